@@ -1,0 +1,132 @@
+"""What a detector is given, what it declares, and how it shows its work."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecgview.errors import DetectorError
+from ecgview.record import Record
+from ecgview.waves import Waves
+
+Params = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number that the user may set."""
+
+    name: str
+    label: str
+    default: float
+    low: float
+    high: float
+    unit: str = ""
+    choices: tuple[float, ...] = ()
+
+    def checked(self, given: object) -> float:
+        try:
+            value = float(str(given))
+        except ValueError:
+            value = math.nan
+        if self.choices and value not in self.choices:
+            allowed = " or ".join(f"{choice:g}" for choice in self.choices)
+            raise DetectorError(f"{self.name} must be {allowed}, not {given}")
+        if not self.low <= value <= self.high:
+            raise DetectorError(f"{self.name} must be a number from {self.low:g} to {self.high:g}, not {given}")
+        return value
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """A stretch of at least half a second of signal. Gaps are bridged and flat leads left out."""
+
+    samples: np.ndarray  # (leads, n) float64 millivolts
+    fs: float
+    leads: tuple[str, ...]
+    learned: Any = None
+    """What `Detector.learn` returned for the whole record."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One intermediate signal, or one set of points, of a detector."""
+
+    stage: str
+    label: str
+    times_s: np.ndarray  # from the start of the strip
+    values: np.ndarray
+    is_curve: bool
+
+
+@dataclass
+class Probe:
+    """Collects the intermediate signals for one lead. Traces that share a stage share a plot."""
+
+    lead: str | None = None
+    traces: list[Trace] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        """False when nobody is looking, so that work done only for show can be skipped."""
+        return self.lead is not None
+
+    def on(self, lead: str) -> Probe:
+        """This probe if it watches that lead, else one that discards everything."""
+        return self if lead == self.lead else Probe()
+
+    def curve(self, stage: str, label: str, values: ArrayLike, fs: float) -> None:
+        if self:
+            samples = np.array(values, dtype=float)
+            self.traces.append(Trace(stage, label, np.arange(len(samples)) / fs, samples, is_curve=True))
+
+    def line(self, stage: str, label: str, at: ArrayLike, values: ArrayLike, fs: float) -> None:
+        """A curve through unevenly spaced samples, such as a threshold or a chord. NaN breaks it."""
+        if self:
+            self.traces.append(Trace(stage, label, np.divide(at, fs), np.array(values, dtype=float), is_curve=True))
+
+    def points(self, stage: str, label: str, at: ArrayLike, values: ArrayLike, fs: float) -> None:
+        if self:
+            self.traces.append(Trace(stage, label, np.divide(at, fs), np.array(values, dtype=float), is_curve=False))
+
+
+@dataclass(frozen=True)
+class Detector:
+    """One method. `run` returns waves in the strip's own samples; the runner orders and bounds them."""
+
+    name: str
+    summary: str
+    finds: tuple[str, ...]
+    gives_boundaries: bool
+    run: Callable[[Strip, Params, Probe], Waves]
+    parameters: tuple[Parameter, ...] = ()
+    version: str = "1"
+    learn: Callable[[Record, tuple[str, ...], Params], Any] | None = None
+    """Derives what every chunk of a record must share, such as a template, from the record and the leads in use."""
+
+    def settings(self, given: Mapping[str, object] | None = None) -> dict[str, float]:
+        """Every parameter's value: the given ones, checked, and the defaults."""
+        known = {parameter.name: parameter for parameter in self.parameters}
+        given = given or {}
+        for name in given.keys() - known.keys():
+            raise DetectorError(f"{self.name} has no parameter {name}; it has {', '.join(known) or 'none'}")
+        return {name: parameter.checked(given.get(name, parameter.default)) for name, parameter in known.items()}
+
+
+LeadWaves = Mapping[int, ArrayLike]
+"""The (n, 3) onsets, peaks and offsets of one lead, by kind of wave."""
+
+
+def lead_by_lead(find: Callable[[np.ndarray, float, Params, Probe], LeadWaves]) -> Callable[..., Waves]:
+    """Turn a single-lead method into a detector's `run`."""
+
+    def tables(strip: Strip, params: Params, probe: Probe) -> Iterator[Waves]:
+        for index, (lead, signal) in enumerate(zip(strip.leads, strip.samples, strict=True)):
+            for kind, points in find(signal, strip.fs, params, probe.on(lead)).items():
+                yield Waves.of(strip.leads, index, kind, points)
+
+    return lambda strip, params, probe: Waves.join(tables(strip, params, probe), strip.leads)

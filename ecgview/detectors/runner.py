@@ -1,0 +1,102 @@
+"""Runs a detector over a record of any length, one chunk at a time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ecgview.detectors import DEFAULT, load_detector
+from ecgview.detectors.base import Probe, Strip, Trace
+from ecgview.detectors.chunks import SEAM_S, Chunks, stitch
+from ecgview.detectors.tidy import bridge_gaps, ordered, outside_dead_stretches
+from ecgview.errors import DetectorError, EcgviewError, describe
+from ecgview.leads import standard_name
+from ecgview.record import Record
+from ecgview.waves import Waves
+
+LOWEST_FS = 50
+_SHORTEST_S = 0.5
+# Adaptive thresholds settle during the lead-in, and search-back looks into the lead-out.
+_LEAD_IN_S = 24
+_LEAD_OUT_S = 8
+
+
+class Runner:
+    """One detector, with its settings, on the chosen leads of one record."""
+
+    def __init__(
+        self,
+        record: Record,
+        detector: str = DEFAULT,
+        params: Mapping[str, object] | None = None,
+        leads: Sequence[str] | None = None,
+    ) -> None:
+        self.record = record
+        self.detector = load_detector(detector)
+        self.params = self.detector.settings(params)
+        self.leads = record.leads if leads is None else _find_leads(record, leads)
+        if record.fs < LOWEST_FS:
+            raise DetectorError(f"{record.fs:g} Hz is too low a rate to find waves; {LOWEST_FS} Hz is the least")
+        learn = self.detector.learn
+        self._learned = learn(record, self.leads, self.params) if learn else None
+
+    def chunk(self, start: int, stop: int) -> Waves:
+        """The waves of one chunk, with those just beyond its ends, which `stitch` sorts out."""
+        seam = round(SEAM_S * self.record.fs)
+        return self._detect(start, stop, Probe())[0].between(start - seam, stop + seam)
+
+    def stream(self) -> Iterator[Waves]:
+        """The record's waves in time order, a chunk at a time."""
+        chunks = Chunks.of(self.record)
+        waves = Waves.empty()
+        for index in range(len(chunks)):
+            waves = stitch(self.chunk(*chunks.bounds(index)), [waves], self.record.fs)
+            yield waves
+
+    def explain(self, start: int, stop: int, lead: str) -> tuple[Waves, list[Trace]]:
+        """The waves of a stretch, and the intermediate signals of one lead timed from the record's start."""
+        probe = Probe(lead)
+        waves, first = self._detect(start, stop, probe)
+        traces = [replace(trace, times_s=trace.times_s + first / self.record.fs) for trace in probe.traces]
+        return waves.between(start, stop), traces
+
+    def _detect(self, start: int, stop: int, probe: Probe) -> tuple[Waves, int]:
+        fs, second = self.record.fs, round(self.record.fs)
+        # Starting on a whole second keeps a resampled grid the same in every chunk.
+        first = max(0, (start // second - _LEAD_IN_S) * second)
+        samples = self.record.read(first, min(self.record.n_samples, stop + _LEAD_OUT_S * second), self.leads)
+        bridged = bridge_gaps(samples)
+        live = np.ptp(bridged, axis=1) > 0
+        if samples.shape[1] < _SHORTEST_S * fs or not live.any():
+            return Waves.empty(self.leads), first
+        names = tuple(name for name, is_live in zip(self.leads, live, strict=True) if is_live)
+        try:
+            waves = self.detector.run(Strip(bridged[live], fs, names, self._learned), self.params, probe)
+        except EcgviewError:
+            raise
+        except Exception as error:
+            raise DetectorError(f"{self.detector.name} failed ({describe(error)}); try another detector") from error
+        waves = outside_dead_stretches(ordered(waves, samples.shape[1]), samples[live], names, fs)
+        return Waves.join([waves], self.leads).shifted(first), first
+
+
+def _find_leads(record: Record, wanted: Sequence[str]) -> tuple[str, ...]:
+    known = {name.lower(): name for name in record.leads}
+    found = []
+    for name in wanted:
+        if not (match := known.get(name.lower()) or known.get(standard_name(name).lower())):
+            raise DetectorError(f"there is no lead {name}; the record has {', '.join(record.leads)}")
+        found.append(match)
+    return tuple(dict.fromkeys(found))
+
+
+def delineate(
+    record: Record,
+    detector: str = DEFAULT,
+    *,
+    params: Mapping[str, object] | None = None,
+    leads: Sequence[str] | None = None,
+) -> Waves:
+    """Find the waves of a record. The result iterates as rows of lead, wave, onset, peak, offset and confidence."""
+    runner = Runner(record, detector, params, leads)
+    return Waves.join(runner.stream(), runner.leads)

@@ -1,0 +1,36 @@
+"""The errors that reach a user as one line of text: the cause and, where there is one, the remedy."""
+
+
+class EcgviewError(Exception):
+    """Bad input or an impossible request. The message is written for the user."""
+
+
+class RecordError(EcgviewError):
+    """A recording or an annotation file cannot be read."""
+
+
+class DetectorError(EcgviewError):
+    """A detector cannot run on this record, or with these parameters."""
+
+
+class ReviewError(EcgviewError):
+    """A review file cannot be read or written."""
+
+
+class DamagedReviewError(ReviewError):
+    """A review file is corrupt, as opposed to locked or too new."""
+
+
+class EditError(EcgviewError):
+    """An edit would break a rule of the review, so it was not made."""
+
+
+def describe(error: BaseException) -> str:
+    """One line for the user, whatever was raised."""
+    if isinstance(error, EcgviewError):
+        text = str(error)
+    elif isinstance(error, OSError) and error.strerror:
+        text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    else:
+        text = f"{type(error).__name__}: {error}"
+    return " ".join(text.splitlines())

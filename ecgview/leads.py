@@ -1,0 +1,57 @@
+"""Lead names: their standard spelling and order, and which channels are ECG at all."""
+
+import re
+from collections.abc import Sequence
+
+FUSED = "all"
+"""The name under which waves fused over all leads are listed."""
+
+LIMB = ("I", "II", "III", "aVR", "aVL", "aVF")
+CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
+TWELVE = LIMB + CHEST
+STANDARD = (*TWELVE, "V7", "V8", "V9", "V3R", "V4R", "V5R", "V6R", "X", "Y", "Z")
+
+_SPELLINGS = {name.upper(): name for name in STANDARD} | {
+    "DI": "I", "DII": "II", "DIII": "III", "VX": "X", "VY": "Y", "VZ": "Z",
+}  # fmt: skip
+_DECORATION = re.compile(r"\(.*?\)|MDC|ECG|EKG|LEAD|ABLEITUNG|D[EÉ]RIVA(TION|CI[OÓ]N|ZIONE)|[\s_:.-]")
+_OTHER_ECG = re.compile(r"E[CK]G|^(MOD\.?)?(ML|MCL|MV|CM|CC|CS|CR|CH|D|V)(I{1,3}|\d)?(-V\d)?$|^(AS|AI|ES)$")
+_NOT_ECG = re.compile(
+    r"(?<![A-Z])(ABP|ART|N?I?BP|PAP|CVP|ICP|LAP|RAP|PRESS\w*|RESP\w*|PLETH\w*|PPG|BVP|S[PAV]O2|CO2|EEG|EMG|EOG|EDA"
+    r"|GSR|TEMP\w*|ACC\w*|GYR\w*|PCG|HR|PULSE|FLOW|MARKER|EVENT|STATUS|TRIGGER)(?![A-Z])"
+)
+
+
+def standard_name(name: str) -> str:
+    """The standard spelling of a lead (`Lead avr` gives `aVR`), or the name as it is where there is none."""
+    return _SPELLINGS.get(_DECORATION.sub("", name.upper()), name.strip())
+
+
+def names_an_ecg(name: str) -> bool | None:
+    """Whether a channel's name says that it is an ECG lead; None where it says neither."""
+    upper = name.strip().upper()
+    if _NOT_ECG.search(upper):
+        return False
+    return True if standard_name(name) in STANDARD or _OTHER_ECG.search(upper) else None
+
+
+def standard_order(names: Sequence[str]) -> list[int]:
+    """Indices that sort a set of standard leads. Any other set, such as a Holter's, keeps the file's order."""
+    indices = list(range(len(names)))
+    if sum(name in STANDARD for name in names) < 3:
+        return indices
+    return sorted(indices, key=lambda i: STANDARD.index(names[i]) if names[i] in STANDARD else len(STANDARD))
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """Number repeated names, since a wave knows its lead by name alone."""
+    result: list[str] = []
+    taken = {FUSED}
+    for name in names:
+        candidate, number = name, 1
+        while candidate.lower() in taken:
+            number += 1
+            candidate = f"{name} #{number}"
+        taken.add(candidate.lower())
+        result.append(candidate)
+    return result

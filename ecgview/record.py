@@ -1,0 +1,76 @@
+"""A recording that is read lazily, one window at a time."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ecgview.errors import RecordError, describe
+
+_FINGERPRINT_BLOCKS = 16
+_FINGERPRINT_BLOCK_BYTES = 65536
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The ECG leads of one file, at one rate, in millivolts."""
+
+    path: Path
+    format: str
+    fs: float
+    n_samples: int
+    leads: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _reader: Callable[[Sequence[int], int, int], np.ndarray]
+    _signal_files: tuple[Path, ...] = ()
+    uncalibrated: frozenset[str] = frozenset()
+    """Leads whose amplitudes are not known in millivolts."""
+
+    @classmethod
+    def from_samples(cls, samples: np.ndarray, fs: float, leads: Sequence[str], name: str = "signal") -> "Record":
+        """A record held in memory, from (leads, samples) millivolts."""
+        held = np.atleast_2d(np.asarray(samples, dtype=np.float32))
+        return cls(Path(name), "memory", fs, held.shape[1], tuple(leads), (), lambda rows, a, b: held[list(rows), a:b])
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.fs
+
+    def read(self, start: int = 0, stop: int | None = None, leads: Sequence[str] | None = None) -> np.ndarray:
+        """Millivolts as a (leads, stop - start) array. Gaps, and anything outside the record, are NaN."""
+        stop = self.n_samples if stop is None else stop
+        rows = range(len(self.leads)) if leads is None else [self.leads.index(name) for name in leads]
+        samples = np.full((len(rows), max(stop - start, 0)), np.nan, np.float32)
+        first, last = max(start, 0), min(stop, self.n_samples)
+        if first < last and rows:
+            try:
+                samples[:, first - start : last - start] = self._reader(rows, first, last)
+            except OSError as error:
+                raise RecordError(f"{self.path.name} can no longer be read: {describe(error)}") from error
+        return samples
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Identifies the recording by the bytes of its signal files, however they are named.
+
+        Review files store this, so the recipe must never change. Large files are sampled, to open at once.
+        """
+        digest = hashlib.sha256()
+        for file in self._signal_files:
+            size = file.stat().st_size
+            digest.update(size.to_bytes(8, "little"))
+            step = max(_FINGERPRINT_BLOCK_BYTES, size // _FINGERPRINT_BLOCKS)
+            with file.open("rb") as stream:
+                for position in range(0, size, step):
+                    stream.seek(position)
+                    digest.update(stream.read(_FINGERPRINT_BLOCK_BYTES))
+        if not self._signal_files:
+            digest.update(self.read().tobytes())
+        return digest.hexdigest()

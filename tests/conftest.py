@@ -1,0 +1,38 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public recordings."""
+    folder = Path(os.environ.get("ECGVIEW_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    if not (folder / "mitdb").is_dir():
+        pytest.skip(f"no recordings in {folder}: set ECGVIEW_DATA (see docs/development.md)")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def user_folder(tmp_path_factory, monkeypatch):
+    """Keeps settings, logs and fallback reviews out of the real user's folders."""
+    folder = tmp_path_factory.mktemp("user")
+    monkeypatch.setenv("ECGVIEW_HOME", str(folder))
+    return folder
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"A skip fails in CI: {report.longrepr}"
+    return report
