@@ -44,3 +44,21 @@ class Resampler:
 def windows(signal: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
     """A (starts, length) array of excerpts. Beyond its ends the signal holds its first or last value."""
     return signal.take(np.asarray(starts, dtype=np.int64)[:, None] + np.arange(length), mode="clip")
+
+
+def typical_peak(signal: np.ndarray, start: int, fs: float, seconds: int = 8) -> float:
+    """The size of a beat just after `start`: the median of the largest magnitudes of 2-second pieces."""
+    piece = round(2 * fs)
+    start = max(0, min(start, len(signal) - piece))
+    stretch = np.abs(signal[start : start + piece * (seconds // 2)])
+    return float(np.median([part.max() for part in np.array_split(stretch, max(1, len(stretch) // piece))]))
+
+
+def largest_deflection(signal: np.ndarray, onsets: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Where each wave lies farthest from the mean level of its two ends."""
+    if not len(onsets):
+        return onsets
+    widths = offsets - onsets
+    level = (signal.take(onsets, mode="clip") + signal.take(offsets, mode="clip")) / 2
+    distance = np.abs(windows(signal, onsets, int(widths.max()) + 1) - level[:, None])
+    return onsets + np.where(np.arange(distance.shape[1]) <= widths[:, None], distance, -1).argmax(axis=1)
