@@ -1,5 +1,7 @@
 """The errors that reach a user as one line of text: the cause and, where there is one, the remedy."""
 
+from pathlib import Path
+
 
 class EcgviewError(Exception):
     """Bad input or an impossible request. The message is written for the user."""
@@ -19,6 +21,10 @@ class ReviewError(EcgviewError):
 
 class DamagedReviewError(ReviewError):
     """A review file is corrupt, as opposed to locked or too new."""
+
+    def __init__(self, path: Path | None, cause: BaseException) -> None:
+        super().__init__(f"The review {path} is damaged ({cause}); restore it from a backup.")
+        self.path = path
 
 
 class EditError(EcgviewError):

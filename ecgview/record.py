@@ -26,6 +26,8 @@ class Record:
     warnings: tuple[str, ...]
     _reader: Callable[[Sequence[int], int, int], np.ndarray]
     _signal_files: tuple[Path, ...] = ()
+    channels: tuple[str, ...] = ()
+    """Every stored channel in the file's order, ECG or not, under the name that it has or would have as a lead."""
     uncalibrated: frozenset[str] = frozenset()
     """Leads whose amplitudes are not known in millivolts."""
 
@@ -38,6 +40,10 @@ class Record:
     @property
     def name(self) -> str:
         return self.path.stem
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return (self.path, *self._signal_files)
 
     @property
     def duration_s(self) -> float:

@@ -4,6 +4,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ecgview import open_record
+from tests.reviews import open_known
+from tests.signals import ecg, write_wfdb
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 settings.register_profile(
@@ -36,3 +40,20 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"A skip fails in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture
+def header(tmp_path):
+    """Ten seconds of two clean leads at 500 Hz, with ten beats, as a WFDB record."""
+    return write_wfdb(tmp_path, [ecg(), 0.8 * ecg()])
+
+
+@pytest.fixture
+def record(header):
+    return open_record(header)
+
+
+@pytest.fixture
+def review(record):
+    with open_known(record) as opened:
+        yield opened

@@ -122,8 +122,8 @@ def _limit(d1: np.ndarray, d2: np.ndarray, peaks: np.ndarray, neighbours: np.nda
     for slope in (d1, d2):
         size = np.abs(slope.take(at, mode="clip"))
         quiet &= size <= (size * flank).max(axis=1, keepdims=True) / 4
-    quiet = np.lib.stride_tricks.sliding_window_view(quiet, _QUIET_SAMPLES, axis=1).all(axis=2)
-    return np.where(quiet.any(axis=1), peaks + direction * quiet.argmax(axis=1), neighbours)
+    settled = np.all(np.lib.stride_tricks.sliding_window_view(quiet, _QUIET_SAMPLES, axis=1), axis=2)
+    return np.where(settled.any(axis=1), peaks + direction * settled.argmax(axis=1), neighbours)
 
 
 def _find_qrs(signal: np.ndarray, params: Params, probe: Probe) -> np.ndarray:

@@ -56,7 +56,8 @@ def assemble(path: Path, source: Source) -> Record:
     chosen = [index for index, channel in enumerate(source.channels) if _is_ecg(channel)]
     if not chosen:
         raise RecordError(f"none of its channels is an ECG ({', '.join(c.name for c in source.channels)})")
-    names = leads.distinct([leads.standard_name(source.channels[index].name) for index in chosen])
+    stored = leads.distinct([leads.standard_name(channel.name) for channel in source.channels])
+    names = [stored[index] for index in chosen]
     order = leads.standard_order(names)
     chosen, names = [chosen[i] for i in order], [names[i] for i in order]
     channels = [source.channels[index] for index in chosen]
@@ -76,7 +77,7 @@ def assemble(path: Path, source: Source) -> Record:
         warnings.append(f"Uncalibrated, so amplitudes are not millivolts: {', '.join(uncalibrated)}.")
     return Record(
         path, source.format, fs, n_samples, tuple(names), tuple(warnings), reader, source.signal_files,
-        frozenset(uncalibrated),
+        tuple(stored), frozenset(uncalibrated),
     )  # fmt: skip
 
 

@@ -1,0 +1,33 @@
+"""The command line."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ecgview.cli.arguments import parse
+from ecgview.errors import EcgviewError, describe
+
+BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+def complain(error: BaseException | str) -> int:
+    print(f"ecgview: {error if isinstance(error, str) else describe(error)}", file=sys.stderr)
+    return BAD_INPUT
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = parse(sys.argv[1:] if argv is None else argv)
+    try:
+        # Each command is a module, imported only now so that help and usage errors come at once.
+        status: int = import_module(f"{__name__}.{args.command}").run(args)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (EcgviewError, OSError) as error:
+        return complain(error)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return status

@@ -1,0 +1,126 @@
+"""Commands and flags. They are a contract: add to them, but never rename or remove one."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from ecgview import __version__
+from ecgview.detectors import DEFAULT, NAMES
+
+
+class _Parser(ArgumentParser):
+    def __init__(self, prog: str, description: str, epilog: str = "") -> None:
+        super().__init__(
+            prog,
+            description=description,
+            epilog=epilog,
+            formatter_class=RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}; see '{self.prog} --help'\n")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"'{text}' is not NAME=VALUE")
+    return name.strip(), value
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
+def _tolerance(text: str) -> list[float]:
+    limits = [_number(part) for part in text.split(",")]
+    if len(limits) not in (1, 3) or not all(0 <= limit < math.inf for limit in limits):
+        raise ArgumentTypeError(f"'{text}' is not one number of ms, or three for P, QRS and T")
+    return limits * (3 // len(limits))
+
+
+def _add_inputs(parser: ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", type=Path, metavar="FILE_OR_FOLDER")
+
+
+def _add_csv_output(parser: ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", type=Path, metavar="CSV", help="default: standard output")
+
+
+def _add_detector(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--detector", choices=NAMES, metavar="NAME", help=f"see 'ecgview detectors'; default: {DEFAULT}"
+    )
+    parser.add_argument(
+        "--param", action="append", default=[], type=_setting, metavar="NAME=VALUE", help="set a detector's parameter"
+    )
+    parser.add_argument("--leads", type=_names, metavar="I,II", help="default: every ECG lead")
+
+
+def _window(parser: ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("file", nargs="?", type=Path, metavar="FILE")
+    source.add_argument("--demo", action="store_true", help="open a real 12-lead ECG")
+
+
+def _info(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _detect(parser: ArgumentParser) -> None:
+    _add_inputs(parser)
+    _add_detector(parser)
+    _add_csv_output(parser)
+
+
+def _counts(parser: ArgumentParser) -> None:
+    _add_inputs(parser)
+    parser.add_argument("--tolerance", type=_tolerance, metavar="MS[,MS,MS]", help="default: each review's own")
+    _add_csv_output(parser)
+
+
+def _export(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument("--format", choices=("csv", "wfdb"), default="csv", help="default: csv")
+    parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=True)
+
+
+_COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None]] = {
+    "info": ("describe a recording", _info),
+    "detect": ("find the waves and write them as CSV", _detect),
+    "counts": ("write the validation table of saved reviews", _counts),
+    "export": ("write the corrected waves", _export),
+    "detectors": ("list the detectors and their parameters", None),
+}
+
+
+def parse(argv: Sequence[str]) -> Namespace:
+    """The window is the default command, which argparse's subcommands cannot express."""
+    if argv and argv[0] in _COMMANDS:
+        command, *argv = argv
+        summary, add_arguments = _COMMANDS[command]
+        parser = _Parser(f"ecgview {command}", f"{summary[0].upper()}{summary[1:]}.")
+    else:
+        command, add_arguments = "window", _window
+        listing = "\n".join(f"  {name:10} {summary}" for name, (summary, _) in _COMMANDS.items())
+        parser = _Parser(
+            "ecgview",
+            "Find, correct and count the waves of an ECG. Not a certified medical device.",
+            f"With no command, the window opens. Commands (each has --help):\n{listing}",
+        )
+        parser.add_argument("--version", action="version", version=f"ecgview {__version__}")
+    if add_arguments:
+        add_arguments(parser)
+    parser.set_defaults(command=command)
+    return parser.parse_intermixed_args(argv) if command != "window" else parser.parse_args(argv)

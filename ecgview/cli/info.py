@@ -1,0 +1,37 @@
+"""`ecgview info`"""
+
+import json
+from argparse import Namespace
+
+import numpy as np
+
+from ecgview.cli.batch import open_input
+
+_BLOCK_SAMPLES = 1 << 18
+
+
+def run(args: Namespace) -> int:
+    record = open_input(args.file, args)
+    low = high = np.full(len(record.leads), np.nan)
+    for start in range(0, record.n_samples, _BLOCK_SAMPLES):
+        block = record.read(start, min(start + _BLOCK_SAMPLES, record.n_samples))
+        low, high = np.fmin(low, np.fmin.reduce(block, axis=1)), np.fmax(high, np.fmax.reduce(block, axis=1))
+    leads = [
+        {"name": name, "min_mv": _number(least), "max_mv": _number(most)}
+        for name, least, most in zip(record.leads, low, high, strict=True)
+    ]
+    if args.json:
+        facts = {"format": record.format, "fs": record.fs, "n_samples": record.n_samples}
+        print(json.dumps({**facts, "leads": leads, "warnings": record.warnings}))
+        return 0
+    print(f"{record.name}: {record.format}, {record.fs:g} Hz, {record.n_samples} samples ({record.duration_s:.1f} s)")
+    for name, least, most in zip(record.leads, low, high, strict=True):
+        unit = "uncalibrated" if name in record.uncalibrated else "mV"
+        print(f"  {name:8} " + ("no valid samples" if np.isnan(least) else f"{least:8.3f} to {most:.3f} {unit}"))
+    for warning in record.warnings:
+        print(f"warning: {warning}")
+    return 0
+
+
+def _number(value: float) -> float | None:
+    return None if np.isnan(value) else round(float(value), 6)

@@ -1,0 +1,1 @@
+"""A review: the detector's output, which never changes, and a log of edits."""

@@ -1,0 +1,165 @@
+"""A review: detector runs and the log, from which current waves, undo and redo all derive."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from datetime import UTC, datetime
+from types import TracebackType
+from typing import Any, Literal
+
+from ecgview.analysis.matching import TOLERANCE_MS
+from ecgview.detectors.chunks import Chunks, stitch
+from ecgview.errors import EditError, ReviewError
+from ecgview.leads import FUSED
+from ecgview.record import Record
+from ecgview.review.edits import Edit
+from ecgview.review.keeper import Keeper
+from ecgview.review.sheet import Run, Sheet
+from ecgview.review.store import Entry, reading
+from ecgview.waves import Waves
+
+_NO_RUN = 0
+
+
+class Review:
+    def __init__(self, record: Record, keeper: Keeper, reviewer: str = "", name: str = "") -> None:
+        self.record, self.keeper, self.reviewer, self.name = record, keeper, reviewer, name
+        self.done: list[Entry] = []
+        self.undone: list[Entry] = []
+        self._sheets: dict[int, Sheet] = {}
+        store = keeper.store
+        try:
+            with reading(store.path):
+                self._settings = store.settings()
+                self._runs = store.runs()
+                self.log = store.log()
+                self._check_recording()
+                for entry in self.log:
+                    self._track(entry)
+                self.sheet_of(self.run_id)
+        except BaseException:
+            keeper.close()
+            raise
+
+    @classmethod
+    def open(cls, record: Record, reviewer: str = "", name: str = "") -> Review:
+        """Open or start a review for editing. `name` picks an independent review; the main one has none."""
+        return cls(record, Keeper(record, name, writing=True), reviewer, name)
+
+    @classmethod
+    def read(cls, record: Record, name: str = "") -> Review:
+        """A copy in memory of the saved review, which is empty if there is none. It needs no lock."""
+        return cls(record, Keeper(record, name, writing=False), name=name)
+
+    def __enter__(self) -> Review:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.keeper.close()
+
+    def _check_recording(self) -> None:
+        record = self.record
+        this = {"fingerprint": record.fingerprint, "fs": record.fs, "chunk_length": Chunks.of(record).length}
+        if not self._runs:
+            self.set("recording", this)
+        known = self._settings["recording"]
+        if known["fingerprint"] != record.fingerprint:
+            raise ReviewError(f"The review {self.keeper.store.path} belongs to another recording; move it away.")
+        # Points are samples, so they hold even if the user has since corrected the rate.
+        self._chunks = Chunks(record.n_samples, int(known["chunk_length"]))
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self._settings.get(key, default)
+
+    def set(self, key: str, value: object) -> None:
+        """Store something that is no edit, such as the position."""
+        if self._settings.get(key) != value:
+            self._settings[key] = value
+            self.keeper.store.put_setting(key, value)
+            self.keeper.save()
+
+    @property
+    def tolerance_ms(self) -> tuple[float, ...]:
+        return tuple(self.get("tolerance_ms", TOLERANCE_MS))
+
+    @property
+    def run_id(self) -> int:
+        """The run on screen. Switching is itself an edit, so undo switches back."""
+        return self.done[-1].run if self.done else min(self._runs, default=_NO_RUN)
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.sheet_of(self.run_id)
+
+    def sheet_of(self, run_id: int) -> Sheet:
+        if run_id not in self._sheets:
+            run = Run() if run_id == _NO_RUN else self._runs[run_id]
+            sheet = Sheet(run, self._chunks, self.record.fs, (*self.record.leads, FUSED))
+            with reading(self.keeper.store.path):
+                for index, waves in self.keeper.store.chunks(run_id):
+                    sheet.add_chunk(index, waves)
+                for entry in self.done:
+                    if entry.run == run_id:
+                        sheet.apply(entry.edit)
+            self._sheets[run_id] = sheet
+        return self._sheets[run_id]
+
+    def begin_run(self, run: Run) -> int:
+        """The id under which to store a run's chunks. An equal run resumes, unless it was edited and left."""
+        edited = {entry.run for entry in self.done if entry.edit} - {self.run_id}
+        for run_id in (self.run_id, *self._runs):
+            if self._runs.get(run_id) == run and run_id not in edited:
+                return run_id
+        run_id = max(self._runs, default=_NO_RUN) + 1
+        self._runs[run_id] = run
+        self.keeper.store.put_run(run_id, run)
+        self.keeper.save()
+        return run_id
+
+    def add_chunk(self, run_id: int, index: int, waves: Waves) -> None:
+        sheet = self.sheet_of(run_id)
+        if index not in sheet.detected:
+            neighbours = [sheet.detected[i] for i in (index - 1, index + 1) if i in sheet.detected]
+            sheet.add_chunk(index, stitch(waves, neighbours, self.record.fs))
+            self.keeper.store.put_chunk(run_id, index, sheet.detected[index])
+            self.keeper.save()
+
+    def switch_to(self, run_id: int, carried: Edit) -> None:
+        """Show another run, with the work so far carried over to it, as one undo step."""
+        if run_id != self.run_id:
+            self._append("do", run_id, replace(carried, action=f"switch to {self._runs[run_id].detector}"))
+
+    def do(self, edit: Edit) -> None:
+        """Apply an edit and save it. One that changes nothing leaves no step."""
+        if edit:
+            self._append("do", self.run_id, edit)
+
+    def undo(self) -> Edit | None:
+        return self._append("undo", self.done[-1].run, self.done[-1].edit) if self.done else None
+
+    def redo(self) -> Edit | None:
+        return self._append("redo", self.undone[-1].run, self.undone[-1].edit) if self.undone else None
+
+    def _append(self, operation: Literal["do", "undo", "redo"], run_id: int, edit: Edit) -> Edit:
+        if self.keeper.read_only:
+            raise EditError(self.keeper.read_only)
+        sheet = self.sheet_of(run_id)
+        (sheet.revert if operation == "undo" else sheet.apply)(edit)
+        entry = Entry(datetime.now(UTC).isoformat(timespec="microseconds"), self.reviewer, operation, run_id, edit)
+        self._track(entry)
+        self.log.append(entry)
+        self.keeper.store.put_entry(len(self.log), entry)
+        self.keeper.save()
+        return edit
+
+    def _track(self, entry: Entry) -> None:
+        if entry.operation == "do":
+            self.done.append(entry)
+            self.undone.clear()
+        elif entry.operation == "undo":
+            self.undone.append(self.done.pop())
+        else:
+            self.done.append(self.undone.pop())

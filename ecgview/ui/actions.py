@@ -1,0 +1,148 @@
+"""The one table of actions. Menus, shortcuts and the help are all made from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from ecgview.formats import demo_path
+from ecgview.ui.commands import dialogs, editing, files, navigation, viewing
+from ecgview.ui.session import Session
+from ecgview.waves import KINDS
+
+if TYPE_CHECKING:
+    from ecgview.ui.workspace import Workspace
+
+Condition = Callable[["Workspace"], object]
+
+
+@dataclass(frozen=True)
+class Action:
+    name: str
+    text: str
+    keys: tuple[str, ...]
+    target: Literal["window", "workspace", "session"]
+    """What `command` is called with. The last two need an open record."""
+    command: Callable[..., object]
+    arguments: tuple[Any, ...] = ()
+    enabled: Condition | None = None
+    checked: Condition | None = None
+
+
+def _on(target: Literal["window", "workspace", "session"]) -> Callable[..., Action]:
+    def make(name: str, text: str, keys: str, command: Callable[..., object], *arguments: Any, **state: Any) -> Action:
+        return Action(name, text, tuple(keys.split()), target, command, arguments, **state)
+
+    return make
+
+
+_window, _workspace, _session = _on("window"), _on("workspace"), _on("session")
+LINE = None
+
+
+def _writable(workspace: Workspace) -> bool:
+    return not workspace.session.review.keeper.read_only
+
+
+def _edit(*fields: Any) -> Action:
+    return _session(*fields, enabled=_writable)
+
+
+def _toggle(layer: str, kind: str, keys: str) -> Action:
+    def shown(workspace: Workspace) -> bool:
+        return kind in getattr(workspace.session.options, layer)
+
+    return _session(f"{layer}_{kind}", f"{kind} {layer}", keys, viewing.toggle, layer, kind, checked=shown)
+
+
+# fmt: off
+MENUS: dict[str, list[Action | None]] = {
+    "&File": [
+        _window("open", "&Open…", "Ctrl+O", files.open_file),
+        _window("demo", "Open the &demo", "", lambda window: window.open(demo_path())),
+        _window("close", "&Close", "Ctrl+W", lambda window: window.close_record(), enabled=lambda w: True),
+        LINE,
+        _workspace("export_counts", "&Export the counts…", "Ctrl+E", files.export_counts),
+        _window("export_folder_counts", "Export the counts of a fo&lder…", "", files.export_folder_counts),
+        _workspace("export_waves", "Export the &waves as CSV…", "Ctrl+Shift+E", files.export_waves),
+        _workspace("export_wfdb", "Export WFDB &annotations…", "", files.export_wfdb),
+        LINE,
+        _window("quit", "&Quit", "Ctrl+Q", lambda window: window.close()),
+    ],
+    "&Edit": [
+        _session("undo", "&Undo", "Ctrl+Z", Session.undo, enabled=lambda w: _writable(w) and w.session.review.done),
+        _session("redo", "&Redo", "Ctrl+Shift+Z Ctrl+Y", Session.redo,
+                 enabled=lambda w: _writable(w) and w.session.review.undone),
+        LINE,
+        _edit("earlier", "Nudge 2 ms earlier", "Shift+Left", editing.nudge, -2),
+        _edit("later", "Nudge 2 ms later", "Shift+Right", editing.nudge, 2),
+        _edit("much_earlier", "Nudge 10 ms earlier", "Alt+Left", editing.nudge, -10),
+        _edit("much_later", "Nudge 10 ms later", "Alt+Right", editing.nudge, 10),
+        LINE,
+        *(_edit(f"type_{kind}", f"Add or change to &{kind}", kind[0], editing.set_type, kind) for kind in KINDS),
+        _edit("delete", "&Delete the wave", "Del Backspace", editing.delete),
+        _edit("right", "Mark r&ight", "R", editing.judge, "right"),
+        _edit("wrong", "Mark &wrong", "W", editing.judge, "wrong"),
+        _edit("unreadable", "Span u&nreadable, on or off", "U", editing.toggle_unreadable, False),
+        _edit("lead_unreadable", "Span unreadable in this &lead", "Shift+U", editing.toggle_unreadable, True),
+    ],
+    "&Review": [
+        _edit("accept", "&Accept page", "Space", editing.accept_page),
+        LINE,
+        _workspace("review_settings", "&Reviewer and tolerance…", "", dialogs.review_settings),
+    ],
+    "&Go": [
+        _session("back", "Scroll back", "Left", navigation.scroll, -0.1),
+        _session("forward", "Scroll forward", "Right", navigation.scroll, 0.1),
+        _session("page_back", "Previous page", "PgUp", navigation.scroll, -0.95),
+        _session("page_forward", "Next page", "PgDown", navigation.scroll, 0.95),
+        _session("start", "Start of the record", "Home", lambda s: s.look(start=0)),
+        _session("end", "End of the record", "End", lambda s: s.look(start=s.record.n_samples)),
+        _workspace("go_to", "Go to a &time", "Ctrl+G", lambda w: w.view_bar.ask_time()),
+        LINE,
+        _session("next_marker", "Next marker", "Tab", navigation.step_marker, 1),
+        _session("previous_marker", "Previous marker", "Shift+Tab", navigation.step_marker, -1),
+        _session("next_wave", "Next wave", ".", navigation.step_marker, 1, True),
+        _session("previous_wave", "Previous wave", ",", navigation.step_marker, -1, True),
+        _session("lead_up", "Lead above", "Up", navigation.step_lead, -1),
+        _session("lead_down", "Lead below", "Down", navigation.step_lead, 1),
+        LINE,
+        _session("cursor_back", "Cursor back", "Ctrl+Left", navigation.step_cursor, -1),
+        _session("cursor_forward", "Cursor forward", "Ctrl+Right", navigation.step_cursor, 1),
+        _session("span_back", "Extend the span back", "Ctrl+Shift+Left", navigation.step_cursor, -1, True),
+        _session("span_forward", "Extend the span forward", "Ctrl+Shift+Right", navigation.step_cursor, 1, True),
+        _workspace("escape", "Deselect, cancel a drag or dismiss", "Esc", lambda w: w.escape()),
+    ],
+    "&View": [
+        _workspace("leads", "&Leads…", "L", lambda w: w.view_bar.leads.showMenu()),
+        _session("faster", "Faster paper", "+ =", viewing.step_speed, 1),
+        _session("slower", "Slower paper", "-", viewing.step_speed, -1),
+        _session("more_gain", "More gain", "Shift+Up", viewing.step_gain, 1),
+        _session("less_gain", "Less gain", "Shift+Down", viewing.step_gain, -1),
+        _session("standard_scale", "25 mm/s and 10 mm/mV", "0", viewing.standard_scale),
+        _session("larger", "Larger paper", "Ctrl++ Ctrl+=", viewing.step_paper_size, 1),
+        _session("smaller", "Smaller paper", "Ctrl+-", viewing.step_paper_size, -1),
+        LINE,
+        *(_toggle("markers", kind, key) for kind, key in zip(KINDS, "123", strict=True)),
+        *(_toggle("pulses", kind, key) for kind, key in zip(KINDS, "456", strict=True)),
+        LINE,
+        _workspace("side_panel", "Side &panel", "F9", lambda w: w.panels.setVisible(w.panels.isHidden()),
+                   checked=lambda w: not w.panels.isHidden()),
+    ],
+    "&Detect": [
+        _workspace("detector", "&Detector and parameters…", "Ctrl+D", dialogs.choose_detector, enabled=_writable),
+        _workspace("resume", "&Resume detection", "F5", lambda w: w.detection.resume(),
+                   enabled=lambda w: w.session.sheet.missing_chunks and not w.detection.running),
+        _workspace("cancel", "&Cancel detection", "Shift+F5", lambda w: w.detection.cancel(),
+                   enabled=lambda w: w.detection.running),
+    ],
+    "&Help": [
+        _window("keys", "&Keys and mouse", "F1", dialogs.keys),
+        _window("about", "&About ecgview", "", dialogs.about),
+    ],
+}
+# fmt: on
+
+TOOLBAR = ("undo", "redo", "accept")
+CONTEXT_MENU = ("type_P", "type_QRS", "type_T", "delete", "right", "wrong", "unreadable", "lead_unreadable")

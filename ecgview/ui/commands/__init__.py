@@ -1,0 +1,1 @@
+"""What the menu items and keys do. `ecgview.ui.actions` lists them."""

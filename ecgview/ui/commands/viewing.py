@@ -1,0 +1,44 @@
+"""Commands that change how the record is drawn."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from ecgview.ui.paper.options import GAINS, PAPER_SIZES, SPEEDS
+from ecgview.ui.session import Session
+from ecgview.waves import KINDS
+
+_Number = TypeVar("_Number", int, float)
+
+
+def _stepped(choices: Sequence[_Number], current: float, steps: int) -> _Number:
+    nearest = min(range(len(choices)), key=lambda index: abs(choices[index] - current))
+    return choices[min(max(nearest + steps, 0), len(choices) - 1)]
+
+
+def set_speed(session: Session, speed: float, around: int | None = None) -> None:
+    """The sample `around`, by default the selection, keeps its place on screen."""
+    at = session.focus.at if around is None else around
+    session.look(speed=speed, start=at - round((at - session.page.start) * session.options.speed / speed))
+
+
+def step_speed(session: Session, steps: int, around: int | None = None) -> None:
+    set_speed(session, _stepped(SPEEDS, session.options.speed, steps), around)
+
+
+def step_gain(session: Session, steps: int) -> None:
+    session.look(gain=_stepped(GAINS, session.options.gain, steps))
+
+
+def step_paper_size(session: Session, steps: int) -> None:
+    session.look(mm=_stepped(PAPER_SIZES, session.options.mm, steps))
+
+
+def standard_scale(session: Session) -> None:
+    set_speed(session, 25.0)
+    session.look(gain=10.0)
+
+
+def toggle(session: Session, layer: str, kind: str) -> None:
+    """`layer` is `markers` or `pulses`."""
+    shown = set(getattr(session.options, layer)) ^ {kind}
+    session.look(**{layer: tuple(name for name in KINDS if name in shown)})

@@ -1,0 +1,33 @@
+"""The list of keys, made from the table of actions."""
+
+from collections.abc import Iterable
+
+from PyQt6.QtGui import QAction, QKeySequence
+from PyQt6.QtWidgets import QDialog, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+
+_MOUSE = (
+    ("Move a marker", "Drag it, or its pulse's edge"),
+    ("Move a whole wave", "Drag the middle of its pulse"),
+    ("Add a missed wave", "Double-click it"),
+    ("Select a span", "Drag across empty paper"),
+    ("Scroll in time; through the leads; zoom", "Wheel; Shift+wheel; Ctrl+wheel"),
+)
+
+
+class KeysDialog(QDialog):
+    def __init__(self, parent: QWidget, actions: Iterable[tuple[str, QAction]]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Keys and mouse")
+        self.resize(620, 640)
+        groups: dict[str, list[tuple[str, str]]] = {"Mouse": list(_MOUSE)}
+        for menu, action in actions:
+            keys = [key.toString(QKeySequence.SequenceFormat.NativeText) for key in action.shortcuts()]
+            if keys:
+                groups.setdefault(menu.replace("&", ""), []).append((action.iconText(), "  or  ".join(keys)))
+        self.tree = QTreeWidget()
+        self.tree.setHeaderLabels(["Action", "Keys"])
+        for name, rows in groups.items():
+            QTreeWidgetItem(self.tree, [name]).addChildren([QTreeWidgetItem(row) for row in rows])
+        self.tree.expandAll()
+        self.tree.resizeColumnToContents(0)
+        QVBoxLayout(self).addWidget(self.tree)

@@ -1,0 +1,159 @@
+"""The paper on screen: paints the scene, and turns the mouse into gestures."""
+
+from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt
+from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+from PyQt6.QtWidgets import QWidget
+
+from ecgview.errors import EcgviewError
+from ecgview.ui.commands import editing, viewing
+from ecgview.ui.gestures import Gesture, MarkerDrag, SpanDrag
+from ecgview.ui.overlay import paint_overlay
+from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
+from ecgview.ui.paper.markers import Handle, Markers
+from ecgview.ui.paper.scene import Scene
+from ecgview.ui.qt import Signal
+from ecgview.ui.session import Session, Spot
+from ecgview.ui.signal_cache import SignalCache
+from ecgview.ui.theme import LIGHT
+
+_WHEEL_NOTCH = 120
+_PAGES_PER_NOTCH = 0.1
+
+
+class EcgView(QWidget):
+    menu_requested = Signal(QPoint)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._cache = SignalCache(session.record)
+        self._scene: Scene | None = None
+        self._grid: tuple[object, QPixmap] = (None, QPixmap())
+        self._gesture: Gesture | None = None
+        self._hovered: Handle | None = None
+        self._wheel_rest = 0
+        self.theme = LIGHT
+        self.setMouseTracking(True)
+        self.setMinimumSize(400, 200)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName("ECG paper")
+        for signal in (session.waves_changed, session.view_changed, session.selection_changed):
+            signal.connect(self.refresh)
+
+    def refresh(self) -> None:
+        self._scene = None
+        self.update()
+
+    @property
+    def scene(self) -> Scene:
+        if self._scene is None:
+            session, page = self._session, self._session.page
+            signals = self._cache.signals(page.start, page.stop)
+            markers = Markers.place(page, session.visible(page.start, page.stop), signals, session.options)
+            self._scene = Scene(session.record, session.options, page, signals, markers, session.sheet.unreadable)
+        return self._scene
+
+    def _grid_pixmap(self) -> QPixmap:
+        mm, ratio = self._session.page.mm, self.devicePixelRatioF()
+        key = (self.size(), mm, ratio, self.theme)
+        if self._grid[0] != key:
+            width = self.width() + BOLD_EVERY * mm
+            pixmap = QPixmap(round(width * ratio) + 1, round(self.height() * ratio) + 1)
+            pixmap.setDevicePixelRatio(ratio)
+            with QPainter(pixmap) as painter:
+                paint_grid(painter, width + 1, self.height() + 1, mm, self.theme)
+            self._grid = (key, pixmap)
+        return self._grid[1]
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        page = self._session.page
+        with QPainter(self) as painter:
+            # The grid scrolls with the trace, as paper does.
+            painter.drawPixmap(-round(page.start * page.px_per_sample % (BOLD_EVERY * page.mm)), 0, self._grid_pixmap())
+            try:
+                scene = self.scene
+            except EcgviewError as error:
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, str(error))
+                return
+            scene.paint(painter, self.theme, self.devicePixelRatioF())
+            paint_overlay(painter, scene, self._session, self._hovered, self.theme)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._session.resize(self.width(), self.height())
+
+    def _spot_at(self, position: QPointF) -> Spot | None:
+        page = self._session.page
+        panel = page.panel_at(position.x(), position.y())
+        return Spot(panel.lead, page.sample_at(position.x())) if panel else None
+
+    def _handle_at(self, position: QPointF) -> Handle | None:
+        try:
+            return self.scene.markers.handle_at(position.x(), position.y())
+        except EcgviewError:  # the page itself says so
+            return None
+
+    def _hover(self, handle: Handle | None) -> None:
+        if handle != self._hovered:
+            self._hovered = handle
+            self.setCursor(Qt.CursorShape.SizeHorCursor if handle else Qt.CursorShape.ArrowCursor)
+            self.update()
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if not event or event.button() != Qt.MouseButton.LeftButton:
+            return
+        if handle := self._handle_at(event.position()):
+            self._gesture = MarkerDrag(self._session, handle, event.position())
+        elif spot := self._spot_at(event.position()):
+            self._gesture = SpanDrag(self._session, spot)
+        else:
+            self._session.select()
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        if event and self._gesture:
+            self._gesture.drag(event.position())
+        elif event:
+            self._hover(self._handle_at(event.position()))
+
+    def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
+        if event and self._gesture and event.button() == Qt.MouseButton.LeftButton:
+            gesture, self._gesture = self._gesture, None
+            gesture.drag(event.position())
+            self._session.attempt(gesture.finish)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
+        spot = event and event.button() == Qt.MouseButton.LeftButton and self._spot_at(event.position())
+        if event and spot and not self._session.wave_at(spot):
+            self._session.select(cursor=spot)
+            self._session.attempt(lambda: editing.add_wave(self._session))
+        else:
+            self.mousePressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent | None) -> None:
+        if event:
+            if event.reason() == QContextMenuEvent.Reason.Mouse and not self._session.span:
+                handle = self._handle_at(QPointF(event.pos()))
+                self._session.select(handle, None if handle else self._spot_at(QPointF(event.pos())))
+            self.menu_requested.emit(event.globalPos())
+
+    def leaveEvent(self, event: QEvent | None) -> None:
+        self._hover(None)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if not event:
+            return
+        session, page = self._session, self._session.page
+        across, down = event.angleDelta().x(), event.angleDelta().y()
+        zooming = Qt.KeyboardModifier.ControlModifier in event.modifiers()
+        all_time_shown = page.span >= session.record.n_samples
+        if zooming or Qt.KeyboardModifier.ShiftModifier in event.modifiers() or (all_time_shown and not across):
+            # Touchpads send a notch in many small parts.
+            self._wheel_rest += down or across
+            notches = int(self._wheel_rest / _WHEEL_NOTCH)
+            self._wheel_rest -= notches * _WHEEL_NOTCH
+            if notches and zooming:
+                viewing.step_speed(session, notches, page.sample_at(event.position().x()))
+            elif notches:
+                session.look(top_row=page.top_row - notches)
+        else:
+            session.look(start=page.start - round((across or down) / _WHEEL_NOTCH * _PAGES_PER_NOTCH * page.span))

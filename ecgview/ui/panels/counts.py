@@ -1,0 +1,67 @@
+"""The validation table of the open record, kept up to date."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QLabel, QVBoxLayout, QWidget
+
+from ecgview.clock import format_time
+from ecgview.export.validation import Summary, bias_note
+from ecgview.review.counts import Counts, Verdict
+from ecgview.ui.session import Session
+from ecgview.ui.theme import LIGHT
+from ecgview.ui.widgets import Figures, plain_label
+from ecgview.waves import KINDS
+
+_KEY = """
+<p>{kinds}</p>
+<p><b>[</b> onset &nbsp; <b>▽</b> peak &nbsp; <b>]</b> offset</p>
+<p>The pulse under a wave is<br>□ hollow until it is reviewed,<br>▤ tinted once accepted,<br>■ solid once edited,<br>
+✕ crossed if marked wrong.</p>
+"""
+
+
+class CountsTable(Figures):
+    def __init__(self) -> None:
+        super().__init__(KINDS, ("Total", "Correct", "Missed", "  misplaced", "  undetected", "False", "Accuracy"))
+
+    def show_counts(self, counts: Counts) -> None:
+        columns = [
+            (
+                counts.tot(kind),
+                counts.of(kind, Verdict.CORRECT),
+                counts.miss(kind),
+                *(counts.of(kind, verdict) for verdict in (Verdict.MISPLACED, Verdict.UNDETECTED, Verdict.FALSE)),
+                counts.accuracy(kind),
+            )
+            for kind in range(len(KINDS))
+        ]
+        self.fill(zip(*columns, strict=True))
+
+
+class CountsPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.table, self.details = CountsTable(), plain_label(wrap=True)
+        kinds = (f'<b style="color: {colour}">■ {kind}</b>' for kind, colour in zip(KINDS, LIGHT.waves, strict=True))
+        key = QLabel(_KEY.format(kinds=" &nbsp; ".join(kinds)))
+        key.setTextFormat(Qt.TextFormat.RichText)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.addWidget(self.table)
+        layout.addWidget(self.details)
+        layout.addStretch()
+        layout.addWidget(key)
+        session.waves_changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        summary = Summary.of(self._session.review)
+        self.table.show_counts(summary.counts)
+        lines = [
+            f"Reviewed: {format_time(summary.reviewed_s)} of {format_time(summary.duration_s)}",
+            f"Detector: {summary.detector or 'none yet'}",
+            f"Tolerance: {summary.tolerance_text} ms",
+            f"Reviewer: {self._session.review.reviewer}",
+            bias_note(summary.counts),
+        ]
+        self.details.setText("\n".join(filter(None, lines)))

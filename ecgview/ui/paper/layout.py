@@ -1,0 +1,137 @@
+"""Where each lead lies on a page, and the mapping between samples and pixels."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ecgview.record import Record
+from ecgview.review.edits import Region
+from ecgview.ui.paper.options import ViewOptions
+
+MARGIN_MM = 10
+"""Left of the traces, for the calibration pulse."""
+HEADER_MM = 5
+FOOTER_MM = 5
+PULSE_LANE_MM = 4.5
+_HEADROOM_MM = 2.5
+_LEAST_ABOVE_MM, _LEAST_BELOW_MM = 5.0, 1.5
+_TIGHTEST = 0.85
+"""Rows give up this much of their height if every lead then fits on one page."""
+_MOST_SPARE_MM = 30
+_SAMPLED_S = 10
+_SAMPLED_PLACES = 3
+
+Extents = Mapping[str, tuple[float, float]]
+"""How many millivolts each lead reaches above and below its baseline."""
+
+
+def measure_extents(record: Record) -> Extents:
+    """From a few places in the record, so that rows keep their height while it scrolls."""
+    length = min(record.n_samples, round(_SAMPLED_S * record.fs))
+    reaches = []
+    for start in np.unique(np.linspace(0, record.n_samples - length, _SAMPLED_PLACES).astype(int)):
+        samples = record.read(start, start + length)
+        samples = np.nan_to_num(samples - baselines(samples)[:, None])
+        reaches.append([samples.max(axis=1), -samples.min(axis=1)])
+    above, below = np.median(reaches, axis=0)
+    return dict(zip(record.leads, zip(above.tolist(), below.tolist(), strict=True), strict=True))
+
+
+def baselines(samples: np.ndarray) -> np.ndarray:
+    """Each lead's median, from a few hundred of its valid samples."""
+    some = np.sort(samples[:, :: max(1, samples.shape[1] // 400)], axis=1)  # NaN sorts last
+    return np.nan_to_num(some[np.arange(len(some)), np.isfinite(some).sum(axis=1) // 2])
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One lead's stretch of the page."""
+
+    lead: str
+    start: int
+    stop: int
+    top: float
+    baseline: float
+    bottom: float
+
+
+@dataclass(frozen=True)
+class Page:
+    panels: tuple[Panel, ...]
+    start: int
+    stop: int
+    span: int
+    """The samples that the page has room for, which near the end is more than it shows."""
+    top_row: int
+    rows_shown: int
+    rows: int
+    width: float
+    height: float
+    mm: float
+    px_per_sample: float
+    px_per_mv: float
+
+    @property
+    def left(self) -> float:
+        return MARGIN_MM * self.mm
+
+    def x(self, sample: Any) -> Any:
+        # Relative to the page, since a float32 resolves only 8 ms at 24 hours.
+        return self.left + (sample - self.start) * self.px_per_sample
+
+    def sample_at(self, x: float) -> int:
+        return self.start + round((x - self.left) / self.px_per_sample)
+
+    def panel_at(self, x: float, y: float) -> Panel | None:
+        at = self.sample_at(x)
+        return next((p for p in self.panels if p.top <= y < p.bottom and p.start <= at < p.stop), None)
+
+    def panel_showing(self, lead: str, at: int) -> Panel | None:
+        return next((p for p in self.panels if p.lead == lead and p.start <= at < p.stop), None)
+
+    def regions(self, kinds: tuple[str, ...]) -> list[Region]:
+        """What is visible."""
+        leads: dict[tuple[int, int], list[str]] = {}
+        for panel in self.panels:
+            leads.setdefault((panel.start, panel.stop), []).append(panel.lead)
+        return [Region(start, stop, tuple(names), kinds) for (start, stop), names in leads.items()]
+
+
+def rows_of(options: ViewOptions) -> list[Sequence[str]]:
+    """The leads of each row. Those that share a row follow one another in time."""
+    return [[lead] for lead in options.leads]
+
+
+def lay_out(record: Record, options: ViewOptions, extents: Extents, width: float, height: float, mm: float) -> Page:
+    """Show as many whole rows as fit. Each is as tall as its lead needs, so that traces do not cross."""
+    rows = rows_of(options)
+    px_per_sample = options.speed * mm / record.fs
+    span = max(1, int((width - MARGIN_MM * mm) / px_per_sample))
+    start = max(0, min(options.start, record.n_samples - span))
+    room = height / mm - HEADER_MM - FOOTER_MM
+
+    reach = np.array([np.max([extents.get(lead, (0, 0)) for lead in row], axis=0) for row in rows]) * options.gain
+    above = np.maximum(reach[:, 0], _LEAST_ABOVE_MM) + _HEADROOM_MM
+    heights = above + np.maximum(reach[:, 1], _LEAST_BELOW_MM) + PULSE_LANE_MM
+    if room < heights.sum() <= room / _TIGHTEST:
+        above, heights = (sizes * (room - 0.01) / heights.sum() for sizes in (above, heights))
+    last_top = len(rows) - max(1, int((np.cumsum(heights[::-1]) <= room).sum()))
+    first = max(0, min(options.top_row, last_top))
+    count = max(1, int((np.cumsum(heights[first:]) <= room).sum()))
+    spare = min((room - heights[first : first + count].sum()) / count, _MOST_SPARE_MM)
+
+    panels, top = [], float(HEADER_MM)
+    for index in range(first, first + count):
+        bottom = top + heights[index] + spare
+        baseline = round(top + above[index] + spare / 2)
+        for column, lead in enumerate(rows[index]):
+            begin, end = (start + span * edge // len(rows[index]) for edge in (column, column + 1))
+            if begin < record.n_samples:
+                panels.append(Panel(lead, begin, min(end, record.n_samples), top * mm, baseline * mm, bottom * mm))
+        top = bottom
+    stop = min(start + span, record.n_samples)
+    return Page(
+        tuple(panels), start, stop, span, first, count, len(rows), width, height, mm, px_per_sample, options.gain * mm
+    )

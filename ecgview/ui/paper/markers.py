@@ -1,0 +1,137 @@
+"""Markers and marking pulses: where they lie, how they are drawn, and which one is under the pointer."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor, QPainter
+
+from ecgview.review.sheet import State, View
+from ecgview.ui.paper.batches import draw_lines, draw_rects
+from ecgview.ui.paper.layout import Page
+from ecgview.ui.paper.options import ViewOptions
+from ecgview.ui.paper.traces import Signals
+from ecgview.ui.theme import Theme, pen, tinted
+from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK
+
+# All in millimetres.
+_BRACKET = 1.75
+_SERIF = 0.6
+_PEAK_GAP = 0.9
+_PEAK_SIZE = 1.3
+_PULSE = 1.75
+_GRAB_X, _GRAB_Y = 1.5, 3.5
+_FILLS = ((State.ACCEPTED, 0.3), (State.PROPAGATED, 0.65), (State.EDITED, 1.0))
+
+
+class Handle(NamedTuple):
+    """One point of a wave, or with no point the whole wave."""
+
+    wave_id: int
+    point: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Markers:
+    """The waves on a page in pixels. A wave that two panels show has two rows."""
+
+    view: View
+    x: np.ndarray  # (n, 3), NaN where the point is absent or off the panel
+    y: np.ndarray
+    outward: np.ndarray  # -1 where the peak points up
+    pulse: np.ndarray  # (n, 3): left, right, floor
+    has_markers: np.ndarray
+    has_pulse: np.ndarray
+    mm: float
+
+    @classmethod
+    def place(cls, page: Page, view: View, signals: Signals, options: ViewOptions) -> "Markers":
+        waves = view.waves
+        first, last = waves.first, waves.last
+        shown = np.array([kind in options.shown_kinds for kind in KINDS])[waves.kind]
+        rows = [
+            np.flatnonzero(shown & waves.on_lead(panel.lead) & (last >= panel.start) & (first < panel.stop))
+            for panel in page.panels
+        ]
+        levels = [signals.millivolts(p.lead, waves.points[r]) for p, r in zip(page.panels, rows, strict=True)]
+        frames = np.array([(p.start, p.stop, p.baseline, p.bottom) for p in page.panels])
+        start, stop, baseline, bottom = np.repeat(frames, [len(r) for r in rows], axis=0).T
+        view, level = view.take(np.concatenate(rows)), np.concatenate(levels)
+        points, kind = view.waves.points, view.waves.kind
+        on_panel = (points != ABSENT) & (points >= start[:, None]) & (points < stop[:, None])
+        limits = np.where(points[:, [ONSET, OFFSET]] == ABSENT, 0, level[:, [ONSET, OFFSET]]).mean(axis=1)
+        left, right = page.x(np.maximum(view.waves.first, start)), page.x(np.minimum(view.waves.last, stop))
+        return cls(
+            view,
+            np.where(on_panel, np.round(page.x(points)), np.nan),
+            np.round(baseline[:, None] - level * page.px_per_mv),
+            np.where(level[:, PEAK] >= limits, -1, 1),
+            np.round(np.column_stack([left, right, bottom - 0.5 * page.mm])),
+            np.array([name in options.markers for name in KINDS])[kind],
+            np.array([name in options.pulses for name in KINDS])[kind],
+            page.mm,
+        )
+
+    def handle_at(self, x: float, y: float) -> Handle | None:
+        mm, (left, right, floor) = self.mm, self.pulse.T
+        # Where one wave ends as the next begins, each marker is grabbed from its own wave's side.
+        across = np.abs(self.x + np.array([0.4, 0, -0.4]) - x)
+        down = np.where(self.has_markers[:, None], np.abs(self.y - y), np.inf)
+        in_lane = self.has_pulse & (y >= floor - (_PULSE + 0.5) * mm) & (y <= floor + 0.5 * mm)
+        on_edge = in_lane[:, None] & (across <= np.maximum((right - left) / 4, 2)[:, None]) & [True, False, True]
+        down = np.where(on_edge, 0, down)
+        distance = np.where((across <= _GRAB_X * mm) & (down <= _GRAB_Y * mm), across + down / 4, np.inf)
+        if np.isfinite(distance).any():
+            row, point = np.unravel_index(distance.argmin(), distance.shape)
+            return Handle(int(self.view.ids[row]), int(point))
+        inside = np.flatnonzero(in_lane & (left - 2 <= x) & (x <= right + 2))
+        return Handle(int(self.view.ids[inside[0]]), None) if len(inside) else None
+
+    def positions(self, handle: Handle) -> list[tuple[float, float]]:
+        """Where on the page a handle is, if anywhere."""
+        rows = np.flatnonzero(self.view.ids == handle.wave_id)
+        if handle.point is None:
+            return [((left + right) / 2, floor - _PULSE * self.mm / 2) for left, right, floor in self.pulse[rows]]
+        return [
+            (self.x[r, handle.point], self.y[r, handle.point]) for r in rows if np.isfinite(self.x[r, handle.point])
+        ]
+
+    def strokes(self, rows: np.ndarray) -> np.ndarray:
+        """Line segments: `[` at an onset, `]` at an offset, and a triangle that points at a peak."""
+        bracket = np.array([[0, -1, 0, 1], [0, -1, 1, -1], [0, 1, 1, 1]]) * [_SERIF, _BRACKET, _SERIF, _BRACKET]
+        near, far, half = _PEAK_GAP, _PEAK_GAP + _PEAK_SIZE, _PEAK_SIZE * 0.6
+        triangle = np.array([[0, near, -half, far], [0, near, half, far], [-half, far, half, far]])
+        shapes = np.round(np.stack([bracket, triangle, bracket * [-1, 1, -1, 1]]) * self.mm)
+        shapes = np.repeat(shapes[None], rows.sum(), axis=0)
+        shapes[:, PEAK, :, 1::2] *= self.outward[rows, None, None]
+        x, y = self.x[rows], self.y[rows]
+        return (shapes + np.stack([x, y, x, y], axis=2)[:, :, None])[np.isfinite(x)].reshape(-1, 4)
+
+
+def paint_markers(painter: QPainter, markers: Markers, theme: Theme) -> None:
+    """Drawn before the trace, so that they never hide it. A pulse is hollow until its wave is reviewed."""
+    state, height = markers.view.state, round(_PULSE * markers.mm)
+    left, right, floor = markers.pulse.T
+    for kind, colour in enumerate(theme.waves):
+        of_kind = markers.view.waves.kind == kind
+        pulses = of_kind & markers.has_pulse
+        painter.setPen(Qt.PenStyle.NoPen)
+        for filled, opacity in _FILLS:
+            if (rows := pulses & (state == filled)).any():
+                painter.setBrush(tinted(colour, opacity))
+                draw_rects(painter, left[rows], floor[rows] - height, right[rows] - left[rows], height)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+
+        a, b, low, high = left[pulses], right[pulses], floor[pulses], floor[pulses] - height
+        strokes = [np.column_stack(line) for line in ((a, low, a, high), (a, high, b, high), (b, high, b, low))]
+        strokes.append(markers.strokes(of_kind & markers.has_markers))
+        if (edited := of_kind & markers.has_markers & np.isin(state, (State.EDITED, State.PROPAGATED))).any():
+            strokes.append(markers.strokes(edited) + np.array([1, 0, 1, 0]))
+        painter.setPen(pen(colour))
+        draw_lines(painter, *np.concatenate(strokes).T)
+
+    if (wrong := state == State.WRONG).any():
+        x, y, arm = (left[wrong] + right[wrong]) / 2, floor[wrong] - height / 2, 0.7 * height
+        painter.setPen(pen(QColor(theme.trace), 2))
+        draw_lines(painter, x - arm, [y - arm, y + arm], x + arm, [y + arm, y - arm])

@@ -1,0 +1,61 @@
+"""Everything on one page of paper, and the order in which it is painted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QColor, QPainter
+
+from ecgview.record import Record
+from ecgview.review.edits import Region
+from ecgview.ui.paper.batches import draw_lines
+from ecgview.ui.paper.layout import Page
+from ecgview.ui.paper.markers import Markers, paint_markers
+from ecgview.ui.paper.options import ViewOptions
+from ecgview.ui.paper.traces import Signals, paint_labels, paint_traces
+from ecgview.ui.theme import Theme, pen, tinted
+
+
+def shade(painter: QPainter, page: Page, span: Region, colour: QColor) -> None:
+    for panel in page.panels:
+        start, stop = max(span.start, panel.start), min(span.stop, panel.stop)
+        if start < stop and (not span.leads or panel.lead in span.leads):
+            top, width = round(panel.top), max(1, (stop - start) * page.px_per_sample)
+            painter.fillRect(QRectF(page.x(start), top, width, round(panel.bottom) - top), colour)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    record: Record
+    options: ViewOptions
+    page: Page
+    signals: Signals
+    markers: Markers
+    unreadable: Sequence[Region]
+
+    @property
+    def caption(self) -> str:
+        options, page = self.options, self.page
+        parts = [f"{options.speed:.3g} mm/s", f"{options.gain:g} mm/mV", "no filter"]
+        if hidden := page.rows - page.top_row - page.rows_shown:
+            parts.append(f"▼ {hidden} more below")
+        if page.top_row:
+            parts.append(f"▲ {page.top_row} more above")
+        return "    ".join(parts)
+
+    def paint(self, painter: QPainter, theme: Theme, dots_per_px: float) -> None:
+        """Paint over the grid. `dots_per_px` is the detail that the device can show."""
+        page = self.page
+        for span in self.unreadable:
+            if span.start < page.stop and span.stop > page.start:
+                shade(painter, page, span, tinted(theme.muted, 0.3))
+        if self.options.pulses:
+            painter.setPen(pen(tinted(theme.muted, 0.45)))
+            start, stop, bottom = np.array([(p.start, p.stop, p.bottom) for p in page.panels]).T
+            floor = np.round(bottom - 0.5 * page.mm)
+            draw_lines(painter, page.x(start), floor, page.x(stop), floor)
+        paint_markers(painter, self.markers, theme)
+        paint_labels(painter, page, self.record, self.caption, theme)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        paint_traces(painter, page, self.signals, theme, dots_per_px)

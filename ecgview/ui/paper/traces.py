@@ -1,0 +1,105 @@
+"""The traces, with their labels, calibration pulses and time scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PyQt6.QtCore import QPointF
+from PyQt6.QtGui import QFont, QPainter
+
+from ecgview.analysis.envelope import extremes
+from ecgview.clock import format_time
+from ecgview.record import Record
+from ecgview.ui.paper.batches import draw_curve
+from ecgview.ui.paper.layout import Page, Panel, baselines
+from ecgview.ui.theme import Theme, pen
+
+_TICKS_S = (0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400)
+_LEAST_TICK_MM = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """The leads on a page, less their baselines: every sample, or the extremes of each bin of `step` samples."""
+
+    leads: tuple[str, ...]
+    start: int
+    step: int
+    low: np.ndarray
+    high: np.ndarray
+
+    @classmethod
+    def centred(cls, leads: tuple[str, ...], start: int, step: int, low: np.ndarray, high: np.ndarray) -> "Signals":
+        level = baselines(low if step == 1 else (low + high) / 2)[:, None]
+        centred = low - level
+        return cls(leads, start, step, centred, centred if step == 1 else high - level)
+
+    def millivolts(self, lead: str, at: np.ndarray | int) -> np.ndarray:
+        """The trace at some samples; zero in a gap, and in the fused row, which has no trace."""
+        if lead not in self.leads:
+            return np.zeros(np.shape(at))
+        values = self.high[self.leads.index(lead)].take((at - self.start) // self.step, mode="clip")
+        return np.where(np.isnan(values), 0, values)
+
+
+def _outline(signals: Signals, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Sample numbers and values of a polyline that reaches both extremes of each bin of `size` values."""
+    if size < 3 and signals.step == 1:
+        return signals.start + np.arange(signals.low.shape[1]), signals.low
+    # Bins keep their place in the record, so that the trace does not shimmer as it scrolls.
+    skip = min(-(signals.start // signals.step) % size, signals.low.shape[1] - 1)
+    low, high = extremes(signals.low[:, skip:], signals.high[:, skip:], size)
+    middle = low + high
+    falling = np.diff(middle, axis=1, append=middle[:, -1:]) + np.diff(middle, axis=1, prepend=middle[:, :1]) < 0
+    values = np.stack([np.where(falling, high, low), np.where(falling, low, high)], axis=2).reshape(len(low), -1)
+    bins = skip + (np.arange(values.shape[1]) + 0.5) * size / 2
+    return signals.start + bins * signals.step - 0.5, values
+
+
+def paint_traces(painter: QPainter, page: Page, signals: Signals, theme: Theme, dots_per_px: float) -> None:
+    at, values = _outline(signals, max(1, int(1 / (page.px_per_sample * signals.step * dots_per_px))))
+    painter.setPen(pen(theme.trace))
+    for panel in page.panels:
+        if panel.lead in signals.leads:
+            part = slice(*np.searchsorted(at, [panel.start, panel.stop]))
+            y = panel.baseline - values[signals.leads.index(panel.lead), part] * page.px_per_mv
+            draw_curve(painter, page.x(at[part]), np.clip(y, -page.height, 2 * page.height))
+
+
+def set_font(painter: QPainter, page: Page, bold: bool = False) -> None:
+    font = QFont(painter.font())
+    font.setPixelSize(round(max(11, 3 * page.mm)))
+    font.setBold(bold)
+    painter.setFont(font)
+
+
+def _paint_calibration(painter: QPainter, page: Page, panel: Panel) -> None:
+    """1 mV high and 5 mm wide."""
+    x = np.array([1, 3, 3, 8, 8, 9.5]) * page.mm
+    draw_curve(painter, x, panel.baseline - np.array([0, 0, 1, 1, 0, 0]) * page.px_per_mv)
+
+
+def paint_labels(painter: QPainter, page: Page, record: Record, caption: str, theme: Theme) -> None:
+    set_font(painter, page, bold=True)
+    painter.setPen(pen(theme.trace))
+    pulse_floor = 0.0
+    for panel in page.panels:
+        calibrated = panel.lead in record.leads and panel.lead not in record.uncalibrated
+        # At high gain the pulses of neighbouring rows would run into one another.
+        if calibrated and panel.start == page.start and panel.baseline - page.px_per_mv >= pulse_floor:
+            _paint_calibration(painter, page, panel)
+            pulse_floor = panel.baseline + 4 * page.mm
+        name = f"{panel.lead} (uncalibrated)" if panel.lead in record.uncalibrated else panel.lead
+        if panel.start == page.start and painter.fontMetrics().horizontalAdvance(name) < page.left - page.mm:
+            painter.drawText(QPointF(page.mm, panel.baseline + 3.6 * page.mm), name)
+        else:
+            painter.drawText(QPointF(page.x(panel.start) + page.mm, panel.top + 3 * page.mm), name)
+
+    set_font(painter, page)
+    painter.drawText(QPointF(page.mm, page.height - 1.3 * page.mm), caption)
+    painter.setPen(pen(theme.muted))
+    px_per_s = page.px_per_sample * record.fs
+    tick = next((s for s in _TICKS_S if s * px_per_s >= _LEAST_TICK_MM * page.mm), _TICKS_S[-1])
+    for second in np.arange(np.ceil(page.start / record.fs / tick), page.stop / record.fs / tick) * tick:
+        x = page.x(second * record.fs)
+        painter.drawLine(QPointF(x, 0), QPointF(x, 1.5 * page.mm))
+        painter.drawText(QPointF(x + 0.7 * page.mm, 3.3 * page.mm), format_time(second, int(tick < 1)))

@@ -1,0 +1,182 @@
+"""One open record: its review, how it is being looked at, and what is selected."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import QWidget
+
+from ecgview.errors import EcgviewError, EditError
+from ecgview.review.edits import Edit, Region
+from ecgview.review.review import Review
+from ecgview.review.sheet import Sheet, View
+from ecgview.ui.paper.layout import Page, lay_out, measure_extents, rows_of
+from ecgview.ui.paper.markers import Handle
+from ecgview.ui.paper.options import ViewOptions
+from ecgview.ui.qt import QObject, Signal
+from ecgview.waves import Wave, Waves
+
+_SAVE_VIEW_AFTER_MS = 400
+_EDGE_S = 0.3
+
+
+class Spot(NamedTuple):
+    lead: str
+    at: int
+
+
+class Session(QObject):
+    waves_changed = Signal()
+    view_changed = Signal()
+    selection_changed = Signal()
+    """Also sent at each step of a drag."""
+    edited = Signal(Edit)
+    said = Signal(str)
+    """A passing remark, for the status bar."""
+    warned = Signal(str)
+    """Something that stays on screen until it is dismissed."""
+
+    def __init__(self, review: Review, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.review, self.record = review, review.record
+        self.options = ViewOptions.from_saved(review.get("view", {}), self.record.leads, review.sheet.leads)
+        self.extents = measure_extents(self.record)
+        self.selected: Handle | None = None
+        self.cursor: Spot | None = None
+        self.span: Region | None = None
+        self.preview: dict[int, Wave] = {}
+        """Waves as they would be if the gesture in progress ended now."""
+        self._size = (1060, 700)
+        self.page = self._lay_out()
+        self._save_view = QTimer(self)
+        self._save_view.setSingleShot(True)
+        self._save_view.timeout.connect(self.save_view)
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.review.sheet
+
+    def samples(self, seconds: float) -> int:
+        return max(1, round(seconds * self.record.fs))
+
+    def ms(self, samples: float) -> float:
+        return 1000 * samples / self.record.fs
+
+    def _lay_out(self) -> Page:
+        return lay_out(self.record, self.options, self.extents, *self._size, self.options.mm)
+
+    def resize(self, width: int, height: int) -> None:
+        self._size = (width, height)
+        self.page = self._lay_out()
+        self.view_changed.emit()
+
+    def look(self, **changes: Any) -> None:
+        """Change some of the view's options. The position is kept within the record."""
+        self.options = replace(self.options, **changes)
+        self.page = self._lay_out()
+        self.options = replace(self.options, start=self.page.start, top_row=self.page.top_row)
+        self._save_view.start(_SAVE_VIEW_AFTER_MS)
+        self.view_changed.emit()
+
+    def save_view(self) -> None:
+        self._save_view.stop()
+        self.review.set("view", self.options.to_saved())
+
+    def reveal(self, lead: str, at: int) -> None:
+        """Scroll only as far as is needed to show a place."""
+        if lead in self.sheet.leads and lead not in self.options.leads:
+            self.look(leads=tuple(name for name in self.sheet.leads if name in (*self.options.leads, lead)))
+        edge = min(self.samples(_EDGE_S), self.page.span // 20)
+        if not self.page.start + edge <= at < self.page.stop - edge:
+            self.look(start=at - self.page.span // 2)
+        rows = [index for index, row in enumerate(rows_of(self.options)) if lead in row]
+        if rows and not any(panel.lead == lead for panel in self.page.panels):
+            self.look(top_row=min(rows[0], max(self.page.top_row, rows[0] - self.page.rows_shown + 1)))
+            if not any(panel.lead == lead for panel in self.page.panels):
+                self.look(top_row=rows[0])
+
+    def visible(self, start: int, stop: int) -> View:
+        """The current waves of a window, with any gesture in progress applied."""
+        view = self.sheet.view(start, stop)
+        rows = np.flatnonzero(np.isin(view.ids, list(self.preview))) if self.preview else ()
+        if len(rows):
+            view.waves.points[rows] = Waves.from_rows(self.preview[i] for i in view.ids[rows].tolist()).points
+        return view
+
+    def wave(self, wave_id: int) -> Wave:
+        return self.preview.get(wave_id) or self.sheet.mark(wave_id).wave
+
+    def wave_at(self, spot: Spot) -> Handle | None:
+        ids = self.sheet.view(spot.at, spot.at + 1).on_lead(spot.lead).ids
+        return Handle(int(ids[0]), None) if len(ids) else None
+
+    def spot_of(self, handle: Handle) -> Spot:
+        wave = self.wave(handle.wave_id)
+        at = None if handle.point is None else wave.points[handle.point]
+        return Spot(wave.lead, wave.anchor if at is None else at)
+
+    @property
+    def focus(self) -> Spot:
+        """Where the keyboard acts: the selected marker, else the cursor, else the start of the page."""
+        spot = self.spot_of(self.selected) if self.selected else self.cursor
+        return spot if spot and self.page.panel_showing(*spot) else Spot(self.page.panels[0].lead, self.page.start)
+
+    def select(self, handle: Handle | None = None, cursor: Spot | None = None, span: Region | None = None) -> None:
+        self.selected, self.cursor, self.span, self.preview = handle, cursor, span, {}
+        self.selection_changed.emit()
+
+    def show_preview(self, waves: dict[int, Wave]) -> None:
+        self.preview = waves
+        self.selection_changed.emit()
+
+    def attempt(self, command: Callable[[], object]) -> None:
+        """Run a command, and show why if it is refused."""
+        try:
+            command()
+        except EditError as error:
+            self.said.emit(str(error))
+        except EcgviewError as error:
+            self.warned.emit(str(error))
+
+    def do(self, edit: Edit) -> None:
+        if edit:
+            self._step(lambda: self.review.do(edit))
+            self.edited.emit(edit)
+
+    def undo(self) -> None:
+        self._retrace(self.review.undo, "Undid")
+
+    def redo(self) -> None:
+        self._retrace(self.review.redo, "Redid")
+
+    def switch_to(self, run_id: int, carried: Edit) -> None:
+        self._step(lambda: self.review.switch_to(run_id, carried))
+
+    def _retrace(self, step: Callable[[], Edit | None], verb: str) -> None:
+        run_id = self.review.run_id
+        if (edit := self._step(step)) is None:
+            return
+        self.said.emit(f"{verb}: {edit.action}")
+        if run_id != self.review.run_id:
+            return
+        if edit.changes and not any(
+            self.page.panel_showing(c.after.wave.lead, c.after.wave.anchor) for c in edit.changes
+        ):
+            self.reveal(edit.changes[0].after.wave.lead, edit.changes[0].after.wave.anchor)
+        elif edit.accepted:
+            self.look(start=edit.accepted[0].start)
+            self.reveal(
+                edit.accepted[0].leads[0] if edit.accepted[0].leads else "", self.page.start + self.page.span // 2
+            )
+
+    def _step(self, step: Callable[[], Edit | None]) -> Edit | None:
+        run_id, spot = self.review.run_id, self.selected and self.spot_of(self.selected)
+        self.preview = {}
+        edit = step()
+        if self.selected and (run_id != self.review.run_id or not self.sheet.exists(self.selected.wave_id)):
+            self.selected, self.cursor = None, spot
+        self.waves_changed.emit()
+        self.selection_changed.emit()
+        return edit

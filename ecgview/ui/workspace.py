@@ -1,0 +1,76 @@
+"""The widgets of one open record. It is built when the record opens and destroyed when it closes."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QGridLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from ecgview.analysis.envelope import Envelope
+from ecgview.review.review import Review
+from ecgview.ui.banner import Banner
+from ecgview.ui.detection import Detection
+from ecgview.ui.ecg_view import EcgView
+from ecgview.ui.jobs import Jobs
+from ecgview.ui.overview import Overview
+from ecgview.ui.panels.counts import CountsPanel
+from ecgview.ui.saving import Saving
+from ecgview.ui.scroll_bars import RowBar, TimeBar
+from ecgview.ui.session import Session
+from ecgview.ui.settings import Settings
+from ecgview.ui.tasks import Task
+from ecgview.ui.view_bar import ViewBar
+
+_PANEL_WIDTH = 285
+
+
+class Workspace(QWidget):
+    def __init__(self, review: Review, settings: Settings, banner: Banner, jobs: Jobs) -> None:
+        super().__init__()
+        self.settings, self.banner, self.jobs = settings, banner, jobs
+        self.session = session = Session(review, self)
+        self.detection = Detection(session)
+        self.saving = Saving(session, banner)
+        envelope = Envelope.of_whole(review.record)
+        self.view, self.view_bar, self.overview = EcgView(session), ViewBar(session), Overview(session, envelope)
+        self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
+        self.counts = CountsPanel(session)
+        self.panels = QTabWidget()
+        self.panels.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.panels.addTab(self.counts, "Counts")
+        self._arrange()
+        self.view_bar.finished.connect(self.view.setFocus)
+        session.warned.connect(banner.say)
+        self._scan = Task(
+            envelope.fill, lambda share: self.overview.redraw_soon(), lambda error: self.overview.redraw()
+        )
+
+    def _arrange(self) -> None:
+        paper = QWidget()
+        grid = QGridLayout(paper)
+        grid.addWidget(self.view, 0, 0)
+        grid.addWidget(self.row_bar, 0, 1)
+        grid.addWidget(self.time_bar, 1, 0)
+        grid.addWidget(self.overview, 2, 0)
+        splitter = QSplitter()
+        splitter.addWidget(paper)
+        splitter.addWidget(self.panels)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([1000, _PANEL_WIDTH])
+        column = QVBoxLayout(self)
+        column.addWidget(self.view_bar)
+        column.addWidget(splitter, 1)
+        for layout in (grid, column):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(0)
+
+    def escape(self) -> None:
+        session = self.session
+        if not (session.selected or session.cursor or self.view_bar.time.hasFocus()):
+            self.banner.clear()
+        session.select()
+        self.view.setFocus()
+
+    def shut_down(self) -> None:
+        self.detection.abandon()
+        self._scan.cancel()
+        self.jobs.wind_up()
+        self.session.save_view()
+        self.session.review.close()

@@ -1,0 +1,40 @@
+"""Reviews over known waves, so that counts can be asserted exactly."""
+
+from ecgview.review.review import Review
+from ecgview.review.sheet import Run
+from ecgview.waves import Wave, Waves
+from tests.signals import SHAPES, beat_times
+
+
+def true_waves(record, rr=1.0):
+    """The waves that `tests.signals.ecg` drew."""
+    return Waves.from_rows(
+        Wave(lead, kind, *(round((beat + at) * record.fs) for at in shape[:3]))
+        for beat in beat_times(record.duration_s, rr)
+        for kind, shape in SHAPES.items()
+        for lead in record.leads
+    )
+
+
+def add_run(review, waves, detector="known"):
+    run_id = review.begin_run(Run(detector, "1", leads=review.record.leads))
+    chunks = review.sheet.chunks
+    for index in range(len(chunks)):
+        review.add_chunk(run_id, index, waves.between(*chunks.bounds(index)))
+    return run_id
+
+
+def open_known(record, waves=None, name="", reviewer="tester"):
+    review = Review.open(record, reviewer, name)
+    if not review.run_id:
+        add_run(review, true_waves(record) if waves is None else waves)
+    return review
+
+
+def wave_id(sheet, lead, kind, beat):
+    view = sheet.whole()
+    return [i for i, wave in zip(view.ids.tolist(), view.waves, strict=True) if wave[:2] == (lead, kind)][beat]
+
+
+def rows(sheet):
+    return list(sheet.whole().waves)

@@ -1,0 +1,138 @@
+"""Drives the window with real mouse and key events. Only the system's file dialogs are answered by a stand-in."""
+
+from PyQt6.QtCore import QPoint, QPointF, Qt, QTimer
+from PyQt6.QtGui import QKeySequence, QWheelEvent
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog
+
+from ecgview.review.counts import count
+from ecgview.ui.main_window import MainWindow
+from ecgview.ui.paper.markers import Handle
+from ecgview.ui.tasks import Task
+from tests.reviews import wave_id
+
+LEFT = Qt.MouseButton.LeftButton
+PLAIN = Qt.KeyboardModifier.NoModifier
+
+
+class User:
+    def __init__(self, qtbot, monkeypatch):
+        self.qtbot, self._monkeypatch = qtbot, monkeypatch
+        self.window = MainWindow()
+        self.window.resize(1400, 760)
+        self.window.show()
+        self.activate()
+
+    def activate(self):
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+
+    @property
+    def workspace(self):
+        return self.window.workspace
+
+    @property
+    def session(self):
+        return self.workspace.session
+
+    @property
+    def view(self):
+        return self.workspace.view
+
+    @property
+    def messages(self):
+        return " ".join([*self.window.banner.messages, self.window.status.currentMessage()])
+
+    @property
+    def counts(self):
+        """Correct, misplaced, undetected and false, for P, QRS and T."""
+        return count(self.session.sheet, self.session.review.tolerance_ms).table.tolist()
+
+    def wait(self):
+        QApplication.processEvents()
+        self.qtbot.waitUntil(lambda: not Task.any_alive(), timeout=60_000)
+        QApplication.processEvents()
+
+    def will_pick(self, path):
+        for dialog in ("getOpenFileName", "getSaveFileName"):
+            self._monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(path), ""))
+
+    def will_pick_folder(self, path):
+        self._monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
+
+    def will_answer(self, fill=lambda dialog: None, key=Qt.Key.Key_Return):
+        """Fill in the next modal dialog and press a key."""
+
+        def answer():
+            if not (dialog := QApplication.activeModalWidget()):
+                QTimer.singleShot(5, answer)
+                return
+            try:
+                fill(dialog)
+            finally:
+                QTest.keyClick(dialog, key)
+
+        QTimer.singleShot(0, answer)
+
+    def open(self, path, wait=True):
+        self.will_pick(path)
+        self.press("Ctrl+O")
+        if wait:
+            self.wait()
+
+    def press(self, *chords):
+        for chord in chords:
+            self.activate()
+            combination = QKeySequence(chord)[0]
+            QTest.keyClick(
+                QApplication.focusWidget() or self.window, combination.key(), combination.keyboardModifiers()
+            )
+
+    def type(self, text):
+        QTest.keyClicks(QApplication.focusWidget(), text)
+
+    def choose(self, action):
+        """Click a menu item."""
+        item = self.window.menus.actions[action]
+        menu = next(top.menu() for top in self.window.menuBar().actions() if item in top.menu().actions())
+        menu.popup(QPoint(0, 0))
+        QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(item).center())
+
+    def push(self, text, within=None):
+        buttons = (within or self.window).findChildren(QAbstractButton)
+        QApplication.processEvents()
+        QTest.mouseClick(next(b for b in buttons if b.text().replace("&", "") == text and b.isVisible()), LEFT)
+
+    def wave(self, lead, kind, beat):
+        return self.session.wave(wave_id(self.session.sheet, lead, kind, beat))
+
+    def marker(self, lead, kind, beat, point):
+        handle = Handle(wave_id(self.session.sheet, lead, kind, beat), point)
+        return QPointF(*self.view.scene.markers.positions(handle)[0]).toPoint()
+
+    def place(self, lead, seconds, millivolts=0.0):
+        page, at = self.session.page, round(seconds * self.session.record.fs)
+        return QPointF(page.x(at), page.panel_showing(lead, at).baseline - millivolts * page.px_per_mv).toPoint()
+
+    def click(self, position, widget=None):
+        QTest.mouseClick(widget or self.view, LEFT, PLAIN, position)
+
+    def double_click(self, position):
+        QTest.mouseDClick(self.view, LEFT, PLAIN, position)
+
+    def drag(self, start, by, meanwhile=lambda: None, modifiers=PLAIN, widget=None):
+        """`by` is in pixels, which are 10 ms each on standard paper."""
+        widget, end = widget or self.view, start + QPoint(*by)
+        QTest.mousePress(widget, LEFT, modifiers, start)
+        QTest.mouseMove(widget, (start + end) / 2)
+        QTest.mouseMove(widget, end)
+        widget.repaint()
+        meanwhile()
+        QTest.mouseRelease(widget, LEFT, modifiers, end)
+
+    def wheel(self, notches, modifiers=PLAIN):
+        at, turn = QPointF(300, 100), QPoint(0, 120 * notches)
+        event = QWheelEvent(
+            at, at, QPoint(), turn, Qt.MouseButton.NoButton, modifiers, Qt.ScrollPhase.NoScrollPhase, False
+        )
+        QApplication.sendEvent(self.view, event)
