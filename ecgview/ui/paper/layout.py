@@ -54,6 +54,7 @@ class Panel:
     stop: int
     top: float
     baseline: float
+    floor: float  # of the marking pulses
     bottom: float
 
 
@@ -129,7 +130,8 @@ def lay_out(record: Record, options: ViewOptions, extents: Extents, width: float
         for column, lead in enumerate(rows[index]):
             begin, end = (start + span * edge // len(rows[index]) for edge in (column, column + 1))
             if begin < record.n_samples:
-                panels.append(Panel(lead, begin, min(end, record.n_samples), top * mm, baseline * mm, bottom * mm))
+                levels = (top * mm, baseline * mm, round((bottom - max(spare, 0) / 2 - 0.5) * mm), bottom * mm)
+                panels.append(Panel(lead, begin, min(end, record.n_samples), *levels))
         top = bottom
     stop = min(start + span, record.n_samples)
     return Page(

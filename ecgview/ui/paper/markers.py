@@ -55,8 +55,8 @@ class Markers:
             for panel in page.panels
         ]
         levels = [signals.millivolts(p.lead, waves.points[r]) for p, r in zip(page.panels, rows, strict=True)]
-        frames = np.array([(p.start, p.stop, p.baseline, p.bottom) for p in page.panels])
-        start, stop, baseline, bottom = np.repeat(frames, [len(r) for r in rows], axis=0).T
+        frames = np.array([(p.start, p.stop, p.baseline, p.floor) for p in page.panels])
+        start, stop, baseline, floor = np.repeat(frames, [len(r) for r in rows], axis=0).T
         view, level = view.take(np.concatenate(rows)), np.concatenate(levels)
         points, kind = view.waves.points, view.waves.kind
         on_panel = (points != ABSENT) & (points >= start[:, None]) & (points < stop[:, None])
@@ -67,7 +67,7 @@ class Markers:
             np.where(on_panel, np.round(page.x(points)), np.nan),
             np.round(baseline[:, None] - level * page.px_per_mv),
             np.where(level[:, PEAK] >= limits, -1, 1),
-            np.round(np.column_stack([left, right, bottom - 0.5 * page.mm])),
+            np.round(np.column_stack([left, right, floor])),
             np.array([name in options.markers for name in KINDS])[kind],
             np.array([name in options.pulses for name in KINDS])[kind],
             page.mm,

@@ -52,8 +52,7 @@ class Scene:
                 shade(painter, page, span, tinted(theme.muted, 0.3))
         if self.options.pulses:
             painter.setPen(pen(tinted(theme.muted, 0.45)))
-            start, stop, bottom = np.array([(p.start, p.stop, p.bottom) for p in page.panels]).T
-            floor = np.round(bottom - 0.5 * page.mm)
+            start, stop, floor = np.array([(p.start, p.stop, p.floor) for p in page.panels]).T
             draw_lines(painter, page.x(start), floor, page.x(stop), floor)
         paint_markers(painter, self.markers, theme)
         paint_labels(painter, page, self.record, self.caption, theme)

@@ -1,0 +1,40 @@
+"""Retakes the manual's pictures. It needs a display of 1920×1080, such as Xvfb's."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
+
+from ecgview.formats import demo_path
+from ecgview.ui.main_window import MainWindow
+from ecgview.ui.tasks import Task
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+
+
+def save(window, name):
+    QTest.qWait(300)
+    while Task.any_alive():
+        QTest.qWait(100)
+    QTest.qWait(300)
+    window.grab().save(str(IMAGES / f"{name}.png"))
+
+
+def main():
+    app = QApplication([])
+    window = MainWindow()
+    window.settings.set("reviewer", "demo")
+    window.resize(1380, 1080)
+    window.show()
+    window.open(demo_path())
+    save(window, "demo")
+    window.close()
+    app.quit()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["ECGVIEW_HOME"] = home
+        main()
