@@ -155,3 +155,29 @@ class Waves:
 
     def in_time_order(self) -> Waves:
         return self.take(np.lexsort((self.lead, self.anchor)))
+
+
+class Region(NamedTuple):
+    """Some types of wave in a stretch of some leads. No leads means every lead."""
+
+    start: int
+    stop: int
+    leads: tuple[str, ...] = ()
+    kinds: tuple[str, ...] = KINDS
+
+    def holds(self, waves: Waves) -> np.ndarray:
+        anchor = waves.anchor
+        in_lead = np.array([not self.leads or name in self.leads for name in waves.leads], bool)
+        of_kind = np.array([kind in self.kinds for kind in KINDS])
+        return (anchor >= self.start) & (anchor < self.stop) & in_lead[waves.lead] & of_kind[waves.kind]
+
+
+def held_by(regions: Iterable[Region], waves: Waves) -> np.ndarray:
+    """Which of the waves lie in any of the regions."""
+    held = np.zeros(len(waves), bool)
+    if len(waves):
+        first, last = waves.anchor.min(), waves.anchor.max()
+        for region in regions:
+            if region.start <= last and region.stop > first:
+                held |= region.holds(waves)
+    return held

@@ -9,7 +9,7 @@ from ecgview import open_record
 from ecgview.cli import main
 from ecgview.formats import demo_path
 from ecgview.review import operations as ops
-from ecgview.review.edits import Region
+from ecgview.waves import Region
 from tests.reviews import open_known, rows, wave_id
 from tests.signals import ecg, write_wfdb
 

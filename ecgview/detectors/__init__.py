@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from ecgview.detectors.base import Detector
 
 NAMES = (
-    "burton-krahn",
+    "burton-krahn", "li", "chouhan", "gonzalez", "pan-tompkins", "bandpass", "integer-bandpass", "derivative",
+    "template-correlation", "template-subtraction", "automaton",
 )  # fmt: skip
 DEFAULT = "burton-krahn"
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +15,8 @@ from ecgview.record import Record
 from ecgview.waves import Waves
 
 Params = Mapping[str, float]
+LeadWaves = Mapping[int, ArrayLike]
+"""The (n, 3) onsets, peaks and offsets of one lead, by kind of wave."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,14 @@ class Strip:
     leads: tuple[str, ...]
     learned: Any = None
     """What `Detector.learn` returned for the whole record."""
+
+    def __iter__(self) -> Iterator[tuple[str, np.ndarray]]:
+        return zip(self.leads, self.samples, strict=True)
+
+    def table(self, found: Iterable[LeadWaves]) -> Waves:
+        """The waves of each lead in turn as one table."""
+        parts = (Waves.of(self.leads, lead, *kind) for lead, waves in enumerate(found) for kind in waves.items())
+        return Waves.join(parts, self.leads)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +99,25 @@ class Probe:
         if self:
             self.traces.append(Trace(stage, label, np.divide(at, fs), np.array(values, dtype=float), is_curve=True))
 
+    def pulses(self, stage: str, label: str, spans: np.ndarray, length: int, fs: float, height: float = 1) -> None:
+        """A rectangular pulse for each (onset, offset), in a signal of `length` samples."""
+        if self:
+            at = [0, *np.repeat(spans, 2), length]
+            self.line(stage, label, at, [0, *np.tile([0, height, height, 0], len(spans)), 0], fs)
+
     def points(self, stage: str, label: str, at: ArrayLike, values: ArrayLike, fs: float) -> None:
         if self:
             self.traces.append(Trace(stage, label, np.divide(at, fs), np.array(values, dtype=float), is_curve=False))
+
+
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """A linear filter of a detector, for plots of its response."""
+
+    name: str
+    numerator: np.ndarray
+    fs: float
+    denominator: np.ndarray = field(default_factory=lambda: np.ones(1))
 
 
 @dataclass(frozen=True)
@@ -107,6 +133,7 @@ class Detector:
     version: str = "1"
     learn: Callable[[Record, tuple[str, ...], Params], Any] | None = None
     """Derives what every chunk of a record must share, such as a template, from the record and the leads in use."""
+    filters: Callable[[Params], list[Filter]] = lambda params: []
 
     def settings(self, given: Mapping[str, object] | None = None) -> dict[str, float]:
         """Every parameter's value: the given ones, checked, and the defaults."""
@@ -117,16 +144,22 @@ class Detector:
         return {name: parameter.checked(given.get(name, parameter.default)) for name, parameter in known.items()}
 
 
-LeadWaves = Mapping[int, ArrayLike]
-"""The (n, 3) onsets, peaks and offsets of one lead, by kind of wave."""
-
-
 def lead_by_lead(find: Callable[[np.ndarray, float, Params, Probe], LeadWaves]) -> Callable[..., Waves]:
     """Turn a single-lead method into a detector's `run`."""
 
-    def tables(strip: Strip, params: Params, probe: Probe) -> Iterator[Waves]:
-        for index, (lead, signal) in enumerate(zip(strip.leads, strip.samples, strict=True)):
-            for kind, points in find(signal, strip.fs, params, probe.on(lead)).items():
-                yield Waves.of(strip.leads, index, kind, points)
+    def run(strip: Strip, params: Params, probe: Probe) -> Waves:
+        return strip.table(find(signal, strip.fs, params, probe.on(lead)) for lead, signal in strip)
 
-    return lambda strip, params, probe: Waves.join(tables(strip, params, probe), strip.leads)
+    return run
+
+
+def taught_lead_by_lead(find: Callable[[Any, np.ndarray, float, Params, Probe], LeadWaves]) -> Callable[..., Waves]:
+    """The same for a method that learned something about each lead. A lead that taught it nothing has no waves."""
+
+    def run(strip: Strip, params: Params, probe: Probe) -> Waves:
+        return strip.table(
+            find(strip.learned[lead], signal, strip.fs, params, probe.on(lead)) if lead in strip.learned else {}
+            for lead, signal in strip
+        )
+
+    return run

@@ -9,6 +9,8 @@ from ecgview.record import Record
 from ecgview.waves import KINDS, Waves
 
 CHUNK_S = 120
+FRAME_S = 10
+"""Methods that were published for resting ECGs take a long record this much at a time."""
 SEAM_S = 0.04
 """How far a chunk keeps waves beyond its ends. Two chunks may place one peak a little differently."""
 _SAME_WAVE_S = 0.1

@@ -2,12 +2,22 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import resample_poly
+from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
+from scipy.signal import firwin, resample_poly
 
+from ecgview.detectors.chunks import FRAME_S
 from ecgview.waves import ABSENT
+
+
+@cache
+def _low_pass(factor: int) -> np.ndarray:
+    """Half as long as scipy's default, and twice as fast. An ECG has little near the new Nyquist rate."""
+    return firwin(10 * factor + 1, 1 / factor, window=("kaiser", 5.0))
 
 
 @dataclass(frozen=True)
@@ -17,7 +27,7 @@ class Resampler:
     source_fs: float
     target_fs: float
 
-    @property
+    @cached_property
     def ratio(self) -> Fraction:
         return Fraction(self.target_fs / self.source_fs).limit_denominator(360)
 
@@ -33,7 +43,8 @@ class Resampler:
             return signal
         # The filter's phases differ slightly in gain, which would turn an electrode offset into ripple.
         level = signal.mean(axis=-1, keepdims=True)
-        return resample_poly(signal - level, ratio.numerator, ratio.denominator, axis=-1, padtype="edge") + level
+        up, down = ratio.numerator, ratio.denominator
+        return resample_poly(signal - level, up, down, axis=-1, window=_low_pass(max(up, down)), padtype="edge") + level
 
     def to_source(self, positions: ArrayLike) -> np.ndarray:
         """Positions at the target rate, whole or not, as samples of the source. NaN becomes ABSENT."""
@@ -62,3 +73,44 @@ def largest_deflection(signal: np.ndarray, onsets: np.ndarray, offsets: np.ndarr
     level = (signal.take(onsets, mode="clip") + signal.take(offsets, mode="clip")) / 2
     distance = np.abs(windows(signal, onsets, int(widths.max()) + 1) - level[:, None])
     return onsets + np.where(np.arange(distance.shape[1]) <= widths[:, None], distance, -1).argmax(axis=1)
+
+
+def beats_at(
+    signal: np.ndarray, near: np.ndarray, fs: float, before_s: float = 0.07, after_s: float = 0.07
+) -> np.ndarray:
+    """Peaks without limits, as (n, 3) points: the largest deflection of the signal around each detection."""
+    near = np.asarray(near, dtype=np.int64)
+    peaks = largest_deflection(signal, near - round(before_s * fs), near + round(after_s * fs))
+    points = np.full((len(peaks), 3), ABSENT)
+    points[:, 1] = np.clip(peaks, 0, len(signal) - 1)
+    return points
+
+
+def running_level(feature: np.ndarray, fs: float) -> np.ndarray:
+    """The size of a beat at each sample: the median, over 9 s, of the greatest value within 3 s."""
+    second = round(fs)
+    peaks = maximum_filter1d(np.maximum.reduceat(feature, np.arange(0, len(feature), second)), 3, mode="nearest")
+    return np.repeat(median_filter(peaks, 9, mode="reflect"), second)[: len(feature)]
+
+
+def smoothed(signal: np.ndarray, length: int, passes: int = 1) -> np.ndarray:
+    """Moving averages along the last axis, with no delay. An even length needs an even number of passes."""
+    for number in range(passes):
+        signal = uniform_filter1d(signal, length, mode="nearest", origin=-(number % 2) if length % 2 == 0 else 0)
+    return signal
+
+
+def frames(n_samples: int, fs: float) -> list[slice]:
+    """Ten-second pieces. A short remainder joins the last one."""
+    length = FRAME_S * round(fs)
+    return [slice(a, b) for a, b in pairwise([*range(0, max(n_samples - length // 2, 1), length), n_samples])]
+
+
+def fade_out(size: np.ndarray, start: int, stop: int, floor: float, valley: float = 0) -> int:
+    """Walk from `start` towards `stop` until `size` is under `floor`, or starts to rise again while under `valley`."""
+    direction = 1 if stop >= start else -1
+    path = size[start : stop + 1] if direction > 0 else size[stop : start + 1][::-1]
+    ended = path < floor
+    ended[:-1] |= (path[:-1] < valley) & (path[1:] > path[:-1])
+    ended[-1] = True
+    return start + direction * int(ended.argmax())

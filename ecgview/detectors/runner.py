@@ -7,7 +7,7 @@ import numpy as np
 
 from ecgview.detectors import DEFAULT, load_detector
 from ecgview.detectors.base import Probe, Strip, Trace
-from ecgview.detectors.chunks import SEAM_S, Chunks, stitch
+from ecgview.detectors.chunks import FRAME_S, SEAM_S, Chunks, stitch
 from ecgview.detectors.tidy import bridge_gaps, ordered, outside_dead_stretches
 from ecgview.errors import DetectorError, EcgviewError, describe
 from ecgview.leads import standard_name
@@ -17,8 +17,8 @@ from ecgview.waves import Waves
 LOWEST_FS = 50
 _SHORTEST_S = 0.5
 # Adaptive thresholds settle during the lead-in, and search-back looks into the lead-out.
-_LEAD_IN_S = 24
-_LEAD_OUT_S = 8
+_LEAD_IN_S = 2 * FRAME_S
+_LEAD_OUT_S = FRAME_S
 
 
 class Runner:
@@ -62,8 +62,8 @@ class Runner:
 
     def _detect(self, start: int, stop: int, probe: Probe) -> tuple[Waves, int]:
         fs, second = self.record.fs, round(self.record.fs)
-        # Starting on a whole second keeps a resampled grid the same in every chunk.
-        first = max(0, (start // second - _LEAD_IN_S) * second)
+        # Starting on a whole frame keeps frames, and any resampled grid, the same in every chunk.
+        first = max(0, (start // (FRAME_S * second) * FRAME_S - _LEAD_IN_S) * second)
         samples = self.record.read(first, min(self.record.n_samples, stop + _LEAD_OUT_S * second), self.leads)
         bridged = bridge_gaps(samples)
         live = np.ptp(bridged, axis=1) > 0

@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from ecgview.review.edits import Mark, Region
+from ecgview.review.edits import Mark
 from ecgview.review.sheet import Sheet, State
-from ecgview.waves import KINDS, Wave, Waves
+from ecgview.waves import KINDS, Region, Wave, Waves
 
 
 class Verdict(IntEnum):

@@ -6,9 +6,7 @@ import json
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
-from ecgview.waves import KINDS, Wave, Waves
+from ecgview.waves import KINDS, Region, Wave
 
 Origin = Literal["", "direct", "propagated"]
 Judgement = Literal["", "right", "wrong"]
@@ -32,21 +30,6 @@ class Mark(NamedTuple):
 class Change(NamedTuple):
     before: Mark | None  # None where the wave is new
     after: Mark
-
-
-class Region(NamedTuple):
-    """Some types of wave in a stretch of some leads. No leads means every lead."""
-
-    start: int
-    stop: int
-    leads: tuple[str, ...] = ()
-    kinds: tuple[str, ...] = KINDS
-
-    def holds(self, waves: Waves) -> np.ndarray:
-        anchor = waves.anchor
-        in_lead = np.array([not self.leads or name in self.leads for name in waves.leads], bool)
-        of_kind = np.array([kind in self.kinds for kind in KINDS])
-        return (anchor >= self.start) & (anchor < self.stop) & in_lead[waves.lead] & of_kind[waves.kind]
 
 
 @dataclass(frozen=True)

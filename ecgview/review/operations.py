@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ecgview.errors import EditError
-from ecgview.review.edits import Change, Edit, Judgement, Mark, Origin, Region
+from ecgview.review.edits import Change, Edit, Judgement, Mark, Origin
 from ecgview.review.sheet import Sheet
-from ecgview.waves import POINTS, Wave
+from ecgview.waves import POINTS, Region, Wave
 
 _REACH_S = 4
 """How far one step may take a marker, and so how far neighbours are looked for."""

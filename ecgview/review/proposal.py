@@ -3,9 +3,8 @@
 import numpy as np
 
 from ecgview.record import Record
-from ecgview.review.edits import Region
 from ecgview.review.sheet import Sheet
-from ecgview.waves import ABSENT, KINDS, PEAK, QRS, P, T, Wave, Waves
+from ecgview.waves import ABSENT, KINDS, PEAK, QRS, P, Region, T, Wave, Waves
 
 _CONTEXT_S = 4
 _SNAP_S = 0.04

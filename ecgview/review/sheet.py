@@ -13,8 +13,8 @@ import numpy as np
 
 from ecgview.detectors.chunks import Chunks
 from ecgview.detectors.runner import Runner
-from ecgview.review.edits import Edit, Mark, Region
-from ecgview.waves import KINDS, Wave, Waves
+from ecgview.review.edits import Edit, Mark
+from ecgview.waves import KINDS, Region, Wave, Waves, held_by
 
 _ROW_BITS = 24
 _CACHED_VIEWS = 8
@@ -193,10 +193,10 @@ class Sheet:
         return View(waves, ids, state).take(np.lexsort((waves.lead, waves.anchor)))
 
     def on_accepted_page(self, waves: Waves, chunk: int) -> np.ndarray:
-        return _held(self._accepted_in.get(chunk, ()), waves)
+        return held_by(self._accepted_in.get(chunk, ()), waves)
 
     def in_unreadable_span(self, waves: Waves) -> np.ndarray:
-        return _held(self.unreadable, waves)
+        return held_by(self.unreadable, waves)
 
     def derived(self, chunk: int, key: Hashable, compute: Callable[[], _Derived]) -> _Derived:
         """A result for one chunk, kept until an edit in or near it."""
@@ -247,13 +247,3 @@ class Sheet:
         for chunk in chunks:
             self._views.pop(chunk, None)
             self._derived.pop(chunk, None)
-
-
-def _held(regions: Iterable[Region], waves: Waves) -> np.ndarray:
-    held = np.zeros(len(waves), bool)
-    if len(waves):
-        first, last = waves.anchor.min(), waves.anchor.max()
-        for region in regions:
-            if region.start <= last and region.stop > first:
-                held |= region.holds(waves)
-    return held

@@ -5,9 +5,9 @@ from typing import Protocol
 from PyQt6.QtCore import QPointF
 
 from ecgview.review import operations
-from ecgview.review.edits import Region
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.session import Session, Spot
+from ecgview.waves import Region
 
 _CLICK_PX = 3
 

@@ -9,14 +9,14 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QWidget
 
 from ecgview.errors import EcgviewError, EditError
-from ecgview.review.edits import Edit, Region
+from ecgview.review.edits import Edit
 from ecgview.review.review import Review
 from ecgview.review.sheet import Sheet, View
 from ecgview.ui.paper.layout import Page, lay_out, measure_extents, rows_of
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.qt import QObject, Signal
-from ecgview.waves import Wave, Waves
+from ecgview.waves import Region, Wave, Waves
 
 _SAVE_VIEW_AFTER_MS = 400
 _EDGE_S = 0.3

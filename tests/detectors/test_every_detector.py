@@ -58,7 +58,7 @@ def test_survives_damaged_signals(name, damage, fs, seconds):
     try:
         waves = delineate(record, name)
     except EcgviewError as refusal:
-        assert name.startswith("template") and "no beat" in str(refusal)
+        assert load_detector(name).learn and "no beat" in str(refusal)
         return
     assert_ordered_and_in_range(waves, record)
     assert damage not in ("flat", "all invalid") or not len(waves)

@@ -7,12 +7,11 @@ from ecgview.errors import EditError
 from ecgview.review import operations as ops
 from ecgview.review.carry import carry_over
 from ecgview.review.counts import Verdict, count, reviewed_s
-from ecgview.review.edits import Region
 from ecgview.review.keeper import Keeper
 from ecgview.review.proposal import propose
 from ecgview.review.review import Review
 from ecgview.review.sheet import State
-from ecgview.waves import KINDS, OFFSET, ONSET, Wave, Waves
+from ecgview.waves import KINDS, OFFSET, ONSET, Region, Wave, Waves
 from tests.reviews import add_run, rows, true_waves, wave_id
 from tests.signals import ecg, record_of
 

@@ -2,10 +2,10 @@
 
 from ecgview.errors import EditError
 from ecgview.review import operations, proposal
-from ecgview.review.edits import Judgement, Region
+from ecgview.review.edits import Judgement
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.session import Session
-from ecgview.waves import PEAK
+from ecgview.waves import PEAK, Region
 
 _OVERLAP_S = 0.4
 

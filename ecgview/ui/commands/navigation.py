@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ecgview.review.edits import Region
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.session import Session, Spot
-from ecgview.waves import ABSENT, KINDS
+from ecgview.waves import ABSENT, KINDS, Region
 
 _SEARCH_S = 60
 _SAME_WAVE_S = 0.15

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ecgview.record import Record
-from ecgview.review.edits import Region
 from ecgview.ui.paper.options import ViewOptions
+from ecgview.waves import Region
 
 MARGIN_MM = 10
 """Left of the traces, for the calibration pulse."""

@@ -8,13 +8,13 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QPainter
 
 from ecgview.record import Record
-from ecgview.review.edits import Region
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.traces import Signals, paint_labels, paint_traces
 from ecgview.ui.theme import Theme, pen, tinted
+from ecgview.waves import Region
 
 
 def shade(painter: QPainter, page: Page, span: Region, colour: QColor) -> None:
