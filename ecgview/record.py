@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.errors import RecordError, describe
+from ecgview.leads import standard_name
 
 _FINGERPRINT_BLOCKS = 16
 _FINGERPRINT_BLOCK_BYTES = 65536
@@ -61,6 +62,16 @@ class Record:
             except OSError as error:
                 raise RecordError(f"{self.path.name} can no longer be read: {describe(error)}") from error
         return samples
+
+    def find_leads(self, names: Sequence[str]) -> tuple[str, ...]:
+        """The record's own names for leads that a user spelled in any way."""
+        known = {name.lower(): name for name in self.leads}
+        found = []
+        for name in names:
+            if not (match := known.get(name.lower()) or known.get(standard_name(name).lower())):
+                raise RecordError(f"there is no lead {name}; the record has {', '.join(self.leads)}")
+            found.append(match)
+        return tuple(dict.fromkeys(found))
 
     @cached_property
     def fingerprint(self) -> str:

@@ -175,9 +175,10 @@ class Region(NamedTuple):
 def held_by(regions: Iterable[Region], waves: Waves) -> np.ndarray:
     """Which of the waves lie in any of the regions."""
     held = np.zeros(len(waves), bool)
-    if len(waves):
-        first, last = waves.anchor.min(), waves.anchor.max()
-        for region in regions:
-            if region.start <= last and region.stop > first:
-                held |= region.holds(waves)
+    if every := list(regions):
+        order = np.argsort(waves.anchor, kind="stable")
+        bounds = np.searchsorted(waves.anchor[order], [region[:2] for region in every])
+        for index in np.flatnonzero(bounds[:, 0] < bounds[:, 1]):
+            rows = order[slice(*bounds[index])]
+            held[rows] |= every[index].holds(waves.take(rows))
     return held

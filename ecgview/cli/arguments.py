@@ -84,6 +84,20 @@ def _detect(parser: ArgumentParser) -> None:
     _add_csv_output(parser)
 
 
+def _score(parser: ArgumentParser) -> None:
+    _add_inputs(parser)
+    sets = "an annotator such as atr, 'leads' for a file per lead, a waves CSV, or 'review[:NAME]' for a saved review"
+    parser.add_argument("--reference", required=True, metavar="ANNOTATOR", help=sets)
+    parser.add_argument("--test", metavar="ANNOTATOR", help="score this set, named in the same way, and no detector")
+    _add_detector(parser)
+    parser.add_argument("--lead", help="score only this lead, or the fused rows with 'all'")
+    parser.add_argument("--skip-learning", action="store_true", help="leave out the first five minutes, as EC57 does")
+    parser.add_argument("--tolerance", type=_tolerance, metavar="MS[,MS,MS]", help="default: 25,20,40")
+    parser.add_argument("--plot", type=Path, metavar="SVG", help="write the plot of boundary errors")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("-o", "--output", type=Path, metavar="CSV", help="write the validation table")
+
+
 def _counts(parser: ArgumentParser) -> None:
     _add_inputs(parser)
     parser.add_argument("--tolerance", type=_tolerance, metavar="MS[,MS,MS]", help="default: each review's own")
@@ -99,6 +113,7 @@ def _export(parser: ArgumentParser) -> None:
 _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None]] = {
     "info": ("describe a recording", _info),
     "detect": ("find the waves and write them as CSV", _detect),
+    "score": ("compare a detector, or any set of waves, with reference annotations", _score),
     "counts": ("write the validation table of saved reviews", _counts),
     "export": ("write the corrected waves", _export),
     "detectors": ("list the detectors and their parameters", None),

@@ -10,7 +10,6 @@ from ecgview.detectors.base import Probe, Strip, Trace
 from ecgview.detectors.chunks import FRAME_S, SEAM_S, Chunks, stitch
 from ecgview.detectors.tidy import bridge_gaps, ordered, outside_dead_stretches
 from ecgview.errors import DetectorError, EcgviewError, describe
-from ecgview.leads import standard_name
 from ecgview.record import Record
 from ecgview.waves import Waves
 
@@ -34,7 +33,7 @@ class Runner:
         self.record = record
         self.detector = load_detector(detector)
         self.params = self.detector.settings(params)
-        self.leads = record.leads if leads is None else _find_leads(record, leads)
+        self.leads = record.leads if leads is None else record.find_leads(leads)
         if record.fs < LOWEST_FS:
             raise DetectorError(f"{record.fs:g} Hz is too low a rate to find waves; {LOWEST_FS} Hz is the least")
         learn = self.detector.learn
@@ -78,16 +77,6 @@ class Runner:
             raise DetectorError(f"{self.detector.name} failed ({describe(error)}); try another detector") from error
         waves = outside_dead_stretches(ordered(waves, samples.shape[1]), samples[live], names, fs)
         return Waves.join([waves], self.leads).shifted(first), first
-
-
-def _find_leads(record: Record, wanted: Sequence[str]) -> tuple[str, ...]:
-    known = {name.lower(): name for name in record.leads}
-    found = []
-    for name in wanted:
-        if not (match := known.get(name.lower()) or known.get(standard_name(name).lower())):
-            raise DetectorError(f"there is no lead {name}; the record has {', '.join(record.leads)}")
-        found.append(match)
-    return tuple(dict.fromkeys(found))
 
 
 def delineate(

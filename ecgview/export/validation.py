@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ecgview import __version__
+from ecgview.analysis.scoring import Comparison
 from ecgview.record import Record
-from ecgview.review.counts import Counts, Verdict, count, reviewed_s
+from ecgview.review.counts import Counts, Verdict, count, merged, reviewed_s
 from ecgview.review.review import Review
 from ecgview.waves import KINDS
 
@@ -47,6 +48,17 @@ class Summary:
             f"{run.version} ({settings})" if settings else run.version,
             tuple(dict.fromkeys(entry.reviewer for entry in review.done if entry.reviewer)),
             tolerance,
+        )
+
+    @classmethod
+    def of_comparison(
+        cls, record: Record, comparison: Comparison, names: tuple[str, str], tolerance_ms: Sequence[float]
+    ) -> "Summary":
+        """`names` are those of the test and of the reference, which stands in for the reviewer."""
+        seconds = sum(stop - start for start, stop in merged(comparison.covered)) / record.fs
+        counts, tolerance = Counts.of_score(comparison.score), tuple(tolerance_ms)
+        return cls(
+            record.name, comparison.leads, seconds, record.duration_s, counts, names[0], "", names[1:], tolerance
         )
 
     @property

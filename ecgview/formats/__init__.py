@@ -15,14 +15,14 @@ _FORMATS = (dicom, wfdb_record)
 _HEAD_BYTES = 8192
 
 
-def open_record(path: str | os.PathLike[str]) -> Record:
+def open_record(path: str | os.PathLike[str], *, gain: float | None = None) -> Record:
     """Open a recording without reading its samples. Raises `EcgviewError` with the cause if it cannot."""
     try:
         file = _main_file(Path(path).absolute())
         reader = _format_of(file)
         if reader is None:
             raise RecordError("it is not a WFDB or DICOM recording")
-        return assemble(file, reader.open_source(file))
+        return assemble(file, reader.open_source(file), gain)
     except RecordError as error:
         raise RecordError(f"{path}: {error}") from error
     except OSError as error:

@@ -52,7 +52,7 @@ def _is_ecg(channel: Channel) -> bool:
     return millivolts_per(channel.unit) is not None if named is None else named
 
 
-def assemble(path: Path, source: Source) -> Record:
+def assemble(path: Path, source: Source, gain: float | None) -> Record:
     chosen = [index for index, channel in enumerate(source.channels) if _is_ecg(channel)]
     if not chosen:
         raise RecordError(f"none of its channels is an ECG ({', '.join(c.name for c in source.channels)})")
@@ -66,7 +66,7 @@ def assemble(path: Path, source: Source) -> Record:
     if not n_samples:
         raise RecordError("it holds no samples; copy the recording again")
 
-    scales = [(millivolts_per(channel.unit) or 1) / channel.gain for channel in channels]
+    scales = [1 / gain if gain else (millivolts_per(channel.unit) or 1) / channel.gain for channel in channels]
     reader = _LeadReader(source, chosen, scales, fs)
     uncalibrated = [
         name for name, c in zip(names, channels, strict=True) if not c.calibrated or not millivolts_per(c.unit)

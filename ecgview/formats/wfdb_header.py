@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ecgview.errors import RecordError
+from ecgview.formats.text import lines_of
 
 _DEFAULT_FS = 250.0
 _DEFAULT_GAIN = 200.0
@@ -45,14 +46,7 @@ class Header:
 
 
 def _lines(content: bytes) -> list[str]:
-    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
-        text = content.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("latin-1")
-    return [line for line in map(str.strip, text.splitlines()) if line and not line.startswith("#")]
+    return [line for line in map(str.strip, lines_of(content)) if line and not line.startswith("#")]
 
 
 def looks_like_header(head: bytes) -> bool:

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from ecgview.analysis.scoring import Score
 from ecgview.review.edits import Mark
 from ecgview.review.sheet import Sheet, State
 from ecgview.waves import KINDS, Region, Wave, Waves
@@ -38,6 +39,10 @@ class Counts:
             sum(part.picked for part in every),
             sum(part.propagated for part in every),
         )
+
+    @classmethod
+    def of_score(cls, score: Score) -> Counts:
+        return cls(np.array([(t.found - t.misplaced, t.misplaced, t.missed, t.false) for t in score.tallies]))
 
     def of(self, kind: int, verdict: Verdict) -> int:
         return int(self.table[kind, verdict])

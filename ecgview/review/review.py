@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from types import TracebackType
@@ -120,12 +121,17 @@ class Review:
         return run_id
 
     def add_chunk(self, run_id: int, index: int, waves: Waves) -> None:
+        detected = self.sheet_of(run_id).detected
+        neighbours = [detected[i] for i in (index - 1, index + 1) if i in detected]
+        self.add_chunks(run_id, {index: stitch(waves, neighbours, self.record.fs)})
+
+    def add_chunks(self, run_id: int, chunks: Mapping[int, Waves]) -> None:
+        """Store chunks as they are, in one transaction."""
         sheet = self.sheet_of(run_id)
-        if index not in sheet.detected:
-            neighbours = [sheet.detected[i] for i in (index - 1, index + 1) if i in sheet.detected]
-            sheet.add_chunk(index, stitch(waves, neighbours, self.record.fs))
+        for index in chunks.keys() - sheet.detected.keys():
+            sheet.add_chunk(index, chunks[index])
             self.keeper.store.put_chunk(run_id, index, sheet.detected[index])
-            self.keeper.save()
+        self.keeper.save()
 
     def switch_to(self, run_id: int, carried: Edit) -> None:
         """Show another run, with the work so far carried over to it, as one undo step."""

@@ -69,8 +69,13 @@ class View:
         return self.take(self.state != State.UNREADABLE)
 
     @classmethod
+    def of(cls, waves: Waves) -> View:
+        """Waves from outside the review, for drawing."""
+        return cls(waves, np.arange(len(waves)), np.zeros(len(waves), np.int8))
+
+    @classmethod
     def join(cls, views: Iterable[View], leads: tuple[str, ...]) -> View:
-        parts = [cls(Waves.empty(leads), np.empty(0, np.int64), np.empty(0, np.int8)), *views]
+        parts = [cls.of(Waves.empty(leads)), *views]
         return cls(
             Waves.join((part.waves for part in parts), leads),
             np.concatenate([part.ids for part in parts]),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from ecgview.formats import demo_path
-from ecgview.ui.commands import dialogs, editing, files, navigation, viewing
+from ecgview.ui.commands import comparison, dialogs, editing, files, navigation, viewing
 from ecgview.ui.session import Session
 from ecgview.waves import KINDS
 
@@ -130,8 +130,19 @@ MENUS: dict[str, list[Action | None]] = {
         _workspace("side_panel", "Side &panel", "F9", lambda w: w.panels.setVisible(w.panels.isHidden()),
                    checked=lambda w: not w.panels.isHidden()),
     ],
+    "&Compare": [
+        _workspace("reference", "Next set of &annotations", "Ctrl+R", comparison.next_reference),
+        _workspace("load_reference", "&Load annotations…", "Ctrl+L", comparison.load),
+        _workspace("correct_reference", "&Correct the reference set", "", comparison.correct_reference,
+                   enabled=_writable),
+        _workspace("error_plot", "&Error plot…", "", comparison.plot_errors),
+        LINE,
+        _workspace("next_disagreement", "&Next disagreement", "D", lambda w: w.comparing.step(1)),
+        _workspace("previous_disagreement", "&Previous disagreement", "Shift+D", lambda w: w.comparing.step(-1)),
+    ],
     "&Detect": [
         _workspace("detector", "&Detector and parameters…", "Ctrl+D", dialogs.choose_detector, enabled=_writable),
+        _workspace("template", "Use this beat as the &template", "Ctrl+T", dialogs.pick_template, enabled=_writable),
         _workspace("resume", "&Resume detection", "F5", lambda w: w.detection.resume(),
                    enabled=lambda w: w.session.sheet.missing_chunks and not w.detection.running),
         _workspace("cancel", "&Cancel detection", "Shift+F5", lambda w: w.detection.cancel(),

@@ -51,7 +51,11 @@ class EcgView(QWidget):
             session, page = self._session, self._session.page
             signals = self._cache.signals(page.start, page.stop)
             markers = Markers.place(page, session.visible(page.start, page.stop), signals, session.options)
-            self._scene = Scene(session.record, session.options, page, signals, markers, session.sheet.unreadable)
+            overlay = session.reference(page.start, page.stop)
+            reference = Markers.place(page, overlay, signals, session.options) if overlay else None
+            self._scene = Scene(
+                session.record, session.options, page, signals, markers, session.sheet.unreadable, reference
+            )
         return self._scene
 
     def _grid_pixmap(self) -> QPixmap:

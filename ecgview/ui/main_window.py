@@ -75,6 +75,8 @@ class MainWindow(QMainWindow):
         self._show(workspace)
         workspace.view.setFocus()
         workspace.detection.resume()
+        if beside := workspace.comparing.beside:
+            workspace.session.said.emit(f"Annotations beside this record: {', '.join(beside)}. Ctrl+R shows them.")
 
     def close_record(self) -> bool:
         if workspace := self.workspace:

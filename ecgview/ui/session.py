@@ -48,6 +48,7 @@ class Session(QObject):
         self.span: Region | None = None
         self.preview: dict[int, Wave] = {}
         """Waves as they would be if the gesture in progress ended now."""
+        self._reference: tuple[Waves, np.ndarray] | None = None
         self._size = (1060, 700)
         self.page = self._lay_out()
         self._save_view = QTimer(self)
@@ -104,6 +105,18 @@ class Session(QObject):
         if len(rows):
             view.waves.points[rows] = Waves.from_rows(self.preview[i] for i in view.ids[rows].tolist()).points
         return view
+
+    def show_reference(self, waves: Waves | None) -> None:
+        """Lay a second set, in time order, over the page."""
+        self._reference = None if waves is None else (waves, waves.anchor)
+        self.view_changed.emit()
+
+    def reference(self, start: int, stop: int) -> View | None:
+        if self._reference is None:
+            return None
+        waves, anchors = self._reference
+        reach = self.samples(1)
+        return View.of(waves.take(slice(*np.searchsorted(anchors, [start - reach, stop + reach]))))
 
     def wave(self, wave_id: int) -> Wave:
         return self.preview.get(wave_id) or self.sheet.mark(wave_id).wave

@@ -11,7 +11,7 @@ from ecgview.ui.commands import viewing
 from ecgview.ui.paper.options import GAINS, SPEEDS
 from ecgview.ui.qt import Signal
 from ecgview.ui.session import Session
-from ecgview.ui.widgets import plain_label
+from ecgview.ui.widgets import choice_box, plain_label
 
 
 class ViewBar(QToolBar):
@@ -38,11 +38,9 @@ class ViewBar(QToolBar):
         self._follow()
 
     def _choice(self, items: Sequence[tuple[str, object]], on_choice: Callable[..., None]) -> QComboBox:
-        box = QComboBox()
-        box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        box = choice_box(on_choice)
         for text, value in items:
             box.addItem(text, value)
-        box.activated.connect(lambda index: on_choice(items[index][1]))
         return box
 
     def _lead_picker(self) -> QToolButton:

@@ -1,17 +1,21 @@
 """Small helpers for building widgets."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import (
     QAbstractItemView,
+    QComboBox,
     QDialog,
     QDialogButtonBox,
     QHeaderView,
     QLabel,
     QPushButton,
+    QScrollArea,
     QTableWidget,
     QTableWidgetItem,
+    QWidget,
 )
 
 
@@ -31,6 +35,25 @@ def button(text: str, on_click: Callable[[], object]) -> QPushButton:
     widget.setAutoDefault(False)
     widget.clicked.connect(lambda: on_click())
     return widget
+
+
+def choice_box(on_choice: Callable[[Any], object]) -> QComboBox:
+    """Reports the data of the item that the user picks."""
+    box = QComboBox()
+    box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(8)
+    box.activated.connect(lambda index: on_choice(box.itemData(index)))
+    return box
+
+
+def scrolling(widget: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidget(widget)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
 
 
 def ok_cancel(dialog: QDialog) -> QDialogButtonBox:

@@ -1,15 +1,21 @@
 """The widgets of one open record. It is built when the record opens and destroyed when it closes."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from ecgview.analysis.envelope import Envelope
 from ecgview.review.review import Review
 from ecgview.ui.banner import Banner
+from ecgview.ui.commands import comparison
+from ecgview.ui.comparing import Comparing
 from ecgview.ui.detection import Detection
 from ecgview.ui.ecg_view import EcgView
 from ecgview.ui.jobs import Jobs
 from ecgview.ui.overview import Overview
+from ecgview.ui.panels.compare import ComparePanel
 from ecgview.ui.panels.counts import CountsPanel
 from ecgview.ui.saving import Saving
 from ecgview.ui.scroll_bars import RowBar, TimeBar
@@ -17,6 +23,7 @@ from ecgview.ui.session import Session
 from ecgview.ui.settings import Settings
 from ecgview.ui.tasks import Task
 from ecgview.ui.view_bar import ViewBar
+from ecgview.ui.widgets import scrolling
 
 _PANEL_WIDTH = 285
 
@@ -34,13 +41,30 @@ class Workspace(QWidget):
         self.counts = CountsPanel(session)
         self.panels = QTabWidget()
         self.panels.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.panels.addTab(self.counts, "Counts")
+        self.comparing = Comparing(session)
+        buttons = self._buttons(
+            {
+                "Load a file…": comparison.load,
+                "Correct this set": comparison.correct_reference,
+                "Error plot": comparison.plot_errors,
+            }
+        )
+        self.compare = ComparePanel(self.comparing, session.sheet.leads, buttons)
+        for title, panel in (("Counts", self.counts), ("Compare", self.compare)):
+            self.panels.addTab(scrolling(panel), title)
         self._arrange()
         self.view_bar.finished.connect(self.view.setFocus)
         session.warned.connect(banner.say)
         self._scan = Task(
             envelope.fill, lambda share: self.overview.redraw_soon(), lambda error: self.overview.redraw()
         )
+
+    def _buttons(self, commands: Mapping[str, Callable[["Workspace"], None]]) -> dict[str, Callable[[], None]]:
+        return {text: partial(self.session.attempt, partial(command, self)) for text, command in commands.items()}
+
+    def show_panel(self, title: str) -> None:
+        self.panels.show()
+        self.panels.setCurrentIndex([self.panels.tabText(i) for i in range(self.panels.count())].index(title))
 
     def _arrange(self) -> None:
         paper = QWidget()
@@ -71,6 +95,7 @@ class Workspace(QWidget):
     def shut_down(self) -> None:
         self.detection.abandon()
         self._scan.cancel()
+        self.comparing.stop()
         self.jobs.wind_up()
         self.session.save_view()
         self.session.review.close()

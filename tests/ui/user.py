@@ -48,9 +48,12 @@ class User:
         """Correct, misplaced, undetected and false, for P, QRS and T."""
         return count(self.session.sheet, self.session.review.tolerance_ms).table.tolist()
 
+    def _work_is_due(self):
+        return self.workspace is not None and self.workspace.comparing.busy
+
     def wait(self):
         QApplication.processEvents()
-        self.qtbot.waitUntil(lambda: not Task.any_alive(), timeout=60_000)
+        self.qtbot.waitUntil(lambda: not Task.any_alive() and not self._work_is_due(), timeout=60_000)
         QApplication.processEvents()
 
     def will_pick(self, path):

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from PyQt6.QtWidgets import QMessageBox
 
 from ecgview import __version__
+from ecgview.errors import EditError
+from ecgview.review.sheet import Run
 from ecgview.ui.dialogs.detector import DetectorDialog
 from ecgview.ui.dialogs.keys import KeysDialog
 from ecgview.ui.dialogs.review_settings import ReviewSettingsDialog
@@ -22,10 +25,20 @@ _ABOUT = f"""<h3>ecgview {__version__}</h3>
 <p>Free software under the GNU General Public License, version 3, with no warranty.</p>"""
 
 
-def choose_detector(workspace: Workspace) -> None:
-    dialog = DetectorDialog(workspace, workspace.session.sheet.run)
+def choose_detector(workspace: Workspace, proposed: Run | None = None) -> None:
+    dialog = DetectorDialog(workspace, proposed or workspace.session.sheet.run)
     if accepted(dialog):
         workspace.detection.start(dialog.names.currentText(), dialog.params)
+
+
+def pick_template(workspace: Workspace) -> None:
+    """Open the detector's dialog with the selected beat as the template."""
+    session, run = workspace.session, workspace.session.sheet.run
+    if not session.selected and not session.cursor:
+        raise EditError("Click the QRS complex to use as the template first.")
+    if "template_s" not in run.params:
+        run = Run("template-correlation")
+    choose_detector(workspace, replace(run, params={**run.params, "template_s": session.focus.at / session.record.fs}))
 
 
 def review_settings(workspace: Workspace) -> None:

@@ -12,6 +12,7 @@ from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
+from ecgview.ui.paper.reference import paint_reference
 from ecgview.ui.paper.traces import Signals, paint_labels, paint_traces
 from ecgview.ui.theme import Theme, pen, tinted
 from ecgview.waves import Region
@@ -33,6 +34,7 @@ class Scene:
     signals: Signals
     markers: Markers
     unreadable: Sequence[Region]
+    reference: Markers | None = None
 
     @property
     def caption(self) -> str:
@@ -55,6 +57,8 @@ class Scene:
             start, stop, floor = np.array([(p.start, p.stop, p.floor) for p in page.panels]).T
             draw_lines(painter, page.x(start), floor, page.x(stop), floor)
         paint_markers(painter, self.markers, theme)
+        if self.reference:
+            paint_reference(painter, self.reference, theme)
         paint_labels(painter, page, self.record, self.caption, theme)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         paint_traces(painter, page, self.signals, theme, dots_per_px)

@@ -1,0 +1,63 @@
+"""Finds and loads the reference annotations of a record."""
+
+import glob
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from ecgview.errors import RecordError, describe
+from ecgview.formats import waves_csv, wfdb_labels
+from ecgview.labels import Labels
+from ecgview.record import Record
+
+PER_LEAD = "leads"
+"""The name of the set made of one annotation file for each lead."""
+_HEAD_BYTES = 4096
+_NEVER_LABELS = (".dat", ".hea", ".mat", ".ecgreview", ".lock")
+
+
+def _is_waves_csv(path: Path) -> bool:
+    with path.open("rb") as stream:
+        return waves_csv.looks_like_waves(stream.read(_HEAD_BYTES))
+
+
+def references_beside(record: Record) -> dict[str, Callable[[], Labels]]:
+    """The name of each set that lies beside a record, and how to load it."""
+    found: dict[str, Callable[[], Labels]] = {}
+    per_lead = []
+    for file in sorted(record.path.parent.glob(f"{glob.escape(record.name)}[._-]*")):
+        try:
+            if not file.is_file() or file in record.files or file.suffix.lower() in _NEVER_LABELS:
+                continue
+            if _is_waves_csv(file):
+                found[file.name] = partial(load_file, file, record)
+            elif file.stem == record.name and wfdb_labels.looks_like_annotations(file):
+                if wfdb_labels.lead_of_file(file, record):
+                    per_lead.append(file)
+                else:
+                    found[file.suffix[1:]] = partial(load_file, file, record)
+        except (OSError, RecordError):
+            continue  # a neighbour that cannot be read is not on offer
+    if per_lead:
+        found[PER_LEAD] = partial(wfdb_labels.read_per_lead, PER_LEAD, per_lead, record)
+    return found
+
+
+def load_file(path: Path, record: Record) -> Labels:
+    try:
+        if path.suffix.lower() in (".csv", ".tsv") or _is_waves_csv(path):
+            return waves_csv.read_waves(path, record)
+        return wfdb_labels.read_labels(path.suffix[1:], path, record)
+    except OSError as error:
+        raise RecordError(describe(error)) from error
+
+
+def load_reference(name: str, record: Record) -> Labels:
+    """A set by its name beside the record, by its annotator's extension, or by a path."""
+    beside = references_beside(record)
+    if name in beside:
+        return beside[name]()
+    for path in (record.path.parent / f"{record.name}.{name}", Path(name)):
+        if path.is_file():
+            return load_file(path, record)
+    raise RecordError(f"{record.path} has no annotations '{name}'; it has {', '.join(beside) or 'none'}")

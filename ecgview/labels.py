@@ -1,0 +1,48 @@
+"""A named set of waves that says where it can be trusted to be complete."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ecgview.leads import FUSED
+from ecgview.waves import KINDS, Region, Waves
+
+EVERYWHERE = (Region(0, 1 << 62),)
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    name: str
+    waves: Waves
+    covered: tuple[Region, ...] = EVERYWHERE
+    """Where the set's author looked."""
+    ignored: tuple[Region, ...] = ()
+    """Where nothing counts: ventricular flutter, or an unreadable span."""
+    kinds: tuple[str, ...] = KINDS
+    selective: bool = False
+    """Only chosen beats or waves are labelled, so another set's extra waves cannot be called false."""
+    claims_all: bool = False
+    """A detector's output: where it has no wave, it says that there is none."""
+
+    @property
+    def leads(self) -> tuple[str, ...]:
+        return tuple(lead for lead in self.waves.leads if self.waves.on_lead(lead).any())
+
+    @property
+    def is_shared(self) -> bool:
+        """The labels belong to no one lead."""
+        return self.leads == (FUSED,)
+
+    def on_leads(self, leads: Sequence[str]) -> "Labels":
+        """Shared labels, repeated on each of these leads. Other labels stay as they are."""
+        if not self.is_shared:
+            return self
+        waves = self.waves
+        copies = (Waves.of([lead], 0, waves.kind, waves.points, waves.confidence) for lead in leads)
+        covered = tuple(region._replace(leads=tuple(leads)) for region in self.covered)
+        return replace(self, waves=Waves.join(copies).in_time_order(), covered=covered)
+
+
+def spanned_by(waves: Waves) -> tuple[Region, ...]:
+    """For each lead, from its first labelled point to its last."""
+    parts = ((lead, waves.take(waves.on_lead(lead))) for lead in waves.leads)
+    return tuple(Region(int(own.first.min()), int(own.last.max()) + 1, (lead,)) for lead, own in parts if len(own))

@@ -1,0 +1,55 @@
+"""A review as a set of labels, and a set of labels as the waves to review."""
+
+import zlib
+
+import numpy as np
+
+from ecgview.detectors.tidy import ordered
+from ecgview.errors import ReviewError
+from ecgview.labels import Labels
+from ecgview.record import Record
+from ecgview.review import location
+from ecgview.review.review import Review
+from ecgview.review.sheet import Run, Sheet, State
+from ecgview.waves import Region, Waves
+
+
+def current_waves(sheet: Sheet, name: str) -> Labels:
+    """Every wave as it now is, reviewed or not."""
+    return _of_detected(sheet, name, sheet.whole().waves)
+
+
+def detected_waves(sheet: Sheet, name: str) -> Labels:
+    return _of_detected(sheet, name, Waves.join((sheet.detected[i] for i in sorted(sheet.detected)), sheet.leads))
+
+
+def _of_detected(sheet: Sheet, name: str, waves: Waves) -> Labels:
+    covered = tuple(Region(*sheet.chunks.bounds(index)) for index in sheet.detected)
+    return Labels(name, waves, covered, tuple(sheet.unreadable))
+
+
+def reviewed_waves(sheet: Sheet, name: str) -> Labels:
+    """Only what the reviewer vouches for: accepted pages, and single waves that were edited, judged or deleted."""
+    view = sheet.whole()
+    singles = (Region(m.wave.first, m.wave.last + 1, (m.wave.lead,)) for m in sheet.marks.values() if m.reviewed)
+    waves = view.waves.take(~np.isin(view.state, (State.UNREVIEWED, State.UNREADABLE)))
+    return Labels(name, waves, (*sheet.accepted, *singles), tuple(sheet.unreadable))
+
+
+def saved_review(record: Record, name: str) -> Labels:
+    if name not in location.saved_reviews(record):
+        raise ReviewError(f"{record.path} has no saved review{name and f' by {name}'}; make one in the window")
+    with Review.read(record, name) as review:
+        return reviewed_waves(review.sheet, f"review:{name}" if name else "review")
+
+
+def store_as_run(review: Review, labels: Labels) -> int:
+    """Labels that belong to no lead go on every lead."""
+    record = review.record
+    waves = ordered(labels.on_leads(record.leads).waves, record.n_samples)
+    version = f"{zlib.crc32(waves.points.tobytes() + waves.kind.tobytes()):08x}"
+    run_id = review.begin_run(Run(f"annotations {labels.name}", version, finds=labels.kinds))
+    chunks = review.sheet.chunks
+    edges = np.searchsorted(waves.anchor, np.arange(len(chunks) + 1) * chunks.length)
+    review.add_chunks(run_id, {index: waves.take(slice(*edges[index : index + 2])) for index in range(len(chunks))})
+    return run_id

@@ -1,0 +1,53 @@
+"""Commands on reference annotations."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PyQt6.QtWidgets import QFileDialog
+
+from ecgview.errors import EditError
+from ecgview.review.carry import carry_over
+from ecgview.review.sets import store_as_run
+from ecgview.ui.widgets import accepted
+
+if TYPE_CHECKING:
+    from ecgview.ui.workspace import Workspace
+
+_NO_REFERENCE = "Choose a reference in the Compare panel first."
+
+
+def load(workspace: Workspace) -> None:
+    name, _ = QFileDialog.getOpenFileName(workspace, "Load annotations", str(workspace.session.record.path.parent))
+    if name:
+        workspace.comparing.load(Path(name))
+        workspace.show_panel("Compare")
+
+
+def next_reference(workspace: Workspace) -> None:
+    """Step through the sets that lie beside the record, and then to none."""
+    comparing = workspace.comparing
+    names = ["", *comparing.beside]
+    current = names.index(comparing.choice.reference) if comparing.choice.reference in names else 0
+    comparing.choose(reference=names[(current + 1) % len(names)])
+    workspace.show_panel("Compare")
+
+
+def correct_reference(workspace: Workspace) -> None:
+    session, review, labels = workspace.session, workspace.session.review, workspace.comparing.reference
+    if not labels:
+        raise EditError(_NO_REFERENCE)
+    workspace.detection.cancel()
+    run_id = store_as_run(review, labels)
+    session.switch_to(run_id, carry_over(review.sheet, review.sheet_of(run_id), review.tolerance_ms))
+    workspace.comparing.choose(reference="")
+    session.said.emit(f"You are now correcting {labels.name}. Its own file is never changed.")
+
+
+def plot_errors(workspace: Workspace) -> None:
+    from ecgview.ui.dialogs.error_plot import ErrorPlotDialog
+
+    if not workspace.comparing.result:
+        raise EditError(_NO_REFERENCE)
+    accepted(ErrorPlotDialog(workspace, workspace.comparing.result.score))

@@ -1,0 +1,68 @@
+"""Chooses two sets of waves and shows how they agree."""
+
+from collections.abc import Callable, Mapping
+
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, QVBoxLayout, QWidget
+
+from ecgview.analysis.scoring import Score
+from ecgview.export import score_report
+from ecgview.review.counts import Counts
+from ecgview.ui.comparing import Comparing
+from ecgview.ui.panels.counts import CountsTable
+from ecgview.ui.widgets import Figures, button, choice_box, plain_label
+from ecgview.waves import KINDS
+
+
+class ComparePanel(QWidget):
+    def __init__(self, comparing: Comparing, leads: tuple[str, ...], buttons: Mapping[str, Callable[[], None]]) -> None:
+        super().__init__()
+        self._comparing, self._leads = comparing, leads
+        self.reference = choice_box(lambda name: comparing.choose(reference=name))
+        self.test = choice_box(lambda name: comparing.choose(test=name))
+        self.lead = choice_box(lambda name: comparing.choose(lead=name))
+        self.learning = QCheckBox("Skip the first 5 minutes (EC57)")
+        self.learning.clicked.connect(lambda on: comparing.choose(skip_learning=on))
+        self.counts, self.rates = CountsTable(), Figures([f"{kind} %" for kind in KINDS], score_report.RATE_ROWS)
+        self.boundaries = Figures(["Error, ms", "CSE limit"], score_report.BOUNDARY_ROWS)
+        self.summary = plain_label(wrap=True)
+
+        form, grid, column = QFormLayout(), QGridLayout(), QVBoxLayout(self)
+        form.addRow("Reference", self.reference)
+        form.addRow("Test", self.test)
+        form.addRow("Lead", self.lead)
+        form.addRow(self.learning)
+        for index, (text, command) in enumerate(buttons.items()):
+            grid.addWidget(button(text, command), *divmod(index, 2))
+        column.setContentsMargins(4, 4, 4, 4)
+        column.addLayout(form)
+        column.addLayout(grid)
+        for widget in (self.summary, self.counts, self.rates, self.boundaries):
+            column.addWidget(widget)
+        column.addStretch()
+        comparing.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        comparing, choice = self._comparing, self._comparing.choice
+        _list(self.reference, {"": "None"} | {name: name for name in comparing.sets}, choice.reference)
+        _list(self.test, {name: name for name in comparing.sets}, choice.test)
+        _list(self.lead, {"": "As labelled"} | {name: name for name in self._leads}, choice.lead)
+        score = comparing.result.score if comparing.result else Score()
+        self.counts.show_counts(Counts.of_score(score))
+        self.rates.fill(score_report.rate_cells(score))
+        self.boundaries.fill(score_report.boundary_cells(score))
+        if comparing.result:
+            leads = comparing.result.leads
+            where = f"lead {leads[0]}" if len(leads) == 1 else f"{len(leads)} leads"
+            text = f"{score_report.percent(score.corrections_per_100)} corrections per 100 waves in {where}."
+            self.summary.setText(f"{text} D steps through them. The reference has crosses and hanging pulses.")
+        else:
+            self.summary.setText("Comparing…" if choice.reference else "Choose a reference to compare with.")
+
+
+def _list(box: QComboBox, items: Mapping[str, str], current: str) -> None:
+    if box.count() != len(items):
+        box.clear()
+        for value, text in items.items():
+            box.addItem(text, value)
+    box.setCurrentIndex(box.findData(current))
