@@ -18,6 +18,7 @@ from tools.common import (
     fibrillation_records,
     hardware,
     headers,
+    open_labelled,
     publish,
     run_peer,
     score,
@@ -42,7 +43,7 @@ def detect(method, database, output, first_lead):
     """Write the waves and return seconds per lead-hour, timed as the peers are: in memory, after one record."""
     rows, seconds, hours = [COLUMNS], 0, 0
     for number, header in enumerate(headers(database)):
-        stored = open_record(header, gain=1000 if database == "ludb" else None)
+        stored = open_labelled(header)
         leads = stored.leads[:1] if first_lead else stored.leads
         record = Record.from_samples(stored.read(leads=leads), stored.fs, leads)
         start = time.perf_counter()
@@ -66,7 +67,7 @@ def beats(folder):
             own = score("mitdb", waves, BURTON_KRAHN)["QRS"]
     header = ["Method", "Missed", "False", "Failures, %", "In its paper", "F1, %", "F1 on the clean records"]
     found, false = 100 - 100 * own["missed"] / own["labelled"], 100 * own["false"] / own["labelled"]
-    remark = f"On the twelve records of its paper, `burton-krahn` finds {found:.2f} % (paper: 99.52 %), with {false:.2f} % false."
+    remark = f"On its paper's 12 records `burton-krahn` finds {found:.2f} % (paper: 99.52), with {false:.2f} % false."
     publish(PAGE, "beats", f"{table(header, rows)}\n\n{remark}")
     return speeds
 

@@ -8,6 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from ecgview import open_record
+
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("ECGVIEW_DATA", ROOT.parent / "shared" / "data"))
 SCORER, PEERS = DATA.parent / "tools" / "score.py", DATA.parent / "tools" / "peers.py"
@@ -20,6 +22,11 @@ def python(*arguments):
 
 def headers(database, names=None):
     return [path for path in sorted((DATA / database).glob("*.hea")) if names is None or path.stem in names]
+
+
+def open_labelled(header):
+    """LUDB's headers scale every lead to 1 mV; its stored integers are microvolts."""
+    return open_record(header, gain=1000 if header.parent.name == "ludb" else None)
 
 
 def fibrillation_records():
