@@ -51,6 +51,8 @@ class Strip:
     samples: np.ndarray  # (leads, n) float64 millivolts
     fs: float
     leads: tuple[str, ...]
+    start_s: float
+    """Where in the record it begins."""
     learned: Any = None
     """What `Detector.learn` returned for the whole record."""
 

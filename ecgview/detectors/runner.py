@@ -70,7 +70,7 @@ class Runner:
             return Waves.empty(self.leads), first
         names = tuple(name for name, is_live in zip(self.leads, live, strict=True) if is_live)
         try:
-            waves = self.detector.run(Strip(bridged[live], fs, names, self._learned), self.params, probe)
+            waves = self.detector.run(Strip(bridged[live], fs, names, first / fs, self._learned), self.params, probe)
         except EcgviewError:
             raise
         except Exception as error:

@@ -1,0 +1,135 @@
+"""Regenerates the tables of the model card, on the validation patients only. It needs the `peers` extra."""
+
+import re
+import shutil
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import butter, sosfiltfilt
+
+from ecgview import delineate
+from ecgview.analysis.matching import match_waves
+from ecgview.analysis.scoring import compare
+from ecgview.export.files import write_csv
+from ecgview.export.waves_csv import COLUMNS, wave_rows
+from ecgview.formats.references import load_reference
+from ecgview.labels import Labels
+from ecgview.record import Record
+from ecgview.waves import QRS
+from tools.common import DATA, KINDS, failure_rate, hardware, headers, open_labelled, publish, run_peer, score, table
+from tools.training.split import split
+
+PAGE = "ecgview/resources/model-card.md"
+HELD_OUT = split()["validation"]
+PEERS = {"openecg": "openecg (trained on LUDB and the QT Database)", "prominence": "prominence-delineator", "neurokit_dwt": "NeuroKit2 DWT"}
+LEVELS_DB = (24, 18, 12, 6, 0)
+
+
+def detect(database, output, spoil=None):
+    rows, seconds, hours = [COLUMNS], 0, 0
+    for record in map(open_labelled, headers(database, HELD_OUT[database])):
+        samples = spoil(record) if spoil else record.read()
+        start = time.perf_counter()
+        waves = delineate(Record.from_samples(samples, record.fs, record.leads), "neural")
+        seconds, hours = seconds + time.perf_counter() - start, hours + len(samples) * record.duration_s / 3600
+        rows += wave_rows(record.name, waves)
+    write_csv(output, rows)
+    return seconds / hours
+
+
+def f1(result):
+    return " / ".join(f"{result[kind]['f1']:.2f}" if result[kind]["labelled"] else "-" for kind in KINDS)
+
+
+def figures(results):
+    ludb, qtdb, mitdb = results
+    corrections = (f"{result['corrections_per_100']:.1f}" for result in (ludb, qtdb))
+    return [next(corrections), f1(ludb), next(corrections), f"{failure_rate(mitdb):.2f}"]
+
+
+def against_peers(folder):
+    rows, speed = [], {}
+    for database, names in HELD_OUT.items():
+        speed["neural", database] = detect(database, folder / f"{database}.csv")
+        (folder / database).mkdir()
+        for file in (file for name in names for file in (DATA / database).glob(f"{name}.*")):
+            shutil.copyfile(file, folder / database / file.name)
+    for label, lead in (("`neural`, fused rows", "all"), ("`neural`, first lead", None)):
+        rows.append([label, *figures(score(db, folder / f"{db}.csv", names, lead if db != "ludb" else None) for db, names in HELD_OUT.items())])
+    for peer, label in PEERS.items():
+        results = []
+        for database, names in HELD_OUT.items():
+            speed[peer, database] = run_peer(peer, folder / database, folder / "peer.csv", first_lead=database != "ludb")
+            results.append(score(database, folder / "peer.csv", names))
+        rows.append([label, *figures(results)])
+    header = ["", "LUDB, corrections", "LUDB, F1 of P / QRS / T", "QT Database, corrections", "MIT-BIH, failures, %"]
+    ratios = [speed["openecg", db] / speed["neural", db] for db in ("mitdb", "ludb")]
+    remark = (
+        f"The least confident fifth of its LUDB waves holds {wrong_in_least_confident_fifth():.0f} % of the wrong ones.\n"
+        f"The whole pipeline takes {speed['neural', 'mitdb']:.2f} s per lead-hour on one thread. Against openecg on two, it is\n"
+        f"{ratios[0]:.1f} times as fast on MIT-BIH and {ratios[1]:.1f} times on LUDB ({hardware()})."
+    )
+    publish(PAGE, "peers", f"{table(header, rows)}\n\n{remark}")
+
+
+def wrong_in_least_confident_fifth():
+    confidence, wrong = [], []
+    for record in map(open_labelled, headers("ludb", HELD_OUT["ludb"])):
+        reference, waves = load_reference("leads", record), delineate(record, "neural")
+        result = compare(reference, Labels("neural", waves), record)
+        misplaced = set(result.misplaced)
+        paired = waves.take(match_waves(reference.waves, waves, record.fs)[1])
+        confidence += [*paired.confidence, *result.false.confidence]
+        wrong += [*(wave in misplaced for wave in paired), *[True] * len(result.false)]
+    ranked = np.array(wrong)[np.argsort(confidence)]
+    return 100 * ranked[: len(ranked) // 5].sum() / ranked.sum()
+
+
+def by_rhythm(folder):
+    groups = defaultdict(list)
+    for header in headers("ludb", HELD_OUT["ludb"]):
+        notes = header.read_text()
+        rhythm = re.search(r"Rhythm: ([^.,]*)", notes)[1]
+        groups[f"{rhythm}, complete block, paced" if "III degree" in notes else rhythm].append(header.stem)
+    rows = []
+    for rhythm, names in sorted(groups.items()):
+        result = score("ludb", folder / "ludb.csv", names)
+        rows.append([rhythm, len(names), f"{result['corrections_per_100']:.1f}", f1(result), result["P"]["false"]])
+    publish(PAGE, "rhythms", table(["Rhythm", "Records", "Corrections", "F1 of P / QRS / T", "False P"], rows))
+
+
+def with_noise(kind, level_db):
+    rng = np.random.default_rng(0)
+
+    def spoil(record):
+        samples = record.read()
+        white = rng.normal(size=samples.shape)
+        if kind == "Mains hum":
+            noise = np.sin(2 * np.pi * 50 * np.arange(record.n_samples) / record.fs + white[:, :1])
+        else:
+            edges = {"Baseline wander": (0.1, 0.7), "Muscle-like": (15, 120)}[kind]
+            noise = sosfiltfilt(butter(2, edges, "bandpass", fs=record.fs, output="sos"), white)
+        scale = samples.std(axis=1, keepdims=True) / noise.std(axis=1, keepdims=True)
+        return samples + noise * scale * 10 ** (-level_db / 20)
+
+    return spoil
+
+
+def by_noise(folder):
+    rows = []
+    for kind in ("Baseline wander", "Mains hum", "Muscle-like"):
+        rows.append([kind])
+        for level in LEVELS_DB:
+            detect("ludb", folder / "noisy.csv", with_noise(kind, level))
+            result = score("ludb", folder / "noisy.csv", HELD_OUT["ludb"])
+            rows[-1].append(f"{result['corrections_per_100']:.1f} ({result[KINDS[QRS]]['f1']:.2f})")
+    publish(PAGE, "noise", table(["Noise", *(f"{level} dB" for level in LEVELS_DB)], rows))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        for section in (against_peers, by_rhythm, by_noise):
+            section(Path(scratch))

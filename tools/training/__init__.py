@@ -1,0 +1,1 @@
+"""Trains the `neural` detector: `python -m tools.training`."""

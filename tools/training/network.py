@@ -1,0 +1,105 @@
+"""A 1-D U-Net whose leads share weights and consult one another, so it takes any leads in any order."""
+
+import torch
+from torch import nn
+
+from ecgview.detectors.neural import OUTPUTS, PATCH
+
+WIDTHS = (32, 48, 64, 80)
+
+
+def _layer(inputs, outputs, kernel, stride=1, dilation=1):
+    """Two-dimensional convolutions of height 1: both libraries have far quicker kernels for those."""
+    padding = (dilation * (kernel - 1) + 1 - stride) // 2
+    convolution = nn.Conv2d(inputs, outputs, (1, kernel), (1, stride), (0, padding), (1, dilation), bias=False)
+    return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
+
+
+class Pool(nn.Module):
+    """A mean over each example's leads, in which the net can turn a noisy lead's weight down."""
+
+    def __init__(self, width):
+        super().__init__()
+        self.gate = nn.Conv2d(width, 1, 1)
+
+    def forward(self, features, members):
+        weight = torch.sigmoid(self.gate(features))
+        if members is None:
+            return (features * weight).sum(0, keepdim=True) / (weight.sum(0, keepdim=True) + 0.01)
+        return _mix(members, features * weight) / (_mix(members, weight) + 0.01)
+
+
+def _mix(matrix, features):
+    last = features.permute(0, 2, 3, 1)
+    return (matrix @ last.flatten(1)).view(len(matrix), *last.shape[1:]).permute(0, 3, 1, 2)
+
+
+class Consult(nn.Module):
+    def __init__(self, width):
+        super().__init__()
+        self.pool, self.share = Pool(width), nn.Conv2d(width, width, (1, 3), padding=(0, 1))
+
+    def forward(self, features, members):
+        shared = self.share(self.pool(features, members))
+        return features + (shared if members is None else _mix(members.T, shared))
+
+
+class Up(nn.Module):
+    def __init__(self, inputs, outputs, kernel):
+        super().__init__()
+        self.narrow, self.merge = nn.Conv2d(inputs, outputs, 1), _layer(outputs, outputs, kernel)
+
+    def forward(self, coarse, fine):
+        return fine + self.merge(fine + nn.functional.interpolate(self.narrow(coarse), scale_factor=(1, 2)))
+
+
+class Network(nn.Module):
+    """It works on patches of four samples and gives four outputs for each, which keeps 4 ms resolution cheap."""
+
+    def __init__(self):
+        super().__init__()
+        first, deepest = WIDTHS[0], WIDTHS[-1]
+        steps = list(zip(WIDTHS, WIDTHS[1:], strict=False))
+        self.stem = nn.Sequential(_layer(PATCH, first, 5), _layer(first, first, 3))
+        self.down = nn.ModuleList(nn.Sequential(_layer(a, b, 4, stride=2), _layer(b, b, 3)) for a, b in steps)
+        self.consult_down = nn.ModuleList(Consult(width) for width in WIDTHS[1:])
+        self.context = nn.ModuleList(_layer(deepest, deepest, 3, dilation=d) for d in (2, 4, 8, 1))
+        self.consult_deepest = Consult(deepest)
+        self.up = nn.ModuleList(Up(b, a, 5 if a > first else 3) for a, b in steps[::-1])
+        self.consult_up = nn.ModuleList(Consult(width) for width in WIDTHS[-2::-1])
+        self.dropout = nn.Dropout2d(0.08)
+        self.head = nn.Sequential(_layer(first, first, 3), nn.Conv2d(first, OUTPUTS * PATCH, 1))
+        self.pool = Pool(first)
+        self.fused_head = nn.Sequential(_layer(first, first, 5), nn.Conv2d(first, OUTPUTS * PATCH, 1))
+
+    def forward(self, signal, members=None):
+        """From (leads, samples) to (leads + examples, outputs, samples).
+
+        `members` is an (examples, leads) matrix of ones and zeros; without it, all leads are one example.
+        """
+        patches = signal.reshape(signal.shape[0], 1, -1, PATCH).permute(0, 3, 1, 2)
+        levels = [self.stem(patches)]
+        for down, consult in zip(self.down, self.consult_down, strict=True):
+            levels.append(consult(down(levels[-1]), members))
+        features = levels.pop()
+        for layer in self.context:
+            features = features + self.dropout(layer(features))
+        features = self.consult_deepest(features, members)
+        for up, consult in zip(self.up, self.consult_up, strict=True):
+            features = consult(up(self.dropout(features), levels.pop()), members)
+        logits = torch.cat([self.head(features), self.fused_head(self.pool(features, members))])
+        return logits.reshape(logits.shape[0], OUTPUTS, PATCH, -1).transpose(2, 3).flatten(2)
+
+
+class Deployed(nn.Module):
+    """Class probabilities, then the score that is greatest at a wave's peak."""
+
+    def __init__(self, network):
+        super().__init__()
+        self.network = network
+
+    def forward(self, signal):
+        logits = self.network(signal)
+        # Spelled out, since onnxruntime's softmax is slow over an axis this short.
+        odds = torch.exp((logits[:, 1:4] - logits[:, :1]).clamp(max=30))
+        return torch.cat([odds / (1 + odds[:, :1] + odds[:, 1:2] + odds[:, 2:]), logits[:, 4:]], 1)

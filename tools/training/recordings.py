@@ -1,0 +1,156 @@
+"""The training records, with each sample's label as the set of classes that it may have.
+
+Sets let unlabelled stretches, missing T onsets and beat-only labels all train one net. Row -1 is the fused row.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import wfdb
+
+from ecgview import open_record
+from ecgview.detectors.filters import Resampler, smoothed
+from ecgview.formats.references import load_reference
+from ecgview.waves import ABSENT, QRS, P, T
+from tools.common import DATA, open_labelled
+
+FS = 500
+"""Twice the net's rate, so that stretching in time blurs nothing."""
+NONE, IS_P, IS_QRS, IS_T = 1, 2, 4, 8
+ANY = 15
+BITS = {P: IS_P, QRS: IS_QRS, T: IS_T}
+UNKNOWN = -1.0
+_PEAK_SD_MS = {P: 10, QRS: 5, T: 14}
+
+
+def ms(milliseconds):
+    return round(milliseconds * FS / 1000)
+
+
+@dataclass
+class Example:
+    signal: np.ndarray  # (leads, n)
+    allowed: np.ndarray  # (leads + 1, n) sets of classes
+    peak: np.ndarray  # (leads + 1, n) from 0 to 1, or UNKNOWN
+    places: list = field(default_factory=list)
+    """Samples around which a crop holds labels."""
+
+    @classmethod
+    def blank(cls, signal, allowed=ANY):
+        shape = (len(signal) + 1, signal.shape[1])
+        return cls(signal.astype(np.float32), np.full(shape, allowed, np.uint8), np.full(shape, UNKNOWN, np.float16))
+
+    def part(self, start, stop):
+        return Example(*(array[:, start:stop].copy() for array in (self.signal, self.allowed, self.peak)))
+
+    def leads(self, rows):
+        return Example(self.signal[rows], self.allowed[[*rows, -1]], self.peak[[*rows, -1]])
+
+
+def _open(database, name):
+    record = open_labelled(DATA / database / name)
+    resampler = Resampler(record.fs, FS)
+    return record, resampler.apply(np.nan_to_num(record.read()).astype(float)), FS / record.fs
+
+
+def _mark_peak(row, kind, start, peak, stop):
+    start, stop = max(start, 0), min(stop, len(row))
+    row[start:stop] = np.exp(-0.5 * ((np.arange(start, stop) - peak) / ms(_PEAK_SD_MS[kind])) ** 2)
+
+
+def _paint(row, kind, onset, peak, offset, inside=0, outside=0):
+    """A wave whose limits may lie up to `inside` samples within the given ones, or `outside` beyond them."""
+    reach = ms(260 if kind == T else 90)
+    first = max(0, peak - reach if onset == ABSENT else onset - outside)
+    last = peak + reach if offset == ABSENT else offset + outside
+    row[first : last + 1] |= BITS[kind]
+    sure = (peak - ms(16) if onset == ABSENT else onset + inside, peak + ms(16) if offset == ABSENT else offset - inside)
+    return kind, max(sure[0], 0), sure[1] + 1
+
+
+def _settle(row, cores):
+    for kind, start, stop in cores:
+        row[start:stop] = BITS[kind]
+
+
+def ludb(name):
+    record, signal, _ = _open("ludb", name)
+    example, labels = Example.blank(signal), load_reference("leads", record).waves
+    notes = record.path.read_text()
+    # In complete block and in pacing, LUDB leaves P waves unlabelled although they are there.
+    unlabelled_p = "Sinus" in notes and not (labels.kind == P).any()
+    for row, peaks, lead in zip(example.allowed, example.peak, record.leads, strict=False):
+        waves = labels.take(labels.on_lead(lead))
+        if len(waves):
+            row[waves.first.min() : waves.last.max()] = NONE | IS_P * unlabelled_p
+            _settle(row, [_paint(row, kind, *points) for kind, points in zip(waves.kind, waves.points, strict=True)])
+        for kind, first, peak, last in zip(waves.kind, waves.first, waves.anchor, waves.last, strict=True):
+            _mark_peak(peaks, kind, first, peak, last + 1)
+    _fuse(example)
+    example.places = [signal.shape[1] // 2]
+    return example
+
+
+def _fuse(example):
+    """A wave is there where most leads have it, and may be where a few do."""
+    leads, fused = example.allowed[:-1], example.allowed[-1]
+    fused[:] = NONE
+    for bit in (IS_P, IS_T, IS_QRS):
+        share = (leads == bit).mean(axis=0)
+        fused[((leads & bit) > 0).mean(axis=0) > 0.2] |= bit
+        fused[share >= 0.45] = bit
+    known = (example.peak[:-1] >= 0).mean(axis=0) >= 0.45
+    heat = smoothed(np.maximum(example.peak[:-1], 0).astype(float).mean(axis=0), 3)
+    example.peak[-1] = np.where(known, np.minimum(1.5 * heat, 1), UNKNOWN)
+
+
+def qtdb(name):
+    record, signal, scale = _open("qtdb", name)
+    example, waves = Example.blank(signal), load_reference("q1c", record).waves
+    points = np.where(waves.points == ABSENT, ABSENT, np.round(waves.points * scale)).astype(int)
+    beats = np.flatnonzero(waves.kind == QRS)
+    typical_rr = np.quantile(np.diff(points[beats, 1]), 0.25)
+    has_t = (waves.kind == T).any()
+    for number, row in enumerate(example.allowed):
+        fused = number == len(signal)
+        for beat, following in zip(beats, [*beats[1:], None], strict=True):
+            has_p = beat > 0 and waves.kind[beat - 1] == P
+            start = points[beat - has_p].clip(0)[points[beat - has_p] != ABSENT].min() - ms(50)
+            ends_in_t = beat + 1 < len(points) and waves.kind[beat + 1] == T
+            stop = points[beat + ends_in_t].max() + ms(80 if ends_in_t else 20)
+            if following is not None and points[following, 1] - points[beat, 1] < 1.4 * typical_rr:
+                stop = points[following, 1]
+            # The readers marked at most one P wave a beat, so others may lie between.
+            row[start:stop] = NONE | IS_P * (not has_p) | IS_T * (not has_t or not ends_in_t)
+        # The labels were set on both leads at once, so a single lead's limits may differ a little.
+        slack = {kind: (0, 0) if fused else (ms(14 if kind == T else 8), ms(4)) for kind in BITS}
+        _settle(row, [_paint(row, kind, *at, *slack[kind]) for kind, at in zip(waves.kind, points, strict=True)])
+    for kind, (onset, peak, offset) in zip(waves.kind, points, strict=True):
+        _mark_peak(example.peak[-1], kind, peak - ms(80) if onset == ABSENT else onset, peak, max(offset, peak) + 1)
+    example.places = points[beats, 1].tolist()
+    return example
+
+
+def mitdb(name):
+    record, signal, scale = _open("mitdb", name)
+    labels, notes = load_reference("atr", record), wfdb.rdann(str(DATA / "mitdb" / name), "atr")
+    example = Example.blank(signal, ANY - IS_QRS)
+    row, times = example.allowed[-1], np.round(notes.sample * scale).astype(int)
+    rhythms = [(at, note) for at, note in zip(times, notes.aux_note, strict=True) if note.startswith("(")]
+    for (start, rhythm), (stop, _) in zip(rhythms, [*rhythms[1:], (len(row), "")], strict=True):
+        if rhythm.startswith(("(AFIB", "(AFL")):
+            row[start:stop] &= ANY - IS_P
+    for at, symbol in zip(times, notes.symbol, strict=True):
+        if symbol in "NLRBAaJSVrFejnE/fQ?":
+            reach = ms(100 if symbol in "NAaJSej" else 150)
+            row[max(0, at - reach) : at + reach] |= IS_QRS
+            row[max(0, at - ms(14)) : at + ms(14)] = IS_QRS
+    for flutter in labels.ignored:
+        row[round(flutter.start * scale) : round(flutter.stop * scale)] = ANY
+    example.allowed[:-1] = row
+    # Ectopic beats, artefacts and changes of signal quality are rare and hard, so half the crops are of them.
+    usual = max(set(notes.symbol), key=notes.symbol.count)
+    rare = times[np.array(notes.symbol) != usual]
+    share = len(times) * min(1, len(rare) / 30)
+    example.places = [*times, *np.resize(rare, round(share))]
+    return example

@@ -1,0 +1,152 @@
+"""Builds rhythms that the databases lack from the P waves and QRS-T complexes of LUDB's training patients.
+
+The labels travel with the pieces, so every limit is still one that LUDB's cardiologists set.
+"""
+
+import numpy as np
+
+from ecgview.detectors.tidy import runs_of
+from tools.training.recordings import FS, IS_P, IS_QRS, IS_T, NONE, UNKNOWN, Example, ms
+
+RHYTHMS = {
+    "sinus": 0.2, "fast sinus": 0.14, "second-degree block": 0.12, "complete block": 0.08, "fibrillation": 0.16,
+    "flutter": 0.14, "tachycardia": 0.1, "junctional": 0.06,
+}  # fmt: skip
+
+
+def resampled(example, at):
+    """The example at fractional sample positions."""
+    at = np.clip(at, 0, example.signal.shape[1] - 1.001)
+    low, near = at.astype(int), np.round(at).astype(int)
+    weight = (at - low).astype(np.float32)
+    signal = example.signal[:, low] * (1 - weight) + example.signal[:, low + 1] * weight
+    return Example(signal, example.allowed[:, near], example.peak[:, near])
+
+
+def above_chord(signal, edge=5):
+    ends = signal[:, :edge].mean(axis=1), signal[:, -edge:].mean(axis=1)
+    return signal - np.linspace(*ends, signal.shape[1], axis=1, dtype=np.float32)
+
+
+def wave_spans(example, bit, margin):
+    """Where a type of wave is in at least a sixth of the leads, widened by a margin."""
+    spans = runs_of((example.allowed[:-1] == bit).mean(axis=0) > 0.16)
+    return [(a - margin, b + margin) for a, b in spans if b - a > ms(30) and a > margin]
+
+
+class Pieces:
+    """One patient's waves, cut out with their baselines removed."""
+
+    def __init__(self, example):
+        self.atrial = [self._cut(example, a, b, IS_P) for a, b in wave_spans(example, IS_P, ms(14))]
+        self.ventricular = []
+        complexes, ends = wave_spans(example, IS_QRS, ms(16)), wave_spans(example, IS_T, 0)
+        following = [a for a, _ in wave_spans(example, IS_P, ms(10)) + complexes]
+        for start, stop in complexes:
+            if end := next((b for a, b in ends if stop - ms(40) < a < stop + ms(330)), None):
+                end = min([end + ms(170), *(max(at, end) for at in following if at > stop)])
+                self.ventricular.append((self._cut(example, start, end, IS_QRS | IS_T), stop - start))
+
+    @staticmethod
+    def _cut(example, start, stop, bits):
+        piece = example.part(start, stop)
+        piece.signal = above_chord(piece.signal)
+        piece.allowed &= bits | NONE
+        piece.allowed[piece.allowed == 0] = NONE
+        return piece
+
+
+def _pick(rng, items):
+    return items[rng.integers(len(items))]
+
+
+def _add(target, piece, start):
+    """Waves add up. A complex hides a P wave, and a P wave on a T wave may be called either."""
+    first, last = max(start, 0), min(start + piece.signal.shape[1], target.signal.shape[1])
+    if first < last:
+        piece, there = piece.part(first - start, last - start), np.s_[:, first:last]
+        old = target.allowed[there]
+        merged = np.where(old == NONE, piece.allowed, np.where(piece.allowed == NONE, old, old | piece.allowed))
+        target.peak[there] = np.where(piece.allowed == NONE, target.peak[there], np.where(old == NONE, piece.peak, UNKNOWN))
+        target.allowed[there] = np.where((old == IS_QRS) | (piece.allowed == IS_QRS), IS_QRS, merged)
+        target.signal[there] += piece.signal
+
+
+def _train(rng, length, interval, jitter):
+    steps = interval * np.exp(rng.normal(0, jitter, int(length / interval * 2) + 8))
+    times = np.cumsum(np.maximum(steps, ms(265))) - FS - rng.uniform(0, interval)
+    return times[times < length]
+
+
+def _timing(rng, rhythm, length):
+    """The times of P onsets and of QRS onsets, and the flutter cycle if there is one."""
+    minute, pr = 60 * FS, ms(rng.uniform(130, 230) if rng.random() < 0.8 else rng.uniform(230, 340))
+    if rhythm in ("sinus", "fast sinus"):
+        rate = rng.uniform(30, 100) if rhythm == "sinus" else rng.uniform(100, 160)
+        atrial = _train(rng, length, minute / rate, rng.choice([0.01, 0.03, 0.13]) if rhythm == "sinus" else 0.01)
+        return atrial, atrial + (pr if rhythm == "sinus" else ms(rng.uniform(120, 165))), None
+    if rhythm == "second-degree block":
+        atrial, cycle = _train(rng, length, minute / rng.uniform(55, 105), 0.02), rng.integers(2, 7)
+        phase = (np.arange(len(atrial)) + rng.integers(cycle)) % cycle
+        return atrial, (atrial + pr + phase * ms(rng.choice([0, 25])))[phase < cycle - 1], None
+    if rhythm == "complete block":
+        atrial = _train(rng, length, minute / rng.uniform(60, 110), 0.02)
+        return atrial, _train(rng, length, minute / rng.uniform(30, 55), 0.01), None
+    if rhythm == "flutter":
+        cycle = minute / rng.uniform(200, 340)
+        ratios = np.full(60, rng.choice([2, 2, 3, 4])) if rng.random() < 0.6 else rng.integers(2, 6, 60)
+        beats = np.cumsum(ratios) * cycle - FS - rng.uniform(0, FS)
+        return [], beats[beats < length], cycle
+    low, high, jitter = {"fibrillation": (45, 170, 0.22), "tachycardia": (135, 225, 0.01), "junctional": (30, 90, 0.01)}[rhythm]
+    return [], _train(rng, length, minute / rng.uniform(low, high), jitter), None
+
+
+def atrial_waves(rng, leads, length, cycle=None):
+    """Flutter waves of the given cycle, or else fibrillation, in millivolts."""
+    time = np.arange(length)
+    if cycle:
+        phase = 2 * np.pi * time / cycle
+        sources = [sum(np.sin(k * phase + rng.uniform(0, 6.3)) * rng.uniform(0.5, 1) / k**1.3 for k in range(1, 5)) for _ in range(3)]
+        size = rng.uniform(0.02, 0.09)
+    else:
+        knots = np.linspace(0, length, length // ms(250))
+        wander = lambda mean, spread: np.interp(time, knots, rng.normal(mean, spread, len(knots)))  # noqa: E731
+        rate = rng.uniform(4.5, 8)
+        phases = [2 * np.pi * np.cumsum(wander(rate, 1.2)) / FS for _ in range(3)]
+        sources = [wander(1, 0.45) * (np.sin(p) + 0.35 * np.sin(2 * p + 1) + 0.15 * np.sin(3 * p)) for p in phases]
+        size = np.exp(rng.uniform(np.log(0.005), np.log(0.05)))
+    return (size * rng.normal(0, 0.7, (leads, 3)) @ np.array(sources)).astype(np.float32)
+
+
+def compose(rng, patients, length):
+    rhythm = rng.choice(list(RHYTHMS), p=list(RHYTHMS.values()))
+    atria = _pick(rng, [p for p in patients if p.atrial])
+    ventricles, focus = (_pick(rng, [p for p in patients if p.ventricular]) for _ in range(2))
+    if atria.ventricular and rng.random() < 0.3:
+        ventricles = atria
+    example = Example.blank(np.zeros((12, length)), NONE)
+    p_times, beats, cycle = _timing(rng, rhythm, length)
+    ectopy = rng.choice([0, 0.12, 0.4], p=[0.65, 0.25, 0.1]) * (rhythm in ("sinus", "fibrillation", "junctional"))
+    ectopic = rng.random(len(beats)) < ectopy
+    beats = beats - ectopic * np.diff(beats, prepend=beats[0]) * rng.uniform(0.15, 0.42)
+    width, ectopic_width = rng.choice([rng.uniform(0.85, 1.15), rng.uniform(1.2, 1.7)], p=[0.8, 0.2]), rng.uniform(1.3, 1.9)
+    rr, repolarisation = np.diff(beats, append=beats[-1] + np.diff(beats).mean()), rng.uniform(0.88, 1.15)
+    for at, is_ectopic, gap in zip(beats, ectopic, rr, strict=True):
+        piece, qrs = _pick(rng, (focus if is_ectopic else ventricles).ventricular)
+        wide = min(ectopic_width if is_ectopic else width, ms(240) / qrs, 0.5 * gap / qrs)
+        rest = piece.signal.shape[1] - qrs
+        # Repolarisation shortens with the rate, and ends before the next complex.
+        slow = min(repolarisation * (np.median(rr) / ms(880)) ** 0.5, 1.3, (gap - qrs * wide + ms(50)) / rest)
+        knots = np.array([0, qrs * wide, qrs * wide + rest * slow])
+        piece = resampled(piece, np.interp(np.arange(int(knots[-1])), knots, [0, qrs, qrs + rest]))
+        piece.signal *= 1.3 if is_ectopic else 1
+        _add(example, piece, round(at))
+    size, speed = np.exp(rng.normal(0, 0.25)), rng.uniform(0.85, 1.2) * (1.12 if rhythm == "fast sinus" else 1)
+    for at in p_times:
+        piece = _pick(rng, atria.atrial)
+        piece = resampled(piece, np.arange(0, piece.signal.shape[1], speed))
+        piece.signal *= size
+        _add(example, piece, round(at))
+    if rhythm in ("fibrillation", "flutter"):
+        example.signal += atrial_waves(rng, 12, length, cycle)
+    return example
