@@ -9,10 +9,10 @@ if TYPE_CHECKING:
     from ecgview.detectors.base import Detector
 
 NAMES = (
-    "burton-krahn", "li", "chouhan", "gonzalez", "pan-tompkins", "bandpass", "integer-bandpass", "derivative",
+    "neural", "burton-krahn", "li", "chouhan", "gonzalez", "pan-tompkins", "bandpass", "integer-bandpass", "derivative",
     "template-correlation", "template-subtraction", "automaton",
 )  # fmt: skip
-DEFAULT = "burton-krahn"
+DEFAULT = "neural"
 
 
 def load_detector(name: str) -> "Detector":
