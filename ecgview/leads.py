@@ -11,11 +11,20 @@ CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
 TWELVE = LIMB + CHEST
 STANDARD = (*TWELVE, "V7", "V8", "V9", "V3R", "V4R", "V5R", "V6R", "X", "Y", "Z")
 
+CODES = dict(
+    enumerate(("I", "II", *CHEST, "V7", "V2R", "V3R", "V4R", "V5R", "V6R", "V7R", "X", "Y", "Z", "CC5", "CM5"), 1)
+)
+"""The numbers that SCP-ECG, DICOM and ISO/IEEE 11073 share."""
+CODES |= dict(enumerate(("III", "aVR", "aVL", "aVF", "-aVR", "V8", "V9", "V8R", "V9R"), 61))
+CODES |= {131: "ES", 132: "AS", 133: "AI"}
+
 _SPELLINGS = {name.upper(): name for name in STANDARD} | {
     "DI": "I", "DII": "II", "DIII": "III", "VX": "X", "VY": "Y", "VZ": "Z",
 }  # fmt: skip
 _DECORATION = re.compile(r"\(.*?\)|MDC|ECG|EKG|LEAD|ABLEITUNG|D[EÉ]RIVA(TION|CI[OÓ]N|ZIONE)|[\s_:.-]")
-_OTHER_ECG = re.compile(r"E[CK]G|^(MOD\.?)?(ML|MCL|MV|CM|CC|CS|CR|CH|D|V)(I{1,3}|\d)?(-V\d)?$|^(AS|AI|ES)$")
+_OTHER_ECG = re.compile(
+    r"E[CK]G|^LEAD|^(MOD\.?)?(ML|MCL|MV|CM|CC|CS|CR|CH|D|V)(I{1,3}|\d)?(-V\d)?$|^(AS|AI|ES|-AVR|V\dR)$"
+)
 _NOT_ECG = re.compile(
     r"(?<![A-Z])(ABP|ART|N?I?BP|PAP|CVP|ICP|LAP|RAP|PRESS\w*|RESP\w*|PLETH\w*|PPG|BVP|S[PAV]O2|CO2|EEG|EMG|EOG|EDA"
     r"|GSR|TEMP\w*|ACC\w*|GYR\w*|PCG|HR|PULSE|FLOW|MARKER|EVENT|STATUS|TRIGGER)(?![A-Z])"
@@ -24,6 +33,8 @@ _NOT_ECG = re.compile(
 
 def standard_name(name: str) -> str:
     """The standard spelling of a lead (`Lead avr` gives `aVR`), or the name as it is where there is none."""
+    if re.search(r"(^|\s)[-−]\s*AV", name.upper()):  # an inverted lead is not the lead itself
+        return name.strip()
     return _SPELLINGS.get(_DECORATION.sub("", name.upper()), name.strip())
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.errors import RecordError, describe
+from ecgview.labels import Labels
 from ecgview.leads import standard_name
 
 _FINGERPRINT_BLOCKS = 16
@@ -31,6 +32,13 @@ class Record:
     """Every stored channel in the file's order, ECG or not, under the name that it has or would have as a lead."""
     uncalibrated: frozenset[str] = frozenset()
     """Leads whose amplitudes are not known in millivolts."""
+    derived: frozenset[str] = frozenset()
+    """Leads that are computed from I and II."""
+    labels: tuple[Labels, ...] = ()
+    """Annotations inside the file."""
+    padding: int = 0
+    """Samples at the end that are no signal."""
+    lacks_unit: bool = False
 
     @classmethod
     def from_samples(cls, samples: np.ndarray, fs: float, leads: Sequence[str], name: str = "signal") -> "Record":

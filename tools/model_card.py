@@ -24,7 +24,11 @@ from tools.training.split import split
 
 PAGE = "ecgview/resources/model-card.md"
 HELD_OUT = split()["validation"]
-PEERS = {"openecg": "openecg (trained on LUDB and the QT Database)", "prominence": "prominence-delineator", "neurokit_dwt": "NeuroKit2 DWT"}
+PEERS = {
+    "openecg": "openecg (trained on LUDB and the QT Database)",
+    "prominence": "prominence-delineator",
+    "neurokit_dwt": "NeuroKit2 DWT",
+}
 LEVELS_DB = (24, 18, 12, 6, 0)
 
 
@@ -58,19 +62,31 @@ def against_peers(folder):
         for file in (file for name in names for file in (DATA / database).glob(f"{name}.*")):
             shutil.copyfile(file, folder / database / file.name)
     for label, lead in (("`neural`, fused rows", "all"), ("`neural`, first lead", None)):
-        rows.append([label, *figures(score(db, folder / f"{db}.csv", names, lead if db != "ludb" else None) for db, names in HELD_OUT.items())])
+        rows.append(
+            [
+                label,
+                *figures(
+                    score(db, folder / f"{db}.csv", names, lead if db != "ludb" else None)
+                    for db, names in HELD_OUT.items()
+                ),
+            ]
+        )
     for peer, label in PEERS.items():
         results = []
         for database, names in HELD_OUT.items():
-            speed[peer, database] = run_peer(peer, folder / database, folder / "peer.csv", first_lead=database != "ludb")
+            speed[peer, database] = run_peer(
+                peer, folder / database, folder / "peer.csv", first_lead=database != "ludb"
+            )
             results.append(score(database, folder / "peer.csv", names))
         rows.append([label, *figures(results)])
     header = ["", "LUDB, corrections", "LUDB, F1 of P / QRS / T", "QT Database, corrections", "MIT-BIH, failures, %"]
+    share = wrong_in_least_confident_fifth()
     ratios = [speed["openecg", db] / speed["neural", db] for db in ("mitdb", "ludb")]
     remark = (
-        f"The least confident fifth of its LUDB waves holds {wrong_in_least_confident_fifth():.0f} % of the wrong ones.\n"
-        f"The whole pipeline takes {speed['neural', 'mitdb']:.2f} s per lead-hour on one thread. Against openecg on two, it is\n"
-        f"{ratios[0]:.1f} times as fast on MIT-BIH and {ratios[1]:.1f} times on LUDB ({hardware()})."
+        f"The least confident fifth of its LUDB waves holds {share:.0f} % of the wrong ones.\n"
+        f"The whole pipeline takes {speed['neural', 'mitdb']:.2f} s per lead-hour on one thread.\n"
+        f"Against openecg on two, it is {ratios[0]:.1f} times as fast on MIT-BIH\n"
+        f"and {ratios[1]:.1f} times on LUDB ({hardware()})."
     )
     publish(PAGE, "peers", f"{table(header, rows)}\n\n{remark}")
 

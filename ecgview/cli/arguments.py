@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ecgview import __version__
 from ecgview.detectors import DEFAULT, NAMES
@@ -47,6 +47,21 @@ def _tolerance(text: str) -> list[float]:
     if len(limits) not in (1, 3) or not all(0 <= limit < math.inf for limit in limits):
         raise ArgumentTypeError(f"'{text}' is not one number of ms, or three for P, QRS and T")
     return limits * (3 // len(limits))
+
+
+def _add_overrides(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("what the file lacks or has wrong")
+    group.add_argument("--fs", type=float, metavar="HZ", help="the sampling rate")
+    group.add_argument("--unit", help="V, mV, uV, nV, or none for uncalibrated values")
+    group.add_argument("--gain", type=float, metavar="N", help="stored values per millivolt")
+    group.add_argument("--channels", type=_names, metavar="A,B", help="the channels to treat as ECG")
+    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="a text file's decimal mark: . or ,")
+
+
+def overrides(args: Namespace) -> dict[str, Any]:
+    """Keywords for `open_record`."""
+    given = {name: getattr(args, name) for name in ("fs", "unit", "gain", "channels", "decimal")}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def _add_inputs(parser: ArgumentParser) -> None:
@@ -106,7 +121,7 @@ def _counts(parser: ArgumentParser) -> None:
 
 def _export(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.add_argument("--format", choices=("csv", "wfdb"), default="csv", help="default: csv")
+    parser.add_argument("--format", choices=("csv", "wfdb", "aecg"), default="csv", help="default: csv")
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=True)
 
 
@@ -137,5 +152,6 @@ def parse(argv: Sequence[str]) -> Namespace:
         parser.add_argument("--version", action="version", version=f"ecgview {__version__}")
     if add_arguments:
         add_arguments(parser)
+        _add_overrides(parser)
     parser.set_defaults(command=command)
     return parser.parse_intermixed_args(argv) if command != "window" else parser.parse_args(argv)

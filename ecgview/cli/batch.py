@@ -7,16 +7,21 @@ from pathlib import Path
 from typing import TypeVar
 
 from ecgview.cli import complain
+from ecgview.cli.arguments import overrides
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.files import protect
 from ecgview.formats import open_record, records_in
 from ecgview.record import Record
+from ecgview.review.remembered import open_as_reviewed
 
 _Result = TypeVar("_Result")
 
 
 def open_input(path: Path, args: Namespace) -> Record:
-    return open_record(path)
+    """Commands that read a review open the recording as the review did."""
+    if args.command in ("counts", "export"):
+        return open_as_reviewed(path, overrides(args))[0]
+    return open_record(path, **overrides(args))
 
 
 def warn(record: Record) -> None:

@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 
 from ecgview.cli.batch import open_input
+from ecgview.export.aecg import write_aecg
 from ecgview.export.files import protect
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.export.wfdb_annotations import write_wfdb
@@ -21,5 +22,5 @@ def run(args: Namespace) -> int:
         if args.format == "csv":
             write_reviewed_waves(args.output, record.name, review.sheet, review.tolerance_ms)
         else:
-            write_wfdb(args.output, record, review.sheet.whole().waves)
+            {"wfdb": write_wfdb, "aecg": write_aecg}[args.format](args.output, record, review.sheet.whole().waves)
     return 0

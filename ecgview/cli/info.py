@@ -18,6 +18,7 @@ def run(args: Namespace) -> int:
         low, high = np.fmin(low, np.fmin.reduce(block, axis=1)), np.fmax(high, np.fmax.reduce(block, axis=1))
     leads = [
         {"name": name, "min_mv": _number(least), "max_mv": _number(most)}
+        | {"calibrated": name not in record.uncalibrated, "derived": name in record.derived}
         for name, least, most in zip(record.leads, low, high, strict=True)
     ]
     if args.json:
@@ -27,6 +28,7 @@ def run(args: Namespace) -> int:
     print(f"{record.name}: {record.format}, {record.fs:g} Hz, {record.n_samples} samples ({record.duration_s:.1f} s)")
     for name, least, most in zip(record.leads, low, high, strict=True):
         unit = "uncalibrated" if name in record.uncalibrated else "mV"
+        unit += ", derived from I and II" if name in record.derived else ""
         print(f"  {name:8} " + ("no valid samples" if np.isnan(least) else f"{least:8.3f} to {most:.3f} {unit}"))
     for warning in record.warnings:
         print(f"warning: {warning}")

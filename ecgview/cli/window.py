@@ -4,6 +4,7 @@ import os
 import sys
 from argparse import Namespace
 
+from ecgview.cli.arguments import overrides
 from ecgview.errors import EcgviewError
 from ecgview.formats import demo_path
 
@@ -25,4 +26,4 @@ def run(args: Namespace) -> int:
     require_display()
     from ecgview.ui.app import run_window
 
-    return run_window(path)
+    return run_window(path, overrides(args))

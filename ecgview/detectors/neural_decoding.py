@@ -80,7 +80,10 @@ def decode(scores: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray, np
             spans = spans[(spans[:, 0] % pitch > 0) & (spans[:, 1] % pitch < length)]
         if len(spans):
             row = spans[:, 0] // pitch
-            onsets, offsets = _edge(probabilities[kind], spans[:, 0], -1), _edge(probabilities[kind], spans[:, 1] - 1, 1)
+            onsets, offsets = (
+                _edge(probabilities[kind], spans[:, 0], -1),
+                _edge(probabilities[kind], spans[:, 1] - 1, 1),
+            )
             points = np.column_stack([onsets, np.clip(_peaks(peak_score, spans), onsets, offsets), offsets])
             confidence = _confidence(probabilities[kind], spans, kind)
             found.append((row, np.full(len(row), kind), points - (row * pitch)[:, None], confidence))

@@ -63,10 +63,11 @@ class Runner:
         fs, second = self.record.fs, round(self.record.fs)
         # Starting on a whole frame keeps frames, and any resampled grid, the same in every chunk.
         first = max(0, (start // (FRAME_S * second) * FRAME_S - _LEAD_IN_S) * second)
-        samples = self.record.read(first, min(self.record.n_samples, stop + _LEAD_OUT_S * second), self.leads)
+        samples = self.record.read(
+            first, min(self.record.n_samples - self.record.padding, stop + _LEAD_OUT_S * second), self.leads
+        )
         bridged = bridge_gaps(samples)
-        live = np.ptp(bridged, axis=1) > 0
-        if samples.shape[1] < _SHORTEST_S * fs or not live.any():
+        if samples.shape[1] < _SHORTEST_S * fs or not (live := np.ptp(bridged, axis=1) > 0).any():
             return Waves.empty(self.leads), first
         names = tuple(name for name, is_live in zip(self.leads, live, strict=True) if is_live)
         try:

@@ -1,38 +1,72 @@
 """Opens recordings. The format is told by content; each module has `recognises` and `open_source`."""
 
 import os
+import re
+import struct
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
 from ecgview.errors import RecordError, describe
-from ecgview.formats import dicom, wfdb_record
+from ecgview.formats import aecg, delimited, dicom, edf, ishne, muse, scp, sierra, waves_csv, wfdb_record, xml
 from ecgview.formats.assemble import assemble
+from ecgview.formats.source import Overrides, read_bytes
 from ecgview.formats.wfdb_header import read_header
 from ecgview.record import Record
 
-_FORMATS = (dicom, wfdb_record)
-_HEAD_BYTES = 8192
+# Those with a signature come first, and text, which has none, last.
+_FORMATS = (dicom, edf, ishne, scp, aecg, muse, sierra, wfdb_record, delimited)
+_HEAD_BYTES = 1 << 16
+_RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".dcm", ".scp", ".ecg")
 
 
-def open_record(path: str | os.PathLike[str], *, gain: float | None = None) -> Record:
-    """Open a recording without reading its samples. Raises `EcgviewError` with the cause if it cannot."""
+def open_record(
+    path: str | os.PathLike[str],
+    *,
+    fs: float | None = None,
+    unit: str | None = None,
+    gain: float | None = None,
+    channels: Sequence[str] | None = None,
+    decimal: str | None = None,
+) -> Record:
+    """Open a recording. Raises `EcgviewError` with the cause if it cannot.
+
+    The keywords supply or override what the file lacks: the rate in Hz, the unit (`V`, `mV`, `uV`, `nV` or `none`),
+    the stored values per millivolt, the channels to treat as ECG, and a text file's decimal mark.
+    """
+    overrides = Overrides(fs, unit, gain, channels, decimal)
     try:
         file = _main_file(Path(path).absolute())
-        reader = _format_of(file)
-        if reader is None:
-            raise RecordError("it is not a WFDB or DICOM recording")
-        return assemble(file, reader.open_source(file), gain)
+        if (reader := _format_of(file)) is None:
+            raise RecordError(_why_unknown(file))
+        try:
+            return assemble(file, reader.open_source(file, overrides), overrides)
+        except (ValueError, LookupError, ArithmeticError, struct.error) as error:
+            raise RecordError(f"it is damaged or does not follow its format ({error}); export it again") from error
     except RecordError as error:
-        raise RecordError(f"{path}: {error}") from error
+        error.args = (f"{path}: {error}",)
+        raise
     except OSError as error:
         raise RecordError(describe(error)) from error
 
 
 def _format_of(file: Path) -> ModuleType | None:
-    with file.open("rb") as stream:
-        head = stream.read(_HEAD_BYTES)
+    head = read_bytes(file, 0, _HEAD_BYTES)
     return next((reader for reader in _FORMATS if reader.recognises(file, head)), None)
+
+
+def _why_unknown(file: Path) -> str:
+    head = read_bytes(file, 0, _HEAD_BYTES)
+    if not head:
+        return "it is empty; copy the recording again"
+    if waves_csv.looks_like_waves(head):
+        return "it is a table of waves, not a recording; open the recording and load this as its annotations"
+    if root := xml.root_name(head):
+        return f"it is XML of an unknown kind (<{root}>); export it as HL7 aECG, MUSE or Sierra XML"
+    if head.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
+        return "it is an archive or a workbook; unpack it, or save it as CSV"
+    return "it is not a WFDB, EDF, DICOM, aECG, MUSE, Sierra, SCP-ECG or ISHNE recording, nor a table of samples"
 
 
 def _main_file(path: Path) -> Path:
@@ -41,7 +75,10 @@ def _main_file(path: Path) -> Path:
         raise RecordError("it is a folder; choose a recording in it")
     if path.is_file() and _format_of(path):
         return path
-    for header in (path.with_name(f"{path.name}.hea"), *([path.with_suffix(".hea")] if path.is_file() else [])):
+    beside = (
+        [path.with_suffix(".hea")] if path.is_file() and path.suffix.lower() not in (".csv", ".txt", ".xml") else []
+    )
+    for header in (path.with_name(f"{path.name}.hea"), *beside):
         if header.is_file():
             return header
     if not path.is_file():
@@ -49,9 +86,22 @@ def _main_file(path: Path) -> Path:
     return path
 
 
+def _is_recording(file: Path) -> bool:
+    """One that is damaged or unreadable counts too, so that it is reported and not passed over."""
+    if not file.is_file() or file.name.startswith("."):
+        return False
+    try:
+        reader = _format_of(file)
+    except OSError:
+        reader = None
+    if reader is delimited:  # PhysioNet's RECORDS file is a column of numbers too
+        return bool(file.suffix)
+    return bool(reader) or (file.suffix.lower() in _RECORDING_SUFFIXES and not file.with_suffix(".hea").exists())
+
+
 def records_in(folder: Path) -> list[Path]:
     """The recordings in a folder. The segments of a WFDB record are not recordings of their own."""
-    files = [file for file in sorted(folder.iterdir()) if file.is_file() and _format_of(file)]
+    files = sorted(filter(_is_recording, folder.iterdir()), key=_natural)
     segments = set()
     for file in files:
         if file.suffix == ".hea":
@@ -60,6 +110,11 @@ def records_in(folder: Path) -> list[Path]:
             except RecordError:
                 continue  # reported when the record is opened
     return [file for file in files if file.name not in segments]
+
+
+def _natural(file: Path) -> list[str]:
+    """Sorts 2 before 10."""
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", file.name.lower())]
 
 
 def demo_path() -> Path:

@@ -1,21 +1,36 @@
 """Turns a file's channels into a record: which are ECG, their names, order, rate and scale."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from ecgview import leads
 from ecgview.errors import RecordError
-from ecgview.formats.source import Channel, Source, millivolts_per
+from ecgview.formats.checks import check_limits, signal_warnings
+from ecgview.formats.source import UNCALIBRATED, Channel, Overrides, Source, millivolts_per
 from ecgview.record import Record
 
-_CHECKED_S = 10
+_FROM_I_AND_II = {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
+_DRAFT_FS = 250.0
+_Read = Callable[[Sequence[int], int, int], np.ndarray]
+
+
+class QuestionError(RecordError):
+    """The file can be read once the user has supplied something."""
+
+    def __init__(self, message: str, needs: Sequence[str], draft: Record) -> None:
+        super().__init__(message)
+        self.needs = tuple(needs)
+        """Fields of `Overrides`."""
+        self.draft = draft
+        """The record with stand-ins for the answers, fit only for a preview."""
 
 
 @dataclass(frozen=True)
-class _LeadReader:
+class _StoredLeads:
     """Reads chosen channels in millivolts, at the rate of the fastest."""
 
     source: Source
@@ -32,7 +47,9 @@ class _LeadReader:
         for (fs, length), positions in alike.items():
             values = self._read([self.channels[rows[p]] for p in positions], fs, length, start, stop)
             for position, signal in zip(positions, values, strict=True):
-                samples[position, : len(signal)] = signal * self.scales[rows[position]]
+                with np.errstate(over="ignore", invalid="ignore"):
+                    samples[position, : len(signal)] = signal * self.scales[rows[position]]
+        samples[np.isinf(samples)] = np.nan
         return samples
 
     def _read(self, channels: list[int], fs: float, length: int, start: int, stop: int) -> np.ndarray:
@@ -47,49 +64,109 @@ class _LeadReader:
         return np.array([np.interp(at[at < length], np.arange(first, last), signal) for signal in values])
 
 
+def _with_derived(read: _Read, stored: Sequence[str], names: Sequence[str]) -> _Read:
+    """Reads the leads `names`, computing those that are not stored from I and II."""
+    recipes = [
+        {stored.index(name): 1}
+        if name in stored
+        else dict(zip(map(stored.index, ("I", "II")), _FROM_I_AND_II[name], strict=True))
+        for name in names
+    ]
+
+    def read_leads(rows: Sequence[int], start: int, stop: int) -> np.ndarray:
+        needed = list(dict.fromkeys(index for row in rows for index in recipes[row]))
+        samples = read(needed, start, stop)
+        if all(names[row] in stored for row in rows) and len(needed) == len(rows):
+            return samples
+        return np.array([sum(w * samples[needed.index(i)] for i, w in recipes[row].items()) for row in rows])
+
+    return read_leads
+
+
 def _is_ecg(channel: Channel) -> bool:
-    named = leads.names_an_ecg(channel.name)
-    return millivolts_per(channel.unit) is not None if named is None else named
+    for verdict in (leads.names_an_ecg(channel.name), channel.presumed_ecg):
+        if verdict is not None:
+            return verdict
+    return millivolts_per(channel.unit) is not None
 
 
-def assemble(path: Path, source: Source, gain: float | None) -> Record:
+def _picked(source: Source, names: Sequence[str], wanted: Sequence[str]) -> list[int]:
+    known = {channel.name.lower(): i for i, channel in enumerate(source.channels)}
+    known |= {name.lower(): index for index, name in enumerate(names)}
+    if unknown := [name for name in wanted if name.lower() not in known]:
+        raise RecordError(f"it has no channel {unknown[0]}; choose from {', '.join(names)}")
+    return list(dict.fromkeys(known[name.lower()] for name in wanted))
+
+
+def _scale(channel: Channel, overrides: Overrides) -> tuple[float, bool]:
+    """Millivolts per stored value, and whether that is known."""
+    if overrides.gain:
+        return 1 / overrides.gain, True
+    unit = millivolts_per(overrides.unit or channel.unit)
+    return (unit or 1) / channel.gain, unit is not None and channel.calibrated
+
+
+def _check(overrides: Overrides) -> None:
+    for name, value in (("fs", overrides.fs), ("gain", overrides.gain)):
+        if value is not None and not 1e-12 < value < 1e15:
+            raise RecordError(f"--{name} must be a positive number, not {value:g}")
+    if overrides.unit not in (None, UNCALIBRATED) and not millivolts_per(overrides.unit or ""):
+        raise RecordError(f"--unit must be V, mV, uV, nV or {UNCALIBRATED}, not {overrides.unit}")
+    if overrides.decimal not in (None, ".", ","):
+        raise RecordError(f"--decimal must be a point or a comma, not {overrides.decimal}")
+
+
+def assemble(path: Path, source: Source, overrides: Overrides) -> Record:
+    _check(overrides)
+    if not source.channels:
+        raise RecordError("it holds no signal")
+    every = leads.distinct([leads.standard_name(c.name) or f"signal {i}" for i, c in enumerate(source.channels)])
+    questions = {"decimal": f"{source.doubt}; say which with --decimal , or --decimal ."} if source.doubt else {}
     chosen = [index for index, channel in enumerate(source.channels) if _is_ecg(channel)]
-    if not chosen:
-        raise RecordError(f"none of its channels is an ECG ({', '.join(c.name for c in source.channels)})")
-    stored = leads.distinct([leads.standard_name(channel.name) for channel in source.channels])
-    names = [stored[index] for index in chosen]
-    order = leads.standard_order(names)
-    chosen, names = [chosen[i] for i in order], [names[i] for i in order]
-    channels = [source.channels[index] for index in chosen]
-    fs = max(channel.fs for channel in channels)
-    n_samples = max(round(channel.n_samples * fs / channel.fs) for channel in channels)
-    if not n_samples:
-        raise RecordError("it holds no samples; copy the recording again")
-
-    scales = [1 / gain if gain else (millivolts_per(channel.unit) or 1) / channel.gain for channel in channels]
-    reader = _LeadReader(source, chosen, scales, fs)
-    uncalibrated = [
-        name for name, c in zip(names, channels, strict=True) if not c.calibrated or not millivolts_per(c.unit)
-    ]
-    opening = reader(range(len(names)), 0, min(n_samples, round(_CHECKED_S * fs)))
-    warnings = [*source.warnings, *_signal_warnings(opening, names, fs, n_samples)]
-    if uncalibrated:
-        warnings.append(f"Uncalibrated, so amplitudes are not millivolts: {', '.join(uncalibrated)}.")
-    return Record(
-        path, source.format, fs, n_samples, tuple(names), tuple(warnings), reader, source.signal_files,
-        tuple(stored), frozenset(uncalibrated),
-    )  # fmt: skip
+    if overrides.channels:
+        chosen = _picked(source, every, overrides.channels)
+    elif not chosen:
+        questions["channels"] = f"none of its channels is an ECG ({', '.join(every[:20])}); pick one with --channels"
+        chosen = [0]
+    if any(math.isnan(channel.fs) for channel in source.channels):
+        source = replace(source, channels=tuple(replace(channel, fs=_DRAFT_FS) for channel in source.channels))
+        if not overrides.fs:
+            questions["fs"] = "its sampling rate is unknown; give it in Hz with --fs"
+    record = _build(path, source, chosen, every, overrides)
+    if questions:
+        raise QuestionError("; ".join(questions.values()), list(questions), record)
+    return record
 
 
-def _signal_warnings(opening: np.ndarray, names: Sequence[str], fs: float, n_samples: int) -> list[str]:
-    """What the first seconds show to be amiss. Reading more would delay the opening of a long record."""
-    where = "" if opening.shape[1] == n_samples else f" in the first {_CHECKED_S} s"
-    flat = np.fmax.reduce(opening, axis=1) == np.fmin.reduce(opening, axis=1)
-    warnings = [
-        f"{text}{where}: {', '.join(np.array(names)[affected])}."
-        for text, affected in (("Flat line", flat), ("Invalid samples, shown as gaps", np.isnan(opening).any(axis=1)))
-        if affected.any()
-    ]
-    if n_samples < fs:
-        warnings.append(f"The record lasts only {1000 * n_samples / fs:.0f} ms, which may be less than one beat.")
-    return warnings
+def _build(path: Path, source: Source, chosen: list[int], every: list[str], overrides: Overrides) -> Record:
+    channels, stored = [source.channels[index] for index in chosen], [every[index] for index in chosen]
+    if not all(0 < channel.fs < math.inf and 0 < abs(channel.gain) < math.inf for channel in channels):
+        raise RecordError("it states a rate or a gain that is zero or no number; export it again")
+    native_fs = max(channel.fs for channel in channels)
+    n_samples = max(round(channel.n_samples * native_fs / channel.fs) for channel in channels)
+    fs = overrides.fs or native_fs
+    check_limits(len(channels), fs, n_samples)
+
+    scales, known = zip(*(_scale(channel, overrides) for channel in channels), strict=True)
+    uncalibrated = {name for name, is_known in zip(stored, known, strict=True) if not is_known}
+    derived = [name for name in _FROM_I_AND_II if name not in stored and {"I", "II"} <= {*stored}]
+    uncalibrated |= {*derived} if uncalibrated & {"I", "II"} else set()
+    names = [*stored, *derived]
+    names = [names[index] for index in leads.standard_order(names)]
+    record = Record(
+        path,
+        source.format,
+        fs,
+        n_samples,
+        tuple(names),
+        warnings=(),
+        _reader=_with_derived(_StoredLeads(source, chosen, scales, native_fs), stored, names),
+        _signal_files=source.signal_files,
+        channels=tuple(every),
+        uncalibrated=frozenset(uncalibrated),
+        derived=frozenset(derived),
+        labels=source.labels,
+        padding=source.padding,
+        lacks_unit=not (overrides.unit or overrides.gain) and not all(channel.unit for channel in channels),
+    )
+    return replace(record, warnings=(*source.warnings, *signal_warnings(record)))

@@ -2,28 +2,41 @@
 
 import glob
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from ecgview.errors import RecordError, describe
-from ecgview.formats import waves_csv, wfdb_labels
+from ecgview.formats import aecg, dicom, ishne, open_record, waves_csv, wfdb_labels
+from ecgview.formats.source import read_bytes
 from ecgview.labels import Labels
 from ecgview.record import Record
 
 PER_LEAD = "leads"
 """The name of the set made of one annotation file for each lead."""
 _HEAD_BYTES = 4096
-_NEVER_LABELS = (".dat", ".hea", ".mat", ".ecgreview", ".lock")
+_NEVER_LABELS = (".dat", ".hea", ".mat", ".ecgreview", ".lock", ".edf", ".bdf", ".dcm", ".scp", ".xml")
 
 
 def _is_waves_csv(path: Path) -> bool:
-    with path.open("rb") as stream:
-        return waves_csv.looks_like_waves(stream.read(_HEAD_BYTES))
+    return waves_csv.looks_like_waves(read_bytes(path, 0, _HEAD_BYTES))
+
+
+def _is_ishne(path: Path) -> bool:
+    return read_bytes(path, 0, len(ishne.ANNOTATION_SIGNATURE)) == ishne.ANNOTATION_SIGNATURE
+
+
+def _embedded_in(path: Path, record: Record) -> Labels:
+    """The annotations of another copy of the recording, such as an exported aECG."""
+    other = open_record(path)
+    if not other.labels or abs(other.fs / record.fs - 1) > 1e-6:
+        raise RecordError(f"{path} holds no annotations at this record's rate of {record.fs:g} Hz")
+    return replace(other.labels[0], name=path.name)
 
 
 def references_beside(record: Record) -> dict[str, Callable[[], Labels]]:
     """The name of each set that lies beside a record, and how to load it."""
-    found: dict[str, Callable[[], Labels]] = {}
+    found: dict[str, Callable[[], Labels]] = {labels.name: partial(replace, labels) for labels in record.labels}
     per_lead = []
     for file in sorted(record.path.parent.glob(f"{glob.escape(record.name)}[._-]*")):
         try:
@@ -31,7 +44,7 @@ def references_beside(record: Record) -> dict[str, Callable[[], Labels]]:
                 continue
             if _is_waves_csv(file):
                 found[file.name] = partial(load_file, file, record)
-            elif file.stem == record.name and wfdb_labels.looks_like_annotations(file):
+            elif file.stem == record.name and (_is_ishne(file) or wfdb_labels.looks_like_annotations(file)):
                 if wfdb_labels.lead_of_file(file, record):
                     per_lead.append(file)
                 else:
@@ -47,6 +60,10 @@ def load_file(path: Path, record: Record) -> Labels:
     try:
         if path.suffix.lower() in (".csv", ".tsv") or _is_waves_csv(path):
             return waves_csv.read_waves(path, record)
+        if _is_ishne(path):
+            return ishne.read_beats(path.suffix[1:], path)
+        if any(reader.recognises(path, read_bytes(path, 0, _HEAD_BYTES)) for reader in (aecg, dicom)):
+            return _embedded_in(path, record)
         return wfdb_labels.read_labels(path.suffix[1:], path, record)
     except OSError as error:
         raise RecordError(describe(error)) from error

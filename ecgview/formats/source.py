@@ -1,21 +1,39 @@
 """What a format's reader hands over: the file's channels as stored, before any choice of leads."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from ecgview.errors import RecordError
+from ecgview.labels import Labels
+
 _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
 _PREFIXES = {"milli": "m", "micro": "u", "mikro": "u", "nano": "n", "volts": "v", "volt": "v"}
+UNCALIBRATED = "none"
+"""The unit by which a user says that values are not in volts of any size."""
 
 
 def millivolts_per(unit: str) -> float | None:
     """Millivolts in one of this unit, or None if it is no voltage."""
-    symbol = unit.strip().lower()
+    symbol = unit.replace(" ", "").lower()
     for word, short in _PREFIXES.items():
         symbol = symbol.replace(word, short)
     return _MILLIVOLTS.get(symbol)
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What the user supplies where a file lacks it or has it wrong."""
+
+    fs: float | None = None
+    unit: str | None = None
+    gain: float | None = None
+    """Stored values per millivolt."""
+    channels: Sequence[str] | None = None
+    decimal: str | None = None
 
 
 @dataclass(frozen=True)
@@ -23,12 +41,14 @@ class Channel:
     """One stored signal, which may or may not be an ECG lead."""
 
     name: str
-    fs: float
+    fs: float  # NaN where the file does not say
     n_samples: int
     unit: str
     gain: float = 1.0
     """Stored values per `unit`."""
     calibrated: bool = True
+    presumed_ecg: bool | None = None
+    """Decides where the name does not. By default any voltage is an ECG."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +65,59 @@ class Source:
     signal_files: tuple[Path, ...]
     """The files whose bytes identify the recording."""
     warnings: tuple[str, ...] = ()
+    labels: tuple[Labels, ...] = ()
+    padding: int = 0
+    """Samples at the end that are no signal."""
+    doubt: str = ""
+    """Why the numbers may have been misread: the user must say what the decimal mark is."""
 
 
-def held_in_memory(samples: np.ndarray) -> Callable[[Sequence[int], int, int], np.ndarray]:
-    """The `read` of a format that is decoded whole."""
-    return lambda rows, start, stop: samples[list(rows), start:stop]
+def cut_off(file: Path, held_s: float, claimed_s: float) -> str:
+    return f"{file.name} is cut off: it holds {held_s:.1f} s of {claimed_s:.1f} s."
+
+
+def read_bytes(path: Path, start: int, count: int) -> bytes:
+    with path.open("rb") as stream:
+        stream.seek(start)
+        return stream.read(count)
+
+
+def read_whole(path: Path, most_megabytes: int) -> bytes:
+    if path.stat().st_size > most_megabytes << 20:
+        raise RecordError(f"it is larger than the {most_megabytes} MB limit for this format; convert it to EDF or WFDB")
+    return path.read_bytes()
+
+
+class Piece(NamedTuple):
+    """Samples that were decoded whole. Their `channel` has no length yet."""
+
+    channel: Channel
+    start: int
+    values: np.ndarray
+
+
+def from_pieces(name: str, path: Path, pieces: Sequence[Piece], warnings: Sequence[str] = ()) -> Source:
+    """Pieces of one channel that follow one another are joined, and what lies between them is a gap."""
+    channels: list[Channel] = []
+    parts: list[list[Piece]] = []
+    for piece in pieces:
+        ended = (
+            i for i, own in enumerate(parts) if own[0].channel == piece.channel and channels[i].n_samples <= piece.start
+        )
+        index = next(ended, len(parts))
+        if index == len(parts):
+            channels.append(piece.channel)
+            parts.append([])
+        parts[index].append(piece)
+        channels[index] = replace(piece.channel, n_samples=piece.start + len(piece.values))
+
+    def read(rows: Sequence[int], start: int, stop: int) -> np.ndarray:
+        samples = np.full((len(rows), stop - start), np.nan)
+        for target, row in zip(samples, rows, strict=True):
+            for _, at, values in parts[row]:
+                first, last = max(start, at), min(stop, at + len(values))
+                if first < last:
+                    target[first - start : last - start] = values[first - at : last - at]
+        return samples
+
+    return Source(name, tuple(channels), read, (path,), tuple(warnings))

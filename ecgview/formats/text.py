@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -44,7 +45,8 @@ def cells_of(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
     except csv.Error as error:
         raise RecordError(f"the line '{line[:40]}' cannot be split into columns ({error})") from error
-    return [cell.strip() for cell in cells]
+    # NFKC turns the full-width digits and brackets of East Asian keyboards into plain ones.
+    return [(cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).strip() for cell in cells]
 
 
 def commonest(values: Sequence[int]) -> int:

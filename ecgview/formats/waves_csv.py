@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from ecgview.errors import RecordError
@@ -51,10 +52,10 @@ def _sample(cell: str) -> int | None:
 def _confidence(cell: str) -> float | None:
     if cell.lower() in _NOTHING:
         return None
-    value = float(cell.rstrip("% ").replace(",", ".")) / (100 if cell.endswith("%") else 1)
-    if not 0 <= value <= 1:
-        raise ValueError(f"the confidence '{cell}' is not from 0 to 1")
-    return value
+    with suppress(ValueError):
+        if 0 <= (value := float(cell.rstrip("% ").replace(",", ".")) / (100 if cell.endswith("%") else 1)) <= 1:
+            return value
+    raise ValueError(f"the confidence '{cell}' is not a number from 0 to 1")
 
 
 def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.errors import RecordError, describe
+from ecgview.formats.source import read_bytes
 from ecgview.labels import EVERYWHERE, Labels, spanned_by
 from ecgview.leads import FUSED, standard_name
 from ecgview.record import Record
@@ -31,9 +32,7 @@ class _Annotations(NamedTuple):
 def looks_like_annotations(path: Path) -> bool:
     """The format has no signature: it is 16-bit words, and the last is zero."""
     size = path.stat().st_size
-    with path.open("rb") as stream:
-        stream.seek(max(0, size - 2))
-        return size % 2 == 0 and stream.read() == bytes(2)
+    return size % 2 == 0 and read_bytes(path, max(0, size - 2), 2) == bytes(2)
 
 
 def lead_of_file(path: Path, record: Record) -> str | None:

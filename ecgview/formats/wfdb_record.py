@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.errors import RecordError
-from ecgview.formats.source import Channel, Source, millivolts_per
+from ecgview.formats.source import Channel, Overrides, Source, cut_off, millivolts_per
 from ecgview.formats.wfdb_header import Header, Signal, looks_like_header, read_header
 from ecgview.formats.wfdb_signal import SignalFile
 
@@ -34,8 +34,7 @@ class _Segment:
         claimed = claimed or max(held, default=0)
         self.n_frames = min(claimed, max(held, default=0))
         self.warnings = [
-            f"{file.path.name} is cut off: it holds {file.n_frames / header.frame_rate:.1f} s"
-            f" of {claimed / header.frame_rate:.1f} s."
+            cut_off(file.path, file.n_frames / header.frame_rate, claimed / header.frame_rate)
             for file, _ in self.files
             if file.n_frames < claimed
         ]
@@ -99,7 +98,7 @@ def _open_segments(header: Header) -> tuple[Sequence[Signal], list[_Segment], in
     return layout, segments, start
 
 
-def open_source(path: Path) -> Source:
+def open_source(path: Path, overrides: Overrides) -> Source:
     header = read_header(path)
     if header.segments:
         layout, segments, n_frames = _open_segments(header)

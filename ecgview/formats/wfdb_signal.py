@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.errors import RecordError
+from ecgview.formats.source import read_bytes
 from ecgview.formats.wfdb_header import Signal
 
 _DIFFERENCES = 8
@@ -27,7 +28,7 @@ def _octets(data: bytes) -> np.ndarray:
     return np.frombuffer(data, np.uint8).reshape(-1, 3).T.astype(np.int32)
 
 
-def _unpack_24(data: bytes) -> np.ndarray:
+def unpack_24(data: bytes) -> np.ndarray:
     low, middle, high = _octets(data)
     return _signed(low | middle << 8 | high << 16, 24)
 
@@ -59,7 +60,7 @@ class _Packing(NamedTuple):
 _PACKINGS = {
     8: _Packing(32, 1, 1, lambda data: np.frombuffer(data, "i1")),
     16: _Packing(16, 1, 2, lambda data: np.frombuffer(data, "<i2")),
-    24: _Packing(24, 1, 3, _unpack_24),
+    24: _Packing(24, 1, 3, unpack_24),
     32: _Packing(32, 1, 4, lambda data: np.frombuffer(data, "<i4")),
     61: _Packing(16, 1, 2, lambda data: np.frombuffer(data, ">i2")),
     80: _Packing(8, 1, 1, lambda data: np.frombuffer(data, "u1").astype(np.int16) - 128),
@@ -117,9 +118,7 @@ class SignalFile:
         group, skipped = divmod(first * self._width, packing.samples)
         count = (last - first) * self._width
         size = -(-(skipped + count) // packing.samples) * packing.size
-        with self.path.open("rb") as stream:
-            stream.seek(self._offset + group * packing.size)
-            data = stream.read(size)
+        data = read_bytes(self.path, self._offset + group * packing.size, size)
         # A file may end in the middle of a group.
         values = packing.unpack(data + bytes(-len(data) % packing.size))[skipped : skipped + count]
         return values[: len(values) // self._width * self._width].reshape(-1, self._width)

@@ -41,11 +41,12 @@ class Run:
     params: Mapping[str, float] = field(default_factory=dict)
     leads: tuple[str, ...] = ()
     finds: tuple[str, ...] = KINDS
+    fs: float = 0
 
     @classmethod
     def of(cls, runner: Runner) -> Run:
         detector = runner.detector
-        return cls(detector.name, detector.version, runner.params, runner.leads, detector.finds)
+        return cls(detector.name, detector.version, runner.params, runner.leads, detector.finds, runner.record.fs)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,9 @@
 
 import signal
 import sys
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from PyQt6.QtWidgets import QApplication
 
@@ -12,7 +14,7 @@ from ecgview.ui.tasks import Task
 _SWITCH_INTERVAL_S = 0.0005
 
 
-def run_window(path: Path | None) -> int:
+def run_window(path: Path | None, overrides: Mapping[str, Any]) -> int:
     app = QApplication(sys.argv[:1])
     app.setApplicationName("ecgview")
     # Each call into Qt gives up the interpreter lock; by default a busy worker would keep it for 5 ms each time.
@@ -22,7 +24,7 @@ def run_window(path: Path | None) -> int:
     window = MainWindow()
     window.show()
     if path:
-        window.open(path)
+        window.open(path, overrides)
     status = app.exec()
     Task.stop_all()
     return status

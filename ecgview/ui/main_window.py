@@ -1,19 +1,22 @@
 """The main window: opens and closes records, and holds what outlasts them."""
 
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PyQt6.QtCore import QSize, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError
-from ecgview.formats import open_record
 from ecgview.record import Record
+from ecgview.review.remembered import OVERRIDES
 from ecgview.ui.actions import TOOLBAR
 from ecgview.ui.banner import Banner
 from ecgview.ui.jobs import Jobs
 from ecgview.ui.menus import Menus
-from ecgview.ui.opening import open_review
+from ecgview.ui.opening import open_asking, open_review
 from ecgview.ui.settings import Settings
 from ecgview.ui.status import Status
 from ecgview.ui.widgets import plain_label
@@ -46,20 +49,21 @@ class MainWindow(QMainWindow):
             self.resize(screen.availableSize().boundedTo(_LARGEST_FIRST_SIZE))
         self._show(None)
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path, given: Mapping[str, Any] | None = None) -> None:
         """A file that cannot be opened leaves the current record as it is."""
         try:
-            self.show_record(open_record(path))
+            if opened := open_asking(self, path, given or {}):
+                self.show_record(*opened)
         except EcgviewError as error:
             self.banner.say(str(error))
 
-    def show_record(self, record: Record, review_name: str = "") -> None:
+    def show_record(self, record: Record, overrides: Mapping[str, Any], review_name: str = "") -> None:
         if not self.close_record():
             return
-        review = open_review(
-            record, self.settings.reviewer, review_name, self.banner, lambda: self.show_record(record, review_name)
-        )
+        reopen = partial(self.show_record, record, overrides, review_name)
+        review = open_review(record, self.settings.reviewer, review_name, self.banner, reopen)
         try:
+            review.set(OVERRIDES, dict(overrides) or None)
             workspace = Workspace(review, self.settings, self.banner, self.jobs)
         except BaseException:
             review.close()

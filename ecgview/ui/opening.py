@@ -1,14 +1,37 @@
-"""Opens a record's review, and says what can be done when that fails."""
+"""Opens a recording and its review, asking or explaining where that is not straightforward."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
+
+from PyQt6.QtWidgets import QWidget
 
 from ecgview.errors import DamagedReviewError, ReviewError, describe
+from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
 from ecgview.review import location
 from ecgview.review.keeper import Keeper
+from ecgview.review.remembered import open_as_reviewed
 from ecgview.review.review import Review
 from ecgview.ui.banner import Banner
+from ecgview.ui.dialogs.signal_settings import SignalSettingsDialog
+from ecgview.ui.widgets import accepted
+
+Opened = tuple[Record, Mapping[str, Any]]
+
+
+def ask_settings(parent: QWidget, draft: Record, overrides: Mapping[str, Any], needs: Sequence[str]) -> Opened | None:
+    dialog = SignalSettingsDialog(parent, draft, overrides, needs)
+    return (dialog.result_record, dialog.overrides) if accepted(dialog) and dialog.result_record else None
+
+
+def open_asking(parent: QWidget, path: Path, given: Mapping[str, Any]) -> Opened | None:
+    """The record and the overrides in force, or None if the user cancels a question."""
+    try:
+        record, overrides = open_as_reviewed(path, given)
+    except QuestionError as question:
+        return ask_settings(parent, question.draft, given, question.needs)
+    return ask_settings(parent, record, overrides, ()) if record.lacks_unit else (record, overrides)
 
 
 def open_review(record: Record, reviewer: str, name: str, banner: Banner, reopen: Callable[[], object]) -> Review:

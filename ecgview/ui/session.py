@@ -12,7 +12,7 @@ from ecgview.errors import EcgviewError, EditError
 from ecgview.review.edits import Edit
 from ecgview.review.review import Review
 from ecgview.review.sheet import Sheet, View
-from ecgview.ui.paper.layout import Page, lay_out, measure_extents, rows_of
+from ecgview.ui.paper.layout import Page, lay_out, measure_extents, rows_of, to_scale
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.qt import QObject, Signal
@@ -40,7 +40,7 @@ class Session(QObject):
 
     def __init__(self, review: Review, parent: QWidget) -> None:
         super().__init__(parent)
-        self.review, self.record = review, review.record
+        self.review, self.record = review, to_scale(review.record)
         self.options = ViewOptions.from_saved(review.get("view", {}), self.record.leads, review.sheet.leads)
         self.extents = measure_extents(self.record)
         self.selected: Handle | None = None

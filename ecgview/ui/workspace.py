@@ -35,7 +35,7 @@ class Workspace(QWidget):
         self.session = session = Session(review, self)
         self.detection = Detection(session)
         self.saving = Saving(session, banner)
-        envelope = Envelope.of_whole(review.record)
+        envelope = Envelope.of_whole(session.record)
         self.view, self.view_bar, self.overview = EcgView(session), ViewBar(session), Overview(session, envelope)
         self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
         self.counts = CountsPanel(session)

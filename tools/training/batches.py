@@ -54,7 +54,10 @@ class Batches:
         """Resize the P and T waves, or put fibrillation in the P waves' place."""
         rng = self._rng
         fibrillates = rng.random() < 0.04
-        for bit, size in ((IS_P, 0 if fibrillates else np.exp(rng.normal(0, 0.3))), (IS_T, np.exp(rng.normal(0, 0.25)))):
+        for bit, size in (
+            (IS_P, 0 if fibrillates else np.exp(rng.normal(0, 0.3))),
+            (IS_T, np.exp(rng.normal(0, 0.25))),
+        ):
             for start, stop in wave_spans(example, bit, ms(6)):
                 example.signal[:, start:stop] += (size - 1) * above_chord(example.signal[:, start:stop])
         if fibrillates:
@@ -107,7 +110,9 @@ class Batches:
             np.clip(signal, -size * rng.uniform(0.3, 1), size * rng.uniform(0.3, 1), out=signal)
         if rng.random() < (0.12 if leads > 1 else 0.06):
             beats = runs_of(example.allowed[-1] == IS_QRS)[:, 0]
-            lost = rng.permutation(leads)[: leads if rng.random() < 0.1 and leads < 4 else rng.integers(1, max(2, leads // 3))]
+            lost = rng.permutation(leads)[
+                : leads if rng.random() < 0.1 and leads < 4 else rng.integers(1, max(2, leads // 3))
+            ]
             for lead in lost:
                 signal[lead] = noise.impostor(rng, beats, LENGTH)
             rows = [*lost, *[-1] * (len(lost) == leads)]

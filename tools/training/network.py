@@ -1,5 +1,7 @@
 """A 1-D U-Net whose leads share weights and consult one another, so it takes any leads in any order."""
 
+from itertools import pairwise
+
 import torch
 from torch import nn
 
@@ -59,7 +61,7 @@ class Network(nn.Module):
     def __init__(self):
         super().__init__()
         first, deepest = WIDTHS[0], WIDTHS[-1]
-        steps = list(zip(WIDTHS, WIDTHS[1:], strict=False))
+        steps = list(pairwise(WIDTHS))
         self.stem = nn.Sequential(_layer(PATCH, first, 5), _layer(first, first, 3))
         self.down = nn.ModuleList(nn.Sequential(_layer(a, b, 4, stride=2), _layer(b, b, 3)) for a, b in steps)
         self.consult_down = nn.ModuleList(Consult(width) for width in WIDTHS[1:])

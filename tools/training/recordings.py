@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import wfdb
 
-from ecgview import open_record
 from ecgview.detectors.filters import Resampler, smoothed
 from ecgview.formats.references import load_reference
 from ecgview.waves import ABSENT, QRS, P, T
@@ -64,7 +63,10 @@ def _paint(row, kind, onset, peak, offset, inside=0, outside=0):
     first = max(0, peak - reach if onset == ABSENT else onset - outside)
     last = peak + reach if offset == ABSENT else offset + outside
     row[first : last + 1] |= BITS[kind]
-    sure = (peak - ms(16) if onset == ABSENT else onset + inside, peak + ms(16) if offset == ABSENT else offset - inside)
+    sure = (
+        peak - ms(16) if onset == ABSENT else onset + inside,
+        peak + ms(16) if offset == ABSENT else offset - inside,
+    )
     return kind, max(sure[0], 0), sure[1] + 1
 
 

@@ -67,7 +67,9 @@ def _add(target, piece, start):
         piece, there = piece.part(first - start, last - start), np.s_[:, first:last]
         old = target.allowed[there]
         merged = np.where(old == NONE, piece.allowed, np.where(piece.allowed == NONE, old, old | piece.allowed))
-        target.peak[there] = np.where(piece.allowed == NONE, target.peak[there], np.where(old == NONE, piece.peak, UNKNOWN))
+        target.peak[there] = np.where(
+            piece.allowed == NONE, target.peak[there], np.where(old == NONE, piece.peak, UNKNOWN)
+        )
         target.allowed[there] = np.where((old == IS_QRS) | (piece.allowed == IS_QRS), IS_QRS, merged)
         target.signal[there] += piece.signal
 
@@ -97,7 +99,11 @@ def _timing(rng, rhythm, length):
         ratios = np.full(60, rng.choice([2, 2, 3, 4])) if rng.random() < 0.6 else rng.integers(2, 6, 60)
         beats = np.cumsum(ratios) * cycle - FS - rng.uniform(0, FS)
         return [], beats[beats < length], cycle
-    low, high, jitter = {"fibrillation": (45, 170, 0.22), "tachycardia": (135, 225, 0.01), "junctional": (30, 90, 0.01)}[rhythm]
+    low, high, jitter = {
+        "fibrillation": (45, 170, 0.22),
+        "tachycardia": (135, 225, 0.01),
+        "junctional": (30, 90, 0.01),
+    }[rhythm]
     return [], _train(rng, length, minute / rng.uniform(low, high), jitter), None
 
 
@@ -106,7 +112,10 @@ def atrial_waves(rng, leads, length, cycle=None):
     time = np.arange(length)
     if cycle:
         phase = 2 * np.pi * time / cycle
-        sources = [sum(np.sin(k * phase + rng.uniform(0, 6.3)) * rng.uniform(0.5, 1) / k**1.3 for k in range(1, 5)) for _ in range(3)]
+        sources = [
+            sum(np.sin(k * phase + rng.uniform(0, 6.3)) * rng.uniform(0.5, 1) / k**1.3 for k in range(1, 5))
+            for _ in range(3)
+        ]
         size = rng.uniform(0.02, 0.09)
     else:
         knots = np.linspace(0, length, length // ms(250))
@@ -129,7 +138,10 @@ def compose(rng, patients, length):
     ectopy = rng.choice([0, 0.12, 0.4], p=[0.65, 0.25, 0.1]) * (rhythm in ("sinus", "fibrillation", "junctional"))
     ectopic = rng.random(len(beats)) < ectopy
     beats = beats - ectopic * np.diff(beats, prepend=beats[0]) * rng.uniform(0.15, 0.42)
-    width, ectopic_width = rng.choice([rng.uniform(0.85, 1.15), rng.uniform(1.2, 1.7)], p=[0.8, 0.2]), rng.uniform(1.3, 1.9)
+    width, ectopic_width = (
+        rng.choice([rng.uniform(0.85, 1.15), rng.uniform(1.2, 1.7)], p=[0.8, 0.2]),
+        rng.uniform(1.3, 1.9),
+    )
     rr, repolarisation = np.diff(beats, append=beats[-1] + np.diff(beats).mean()), rng.uniform(0.88, 1.15)
     for at, is_ectopic, gap in zip(beats, ectopic, rr, strict=True):
         piece, qrs = _pick(rng, (focus if is_ectopic else ventricles).ventricular)

@@ -8,14 +8,18 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
+from ecgview.detectors import NAMES
 from ecgview.errors import EcgviewError, describe
+from ecgview.export.aecg import write_aecg
 from ecgview.export.files import protect, write_csv
 from ecgview.export.validation import Summary, saved_summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.export.wfdb_annotations import write_wfdb
-from ecgview.formats import open_record, records_in
+from ecgview.formats import records_in
 from ecgview.review.location import is_writable
+from ecgview.review.remembered import OVERRIDES, open_as_reviewed
 from ecgview.review.sheet import Sheet
+from ecgview.ui.opening import ask_settings
 
 if TYPE_CHECKING:
     from ecgview.ui.main_window import MainWindow
@@ -77,6 +81,23 @@ def export_wfdb(workspace: Workspace) -> None:
     export(workspace, "Export WFDB annotations", ".waves", kind, lambda p, s: write_wfdb(p, record, s.whole().waves))
 
 
+def export_aecg(workspace: Workspace) -> None:
+    record = workspace.session.review.record
+    kind = "HL7 aECG (*.xml)"
+    export(workspace, "Export HL7 aECG", "-aecg.xml", kind, lambda p, s: write_aecg(p, record, s.whole().waves))
+
+
+def signal_settings(window: MainWindow) -> None:
+    if window.workspace:
+        review = window.workspace.session.review
+        if opened := ask_settings(window, review.record, review.get(OVERRIDES) or {}, ()):
+            before, run = review.record, review.sheet.run
+            window.show_record(*opened, review.name)
+            # Waves that were found at another rate or on other channels are of no use.
+            if (opened[0].fs, opened[0].leads) != (before.fs, before.leads) and run.detector in NAMES:
+                window.workspace.detection.start(run.detector, run.params)
+
+
 def export_folder_counts(window: MainWindow) -> None:
     folder = QFileDialog.getExistingDirectory(window, "Count the reviews in a folder", _last_folder(window))
     if not folder or not (path := ask_target(window, "Export the counts", Path(folder) / "counts.csv", CSV)):
@@ -87,7 +108,7 @@ def export_folder_counts(window: MainWindow) -> None:
         for number, file in enumerate(files):
             yield number / len(files)
             try:
-                record = open_record(file)
+                record, _ = open_as_reviewed(file, {})
                 summaries.append((record, saved_summary(record)))
             except EcgviewError as error:
                 problems.append(f"Left out: {describe(error)}")

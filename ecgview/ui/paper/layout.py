@@ -1,7 +1,7 @@
 """Where each lead lies on a page, and the mapping between samples and pixels."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ _LEAST_ABOVE_MM, _LEAST_BELOW_MM = 5.0, 1.5
 _TIGHTEST = 0.85
 """Rows give up this much of their height if every lead then fits on one page."""
 _MOST_SPARE_MM = 30
+_ECG_MV = 1.5
 _SAMPLED_S = 10
 _SAMPLED_PLACES = 3
 
@@ -37,6 +38,19 @@ def measure_extents(record: Record) -> Extents:
         reaches.append([samples.max(axis=1), -samples.min(axis=1)])
     above, below = np.median(reaches, axis=0)
     return dict(zip(record.leads, zip(above.tolist(), below.tolist(), strict=True), strict=True))
+
+
+def to_scale(record: Record) -> Record:
+    """For display only: uncalibrated leads that would be flat or off the paper are brought to an ECG's size."""
+    extents = measure_extents(record) if record.uncalibrated else {}
+    sizes = np.array([sum(extents[lead]) if lead in record.uncalibrated else 0 for lead in record.leads])
+    odd = (sizes > 0) & ((sizes < _ECG_MV / 10) | (sizes > _ECG_MV * 5))
+    if not odd.any():
+        return record
+    factors = np.where(odd, _ECG_MV / np.where(odd, sizes, 1), 1)[:, None]
+    return replace(
+        record, _reader=lambda rows, a, b: record.read(a, b, [record.leads[r] for r in rows]) * factors[list(rows)]
+    )
 
 
 def baselines(samples: np.ndarray) -> np.ndarray:

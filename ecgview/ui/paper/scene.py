@@ -8,14 +8,15 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QPainter
 
 from ecgview.record import Record
+from ecgview.review.sheet import Sheet, View
 from ecgview.ui.paper.batches import draw_lines
-from ecgview.ui.paper.layout import Page
+from ecgview.ui.paper.layout import Page, lay_out, measure_extents, to_scale
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.reference import paint_reference
 from ecgview.ui.paper.traces import Signals, paint_labels, paint_traces
 from ecgview.ui.theme import Theme, pen, tinted
-from ecgview.waves import Region
+from ecgview.waves import Region, Waves
 
 
 def shade(painter: QPainter, page: Page, span: Region, colour: QColor) -> None:
@@ -36,10 +37,25 @@ class Scene:
     unreadable: Sequence[Region]
     reference: Markers | None = None
 
+    @classmethod
+    def still(
+        cls, record: Record, options: ViewOptions, width: float, height: float, mm: float, sheet: Sheet | None = None
+    ) -> "Scene":
+        """A page that is painted once, straight from the record."""
+        record = to_scale(record)
+        page = lay_out(record, options, measure_extents(record), width, height, mm)
+        samples = record.read(page.start, page.stop)
+        signals = Signals.centred(record.leads, page.start, 1, samples, samples)
+        view = sheet.view(page.start, page.stop) if sheet else View.of(Waves.empty())
+        markers = Markers.place(page, view, signals, options)
+        return cls(record, options, page, signals, markers, sheet.unreadable if sheet else ())
+
     @property
     def caption(self) -> str:
         options, page = self.options, self.page
         parts = [f"{options.speed:.3g} mm/s", f"{options.gain:g} mm/mV", "no filter"]
+        if self.record.derived & {panel.lead for panel in page.panels}:
+            parts.append("* derived from I and II")
         if hidden := page.rows - page.top_row - page.rows_shown:
             parts.append(f"▼ {hidden} more below")
         if page.top_row:

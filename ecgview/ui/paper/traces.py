@@ -88,7 +88,9 @@ def paint_labels(painter: QPainter, page: Page, record: Record, caption: str, th
         if calibrated and panel.start == page.start and panel.baseline - page.px_per_mv >= pulse_floor:
             _paint_calibration(painter, page, panel)
             pulse_floor = panel.baseline + 4 * page.mm
-        name = f"{panel.lead} (uncalibrated)" if panel.lead in record.uncalibrated else panel.lead
+        name = (
+            panel.lead + "*" * (panel.lead in record.derived) + " (uncalibrated)" * (panel.lead in record.uncalibrated)
+        )
         if panel.start == page.start and painter.fontMetrics().horizontalAdvance(name) < page.left - page.mm:
             painter.drawText(QPointF(page.mm, panel.baseline + 3.6 * page.mm), name)
         else:

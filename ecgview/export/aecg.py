@@ -1,0 +1,130 @@
+"""The signal and its corrected waves as HL7 annotated ECG. Nothing about the patient is written."""
+
+import re
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, SubElement
+
+import numpy as np
+
+from ecgview import __version__
+from ecgview.detectors.tidy import runs_of
+from ecgview.errors import EcgviewError
+from ecgview.export.files import replacing
+from ecgview.formats.aecg import COMPONENT_PREFIX, LEAD_PREFIX, UNLISTED_LEAD
+from ecgview.formats.xml import MOST_MEGABYTES
+from ecgview.leads import FUSED, STANDARD
+from ecgview.record import Record
+from ecgview.waves import Wave, Waves
+
+_MDC = {"codeSystem": "2.16.840.1.113883.6.24"}
+_ACT = {"codeSystem": "2.16.840.1.113883.5.4"}
+_TYPE = "xsi:type"
+_BYTES_PER_SAMPLE, _BYTES_PER_WAVE = 7, 1500
+_FINEST_STEP_UV = 0.01
+_NOT_XML = re.compile("[\x00-\x1f\ufffe\uffff\ud800-\udfff]")
+
+
+def _add(parent: Element, path: str, attributes: dict[str, str] | None = None, **more: str) -> Element:
+    for tag in path.split("/"):
+        parent = SubElement(parent, tag)
+    parent.attrib.update(attributes or {}, **more)
+    return parent
+
+
+def _add_lead_code(parent: Element, lead: str) -> None:
+    if lead in STANDARD:
+        _add(parent, "code", _MDC, code=LEAD_PREFIX + lead.upper())
+    else:
+        _add(parent, "code", _MDC, code=UNLISTED_LEAD, displayName=_NOT_XML.sub(" ", lead))
+
+
+def _time(sample: int, fs: float) -> dict[str, str]:
+    return {"value": f"{1000 * sample / fs:.4f}".rstrip("0").rstrip("."), "unit": "ms"}
+
+
+def _step(values: np.ndarray) -> float:
+    """The recorder's own resolution if the values show one, so that the digits are those that it stored."""
+    levels = np.unique(values)
+    step = float(f"{np.diff(levels).min():.4g}") if len(levels) > 1 else 1.0
+    exact = step >= _FINEST_STEP_UV and np.abs(levels / step - np.round(levels / step)).max() * step < _FINEST_STEP_UV
+    return step if exact else _FINEST_STEP_UV
+
+
+def _stretches(samples: np.ndarray) -> Iterator[tuple[int, int, list[int]]]:
+    """A sequence cannot hold a gap, so each unbroken stretch is a set of its own, with the leads that share it."""
+    shared: dict[tuple[int, int], list[int]] = {}
+    for row, signal in enumerate(samples):
+        for start, stop in runs_of(np.isfinite(signal)).tolist():
+            shared.setdefault((start, stop), []).append(row)
+    return ((start, stop, rows) for (start, stop), rows in sorted(shared.items()))
+
+
+def _add_signals(series: Element, record: Record) -> None:
+    microvolts = record.read().astype(float) * 1000
+    steps = [_step(signal[np.isfinite(signal)]) for signal in microvolts]
+    for start, stop, rows in _stretches(microvolts):
+        sequences = _add(series, "component/sequenceSet")
+        axis = _add(sequences, "component/sequence")
+        _add(axis, "code", _ACT, code="TIME_RELATIVE")
+        times = _add(axis, "value", {_TYPE: "GLIST_PQ"})
+        _add(times, "head", _time(start, record.fs))
+        _add(times, "increment", value=np.format_float_positional(1 / record.fs), unit="s")
+        for row in rows:
+            sequence, calibrated = _add(sequences, "component/sequence"), record.leads[row] not in record.uncalibrated
+            _add_lead_code(sequence, record.leads[row])
+            values, unit = _add(sequence, "value", {_TYPE: "SLIST_PQ"}), "uV" if calibrated else "1"
+            _add(values, "origin", value="0", unit=unit)
+            _add(values, "scale", value=f"{steps[row] if calibrated else steps[row] / 1000:g}", unit=unit)
+            digits = np.round(microvolts[row, start:stop] / steps[row]).astype(np.int64)
+            _add(values, "digits").text = " ".join(map(str, digits.tolist()))
+
+
+def _add_annotation(parent: Element, code: str, component: str, lead: str) -> tuple[Element, Element]:
+    """Returns the annotation and the element that takes its time."""
+    annotation = _add(parent, "component/annotation")
+    _add(annotation, "code", _MDC, code=code)
+    _add(annotation, "value", {_TYPE: "CE", **_MDC}, code=COMPONENT_PREFIX + component)
+    region = _add(annotation, "support/supportingROI", classCode="ROIBND")
+    _add(region, "code", _ACT, code="ROIPS")
+    boundary = _add(region, "component/boundary")
+    _add(boundary, "code", _ACT, code="TIME_RELATIVE")
+    if lead != FUSED:
+        _add_lead_code(_add(region, "component/boundary"), lead)
+    return annotation, _add(boundary, "value")
+
+
+def _add_wave(annotations: Element, wave: Wave, fs: float) -> None:
+    annotation, interval = _add_annotation(annotations, "MDC_ECG_WAVC", f"{wave.wave}WAVE", wave.lead)
+    interval.set(_TYPE, "IVL_PQ")
+    for tag, at in (("low", wave.onset), ("high", wave.offset)):
+        _add(interval, tag, {"nullFlavor": "UNK"} if at is None else _time(at, fs))
+    if wave.peak is not None:
+        _, time = _add_annotation(annotation, "MDC_ECG_WAVC_TYPE", "PEAK", wave.lead)
+        time.attrib.update({_TYPE: "PQ", **_time(wave.peak, fs)})
+
+
+def write_aecg(path: Path, record: Record, waves: Waves) -> None:
+    if record.n_samples * len(record.leads) * _BYTES_PER_SAMPLE + len(waves) * _BYTES_PER_WAVE > MOST_MEGABYTES << 20:
+        raise EcgviewError(f"as aECG this record would exceed {MOST_MEGABYTES} MB; export CSV or WFDB annotations")
+    namespaces = {"xmlns": "urn:hl7-org:v3", "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance"}
+    root = Element("AnnotatedECG", namespaces)
+    _add(root, "id", root=str(uuid.uuid4()))
+    _add(root, "code", code="93000", codeSystem="2.16.840.1.113883.6.12")
+    _add(root, "effectiveTime", nullFlavor="MSK")
+    assignment = _add(root, "componentOf/timepointEvent/componentOf/subjectAssignment")
+    _add(assignment, "subject/trialSubject/id", nullFlavor="MSK")
+    _add(assignment, "componentOf/clinicalTrial/id", nullFlavor="NA")
+    series = _add(root, "component/series")
+    _add(series, "code", _ACT, code="RHYTHM")
+    _add(series, "effectiveTime", nullFlavor="MSK")
+    _add_signals(series, record)
+    annotations = _add(series, "subjectOf/annotationSet")
+    _add(
+        annotations, "author/assignedEntity/assignedAuthorType/assignedDevice/softwareName"
+    ).text = f"ecgview {__version__}"
+    for wave in waves:
+        _add_wave(annotations, wave, record.fs)
+    with replacing(path) as partial:
+        ElementTree(root).write(partial, encoding="utf-8", xml_declaration=True)

@@ -1,0 +1,70 @@
+"""ISHNE 1.0 Holter files and their beat annotations (Badilini 1998)."""
+
+import struct
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ecgview.errors import RecordError
+from ecgview.formats.source import Channel, Overrides, Source, cut_off, read_bytes
+from ecgview.labels import Labels
+from ecgview.leads import FUSED, TWELVE
+from ecgview.waves import ABSENT, QRS, Waves
+
+ANNOTATION_SIGNATURE = b"ANN  1.0"
+_HEADER_BYTES = 522
+_LEADS = dict(enumerate(("X", "Y", "Z", *TWELVE, "ES", "AS", "AI"), start=2))
+_LEAD_FAULT = -32768
+_NOT_BEATS = b"X!C"  # artefact, time-out, calibration pulse
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    return head.startswith(b"ISHNE1.0")
+
+
+def _data_offset(header: bytes) -> int:
+    if len(header) < _HEADER_BYTES:
+        raise RecordError("its ISHNE header is cut off; copy it again")
+    comment_bytes, _, _, offset = struct.unpack_from("<4i", header, 10)
+    return offset if offset >= _HEADER_BYTES else _HEADER_BYTES + max(comment_bytes, 0)
+
+
+def open_source(path: Path, overrides: Overrides) -> Source:
+    header = read_bytes(path, 0, _HEADER_BYTES)
+    offset = _data_offset(header)
+    (claimed,), (count, *codes) = struct.unpack_from("<i", header, 14), struct.unpack_from("<13h", header, 156)
+    nanovolts, (fs,) = struct.unpack_from("<12h", header, 206), struct.unpack_from("<H", header, 272)
+    if not 1 <= count <= len(codes):
+        raise RecordError(f"its ISHNE header claims {count} leads, where 1 to 12 are possible; export it again")
+    # The stated length is per lead in some files and over all leads in others, so the file's size decides.
+    n_samples = max(0, path.stat().st_size - offset) // (2 * count)
+    warnings = (
+        [cut_off(path, n_samples / fs, claimed / fs)]
+        if fs and claimed > n_samples and claimed // count != n_samples
+        else []
+    )
+    channels = tuple(
+        Channel(
+            _LEADS.get(code, f"ECG{number}"), fs or np.nan, n_samples, "nV", 1 / (step if step > 0 else 1e3), step > 0
+        )
+        for number, code, step in zip(range(1, count + 1), codes, nanovolts, strict=False)
+    )
+
+    def read(rows: Sequence[int], start: int, stop: int) -> np.ndarray:
+        data = read_bytes(path, offset + 2 * count * start, 2 * count * (stop - start))
+        stored = np.frombuffer(data, "<i2", len(data) // (2 * count) * count).reshape(-1, count).T[list(rows)]
+        return np.where(stored == _LEAD_FAULT, np.float32(np.nan), stored)
+
+    return Source("ishne", channels, read, (path,), tuple(warnings))
+
+
+def read_beats(name: str, path: Path) -> Labels:
+    """After the header: the first position, then a label, a spare byte and the samples since the last, for each."""
+    content = path.read_bytes()
+    body = content[_data_offset(content[:_HEADER_BYTES]) :]
+    events = np.frombuffer(body[4 : len(body) // 4 * 4], [("label", "u1"), ("spare", "u1"), ("step", "<u2")])
+    times = int.from_bytes(body[:4], "little") + np.cumsum(events["step"], dtype=np.int64)
+    points = np.full((len(times), 3), ABSENT)
+    points[:, 1] = times
+    return Labels(name, Waves.of([FUSED], 0, QRS, points[~np.isin(events["label"], list(_NOT_BEATS))]), kinds=("QRS",))

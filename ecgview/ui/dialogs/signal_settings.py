@@ -1,0 +1,170 @@
+"""Asks for what a file lacks or has wrong, and previews the answer on ECG paper."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QPainter, QPaintEvent
+from PyQt6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ecgview.errors import EcgviewError
+from ecgview.formats import open_record
+from ecgview.formats.assemble import QuestionError
+from ecgview.formats.source import UNCALIBRATED
+from ecgview.record import Record
+from ecgview.ui.paper.grid import paint_grid
+from ecgview.ui.paper.options import ViewOptions
+from ecgview.ui.paper.scene import Scene
+from ecgview.ui.tasks import Task
+from ecgview.ui.theme import LIGHT
+from ecgview.ui.widgets import ok_cancel, plain_label
+
+_UNITS = {"": None, "mV": "mV", "µV": "uV", "V": "V", "nV": "nV", "Unknown: show as uncalibrated": UNCALIBRATED}
+_MARKS = {"": None, "Point: 1.5": ".", "Comma: 1,5": ","}
+_ASKED = {
+    "fs": "the sampling rate",
+    "unit": "the unit",
+    "channels": "which channels to treat as ECG, since none is named as one",
+    "decimal": "the decimal mark",
+}
+_TYPING_MS = 250
+
+
+class _Preview(QWidget):
+    def __init__(self, record: Record) -> None:
+        super().__init__()
+        self.record = record
+        self.setMinimumSize(640, 300)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        options = ViewOptions(self.record.leads[:3], pulses=())
+        with QPainter(self) as painter:
+            paint_grid(painter, self.width(), self.height(), options.mm, LIGHT)
+            Scene.still(self.record, options, self.width(), self.height(), options.mm).paint(painter, LIGHT, 1)
+
+
+def _choices(items: Mapping[str, str | None], current: str | None) -> QComboBox:
+    box = QComboBox()
+    for text, value in items.items():
+        box.addItem(text, value)
+    box.setCurrentIndex(max(0, box.findData(current)))
+    return box
+
+
+def _number(field: QLineEdit) -> float | None:
+    try:
+        return float(field.text().replace(",", ".")) if field.text().strip() else None
+    except ValueError as error:
+        raise EcgviewError(f"'{field.text()}' is not a number.") from error
+
+
+class SignalSettingsDialog(QDialog):
+    def __init__(self, parent: QWidget, draft: Record, overrides: Mapping[str, Any], needs: Sequence[str]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Signal settings of {draft.path.name}")
+        self._path: Path = draft.path
+        self._task: Task | None = None
+        self._stored = None if "channels" in (*needs, *overrides) else [n for n in draft.channels if n in draft.leads]
+        self.result_record: Record | None = None
+        self.overrides = dict(overrides)
+        self.fs, self.gain = (QLineEdit(f"{overrides[name]:g}" if name in overrides else "") for name in ("fs", "gain"))
+        self.fs.setPlaceholderText("needed" if "fs" in needs else f"{draft.fs:g}")
+        self.gain.setPlaceholderText("as in the file")
+        self.unit, self.decimal = _choices(_UNITS, overrides.get("unit")), _choices(_MARKS, overrides.get("decimal"))
+        self.channels = QListWidget()
+        for name in draft.channels:
+            ticked = name in draft.leads and "channels" not in needs
+            QListWidgetItem(name, self.channels).setCheckState(
+                Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked
+            )
+        self.preview, self.remarks, self.buttons = _Preview(draft), plain_label(wrap=True), ok_cancel(self)
+        self._typing = QTimer(self)
+        self._typing.setSingleShot(True)
+        self._typing.timeout.connect(self._try)
+        for changed in (self.fs.textChanged, self.gain.textChanged, self.unit.currentIndexChanged,
+                        self.decimal.currentIndexChanged, self.channels.itemChanged):  # fmt: skip
+            changed.connect(self._try_soon)
+        self._arrange(draft.format == "csv")
+        self._report(draft, needs)
+
+    def _arrange(self, is_text: bool) -> None:
+        form, row, column = QFormLayout(), QHBoxLayout(), QVBoxLayout(self)
+        form.addRow("&Rate, Hz", self.fs)
+        form.addRow("&Unit", self.unit)
+        form.addRow("Stored values per m&V", self.gain)
+        if is_text:
+            form.addRow("&Decimal mark", self.decimal)
+        form.addRow("ECG &channels", self.channels)
+        row.addLayout(form)
+        row.addWidget(self.preview, 1)
+        column.addWidget(self.remarks)
+        column.addLayout(row, 1)
+        column.addWidget(self.buttons)
+
+    def _try_soon(self) -> None:
+        self._allow(None)
+        self._typing.start(_TYPING_MS)
+
+    def _try(self) -> None:
+        items = map(self.channels.item, range(self.channels.count()))
+        ticked = [item.text() for item in items if item and item.checkState() == Qt.CheckState.Checked]
+        try:
+            answers = {"fs": _number(self.fs), "gain": _number(self.gain), "unit": self.unit.currentData()}
+        except EcgviewError as error:
+            self.remarks.setText(str(error))
+            return
+        answers |= {
+            "decimal": self.decimal.currentData(),
+            "channels": None if ticked == self._stored else ticked or None,
+        }
+        self.overrides = overrides = {name: value for name, value in answers.items() if value is not None}
+        path = self._path
+
+        def work() -> list[tuple[Record, Sequence[str]]]:
+            try:
+                return [(open_record(path, **overrides), ())]
+            except QuestionError as question:
+                return [(question.draft, question.needs)]
+
+        self._stop()
+        self._task = Task(work, lambda outcome: self._report(*outcome), self._failed)
+
+    def _failed(self, error: str) -> None:
+        if error:
+            self.remarks.setText(error)
+
+    def _report(self, record: Record, needs: Sequence[str]) -> None:
+        missing = [_ASKED[name] for name in (*needs, *["unit"] * record.lacks_unit)]
+        advice = "A normal QRS is about 1 mV high, like the pulse at the left, and beats come about 25 mm apart."
+        asking = f"The file does not say enough. Please give {' and '.join(missing)}. " if missing else ""
+        self.remarks.setText(asking + advice)
+        self.preview.record = replace(record, n_samples=min(record.n_samples, round(10 * record.fs)))
+        self.preview.update()
+        self._allow(None if missing else record)
+
+    def _allow(self, record: Record | None) -> None:
+        self.result_record = record
+        if ok := self.buttons.button(QDialogButtonBox.StandardButton.Ok):
+            ok.setEnabled(record is not None)
+
+    def _stop(self) -> None:
+        if self._task:
+            self._task.cancel()
+
+    def done(self, result: int) -> None:
+        self._typing.stop()
+        self._stop()
+        super().done(result)
