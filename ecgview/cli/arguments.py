@@ -82,9 +82,14 @@ def _add_detector(parser: ArgumentParser) -> None:
     parser.add_argument("--leads", type=_names, metavar="I,II", help="default: every ECG lead")
 
 
+def _add_review(parser: ArgumentParser) -> None:
+    parser.add_argument("--review", default="", metavar="NAME", help="an independent review; default: the main one")
+
+
 def _window(parser: ArgumentParser) -> None:
+    _add_review(parser)
     source = parser.add_mutually_exclusive_group()
-    source.add_argument("file", nargs="?", type=Path, metavar="FILE")
+    source.add_argument("file", nargs="?", type=Path, metavar="FILE_OR_FOLDER")
     source.add_argument("--demo", action="store_true", help="open a real 12-lead ECG")
 
 
@@ -116,13 +121,17 @@ def _score(parser: ArgumentParser) -> None:
 def _counts(parser: ArgumentParser) -> None:
     _add_inputs(parser)
     parser.add_argument("--tolerance", type=_tolerance, metavar="MS[,MS,MS]", help="default: each review's own")
+    _add_review(parser)
     _add_csv_output(parser)
 
 
 def _export(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.add_argument("--format", choices=("csv", "wfdb", "aecg"), default="csv", help="default: csv")
+    parser.add_argument(
+        "--format", choices=("csv", "wfdb", "aecg", "pdf", "measurements", "audit"), default="csv", help="default: csv"
+    )
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=True)
+    _add_review(parser)
 
 
 _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None]] = {
@@ -130,7 +139,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None]] = {
     "detect": ("find the waves and write them as CSV", _detect),
     "score": ("compare a detector, or any set of waves, with reference annotations", _score),
     "counts": ("write the validation table of saved reviews", _counts),
-    "export": ("write the corrected waves", _export),
+    "export": ("write the corrected waves, a report, the measurements or the audit trail", _export),
     "detectors": ("list the detectors and their parameters", None),
 }
 

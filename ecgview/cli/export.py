@@ -2,25 +2,36 @@
 
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 from ecgview.cli.batch import open_input
-from ecgview.export.aecg import write_aecg
+from ecgview.cli.window import require_qt
+from ecgview.errors import EcgviewError
 from ecgview.export.files import protect
-from ecgview.export.waves_csv import write_reviewed_waves
-from ecgview.export.wfdb_annotations import write_wfdb
-from ecgview.review.completion import complete
+from ecgview.export.writers import WRITERS, Snapshot
+from ecgview.review import location
+from ecgview.review.completion import completing
 from ecgview.review.review import Review
+
+
+def _write_pdf(path: Path, snapshot: Snapshot) -> None:
+    require_qt()
+    from ecgview.ui.app import without_display
+    from ecgview.ui.report import write_report
+
+    with without_display():
+        write_report(path, snapshot)
 
 
 def run(args: Namespace) -> int:
     record = open_input(args.file, args)
     protect(args.output, record)
-    with Review.read(record) as review:
+    if args.review and args.review not in location.saved_reviews(record):
+        raise EcgviewError(f"{args.file} has no review named {args.review}; check the name")
+    with Review.read(record, args.review) as review:
         if not review.done:
             print(f"ecgview: warning: {args.file} has not been reviewed, so its waves are uncorrected", file=sys.stderr)
-        complete(review)
-        if args.format == "csv":
-            write_reviewed_waves(args.output, record.name, review.sheet, review.tolerance_ms)
-        else:
-            {"wfdb": write_wfdb, "aecg": write_aecg}[args.format](args.output, record, review.sheet.whole().waves)
+        for _ in completing(review):
+            pass
+        (_write_pdf if args.format == "pdf" else WRITERS[args.format])(args.output, Snapshot.of(review))
     return 0

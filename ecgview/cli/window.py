@@ -13,6 +13,10 @@ def require_display() -> None:
     """Without one, Qt aborts the process instead of raising."""
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise EcgviewError("the window needs a display; without one, use the commands in 'ecgview --help'")
+    require_qt()
+
+
+def require_qt() -> None:
     try:
         import ecgview.ui.app  # noqa: F401
     except ImportError as error:
@@ -26,4 +30,4 @@ def run(args: Namespace) -> int:
     require_display()
     from ecgview.ui.app import run_window
 
-    return run_window(path, overrides(args))
+    return run_window(path, overrides(args), args.review)

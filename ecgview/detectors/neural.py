@@ -8,10 +8,10 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 
 from ecgview.detectors.base import Detector, Parameter, Params, Probe, Strip
-from ecgview.detectors.filters import Resampler, smoothed
+from ecgview.detectors.filters import Resampler, smoothed, windows
 from ecgview.detectors.neural_decoding import FS, decode
 from ecgview.leads import FUSED
-from ecgview.waves import KINDS, Waves
+from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, Waves
 
 WEIGHTS = Path(__file__).parents[1] / "resources" / "neural.onnx"
 PATCH = 4
@@ -19,6 +19,7 @@ OUTPUTS = 5
 """What the net computes for each sample: four classes (none, P, QRS, T) and a peak score."""
 _STRIDE = 32
 _BASELINE = 301
+_TIP_S = 0.008
 _LEVEL_S = 15
 
 
@@ -49,6 +50,15 @@ def _session() -> Any:
     return onnxruntime.InferenceSession(WEIGHTS.read_bytes(), options, providers=["CPUExecutionProvider"])
 
 
+def _on_the_tip(signal: np.ndarray, qrs: np.ndarray, fs: float) -> np.ndarray:
+    """On a steep deflection, a mark that is a few milliseconds off sits visibly below the tip."""
+    reach = max(1, round(_TIP_S * fs))
+    near = windows(signal, qrs[:, PEAK] - 2 * reach, 4 * reach + 1)
+    upward = np.sign(2 * near[:, 2 * reach] - near[:, 0] - near[:, -1])
+    tips = qrs[:, PEAK] - reach + (upward[:, None] * near[:, reach:-reach]).argmax(axis=1)
+    return np.clip(tips, qrs[:, ONSET], qrs[:, OFFSET])
+
+
 def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
     resampler = Resampler(strip.fs, FS)
     x = prepare(resampler.apply(strip.samples))
@@ -63,7 +73,11 @@ def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
             for kind, probability in zip(KINDS, scores[row], strict=False):
                 probe.curve(stage, kind, probability, FS)
     row_of, kinds, points, confidence = decode(scores, params["min_probability"])
-    return Waves.of(leads, row_of, kinds, resampler.to_source(points), confidence)
+    points = resampler.to_source(points)
+    for row, signal in enumerate(strip.samples):
+        complexes = (row_of == row) & (kinds == QRS)
+        points[complexes, PEAK] = _on_the_tip(signal, points[complexes], strip.fs)
+    return Waves.of(leads, row_of, kinds, points, confidence)
 
 
 DETECTOR = Detector(

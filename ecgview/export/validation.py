@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ecgview import __version__
 from ecgview.analysis.scoring import Comparison
 from ecgview.record import Record
-from ecgview.review.counts import Counts, Verdict, count, merged, reviewed_s
+from ecgview.review.counts import Counts, Verdict, count, is_finished, merged, reviewed_s
 from ecgview.review.review import Review
 from ecgview.waves import KINDS
 
@@ -32,6 +32,8 @@ class Summary:
     version: str
     reviewers: tuple[str, ...]
     tolerance_ms: tuple[float, ...]
+    finished: bool = False
+    """Accepted pages cover the whole record and name every lead."""
 
     @classmethod
     def of(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> "Summary":
@@ -48,6 +50,7 @@ class Summary:
             f"{run.version} ({settings})" if settings else run.version,
             tuple(dict.fromkeys(entry.reviewer for entry in review.done if entry.reviewer)),
             tolerance,
+            is_finished(sheet, review.record.leads),
         )
 
     @classmethod

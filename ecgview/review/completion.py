@@ -1,13 +1,15 @@
 """Runs the detection that a review still lacks, without a window."""
 
+from collections.abc import Iterator
+
 from ecgview.detectors import DEFAULT
 from ecgview.detectors.runner import Runner
 from ecgview.review.review import Review
 from ecgview.review.sheet import Run
 
 
-def complete(review: Review) -> None:
-    """Finish the current run, or make a first one with the default detector."""
+def completing(review: Review) -> Iterator[int]:
+    """Finish the current run, or make a first one with the default detector, yielding each chunk once it is stored."""
     run = review.sheet.run
     if not review.sheet.missing_chunks:
         return
@@ -15,3 +17,4 @@ def complete(review: Review) -> None:
     run_id = review.run_id or review.begin_run(Run.of(runner))
     for index in review.sheet.missing_chunks:
         review.add_chunk(run_id, index, runner.chunk(*review.sheet.chunks.bounds(index)))
+        yield index

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import partial
 
 import numpy as np
 
@@ -96,7 +95,8 @@ def _count_chunk(sheet: Sheet, chunk: int, tolerance_ms: Sequence[float]) -> Cou
 def count(sheet: Sheet, tolerance_ms: Sequence[float]) -> Counts:
     key = ("counts", *tolerance_ms)
     return Counts.total(
-        sheet.derived(chunk, key, partial(_count_chunk, sheet, chunk, tolerance_ms)) for chunk in sheet.reviewed_chunks
+        sheet.derived(chunk, key, lambda index: _count_chunk(sheet, index, tolerance_ms))
+        for chunk in sheet.reviewed_chunks
     )
 
 
@@ -116,3 +116,11 @@ def reviewed_s(sheet: Sheet) -> float:
     lost = [span for span in sheet.unreadable if not span.leads]
     either, only_lost = (sum(b - a for a, b in merged(regions)) for regions in ([*sheet.accepted, *lost], lost))
     return (either - only_lost) / sheet.fs
+
+
+def is_finished(sheet: Sheet, leads: Sequence[str]) -> bool:
+    """The accepted pages span the record, and each lead was on one of them."""
+    if not any(page.stop >= sheet.chunks.n_samples for page in sheet.accepted[::-1]):
+        return False
+    seen = {lead for page in sheet.accepted for lead in page.leads or leads}
+    return seen >= {*leads} and merged([*sheet.accepted, *sheet.unreadable]) == [(0, sheet.chunks.n_samples)]

@@ -46,7 +46,7 @@ class Keeper:
         try:
             if not (usable and self._try_move(home)) and self._try_move(self._fallback):
                 self.notices.append(
-                    f"The recording's folder cannot be written, so the review is kept in {self._fallback}"
+                    f"The recording's folder cannot be written, so reviews are kept in {self._fallback.parent}"
                 )
         except Timeout:
             self.read_only = (

@@ -100,6 +100,10 @@ def judge(sheet: Sheet, ids: Iterable[int], judgement: Judgement) -> Edit:
     return _update(sheet, f"mark {judgement}", ids, judged=judgement)
 
 
+def annotate(sheet: Sheet, wave_id: int, note: str) -> Edit:
+    return _update(sheet, "note", [wave_id], note=note)
+
+
 def retype(sheet: Sheet, wave_id: int, kind: str) -> Edit:
     return Edit(f"change to {kind}", reshape(sheet, wave_id, sheet.mark(wave_id).wave._replace(wave=kind)))
 

@@ -18,8 +18,8 @@ from ecgview.waves import KINDS, Region, Wave, Waves, held_by
 
 _ROW_BITS = 24
 _CACHED_VIEWS = 8
-_REACH_S = 5
-"""How far outside a window to look for waves that reach into it."""
+_REACH_S = 10
+"""How far outside a window to look for waves that reach into it, and how far an edit affects derived results."""
 _Derived = TypeVar("_Derived")
 
 
@@ -117,7 +117,7 @@ class Sheet:
             index = getattr(self, name)
             setattr(twin, name, defaultdict(index.default_factory, {key: held.copy() for key, held in index.items()}))
         # Each chunk's results are shared until an edit drops them from one side.
-        twin._derived = {chunk: self._derived.setdefault(chunk, {}) for chunk in self.detected}
+        twin._derived = {chunk: self._derived.setdefault(chunk, {}) for chunk in range(len(self.chunks))}
         return twin
 
     @property
@@ -151,6 +151,12 @@ class Sheet:
 
     def marks_in(self, chunk: int) -> list[Mark]:
         return [self.marks[wave_id] for wave_id in sorted(self._marks_in.get(chunk, ()))]
+
+    def deleted_near(self, chunk: int) -> list[Region]:
+        """Where the reviewer has said that there is no such wave."""
+        slack = round(0.1 * self.fs)
+        gone = (mark.wave for mark in self.marks_in(chunk) if mark.deleted)
+        return [Region(wave.first - slack, wave.last + slack, (wave.lead,), (wave.wave,)) for wave in gone]
 
     def add_chunk(self, index: int, waves: Waves) -> None:
         self.detected[index] = Waves.join([waves], self.leads)
@@ -204,12 +210,15 @@ class Sheet:
     def in_unreadable_span(self, waves: Waves) -> np.ndarray:
         return held_by(self.unreadable, waves)
 
-    def derived(self, chunk: int, key: Hashable, compute: Callable[[], _Derived]) -> _Derived:
+    def derived(self, chunk: int, key: Hashable, compute: Callable[[int], _Derived]) -> _Derived:
         """A result for one chunk, kept until an edit in or near it."""
         results = self._derived.setdefault(chunk, {})
         if key not in results:
-            results[key] = compute()
+            results[key] = compute(chunk)
         return results[key]
+
+    def has_derived(self, chunk: int, key: Hashable) -> bool:
+        return key in self._derived.get(chunk, ())
 
     def _cached_view(self, chunk: int) -> View:
         view = self._views.pop(chunk, None)

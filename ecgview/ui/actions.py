@@ -6,8 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+from ecgview.analysis.display_filters import FILTERS, usable
 from ecgview.formats import demo_path
-from ecgview.ui.commands import comparison, dialogs, editing, files, navigation, viewing
+from ecgview.ui.commands import comparison, dialogs, editing, exports, files, many, measuring, navigation, viewing
 from ecgview.ui.session import Session
 from ecgview.waves import KINDS
 
@@ -39,6 +40,7 @@ def _on(target: Literal["window", "workspace", "session"]) -> Callable[..., Acti
 
 _window, _workspace, _session = _on("window"), _on("workspace"), _on("session")
 LINE = None
+_LAYOUTS = (("Stacked leads", "7", 1), ("6×2 with a rhythm strip", "8", 2), ("3×4 with a rhythm strip", "9", 4))
 
 
 def _writable(workspace: Workspace) -> bool:
@@ -56,19 +58,48 @@ def _toggle(layer: str, kind: str, keys: str) -> Action:
     return _session(f"{layer}_{kind}", f"{kind} {layer}", keys, viewing.toggle, layer, kind, checked=shown)
 
 
+def _layout(text: str, keys: str, columns: int) -> Action:
+    def arrange(session: Session) -> None:
+        session.look(columns=columns, top_row=0)
+
+    return _session(f"columns_{columns}", text, keys, arrange, checked=lambda w: w.session.options.columns == columns)
+
+
+def _filter(name: str, keys: str) -> Action:
+    text = f"Filter: {FILTERS[name]}" + ("" if name.isdecimal() else f" ({name})")
+    return _session(
+        f"filter_{name}", text, keys, viewing.toggle_filter, name,
+        enabled=lambda w: usable([name], w.session.record.fs), checked=lambda w: name in w.session.options.filters,
+    )  # fmt: skip
+
+
+def _details(title: str, text: str, keys: str) -> Action:
+    return _workspace(
+        title.lower(), text, keys, lambda w: w.details.toggle(title), checked=lambda w: w.details.is_showing(title)
+    )
+
+
 # fmt: off
 MENUS: dict[str, list[Action | None]] = {
     "&File": [
         _window("open", "&Open…", "Ctrl+O", files.open_file),
+        _window("open_folder", "Open a &folder…", "Ctrl+Shift+O", files.open_folder),
         _window("demo", "Open the &demo", "", lambda window: window.open(demo_path())),
         _window("close", "&Close", "Ctrl+W", lambda window: window.close_record(), enabled=lambda w: True),
         _window("signal_settings", "&Signal settings…", "", files.signal_settings, enabled=lambda w: True),
         LINE,
-        _workspace("export_counts", "&Export the counts…", "Ctrl+E", files.export_counts),
-        _window("export_folder_counts", "Export the counts of a fo&lder…", "", files.export_folder_counts),
-        _workspace("export_waves", "Export the &waves as CSV…", "Ctrl+Shift+E", files.export_waves),
-        _workspace("export_wfdb", "Export WFDB &annotations…", "", files.export_wfdb),
-        _workspace("export_aecg", "Export &HL7 aECG…", "", files.export_aecg),
+        _workspace("export_counts", "&Export the counts…", "Ctrl+E", exports.export, "counts"),
+        _window("export_folder_counts", "Export the counts of a fo&lder…", "", exports.export_folder_counts),
+        _workspace("export_waves", "Export the &waves as CSV…", "Ctrl+Shift+E", exports.export, "csv"),
+        _workspace("export_wfdb", "Export WFD&B annotations…", "", exports.export, "wfdb"),
+        _workspace("export_aecg", "Export &HL7 aECG…", "", exports.export, "aecg"),
+        _workspace("export_measurements", "Export the &measurements…", "", exports.export, "measurements"),
+        _workspace("export_audit", "Export the &audit trail…", "", exports.export, "audit"),
+        _workspace("export_pdf", "&PDF report…", "Ctrl+P", exports.export, "pdf"),
+        LINE,
+        _workspace("copy_view", "Cop&y the view", "Ctrl+C", exports.copy_view),
+        _workspace("save_png", "Save the view as P&NG…", "", exports.save_view, "png"),
+        _workspace("save_svg", "Save the view as S&VG…", "", exports.save_view, "svg"),
         LINE,
         _window("quit", "&Quit", "Ctrl+Q", lambda window: window.close()),
     ],
@@ -88,10 +119,31 @@ MENUS: dict[str, list[Action | None]] = {
         _edit("wrong", "Mark &wrong", "W", editing.judge, "wrong"),
         _edit("unreadable", "Span u&nreadable, on or off", "U", editing.toggle_unreadable, False),
         _edit("lead_unreadable", "Span unreadable in this &lead", "Shift+U", editing.toggle_unreadable, True),
+        _workspace("note", "N&ote…", "F2", dialogs.edit_note, enabled=_writable),
+    ],
+    "&Many": [
+        _workspace("similar", "&Apply to similar beats", "A", lambda w: w.propagation.take(), enabled=_writable),
+        _workspace("similar_everywhere", "Apply to similar beats in the &whole record", "Shift+A",
+                   lambda w: w.propagation.take_everywhere(), enabled=_writable),
+        LINE,
+        _edit("align", "&Put this marker here in all leads", "G", many.align_leads),
+        _edit("delete_all", "&Delete the wave in all leads", "Shift+Del Shift+Backspace", many.delete_in_all_leads),
+        *(_edit(f"add_all_{kind}", f"Add {kind} in all leads, or to each beat of a span", f"Shift+{kind[0]}",
+                many.add_in_all_leads, kind) for kind in KINDS),
+        LINE,
+        *(_edit(f"clear_{kind}", f"Delete every {kind} of the span or page", f"Alt+{kind[0]}",
+                many.delete_in_span, kind) for kind in KINDS),
     ],
     "&Review": [
-        _edit("accept", "&Accept page", "Space", editing.accept_page),
+        _workspace("next_doubt", "&Next doubtful", "N", lambda w: w.queueing.forward()),
+        _workspace("previous_doubt", "&Previous doubtful", "Shift+N", lambda w: w.queueing.back()),
+        _window("accept", "&Accept page", "Space", files.accept_page, enabled=_writable),
         LINE,
+        _window("next_record", "Ne&xt record", "Ctrl+PgDown", files.step_record, 1),
+        _window("previous_record", "Pre&vious record", "Ctrl+PgUp", files.step_record, -1),
+        _window("worklist", "Show or hide the &worklist", "F8", lambda w: w.worklist.setVisible(w.worklist.isHidden())),
+        LINE,
+        _window("independent", "&Independent review…", "", files.choose_review, enabled=lambda w: True),
         _workspace("review_settings", "&Reviewer and tolerance…", "", dialogs.review_settings),
     ],
     "&Go": [
@@ -114,6 +166,7 @@ MENUS: dict[str, list[Action | None]] = {
         _session("cursor_forward", "Cursor forward", "Ctrl+Right", navigation.step_cursor, 1),
         _session("span_back", "Extend the span back", "Ctrl+Shift+Left", navigation.step_cursor, -1, True),
         _session("span_forward", "Extend the span forward", "Ctrl+Shift+Right", navigation.step_cursor, 1, True),
+        _session("select_page", "Select the page as a span", "Ctrl+A", navigation.select_page),
         _workspace("escape", "Deselect, cancel a drag or dismiss", "Esc", lambda w: w.escape()),
     ],
     "&View": [
@@ -129,8 +182,25 @@ MENUS: dict[str, list[Action | None]] = {
         *(_toggle("markers", kind, key) for kind, key in zip(KINDS, "123", strict=True)),
         *(_toggle("pulses", kind, key) for kind, key in zip(KINDS, "456", strict=True)),
         LINE,
+        *(_layout(text, key, columns) for text, key, columns in _LAYOUTS),
+        _session("cabrera", "&Cabrera order", "K", lambda s: s.look(cabrera=not s.options.cabrera),
+                 checked=lambda w: w.session.options.cabrera),
+        LINE,
+        *(_filter(name, keys) for name, keys in zip(FILTERS, ("F", "", "", "Shift+F"), strict=True)),
+        LINE,
+        _window("theme", "Light or &dark", "F10", lambda window: window.toggle_theme()),
         _workspace("side_panel", "Side &panel", "F9", lambda w: w.panels.setVisible(w.panels.isHidden()),
                    checked=lambda w: not w.panels.isHidden()),
+    ],
+    "Mea&sure": [
+        _workspace("intervals", "&Intervals", "I",
+                   lambda w: w.show_panel("Counts" if w.measure.isVisible() else "Measure")),
+        _session("calipers", "&Calipers", "C", measuring.place_calipers),
+        _session("march", "&March out", "M", measuring.march_out),
+        LINE,
+        _details("Beat", "Magnified &beat", "B"),
+        _details("Trend", "&Trend of RR and QT", "E"),
+        _details("Shapes", "Beats by &shape", "S"),
     ],
     "&Compare": [
         _workspace("reference", "Next set of &annotations", "Ctrl+R", comparison.next_reference),
@@ -141,6 +211,9 @@ MENUS: dict[str, list[Action | None]] = {
         LINE,
         _workspace("next_disagreement", "&Next disagreement", "D", lambda w: w.comparing.step(1)),
         _workspace("previous_disagreement", "&Previous disagreement", "Shift+D", lambda w: w.comparing.step(-1)),
+        _workspace("take_reference", "Take the &reference's version", "[", comparison.settle, True, enabled=_writable),
+        _workspace("take_test", "Take the &test's version", "]", comparison.settle, False, enabled=_writable),
+        _workspace("take_agreed", "Take what both a&gree on", "", comparison.take_agreed, enabled=_writable),
     ],
     "&Detect": [
         _workspace("detector", "&Detector and parameters…", "Ctrl+D", dialogs.choose_detector, enabled=_writable),
@@ -157,5 +230,17 @@ MENUS: dict[str, list[Action | None]] = {
 }
 # fmt: on
 
-TOOLBAR = ("undo", "redo", "accept")
-CONTEXT_MENU = ("type_P", "type_QRS", "type_T", "delete", "right", "wrong", "unreadable", "lead_unreadable")
+TOOLBAR = ("undo", "redo", "next_doubt", "accept", "beat", "trend")
+CONTEXT_MENU = (
+    "type_P",
+    "type_QRS",
+    "type_T",
+    "delete",
+    "delete_all",
+    "align",
+    "right",
+    "wrong",
+    "note",
+    "unreadable",
+    "calipers",
+)

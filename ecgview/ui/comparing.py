@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,11 +13,11 @@ from ecgview.analysis.scoring import Comparison, compare
 from ecgview.errors import EditError
 from ecgview.formats.references import load_file, references_beside
 from ecgview.labels import Labels
-from ecgview.review import sets
+from ecgview.review import location, sets
 from ecgview.review.sheet import Sheet
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.qt import QObject, Signal
-from ecgview.ui.session import Session, Spot
+from ecgview.ui.session import Ghost, Session, Spot
 from ecgview.ui.tasks import Task
 from ecgview.waves import OFFSET, ONSET, Wave, Waves
 
@@ -51,7 +51,12 @@ class Comparing(QObject):
         }
         for name, load in references_beside(session.record).items():
             self._offer(name, load)
+        for name in sorted(location.saved_reviews(session.record).keys() - {session.review.name}):
+            self._offer(
+                f"Review by {name}" if name else "Main review", partial(sets.saved_review, session.record, name)
+            )
         self.reference: Labels | None = None
+        self.test: Labels | None = None
         self.result: Comparison | None = None
         self.current: Disagreement | None = None
         self._place = (-1, 0)
@@ -82,6 +87,7 @@ class Comparing(QObject):
         self.choice = replace(self.choice, **changes)
         self.reference = self.result = self.current = None
         self._session.show_reference(None)
+        self._session.show_ghosts([], "")
         self.changed.emit()
         self._compute()
 
@@ -102,15 +108,15 @@ class Comparing(QObject):
         sheet, record, tolerance = session.sheet.snapshot(), session.record, session.review.tolerance_ms
         loaders = self.sets[choice.reference], self.sets[choice.test]
 
-        def work() -> Iterator[tuple[Labels, Waves, Comparison]]:
+        def work() -> Iterator[tuple[Labels, Labels, Waves, Comparison]]:
             reference, test = (load(sheet) for load in loaders)
             result = compare(reference, test, record, choice.lead or None, tolerance, choice.skip_learning)
-            yield reference, reference.on_leads(sheet.leads).waves.in_time_order(), result
+            yield reference, test, reference.on_leads(sheet.leads).waves.in_time_order(), result
 
         self._task = Task(work, self._show, self._end)
 
-    def _show(self, outcome: tuple[Labels, Waves, Comparison]) -> None:
-        self.reference, overlay, self.result = outcome
+    def _show(self, outcome: tuple[Labels, Labels, Waves, Comparison]) -> None:
+        self.reference, self.test, overlay, self.result = outcome
         self._session.show_reference(overlay)
         self.changed.emit()
 
@@ -155,5 +161,7 @@ class Comparing(QObject):
             what = f"{reference.wave} missed" if reference else f"false {test.wave if test else ''}"
         session.reveal(*spot)
         session.select(handle, None if handle else spot)
+        versions = [Ghost(wave, key) for wave, key in ((reference, "["), (test, "]")) if wave]
+        session.show_ghosts(versions, f"[ takes: {self.choice.reference}      ] takes: {self.choice.test}")
         session.said.emit(f"Disagreement {position} in {spot.lead}: {what}")
         self.changed.emit()

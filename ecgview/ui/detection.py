@@ -19,6 +19,7 @@ _PENDING = "pending_run"
 
 class Detection(QObject):
     progressed = Signal()
+    finished = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -113,3 +114,4 @@ class Detection(QObject):
             self.cancel()
             self._session.warned.emit(f"Detection stopped: {error}")
         self.progressed.emit()
+        self.finished.emit()

@@ -5,8 +5,9 @@ from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, Q
 from PyQt6.QtWidgets import QWidget
 
 from ecgview.errors import EcgviewError
+from ecgview.ui.calipers import Calipers
 from ecgview.ui.commands import editing, viewing
-from ecgview.ui.gestures import Gesture, MarkerDrag, SpanDrag
+from ecgview.ui.gestures import CaliperDrag, Gesture, MarkerDrag, SpanDrag
 from ecgview.ui.overlay import paint_overlay
 from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
 from ecgview.ui.paper.markers import Handle, Markers
@@ -14,7 +15,6 @@ from ecgview.ui.paper.scene import Scene
 from ecgview.ui.qt import Signal
 from ecgview.ui.session import Session, Spot
 from ecgview.ui.signal_cache import SignalCache
-from ecgview.ui.theme import LIGHT
 
 _WHEEL_NOTCH = 120
 _PAGES_PER_NOTCH = 0.1
@@ -32,7 +32,6 @@ class EcgView(QWidget):
         self._gesture: Gesture | None = None
         self._hovered: Handle | None = None
         self._wheel_rest = 0
-        self.theme = LIGHT
         self.setMouseTracking(True)
         self.setMinimumSize(400, 200)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -40,6 +39,7 @@ class EcgView(QWidget):
         self.setAccessibleName("ECG paper")
         for signal in (session.waves_changed, session.view_changed, session.selection_changed):
             signal.connect(self.refresh)
+        session.overlay_changed.connect(self.update)
 
     def refresh(self) -> None:
         self._scene = None
@@ -49,7 +49,9 @@ class EcgView(QWidget):
     def scene(self) -> Scene:
         if self._scene is None:
             session, page = self._session, self._session.page
-            signals = self._cache.signals(page.start, page.stop)
+            if self._cache.record is not session.seen:
+                self._cache = SignalCache(session.seen)
+            signals = self._cache.signals(page.start, page.stop).as_shown(session.options)
             markers = Markers.place(page, session.visible(page.start, page.stop), signals, session.options)
             overlay = session.reference(page.start, page.stop)
             reference = Markers.place(page, overlay, signals, session.options) if overlay else None
@@ -60,28 +62,27 @@ class EcgView(QWidget):
 
     def _grid_pixmap(self) -> QPixmap:
         mm, ratio = self._session.page.mm, self.devicePixelRatioF()
-        key = (self.size(), mm, ratio, self.theme)
+        key = (self.size(), mm, ratio, self._session.theme)
         if self._grid[0] != key:
             width = self.width() + BOLD_EVERY * mm
             pixmap = QPixmap(round(width * ratio) + 1, round(self.height() * ratio) + 1)
             pixmap.setDevicePixelRatio(ratio)
             with QPainter(pixmap) as painter:
-                paint_grid(painter, width + 1, self.height() + 1, mm, self.theme)
+                paint_grid(painter, width + 1, self.height() + 1, mm, self._session.theme)
             self._grid = (key, pixmap)
         return self._grid[1]
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         page = self._session.page
         with QPainter(self) as painter:
-            # The grid scrolls with the trace, as paper does.
-            painter.drawPixmap(-round(page.start * page.px_per_sample % (BOLD_EVERY * page.mm)), 0, self._grid_pixmap())
+            painter.drawPixmap(-page.grid_shift, 0, self._grid_pixmap())
             try:
                 scene = self.scene
             except EcgviewError as error:
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, str(error))
                 return
-            scene.paint(painter, self.theme, self.devicePixelRatioF())
-            paint_overlay(painter, scene, self._session, self._hovered, self.theme)
+            scene.paint(painter, self._session.theme, self.devicePixelRatioF())
+            paint_overlay(painter, scene, self._session, self._hovered)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._session.resize(self.width(), self.height())
@@ -106,9 +107,16 @@ class EcgView(QWidget):
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if not event or event.button() != Qt.MouseButton.LeftButton:
             return
-        if handle := self._handle_at(event.position()):
-            self._gesture = MarkerDrag(self._session, handle, event.position())
-        elif spot := self._spot_at(event.position()):
+        session, position, spot = self._session, event.position(), self._spot_at(event.position())
+        if spot and Qt.KeyboardModifier.ShiftModifier in event.modifiers():
+            self._gesture = CaliperDrag(session, Calipers(spot.lead, spot.at, spot.at), (False, True), position)
+        elif session.calipers and (legs := session.calipers.legs_at(session.page, position.x(), position.y())):
+            self._gesture = CaliperDrag(session, session.calipers, legs, position)
+        elif handle := self._handle_at(position):
+            self._gesture = MarkerDrag(
+                session, handle, position, Qt.KeyboardModifier.ControlModifier in event.modifiers()
+            )
+        elif spot:
             self._gesture = SpanDrag(self._session, spot)
         else:
             self._session.select()

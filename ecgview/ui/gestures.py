@@ -4,7 +4,8 @@ from typing import Protocol
 
 from PyQt6.QtCore import QPointF
 
-from ecgview.review import operations
+from ecgview.review import across, operations
+from ecgview.ui.calipers import Calipers
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.session import Session, Spot
 from ecgview.waves import Region
@@ -21,8 +22,8 @@ class Gesture(Protocol):
 class MarkerDrag:
     """Only the horizontal movement counts, so a marker never leaves its lead."""
 
-    def __init__(self, session: Session, handle: Handle, origin: QPointF) -> None:
-        self._session, self._handle, self._origin = session, handle, origin
+    def __init__(self, session: Session, handle: Handle, origin: QPointF, all_leads: bool) -> None:
+        self._session, self._handle, self._origin, self._all_leads = session, handle, origin, all_leads
         self._from = self._to = session.spot_of(handle).at
         self._grabbed_at = session.page.sample_at(origin.x())
         self._started = False
@@ -33,13 +34,20 @@ class MarkerDrag:
         self._started |= abs(to.x() - self._origin.x()) >= _CLICK_PX
         if self._started and session.selected == self._handle:
             self._to = self._from + session.page.sample_at(to.x()) - self._grabbed_at
-            session.show_preview({self._handle.wave_id: operations.moved(session.sheet, *self._handle, self._to)})
+            if self._all_leads:
+                session.show_preview(across.moved_in_all_leads(session.sheet, *self._handle, self._to))
+            else:
+                session.show_preview({self._handle.wave_id: operations.moved(session.sheet, *self._handle, self._to)})
 
     def finish(self) -> None:
         session = self._session
         if session.preview:  # Escape and undo clear it
             session.show_preview({})
-            session.do(operations.move(session.sheet, *self._handle, self._to))
+            session.do(
+                (across.move_in_all_leads if self._all_leads else operations.move)(
+                    session.sheet, *self._handle, self._to
+                )
+            )
 
 
 class SpanDrag:
@@ -57,3 +65,20 @@ class SpanDrag:
 
     def finish(self) -> None:
         pass
+
+
+class CaliperDrag:
+    """Moves one leg, or both."""
+
+    def __init__(self, session: Session, calipers: Calipers, legs: tuple[bool, bool], origin: QPointF) -> None:
+        self._session, self._calipers, self._legs = session, calipers, legs
+        self._grabbed_at = session.page.sample_at(origin.x())
+
+    def drag(self, to: QPointF) -> None:
+        shift, calipers = self._session.page.sample_at(to.x()) - self._grabbed_at, self._calipers
+        first, second = calipers.first + shift * self._legs[0], calipers.second + shift * self._legs[1]
+        self._session.set_calipers(calipers._replace(first=first, second=second))
+
+    def finish(self) -> None:
+        if (calipers := self._session.calipers) and calipers.first == calipers.second:
+            self._session.set_calipers(None)

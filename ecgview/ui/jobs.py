@@ -39,13 +39,12 @@ class Jobs(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._running: dict[Task, tuple[Progress, bool]] = {}
+        self._running: dict[Task, tuple[Progress, bool, str]] = {}
         self._layout = QHBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
 
-    @property
-    def busy(self) -> bool:
-        return bool(self._running)
+    def is_running(self, title: str) -> bool:
+        return any(running == title for _, _, running in self._running.values())
 
     def run(
         self,
@@ -67,7 +66,7 @@ class Jobs(QWidget):
         progress = Progress(None if must_finish else lambda: self._drop(task))
         progress.report(title, 0)
         task = Task(work, on_item, on_end)
-        self._running[task] = (progress, must_finish)
+        self._running[task] = (progress, must_finish, title)
         self._layout.addWidget(progress)
 
     def _drop(self, task: Task) -> None:
@@ -76,7 +75,7 @@ class Jobs(QWidget):
             self._running.pop(task)[0].deleteLater()
 
     def wind_up(self) -> None:
-        for task, (_, must_finish) in list(self._running.items()):
+        for task, (_, must_finish, _) in list(self._running.items()):
             if must_finish:
                 task.wait()
             self._drop(task)

@@ -7,9 +7,11 @@ from typing import Any
 
 from PyQt6.QtCore import QSize, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QApplication, QMainWindow, QVBoxLayout, QWidget
 
-from ecgview.errors import EcgviewError
+from ecgview.errors import EcgviewError, describe
+from ecgview.export.validation import Summary
+from ecgview.formats import records_in
 from ecgview.record import Record
 from ecgview.review.remembered import OVERRIDES
 from ecgview.ui.actions import TOOLBAR
@@ -19,23 +21,32 @@ from ecgview.ui.menus import Menus
 from ecgview.ui.opening import open_asking, open_review
 from ecgview.ui.settings import Settings
 from ecgview.ui.status import Status
+from ecgview.ui.theme import DARK
 from ecgview.ui.widgets import plain_label
+from ecgview.ui.worklist import Worklist
 from ecgview.ui.workspace import Workspace
 
+_WORKLIST_WIDTH = 175
 _LARGEST_FIRST_SIZE = QSize(1920, 1200)
 
 
 class MainWindow(QMainWindow):
-    def __init__(self) -> None:
+    def __init__(self, review_name: str = "") -> None:
         super().__init__()
         self.settings = Settings()
+        self.review_name = review_name
+        QApplication.setStyle("Fusion")  # the one style that follows the palette on every system
+        QApplication.setPalette(self.settings.theme.palette())
+        self.worklist = Worklist()
+        self.worklist.chosen.connect(self.open_listed)
+        self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.worklist)
         self.workspace: Workspace | None = None
         self.banner, self.jobs = Banner(), Jobs()
         self.jobs.failed.connect(self.banner.say)
         self.status = Status(self.jobs)
         self.setStatusBar(self.status)
         self.menus = Menus(self)
-        self._welcome = plain_label("Drop a recording here, or open one or the demo from the File menu.")
+        self._welcome = plain_label("Drop a recording or a folder here, or open one or the demo from the File menu.")
         self._welcome.setAlignment(Qt.AlignmentFlag.AlignCenter)
         centre = QWidget()
         self._column = QVBoxLayout(centre)
@@ -52,16 +63,46 @@ class MainWindow(QMainWindow):
     def open(self, path: Path, given: Mapping[str, Any] | None = None) -> None:
         """A file that cannot be opened leaves the current record as it is."""
         try:
-            if opened := open_asking(self, path, given or {}):
+            if path.is_dir():
+                self._open_folder(path.absolute(), given or {})
+            elif opened := open_asking(self, path, given or {}):
                 self.show_record(*opened)
-        except EcgviewError as error:
-            self.banner.say(str(error))
+        except (EcgviewError, OSError) as error:
+            self.banner.say(describe(error))
 
-    def show_record(self, record: Record, overrides: Mapping[str, Any], review_name: str = "") -> None:
+    def _open_folder(self, folder: Path, given: Mapping[str, Any]) -> None:
+        if not (paths := records_in(folder)):
+            raise EcgviewError(f"{folder} holds no recording.")
+        self.worklist.load(paths, given, self.review_name)
+        self.resizeDocks([self.worklist], [_WORKLIST_WIDTH], Qt.Orientation.Horizontal)
+        self.open_listed(next((path for path in self.settings.recent if path in paths), paths[0]))
+        self.settings.remember(folder)
+
+    def open_listed(self, path: Path) -> None:
+        self.open(path, self.worklist.overrides)
+        self.worklist.mark_open(self.workspace.session.record.path if self.workspace else None)
+
+    def toggle_theme(self) -> None:
+        self.settings.set("theme", "light" if self.settings.theme == DARK else "dark")
+        QApplication.setPalette(self.settings.theme.palette())
+        if self.workspace:
+            self.workspace.set_theme(self.settings.theme)
+
+    def _update_worklist(self) -> None:
+        if (workspace := self.workspace) and workspace.session.record.path in self.worklist.paths:
+            review = workspace.session.review
+            self.worklist.report(review.record.path, Summary.of(review))
+
+    def _look_ahead(self) -> None:
+        if (workspace := self.workspace) and not workspace.detection.running:
+            self.worklist.prepare_next(workspace.session.record.path, workspace.session.review.reviewer)
+
+    def show_record(self, record: Record, overrides: Mapping[str, Any]) -> None:
         if not self.close_record():
             return
-        reopen = partial(self.show_record, record, overrides, review_name)
-        review = open_review(record, self.settings.reviewer, review_name, self.banner, reopen)
+        self.worklist.release()
+        reopen = partial(self.show_record, record, overrides)
+        review = open_review(record, self.settings.reviewer, self.review_name, self.banner, reopen)
         try:
             review.set(OVERRIDES, dict(overrides) or None)
             workspace = Workspace(review, self.settings, self.banner, self.jobs)
@@ -79,6 +120,9 @@ class MainWindow(QMainWindow):
         self._show(workspace)
         workspace.view.setFocus()
         workspace.detection.resume()
+        workspace.session.waves_changed.connect(self._update_worklist)
+        workspace.detection.finished.connect(self._look_ahead)
+        self._look_ahead()
         if beside := workspace.comparing.beside:
             workspace.session.said.emit(f"Annotations beside this record: {', '.join(beside)}. Ctrl+R shows them.")
 
@@ -96,13 +140,18 @@ class MainWindow(QMainWindow):
     def _show(self, workspace: Workspace | None) -> None:
         self.workspace = workspace
         self._welcome.setVisible(workspace is None)
-        self.setWindowTitle(f"{workspace.session.record.path.name} – ecgview" if workspace else "ecgview")
+        names = [
+            workspace.session.record.path.name if workspace else "",
+            self.review_name and f"review by {self.review_name}",
+        ]
+        self.setWindowTitle(" – ".join(filter(None, [*names, "ecgview"])))
         self.status.follow(workspace)
         self.menus.refresh()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if self.close_record():
             self.jobs.wind_up()
+            self.worklist.stop()
             self.settings.set("geometry", self.saveGeometry())
         elif event:
             event.ignore()

@@ -1,8 +1,12 @@
 """What the screen shows over the paper and a printout does not: selection, cursor and readout."""
 
+from bisect import bisect_left
+
+import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
+from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.scene import Scene, shade
@@ -28,8 +32,48 @@ def paint_tag(painter: QPainter, page: Page, text: str, x: float, y: float, them
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
 
-def paint_overlay(painter: QPainter, scene: Scene, session: Session, hovered: Handle | None, theme: Theme) -> None:
-    page = scene.page
+def _paint_ghosts(painter: QPainter, scene: Scene, session: Session) -> None:
+    """Each ghost is a bracket over its wave, with a dashed line down to the trace at each limit."""
+    page, ghosts = scene.page, session.ghosts
+    first, last = (bisect_left(ghosts, at, key=lambda ghost: ghost.wave.anchor) for at in (page.start, page.stop))
+    dashed = pen(session.theme.accent)
+    dashed.setStyle(Qt.PenStyle.DashLine)
+    set_font(painter, page, bold=True)
+    for wave, label in ghosts[first:last] if not page.zoomed_out else ():
+        if panel := page.panel_showing(wave.lead, wave.anchor):
+            at = np.array([wave.first, wave.last])
+            x, y = np.round(page.x(at)) + 0.5, panel.baseline - scene.signals.millivolts(wave.lead, at) * page.px_per_mv
+            side = 1 if label == "]" else -1  # two versions of one wave go above and below it
+            top = round(y.mean() + side * 6 * page.mm) + 0.5
+            painter.setPen(dashed)
+            draw_lines(painter, x, top, x, y - side * 2 * page.mm)
+            painter.setPen(pen(session.theme.accent))
+            draw_lines(painter, x[0], top, x[1], top)
+            painter.drawText(
+                QRectF(x.mean() - 20, top + side * 2 * page.mm - 10, 40, 20), Qt.AlignmentFlag.AlignCenter, label
+            )
+
+
+def _paint_notes(painter: QPainter, scene: Scene, session: Session) -> None:
+    """A flag stands on the pulse of each wave that has a note."""
+    marks, mm = session.sheet.marks, scene.page.mm
+    for row, wave_id in enumerate(scene.markers.view.ids.tolist() if marks else ()):
+        if wave_id in marks and marks[wave_id].note:
+            _, x, floor = scene.markers.pulse[row]
+            painter.fillRect(QRectF(x, floor - 4.5 * mm, 1, 4.5 * mm), QColor(session.theme.accent))
+            painter.fillRect(QRectF(x, floor - 4.5 * mm, 2 * mm, 1.5 * mm), QColor(session.theme.accent))
+
+
+def paint_overlay(painter: QPainter, scene: Scene, session: Session, hovered: Handle | None) -> None:
+    page, theme = scene.page, session.theme
+    _paint_ghosts(painter, scene, session)
+    _paint_notes(painter, scene, session)
+    if (calipers := session.calipers) and (y := calipers.bar_y(page)) is not None:
+        calipers.paint(painter, page, theme)
+        middle = page.x((calipers.first + calipers.second) / 2)
+        paint_tag(painter, page, calipers.reading(session.record), middle, y - 4 * page.mm, theme)
+    if session.hint:
+        paint_tag(painter, page, session.hint, page.width, page.height - 2.7 * page.mm, theme)
     if session.span:
         shade(painter, page, session.span, tinted(theme.accent, 0.15))
     if session.cursor and (panel := page.panel_showing(*session.cursor)):

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QWidget
 from ecgview.analysis.envelope import Envelope
 from ecgview.ui.paper.batches import draw_lines, draw_rects
 from ecgview.ui.session import Session
-from ecgview.ui.theme import LIGHT, pen, tinted
+from ecgview.ui.theme import pen, tinted
 
 _HEIGHT = 44
 _BAR = 5
@@ -21,7 +21,6 @@ class Overview(QWidget):
         super().__init__()
         self._session, self._envelope = session, envelope
         self._picture: QPixmap | None = None
-        self.theme = LIGHT
         self._redraw = QTimer(self)
         self._redraw.setSingleShot(True)
         self._redraw.timeout.connect(self.redraw)
@@ -49,8 +48,8 @@ class Overview(QWidget):
     def _paint_picture(self) -> QPixmap:
         picture = QPixmap(self.size() * self.devicePixelRatioF())
         picture.setDevicePixelRatio(self.devicePixelRatioF())
-        picture.fill(QColor(self.theme.paper))
-        sheet, theme = self._session.sheet, self.theme
+        picture.fill(QColor(self._session.theme.paper))
+        sheet, theme = self._session.sheet, self._session.theme
         with QPainter(picture) as painter:
             self._paint_envelope(painter)
             painter.setPen(Qt.PenStyle.NoPen)
@@ -77,7 +76,7 @@ class Overview(QWidget):
         if len(x := np.flatnonzero(np.isfinite(low))):
             least, most = np.percentile(low[x], 0.5), np.percentile(high[x], 99.5)
             y = 3 + (most - np.array([low[x], high[x]])) / max(most - least, 1e-6) * (_HEIGHT - _BAR - 6)
-            painter.setPen(pen(self.theme.muted))
+            painter.setPen(pen(self._session.theme.muted))
             draw_lines(painter, x, np.clip(y[0], 0, _HEIGHT), x, np.clip(y[1], 0, _HEIGHT))
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
@@ -85,8 +84,8 @@ class Overview(QWidget):
         page = self._session.page
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture)
-            painter.setPen(pen(self.theme.accent))
-            painter.setBrush(tinted(self.theme.accent, 0.15))
+            painter.setPen(pen(self._session.theme.accent))
+            painter.setBrush(tinted(self._session.theme.accent, 0.15))
             width = max(3, (page.stop - page.start) * self._scale - 1)
             painter.drawRect(QRectF(min(page.start * self._scale, self.width() - width - 1), 0, width, _HEIGHT - 1))
 

@@ -28,7 +28,7 @@ class Saving(QObject):
 
     def _report(self) -> None:
         while self._keeper.notices:
-            self._banner.say(self._keeper.notices.pop(0))
+            self._banner.say_once(self._keeper.notices.pop(0))
         cause = self._keeper.unsaved
         warning = cause and f"Edits are NOT being saved ({cause}). They are kept in memory, and saving is retried."
         if warning != self._warning:

@@ -1,6 +1,6 @@
 """One open record: its review, how it is being looked at, and what is selected."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -8,14 +8,17 @@ import numpy as np
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QWidget
 
+from ecgview.analysis.display_filters import filtered
 from ecgview.errors import EcgviewError, EditError
 from ecgview.review.edits import Edit
 from ecgview.review.review import Review
 from ecgview.review.sheet import Sheet, View
-from ecgview.ui.paper.layout import Page, lay_out, measure_extents, rows_of, to_scale
+from ecgview.ui.calipers import Calipers
+from ecgview.ui.paper.layout import Page, lay_out, measure_extents, paper_size, rows_of, to_scale
 from ecgview.ui.paper.markers import Handle
-from ecgview.ui.paper.options import ViewOptions
+from ecgview.ui.paper.options import STANDARD_SPEED, ViewOptions
 from ecgview.ui.qt import QObject, Signal
+from ecgview.ui.theme import Theme
 from ecgview.waves import Region, Wave, Waves
 
 _SAVE_VIEW_AFTER_MS = 400
@@ -27,21 +30,35 @@ class Spot(NamedTuple):
     at: int
 
 
+class Ghost(NamedTuple):
+    """A wave that is proposed, or is somebody else's version, drawn faintly with a short label."""
+
+    wave: Wave
+    label: str
+
+
 class Session(QObject):
     waves_changed = Signal()
     view_changed = Signal()
     selection_changed = Signal()
     """Also sent at each step of a drag."""
+    overlay_changed = Signal()
     edited = Signal(Edit)
     said = Signal(str)
     """A passing remark, for the status bar."""
     warned = Signal(str)
     """Something that stays on screen until it is dismissed."""
 
-    def __init__(self, review: Review, parent: QWidget) -> None:
+    def __init__(self, review: Review, theme: Theme, parent: QWidget) -> None:
         super().__init__(parent)
         self.review, self.record = review, to_scale(review.record)
         self.options = ViewOptions.from_saved(review.get("view", {}), self.record.leads, review.sheet.leads)
+        self.theme = theme
+        self.seen = filtered(self.record, self.options.filters)
+        """The record through the display filters."""
+        self.calipers: Calipers | None = None
+        self.ghosts: Sequence[Ghost] = ()
+        self.hint = ""
         self.extents = measure_extents(self.record)
         self.selected: Handle | None = None
         self.cursor: Spot | None = None
@@ -66,7 +83,8 @@ class Session(QObject):
         return 1000 * samples / self.record.fs
 
     def _lay_out(self) -> Page:
-        return lay_out(self.record, self.options, self.extents, *self._size, self.options.mm)
+        mm = paper_size(self.record, self.options, self._size[0])
+        return lay_out(self.record, self.options, self.extents, *self._size, mm)
 
     def resize(self, width: int, height: int) -> None:
         self._size = (width, height)
@@ -76,6 +94,8 @@ class Session(QObject):
     def look(self, **changes: Any) -> None:
         """Change some of the view's options. The position is kept within the record."""
         self.options = replace(self.options, **changes)
+        if "filters" in changes:
+            self.seen = filtered(self.record, self.options.filters)
         self.page = self._lay_out()
         self.options = replace(self.options, start=self.page.start, top_row=self.page.top_row)
         self._save_view.start(_SAVE_VIEW_AFTER_MS)
@@ -87,15 +107,19 @@ class Session(QObject):
 
     def reveal(self, lead: str, at: int) -> None:
         """Scroll only as far as is needed to show a place."""
+        if self.page.zoomed_out:
+            self.look(speed=STANDARD_SPEED)
         if lead in self.sheet.leads and lead not in self.options.leads:
             self.look(leads=tuple(name for name in self.sheet.leads if name in (*self.options.leads, lead)))
         edge = min(self.samples(_EDGE_S), self.page.span // 20)
         if not self.page.start + edge <= at < self.page.stop - edge:
             self.look(start=at - self.page.span // 2)
-        rows = [index for index, row in enumerate(rows_of(self.options)) if lead in row]
-        if rows and not any(panel.lead == lead for panel in self.page.panels):
+        if self.options.columns > 1 and lead and not self.page.panel_showing(lead, at):
+            self.look(rhythm_lead=lead)  # only the rhythm strip shows a lead at every time
+        rows = [index for index, row in enumerate(rows_of(self.options)) if lead in row][::-1]
+        if rows and not self.page.panel_showing(lead, at):
             self.look(top_row=min(rows[0], max(self.page.top_row, rows[0] - self.page.rows_shown + 1)))
-            if not any(panel.lead == lead for panel in self.page.panels):
+            if not self.page.panel_showing(lead, at):
                 self.look(top_row=rows[0])
 
     def visible(self, start: int, stop: int) -> View:
@@ -139,6 +163,14 @@ class Session(QObject):
     def select(self, handle: Handle | None = None, cursor: Spot | None = None, span: Region | None = None) -> None:
         self.selected, self.cursor, self.span, self.preview = handle, cursor, span, {}
         self.selection_changed.emit()
+
+    def set_calipers(self, calipers: Calipers | None) -> None:
+        self.calipers = calipers
+        self.overlay_changed.emit()
+
+    def show_ghosts(self, ghosts: Sequence[Ghost], hint: str) -> None:
+        self.ghosts, self.hint = sorted(ghosts, key=lambda ghost: ghost.wave.anchor), hint
+        self.overlay_changed.emit()
 
     def show_preview(self, waves: dict[int, Wave]) -> None:
         self.preview = waves

@@ -6,6 +6,7 @@ from pathlib import Path
 from PyQt6.QtCore import QByteArray, QSettings
 
 from ecgview.folders import user_folder
+from ecgview.ui.theme import DARK, LIGHT, Theme
 
 _RECENT_FILES = 10
 
@@ -31,6 +32,10 @@ class Settings:
             return self.text("reviewer") or getpass.getuser()
         except (OSError, KeyError):  # an account with no name
             return "reviewer"
+
+    @property
+    def theme(self) -> Theme:
+        return DARK if self.text("theme") == "dark" else LIGHT
 
     @property
     def recent(self) -> list[Path]:

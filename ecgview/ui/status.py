@@ -7,7 +7,7 @@ from ecgview.ui.readout import describe_selection
 from ecgview.ui.widgets import plain_label
 from ecgview.ui.workspace import Workspace
 
-_REMARK_MS = 6000
+_REMARK_MS = 15_000
 
 
 class Status(QStatusBar):
@@ -26,13 +26,13 @@ class Status(QStatusBar):
     def follow(self, workspace: Workspace | None) -> None:
         self._workspace = workspace
         if workspace:
-            workspace.session.said.connect(self._remark)
+            workspace.session.said.connect(self.remark)
             workspace.session.selection_changed.connect(self._show_selection)
             workspace.detection.progressed.connect(self._show_progress)
         self._show_selection()
         self._show_progress()
 
-    def _remark(self, text: str) -> None:
+    def remark(self, text: str) -> None:
         self.showMessage(text, _REMARK_MS)
 
     def _show_selection(self) -> None:

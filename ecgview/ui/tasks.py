@@ -39,6 +39,12 @@ class Task(QThread):
     def cancel(self) -> None:
         self._callbacks = None
 
+    def finish(self) -> None:
+        """Cancel, and wait until the work has let go of whatever it holds."""
+        self.cancel()
+        if self in self._alive:
+            self.wait()
+
     def run(self) -> None:
         try:
             for item in self._work():

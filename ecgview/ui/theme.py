@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from PyQt6.QtGui import QColor, QPen
+from PyQt6.QtGui import QColor, QPalette, QPen
 
 
 @dataclass(frozen=True)
 class Theme:
+    window: str
     paper: str
     fine_grid: str
     bold_grid: str
@@ -15,8 +16,23 @@ class Theme:
     accent: str
     waves: tuple[str, str, str]
 
+    def palette(self) -> QPalette:
+        palette = QPalette(QColor(self.window), QColor(self.window))
+        palette.setColor(QPalette.ColorRole.Base, QColor(self.paper))
+        palette.setColor(QPalette.ColorRole.PlaceholderText, QColor(self.muted))
+        palette.setColor(QPalette.ColorRole.Highlight, QColor("#2f78b7"))
+        palette.setColor(QPalette.ColorRole.HighlightedText, QColor("white"))
+        for role in (QPalette.ColorRole.Text, QPalette.ColorRole.ButtonText, QPalette.ColorRole.WindowText):
+            palette.setColor(QPalette.ColorGroup.Disabled, role, tinted(self.muted, 0.7))
+        return palette
 
-LIGHT = Theme("#fffcfa", "#fbe9e6", "#efbcb6", "#111111", "#6b6b6b", "#7b2fbe", ("#0072b2", "#d55e00", "#008a63"))
+
+LIGHT = Theme(
+    "#efefef", "#fffcfa", "#fbe9e6", "#efbcb6", "#111111", "#6b6b6b", "#7b2fbe", ("#0072b2", "#d55e00", "#008a63")
+)
+DARK = Theme(
+    "#2d2f33", "#16171a", "#261f22", "#4a3134", "#f2f2f2", "#a0a0a0", "#d9a6ff", ("#56b4e9", "#e69f00", "#1fc99a")
+)
 
 
 def pen(colour: str | QColor, width: float = 1) -> QPen:

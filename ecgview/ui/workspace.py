@@ -11,17 +11,22 @@ from ecgview.review.review import Review
 from ecgview.ui.banner import Banner
 from ecgview.ui.commands import comparison
 from ecgview.ui.comparing import Comparing
+from ecgview.ui.details import Details
 from ecgview.ui.detection import Detection
 from ecgview.ui.ecg_view import EcgView
 from ecgview.ui.jobs import Jobs
 from ecgview.ui.overview import Overview
 from ecgview.ui.panels.compare import ComparePanel
 from ecgview.ui.panels.counts import CountsPanel
+from ecgview.ui.panels.measure import MeasurePanel
+from ecgview.ui.propagation import Propagation
+from ecgview.ui.queueing import Queueing
 from ecgview.ui.saving import Saving
 from ecgview.ui.scroll_bars import RowBar, TimeBar
 from ecgview.ui.session import Session
 from ecgview.ui.settings import Settings
 from ecgview.ui.tasks import Task
+from ecgview.ui.theme import Theme
 from ecgview.ui.view_bar import ViewBar
 from ecgview.ui.widgets import scrolling
 
@@ -32,7 +37,7 @@ class Workspace(QWidget):
     def __init__(self, review: Review, settings: Settings, banner: Banner, jobs: Jobs) -> None:
         super().__init__()
         self.settings, self.banner, self.jobs = settings, banner, jobs
-        self.session = session = Session(review, self)
+        self.session = session = Session(review, settings.theme, self)
         self.detection = Detection(session)
         self.saving = Saving(session, banner)
         envelope = Envelope.of_whole(session.record)
@@ -41,16 +46,19 @@ class Workspace(QWidget):
         self.counts = CountsPanel(session)
         self.panels = QTabWidget()
         self.panels.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.comparing = Comparing(session)
+        self.measure, self.details = MeasurePanel(session), Details(session, jobs)
+        self.comparing, self.queueing = Comparing(session), Queueing(session, jobs)
+        self.propagation = Propagation(session, jobs)
         buttons = self._buttons(
             {
                 "Load a file…": comparison.load,
                 "Correct this set": comparison.correct_reference,
                 "Error plot": comparison.plot_errors,
+                "Take agreed": comparison.take_agreed,
             }
         )
         self.compare = ComparePanel(self.comparing, session.sheet.leads, buttons)
-        for title, panel in (("Counts", self.counts), ("Compare", self.compare)):
+        for title, panel in (("Counts", self.counts), ("Measure", self.measure), ("Compare", self.compare)):
             self.panels.addTab(scrolling(panel), title)
         self._arrange()
         self.view_bar.finished.connect(self.view.setFocus)
@@ -73,8 +81,13 @@ class Workspace(QWidget):
         grid.addWidget(self.row_bar, 0, 1)
         grid.addWidget(self.time_bar, 1, 0)
         grid.addWidget(self.overview, 2, 0)
+        above_details = QSplitter(Qt.Orientation.Vertical)
+        above_details.addWidget(paper)
+        above_details.addWidget(self.details)
+        above_details.setStretchFactor(0, 1)
+        above_details.setSizes([600, 260])
         splitter = QSplitter()
-        splitter.addWidget(paper)
+        splitter.addWidget(above_details)
         splitter.addWidget(self.panels)
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([1000, _PANEL_WIDTH])
@@ -85,10 +98,20 @@ class Workspace(QWidget):
             layout.setContentsMargins(0, 0, 0, 0)
             layout.setSpacing(0)
 
+    def set_theme(self, theme: Theme) -> None:
+        self.session.theme = theme
+        self.overview.redraw()
+        self.session.view_changed.emit()
+
     def escape(self) -> None:
         session = self.session
-        if not (session.selected or session.cursor or self.view_bar.time.hasFocus()):
+        if not (
+            session.selected or session.cursor or session.calipers or session.hint or self.view_bar.time.hasFocus()
+        ):
             self.banner.clear()
+        self.propagation.withdraw()
+        session.show_ghosts([], "")
+        session.set_calipers(None)
         session.select()
         self.view.setFocus()
 
@@ -96,6 +119,7 @@ class Workspace(QWidget):
         self.detection.abandon()
         self._scan.cancel()
         self.comparing.stop()
+        self.propagation.withdraw()
         self.jobs.wind_up()
         self.session.save_view()
         self.session.review.close()

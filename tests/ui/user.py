@@ -49,7 +49,7 @@ class User:
         return count(self.session.sheet, self.session.review.tolerance_ms).table.tolist()
 
     def _work_is_due(self):
-        return self.workspace is not None and self.workspace.comparing.busy
+        return self.workspace is not None and (self.workspace.comparing.busy or self.workspace.propagation.busy)
 
     def wait(self):
         QApplication.processEvents()
@@ -132,6 +132,15 @@ class User:
         widget.repaint()
         meanwhile()
         QTest.mouseRelease(widget, LEFT, modifiers, end)
+
+    def drag_on_plot(self, plot, start, end):
+        """pyqtgraph needs to see the pointer arrive, and drops moves that come too fast."""
+        for step, position in enumerate((start - QPoint(1, 0), start, (start + end) / 2, end)):
+            self.qtbot.wait(20)
+            QTest.mouseMove(plot.viewport(), position)
+            if step == 1:
+                QTest.mousePress(plot.viewport(), LEFT, PLAIN, start)
+        QTest.mouseRelease(plot.viewport(), LEFT, PLAIN, end)
 
     def wheel(self, notches, modifiers=PLAIN):
         at, turn = QPointF(300, 100), QPoint(0, 120 * notches)

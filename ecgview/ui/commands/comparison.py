@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 from PyQt6.QtWidgets import QFileDialog
 
 from ecgview.errors import EditError
+from ecgview.review import settling
 from ecgview.review.carry import carry_over
+from ecgview.review.edits import Edit
 from ecgview.review.sets import store_as_run
 from ecgview.ui.widgets import accepted
 
@@ -43,6 +45,38 @@ def correct_reference(workspace: Workspace) -> None:
     session.switch_to(run_id, carry_over(review.sheet, review.sheet_of(run_id), review.tolerance_ms))
     workspace.comparing.choose(reference="")
     session.said.emit(f"You are now correcting {labels.name}. Its own file is never changed.")
+
+
+def settle(workspace: Workspace, for_reference: bool) -> None:
+    """Take one side of the current disagreement into this review, and go to the next."""
+    session, fault = workspace.session, workspace.comparing.current
+    if not fault:
+        raise EditError("Go to a disagreement with D first.")
+    session.do(settling.take_version(session.sheet, *(fault if for_reference else fault[::-1])))
+    workspace.propagation.withdraw()
+    workspace.comparing.current = None
+    session.show_ghosts([], "")
+    workspace.comparing.step(1)
+
+
+def take_agreed(workspace: Workspace) -> None:
+    session, comparing = workspace.session, workspace.comparing
+    reference, test, result = comparing.reference, comparing.test, comparing.result
+    if not reference or not test or not result:
+        raise EditError(_NO_REFERENCE)
+    sheet, steps, leads = session.sheet.snapshot(), len(session.review.log), result.leads
+
+    def finish(edit: Edit) -> None:
+        if steps != len(session.review.log):
+            raise EditError("The review changed meanwhile, so nothing was taken. Try again.")
+        session.do(edit)
+        session.said.emit(f"Took {len(edit.changes)} waves on which both agree. D goes to the first difference.")
+
+    workspace.jobs.run(
+        "Taking what both agree on",
+        lambda: [settling.take_agreed(sheet, reference.on_leads(leads), test.on_leads(leads), result)],
+        lambda edit: session.attempt(lambda: finish(edit)),
+    )
 
 
 def plot_errors(workspace: Workspace) -> None:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from PyQt6.QtWidgets import QMessageBox
+from PyQt6.QtWidgets import QInputDialog, QMessageBox
 
 from ecgview import __version__
 from ecgview.errors import EditError
+from ecgview.review import operations
 from ecgview.review.sheet import Run
+from ecgview.ui.commands.editing import selected
 from ecgview.ui.dialogs.detector import DetectorDialog
 from ecgview.ui.dialogs.keys import KeysDialog
 from ecgview.ui.dialogs.review_settings import ReviewSettingsDialog
@@ -39,6 +41,14 @@ def pick_template(workspace: Workspace) -> None:
     if "template_s" not in run.params:
         run = Run("template-correlation")
     choose_detector(workspace, replace(run, params={**run.params, "template_s": session.focus.at / session.record.fs}))
+
+
+def edit_note(workspace: Workspace) -> None:
+    session = workspace.session
+    mark = session.sheet.mark(selected(session).wave_id)
+    note, chosen = QInputDialog.getText(workspace, "Note", f"Note on this {mark.wave.wave} wave:", text=mark.note)
+    if chosen and session.sheet.exists(mark.id):
+        session.do(operations.annotate(session.sheet, mark.id, note.strip()))
 
 
 def review_settings(workspace: Workspace) -> None:

@@ -15,6 +15,11 @@ def scroll(session: Session, pages: float) -> None:
     session.look(start=session.page.start + round(pages * session.page.span))
 
 
+def select_page(session: Session) -> None:
+    page = session.page
+    session.select(cursor=Spot(session.focus.lead, page.start), span=Region(page.start, page.stop))
+
+
 def choose(session: Session, handle: Handle) -> None:
     session.select(handle)
     session.reveal(*session.spot_of(handle))
@@ -44,7 +49,7 @@ def step_lead(session: Session, direction: int) -> None:
     if not session.selected and not session.cursor:
         session.look(top_row=session.page.top_row + direction)
         return
-    leads, (lead, at) = session.options.leads, session.focus
+    leads, (lead, at) = session.options.ordered_leads, session.focus
     index = leads.index(lead) + direction
     if not 0 <= index < len(leads):
         return

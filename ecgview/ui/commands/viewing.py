@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from ecgview.ui.paper.options import GAINS, PAPER_SIZES, SPEEDS
+from ecgview.ui.paper.options import GAINS, PAPER_SIZES, SPEEDS, STANDARD_GAIN, STANDARD_SPEED
 from ecgview.ui.session import Session
 from ecgview.waves import KINDS
 
@@ -30,12 +30,20 @@ def step_gain(session: Session, steps: int) -> None:
 
 
 def step_paper_size(session: Session, steps: int) -> None:
-    session.look(mm=_stepped(PAPER_SIZES, session.options.mm, steps))
+    session.look(mm=_stepped(PAPER_SIZES, session.page.mm, steps))
 
 
 def standard_scale(session: Session) -> None:
-    set_speed(session, 25.0)
-    session.look(gain=10.0)
+    set_speed(session, STANDARD_SPEED)
+    session.look(gain=STANDARD_GAIN)
+
+
+def toggle_filter(session: Session, name: str) -> None:
+    """There is one mains frequency at a time."""
+    kept = (
+        other for other in session.options.filters if not (other.isdecimal() and name.isdecimal() and other != name)
+    )
+    session.look(filters=tuple(sorted({*kept} ^ {name})))
 
 
 def toggle(session: Session, layer: str, kind: str) -> None:

@@ -8,6 +8,8 @@ from PyQt6.QtWidgets import QDialog, QTreeWidget, QTreeWidgetItem, QVBoxLayout, 
 _MOUSE = (
     ("Move a marker", "Drag it, or its pulse's edge"),
     ("Move a whole wave", "Drag the middle of its pulse"),
+    ("Move a marker in all leads", "Ctrl+drag"),
+    ("Calipers", "Shift+drag; then drag a leg's top or the bar"),
     ("Add a missed wave", "Double-click it"),
     ("Select a span", "Drag across empty paper"),
     ("Scroll in time; through the leads; zoom", "Wheel; Shift+wheel; Ctrl+wheel"),

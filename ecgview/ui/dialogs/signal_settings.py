@@ -26,6 +26,7 @@ from ecgview.formats.assemble import QuestionError
 from ecgview.formats.source import UNCALIBRATED
 from ecgview.record import Record
 from ecgview.ui.paper.grid import paint_grid
+from ecgview.ui.paper.layout import TRUE_SIZE
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.tasks import Task
@@ -52,8 +53,8 @@ class _Preview(QWidget):
     def paintEvent(self, event: QPaintEvent | None) -> None:
         options = ViewOptions(self.record.leads[:3], pulses=())
         with QPainter(self) as painter:
-            paint_grid(painter, self.width(), self.height(), options.mm, LIGHT)
-            Scene.still(self.record, options, self.width(), self.height(), options.mm).paint(painter, LIGHT, 1)
+            paint_grid(painter, self.width(), self.height(), TRUE_SIZE, LIGHT)
+            Scene.still(self.record, options, self.width(), self.height(), TRUE_SIZE).paint(painter, LIGHT, 1)
 
 
 def _choices(items: Mapping[str, str | None], current: str | None) -> QComboBox:

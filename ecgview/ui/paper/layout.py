@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from ecgview.record import Record
-from ecgview.ui.paper.options import ViewOptions
+from ecgview.ui.paper.grid import BOLD_EVERY
+from ecgview.ui.paper.options import SPEEDS, ViewOptions
 from ecgview.waves import Region
 
+TRUE_SIZE = 4
 MARGIN_MM = 10
 """Left of the traces, for the calibration pulse."""
 HEADER_MM = 5
@@ -20,6 +22,7 @@ _LEAST_ABOVE_MM, _LEAST_BELOW_MM = 5.0, 1.5
 _TIGHTEST = 0.85
 """Rows give up this much of their height if every lead then fits on one page."""
 _MOST_SPARE_MM = 30
+_STANDARD_PAGE_MM = 250
 _ECG_MV = 1.5
 _SAMPLED_S = 10
 _SAMPLED_PLACES = 3
@@ -87,10 +90,17 @@ class Page:
     mm: float
     px_per_sample: float
     px_per_mv: float
+    zoomed_out: bool
+    """Too small to review, so no markers are drawn."""
 
     @property
     def left(self) -> float:
         return MARGIN_MM * self.mm
+
+    @property
+    def grid_shift(self) -> int:
+        """The grid scrolls with the trace, as paper does."""
+        return round(self.start * self.px_per_sample % (BOLD_EVERY * self.mm))
 
     def x(self, sample: Any) -> Any:
         # Relative to the page, since a float32 resolves only 8 ms at 24 hours.
@@ -116,7 +126,33 @@ class Page:
 
 def rows_of(options: ViewOptions) -> list[Sequence[str]]:
     """The leads of each row. Those that share a row follow one another in time."""
-    return [[lead] for lead in options.leads]
+    leads = options.ordered_leads
+    if options.columns == 1:
+        return [[lead] for lead in leads]
+    count = -(-len(leads) // options.columns)
+    rows: list[Sequence[str]] = [leads[row::count] for row in range(count)]
+    return [*rows, [options.rhythm_lead if options.rhythm_lead in leads else leads[0]]]
+
+
+def _row_sizes(options: ViewOptions, extents: Extents) -> tuple[np.ndarray, np.ndarray]:
+    """The millimetres that each row needs above its baseline, and in all."""
+    reaches = {lead: extents.get(lead, (0, 0))[:: -1 if options.is_inverted(lead) else 1] for lead in options.leads}
+    sides = [[max(reaches[lead][side] for lead in row) for side in (0, 1)] for row in rows_of(options)]
+    reach = np.array(sides) * options.gain
+    above = np.maximum(reach[:, 0], _LEAST_ABOVE_MM) + _HEADROOM_MM
+    return above, above + np.maximum(reach[:, 1], _LEAST_BELOW_MM) + PULSE_LANE_MM
+
+
+def natural_height_mm(options: ViewOptions, extents: Extents) -> float:
+    return float(_row_sizes(options, extents)[1].sum()) + HEADER_MM + FOOTER_MM
+
+
+def paper_size(record: Record, options: ViewOptions, width: float) -> int:
+    """Pixels in a millimetre: about true size, or a step smaller if a resting ECG then fits on one page."""
+    needed_mm = MARGIN_MM + record.duration_s * options.speed
+    return options.mm or (
+        TRUE_SIZE - 1 if TRUE_SIZE - 1 <= width / needed_mm < TRUE_SIZE and record.duration_s < 12 else TRUE_SIZE
+    )
 
 
 def lay_out(record: Record, options: ViewOptions, extents: Extents, width: float, height: float, mm: float) -> Page:
@@ -124,12 +160,12 @@ def lay_out(record: Record, options: ViewOptions, extents: Extents, width: float
     rows = rows_of(options)
     px_per_sample = options.speed * mm / record.fs
     span = max(1, int((width - MARGIN_MM * mm) / px_per_sample))
+    if options.columns > 1:
+        span = min(span, round(_STANDARD_PAGE_MM * mm / px_per_sample), record.n_samples)
     start = max(0, min(options.start, record.n_samples - span))
     room = height / mm - HEADER_MM - FOOTER_MM
 
-    reach = np.array([np.max([extents.get(lead, (0, 0)) for lead in row], axis=0) for row in rows]) * options.gain
-    above = np.maximum(reach[:, 0], _LEAST_ABOVE_MM) + _HEADROOM_MM
-    heights = above + np.maximum(reach[:, 1], _LEAST_BELOW_MM) + PULSE_LANE_MM
+    above, heights = _row_sizes(options, extents)
     if room < heights.sum() <= room / _TIGHTEST:
         above, heights = (sizes * (room - 0.01) / heights.sum() for sizes in (above, heights))
     last_top = len(rows) - max(1, int((np.cumsum(heights[::-1]) <= room).sum()))
@@ -148,6 +184,5 @@ def lay_out(record: Record, options: ViewOptions, extents: Extents, width: float
                 panels.append(Panel(lead, begin, min(end, record.n_samples), *levels))
         top = bottom
     stop = min(start + span, record.n_samples)
-    return Page(
-        tuple(panels), start, stop, span, first, count, len(rows), width, height, mm, px_per_sample, options.gain * mm
-    )
+    scales = (mm, px_per_sample, options.gain * mm, options.speed < SPEEDS[0])
+    return Page(tuple(panels), start, stop, span, first, count, len(rows), width, height, *scales)

@@ -6,7 +6,9 @@ from typing import Any
 from ecgview.waves import KINDS
 
 SPEEDS = (5.0, 10.0, 12.5, 25.0, 50.0, 100.0, 200.0)
+STANDARD_SPEED, STANDARD_GAIN = 25.0, 10.0
 GAINS = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
+_CABRERA = ("aVL", "I", "aVR", "II", "aVF", "III")
 PAPER_SIZES = (2, 3, 4, 5, 6, 8, 10)
 
 
@@ -15,15 +17,27 @@ class ViewOptions:
     leads: tuple[str, ...]
     start: int = 0
     top_row: int = 0
-    speed: float = 25.0  # mm/s
-    gain: float = 10.0  # mm/mV
-    mm: int = 4  # pixels; whole, so that the grid is crisp
+    speed: float = STANDARD_SPEED  # mm/s
+    gain: float = STANDARD_GAIN  # mm/mV
+    mm: int = 0  # pixels; whole, so that the grid is crisp. 0 leaves it to `paper_size`
+    columns: int = 1
+    cabrera: bool = False
+    rhythm_lead: str = "II"
+    filters: tuple[str, ...] = ()
     markers: tuple[str, ...] = KINDS
     pulses: tuple[str, ...] = KINDS
 
     @property
     def shown_kinds(self) -> tuple[str, ...]:
         return tuple(kind for kind in KINDS if kind in self.markers or kind in self.pulses)
+
+    def is_inverted(self, lead: str) -> bool:
+        return self.cabrera and lead == "aVR"
+
+    @property
+    def ordered_leads(self) -> tuple[str, ...]:
+        limb = [lead for lead in _CABRERA if self.cabrera and lead in self.leads]
+        return (*limb, *(lead for lead in self.leads if lead not in limb))
 
     def to_saved(self) -> dict[str, Any]:
         return {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}

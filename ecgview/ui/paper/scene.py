@@ -7,6 +7,7 @@ import numpy as np
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QPainter
 
+from ecgview.analysis.display_filters import FILTERS, filtered, usable
 from ecgview.record import Record
 from ecgview.review.sheet import Sheet, View
 from ecgview.ui.paper.batches import draw_lines
@@ -44,8 +45,8 @@ class Scene:
         """A page that is painted once, straight from the record."""
         record = to_scale(record)
         page = lay_out(record, options, measure_extents(record), width, height, mm)
-        samples = record.read(page.start, page.stop)
-        signals = Signals.centred(record.leads, page.start, 1, samples, samples)
+        samples = filtered(record, options.filters).read(page.start, page.stop)
+        signals = Signals.centred(record.leads, page.start, 1, samples, samples).as_shown(options)
         view = sheet.view(page.start, page.stop) if sheet else View.of(Waves.empty())
         markers = Markers.place(page, view, signals, options)
         return cls(record, options, page, signals, markers, sheet.unreadable if sheet else ())
@@ -53,7 +54,8 @@ class Scene:
     @property
     def caption(self) -> str:
         options, page = self.options, self.page
-        parts = [f"{options.speed:.3g} mm/s", f"{options.gain:g} mm/mV", "no filter"]
+        filters = [FILTERS[name] for name in usable(options.filters, self.record.fs)]
+        parts = [f"{options.speed:.3g} mm/s", f"{options.gain:g} mm/mV", ", ".join(filters) or "no filter"]
         if self.record.derived & {panel.lead for panel in page.panels}:
             parts.append("* derived from I and II")
         if hidden := page.rows - page.top_row - page.rows_shown:
@@ -75,6 +77,6 @@ class Scene:
         paint_markers(painter, self.markers, theme)
         if self.reference:
             paint_reference(painter, self.reference, theme)
-        paint_labels(painter, page, self.record, self.caption, theme)
+        paint_labels(painter, page, self.record, self.options, self.caption, theme)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         paint_traces(painter, page, self.signals, theme, dots_per_px)

@@ -1,6 +1,6 @@
 """The traces, with their labels, calibration pulses and time scale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PyQt6.QtCore import QPointF
@@ -11,6 +11,7 @@ from ecgview.clock import format_time
 from ecgview.record import Record
 from ecgview.ui.paper.batches import draw_curve
 from ecgview.ui.paper.layout import Page, Panel, baselines
+from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.theme import Theme, pen
 
 _TICKS_S = (0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400)
@@ -32,6 +33,12 @@ class Signals:
         level = baselines(low if step == 1 else (low + high) / 2)[:, None]
         centred = low - level
         return cls(leads, start, step, centred, centred if step == 1 else high - level)
+
+    def as_shown(self, options: ViewOptions) -> "Signals":
+        if not any(inverted := [options.is_inverted(lead) for lead in self.leads]):
+            return self
+        flip = np.array(inverted)[:, None]
+        return replace(self, low=np.where(flip, -self.high, self.low), high=np.where(flip, -self.low, self.high))
 
     def millivolts(self, lead: str, at: np.ndarray | int) -> np.ndarray:
         """The trace at some samples; zero in a gap, and in the fused row, which has no trace."""
@@ -78,7 +85,9 @@ def _paint_calibration(painter: QPainter, page: Page, panel: Panel) -> None:
     draw_curve(painter, x, panel.baseline - np.array([0, 0, 1, 1, 0, 0]) * page.px_per_mv)
 
 
-def paint_labels(painter: QPainter, page: Page, record: Record, caption: str, theme: Theme) -> None:
+def paint_labels(
+    painter: QPainter, page: Page, record: Record, options: ViewOptions, caption: str, theme: Theme
+) -> None:
     set_font(painter, page, bold=True)
     painter.setPen(pen(theme.trace))
     pulse_floor = 0.0
@@ -91,6 +100,10 @@ def paint_labels(painter: QPainter, page: Page, record: Record, caption: str, th
         name = (
             panel.lead + "*" * (panel.lead in record.derived) + " (uncalibrated)" * (panel.lead in record.uncalibrated)
         )
+        name = "−" * options.is_inverted(panel.lead) + name
+        if panel.start != page.start:  # where one lead gives way to the next
+            x, arm = page.x(panel.start), 4 * page.mm
+            painter.drawLine(QPointF(x, panel.baseline - arm), QPointF(x, panel.baseline + arm))
         if panel.start == page.start and painter.fontMetrics().horizontalAdvance(name) < page.left - page.mm:
             painter.drawText(QPointF(page.mm, panel.baseline + 3.6 * page.mm), name)
         else:

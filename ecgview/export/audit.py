@@ -1,0 +1,35 @@
+"""The audit trail: who changed what and when, undone steps included."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ecgview.export.files import write_csv
+from ecgview.review.edits import Edit
+from ecgview.review.store import Entry
+
+_COLUMNS = (
+    "record", "step", "time", "reviewer", "operation", "action", "lead", "wave", "from_wave", "from_onset", "from_peak",
+    "from_offset", "to_onset", "to_peak", "to_offset", "edit", "judged", "note",
+)  # fmt: skip
+_NOWHERE = (None, None, None)
+
+
+def _details(edit: Edit) -> Iterator[tuple[object, ...]]:
+    for old, new in edit.changes:
+        before = (old.wave.wave, *old.wave.points) if old else (None, *_NOWHERE)
+        after = _NOWHERE if new.deleted else new.wave.points
+        yield new.wave.lead, new.wave.wave, *before, *after, new.edited, new.judged, new.note
+    for region in (*edit.accepted, *edit.unreadable, *edit.readable):
+        yield " ".join(region.leads), " ".join(region.kinds), None, *_NOWHERE, region.start, None, region.stop
+
+
+def _rows(record_name: str, log: Sequence[Entry]) -> Iterator[tuple[object, ...]]:
+    yield _COLUMNS
+    for step, entry in enumerate(log, start=1):
+        head = (record_name, step, entry.time, entry.reviewer, entry.operation, entry.edit.action)
+        for details in (entry.operation == "do" and list(_details(entry.edit))) or [()]:
+            yield (*head, *details, *[None] * (len(_COLUMNS) - len(head) - len(details)))
+
+
+def write_audit(path: Path, record_name: str, log: Sequence[Entry]) -> None:
+    write_csv(path, _rows(record_name, log))

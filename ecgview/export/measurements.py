@@ -1,0 +1,28 @@
+"""The intervals of every beat, in each lead and over all leads, as CSV."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ecgview.export.files import write_csv
+from ecgview.record import Record
+from ecgview.review.measurements import chunk_beats
+from ecgview.review.sheet import Sheet
+
+_COLUMNS = (
+    "record", "lead", "sample", "time_s", "rr_ms", "heart_rate", "p_ms", "pr_ms", "qrs_ms", "qt_ms", "qtc_bazett_ms",
+    "qtc_fridericia_ms", "qtc_framingham_ms", "qtc_hodges_ms",
+)  # fmt: skip
+
+
+def _rows(record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
+    yield _COLUMNS
+    for chunk in range(len(sheet.chunks)):
+        for lead, beats in chunk_beats(sheet, record, chunk).items():
+            for at, values in zip(beats.at.tolist(), np.round(beats.measures(record.fs), 1).tolist(), strict=True):
+                yield record.name, lead, round(at), round(at / record.fs, 3), *(v if v == v else None for v in values)
+
+
+def write_measurements(path: Path, record: Record, sheet: Sheet) -> None:
+    write_csv(path, _rows(record, sheet))

@@ -1,0 +1,41 @@
+"""The exports of one review, by the names that the command line gives them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ecgview.export.aecg import write_aecg
+from ecgview.export.audit import write_audit
+from ecgview.export.files import write_csv
+from ecgview.export.measurements import write_measurements
+from ecgview.export.validation import Summary, validation_table
+from ecgview.export.waves_csv import write_reviewed_waves
+from ecgview.export.wfdb_annotations import write_wfdb
+from ecgview.record import Record
+from ecgview.review.review import Review
+from ecgview.review.sheet import Sheet
+from ecgview.review.store import Entry
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A review as it was at one moment, which a worker thread may read while editing goes on."""
+
+    record: Record
+    sheet: Sheet
+    log: Sequence[Entry]
+    summary: Summary
+
+    @classmethod
+    def of(cls, review: Review) -> "Snapshot":
+        return cls(review.record, review.sheet.snapshot(), tuple(review.log), Summary.of(review))
+
+
+WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
+    "counts": lambda path, s: write_csv(path, validation_table([s.summary])),
+    "csv": lambda path, s: write_reviewed_waves(path, s.record.name, s.sheet, s.summary.tolerance_ms),
+    "wfdb": lambda path, s: write_wfdb(path, s.record, s.sheet.whole().waves),
+    "aecg": lambda path, s: write_aecg(path, s.record, s.sheet.whole().waves),
+    "measurements": lambda path, s: write_measurements(path, s.record, s.sheet),
+    "audit": lambda path, s: write_audit(path, s.record.name, s.log),
+}

@@ -1,0 +1,206 @@
+"""Offers one correction to the beats that look the same. It never touches what a reviewer has settled."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecgview.analysis.shapes import QRS_HALF_S, SAME_SHAPE, Excerpt
+from ecgview.record import Record
+from ecgview.review.edits import Change, Edit, Mark
+from ecgview.review.sheet import Sheet, State, View
+from ecgview.waves import ABSENT, KINDS, QRS, Wave, Waves, held_by
+
+_MARGIN_S = 3
+_AROUND_S = 0.06
+_REACH_S = 0.06
+_LIKENESS = {"P": 0.7, "QRS": SAME_SHAPE, "T": 0.8}
+_EXAMPLES = 9
+_OPEN = (State.UNREVIEWED, State.PROPAGATED)
+
+
+@dataclass(frozen=True, eq=False)
+class _Pattern:
+    """The waveform of a corrected wave, and of the complex that it belongs to."""
+
+    wave: Wave
+    leads: Sequence[str]
+    shape: np.ndarray
+    before: int
+    beat: int | None
+    beat_shape: np.ndarray | None
+
+    @classmethod
+    def of(cls, record: Record, sheet: Sheet, wave: Wave) -> "_Pattern":
+        leads = [wave.lead] if wave.lead in record.leads else record.leads
+        margin, around, half = (round(s * record.fs) for s in (_MARGIN_S, _AROUND_S, QRS_HALF_S))
+        excerpt = Excerpt(record, wave.first - margin, wave.last + margin, leads)
+        before, after = wave.anchor - wave.first + around, wave.last - wave.anchor + around
+        shape = excerpt.shapes(np.array([wave.anchor]), before, after)[0]
+        near = sheet.view(wave.anchor - margin // 4, wave.anchor + margin // 4).waves.select(wave.lead, QRS)
+        beats = _own_beats(np.array([wave.anchor]), near.anchor, wave.wave)
+        if wave.wave == "QRS" or beats[0] == ABSENT:
+            return cls(wave, leads, shape, before, None, None)
+        return cls(wave, leads, shape, before, int(beats[0]), excerpt.shapes(beats, half, half)[0])
+
+    def locate(self, excerpt: Excerpt, near: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where the wave's anchor falls near each place, and whether the waveform there is alike."""
+        at, likeness = excerpt.best_match(self.shape, near, self.before, round(_REACH_S * excerpt.fs))
+        return at, likeness >= _LIKENESS[self.wave.wave]
+
+    def locate_beats(self, excerpt: Excerpt, beats: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self.beat_shape is None:
+            return beats, np.ones(len(beats), bool)
+        half = round(QRS_HALF_S * excerpt.fs)
+        at, likeness = excerpt.best_match(self.beat_shape, beats, half, half // 2)
+        return at, (likeness >= SAME_SHAPE) & (beats != ABSENT)
+
+
+def _own_beats(anchors: np.ndarray, beats: np.ndarray, kind: str) -> np.ndarray:
+    """The complex after each P wave, or before each T wave."""
+    return np.r_[beats, ABSENT][np.searchsorted(beats, anchors) - (kind != "P")]
+
+
+class _Neighbourhood:
+    """One lead of one chunk, with a little on either side."""
+
+    def __init__(self, record: Record, sheet: Sheet, chunk: int, pattern: _Pattern) -> None:
+        self.sheet, self.chunk, self.pattern = sheet, chunk, pattern
+        (self.start, self.stop), margin = sheet.chunks.bounds(chunk), round(_MARGIN_S * sheet.fs)
+        view = sheet.view(self.start - margin // 2, self.stop + margin // 2).on_lead(pattern.wave.lead)
+        self.view: View = view.take(np.argsort(view.waves.anchor, kind="stable"))
+        self.beats = self.view.waves.anchor[self.view.waves.kind == QRS]
+        self.excerpt = Excerpt(record, self.start - margin, self.stop + margin, pattern.leads)
+
+    def alike(self, kind: str, states: Sequence[State]) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of the similar waves of a type, and the pattern's anchor aligned to each."""
+        waves = self.view.waves
+        own = (waves.anchor >= self.start) & (waves.anchor < self.stop)
+        rows = np.flatnonzero(own & (waves.kind == KINDS.index(kind)) & np.isin(self.view.state, states))
+        at, fits = self.pattern.locate(self.excerpt, waves.anchor[rows])
+        beats = _own_beats(waves.anchor[rows], self.beats, self.pattern.wave.wave)
+        fits &= self.pattern.locate_beats(self.excerpt, beats)[1]
+        return rows[fits], at[fits]
+
+    def room(self, rows: np.ndarray, following: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The first and last free sample between the wave before `rows` and the wave at `following`."""
+        waves = self.view.waves
+        return np.r_[-1, waves.last][rows] + 1, np.r_[waves.first, self.sheet.chunks.n_samples][following] - 1
+
+    def vacancies(self) -> Iterator[Wave]:
+        """Copies of the pattern's wave where the waveform has one and the lead does not."""
+        pattern, wave, waves = self.pattern, self.pattern.wave, self.view.waves
+        if pattern.beat is None:
+            places = np.arange(self.start, self.stop, round(2 * _REACH_S * self.sheet.fs))
+        else:
+            beats, fits = pattern.locate_beats(self.excerpt, self.beats)
+            places = beats[fits] + wave.anchor - pattern.beat
+        at, fits = pattern.locate(self.excerpt, places)
+        at = np.unique(at[fits & (at >= self.start) & (at < self.stop)])
+        at = at[np.diff(at, prepend=-(1 << 40)) > max(wave.last - wave.first, 0.2 * self.sheet.fs)]
+        slot = np.searchsorted(waves.anchor, at)
+        low, high = self.room(slot, slot)
+        spots = Waves.of([wave.lead], 0, KINDS.index(wave.wave), np.repeat(at, 3))
+        closed = self.sheet.on_accepted_page(spots, self.chunk) | self.sheet.in_unreadable_span(spots)
+        closed |= held_by(self.sheet.deleted_near(self.chunk), spots)
+        kinds = np.r_[waves.kind, -1]
+        closed |= (wave.wave != "QRS") & ((kinds[slot] == spots.kind) | (kinds[slot - 1] == spots.kind))
+        for anchor, first, last in np.column_stack([at, low, high])[~closed & (low <= at) & (at <= high)].tolist():
+            points = [None if p is None else min(max(p + anchor - wave.anchor, first), last) for p in wave.points]
+            yield wave.with_points(points)._replace(confidence=None)
+
+
+def _agreed_offsets(
+    record: Record, sheet: Sheet, pattern: _Pattern, points: list[int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """From the reviewer's nearest corrections of such waves: the points' median places in the pattern, and shifts.
+
+    One hand-set marker is as noisy as the detector's, and the median of several is steadier.
+    """
+    wave = pattern.wave
+    here = _Neighbourhood(record, sheet, sheet.chunks.index_of(wave.anchor), pattern)
+    rows, at = here.alike(wave.wave, [State.EDITED])
+    places: list[list[int]] = [[] for _ in points]
+    shifts: list[list[int]] = [[] for _ in points]
+    for index in np.argsort(np.abs(at - wave.anchor))[:_EXAMPLES]:
+        wave_id = int(here.view.ids[rows[index]])
+        now, was = sheet.mark(wave_id).wave.points, (sheet.original(wave_id) or wave).points
+        for column, point in enumerate(points):
+            if (new := now[point]) is not None and new != was[point] and wave_id >= 0:
+                places[column].append(new - int(at[index]))
+                shifts[column] += [] if (old := was[point]) is None else [new - old]
+    own = [(wave.points[point] or 0) - wave.anchor for point in points]
+    return (
+        np.array([np.median(each or [alone]) for each, alone in zip(places, own, strict=True)]),
+        np.array([np.median(each) if each else np.nan for each in shifts]),
+    )
+
+
+def _moved(here: _Neighbourhood, points: list[int], places: np.ndarray, shifts: np.ndarray) -> Iterator[Change]:
+    sheet = here.sheet
+    rows, at = here.alike(here.pattern.wave.wave, _OPEN)
+    for row, anchor, low, high in np.column_stack([rows, at, *here.room(rows, rows + 1)]).tolist():
+        before = sheet.marks.get(wave_id := int(here.view.ids[row])) or Mark(wave_id, here.view.waves.row(row))
+        detected, new = (sheet.original(wave_id) if before.edited else None) or before.wave, list(before.wave.points)
+        for point, place, shift in zip(points, places, shifts, strict=True):
+            # Alignment and the detector's own shifted mark err independently, so their mean beats either.
+            guesses = [
+                anchor + place,
+                *([] if (was := detected.points[point]) is None or np.isnan(shift) else [was + shift]),
+            ]
+            new[point] = min(max(round(sum(guesses) / len(guesses)), low), high)
+        given = [point for point in new if point is not None]
+        if given == sorted(given) and tuple(new) != before.wave.points and not before.judged:
+            yield Change(before, before._replace(wave=before.wave.with_points(new), edited="propagated"))
+
+
+def _spread(
+    record: Record, sheet: Sheet, change: Change, chunks: Sequence[int], ids: Iterator[int]
+) -> Iterator[list[Change]]:
+    old, new = change
+    pattern = _Pattern.of(record, sheet, new.wave)
+    points = [i for i in range(3) if old and old.wave.points[i] != new.wave.points[i]]
+    agreed = _agreed_offsets(record, sheet, pattern, points) if points else None
+    for chunk in chunks:
+        here = _Neighbourhood(record, sheet, chunk, pattern)
+        if old is None:
+            yield [Change(None, Mark(next(ids), wave, "propagated")) for wave in here.vacancies()]
+        elif agreed:
+            yield list(_moved(here, points, *agreed))
+        else:
+            marks = map(sheet.mark, here.view.ids[here.alike(old.wave.wave, _OPEN)[0]].tolist())
+            yield [
+                Change(
+                    m, m._replace(wave=m.wave._replace(wave=new.wave.wave), deleted=new.deleted, edited="propagated")
+                )
+                for m in marks
+                if not m.judged
+            ]
+
+
+def can_spread(edit: Edit) -> bool:
+    """True for a correction of one wave, or of one wave in each of several leads."""
+    leads = [change.after.wave.lead for change in edit.changes]
+    corrects = all(old is None or (old.wave, old.deleted) != (new.wave, new.deleted) for old, new in edit.changes)
+    return corrects and len(leads) == len(set(leads)) and any(new.edited == "direct" for _, new in edit.changes)
+
+
+def to_similar_beats(record: Record, sheet: Sheet, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
+    """Yields its progress, and last the edit that repeats `edit`, already applied to `sheet`, between two samples."""
+    chunks, ids = [c for c in sheet.chunks.covering(start, stop) if c in sheet.detected], sheet.new_ids()
+    changes: list[Change] = []
+    for number, change in enumerate(edit.changes):
+        for done, found in enumerate(_spread(record, sheet, change, chunks, ids)):
+            changes += found
+            yield (number + done / len(chunks)) / len(edit.changes)
+    own = {change.after.id for change in edit.changes}
+    kept = (change for change in changes if change.after.id not in own and not _on_accepted_page(sheet, change))
+    yield Edit(f"{edit.action} in similar beats", tuple(kept))
+
+
+def _on_accepted_page(sheet: Sheet, change: Change) -> bool:
+    """A propagated wave keeps that state when its page is accepted, but is settled from then on."""
+    if not change.before or not change.before.edited:
+        return False
+    wave = change.before.wave
+    return bool(sheet.on_accepted_page(Waves.from_rows([wave]), sheet.chunks.index_of(wave.anchor))[0])

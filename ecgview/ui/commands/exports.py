@@ -1,0 +1,115 @@
+"""Commands that write exports."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
+
+from ecgview.errors import EcgviewError, describe
+from ecgview.export.files import protect, write_csv
+from ecgview.export.validation import saved_summary, validation_table
+from ecgview.export.writers import WRITERS, Snapshot
+from ecgview.formats import demo_path, records_in
+from ecgview.review.location import is_writable
+from ecgview.review.remembered import open_as_reviewed
+from ecgview.ui.commands.files import last_folder
+from ecgview.ui.report import write_report
+
+if TYPE_CHECKING:
+    from ecgview.ui.main_window import MainWindow
+    from ecgview.ui.workspace import Workspace
+
+_CSV = "CSV (*.csv)"
+_FILES = {
+    "counts": ("-counts.csv", _CSV),
+    "csv": ("-waves.csv", _CSV),
+    "wfdb": (".waves", "WFDB annotations (*)"),
+    "aecg": ("-aecg.xml", "HL7 aECG (*.xml)"),
+    "measurements": ("-measurements.csv", _CSV),
+    "audit": ("-audit.csv", _CSV),
+    "pdf": ("-report.pdf", "PDF (*.pdf)"),
+    "png": (".png", "PNG (*.png)"),
+    "svg": (".svg", "SVG (*.svg)"),
+}
+
+
+def _ask_target(parent: QWidget, suggested: Path, kind: str) -> Path | None:
+    if not is_writable(suggested.parent) or suggested.parent == demo_path().parent:
+        suggested = Path.home() / suggested.name
+    name, _ = QFileDialog.getSaveFileName(parent, "Export", str(suggested), kind)
+    if not name:
+        return None
+    path = Path(name)
+    completed = path.with_name(path.name + suggested.suffix)
+    # The dialog asked about replacing the name as typed, not the completed one.
+    return path if path.suffix or completed.exists() else completed
+
+
+def _target_for(workspace: Workspace, name: str) -> Path | None:
+    record, (ending, kind) = workspace.session.record, _FILES[name]
+    path = _ask_target(workspace, record.path.with_name(record.name + ending), kind)
+    protect(path, record)
+    return path
+
+
+def export(workspace: Workspace, name: str) -> None:
+    """Ask for a file, and write it in the background from the review as it is now."""
+    if not (path := _target_for(workspace, name)):
+        return
+    session, snapshot = workspace.session, Snapshot.of(workspace.session.review)
+    write = partial(write_report, view=session.options) if name == "pdf" else WRITERS[name]
+    partly = " Detection is not finished, so some of the record has no waves." * bool(snapshot.sheet.missing_chunks)
+
+    def work() -> Iterator[str]:
+        write(path, snapshot)
+        yield f"Saved {path}.{partly}"
+
+    workspace.jobs.run(f"Writing {path.name}", work, session.said.emit, must_finish=True)
+
+
+def save_view(workspace: Workspace, name: str) -> None:
+    from ecgview.ui.pictures import save_picture
+
+    if path := _target_for(workspace, name):
+        save_picture(path, workspace.view.scene, workspace.session.theme)
+        workspace.session.said.emit(f"Saved {path}.")
+
+
+def copy_view(workspace: Workspace) -> None:
+    from ecgview.ui.pictures import image_of
+
+    if clipboard := QApplication.clipboard():
+        clipboard.setImage(image_of(workspace.view.scene, workspace.session.theme))
+        workspace.session.said.emit("Copied the page as an image.")
+
+
+def export_folder_counts(window: MainWindow) -> None:
+    """Of the worklist, or else of a folder that the user picks."""
+    listed, name, overrides = window.worklist.paths, window.review_name, window.worklist.overrides
+    folder = (
+        str(listed[0].parent)
+        if listed
+        else QFileDialog.getExistingDirectory(window, "Count a folder", last_folder(window))
+    )
+    if not folder or not (path := _ask_target(window, Path(folder) / "counts.csv", _CSV)):
+        return
+
+    def work() -> Iterator[float | str]:
+        files, records, summaries, problems = listed or records_in(Path(folder)), [], [], []
+        for number, file in enumerate(files):
+            yield number / len(files)
+            try:
+                records.append(open_as_reviewed(file, overrides)[0])
+                summaries.append(saved_summary(records[-1], name))
+            except EcgviewError as error:
+                problems.append(f"Left out: {describe(error)}")
+        for record in records:
+            protect(path, record)
+        write_csv(path, validation_table(summaries))
+        yield "\n".join([f"Saved the counts of {len(summaries)} records in {path}.", *problems[:5]])
+
+    window.jobs.run("Counting", work, window.banner.say, must_finish=True)

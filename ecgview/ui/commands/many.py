@@ -1,0 +1,48 @@
+"""Commands that correct all leads, or all beats of a span, at once."""
+
+from ecgview.errors import EditError
+from ecgview.review import across, proposal
+from ecgview.ui.commands.editing import selected
+from ecgview.ui.session import Session
+from ecgview.waves import Region
+
+_ONE_WAVE_S = 0.6
+
+
+def align_leads(session: Session) -> None:
+    handle = selected(session)
+    session.do(across.move_in_all_leads(session.sheet, *handle, session.spot_of(handle).at))
+
+
+def delete_in_all_leads(session: Session) -> None:
+    session.do(across.delete_in_all_leads(session.sheet, selected(session).wave_id))
+
+
+def add_in_all_leads(session: Session, kind: str) -> None:
+    """The selected wave, or one at the cursor. In a span longer than a wave, one for each beat."""
+    record, sheet, span = session.record, session.sheet, session.span
+    if span and span.stop - span.start > session.samples(_ONE_WAVE_S):
+        edit = across.add_in_span(record, sheet, span, session.options.leads, kind)
+    elif session.selected and (wave := session.wave(selected(session).wave_id)).wave == kind:
+        edit = across.add_in_all_leads(record, sheet, wave)
+    elif cursor := session.cursor:
+        new = (
+            proposal.spanning(record, cursor.lead, span, kind)
+            if span
+            else proposal.propose(record, sheet, *cursor, kind)
+        )
+        edit = across.add_in_all_leads(record, sheet, new)
+    else:
+        raise EditError(f"Select a {kind} wave, or click where it is, first.")
+    session.do(edit)
+    session.said.emit(f"Added {len(edit.changes)} {kind} waves.")
+
+
+def delete_in_span(session: Session, kind: str) -> None:
+    """With no span, on the page."""
+    page = session.page
+    if page.zoomed_out and not session.span:
+        raise EditError("Select a span first, or zoom in.")
+    edit = across.delete_in_span(session.sheet, session.span or Region(page.start, page.stop), kind)
+    session.do(edit)
+    session.said.emit(f"Deleted {len(edit.changes)} {kind} waves.")

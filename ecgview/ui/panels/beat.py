@@ -1,0 +1,144 @@
+"""The selected beat, magnified: all leads superimposed, limits to drag, the T tangent, and the median beat."""
+
+from functools import partial
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QHBoxLayout, QWidget
+
+from ecgview.analysis.intervals import GLOBAL, QRS_ON, Beats, beats_of
+from ecgview.analysis.shapes import median_beat
+from ecgview.analysis.tangent import tangent
+from ecgview.review import operations
+from ecgview.review.sheet import View
+from ecgview.ui import plots
+from ecgview.ui.paper.markers import Handle
+from ecgview.ui.session import Session
+from ecgview.ui.theme import tinted
+from ecgview.waves import KINDS, OFFSET, ONSET, QRS, T
+
+_BEFORE_S, _AFTER_S = 0.35, 0.6
+_MEDIAN_WITHIN_S = 10
+_SETTLE_MS = 30
+
+
+class BeatPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.magnified, self.median = plots.plot_widget(), plots.plot_widget()
+        self.lines: dict[tuple[int, int], pg.InfiniteLine] = {}
+        self.tangent_ms: float | None = None
+        self.median_of = 0
+        self._handles: dict[tuple[int, int], Handle] = {}
+        self._shown: object = None
+        self._origin = 0
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        self._curves = [[plot.plot(connect="finite") for _ in range(2)] for plot in (self.magnified, self.median)]
+        for plot, stretch in ((self.magnified, 3), (self.median, 2)):
+            plot.setMouseEnabled(x=False, y=False)
+            plot.setXRange(-1000 * _BEFORE_S, 1000 * _AFTER_S, padding=0)
+            plot.setLabel("left", "mV")
+            layout.addWidget(plot, stretch)
+        self._tangent = pg.PlotCurveItem()
+        self.magnified.addItem(self._tangent, ignoreBounds=True)
+        for key in ((kind, point) for kind in range(len(KINDS)) for point in (ONSET, OFFSET)):
+            line = self.lines[key] = pg.InfiniteLine(movable=True)
+            line.setCursor(Qt.CursorShape.SizeHorCursor)
+            line.sigDragged.connect(partial(self._drag, key, False))
+            line.sigPositionChangeFinished.connect(partial(self._drag, key, True))
+            self.magnified.addItem(line, ignoreBounds=True)
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self.redraw)
+        for signal in (session.waves_changed, session.view_changed, session.selection_changed):
+            signal.connect(self._redraw_soon)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self.redraw()
+
+    def _redraw_soon(self) -> None:
+        if self.isVisible() and not self._timer.isActive():
+            self._timer.start(_SETTLE_MS)
+
+    def _drag(self, key: tuple[int, int], finished: bool, line: pg.InfiniteLine) -> None:
+        session, handle = self._session, self._handles[key]
+        to = self._origin + round(line.value() * session.record.fs / 1000)
+        if session.selected != handle:
+            session.select(handle)
+        if finished:
+            session.attempt(lambda: session.do(operations.move(session.sheet, *handle, to)))
+            session.show_preview({})
+        else:
+            session.show_preview({handle.wave_id: operations.moved(session.sheet, *handle, to)})
+
+    def redraw(self) -> None:
+        session, fs = self._session, self._session.record.fs
+        lead, at = session.spot_of(session.selected) if session.selected else session.focus
+        view = session.visible(at - session.samples(_MEDIAN_WITHIN_S), at + session.samples(_MEDIAN_WITHIN_S))
+        beats = beats_of(view.waves.in_time_order(), fs, session.sheet.unreadable)[GLOBAL]
+        beat = beats.owning(at, fs)
+        self._origin = round(beat.at[0]) if len(beat) else at
+        if self._shown != (shown := (self._origin, lead, session.options.filters, session.theme)):
+            self._shown = shown
+            self._draw_signals(lead, beats, beat)
+        self._draw_limits(lead, view.on_lead(lead))
+
+    def _draw_signals(self, lead: str, beats: Beats, beat: Beats) -> None:
+        session, theme, record = self._session, self._session.theme, self._session.seen
+        before, after = session.samples(_BEFORE_S), session.samples(_AFTER_S)
+        onset = beat.limits[0, QRS_ON] - self._origin if len(beat) else np.nan
+        level = before + (0 if np.isnan(onset) else max(round(onset), 1 - before)) - 1
+        this = record.read(self._origin - before, self._origin + after)
+        median, self.median_of = median_beat(record, beats.at.astype(int), self._origin, before, after)
+        time = np.r_[np.arange(-before, after), np.nan] * 1000 / record.fs
+        for plot, (others, own), samples in zip(
+            (self.magnified, self.median), self._curves, (this, median), strict=True
+        ):
+            plots.colour(plot, theme)
+            levelled = np.pad(samples - np.nan_to_num(samples[:, [level]]), ((0, 0), (0, 1)), constant_values=np.nan)
+            others.setData(
+                np.tile(time, len(levelled)), levelled.ravel(), pen=tinted(theme.muted, 0.55), antialias=True
+            )
+            row = levelled[record.leads.index(lead)] if lead in record.leads else time * np.nan
+            own.setData(time, row, pen=pg.mkPen(theme.trace, width=2), antialias=True)
+        plots.title(self.median, f"Median of {self.median_of} beats of this shape", theme)
+
+    def _draw_limits(self, lead: str, view: View) -> None:
+        session, theme, waves = self._session, self._session.theme, view.waves
+        distance = (waves.anchor - self._origin) / session.record.fs
+        windows = ((-_BEFORE_S, 0), (-0.1, 0.1), (0, _AFTER_S))
+        own = {}
+        for kind, (low, high) in enumerate(windows):
+            rows = np.flatnonzero((waves.kind == kind) & (distance > low) & (distance < high))
+            row = rows[np.abs(distance[rows]).argmin()] if len(rows) else None
+            own[kind] = None if row is None else waves.row(row)
+            for point in (ONSET, OFFSET):
+                line, wave = self.lines[kind, point], own[kind]
+                at = wave.points[point] if wave else None
+                line.setVisible(at is not None)
+                if at is not None and not line.moving:
+                    self._handles[kind, point] = Handle(int(view.ids[row]), point)
+                    line.setPos(session.ms(at - self._origin))
+                    line.setPen(pg.mkPen(theme.waves[kind], width=2))
+                    line.setHoverPen(pg.mkPen(theme.accent, width=3))
+        text = f"{lead} in bold; ms from the QRS"
+        self._tangent.setData([], [])
+        self.tangent_ms = None
+        if (qrs := own[QRS]) and (t := own[T]) and lead in session.record.leads:
+            start = qrs.first - session.samples(0.1)
+            signal = session.record.read(start, t.last + session.samples(0.1), [lead])[0]
+            if found := tangent(signal, session.record.fs, qrs.first - start, t.anchor - start, t.last - start):
+                self.tangent_ms = session.ms(found.foot + start - qrs.first)
+                x = (
+                    np.array([2 * found.at - found.foot, found.foot, found.foot - session.samples(0.15)])
+                    + start
+                    - self._origin
+                )
+                y = np.array([2 * (found.level - found.baseline), 0, 0])
+                self._tangent.setData(session.ms(1) * x, y, pen=pg.mkPen(theme.accent, width=2), antialias=True)
+                text += f". QT by the tangent: {self.tangent_ms:.0f} ms"
+        plots.title(self.magnified, text, theme)

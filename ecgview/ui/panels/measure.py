@@ -1,0 +1,53 @@
+"""The intervals of the selected beat and of the page. They follow a drag."""
+
+import numpy as np
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
+
+from ecgview.analysis.intervals import GLOBAL, MEASURES, beats_of, medians
+from ecgview.clock import format_time
+from ecgview.review.measurements import CONTEXT_S
+from ecgview.ui.session import Session
+from ecgview.ui.widgets import Figures, plain_label
+
+_LONGEST_S = 30
+
+
+class MeasurePanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.table, self._caption = Figures(("Lead", "Global", "Page"), MEASURES), plain_label(wrap=True)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.addWidget(self.table)
+        layout.addWidget(self._caption)
+        layout.addStretch()
+        for signal in (session.waves_changed, session.view_changed, session.selection_changed):
+            signal.connect(self._follow)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._follow()
+
+    def _follow(self) -> None:
+        if not self.isVisible():
+            return
+        session, fs, (lead, at) = self._session, self._session.record.fs, self._session.focus
+        start = max(session.page.start, at - session.samples(_LONGEST_S))
+        stop, reach = min(session.page.stop, start + session.samples(2 * _LONGEST_S)), session.samples(CONTEXT_S)
+        found = beats_of(
+            session.visible(start - reach, stop + reach // 4).waves.in_time_order(), fs, session.sheet.unreadable
+        )
+        every = found[GLOBAL]
+        beat = every.owning(at, fs)
+        own = found.get(lead, every.between(0, 0)).owning(at, fs)
+        columns = [medians(beats.measures(fs)) for beats in (own, beat, every.between(start, stop))]
+        self.table.fill(
+            ["-" if np.isnan(value) else f"{value:.0f}" for value in row] for row in zip(*columns, strict=True)
+        )
+        self.table.setHorizontalHeaderLabels((lead, "Global", "Page"))
+        which = f"the beat at {format_time(beat.at[0] / fs, 2)}" if len(beat) else "the selected beat"
+        self._caption.setText(
+            f"In ms, and beats a minute.\n\n{lead} and Global: {which}, in that lead and over all leads."
+            "\nPage: the median of the global values."
+        )

@@ -1,0 +1,105 @@
+"""RR and QT over the whole record. A click goes to that beat."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
+
+from ecgview.analysis.intervals import MEASURES, Beats
+from ecgview.review.measurements import global_beats
+from ecgview.ui import plots
+from ecgview.ui.jobs import Jobs
+from ecgview.ui.session import Session, Spot
+from ecgview.ui.theme import tinted
+
+_SHOWN = ("RR", "QT")
+_SETTLE_MS = 400
+_JOB = "Measuring the beats"
+_MOST_DOTS = 4000
+
+
+class TrendPanel(QWidget):
+    def __init__(self, session: Session, jobs: Jobs) -> None:
+        super().__init__()
+        self._session, self._jobs = session, jobs
+        self.times_s, self.values = np.empty(0), np.empty((0, len(_SHOWN)))
+        self.plot = plots.plot_widget(time_axis=True)
+        self.plot.setMouseEnabled(y=False)
+        self.plot.setLabel("left", "ms")
+        self.plot.setLimits(xMin=0, xMax=session.record.duration_s)
+        self.plot.setXRange(0, session.record.duration_s, padding=0)
+        self._curves = [self.plot.plot(pen=None, symbol="o", symbolSize=4, symbolPen=None) for _ in _SHOWN]
+        self._page = pg.LinearRegionItem(movable=False, pen=tinted(session.theme.accent, 0.6))
+        self.plot.addItem(self._page, ignoreBounds=True)
+        self.plot.scene().sigMouseClicked.connect(self._go)
+        self.plot.getViewBox().sigXRangeChanged.connect(self._draw)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.plot)
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._measure)
+        session.waves_changed.connect(self._measure_soon)
+        session.view_changed.connect(self._follow)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._follow()
+        self._measure()
+
+    def _measure_soon(self) -> None:
+        if self.isVisible() and not self._timer.isActive():
+            self._timer.start(_SETTLE_MS)
+
+    def _measure(self) -> None:
+        if self._jobs.is_running(_JOB) or not self.isVisible():
+            self._measure_soon()
+            return
+        sheet, record = self._session.sheet.snapshot(), self._session.record
+
+        def work() -> Iterator[float | tuple[np.ndarray, np.ndarray]]:
+            parts = []
+            for beats in global_beats(sheet, record):
+                parts.append(beats)
+                if len(parts) % 10 == 0:
+                    yield len(parts) / len(sheet.chunks)
+            beats = Beats.join(parts)
+            yield beats.at / record.fs, beats.measures(record.fs)[:, [MEASURES.index(name) for name in _SHOWN]]
+
+        self._jobs.run(_JOB, work, self._keep)
+
+    def _keep(self, result: tuple[np.ndarray, np.ndarray]) -> None:
+        self.times_s, self.values = result
+        self._draw()
+
+    def _draw(self) -> None:
+        """Where there are too many beats to draw, the longest and shortest of each few stand for them."""
+        rows = np.arange(*np.searchsorted(self.times_s, self.plot.getViewBox().viewRange()[0]))
+        for curve, values, colour in zip(self._curves, self.values.T, self._session.theme.waves[1:], strict=True):
+            known = rows[np.isfinite(values[rows])]
+            if (size := 2 * len(known) // _MOST_DOTS) > 2:
+                bins = np.pad(known, (0, -len(known) % size), "edge").reshape(-1, size)
+                known = np.take_along_axis(bins, np.argsort(values[bins])[:, [0, -1]], axis=1).ravel()
+            curve.setData(self.times_s[known], values[known], symbolBrush=colour)
+
+    def _follow(self) -> None:
+        if self.isVisible():
+            session, theme = self._session, self._session.theme
+            plots.colour(self.plot, theme)
+            plots.title(self.plot, "RR (orange) and QT (green). Click to go to a beat; the wheel zooms", theme)
+            self._page.setBrush(tinted(theme.accent, 0.12))
+            self._page.setRegion((session.page.start / session.record.fs, session.page.stop / session.record.fs))
+
+    def _go(self, event: Any) -> None:
+        if not np.isfinite(self.values).any():
+            return
+        box = self.plot.getViewBox()
+        point, (width, height) = box.mapSceneToView(event.scenePos()), box.viewPixelSize()
+        distance = np.hypot((self.times_s[:, None] - point.x()) / width, (self.values - point.y()) / height)
+        at = round(self.times_s[np.nanargmin(distance) // len(_SHOWN)] * self._session.record.fs)
+        spot = Spot(self._session.focus.lead, at)
+        self._session.reveal(*spot)
+        self._session.select(cursor=spot)

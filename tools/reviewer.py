@@ -1,0 +1,142 @@
+"""A simulated reviewer corrects toward the public labels, with the window's operations. Regenerates docs/effort.md."""
+
+import numpy as np
+
+from ecgview.analysis.intervals import GLOBAL, MEASURES, beats_of
+from ecgview.analysis.matching import TOLERANCE_MS, match_times, match_waves
+from ecgview.analysis.scoring import compare
+from ecgview.detectors.runner import Runner
+from ecgview.formats.references import load_reference
+from ecgview.leads import FUSED
+from ecgview.review import operations, queue
+from ecgview.review.keeper import Keeper
+from ecgview.review.review import Review
+from ecgview.review.sets import current_waves
+from ecgview.review.sheet import Run
+from ecgview.review.similar import to_similar_beats
+from ecgview.waves import ABSENT, OFFSET, ONSET, PEAK, Waves, held_by
+from tools.common import headers, open_labelled, publish, table
+from tools.training.split import split
+
+PAGE = "docs/effort.md"
+HELD_OUT = split()["validation"]
+SCREEN_S = 10
+
+
+def detected(header, detector):
+    record = open_labelled(header)
+    review, runner = Review(record, Keeper.in_memory("")), Runner(record, detector)
+    run_id = review.begin_run(Run.of(runner))
+    for chunk in review.sheet.missing_chunks:
+        review.add_chunk(run_id, chunk, runner.chunk(*review.sheet.chunks.bounds(chunk)))
+    return review
+
+
+def faults(sheet, labels):
+    """In time order: (label, id of its wave or None if missed, point) for each boundary that is out of tolerance."""
+    view = sheet.view(labels.first.min() - 999, labels.last.max() + 999)
+    partner = dict(zip(*match_waves(labels, view.waves, sheet.fs), strict=True))
+    found = []
+    for row in range(len(labels)):
+        if row not in partner:
+            found.append((row, None, PEAK))
+            continue
+        errors = np.abs(view.waves.points[partner[row]] - labels.points[row]) * 1000 / sheet.fs
+        off = (labels.points[row] != ABSENT) & (errors > TOLERANCE_MS[labels.kind[row]])
+        found += [(row, int(view.ids[partner[row]]), point) for point in (ONSET, OFFSET) if off[point]]
+    return found
+
+
+def actions_to_correct(review, labels, propagating):
+    """Each drag or addition is one action, and so is taking an offer. The reviewer takes one if its preview of the
+    next ten seconds has fewer faults, and never looks further ahead."""
+    sheet, actions, tried = review.sheet, 0, set()
+    steps = len(review.done)
+    while fault := next((f for f in faults(sheet, labels) if (f[0], f[2]) not in tried), None):
+        row, wave_id, point = fault
+        label = labels.row(row)
+        tried.add((row, point))
+        actions += 1
+        if wave_id is not None:
+            edit = operations.move(sheet, wave_id, point, label.points[point])
+        elif operations.placed(sheet, label):
+            edit = operations.add(sheet, [label])
+        else:
+            continue
+        review.do(edit)
+        if not propagating or not edit:
+            continue
+        # What lies behind has been looked at, as it has once a page is accepted.
+        behind = sheet.view(0, label.first).on_lead(label.lead)
+        review.do(operations.judge(sheet, behind.ids[behind.waves.anchor >= labels.first.min() - 99].tolist(), "right"))
+        *_, offer = to_similar_beats(review.record, sheet, edit, label.first, labels.last.max())
+        screen = labels.between(label.anchor, label.anchor + SCREEN_S * sheet.fs)
+        (preview := sheet.snapshot()).apply(offer)
+        if len(faults(preview, screen)) + 1 < len(faults(sheet, screen)):
+            review.do(offer)
+            actions += 1
+    while len(review.done) > steps:
+        review.undo()
+    return actions
+
+
+def propagation(names=HELD_OUT["qtdb"], detectors=(("neural", True), ("neural", False), ("li", False))):
+    rows = []
+    for detector, fused in detectors:
+        totals = np.zeros(3, int)
+        for header in headers("qtdb", names):
+            with detected(header, detector) as review:
+                lead = FUSED if fused else review.record.leads[0]
+                labels = load_reference("q1c", review.record).on_leads([lead]).waves
+                totals += [len(labels), *(actions_to_correct(review, labels, on) for on in (False, True))]
+        saved = f"{100 - 100 * totals[2] / totals[1]:.0f} %"
+        rows.append([f"`{detector}`, {'fused rows' if fused else 'first lead'}", *totals, saved])
+    return table(["Waves from", "Labelled waves", "Actions by hand", "With propagation", "Saved"], rows)
+
+
+def queue_share(detector):
+    """The share of all corrections that lie in the first fifth of each record's queue, and of one pooled queue."""
+    by_record, total, pooled = 0, 0, []
+    for header in headers("ludb", HELD_OUT["ludb"]):
+        with detected(header, detector) as review:
+            sheet, reference = review.sheet, load_reference("leads", review.record)
+            result = compare(reference, current_waves(sheet, ""), review.record)
+            rows = queue.doubts(sheet, 0)
+            spots = Waves.of(sheet.leads, rows["lead"], rows["kind"], np.repeat(rows["at"], 3))
+            judged = held_by(reference.covered, spots)
+            rows, spots = rows[judged], spots.take(judged)
+            wrong = {(*wave[:2], wave.anchor) for wave in (*result.false, *result.misplaced)}
+            is_wave = rows["id"] != queue.NO_WAVE
+            hits = np.array([(*spot[:2], spot.anchor) in wrong for spot in spots]) & is_wave
+            hits[np.flatnonzero(~is_wave)[match_waves(result.missed, spots.take(~is_wave), sheet.fs)[1]]] = True
+            by_record += hits[: len(hits) // 5].sum()
+            total += len(wrong) + len(result.missed)
+            pooled += zip(-rows["doubt"], hits, strict=True)
+    in_pool = sum(hit for _, hit in sorted(pooled, key=lambda pair: pair[0])[: len(pooled) // 5])
+    return [f"`{detector}`", total, f"{100 * by_record / total:.0f} %", f"{100 * in_pool / total:.0f} %"]
+
+
+def interval_errors():
+    errors = {"LUDB, each lead": [], "LUDB, global": [], "QT Database, fused rows": []}
+    for database, annotator in (("ludb", "leads"), ("qtdb", "q1c")):
+        for header in headers(database, HELD_OUT[database]):
+            with detected(header, "neural") as review:
+                fs = review.record.fs
+                ours = beats_of(review.sheet.whole().waves, fs)
+                for lead, theirs in beats_of(load_reference(annotator, review.record).waves, fs).items():
+                    if lead in ours and (database == "ludb" or lead == FUSED):
+                        i, j = match_times(theirs.at, ours[lead].at, 0.15 * fs)
+                        name = list(errors)[2 if database == "qtdb" else lead == GLOBAL]
+                        errors[name].append(ours[lead].measures(fs)[j] - theirs.measures(fs)[i])
+    tables = {name: np.concatenate(parts)[:, 2:6] for name, parts in errors.items()}
+    rows = [
+        [name, *(f"{np.nanmean(c):+.1f} ± {np.nanstd(c):.1f}" for c in values.T)] for name, values in tables.items()
+    ]
+    return table(["", *MEASURES[2:6]], rows)
+
+
+if __name__ == "__main__":
+    publish(PAGE, "propagation", propagation())
+    header = ["Waves from", "Corrections", "In each record's first fifth", "In the first fifth of all records' queues"]
+    publish(PAGE, "queue", table(header, map(queue_share, ("neural", "li", "chouhan"))))
+    publish(PAGE, "intervals", interval_errors())
