@@ -101,3 +101,14 @@ def test_exported_waves_carry_corrections_and_verdicts(review, tmp_path):
 def test_detectors_lists_parameters(capsys):
     assert run("detectors") == 0
     assert "min_sep_ms=200" in capsys.readouterr().out
+
+
+def test_several_processes_write_what_one_does(tmp_path, capsys):
+    for name in "ab":
+        write_wfdb(tmp_path, ecg(250, 250), 250, name=name)
+    np.savetxt(tmp_path / "a2.txt", ecg())
+    for jobs in "12":
+        assert run("detect", tmp_path, "--detector", "li", "--jobs", jobs, "-o", tmp_path / f"out{jobs}") == 2
+        assert "a2.txt: its sampling rate is unknown" in capsys.readouterr().err
+    assert read_csv(tmp_path / "out1") == read_csv(tmp_path / "out2")
+    assert len(read_csv(tmp_path / "out2")) == 2 * 250 * 3

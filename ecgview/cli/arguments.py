@@ -42,6 +42,12 @@ def _number(text: str) -> float:
         return math.nan
 
 
+def _count(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise ArgumentTypeError(f"'{text}' is not a whole number from 1 up")
+    return int(text)
+
+
 def _tolerance(text: str) -> list[float]:
     limits = [_number(part) for part in text.split(",")]
     if len(limits) not in (1, 3) or not all(0 <= limit < math.inf for limit in limits):
@@ -101,6 +107,7 @@ def _info(parser: ArgumentParser) -> None:
 def _detect(parser: ArgumentParser) -> None:
     _add_inputs(parser)
     _add_detector(parser)
+    parser.add_argument("--jobs", type=_count, metavar="N", help="processes to use; default: one for each core")
     _add_csv_output(parser)
 
 

@@ -1,6 +1,5 @@
 """Opens the recordings that a command names, and carries on past the bad ones."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import TypeVar
 
 from ecgview.cli import complain
 from ecgview.cli.arguments import overrides
-from ecgview.errors import EcgviewError, describe
+from ecgview.errors import EcgviewError, RecordError, describe
 from ecgview.export.files import protect
 from ecgview.formats import open_record, records_in
 from ecgview.record import Record
@@ -22,11 +21,6 @@ def open_input(path: Path, args: Namespace) -> Record:
     if args.command in ("counts", "export"):
         return open_as_reviewed(path, overrides(args))[0]
     return open_record(path, **overrides(args))
-
-
-def warn(record: Record) -> None:
-    for warning in record.warnings:
-        print(f"ecgview: warning: {record.path.name}: {warning}", file=sys.stderr)
 
 
 class Batch:
@@ -44,23 +38,25 @@ class Batch:
         text = cause if isinstance(cause, str) else describe(cause)
         self.status = complain(text if str(path) in text else f"{path}: {text}")
 
-    def records(self) -> list[Record]:
-        """Those that open, each once, however many of its files were named."""
-        opened: dict[Path, Record] = {}
+    def protect(self, output: Path) -> None:
         for path in self.paths:
             try:
                 record = open_input(path, self._args)
+            except RecordError:
+                if path.exists() and path.samefile(output):
+                    raise
+            else:
+                protect(output, record)
+
+    def each(self, work: Callable[[Record], _Result]) -> Iterator[_Result]:
+        """Each record once, however many of its files were named."""
+        if (output := self._args.output) and output.exists():
+            self.protect(output)
+        seen = set()
+        for path in self.paths:
+            try:
+                if (record := open_input(path, self._args)).path not in seen:
+                    seen.add(record.path)
+                    yield work(record)
             except EcgviewError as error:
                 self.fail(path, error)
-            else:
-                opened.setdefault(record.path, record)
-        for record in opened.values():
-            protect(getattr(self._args, "output", None), record)
-        return list(opened.values())
-
-    def each(self, records: list[Record], work: Callable[[Record], _Result]) -> Iterator[_Result]:
-        for record in records:
-            try:
-                yield work(record)
-            except EcgviewError as error:
-                self.fail(record.path, error)

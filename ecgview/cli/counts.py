@@ -9,7 +9,7 @@ from ecgview.export.validation import saved_summary, validation_table
 
 def run(args: Namespace) -> int:
     batch = Batch(args)
-    summaries = list(batch.each(batch.records(), lambda record: saved_summary(record, args.review, args.tolerance)))
+    summaries = list(batch.each(lambda record: saved_summary(record, args.review, args.tolerance)))
     if summaries:
         write_csv(args.output, validation_table(summaries))
     return batch.status

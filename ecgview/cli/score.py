@@ -67,7 +67,7 @@ def run(args: Namespace) -> int:
         return Summary.of_comparison(record, comparison, (test.name, reference.name), tolerance), comparison.score
 
     batch = Batch(args)
-    if not (results := list(batch.each(batch.records(), score_one))):
+    if not (results := list(batch.each(score_one))):
         return batch.status
     table, total = validation_table([summary for summary, _ in results]), Score.total(score for _, score in results)
     if args.output:

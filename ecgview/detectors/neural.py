@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 
 from ecgview.detectors.base import Detector, Parameter, Params, Probe, Strip
-from ecgview.detectors.filters import Resampler, smoothed, windows
+from ecgview.detectors.filters import Resampler, largest_deflection, smoothed, windows
 from ecgview.detectors.neural_decoding import FS, decode
 from ecgview.leads import FUSED
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, Waves
@@ -20,6 +20,7 @@ OUTPUTS = 5
 _STRIDE = 32
 _BASELINE = 301
 _TIP_S = 0.008
+_LEAST_R = 0.06
 _LEVEL_S = 15
 
 
@@ -56,7 +57,11 @@ def _on_the_tip(signal: np.ndarray, qrs: np.ndarray, fs: float) -> np.ndarray:
     near = windows(signal, qrs[:, PEAK] - 2 * reach, 4 * reach + 1)
     upward = np.sign(2 * near[:, 2 * reach] - near[:, 0] - near[:, -1])
     tips = qrs[:, PEAK] - reach + (upward[:, None] * near[:, reach:-reach]).argmax(axis=1)
-    return np.clip(tips, qrs[:, ONSET], qrs[:, OFFSET])
+    tips = np.clip(tips, qrs[:, ONSET], qrs[:, OFFSET])
+    # The labels mark the R wave however small it is. A QS complex has none, so its peak is its nadir.
+    largest = largest_deflection(signal, qrs[:, ONSET], qrs[:, OFFSET])
+    level, tip, extreme = (signal.take(at, mode="clip") for at in (qrs[:, ONSET], tips, largest))
+    return np.where(np.abs(tip - level) < _LEAST_R * np.abs(extreme - level), largest, tips)
 
 
 def _run(strip: Strip, params: Params, probe: Probe) -> Waves:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecgview.detectors.tidy import runs_of
-from ecgview.waves import QRS, P, T
+from ecgview.waves import PEAK, QRS, P, T
 
 FS = 250
 # All in samples, for P, QRS and T.
@@ -12,6 +12,8 @@ _LONGEST_DIP = (4, 8, 10)
 _LEAST_APART = (45, 45, 55)
 _TOLERANCE = (6, 5, 10)
 _EDGE = 0.5
+_RHYTHM = 6 * FS
+_LONELY = 0.3
 
 
 def _reduce(operation: np.ufunc, values: np.ndarray, spans: np.ndarray) -> np.ndarray:
@@ -65,6 +67,14 @@ def _confidence(probability: np.ndarray, spans: np.ndarray, kind: int) -> np.nda
     return chance
 
 
+def _rhythm_weight(row: np.ndarray, kinds: np.ndarray, at: np.ndarray, length: int) -> np.ndarray:
+    """Hearts repeat themselves. A wave with hardly a beat around it is more likely an artefact in some other signal."""
+    place = row * (length + 2 * _RHYTHM) + at
+    beats = np.sort(place[kinds == QRS])
+    around = np.searchsorted(beats, place + _RHYTHM) - np.searchsorted(beats, place - _RHYTHM)
+    return np.where(around >= min(3, length // (3 * FS)), 1, _LONELY)
+
+
 def decode(scores: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Row, kind, points and confidence of each wave, from (rows, 4, samples): P, QRS, T and the peak score."""
     rows, _, length = scores.shape
@@ -88,4 +98,4 @@ def decode(scores: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray, np
             confidence = _confidence(probabilities[kind], spans, kind)
             found.append((row, np.full(len(row), kind), points - (row * pitch)[:, None], confidence))
     row, kinds, points, confidence = map(np.concatenate, zip(*found, strict=True))
-    return row, kinds, points, confidence
+    return row, kinds, points, confidence * _rhythm_weight(row, kinds, points[:, PEAK], length)

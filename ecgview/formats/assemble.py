@@ -28,6 +28,10 @@ class QuestionError(RecordError):
         self.draft = draft
         """The record with stand-ins for the answers, fit only for a preview."""
 
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        """Only the message crosses to another process."""
+        return RecordError, (str(self),)
+
 
 @dataclass(frozen=True)
 class _StoredLeads:

@@ -18,7 +18,7 @@ _HEAD_BYTES = 4096
 _NEVER_LABELS = (".dat", ".hea", ".mat", ".ecgreview", ".lock", ".edf", ".bdf", ".dcm", ".scp", ".xml")
 
 
-def _is_waves_csv(path: Path) -> bool:
+def is_waves_csv(path: Path) -> bool:
     return waves_csv.looks_like_waves(read_bytes(path, 0, _HEAD_BYTES))
 
 
@@ -42,7 +42,7 @@ def references_beside(record: Record) -> dict[str, Callable[[], Labels]]:
         try:
             if not file.is_file() or file in record.files or file.suffix.lower() in _NEVER_LABELS:
                 continue
-            if _is_waves_csv(file):
+            if is_waves_csv(file):
                 found[file.name] = partial(load_file, file, record)
             elif file.stem == record.name and (_is_ishne(file) or wfdb_labels.looks_like_annotations(file)):
                 if wfdb_labels.lead_of_file(file, record):
@@ -58,7 +58,7 @@ def references_beside(record: Record) -> dict[str, Callable[[], Labels]]:
 
 def load_file(path: Path, record: Record) -> Labels:
     try:
-        if path.suffix.lower() in (".csv", ".tsv") or _is_waves_csv(path):
+        if path.suffix.lower() in (".csv", ".tsv") or is_waves_csv(path):
             return waves_csv.read_waves(path, record)
         if _is_ishne(path):
             return ishne.read_beats(path.suffix[1:], path)

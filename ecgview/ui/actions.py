@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -173,6 +174,8 @@ MENUS: dict[str, list[Action | None]] = {
         _workspace("leads", "&Leads…", "L", lambda w: w.view_bar.leads.showMenu()),
         _session("faster", "Faster paper", "+ =", viewing.step_speed, 1),
         _session("slower", "Slower paper", "-", viewing.step_speed, -1),
+        _session("hour", "An &hour on the page", "H", viewing.show_seconds, 3600),
+        _session("whole", "The &whole record", "Shift+H", viewing.show_seconds, math.inf),
         _session("more_gain", "More gain", "Shift+Up", viewing.step_gain, 1),
         _session("less_gain", "Less gain", "Shift+Down", viewing.step_gain, -1),
         _session("standard_scale", "25 mm/s and 10 mm/mV", "0", viewing.standard_scale),

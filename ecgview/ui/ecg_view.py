@@ -5,6 +5,7 @@ from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, Q
 from PyQt6.QtWidgets import QWidget
 
 from ecgview.errors import EcgviewError
+from ecgview.review.sheet import View
 from ecgview.ui.calipers import Calipers
 from ecgview.ui.commands import editing, viewing
 from ecgview.ui.gestures import CaliperDrag, Gesture, MarkerDrag, SpanDrag
@@ -15,6 +16,7 @@ from ecgview.ui.paper.scene import Scene
 from ecgview.ui.qt import Signal
 from ecgview.ui.session import Session, Spot
 from ecgview.ui.signal_cache import SignalCache
+from ecgview.waves import Waves
 
 _WHEEL_NOTCH = 120
 _PAGES_PER_NOTCH = 0.1
@@ -23,10 +25,10 @@ _PAGES_PER_NOTCH = 0.1
 class EcgView(QWidget):
     menu_requested = Signal(QPoint)
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, cache: SignalCache) -> None:
         super().__init__()
         self._session = session
-        self._cache = SignalCache(session.record)
+        self._cache = cache
         self._scene: Scene | None = None
         self._grid: tuple[object, QPixmap] = (None, QPixmap())
         self._gesture: Gesture | None = None
@@ -39,21 +41,25 @@ class EcgView(QWidget):
         self.setAccessibleName("ECG paper")
         for signal in (session.waves_changed, session.view_changed, session.selection_changed):
             signal.connect(self.refresh)
+        cache.arrived.connect(self._refresh_if_far)
         session.overlay_changed.connect(self.update)
 
     def refresh(self) -> None:
         self._scene = None
         self.update()
 
+    def _refresh_if_far(self) -> None:
+        if self._session.page.zoomed_out:
+            self.refresh()
+
     @property
     def scene(self) -> Scene:
         if self._scene is None:
             session, page = self._session, self._session.page
-            if self._cache.record is not session.seen:
-                self._cache = SignalCache(session.seen)
-            signals = self._cache.signals(page.start, page.stop).as_shown(session.options)
-            markers = Markers.place(page, session.visible(page.start, page.stop), signals, session.options)
-            overlay = session.reference(page.start, page.stop)
+            signals = self._cache.signals().as_shown(session.options)
+            view = View.of(Waves.empty()) if page.zoomed_out else session.visible(page.start, page.stop)
+            markers = Markers.place(page, view, signals, session.options)
+            overlay = None if page.zoomed_out else session.reference(page.start, page.stop)
             reference = Markers.place(page, overlay, signals, session.options) if overlay else None
             self._scene = Scene(
                 session.record, session.options, page, signals, markers, session.sheet.unreadable, reference
@@ -135,7 +141,10 @@ class EcgView(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
         spot = event and event.button() == Qt.MouseButton.LeftButton and self._spot_at(event.position())
-        if event and spot and not self._session.wave_at(spot):
+        if spot and self._session.page.zoomed_out:
+            self._session.select(cursor=spot)
+            self._session.reveal(*spot)
+        elif spot and not self._session.wave_at(spot):
             self._session.select(cursor=spot)
             self._session.attempt(lambda: editing.add_wave(self._session))
         else:

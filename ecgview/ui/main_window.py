@@ -119,7 +119,7 @@ class MainWindow(QMainWindow):
         self._column.addWidget(workspace, 1)
         self._show(workspace)
         workspace.view.setFocus()
-        workspace.detection.resume()
+        workspace.begin()
         workspace.session.waves_changed.connect(self._update_worklist)
         workspace.detection.finished.connect(self._look_ahead)
         self._look_ahead()

@@ -88,6 +88,7 @@ class ViewBar(QToolBar):
         self.leads.setText(f"Leads ({len(options.leads)}) ")
         for lead, box in self.lead_boxes.items():
             box.setChecked(lead in options.leads)
+        self.speed.setPlaceholderText(f"{options.speed:.2g} mm/s")
         self.speed.setCurrentIndex(self.speed.findData(options.speed))
         self.gain.setCurrentIndex(self.gain.findData(options.gain))
         if not self.time.hasFocus():

@@ -6,7 +6,6 @@ from functools import partial
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
-from ecgview.analysis.envelope import Envelope
 from ecgview.review.review import Review
 from ecgview.ui.banner import Banner
 from ecgview.ui.commands import comparison
@@ -25,7 +24,7 @@ from ecgview.ui.saving import Saving
 from ecgview.ui.scroll_bars import RowBar, TimeBar
 from ecgview.ui.session import Session
 from ecgview.ui.settings import Settings
-from ecgview.ui.tasks import Task
+from ecgview.ui.signal_cache import SignalCache
 from ecgview.ui.theme import Theme
 from ecgview.ui.view_bar import ViewBar
 from ecgview.ui.widgets import scrolling
@@ -40,8 +39,9 @@ class Workspace(QWidget):
         self.session = session = Session(review, settings.theme, self)
         self.detection = Detection(session)
         self.saving = Saving(session, banner)
-        envelope = Envelope.of_whole(session.record)
-        self.view, self.view_bar, self.overview = EcgView(session), ViewBar(session), Overview(session, envelope)
+        self.cache = SignalCache(session)
+        self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session)
+        self.overview = Overview(session, self.cache.whole)
         self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
         self.counts = CountsPanel(session)
         self.panels = QTabWidget()
@@ -63,9 +63,12 @@ class Workspace(QWidget):
         self._arrange()
         self.view_bar.finished.connect(self.view.setFocus)
         session.warned.connect(banner.say)
-        self._scan = Task(
-            envelope.fill, lambda share: self.overview.redraw_soon(), lambda error: self.overview.redraw()
-        )
+        self.cache.arrived.connect(self.overview.redraw_soon)
+
+    def begin(self) -> None:
+        """Start the background work."""
+        self.detection.resume()
+        self.cache.scan()
 
     def _buttons(self, commands: Mapping[str, Callable[["Workspace"], None]]) -> dict[str, Callable[[], None]]:
         return {text: partial(self.session.attempt, partial(command, self)) for text, command in commands.items()}
@@ -117,7 +120,7 @@ class Workspace(QWidget):
 
     def shut_down(self) -> None:
         self.detection.abandon()
-        self._scan.cancel()
+        self.cache.stop()
         self.comparing.stop()
         self.propagation.withdraw()
         self.jobs.wind_up()

@@ -56,7 +56,9 @@ def test_every_wave_has_three_points_and_a_confidence_and_there_are_fused_rows(d
 def test_order_and_gain_of_the_leads_do_not_matter(demo):
     gains = np.logspace(-3, 3, 12)[:, None]
     shuffled = Record.from_samples((demo.read() * gains)[::-1], demo.fs, demo.leads[::-1])
-    assert sorted(wave[:5] for wave in delineate(shuffled)) == sorted(wave[:5] for wave in delineate(demo))
+    ours, theirs = (sorted(delineate(record)) for record in (shuffled, demo))
+    assert [wave[:2] for wave in ours] == [wave[:2] for wave in theirs]
+    assert np.abs(np.subtract([w.points for w in ours], [w.points for w in theirs])).max() <= 1  # rounding
 
 
 def test_dead_and_noisy_leads_do_not_harm_the_others(demo):

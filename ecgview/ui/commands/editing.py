@@ -69,6 +69,8 @@ def toggle_unreadable(session: Session, one_lead: bool) -> None:
 def accept_page(session: Session) -> bool:
     """Accept what is visible and move on: down to further leads, then on in time. False at the record's end."""
     page = session.page
+    if page.zoomed_out:
+        raise EditError("No markers are on show, so there is nothing to accept. Press 0 to zoom back in.")
     session.do(operations.accept(session.sheet, page.regions(session.options.shown_kinds)))
     session.select()
     if page.top_row + page.rows_shown < page.rows:

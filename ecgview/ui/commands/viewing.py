@@ -7,6 +7,7 @@ from ecgview.ui.paper.options import GAINS, PAPER_SIZES, SPEEDS, STANDARD_GAIN, 
 from ecgview.ui.session import Session
 from ecgview.waves import KINDS
 
+_FAR_SPEEDS = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 2.5)
 _Number = TypeVar("_Number", int, float)
 
 
@@ -22,7 +23,19 @@ def set_speed(session: Session, speed: float, around: int | None = None) -> None
 
 
 def step_speed(session: Session, steps: int, around: int | None = None) -> None:
-    set_speed(session, _stepped(SPEEDS, session.options.speed, steps), around)
+    """Beyond the slowest paper, each step shows about three times as much, up to the whole record."""
+    whole = speed_to_show(session, session.record.duration_s)
+    speeds = [*([whole] if whole < SPEEDS[0] else []), *(s for s in _FAR_SPEEDS if s > 1.2 * whole), *SPEEDS]
+    set_speed(session, _stepped(speeds, session.options.speed, steps), around)
+
+
+def speed_to_show(session: Session, seconds: float) -> float:
+    page = session.page
+    return min(SPEEDS[-1], 0.999 * (page.width - page.left) / page.mm / min(seconds, session.record.duration_s))
+
+
+def show_seconds(session: Session, seconds: float) -> None:
+    set_speed(session, speed_to_show(session, seconds))
 
 
 def step_gain(session: Session, steps: int) -> None:

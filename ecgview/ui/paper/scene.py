@@ -54,8 +54,10 @@ class Scene:
     @property
     def caption(self) -> str:
         options, page = self.options, self.page
-        filters = [FILTERS[name] for name in usable(options.filters, self.record.fs)]
+        filters = [FILTERS[name] for name in usable(options.filters, self.record.fs) if not page.zoomed_out]
         parts = [f"{options.speed:.3g} mm/s", f"{options.gain:g} mm/mV", ", ".join(filters) or "no filter"]
+        if page.zoomed_out:
+            parts.append("zoomed out, with no markers: double-click to go in")
         if self.record.derived & {panel.lead for panel in page.panels}:
             parts.append("* derived from I and II")
         if hidden := page.rows - page.top_row - page.rows_shown:
@@ -70,7 +72,7 @@ class Scene:
         for span in self.unreadable:
             if span.start < page.stop and span.stop > page.start:
                 shade(painter, page, span, tinted(theme.muted, 0.3))
-        if self.options.pulses:
+        if self.options.pulses and not page.zoomed_out:
             painter.setPen(pen(tinted(theme.muted, 0.45)))
             start, stop, floor = np.array([(p.start, p.stop, p.floor) for p in page.panels]).T
             draw_lines(painter, page.x(start), floor, page.x(stop), floor)
@@ -78,5 +80,5 @@ class Scene:
         if self.reference:
             paint_reference(painter, self.reference, theme)
         paint_labels(painter, page, self.record, self.options, self.caption, theme)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not page.zoomed_out)
         paint_traces(painter, page, self.signals, theme, dots_per_px)

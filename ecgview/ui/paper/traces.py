@@ -53,13 +53,14 @@ def _outline(signals: Signals, size: int) -> tuple[np.ndarray, np.ndarray]:
     if size < 3 and signals.step == 1:
         return signals.start + np.arange(signals.low.shape[1]), signals.low
     # Bins keep their place in the record, so that the trace does not shimmer as it scrolls.
-    skip = min(-(signals.start // signals.step) % size, signals.low.shape[1] - 1)
-    low, high = extremes(signals.low[:, skip:], signals.high[:, skip:], size)
+    before = (signals.start // signals.step) % size
+    low, high = (np.hstack([np.repeat(each[:, :1], before, axis=1), each]) for each in (signals.low, signals.high))
+    low, high = extremes(low, high, size)
     middle = low + high
     falling = np.diff(middle, axis=1, append=middle[:, -1:]) + np.diff(middle, axis=1, prepend=middle[:, :1]) < 0
     values = np.stack([np.where(falling, high, low), np.where(falling, low, high)], axis=2).reshape(len(low), -1)
-    bins = skip + (np.arange(values.shape[1]) + 0.5) * size / 2
-    return signals.start + bins * signals.step - 0.5, values
+    bins = np.clip((np.arange(values.shape[1]) + 0.5) * size / 2 - before - 0.5, 0, signals.low.shape[1] - 1)
+    return signals.start + bins * signals.step, values
 
 
 def paint_traces(painter: QPainter, page: Page, signals: Signals, theme: Theme, dots_per_px: float) -> None:
@@ -67,7 +68,7 @@ def paint_traces(painter: QPainter, page: Page, signals: Signals, theme: Theme, 
     painter.setPen(pen(theme.trace))
     for panel in page.panels:
         if panel.lead in signals.leads:
-            part = slice(*np.searchsorted(at, [panel.start, panel.stop]))
+            part = slice(*np.searchsorted(at, [panel.start - signals.step + 1, panel.stop + signals.step - 1]))
             y = panel.baseline - values[signals.leads.index(panel.lead), part] * page.px_per_mv
             draw_curve(painter, page.x(at[part]), np.clip(y, -page.height, 2 * page.height))
 

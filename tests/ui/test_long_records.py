@@ -1,0 +1,82 @@
+import gc
+import random
+import tracemalloc
+import weakref
+
+import numpy as np
+import pytest
+from PyQt6.QtCore import QEvent, QPoint
+from PyQt6.QtWidgets import QApplication
+
+from ecgview.ui.actions import MENUS
+from tests.signals import ecg, write_wfdb
+from tests.ui.test_window import gate, long_header  # noqa: F401
+
+
+@pytest.mark.parametrize("keys", [["Shift+H"], ["-"] * 4, ["-"] * 5])
+def test_a_spike_of_one_sample_is_drawn_however_far_out(user, tmp_path, keys):
+    signal = np.zeros(600_000)
+    signal[::1000], signal[7777] = 0.01, 2
+    user.open(write_wfdb(tmp_path, signal))
+    user.press(*keys, "Space")
+    for _ in range(12):
+        user.view.repaint()
+        user.wait()
+    assert user.session.page.zoomed_out and "nothing to accept" in user.messages
+    tip, picture = user.place("II", 7777 / 500, 1.9), user.view.grab().toImage()
+    assert min(picture.pixelColor(tip.x() + dx, tip.y()).lightness() for dx in range(-2, 3)) < 60
+    user.double_click(tip)
+    assert user.session.options.speed == 25
+
+
+def test_the_visible_page_is_detected_first_and_a_closed_run_resumes(user, gate, long_header):  # noqa: F811
+    user.open(long_header, wait=False)
+    user.press("End")
+    for detected in (1, 2):
+        gate.release()
+        user.qtbot.waitUntil(lambda n=detected: len(user.session.sheet.detected) == n, timeout=30_000)
+    done = dict(user.session.sheet.detected)
+    assert 4 in done
+    user.press("Ctrl+W")
+    gate.release(100)
+    user.open(long_header)
+    assert len(user.session.sheet.whole().waves.select("II", 1)) == 500
+    assert len(user.session.review.keeper.store.runs()) == 1
+
+
+def test_random_gestures_across_many_records_neither_crash_nor_leak(user, tmp_path):
+    dialogs = {"Ctrl+O", "Ctrl+Shift+O", "Ctrl+W", "Ctrl+Q", "Ctrl+E", "Ctrl+Shift+E", "Ctrl+P", "Ctrl+C", "Ctrl+L"}
+    dialogs |= {"Ctrl+D", "Ctrl+T", "Ctrl+G", "F1", "F2", "F10", "F11", "L"}
+    keys = [action.keys[0] for actions in MENUS.values() for action in actions if action and action.keys]
+    keys, rng, closed, sizes = sorted(set(keys) - dialogs), random.Random(0), [], []
+    signal = ecg(250, 130)
+    signal[9000:9500] = np.nan
+
+    def somewhere():
+        return QPoint(rng.randrange(user.view.width()), rng.randrange(user.view.height()))
+
+    for number in range(24):
+        if number == 12:  # by now every lazy import and cache is in place
+            tracemalloc.start()
+        user.open(write_wfdb(tmp_path, [signal + number, -signal], 250, name=f"r{number}"), wait=number % 3 > 0)
+        closed.append(weakref.ref(user.session.review))
+        for _ in range(60):
+            rng.choice(
+                [
+                    *[lambda: user.press(rng.choice(keys))] * 6,
+                    lambda: user.press("Tab"),
+                    lambda: user.drag(somewhere(), (rng.randint(-90, 90), 9)),
+                    lambda: user.double_click(somewhere()),
+                    lambda: user.wheel(rng.randint(-9, 9)),
+                ]
+            )()
+            QApplication.processEvents()
+        assert "failed" not in user.messages
+        user.press("Ctrl+W")
+        user.wait()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        gc.collect()
+        sizes.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert not [review for review in closed if review()]
+    assert sizes[-1] - sizes[15] < 500_000

@@ -1,0 +1,44 @@
+"""Runs the real program on a file and prints its timings as JSON. Arguments: the file, and `markers` or `detected`."""
+
+import json
+import sys
+import time
+from pathlib import Path
+
+from PyQt6.QtCore import Qt, QTimer
+
+from ecgview.cli import main
+from ecgview.ui.ecg_view import EcgView
+
+found = {"stall_s": 0.0}
+real_paint = EcgView.paintEvent
+
+
+def paint(view, event):
+    real_paint(view, event)
+    if "trace_at" not in found:
+        found["trace_at"] = found["beat_at"] = time.time()
+        heartbeat = QTimer(view)
+        heartbeat.setTimerType(Qt.TimerType.PreciseTimer)
+        heartbeat.timeout.connect(lambda: beat(view.window()))
+        heartbeat.start(5)
+    if len(view.scene.markers.view):
+        found.setdefault("markers_at", time.time())
+
+
+def beat(window):
+    now = time.time()
+    found["stall_s"], found["beat_at"] = max(found["stall_s"], now - found["beat_at"]), now
+    if (
+        "markers_at" in found
+        and window.workspace
+        and (sys.argv[2] == "markers" or not window.workspace.detection.running)
+    ):
+        window.close()
+
+
+if __name__ == "__main__":
+    EcgView.paintEvent = paint
+    main([sys.argv[1]])
+    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
+    print(json.dumps(found | {"peak_mb": int(peak.split()[1]) / 1024}))
