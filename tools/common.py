@@ -16,8 +16,8 @@ SCORER, PEERS = DATA.parent / "tools" / "score.py", DATA.parent / "tools" / "pee
 KINDS = ("P", "QRS", "T")
 
 
-def python(*arguments):
-    return subprocess.run([sys.executable, *map(str, arguments)], check=True, stdout=subprocess.PIPE, text=True).stdout
+def python(*arguments, timeout=None):
+    return subprocess.run([sys.executable, *map(str, arguments)], check=True, stdout=subprocess.PIPE, text=True, timeout=timeout).stdout
 
 
 def headers(database, names=None):

@@ -31,7 +31,7 @@ EDITS = 10_000
 
 def launch(path, until):
     start = time.time()
-    found = json.loads(python("-m", "tools.speed.launch", path, until))
+    found = json.loads(python("-m", "tools.speed.launch", path, until, timeout=60 if until == "markers" else 1800))
     return found | {
         "trace_s": found["trace_at"] - start,
         "markers_s": found["markers_at"] - found["trace_at"],

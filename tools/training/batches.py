@@ -15,7 +15,7 @@ _STEP = recordings.FS / FS
 # How many examples of each source a batch has, and the numbers of leads that they have.
 _MENU = (("ludb", 12), ("ludb", 12), ("ludb", 8), ("ludb", 6), ("ludb", 3), ("ludb", 2), ("ludb", 1), ("ludb", 1),
          ("composed", 12), ("composed", 4), ("composed", 2), ("composed", 2), ("composed", 1), ("composed", 1),
-         *[("qtdb", 2)] * 6, ("qtdb", 1), *[("mitdb", 2)] * 7, ("mitdb", 1), ("mitdb", 1))  # fmt: skip
+         *[("qtdb", 2)] * 6, ("qtdb", 1), *[("mitdb", 2)] * 9, ("mitdb", 1), ("mitdb", 1))  # fmt: skip
 
 
 class Batches:
@@ -102,13 +102,19 @@ class Batches:
         if harsh and rng.random() < 0.4:
             knots = np.exp(rng.normal(0, 0.6, 5))
             signal[rng.integers(leads)] *= np.interp(np.arange(LENGTH), np.linspace(0, LENGTH, 5), knots)
+        if leads > 1 and rng.random() < 0.12:  # an electrode comes loose for a while, and the others carry on
+            lead, start = rng.integers(leads), rng.integers(LENGTH - FS)
+            loose = np.s_[lead, start : start + rng.integers(FS, 4 * FS)]
+            signal[loose] -= above_chord(signal[loose][None], 1)[0] * rng.uniform(0.9, 1)
+            example.allowed[loose] |= NONE
+            example.peak[loose] = UNKNOWN
         if rng.random() < 0.85:
             signal += size * noise.disturbance(rng, signal.shape, harsh)
         if rng.random() < 0.25:
             signal[:] = gaussian_filter1d(signal, rng.uniform(0.5, 1.3), axis=1)
         if rng.random() < 0.03:
             np.clip(signal, -size * rng.uniform(0.3, 1), size * rng.uniform(0.3, 1), out=signal)
-        if rng.random() < (0.12 if leads > 1 else 0.06):
+        if rng.random() < (0.12 if leads > 1 else 0.14):
             beats = runs_of(example.allowed[-1] == IS_QRS)[:, 0]
             lost = rng.permutation(leads)[
                 : leads if rng.random() < 0.1 and leads < 4 else rng.integers(1, max(2, leads // 3))

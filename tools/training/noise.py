@@ -46,20 +46,31 @@ def disturbance(rng, shape, harsh):
     return noise.astype(np.float32)
 
 
+def _mishandled(rng, signal):
+    """A monitor's channel may drift, ring, clip, wrap around or be coarsely stored."""
+    signal = signal + band(rng, (1, len(signal)), 0.1, np.exp(rng.uniform(-1, 2.3)))[0] * np.exp(rng.uniform(-5, -1))
+    low, span, fault = signal.min(), np.ptp(signal), rng.integers(8)
+    if fault == 0:
+        return np.minimum(signal, low + span * rng.uniform(0.5, 0.95))
+    if fault == 1:
+        return (signal - low) % (span * rng.uniform(0.5, 0.95))
+    return np.round(signal / span * rng.uniform(20, 100)) if fault == 2 else signal
+
+
 def impostor(rng, beats, length):
     """A dead lead, plain noise, breathing, or a pressure or oximeter pulse that follows the beats."""
-    kind, time = rng.integers(6), np.arange(length) / FS
+    kind, time = rng.integers(8), np.arange(length) / FS
     if kind == 0:
         return np.round(rng.normal(0, rng.uniform(0, 0.4), length))
     if kind in (1, 2):
         return band(rng, (1, length), np.exp(rng.uniform(-3, 3)), np.exp(rng.uniform(1, 5)))[0]
     signal = band(rng, (1, length), 1, 100)[0] * np.exp(rng.uniform(-7, -3))
     if kind == 3:
-        return signal + np.sin(2 * np.pi * np.exp(rng.uniform(-2, 4.2)) * time)
-    rise, decay, delay = rng.uniform(0.03, 0.09), rng.uniform(0.15, 0.6), rng.uniform(0.1, 0.45)
+        return _mishandled(rng, signal + np.sin(2 * np.pi * np.exp(rng.uniform(-2, 4.2)) * time))
+    rise, decay, delay = rng.uniform(0.02, 0.11), rng.uniform(0.08, 0.6), rng.uniform(0.1, 0.45)
     notch, echo = rng.uniform(0.22, 0.38), rng.uniform(0, 0.3)
     for beat in beats:
         since = np.maximum(time - beat / FS - delay, 0)
-        signal += (1 - np.exp(-((since / rise) ** 2))) * np.exp(-since / decay) * rng.uniform(0.9, 1.1)
+        signal += (1 - np.exp(-((since / rise) ** 2))) * np.exp(-since / decay) * np.exp(rng.normal(0, 0.2))
         signal += echo * np.exp(-(((since - notch) / 0.05) ** 2)) * (since > 0)
-    return signal
+    return _mishandled(rng, signal)
