@@ -17,7 +17,9 @@ KINDS = ("P", "QRS", "T")
 
 
 def python(*arguments, timeout=None):
-    return subprocess.run([sys.executable, *map(str, arguments)], check=True, stdout=subprocess.PIPE, text=True, timeout=timeout).stdout
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)], check=True, stdout=subprocess.PIPE, text=True, timeout=timeout
+    ).stdout
 
 
 def headers(database, names=None):

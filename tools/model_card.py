@@ -8,7 +8,6 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from scipy.signal import butter, sosfiltfilt
 
 from ecgview import delineate
 from ecgview.analysis.matching import match_waves
@@ -16,6 +15,7 @@ from ecgview.analysis.scoring import compare
 from ecgview.export.files import write_csv
 from ecgview.export.waves_csv import COLUMNS, wave_rows
 from ecgview.formats.references import load_reference
+from ecgview.lab.noise import Noise
 from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.waves import QRS
@@ -29,6 +29,7 @@ PEERS = {
     "prominence": "prominence-delineator",
     "neurokit_dwt": "NeuroKit2 DWT",
 }
+NOISES = {"Baseline wander": Noise(wander_mv=1), "Mains hum": Noise(hum_mv=1), "Muscle-like": Noise(muscle_mv=1)}
 LEVELS_DB = (24, 18, 12, 6, 0)
 
 
@@ -118,25 +119,17 @@ def by_rhythm(folder):
 
 
 def with_noise(kind, level_db):
-    rng = np.random.default_rng(0)
-
     def spoil(record):
         samples = record.read()
-        white = rng.normal(size=samples.shape)
-        if kind == "Mains hum":
-            noise = np.sin(2 * np.pi * 50 * np.arange(record.n_samples) / record.fs + white[:, :1])
-        else:
-            edges = {"Baseline wander": (0.1, 0.7), "Muscle-like": (15, 120)}[kind]
-            noise = sosfiltfilt(butter(2, edges, "bandpass", fs=record.fs, output="sos"), white)
-        scale = samples.std(axis=1, keepdims=True) / noise.std(axis=1, keepdims=True)
-        return samples + noise * scale * 10 ** (-level_db / 20)
+        noise = NOISES[kind].samples(samples.shape, record.fs, seed=int(record.name))
+        return samples + noise * samples.std(axis=1, keepdims=True) * 10 ** (-level_db / 20)
 
     return spoil
 
 
 def by_noise(folder):
     rows = []
-    for kind in ("Baseline wander", "Mains hum", "Muscle-like"):
+    for kind in NOISES:
         rows.append([kind])
         for level in LEVELS_DB:
             detect("ludb", folder / "noisy.csv", with_noise(kind, level))

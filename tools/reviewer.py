@@ -25,7 +25,7 @@ SCREEN_S = 10
 
 def detected(header, detector):
     record = open_labelled(header)
-    review, runner = Review(record, Keeper.in_memory("")), Runner(record, detector)
+    review, runner = Review(record, Keeper(record, on_disk=False)), Runner(record, detector)
     run_id = review.begin_run(Run.of(runner))
     for chunk in review.sheet.missing_chunks:
         review.add_chunk(run_id, chunk, runner.chunk(*review.sheet.chunks.bounds(chunk)))

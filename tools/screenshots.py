@@ -7,7 +7,9 @@ from pathlib import Path
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
+from ecgview import open_record
 from ecgview.formats import demo_path
+from ecgview.ui.lab.window import LabWindow
 from ecgview.ui.main_window import MainWindow
 from ecgview.ui.tasks import Task
 
@@ -31,6 +33,24 @@ def main():
     window.open(demo_path())
     save(window, "demo")
     window.close()
+
+    lab = LabWindow(open_record(demo_path()), window.settings.theme)
+    lab.resize(1360, 820)
+    lab.show()
+    save(lab, "lab-stages")
+    lab.bench.method.setCurrentText("bandpass")
+    lab.bench.detector.dials["q"].set(8)
+    lab.tabs.setCurrentWidget(lab.filters)
+    save(lab, "lab-filters")
+    lab.bench.source.setCurrentText("Synthetic")
+    lab.bench.rate.setCurrentText("100 Hz")
+    lab.bench.signal.dials["ectopic_percent"].set(40)
+    lab.bench.method.setCurrentText("integer-bandpass")
+    for name, box in lab.side_by_side.boxes.items():
+        box.setChecked(name in ("neural", "integer-bandpass", "template-correlation"))
+    lab.tabs.setCurrentWidget(lab.side_by_side)
+    save(lab, "lab-side-by-side")
+    lab.close()
     app.quit()
 
 

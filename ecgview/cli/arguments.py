@@ -141,12 +141,17 @@ def _export(parser: ArgumentParser) -> None:
     _add_review(parser)
 
 
+def _lab(parser: ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="default: the demo")
+
+
 _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None]] = {
     "info": ("describe a recording", _info),
     "detect": ("find the waves and write them as CSV", _detect),
     "score": ("compare a detector, or any set of waves, with reference annotations", _score),
     "counts": ("write the validation table of saved reviews", _counts),
     "export": ("write the corrected waves, a report, the measurements or the audit trail", _export),
+    "lab": ("open the teaching lab", _lab),
     "detectors": ("list the detectors and their parameters", None),
 }
 

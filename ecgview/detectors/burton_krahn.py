@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import correlate1d
 
 from ecgview.detectors.area_score import best_chords, denoised_intervals
-from ecgview.detectors.base import Detector, LeadWaves, Parameter, Params, Probe, lead_by_lead
+from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, lead_by_lead
 from ecgview.detectors.filters import Resampler, largest_deflection, typical_peak
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, P, T
 
@@ -185,4 +185,8 @@ DETECTOR = Detector(
         Parameter("max_sep", "Search back after this many RR intervals", 2, 1.1, 4),
         Parameter("min_height_mv", "Least height of a P or T wave", 0.02, 0, 0.5, "mV"),
     ),
+    filters=lambda params: [
+        Filter("First derivative", -np.array(_TAPS), _FS / _DELTA),
+        Filter("Second derivative", np.convolve(_TAPS, _TAPS), _FS / _DELTA),
+    ],
 )

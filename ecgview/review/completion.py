@@ -17,4 +17,5 @@ def completing(review: Review) -> Iterator[int]:
     run_id = review.run_id or review.begin_run(Run.of(runner))
     for index in review.sheet.missing_chunks:
         review.add_chunk(run_id, index, runner.chunk(*review.sheet.chunks.bounds(index)))
+        review.keeper.save()
         yield index

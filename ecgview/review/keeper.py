@@ -1,6 +1,7 @@
 """Keeps a review safe on disk: holds its lock, and finds another place when writing fails."""
 
 import sqlite3
+import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,33 +14,30 @@ from ecgview.review.store import Store
 
 
 class Keeper:
-    def __init__(self, record: Record, name: str, writing: bool) -> None:
+    def __init__(self, record: Record, name: str = "", read_only: str = "", on_disk: bool = True) -> None:
+        """Unless `on_disk`, the review starts empty and is never saved."""
         self.notices: list[str] = []
-        self.read_only = "" if writing else "This review was opened for reading."
+        self.read_only = read_only
         """Why edits are refused, if they are."""
         self.unsaved = ""
         """Why the latest edits are only in memory, if they are."""
         self._fallback = location.fallback(record, name)
         self._locks: dict[Path, BaseFileLock] = {}
-        copies = location.saved_reviews(record).get(name)
+        self.turn = threading.RLock()
+        """Held while the database is in use: the detection thread commits too."""
+        self._closed = False
+        copies = location.saved_reviews(record).get(name) if on_disk else None
         path, others = location.latest(copies) if copies else (None, [])
         self.notices += [f"Another copy of this review holds different edits and is left alone: {p}" for p in others]
         self.store = Store(path)
         try:
-            if writing:
+            if on_disk and not read_only:
                 self._take_over(path or location.beside(record, name))
             if self.read_only:
                 self.store.move_to(None)
         except BaseException:
             self.close()
             raise
-
-    @classmethod
-    def in_memory(cls, reason: str) -> "Keeper":
-        """For looking at a recording whose review cannot be opened."""
-        keeper = cls.__new__(cls)
-        keeper.notices, keeper.read_only, keeper.unsaved, keeper._locks, keeper.store = [], reason, "", {}, Store(None)
-        return keeper
 
     def _take_over(self, home: Path) -> None:
         usable = all(location.is_writable(place) for place in (home.parent, home) if place.exists())
@@ -76,6 +74,11 @@ class Keeper:
 
     def save(self) -> None:
         """Commit what is queued, in the user's folder if need be. Failure shows in `unsaved`."""
+        with self.turn:
+            if not self._closed:
+                self._save()
+
+    def _save(self) -> None:
         try:
             self.store.commit()
         except sqlite3.Error as error:
@@ -97,15 +100,18 @@ class Keeper:
         try:
             if path.exists() and path != self.store.path:
                 raise ReviewError(f"{path} exists already; choose another folder.")
-            self._move(path)
-            self.store.commit()
+            with self.turn:
+                self._move(path)
+                self.store.commit()
         except (OSError, sqlite3.Error) as error:
             self.unsaved = self.unsaved or str(error)
             raise ReviewError(f"The review cannot be saved in {folder}: {error}.") from error
         return path
 
     def close(self) -> None:
-        self.store.close()
+        with self.turn:
+            self._closed = True
+            self.store.close()
         while self._locks:
             lock = self._locks.popitem()[1]
             with suppress(OSError):  # Windows cannot remove it while held, and removes it on release

@@ -45,12 +45,12 @@ class Review:
     @classmethod
     def open(cls, record: Record, reviewer: str = "", name: str = "") -> Review:
         """Open or start a review for editing. `name` picks an independent review; the main one has none."""
-        return cls(record, Keeper(record, name, writing=True), reviewer, name)
+        return cls(record, Keeper(record, name), reviewer, name)
 
     @classmethod
     def read(cls, record: Record, name: str = "") -> Review:
         """A copy in memory of the saved review, which is empty if there is none. It needs no lock."""
-        return cls(record, Keeper(record, name, writing=False), name=name)
+        return cls(record, Keeper(record, name, "This review was opened for reading."), name=name)
 
     def __enter__(self) -> Review:
         return self
@@ -59,6 +59,7 @@ class Review:
         self.close()
 
     def close(self) -> None:
+        self.keeper.save()
         self.keeper.close()
 
     def _check_recording(self) -> None:
@@ -99,7 +100,7 @@ class Review:
         if run_id not in self._sheets:
             run = Run() if run_id == _NO_RUN else self._runs[run_id]
             sheet = Sheet(run, self._chunks, self.record.fs, (*self.record.leads, FUSED))
-            with reading(self.keeper.store.path):
+            with self.keeper.turn, reading(self.keeper.store.path):
                 for index, waves in self.keeper.store.chunks(run_id):
                     sheet.add_chunk(index, waves)
                 for entry in self.done:
@@ -121,17 +122,17 @@ class Review:
         return run_id
 
     def add_chunk(self, run_id: int, index: int, waves: Waves) -> None:
+        """Queued, not committed: a chunk can be detected again, so nobody need wait for the disk."""
         detected = self.sheet_of(run_id).detected
         neighbours = [detected[i] for i in (index - 1, index + 1) if i in detected]
         self.add_chunks(run_id, {index: stitch(waves, neighbours, self.record.fs)})
 
     def add_chunks(self, run_id: int, chunks: Mapping[int, Waves]) -> None:
-        """Store chunks as they are, in one transaction."""
+        """Queue chunks as they are."""
         sheet = self.sheet_of(run_id)
         for index in chunks.keys() - sheet.detected.keys():
             sheet.add_chunk(index, chunks[index])
             self.keeper.store.put_chunk(run_id, index, sheet.detected[index])
-        self.keeper.save()
 
     def switch_to(self, run_id: int, carried: Edit) -> None:
         """Show another run, with the work so far carried over to it, as one undo step."""

@@ -63,7 +63,7 @@ def reading(path: Path | None) -> Iterator[None]:
 
 def _connect(path: Path | None) -> sqlite3.Connection:
     # The default rollback journal stays: WAL does not work on network shares.
-    return sqlite3.connect(":memory:" if path is None else path, timeout=2)
+    return sqlite3.connect(":memory:" if path is None else path, timeout=2, check_same_thread=False)
 
 
 class Store:
@@ -147,20 +147,22 @@ class Store:
 
     def commit(self) -> None:
         """Write the queue in one transaction, or raise `sqlite3.Error` and keep it."""
-        self._write_queue(self._database)
-        self._queue.clear()
+        del self._queue[: self._write_queue(self._database)]
 
-    def _write_queue(self, database: sqlite3.Connection) -> None:
+    def _write_queue(self, database: sqlite3.Connection) -> int:
+        """Returns how many statements were written: another thread may be adding more."""
+        queued = self._queue.copy()
         with database:
-            for statement, values in self._queue:
+            for statement, values in queued:
                 database.execute(statement, values)
+        return len(queued)
 
     def move_to(self, path: Path | None) -> None:
         """Carry on in a copy that holds the queue too. The old file stays as it is, and so does `path` on failure."""
         copy = _connect(None)
         try:
             self._database.backup(copy)
-            self._write_queue(copy)
+            written = self._write_queue(copy)
             if path is not None:
                 with closing(copy) as complete:
                     copy = _connect(path)
@@ -170,4 +172,4 @@ class Store:
             raise
         self._database.close()
         self._database, self.path = copy, path
-        self._queue.clear()
+        del self._queue[:written]

@@ -225,6 +225,8 @@ MENUS: dict[str, list[Action | None]] = {
                    enabled=lambda w: w.session.sheet.missing_chunks and not w.detection.running),
         _workspace("cancel", "&Cancel detection", "Shift+F5", lambda w: w.detection.cancel(),
                    enabled=lambda w: w.detection.running),
+        LINE,
+        _window("lab", "Teaching &lab", "F12", dialogs.open_lab),
     ],
     "&Help": [
         _window("keys", "&Keys and mouse", "F1", dialogs.keys),

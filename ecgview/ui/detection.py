@@ -43,19 +43,22 @@ class Detection(QObject):
             self.start(run.detector or DEFAULT, run.params, run.leads or None)
 
     def start(self, detector: str, params: Mapping[str, float], leads: Sequence[str] | None = None) -> None:
-        self.cancel()
+        self._stop()
         record = self._review.record
         self.name, self.share_done = detector, 0.0
         self._task = Task(lambda: [Runner(record, detector, params, leads)], self._begin, self._end)
         self.progressed.emit()
 
     def cancel(self) -> None:
+        self._stop()
+        self.progressed.emit()
+
+    def _stop(self) -> None:
         if self._task:
             self._task.cancel()
         if self._switching:
             self._review.set(_PENDING, None)
         self._switching = False
-        self.progressed.emit()
 
     def abandon(self) -> None:
         """Stop, so that the run resumes when the record is next opened."""
@@ -63,7 +66,7 @@ class Detection(QObject):
         self.cancel()
 
     def _begin(self, runner: Runner) -> None:
-        self.cancel()
+        self._stop()
         review, run = self._review, Run.of(runner)
         self._run_id = review.begin_run(run)
         self._switching = self._run_id != review.run_id
@@ -80,6 +83,7 @@ class Detection(QObject):
                 index = min(urgent or missing, key=lambda i: (i < here, abs(i - here)))
                 missing.remove(index)
                 yield index, runner.chunk(*chunks.bounds(index))
+                review.keeper.save()  # the chunks so far; on a network share this would stall the window
 
         self._task = Task(work, self._store, self._end)
         self._session.waves_changed.emit()
@@ -110,6 +114,7 @@ class Detection(QObject):
             review.set(_PENDING, None)
 
     def _end(self, error: str) -> None:
+        self._review.keeper.save()
         if error:
             self.cancel()
             self._session.warned.emit(f"Detection stopped: {error}")

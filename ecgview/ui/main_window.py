@@ -7,7 +7,7 @@ from typing import Any
 
 from PyQt6.QtCore import QSize, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QApplication, QMainWindow, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.validation import Summary
@@ -35,8 +35,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.settings = Settings()
         self.review_name = review_name
-        QApplication.setStyle("Fusion")  # the one style that follows the palette on every system
-        QApplication.setPalette(self.settings.theme.palette())
+        self.settings.theme.apply()
         self.worklist = Worklist()
         self.worklist.chosen.connect(self.open_listed)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.worklist)
@@ -84,7 +83,7 @@ class MainWindow(QMainWindow):
 
     def toggle_theme(self) -> None:
         self.settings.set("theme", "light" if self.settings.theme == DARK else "dark")
-        QApplication.setPalette(self.settings.theme.palette())
+        self.settings.theme.apply()
         if self.workspace:
             self.workspace.set_theme(self.settings.theme)
 

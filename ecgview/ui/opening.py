@@ -49,7 +49,9 @@ def open_review(record: Record, reviewer: str, name: str, banner: Banner, reopen
         review = Review.open(record, reviewer, name)
         choices: dict[str, Callable[[], object]] = {"Reopen": reopen}
     except ReviewError as error:
-        review = Review(record, Keeper.in_memory(f"{error} The record is shown read-only."), reviewer, name)
+        review = Review(
+            record, Keeper(record, name, f"{error} The record is shown read-only.", on_disk=False), reviewer, name
+        )
         damaged = error.path if isinstance(error, DamagedReviewError) else None
         choices = {"Set it aside and start again": lambda: start_afresh(damaged)} if damaged else {}
     if review.keeper.read_only:

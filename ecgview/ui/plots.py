@@ -31,6 +31,6 @@ def colour(widget: pg.PlotWidget, theme: Theme) -> None:
         widget.getAxis(side).setTextPen(theme.trace)
 
 
-def title(widget: pg.PlotWidget, text: str, theme: Theme) -> None:
+def title(widget: pg.PlotWidget, text: str, theme: Theme, points: int = 10) -> None:
     """pyqtgraph takes titles for HTML."""
-    widget.setTitle(html.escape(text), color=theme.trace)
+    widget.setTitle(html.escape(text), color=theme.trace, size=f"{points}pt")

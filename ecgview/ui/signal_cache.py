@@ -29,7 +29,8 @@ class SignalCache(QObject):
         self._tasks: dict[str, Task] = {}
 
     def scan(self) -> None:
-        self._tasks["whole"] = Task(self.whole.fill, self._advance)
+        if "whole" not in self._tasks:
+            self._tasks["whole"] = Task(self.whole.fill, self._advance)
 
     def stop(self) -> None:
         for task in self._tasks.values():

@@ -5,7 +5,8 @@ from typing import Any, ClassVar
 
 from PyQt6.QtCore import QThread, pyqtSlot
 
-from ecgview.errors import describe
+from ecgview.errors import EcgviewError, describe
+from ecgview.ui.faults import write_log
 from ecgview.ui.qt import Signal
 
 
@@ -53,6 +54,8 @@ class Task(QThread):
                 self._produced.emit(item)
         except Exception as error:
             self._error = describe(error)
+            if not isinstance(error, EcgviewError | OSError):
+                write_log(error)
         finally:
             del self._work
 

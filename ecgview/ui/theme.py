@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from PyQt6.QtGui import QColor, QPalette, QPen
+from PyQt6.QtWidgets import QApplication
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Theme:
     accent: str
     waves: tuple[str, str, str]
 
-    def palette(self) -> QPalette:
+    def apply(self) -> None:
         palette = QPalette(QColor(self.window), QColor(self.window))
         palette.setColor(QPalette.ColorRole.Base, QColor(self.paper))
         palette.setColor(QPalette.ColorRole.PlaceholderText, QColor(self.muted))
@@ -24,7 +25,8 @@ class Theme:
         palette.setColor(QPalette.ColorRole.HighlightedText, QColor("white"))
         for role in (QPalette.ColorRole.Text, QPalette.ColorRole.ButtonText, QPalette.ColorRole.WindowText):
             palette.setColor(QPalette.ColorGroup.Disabled, role, tinted(self.muted, 0.7))
-        return palette
+        QApplication.setStyle("Fusion")  # the one style that follows the palette on every system
+        QApplication.setPalette(palette)
 
 
 LIGHT = Theme(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -86,8 +86,18 @@ class Figures(QTableWidget):
         across.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         across.setMinimumSectionSize(20)
         down.setMinimumSectionSize(1)
-        down.setDefaultSectionSize(self.fontMetrics().height() + 5)
-        self.setFixedHeight(across.sizeHint().height() + down.length() + 2 * self.frameWidth())
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        across, down = self.horizontalHeader(), self.verticalHeader()
+        if across and down:
+            down.setDefaultSectionSize(self.fontMetrics().height() + 5)
+            self.setFixedHeight(across.sizeHint().height() + down.length() + 2 * self.frameWidth())
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        super().changeEvent(event)
+        if event and event.type() == QEvent.Type.FontChange:
+            self._fit_rows()
 
     def fill(self, rows: Iterable[Iterable[object]]) -> None:
         for row, values in enumerate(rows):

@@ -66,9 +66,14 @@ class Workspace(QWidget):
         self.cache.arrived.connect(self.overview.redraw_soon)
 
     def begin(self) -> None:
-        """Start the background work."""
+        """Start the background work. The overview waits for the page's markers, which it would delay."""
+        self.detection.progressed.connect(self._scan_when_free)
         self.detection.resume()
-        self.cache.scan()
+        self._scan_when_free()
+
+    def _scan_when_free(self) -> None:
+        if self.detection.share_done or not self.detection.running:
+            self.cache.scan()
 
     def _buttons(self, commands: Mapping[str, Callable[["Workspace"], None]]) -> dict[str, Callable[[], None]]:
         return {text: partial(self.session.attempt, partial(command, self)) for text, command in commands.items()}
@@ -119,6 +124,7 @@ class Workspace(QWidget):
         self.view.setFocus()
 
     def shut_down(self) -> None:
+        self.detection.progressed.disconnect(self._scan_when_free)
         self.detection.abandon()
         self.cache.stop()
         self.comparing.stop()

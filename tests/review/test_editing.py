@@ -42,7 +42,7 @@ def some_edit(draw, sheet):
 
 @given(st.data())
 def test_any_edits_keep_order_add_up_replay_and_undo_to_the_detectors_output(data):
-    keeper = Keeper.in_memory("")
+    keeper = Keeper(LONG, on_disk=False)
     with Review(LONG, keeper) as review:
         add_run(review, true_waves(LONG))
         sheet, detected = review.sheet, rows(review.sheet)
@@ -58,6 +58,7 @@ def test_any_edits_keep_order_add_up_replay_and_undo_to_the_detectors_output(dat
             assert [counts.tot(kind) for kind in range(3)] == np.bincount(reviewed, minlength=3).tolist()
             for lead in LONG.leads:
                 assert (np.diff(view.on_lead(lead).waves.points.ravel()) >= 0).all()
+        keeper.save()
         replayed = Review(LONG, keeper)
         assert (rows(replayed.sheet), table(replayed)) == (rows(sheet), table(review))
         while review.undo():

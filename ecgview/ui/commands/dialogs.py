@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QInputDialog, QMessageBox
 
 from ecgview import __version__
 from ecgview.errors import EditError
+from ecgview.formats import demo_path, open_record
 from ecgview.review import operations
 from ecgview.review.sheet import Run
 from ecgview.ui.commands.editing import selected
@@ -59,6 +61,15 @@ def review_settings(workspace: Workspace) -> None:
         workspace.settings.set("reviewer", review.reviewer)
         review.set("tolerance_ms", [box.value() for box in dialog.limits])
         workspace.session.waves_changed.emit()
+
+
+def open_lab(window: MainWindow) -> None:
+    from ecgview.ui.lab.window import LabWindow
+
+    record = window.workspace.session.record if window.workspace else open_record(demo_path())
+    lab = LabWindow(record, window.settings.theme, window)
+    lab.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    lab.show()
 
 
 def keys(window: MainWindow) -> None:

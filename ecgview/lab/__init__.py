@@ -1,0 +1,1 @@
+"""The teaching lab's model: synthetic signals, noise, spectra and practice."""

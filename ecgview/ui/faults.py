@@ -1,0 +1,63 @@
+"""What happens to an exception that nothing expected: a log entry and a dialog, and the program carries on."""
+
+import platform
+import sys
+import traceback
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from types import TracebackType
+
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtWidgets import QMessageBox
+
+from ecgview import __version__
+from ecgview.folders import user_folder
+
+_LONGEST_LOG_BYTES = 1 << 20
+_open_dialogs: list[QMessageBox] = []
+
+
+def log_path() -> Path:
+    return user_folder() / "faults.log"
+
+
+def _entry(error: BaseException | None) -> str:
+    """Types and code locations only. A message or a path may hold a patient's name or samples."""
+    versions = f"ecgview {__version__}, Python {platform.python_version()}, {sys.platform}"
+    lines = [f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} {versions}"]
+    seen = set()
+    while error and id(error) not in seen:
+        seen.add(id(error))
+        lines.append(type(error).__name__)
+        for frame, number in traceback.walk_tb(error.__traceback__):
+            lines.append(f"  {frame.f_globals.get('__name__')}:{number} in {frame.f_code.co_name}")
+        error = error.__cause__ or error.__context__
+    return "\n".join(lines) + "\n\n"
+
+
+def write_log(error: BaseException) -> None:
+    with suppress(OSError):  # a full disk may be the fault itself
+        path = log_path()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open(
+            "w" if path.exists() and path.stat().st_size > _LONGEST_LOG_BYTES else "a", encoding="utf-8"
+        ) as log:
+            log.write(_entry(error))
+
+
+def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    """For `sys.excepthook`; without one, PyQt aborts. A fault that recurs at every repaint gets one dialog."""
+    write_log(error)
+    if _open_dialogs:
+        return
+    text = (
+        f"Something unexpected went wrong ({kind.__name__}). Your finished edits are saved.\n\n"
+        f"If the window misbehaves, reopen the record. The log, which holds no patient data, is {log_path()}"
+    )
+    box = QMessageBox(QMessageBox.Icon.Critical, "ecgview", text)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.finished.connect(lambda: QTimer.singleShot(0, _open_dialogs.clear))
+    _open_dialogs.append(box)
+    # Not at once: the fault may have struck in the middle of painting.
+    QTimer.singleShot(0, box.show)

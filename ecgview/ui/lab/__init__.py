@@ -1,0 +1,1 @@
+"""The teaching lab's window."""

@@ -1,0 +1,134 @@
+"""The lab's controls, and the state that they describe."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from PyQt6.QtCore import QSignalBlocker
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
+
+from ecgview.detectors import NAMES, load_detector
+from ecgview.detectors.base import Parameter, Params
+from ecgview.errors import EcgviewError
+from ecgview.formats.references import references_beside
+from ecgview.lab.generator import RHYTHMS, Heart, generate
+from ecgview.lab.noise import Noise
+from ecgview.lab.specimen import STRIP_S, Specimen
+from ecgview.labels import Labels
+from ecgview.leads import TWELVE
+from ecgview.record import Record
+from ecgview.ui.lab.controls import Dials, picker
+from ecgview.ui.qt import Signal
+
+SYNTHETIC = "Synthetic"
+_FIRST_METHOD = "pan-tompkins"
+_RATES = ("100", "125", "200", "250", "360", "500", "1000", "2000")
+_HEART = (
+    Parameter("rate", "Rate", 70, 30, 220, "/min"),
+    Parameter("pr_ms", "PR", 160, 80, 360, "ms"),
+    Parameter("qrs_ms", "QRS", 90, 60, 200, "ms"),
+    Parameter("qt_ms", "QT", 390, 240, 600, "ms"),
+    Parameter("ectopic_percent", "Ectopic beats", 0, 0, 100, "%"),
+)
+_NOISE = (
+    Parameter("wander_mv", "Baseline wander", 0, 0, 1, "mV"),
+    Parameter("hum_mv", "Mains hum", 0, 0, 0.5, "mV"),
+    Parameter("mains_hz", "Mains", 50, 50, 60, "Hz", choices=(50, 60)),
+    Parameter("muscle_mv", "Muscle noise", 0, 0, 0.5, "mV"),
+)
+
+
+@lru_cache(maxsize=1)
+def _labels_of(record: Record) -> Labels | None:
+    """The first readable set beside the record. One inside it is a machine's, and seldom has every point."""
+    for load in references_beside(replace(record, labels=())).values():
+        try:
+            return load()
+        except EcgviewError:
+            continue
+    return None
+
+
+@lru_cache(maxsize=2)
+def _specimen(source: Record | Heart, start_s: float, noise: Noise) -> Specimen:
+    if isinstance(source, Heart):
+        return replace(Specimen.cut(*generate(source), 0), noise=noise)
+    labels = _labels_of(source)
+    # Labels may begin minutes into a record, as in the QT Database.
+    first_s = max(0, labels.waves.first.min() / source.fs - 1) if labels and labels.selective else 0
+    return replace(Specimen.cut(source, labels, first_s + start_s), noise=noise)
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """What the controls say at one moment. A worker thread may use it."""
+
+    source: Record | Heart
+    start_s: float
+    noise: Noise
+    lead: str
+    detector: str
+    params: Params
+
+    @property
+    def specimen(self) -> Specimen:
+        return _specimen(self.source, self.start_s, self.noise)
+
+
+class Bench(QWidget):
+    changed = Signal()
+
+    def __init__(self, record: Record) -> None:
+        super().__init__()
+        self._record = record
+        tell = self.changed.emit
+        self.source = picker([], "Signal", self._show_source)
+        self.lead, self.rhythm = picker([], "Lead", tell), picker(RHYTHMS, "Rhythm", tell)
+        self.rate = picker([f"{rate} Hz" for rate in _RATES], "Sampling rate", tell)
+        self.method = picker(NAMES, "Detector", self._show_method)
+        self.signal = Dials("Signal", tell, self.source, self.lead, self.rhythm, self.rate)
+        self.detector, self.noise = Dials("Detector", tell, self.method), Dials("Added noise, RMS", tell)
+        self.noise.show_parameters(_NOISE)
+        column = QVBoxLayout(self)
+        for group in (self.detector, self.signal, self.noise):
+            column.addWidget(group)
+        column.addStretch()
+        self.rate.setCurrentText("500 Hz")
+        self.method.setCurrentText(_FIRST_METHOD)
+        self.use(record)
+
+    def use(self, record: Record) -> None:
+        self._record = record
+        with QSignalBlocker(self.source):
+            self.source.clear()
+            self.source.addItems([record.path.name, SYNTHETIC])
+        self._show_source()
+
+    @property
+    def _synthetic(self) -> bool:
+        return self.source.currentIndex() == 1
+
+    def _show_source(self) -> None:
+        spare_s = self._record.duration_s - STRIP_S
+        start = [Parameter("start_s", "Start", 0, 0, spare_s, "s")] if spare_s > 1 else []
+        self.signal.show_parameters(_HEART if self._synthetic else start)
+        for box in (self.rhythm, self.rate):
+            box.setVisible(self._synthetic)
+        with QSignalBlocker(self.lead):
+            self.lead.clear()
+            self.lead.addItems(TWELVE if self._synthetic else self._record.leads)
+            self.lead.setCurrentText("II")
+        self.changed.emit()
+
+    def _show_method(self) -> None:
+        parameters = load_detector(self.method.currentText()).parameters
+        self.detector.show_parameters(
+            [replace(p, high=STRIP_S / 2) if p.name == "template_s" else p for p in parameters]
+        )
+        self.changed.emit()
+
+    @property
+    def setup(self) -> Setup:
+        values, fs = self.signal.values, float(_RATES[self.rate.currentIndex()])
+        source = Heart(self.rhythm.currentText(), fs=fs, **values) if self._synthetic else self._record
+        choices = (self.lead.currentText(), self.method.currentText(), self.detector.values)
+        return Setup(source, values.get("start_s", 0), Noise(**self.noise.values), *choices)

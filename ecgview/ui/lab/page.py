@@ -1,0 +1,79 @@
+"""What the lab's tabs share."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QFont
+from PyQt6.QtWidgets import QWidget
+
+from ecgview.analysis.scoring import Score
+from ecgview.ui import plots
+from ecgview.ui.lab.bench import Setup
+from ecgview.ui.theme import Theme
+from ecgview.waves import ABSENT, KINDS, Waves
+
+_SYMBOLS = ("t2", "o", "t3")  # triangles that point into the wave, and a ring at its peak
+FIRST_SECONDS = 6
+
+
+class LabPage(QWidget):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.theme = theme
+
+    def prepare(self, setup: Setup) -> Callable[[], Callable[[], None]]:
+        """The work for a worker thread. It returns what the UI thread then does to show the result."""
+        raise NotImplementedError
+
+    @property
+    def line_width(self) -> int:
+        return 2 if self.font().pointSize() > 14 else 1
+
+    def colour_of(self, index: int) -> str:
+        return (self.theme.trace, *self.theme.waves[1::-1], self.theme.waves[2], self.theme.accent)[index % 5]
+
+    def reset(self, plot: pg.PlotWidget, title: str = "") -> None:
+        """Empty a plot, and give it the theme's colours and the page's type size."""
+        plot.clear()
+        plots.colour(plot, self.theme)
+        size = self.font().pointSize()
+        plot.addLegend(offset=(-2, 1), colCount=4, labelTextColor=self.theme.trace, brush=self.theme.paper)
+        plot.getPlotItem().legend.setLabelTextSize(f"{size}pt")
+        for side in ("left", "bottom"):
+            plot.getAxis(side).setTickFont(QFont(self.font().family(), size - 1))
+        plot.getAxis("left").setWidth(5 * size)
+        if title:
+            plots.title(plot, title, self.theme, size)
+
+    def draw_ecg(self, plot: pg.PlotWidget, signal: np.ndarray, waves: Waves, fs: float) -> None:
+        plot.plot(
+            np.arange(len(signal)) / fs, signal, pen=pg.mkPen(self.theme.trace, width=self.line_width), connect="finite"
+        )
+        for kind, colour in enumerate(self.theme.waves):
+            for at, symbol in zip(waves.points[waves.kind == kind].T, _SYMBOLS, strict=True):
+                at = at[(at != ABSENT) & (at < len(signal))]
+                pen = pg.mkPen(colour, width=2)
+                plot.addItem(
+                    pg.ScatterPlotItem(
+                        at / fs, signal[at], symbol=symbol, size=6 + 4 * self.line_width, pen=pen, brush=None
+                    )
+                )
+
+
+def time_plot() -> pg.PlotWidget:
+    plot = plots.plot_widget()
+    plot.setMouseEnabled(y=False)
+    plot.getViewBox().setAutoVisible(y=True)
+    plot.setCursor(Qt.CursorShape.OpenHandCursor)
+    return plot
+
+
+def counts_text(score: Score) -> str:
+    parts = (
+        f"{KINDS[kind]}: {tally.found} of {tally.labelled} found, {tally.false} false"
+        for kind, tally in enumerate(score.tallies)
+        if tally.labelled or tally.false
+    )
+    return "\n".join(parts) or "The reference has nothing to compare here."

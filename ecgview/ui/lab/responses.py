@@ -1,0 +1,120 @@
+"""The filters of the chosen detector, and the power spectra of the open record."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtWidgets import QGridLayout, QVBoxLayout
+
+from ecgview.detectors import load_detector
+from ecgview.detectors.base import Filter
+from ecgview.detectors.runner import delineate
+from ecgview.lab.spectra import Response, power_spectra, response_of
+from ecgview.ui import plots
+from ecgview.ui.lab.bench import Setup
+from ecgview.ui.lab.controls import picker
+from ecgview.ui.lab.page import LabPage
+from ecgview.ui.theme import Theme
+from ecgview.ui.widgets import plain_label
+
+_HIGHEST_HZ = 70
+
+
+class FiltersPage(LabPage):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme)
+        self._responses: list[tuple[Filter, Response]] = []
+        self.which, self.remark = picker([], "Filter", self._draw), plain_label(wrap=True)
+        self.gain, self.phase, self.roots, self.impulse = (plots.plot_widget() for _ in range(4))
+        self.roots.setAspectLocked()
+        grid = QGridLayout(self)
+        grid.addWidget(self.which, 0, 0)
+        grid.addWidget(self.remark, 0, 1)
+        for index, plot in enumerate((self.gain, self.roots, self.phase, self.impulse)):
+            plot.setMouseEnabled(x=False, y=False)
+            grid.addWidget(plot, 1 + index // 2, index % 2)
+
+    def prepare(self, setup: Setup) -> Callable[[], Callable[[], None]]:
+        detector = load_detector(setup.detector)
+        return lambda: partial(
+            self._show, [(f, response_of(f)) for f in detector.filters(detector.settings(setup.params))]
+        )
+
+    def _show(self, responses: list[tuple[Filter, Response]]) -> None:
+        names, self._responses = [linear.name for linear, _ in responses], responses
+        if names != [self.which.itemText(index) for index in range(self.which.count())]:
+            self.which.clear()
+            self.which.addItems(names)
+        self._draw()
+
+    def _draw(self) -> None:
+        titles = (
+            "Amplitude: dB against Hz",
+            "Phase: degrees against Hz",
+            "Zeros (○) and poles (×)",
+            "Impulse response against ms",
+        )
+        for plot, title in zip((self.gain, self.phase, self.roots, self.impulse), titles, strict=True):
+            self.reset(plot, title)
+        if not 0 <= self.which.currentIndex() < len(self._responses):
+            self.remark.setText("This detector has no fixed linear filter.")
+            return
+        linear, response = self._responses[self.which.currentIndex()]
+        pen, circle = (
+            pg.mkPen(self.theme.waves[0], width=1 + self.line_width),
+            np.exp(1j * np.linspace(0, 2 * np.pi, 200)),
+        )
+        self.gain.plot(response.hertz, response.gain_db, pen=pen)
+        self.phase.plot(response.hertz, response.phase_degrees, pen=pen)
+        self.impulse.plot(1000 * np.arange(len(response.impulse)) / linear.fs, response.impulse, pen=pen)
+        self.impulse.setXRange(0, max(400, 2000 * np.abs(response.impulse).argmax() / linear.fs))
+        self.roots.plot(circle.real, circle.imag, pen=self.theme.muted)
+        # Zeros far outside the circle would shrink it to a dot.
+        zeros = response.zeros[np.abs(response.zeros) < 2]
+        for points, symbol, colour in ((zeros, "o", self.theme.waves[0]), (response.poles, "x", self.theme.waves[1])):
+            self.roots.addItem(
+                pg.ScatterPlotItem(
+                    points.real, points.imag, symbol=symbol, size=12, pen=pg.mkPen(colour, width=2), brush=None
+                )
+            )
+        radius = f" Its poles have radius {np.abs(response.poles).max():.3f}." if len(response.poles) else ""
+        self.remark.setText(
+            f"At {linear.fs:g} Hz. It rings for {response.ringing_ms:.0f} ms, to 5 % of its peak.{radius}"
+        )
+
+
+class SpectraPage(LabPage):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme)
+        self.plot = plots.plot_widget()
+        self.plot.setRange(xRange=(0, _HIGHEST_HZ), yRange=(-60, 5))
+        self.plot.setMouseEnabled(y=False)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.plot)
+        layout.addWidget(
+            plain_label(
+                "Each wave is cut out and transformed by itself; noise is what lies between the waves. A QRS filter"
+                " works best where the QRS curve stands highest above the other two.",
+                wrap=True,
+            )
+        )
+
+    def prepare(self, setup: Setup) -> Callable[[], Callable[[], None]]:
+        def work() -> Callable[[], None]:
+            specimen = setup.specimen
+            # Annotations may leave waves out, which would then count as noise.
+            waves = delineate(specimen.clean)
+            spectra = power_spectra(
+                specimen.signal(setup.lead), waves.take(waves.on_lead(setup.lead)), specimen.record.fs
+            )
+            return partial(self._show, f"{specimen.title}, lead {setup.lead}: power in dB against Hz", *spectra)
+
+        return work
+
+    def _show(self, title: str, hertz: np.ndarray, spectra: dict[str, np.ndarray]) -> None:
+        self.reset(self.plot, title)
+        for index, (name, power) in enumerate(spectra.items()):
+            self.plot.plot(
+                hertz, power, name=name, pen=pg.mkPen(self.colour_of(index), width=self.line_width + (index > 0))
+            )
