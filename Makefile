@@ -1,7 +1,7 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test check setup
+.PHONY: run test check setup wheel bundle
 
 run: setup
 	$(BIN)/ecgview --demo
@@ -14,6 +14,13 @@ check: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+wheel: setup
+	sh packaging/check-wheel.sh $(BIN)/python
+
+bundle: setup
+	$(BIN)/python -m pip install --quiet --editable '.[bundle]'
+	$(BIN)/pyinstaller --noconfirm --log-level WARN packaging/ecgview.spec
 
 setup: $(VENV)/installed
 	@sh packaging/qt-libraries.sh $(BIN)/python

@@ -1,5 +1,6 @@
 """The command line."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -18,6 +19,9 @@ def complain(error: BaseException | str) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no ≠ or ±; csv ends its own lines
+            stream.reconfigure(errors="replace", newline="" if stream is sys.stdout else None)
     args = parse(sys.argv[1:] if argv is None else argv)
     try:
         # Each command is a module, imported only now so that help and usage errors come at once.

@@ -39,8 +39,6 @@ class LabPage(QWidget):
         plot.clear()
         plots.colour(plot, self.theme)
         size = self.font().pointSize()
-        plot.addLegend(offset=(-2, 1), colCount=4, labelTextColor=self.theme.trace, brush=self.theme.paper)
-        plot.getPlotItem().legend.setLabelTextSize(f"{size}pt")
         for side in ("left", "bottom"):
             plot.getAxis(side).setTickFont(QFont(self.font().family(), size - 1))
         plot.getAxis("left").setWidth(5 * size)

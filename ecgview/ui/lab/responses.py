@@ -114,6 +114,9 @@ class SpectraPage(LabPage):
 
     def _show(self, title: str, hertz: np.ndarray, spectra: dict[str, np.ndarray]) -> None:
         self.reset(self.plot, title)
+        self.plot.addLegend(offset=(-9, 9), labelTextColor=self.theme.trace).setLabelTextSize(
+            f"{self.font().pointSize()}pt"
+        )
         for index, (name, power) in enumerate(spectra.items()):
             self.plot.plot(
                 hertz, power, name=name, pen=pg.mkPen(self.colour_of(index), width=self.line_width + (index > 0))

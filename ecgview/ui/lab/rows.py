@@ -1,6 +1,7 @@
 """Time-linked plots, one under another, each with a text beside it."""
 
 import html
+from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
@@ -48,5 +49,8 @@ class Rows(QWidget):
             if not np.allclose(plot.viewRange()[0], seconds):
                 plot.setXRange(*seconds, padding=0)
 
-    def describe(self, row: int, heading: str, body: str) -> None:
-        self.texts[row].setText(f"<b>{html.escape(heading)}</b><br>{html.escape(body).replace(chr(10), '<br>')}")
+    def describe(self, row: int, heading: str, body: str, key: Sequence[tuple[str, str]] = ()) -> None:
+        """`key` has the label and colour of each curve. A legend inside the plot would hide part of it."""
+        names = (f'<span style="color: {colour}">{html.escape(label)}</span>' for label, colour in key)
+        title = " &nbsp; ".join([f"<b>{html.escape(heading)}</b>", *names])
+        self.texts[row].setText("<br>".join([title, *map(html.escape, body.splitlines())]))

@@ -49,10 +49,11 @@ class StagesPage(LabPage):
         )
         for row, stage in enumerate(self.stages, start=1):
             self.reset(rows.plots[row])
-            self._draw_stage(rows.plots[row], [trace for trace in traces if trace.stage == stage])
-            rows.describe(row, stage, explanation(setup.detector, stage))
+            key = self._draw_stage(rows.plots[row], [trace for trace in traces if trace.stage == stage])
+            rows.describe(row, stage, explanation(setup.detector, stage), key)
 
-    def _draw_stage(self, plot: pg.PlotWidget, traces: list[Trace]) -> None:
+    def _draw_stage(self, plot: pg.PlotWidget, traces: list[Trace]) -> list[tuple[str, str]]:
+        key = []
         labels = list(dict.fromkeys(trace.label for trace in traces))
         for index, label in enumerate(labels):
             own = [trace for trace in traces if trace.label == label]
@@ -61,19 +62,18 @@ class StagesPage(LabPage):
             kind = next((k for k, name in enumerate(KINDS) if initial in (name, name[0])), None)
             colour = self.colour_of(index) if kind is None else self.theme.waves[kind]
             x, y = (np.concatenate([np.r_[getattr(t, name), np.nan] for t in own]) for name in ("times_s", "values"))
+            key.append((f"{'―' if own[0].is_curve else '●'}\xa0{label}", colour))
             if own[0].is_curve:
-                plot.plot(
-                    x, y, name=label, connect="finite", pen=pg.mkPen(colour, width=self.line_width + (kind is not None))
-                )
+                plot.plot(x, y, connect="finite", pen=pg.mkPen(colour, width=self.line_width + (kind is not None)))
             else:
                 symbol, size = ("x", 5) if "rejected" in label else ("o", 5 + 3 * self.line_width)
                 plot.plot(
                     x[:-1],
                     y[:-1],
-                    name=label,
                     pen=None,
                     symbol=symbol,
                     symbolSize=size,
                     symbolBrush=colour,
                     symbolPen=None,
                 )
+        return key

@@ -1,0 +1,46 @@
+"""What programs and users outside may rely on."""
+
+import inspect
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import ecgview
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_public_interface(header):
+    assert ecgview.__all__ == ["EcgviewError", "delineate", "open_record"]
+    assert list(inspect.signature(ecgview.open_record).parameters) == [
+        "path",
+        "fs",
+        "unit",
+        "gain",
+        "channels",
+        "decimal",
+    ]
+    record = ecgview.open_record(str(header))
+    assert (record.name, record.format, record.fs, record.n_samples, record.warnings) == ("rec", "wfdb", 500, 5000, ())
+    assert record.leads == ("II", "V5") and record.read(0, 7, leads=["V5"]).shape == (1, 7)
+    waves = ecgview.delineate(record, detector="pan-tompkins", params={"window_ms": 120}, leads=["II"])
+    first = {"lead": "II", "wave": "QRS", "onset": None, "peak": 250, "offset": None, "confidence": None}
+    assert len(waves) == 10 and next(iter(waves))._asdict() == first
+
+
+@pytest.mark.parametrize("words", ["--version", "--help", "detect --help", "score --help", "lab --help"])
+def test_help_loads_nothing_heavy(words):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "ecgview", *words.split()], capture_output=True, text=True
+    )
+    assert done.returncode == 0 and "ecgview" in done.stdout
+    assert "numpy" not in done.stderr and "PyQt6" not in done.stderr
+
+
+def test_the_lower_bounds_are_the_versions_that_are_tested():
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    tested = [line for line in (ROOT / "packaging/lowest.txt").read_text().splitlines() if not line.startswith("#")]
+    assert [line.replace("==", ">=") for line in tested] == declared
