@@ -21,6 +21,7 @@ def add_run(review, waves, detector="known"):
     chunks = review.sheet.chunks
     for index in range(len(chunks)):
         review.add_chunk(run_id, index, waves.between(*chunks.bounds(index)))
+    review.keeper.save()
     return run_id
 
 

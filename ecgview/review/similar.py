@@ -14,7 +14,7 @@ from ecgview.waves import ABSENT, KINDS, QRS, Wave, Waves, held_by
 _MARGIN_S = 3
 _AROUND_S = 0.06
 _REACH_S = 0.06
-_LIKENESS = {"P": 0.7, "QRS": SAME_SHAPE, "T": 0.8}
+_LIKENESS = {"P": 0.65, "QRS": SAME_SHAPE, "T": 0.75}
 _EXAMPLES = 9
 _OPEN = (State.UNREVIEWED, State.PROPAGATED)
 
@@ -110,48 +110,41 @@ class _Neighbourhood:
             yield wave.with_points(points)._replace(confidence=None)
 
 
-def _agreed_offsets(
-    record: Record, sheet: Sheet, pattern: _Pattern, points: list[int]
-) -> tuple[np.ndarray, np.ndarray]:
-    """From the reviewer's nearest corrections of such waves: the points' median places in the pattern, and shifts.
+def _agreed_places(record: Record, sheet: Sheet, pattern: _Pattern, points: list[int]) -> dict[int, int]:
+    """Where each point lies from the pattern's anchor: the median over the nearest such waves corrected by hand.
 
     One hand-set marker is as noisy as the detector's, and the median of several is steadier.
     """
     wave = pattern.wave
     here = _Neighbourhood(record, sheet, sheet.chunks.index_of(wave.anchor), pattern)
     rows, at = here.alike(wave.wave, [State.EDITED])
-    places: list[list[int]] = [[] for _ in points]
-    shifts: list[list[int]] = [[] for _ in points]
+    places: dict[int, list[int]] = {point: [] for point in points}
     for index in np.argsort(np.abs(at - wave.anchor))[:_EXAMPLES]:
         wave_id = int(here.view.ids[rows[index]])
-        now, was = sheet.mark(wave_id).wave.points, (sheet.original(wave_id) or wave).points
-        for column, point in enumerate(points):
-            if (new := now[point]) is not None and new != was[point] and wave_id >= 0:
-                places[column].append(new - int(at[index]))
-                shifts[column] += [] if (old := was[point]) is None else [new - old]
-    own = [(wave.points[point] or 0) - wave.anchor for point in points]
-    return (
-        np.array([np.median(each or [alone]) for each, alone in zip(places, own, strict=True)]),
-        np.array([np.median(each) if each else np.nan for each in shifts]),
-    )
+        now, detected = sheet.mark(wave_id).wave, sheet.original(wave_id)
+        for point in points:
+            if (new := now.points[point]) is not None and (not detected or new != detected.points[point]):
+                places[point].append(new - int(at[index]))
+    return {
+        point: round(np.median(found or [(wave.points[point] or 0) - wave.anchor])) for point, found in places.items()
+    }
 
 
-def _moved(here: _Neighbourhood, points: list[int], places: np.ndarray, shifts: np.ndarray) -> Iterator[Change]:
-    sheet = here.sheet
+def _moved(here: _Neighbourhood, places: dict[int, int]) -> Iterator[Change]:
     rows, at = here.alike(here.pattern.wave.wave, _OPEN)
-    for row, anchor, low, high in np.column_stack([rows, at, *here.room(rows, rows + 1)]).tolist():
-        before = sheet.marks.get(wave_id := int(here.view.ids[row])) or Mark(wave_id, here.view.waves.row(row))
-        detected, new = (sheet.original(wave_id) if before.edited else None) or before.wave, list(before.wave.points)
-        for point, place, shift in zip(points, places, shifts, strict=True):
-            # Alignment and the detector's own shifted mark err independently, so their mean beats either.
-            guesses = [
-                anchor + place,
-                *([] if (was := detected.points[point]) is None or np.isnan(shift) else [was + shift]),
-            ]
-            new[point] = min(max(round(sum(guesses) / len(guesses)), low), high)
+    found = zip(
+        here.view.waves.take(rows),
+        np.column_stack([here.view.ids[rows], at, *here.room(rows, rows + 1)]).tolist(),
+        strict=True,
+    )
+    for wave, (wave_id, anchor, low, high) in found:
+        before = here.sheet.marks.get(wave_id) or Mark(wave_id, wave)
+        new = tuple(
+            min(max(anchor + places[i], low), high) if i in places else old for i, old in enumerate(wave.points)
+        )
         given = [point for point in new if point is not None]
-        if given == sorted(given) and tuple(new) != before.wave.points and not before.judged:
-            yield Change(before, before._replace(wave=before.wave.with_points(new), edited="propagated"))
+        if given == sorted(given) and new != wave.points and not before.judged:
+            yield Change(before, before._replace(wave=wave.with_points(new), edited="propagated"))
 
 
 def _spread(
@@ -160,13 +153,13 @@ def _spread(
     old, new = change
     pattern = _Pattern.of(record, sheet, new.wave)
     points = [i for i in range(3) if old and old.wave.points[i] != new.wave.points[i]]
-    agreed = _agreed_offsets(record, sheet, pattern, points) if points else None
+    agreed = _agreed_places(record, sheet, pattern, points)
     for chunk in chunks:
         here = _Neighbourhood(record, sheet, chunk, pattern)
         if old is None:
             yield [Change(None, Mark(next(ids), wave, "propagated")) for wave in here.vacancies()]
         elif agreed:
-            yield list(_moved(here, points, *agreed))
+            yield list(_moved(here, agreed))
         else:
             marks = map(sheet.mark, here.view.ids[here.alike(old.wave.wave, _OPEN)[0]].tolist())
             yield [

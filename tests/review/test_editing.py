@@ -58,7 +58,6 @@ def test_any_edits_keep_order_add_up_replay_and_undo_to_the_detectors_output(dat
             assert [counts.tot(kind) for kind in range(3)] == np.bincount(reviewed, minlength=3).tolist()
             for lead in LONG.leads:
                 assert (np.diff(view.on_lead(lead).waves.points.ravel()) >= 0).all()
-        keeper.save()
         replayed = Review(LONG, keeper)
         assert (rows(replayed.sheet), table(replayed)) == (rows(sheet), table(review))
         while review.undo():

@@ -95,11 +95,12 @@ class User:
         QTest.keyClicks(QApplication.focusWidget(), text)
 
     def choose(self, action):
-        """Click a menu item."""
+        """Pick a menu item."""
         item = self.window.menus.actions[action]
         menu = next(top.menu() for top in self.window.menuBar().actions() if item in top.menu().actions())
         menu.popup(QPoint(0, 0))
-        QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(item).center())
+        menu.setActiveAction(item)
+        QTest.keyClick(menu, Qt.Key.Key_Return)
 
     def push(self, text, within=None):
         buttons = (within or self.window).findChildren(QAbstractButton)
