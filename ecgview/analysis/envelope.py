@@ -24,6 +24,13 @@ def extremes(low: np.ndarray, high: np.ndarray, size: int) -> tuple[np.ndarray, 
     return least, most
 
 
+def by_column(low: np.ndarray, high: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The range of each pixel column, given its first bin. Each reaches the one before, so the trace is unbroken."""
+    least, most = np.fmin.reduceat(low, starts, axis=-1), np.fmax.reduceat(high, starts, axis=-1)
+    before = np.r_[0, np.arange(len(starts) - 1)]
+    return np.where(np.isnan(least), np.nan, np.fmin(least, most[..., before])), np.fmax(most, least[..., before])
+
+
 class Envelope:
     """A stretch of a record in bins of `size` samples. It is NaN until `fill` has got there."""
 

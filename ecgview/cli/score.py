@@ -3,6 +3,7 @@
 import json
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ecgview.analysis.matching import TOLERANCE_MS
 from ecgview.analysis.scoring import Score, compare
@@ -13,13 +14,13 @@ from ecgview.errors import EcgviewError
 from ecgview.export import score_report
 from ecgview.export.error_plot import error_plot
 from ecgview.export.files import protect, replacing, write_csv
-from ecgview.export.validation import HEADER, Summary, validation_table
+from ecgview.export.validation import Summary, in_brief, validation_table
 from ecgview.formats.references import load_reference
 from ecgview.labels import Labels
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.sets import saved_review
-from ecgview.waves import KINDS
+from ecgview.waves import KINDS, Region
 
 
 def _load(name: str, record: Record) -> Labels:
@@ -35,10 +36,7 @@ def _print_table(rows: Sequence[Sequence[object]]) -> None:
 
 
 def _print_report(table: Sequence[Sequence[object]], score: Score) -> None:
-    columns = [
-        i for i, name in enumerate(HEADER) if name == "record" or name.endswith(("tot", "corr", "miss", "false"))
-    ]
-    _print_table([[row[index] for index in columns] for row in table])
+    _print_table(in_brief(table))
     for header, names, cells in (
         (("%", *KINDS), score_report.RATE_ROWS, score_report.rate_cells(score)),
         (("Error, ms", "mean ± SD", "CSE limit"), score_report.BOUNDARY_ROWS, score_report.boundary_cells(score)),
@@ -60,6 +58,9 @@ def run(args: Namespace) -> int:
             test = _load(args.test, record)
         else:
             test = Labels(detector, delineate(record, detector, params=params, leads=args.leads))
+        if args.leads and not reference.is_shared:
+            wanted = Region(0, record.n_samples, record.find_leads(args.leads))
+            reference = replace(reference, waves=reference.waves.take(wanted.holds(reference.waves)))
         if args.lead == FUSED and len(test.waves) and FUSED not in test.leads:
             raise EcgviewError(f"{test.name} has no fused rows; name a lead with --lead")
         lead = args.lead if args.lead in (None, FUSED) else record.find_leads([args.lead])[0]

@@ -61,7 +61,12 @@ def _on_the_tip(signal: np.ndarray, qrs: np.ndarray, fs: float) -> np.ndarray:
     # The labels mark the R wave however small it is. A QS complex has none, so its peak is its nadir.
     largest = largest_deflection(signal, qrs[:, ONSET], qrs[:, OFFSET])
     level, tip, extreme = (signal.take(at, mode="clip") for at in (qrs[:, ONSET], tips, largest))
-    return np.where(np.abs(tip - level) < _LEAST_R * np.abs(extreme - level), largest, tips)
+    share = np.abs(tip - level) / (np.abs(extreme - level) + 1e-12)
+    # A small R wave is judged with its neighbours, or noise would flip the mark from beat to beat.
+    small = share < 4 * _LEAST_R
+    if small.any():
+        share[small] = median_filter(share[small], 7, mode="mirror")
+    return np.where(share < _LEAST_R, largest, tips)
 
 
 def _run(strip: Strip, params: Params, probe: Probe) -> Waves:

@@ -107,3 +107,11 @@ def validation_table(summaries: Sequence[Summary]) -> list[Sequence[object]]:
     rows.append(["Totals", "", *sums, "", f"ecgview {__version__}", "", "", bias_note(total)])
     accuracy = ["Accuracy", "", "", *(cell for k in range(len(KINDS)) for cell in ("", total.accuracy(k), ""))]
     return [*rows, accuracy + [""] * (len(HEADER) - len(accuracy))]
+
+
+def in_brief(table: Sequence[Sequence[object]]) -> list[list[object]]:
+    """The columns that fit on a page: those of the paper's figure, and the false waves."""
+    columns = [
+        i for i, name in enumerate(HEADER) if name == "record" or name.endswith(("tot", "corr", "miss", "false"))
+    ]
+    return [[row[index] for index in columns] for row in table]

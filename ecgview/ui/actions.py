@@ -192,6 +192,7 @@ MENUS: dict[str, list[Action | None]] = {
         *(_filter(name, keys) for name, keys in zip(FILTERS, ("F", "", "", "Shift+F"), strict=True)),
         LINE,
         _window("theme", "Light or &dark", "F10", lambda window: window.toggle_theme()),
+        _workspace("focus", "Keyboard to the side panel, or back", "F6", lambda w: w.swap_focus()),
         _workspace("side_panel", "Side &panel", "F9", lambda w: w.panels.setVisible(w.panels.isHidden()),
                    checked=lambda w: not w.panels.isHidden()),
     ],

@@ -75,7 +75,7 @@ class Jobs(QWidget):
             self._running.pop(task)[0].deleteLater()
 
     def wind_up(self) -> None:
-        for task, (_, must_finish, _) in list(self._running.items()):
-            if must_finish:
-                task.wait()
+        for task, (_, must_finish, title) in list(self._running.items()):
+            if must_finish and task.wait() and task.error:
+                self.failed.emit(f"{title} failed: {task.error}")
             self._drop(task)

@@ -126,13 +126,13 @@ class MainWindow(QMainWindow):
             workspace.session.said.emit(f"Annotations beside this record: {', '.join(beside)}. Ctrl+R shows them.")
 
     def close_record(self) -> bool:
-        if workspace := self.workspace:
-            if not workspace.saving.ready_to_close():
-                return False
+        if (workspace := self.workspace) and not workspace.saving.ready_to_close():
+            return False
+        self.banner.clear(lasting_too=True)
+        if workspace:
             workspace.shut_down()
             workspace.hide()
             workspace.deleteLater()
-        self.banner.clear(lasting_too=True)
         self._show(None)
         return True
 

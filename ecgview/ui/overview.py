@@ -5,7 +5,7 @@ from PyQt6.QtCore import QRectF, Qt, QTimer
 from PyQt6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
-from ecgview.analysis.envelope import Envelope
+from ecgview.analysis.envelope import Envelope, by_column
 from ecgview.ui.paper.batches import draw_lines, draw_rects
 from ecgview.ui.session import Session
 from ecgview.ui.theme import pen, tinted
@@ -67,12 +67,7 @@ class Overview(QWidget):
         leads = self._session.record.leads
         row = leads.index("II") if "II" in leads else 0
         starts = np.linspace(0, self._envelope.low.shape[1], self.width(), endpoint=False).astype(int)
-        low, high = (
-            np.fmin.reduceat(self._envelope.low[row], starts),
-            np.fmax.reduceat(self._envelope.high[row], starts),
-        )
-        # Each column reaches its neighbour, so that a short record draws as a line.
-        low[1:], high[1:] = np.minimum(low[1:], high[:-1]), np.maximum(high[1:], low[:-1])
+        low, high = by_column(self._envelope.low[row], self._envelope.high[row], starts)
         if len(x := np.flatnonzero(np.isfinite(low))):
             least, most = np.percentile(low[x], 0.5), np.percentile(high[x], 99.5)
             y = 3 + (most - np.array([low[x], high[x]])) / max(most - least, 1e-6) * (_HEIGHT - _BAR - 6)

@@ -12,7 +12,7 @@ from ecgview import __version__
 from ecgview.analysis.intervals import GLOBAL, MEASURES, Beats, medians
 from ecgview.clock import format_time
 from ecgview.export.files import replacing
-from ecgview.export.validation import HEADER, bias_note, validation_table
+from ecgview.export.validation import bias_note, in_brief, validation_table
 from ecgview.export.writers import Snapshot
 from ecgview.review.measurements import chunk_beats
 from ecgview.ui.paper.grid import paint_grid
@@ -125,10 +125,7 @@ def _summarise(pages: _Pages, snapshot: Snapshot, strips: int) -> None:
     for warning in record.warnings:
         pages.line(f"Warning: {warning}")
     pages.line("Validation", heading=True)
-    columns = [
-        i for i, name in enumerate(HEADER) if name == "record" or name.endswith(("tot", "corr", "miss", "false"))
-    ]
-    header, counts, _, accuracy = ([row[i] for i in columns] for row in validation_table([summary]))
+    header, counts, _, accuracy = in_brief(validation_table([summary]))
     pages.table([[str(name).replace("_", " ") for name in header], counts, accuracy])
     pages.line(f"Reviewed: {format_time(summary.reviewed_s)} in {' '.join(summary.leads) or 'no lead'}."
                f" Tolerance: {summary.tolerance_text} ms. {bias_note(summary.counts)}")  # fmt: skip

@@ -26,7 +26,7 @@ class Task(QThread):
         super().__init__()
         self._work = work
         self._callbacks: tuple[Callable[[Any], object], Callable[[str], object]] | None = (on_item, on_end)
-        self._error = ""
+        self.error = ""
         self._produced.connect(self._deliver)
         self.finished.connect(self._end)
         # A cancelled task may outlive its owner, and Qt aborts if a running thread is destroyed.
@@ -53,7 +53,7 @@ class Task(QThread):
                     break
                 self._produced.emit(item)
         except Exception as error:
-            self._error = describe(error)
+            self.error = describe(error)
             if not isinstance(error, EcgviewError | OSError):
                 write_log(error)
         finally:
@@ -71,7 +71,7 @@ class Task(QThread):
         self._alive.discard(self)
         self.deleteLater()
         if callbacks:
-            callbacks[1](self._error)
+            callbacks[1](self.error)
 
     @classmethod
     def any_alive(cls) -> bool:

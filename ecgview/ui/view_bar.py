@@ -39,6 +39,7 @@ class ViewBar(QToolBar):
 
     def _choice(self, items: Sequence[tuple[str, object]], on_choice: Callable[..., None]) -> QComboBox:
         box = choice_box(on_choice)
+        box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for text, value in items:
             box.addItem(text, value)
         return box

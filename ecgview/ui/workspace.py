@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QGridLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
 
 from ecgview.review.review import Review
 from ecgview.ui.banner import Banner
@@ -18,6 +18,7 @@ from ecgview.ui.overview import Overview
 from ecgview.ui.panels.compare import ComparePanel
 from ecgview.ui.panels.counts import CountsPanel
 from ecgview.ui.panels.measure import MeasurePanel
+from ecgview.ui.panels.tabs import PanelTabs
 from ecgview.ui.propagation import Propagation
 from ecgview.ui.queueing import Queueing
 from ecgview.ui.saving import Saving
@@ -29,7 +30,7 @@ from ecgview.ui.theme import Theme
 from ecgview.ui.view_bar import ViewBar
 from ecgview.ui.widgets import scrolling
 
-_PANEL_WIDTH = 285
+_PANEL_WIDTH = 300
 
 
 class Workspace(QWidget):
@@ -44,8 +45,7 @@ class Workspace(QWidget):
         self.overview = Overview(session, self.cache.whole)
         self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
         self.counts = CountsPanel(session)
-        self.panels = QTabWidget()
-        self.panels.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.panels = PanelTabs()
         self.measure, self.details = MeasurePanel(session), Details(session, jobs)
         self.comparing, self.queueing = Comparing(session), Queueing(session, jobs)
         self.propagation = Propagation(session, jobs)
@@ -110,6 +110,10 @@ class Workspace(QWidget):
         self.session.theme = theme
         self.overview.redraw()
         self.session.view_changed.emit()
+
+    def swap_focus(self) -> None:
+        self.panels.show()
+        (self.panels if self.view.hasFocus() else self.view).setFocus(Qt.FocusReason.TabFocusReason)
 
     def escape(self) -> None:
         session = self.session

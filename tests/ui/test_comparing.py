@@ -61,3 +61,10 @@ def test_the_picked_beat_is_stored_as_the_template(reviewer):
     reviewer.wait()
     run = reviewer.session.sheet.run
     assert (run.detector, run.params["template_s"]) == ("template-correlation", 3.5)
+
+
+def test_the_panel_works_from_the_keyboard(labels, reviewer):
+    reviewer.press("F6", "Right", "Right", "Tab", "Down", "Down", "Down", "Esc")
+    reviewer.wait()
+    assert reviewer.workspace.comparing.choice.reference == "rec-expert.csv" and reviewer.view.hasFocus()
+    assert not reviewer.session.selected

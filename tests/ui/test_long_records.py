@@ -46,7 +46,7 @@ def test_the_visible_page_is_detected_first_and_a_closed_run_resumes(user, gate,
 
 def test_random_gestures_across_many_records_neither_crash_nor_leak(user, tmp_path):
     dialogs = {"Ctrl+O", "Ctrl+Shift+O", "Ctrl+W", "Ctrl+Q", "Ctrl+E", "Ctrl+Shift+E", "Ctrl+P", "Ctrl+C", "Ctrl+L"}
-    dialogs |= {"Ctrl+D", "Ctrl+T", "Ctrl+G", "F1", "F2", "F10", "F12", "L"}
+    dialogs |= {"Ctrl+D", "Ctrl+T", "Ctrl+G", "F1", "F2", "F10", "F12", "F6", "L"}
     keys = [action.keys[0] for actions in MENUS.values() for action in actions if action and action.keys]
     keys, rng, closed, sizes = sorted(set(keys) - dialogs), random.Random(0), [], []
     signal = ecg(250, 130)

@@ -34,7 +34,7 @@ class BeatPanel(QWidget):
         self.median_of = 0
         self._handles: dict[tuple[int, int], Handle] = {}
         self._shown: object = None
-        self._origin = 0
+        self._origin = self._level_at = 0
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         self._curves = [[plot.plot(connect="finite") for _ in range(2)] for plot in (self.magnified, self.median)]
@@ -92,6 +92,7 @@ class BeatPanel(QWidget):
         before, after = session.samples(_BEFORE_S), session.samples(_AFTER_S)
         onset = beat.limits[0, QRS_ON] - self._origin if len(beat) else np.nan
         level = before + (0 if np.isnan(onset) else max(round(onset), 1 - before)) - 1
+        self._level_at = self._origin - before + level
         this = record.read(self._origin - before, self._origin + after)
         median, self.median_of = median_beat(record, beats.at.astype(int), self._origin, before, after)
         time = np.r_[np.arange(-before, after), np.nan] * 1000 / record.fs
@@ -105,7 +106,7 @@ class BeatPanel(QWidget):
             )
             row = levelled[record.leads.index(lead)] if lead in record.leads else time * np.nan
             own.setData(time, row, pen=pg.mkPen(theme.trace, width=2), antialias=True)
-        plots.title(self.median, f"Median of {self.median_of} beats of this shape", theme)
+        plots.title(self.median, f"Median of the beats of this shape ({self.median_of})", theme)
 
     def _draw_limits(self, lead: str, view: View) -> None:
         session, theme, waves = self._session, self._session.theme, view.waves
@@ -138,7 +139,8 @@ class BeatPanel(QWidget):
                     + start
                     - self._origin
                 )
-                y = np.array([2 * (found.level - found.baseline), 0, 0])
+                zero = session.record.read(self._level_at, self._level_at + 1, [lead])[0, 0]
+                y = np.array([2 * found.level - found.baseline, found.baseline, found.baseline]) - np.nan_to_num(zero)
                 self._tangent.setData(session.ms(1) * x, y, pen=pg.mkPen(theme.accent, width=2), antialias=True)
                 text += f". QT by the tangent: {self.tangent_ms:.0f} ms"
         plots.title(self.magnified, text, theme)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, QVBoxLayout, QWidget
 
 from ecgview.analysis.scoring import Score
@@ -21,6 +22,7 @@ class ComparePanel(QWidget):
         self.test = choice_box(lambda name: comparing.choose(test=name))
         self.lead = choice_box(lambda name: comparing.choose(lead=name))
         self.learning = QCheckBox("Skip the first 5 minutes (EC57)")
+        self.learning.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.learning.clicked.connect(lambda on: comparing.choose(skip_learning=on))
         self.counts, self.rates = CountsTable(), Figures([f"{kind} %" for kind in KINDS], score_report.RATE_ROWS)
         self.boundaries = Figures(["Error, ms", "CSE limit"], score_report.BOUNDARY_ROWS)

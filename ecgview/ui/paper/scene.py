@@ -15,7 +15,7 @@ from ecgview.ui.paper.layout import Page, lay_out, measure_extents, to_scale
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.reference import paint_reference
-from ecgview.ui.paper.traces import Signals, paint_labels, paint_traces
+from ecgview.ui.paper.traces import Signals, paint_envelopes, paint_labels, paint_traces
 from ecgview.ui.theme import Theme, pen, tinted
 from ecgview.waves import Region, Waves
 
@@ -80,5 +80,8 @@ class Scene:
         if self.reference:
             paint_reference(painter, self.reference, theme)
         paint_labels(painter, page, self.record, self.options, self.caption, theme)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not page.zoomed_out)
-        paint_traces(painter, page, self.signals, theme, dots_per_px)
+        if page.zoomed_out:
+            paint_envelopes(painter, page, self.signals, theme)
+        else:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            paint_traces(painter, page, self.signals, theme, dots_per_px)

@@ -6,10 +6,10 @@ import numpy as np
 from PyQt6.QtCore import QPointF
 from PyQt6.QtGui import QFont, QPainter
 
-from ecgview.analysis.envelope import extremes
+from ecgview.analysis.envelope import by_column, extremes
 from ecgview.clock import format_time
 from ecgview.record import Record
-from ecgview.ui.paper.batches import draw_curve
+from ecgview.ui.paper.batches import draw_curve, draw_lines
 from ecgview.ui.paper.layout import Page, Panel, baselines
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.theme import Theme, pen
@@ -49,28 +49,45 @@ class Signals:
 
 
 def _outline(signals: Signals, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Sample numbers and values of a polyline that reaches both extremes of each bin of `size` values."""
-    if size < 3 and signals.step == 1:
+    """Sample numbers and values of a polyline that reaches both extremes of each bin of `size` samples."""
+    if size < 3:
         return signals.start + np.arange(signals.low.shape[1]), signals.low
     # Bins keep their place in the record, so that the trace does not shimmer as it scrolls.
-    before = (signals.start // signals.step) % size
+    before = signals.start % size
     low, high = (np.hstack([np.repeat(each[:, :1], before, axis=1), each]) for each in (signals.low, signals.high))
     low, high = extremes(low, high, size)
     middle = low + high
     falling = np.diff(middle, axis=1, append=middle[:, -1:]) + np.diff(middle, axis=1, prepend=middle[:, :1]) < 0
     values = np.stack([np.where(falling, high, low), np.where(falling, low, high)], axis=2).reshape(len(low), -1)
     bins = np.clip((np.arange(values.shape[1]) + 0.5) * size / 2 - before - 0.5, 0, signals.low.shape[1] - 1)
-    return signals.start + bins * signals.step, values
+    return signals.start + bins, values
 
 
 def paint_traces(painter: QPainter, page: Page, signals: Signals, theme: Theme, dots_per_px: float) -> None:
-    at, values = _outline(signals, max(1, int(1 / (page.px_per_sample * signals.step * dots_per_px))))
+    at, values = _outline(signals, max(1, int(1 / (page.px_per_sample * dots_per_px))))
     painter.setPen(pen(theme.trace))
     for panel in page.panels:
         if panel.lead in signals.leads:
-            part = slice(*np.searchsorted(at, [panel.start - signals.step + 1, panel.stop + signals.step - 1]))
+            part = slice(*np.searchsorted(at, [panel.start, panel.stop]))
             y = panel.baseline - values[signals.leads.index(panel.lead), part] * page.px_per_mv
             draw_curve(painter, page.x(at[part]), np.clip(y, -page.height, 2 * page.height))
+
+
+def paint_envelopes(painter: QPainter, page: Page, signals: Signals, theme: Theme) -> None:
+    """Zoomed out, each pixel column is a line from its least sample to its greatest."""
+    x = np.arange(page.left, page.x(page.stop))
+    at = page.start + (x - page.left) / page.px_per_sample
+    starts = np.clip((at - signals.start) // signals.step, 0, signals.low.shape[1] - 1).astype(int)
+    low, high = by_column(signals.low, signals.high, starts)
+    painter.setPen(pen(theme.trace))
+    for panel in page.panels:
+        if panel.lead in signals.leads:
+            row = signals.leads.index(panel.lead)
+            shown = (at >= panel.start) & (at < panel.stop) & np.isfinite(low[row])
+            top, bottom = np.clip(
+                panel.baseline - np.array([high[row], low[row]])[:, shown] * page.px_per_mv, 0, page.height
+            )
+            draw_lines(painter, x[shown], top, x[shown], bottom + 1)
 
 
 def set_font(painter: QPainter, page: Page, bold: bool = False) -> None:
