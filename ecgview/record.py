@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -39,6 +39,8 @@ class Record:
     padding: int = 0
     """Samples at the end that are no signal."""
     lacks_unit: bool = False
+    patient: str = field(default="", repr=False)
+    """Name, ID and birth date as the file spells them. Only a report that the user asks for by name may show it."""
 
     @classmethod
     def from_samples(cls, samples: np.ndarray, fs: float, leads: Sequence[str], name: str = "signal") -> "Record":

@@ -138,6 +138,7 @@ def _export(parser: ArgumentParser) -> None:
         "--format", choices=("csv", "wfdb", "aecg", "pdf", "measurements", "audit"), default="csv", help="default: csv"
     )
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=True)
+    parser.add_argument("--with-patient", action="store_true", help="put the name, ID and birth date on the PDF")
     _add_review(parser)
 
 

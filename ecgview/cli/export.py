@@ -14,16 +14,18 @@ from ecgview.review.completion import completing
 from ecgview.review.review import Review
 
 
-def _write_pdf(path: Path, snapshot: Snapshot) -> None:
+def _write_pdf(path: Path, snapshot: Snapshot, named: bool) -> None:
     require_qt()
     from ecgview.ui.app import without_display
     from ecgview.ui.report import write_report
 
     with without_display():
-        write_report(path, snapshot)
+        write_report(path, snapshot, named=named)
 
 
 def run(args: Namespace) -> int:
+    if args.with_patient and args.format != "pdf":
+        raise EcgviewError("--with-patient needs --format pdf; no other export names the patient")
     record = open_input(args.file, args)
     protect(args.output, record)
     if args.review and args.review not in location.saved_reviews(record):
@@ -33,5 +35,8 @@ def run(args: Namespace) -> int:
             print(f"ecgview: warning: {args.file} has not been reviewed, so its waves are uncorrected", file=sys.stderr)
         for _ in completing(review):
             pass
-        (_write_pdf if args.format == "pdf" else WRITERS[args.format])(args.output, Snapshot.of(review))
+        if args.format == "pdf":
+            _write_pdf(args.output, Snapshot.of(review), args.with_patient)
+        else:
+            WRITERS[args.format](args.output, Snapshot.of(review))
     return 0

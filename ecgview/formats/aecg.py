@@ -11,7 +11,7 @@ import numpy as np
 
 from ecgview.formats import xml
 from ecgview.formats.fiducials import Fiducial, joined, labels_of
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per
+from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per, patient_line
 from ecgview.labels import Labels
 from ecgview.leads import FUSED, standard_name
 from ecgview.waves import OFFSET, ONSET, PEAK, Wave
@@ -126,6 +126,15 @@ def _marks(parent: Element, clock: _Clock, outer_leads: list[str]) -> Iterator[W
             yield from (Fiducial(lead, kind, at, point) for point, at in given if (kind := kinds[point]))
 
 
+def _patient(root: Element) -> str:
+    name = root.find(".//subjectDemographicPerson/name")
+    return patient_line(
+        "" if name is None else " ".join(name.itertext()),
+        patient_id=xml.attribute(root, ".//trialSubject/id", "extension"),
+        born=xml.attribute(root, ".//subjectDemographicPerson/birthTime", "value"),
+    )
+
+
 def open_source(path: Path, overrides: Overrides) -> Source:
     root, warnings = xml.parse(xml.read_text(path))
     every = root.findall("component/series")
@@ -153,4 +162,4 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         marks = list(_marks(annotations, clock, []))
         rows = [*(m for m in marks if isinstance(m, Wave)), *joined((m for m in marks if isinstance(m, Fiducial)), fs)]
         labels += labels_of("embedded" if number == 1 else f"embedded-{number}", rows, length)
-    return replace(source, labels=tuple(labels))
+    return replace(source, labels=tuple(labels), patient=_patient(root))

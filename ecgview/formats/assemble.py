@@ -171,6 +171,7 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
         derived=frozenset(derived),
         labels=source.labels,
         padding=source.padding,
+        patient=source.patient,
         lacks_unit=not (overrides.unit or overrides.gain) and not all(channel.unit for channel in channels),
     )
     return replace(record, warnings=(*source.warnings, *signal_warnings(record)))

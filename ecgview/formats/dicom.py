@@ -12,7 +12,7 @@ import numpy as np
 
 from ecgview.errors import RecordError, describe
 from ecgview.formats.fiducials import Fiducial, joined, labels_of
-from ecgview.formats.source import Channel, Overrides, Piece, Source, cut_off, from_pieces, read_whole
+from ecgview.formats.source import Channel, Overrides, Piece, Source, cut_off, from_pieces, patient_line, read_whole
 from ecgview.leads import CODES, FUSED, standard_name
 from ecgview.waves import OFFSET, ONSET, PEAK
 
@@ -105,6 +105,12 @@ def _fiducials(dataset: Any, strips: list[int], median_length: int) -> list[Fidu
     return [fiducial for group in ordered[of_median:] for fiducial in group]
 
 
+def _patient(dataset: Any) -> str:
+    name, patient_id, born = (str(dataset.get(key) or "") for key in ("PatientName", "PatientID", "PatientBirthDate"))
+    family, _, given = name.partition("^")
+    return patient_line(family, given.replace("^", " "), patient_id, born)
+
+
 def _source(path: Path, dataset: Any) -> Source:
     groups = dataset.get("WaveformSequence")
     if not groups:
@@ -120,6 +126,7 @@ def _source(path: Path, dataset: Any) -> Source:
     pieces = [piece._replace(start=piece.start - round(origin_s * piece.channel.fs)) for piece in pieces]
     held_s, claimed_s = len(pieces[-1].values) / pieces[-1].channel.fs, seconds[strips[-1]]
     source = from_pieces("dicom", path, pieces, [cut_off(path, held_s, claimed_s)] * (held_s < claimed_s - 1e-9))
+    source = replace(source, patient=_patient(dataset))
     median_length = max((groups[index].NumberOfWaveformSamples for index in medians), default=0)
     try:
         waves = joined(_fiducials(dataset, strips, median_length), source.channels[0].fs)

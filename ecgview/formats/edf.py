@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.errors import RecordError
-from ecgview.formats.source import Channel, Overrides, Source, cut_off, read_bytes
+from ecgview.formats.source import Channel, Overrides, Source, cut_off, patient_line, read_bytes
 from ecgview.formats.text import decode
 from ecgview.formats.wfdb_signal import unpack_24
 
@@ -102,6 +102,15 @@ def _runs(onset_s: Callable[[int], float], count: int, duration_s: float) -> lis
     return sorted(runs)
 
 
+def _patient(head: bytes) -> str:
+    """Free text in EDF. EDF+ has code, sex, birth date and name, with X for unknown and _ for a space."""
+    text = _text(head[8:88])
+    if head[193:196] != b"DF+" or len(fields := text.split()) < 4:
+        return text
+    code, _, born, name = ("" if field == "X" else field for field in fields[:4])
+    return patient_line(name.replace("_", " "), patient_id=code, born=born)
+
+
 def open_source(path: Path, overrides: Overrides) -> Source:
     head = read_bytes(path, 0, _BLOCK)
     count = int(_text(head[252:256])) if len(head) == _BLOCK else 0
@@ -156,4 +165,4 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         samples -= np.array([baselines[row] for row in rows])[:, None]
         return samples
 
-    return Source("edf", tuple(channels), read, (path,), tuple(warnings))
+    return Source("edf", tuple(channels), read, (path,), tuple(warnings), patient=_patient(head))

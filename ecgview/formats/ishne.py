@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.errors import RecordError
-from ecgview.formats.source import Channel, Overrides, Source, cut_off, read_bytes
+from ecgview.formats.source import Channel, Overrides, Source, cut_off, iso_date, patient_line, read_bytes
+from ecgview.formats.text import terminated
 from ecgview.labels import Labels
 from ecgview.leads import FUSED, TWELVE
 from ecgview.waves import ABSENT, QRS, Waves
@@ -28,6 +29,11 @@ def _data_offset(header: bytes) -> int:
         raise RecordError("its ISHNE header is cut off; copy it again")
     comment_bytes, _, _, offset = struct.unpack_from("<4i", header, 10)
     return offset if offset >= _HEADER_BYTES else _HEADER_BYTES + max(comment_bytes, 0)
+
+
+def _patient(header: bytes) -> str:
+    given, family, patient_id, day, month, year = struct.unpack_from("<40s40s20s4x3h", header, 28)
+    return patient_line(terminated(family), terminated(given), terminated(patient_id), iso_date(year, month, day))
 
 
 def open_source(path: Path, overrides: Overrides) -> Source:
@@ -56,7 +62,7 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         stored = np.frombuffer(data, "<i2", len(data) // (2 * count) * count).reshape(-1, count).T[list(rows)]
         return np.where(stored == _LEAD_FAULT, np.float32(np.nan), stored)
 
-    return Source("ishne", channels, read, (path,), tuple(warnings))
+    return Source("ishne", channels, read, (path,), tuple(warnings), patient=_patient(header))
 
 
 def read_beats(name: str, path: Path) -> Labels:

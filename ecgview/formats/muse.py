@@ -2,12 +2,15 @@
 
 import base64
 import zlib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ecgview.formats import xml
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces
+from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, patient_line
+
+_PATIENT = ("PatientLastName", "PatientFirstName", "PatientID", "DateofBirth")
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -34,4 +37,5 @@ def open_source(path: Path, overrides: Overrides) -> Source:
             pieces.append(Piece(channel, 0, np.frombuffer(data, f"<i{size}", len(data) // size)))
     if not pieces:
         raise xml.nothing_found("rhythm strip", warnings)
-    return from_pieces("muse", path, pieces, warnings)
+    patient = patient_line(*(root.findtext(f"PatientDemographics/{tag}", "") for tag in _PATIENT))
+    return replace(from_pieces("muse", path, pieces, warnings), patient=patient)

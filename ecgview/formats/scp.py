@@ -2,6 +2,7 @@
 
 import binascii
 import struct
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,12 +10,13 @@ import numpy as np
 
 from ecgview.errors import RecordError
 from ecgview.formats.scp_coding import Table, decode, read_tables, undo_differences
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, read_whole
+from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, iso_date, patient_line, read_whole
+from ecgview.formats.text import terminated
 from ecgview.leads import CODES
 
 _MOST_MEGABYTES = 64
 _SECTION_HEADER = 16
-_TABLES, _LEADS, _BEATS, _REFERENCE, _RHYTHM = 2, 3, 4, 5, 6
+_PATIENT, _TABLES, _LEADS, _BEATS, _REFERENCE, _RHYTHM = 1, 2, 3, 4, 5, 6
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -29,7 +31,7 @@ def _sections(content: bytes) -> dict[int, bytes]:
     sections = {}
     for number, size, position in struct.iter_unpack("<HII", pointers[: len(pointers) // 10 * 10]):
         section = content[max(position - 1, 0) :][:size]
-        if size > _SECTION_HEADER and _TABLES <= number <= _RHYTHM and len(section) > _SECTION_HEADER:
+        if size > _SECTION_HEADER and _PATIENT <= number <= _RHYTHM and len(section) > _SECTION_HEADER:
             if struct.unpack_from("<H", section, 2)[0] != number:
                 raise RecordError(
                     "its sections are not where SCP-ECG says, as in some handheld devices' own dialects;"
@@ -41,6 +43,17 @@ def _sections(content: bytes) -> dict[int, bytes]:
             "it has no rhythm data (SCP-ECG sections 3 and 6), or is cut off before them; export it again"
         )
     return sections
+
+
+def _patient(section: bytes) -> str:
+    """Section 1 is a list of tag, length and value. Tags 0 to 2 are the names and the ID, and 5 is the birth date."""
+    fields, at = {}, 0
+    while at + 3 <= len(section):
+        tag, length = struct.unpack_from("<BH", section, at)
+        fields[tag], at = section[at + 3 : at + 3 + length], at + 3 + length
+    born = iso_date(*struct.unpack_from("<HBB", fields.get(5, b"") + bytes(4)))
+    family, given, patient_id = (terminated(fields.get(tag, b"")) for tag in range(3))
+    return patient_line(family, given, patient_id, born)
 
 
 class _Block(NamedTuple):
@@ -138,4 +151,4 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         for number, ((first, _, code), signal) in enumerate(zip(leads, signals, strict=True), start=1)
         if len(signal)
     ]
-    return from_pieces("scp", path, pieces, warnings)
+    return replace(from_pieces("scp", path, pieces, warnings), patient=_patient(sections.get(_PATIENT, b"")))

@@ -8,9 +8,10 @@ import numpy as np
 
 from ecgview.errors import RecordError, describe
 from ecgview.formats import xml
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces
+from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, patient_line
 
 _STRIP_S = 10
+_PATIENT = ("name/lastname", "name/firstname", "patientid", "age/dateofbirth")
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -45,4 +46,5 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     warnings = [f"The last {padding / fs:.1f} s are padding and a calibration pulse, left out of detection."] * bool(
         padding
     )
-    return replace(from_pieces("sierra", path, pieces, warnings), padding=padding)
+    patient = patient_line(*(root.findtext(f".//generalpatientdata/{tag}", "") for tag in _PATIENT))
+    return replace(from_pieces("sierra", path, pieces, warnings), padding=padding, patient=patient)

@@ -70,6 +70,18 @@ class Source:
     """Samples at the end that are no signal."""
     doubt: str = ""
     """Why the numbers may have been misread: the user must say what the decimal mark is."""
+    patient: str = ""
+
+
+def patient_line(family_name: str = "", given_name: str = "", patient_id: str = "", born: str = "") -> str:
+    """The date stays as it is written, since some formats leave the order of day and month to the locale."""
+    parts = (("", family_name), ("", given_name), ("ID ", patient_id), ("born ", born))
+    return ", ".join(label + " ".join(text.split()) for label, text in parts if text.strip())
+
+
+def iso_date(year: int, month: int, day: int) -> str:
+    """Empty for the zeros and negative numbers that stand for an unknown date."""
+    return f"{year}-{month:02}-{day:02}" if min(year, month, day) > 0 else ""
 
 
 def cut_off(file: Path, held_s: float, claimed_s: float) -> str:

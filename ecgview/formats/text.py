@@ -33,6 +33,11 @@ def decode(content: bytes) -> str:
     return content.decode(encoding_of(content), errors="replace").replace("\ufeff", "")
 
 
+def terminated(field: bytes) -> str:
+    """The text of a binary field, which ends at its first zero byte."""
+    return decode(field.partition(b"\0")[0])
+
+
 def lines_of(content: bytes) -> list[str]:
     """DOS ends a file with Ctrl+Z."""
     return decode(content).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")

@@ -97,6 +97,8 @@ MENUS: dict[str, list[Action | None]] = {
         _workspace("export_measurements", "Export the &measurements…", "", exports.export, "measurements"),
         _workspace("export_audit", "Export the &audit trail…", "", exports.export, "audit"),
         _workspace("export_pdf", "&PDF report…", "Ctrl+P", exports.export, "pdf"),
+        _workspace("export_named_pdf", "PDF report with the pa&tient's name…", "", exports.export, "pdf", True,
+                   enabled=lambda w: w.session.record.patient),
         LINE,
         _workspace("copy_view", "Cop&y the view", "Ctrl+C", exports.copy_view),
         _workspace("save_png", "Save the view as P&NG…", "", exports.save_view, "png"),

@@ -134,8 +134,10 @@ def _summarise(pages: _Pages, snapshot: Snapshot, strips: int) -> None:
     pages.line("[ onset, ▽ peak, ] offset. P blue, QRS orange, T green. Pulses: hollow if unreviewed, solid if edited.")
 
 
-def write_report(path: Path, snapshot: Snapshot, view: ViewOptions | None = None) -> None:
-    """`view` lends its leads, layout, filters and position, but never its scale."""
+def write_report(path: Path, snapshot: Snapshot, view: ViewOptions | None = None, named: bool = False) -> None:
+    """`view` lends its leads, layout, filters and position, but never its scale. `named` heads each page with
+    the patient's identity.
+    """
     record = snapshot.record
     options = replace(view or ViewOptions(record.leads), speed=STANDARD_SPEED, gain=STANDARD_GAIN)
     starts = _strip_starts(snapshot, view.start if view else None)
@@ -151,7 +153,9 @@ def write_report(path: Path, snapshot: Snapshot, view: ViewOptions | None = None
     with QPainter(writer) as painter:
         painter.scale(_DOTS_PER_MM / _MM, _DOTS_PER_MM / _MM)
         painter.translate(_LEFT * _MM, _TOP * _MM)
-        pages = _Pages(writer, painter, f"{record.name}  ·  ecgview {__version__}  ·  not a certified medical device")
+        patient = [record.patient or "No patient's identity was found in the file"] * named
+        heading = [record.name, f"ecgview {__version__}", "not a certified medical device", *patient]
+        pages = _Pages(writer, painter, "  ·  ".join(heading))
         _summarise(pages, snapshot, len(starts))
         for scene in _scenes(snapshot, options, starts):
             pages.strip(scene)

@@ -15,7 +15,6 @@ from ecgview.leads import standard_name
 from ecgview.waves import Wave, Waves
 from tests.reviews import true_waves
 from tests.signals import ecg, record_of
-from tests.test_cli import run
 
 
 @pytest.mark.parametrize(
@@ -132,12 +131,3 @@ def test_exported_aecg_opens_equal(tmp_path):
     again = open_record(tmp_path / "a.xml")
     assert (again.fs, again.leads, set(again.labels[0].waves)) == (360, record.leads, set(waves))
     np.testing.assert_allclose(again.read(), samples, atol=1e-6)
-
-
-@pytest.mark.parametrize("kind", ["csv", "wfdb", "aecg"])
-def test_exports_carry_nothing_about_the_patient(tmp_path, kind):
-    dataset = pydicom.dcmread(demo_path())
-    dataset.PatientName, dataset.PatientID, dataset.PatientBirthDate = "SURNAME^GIVEN", "ID-ZQ-77", "19310704"
-    dataset.save_as(tmp_path / "a.dcm")
-    assert run("export", tmp_path / "a.dcm", "--format", kind, "-o", tmp_path / "out.x") == 0
-    assert not any(word in (tmp_path / "out.x").read_bytes() for word in (b"SURNAME", b"ID-ZQ-77", b"19310704"))

@@ -56,12 +56,12 @@ def _target_for(workspace: Workspace, name: str) -> Path | None:
     return path
 
 
-def export(workspace: Workspace, name: str) -> None:
+def export(workspace: Workspace, name: str, named: bool = False) -> None:
     """Ask for a file, and write it in the background from the review as it is now."""
     if not (path := _target_for(workspace, name)):
         return
     session, snapshot = workspace.session, Snapshot.of(workspace.session.review)
-    write = partial(write_report, view=session.options) if name == "pdf" else WRITERS[name]
+    write = partial(write_report, view=session.options, named=named) if name == "pdf" else WRITERS[name]
     partly = " Detection is not finished, so some of the record has no waves." * bool(snapshot.sheet.missing_chunks)
 
     def work() -> Iterator[str]:
