@@ -33,11 +33,11 @@ class Wave(NamedTuple):
 
     @property
     def first(self) -> int:
-        return min(point for point in self.points if point is not None)
+        return min(point for point in self.points if point is not None) if self.onset is None else self.onset
 
     @property
     def last(self) -> int:
-        return max(point for point in self.points if point is not None)
+        return max(point for point in self.points if point is not None) if self.offset is None else self.offset
 
     @property
     def anchor(self) -> int:

@@ -114,14 +114,14 @@ def whole_day(folder):
     assert not window.workspace.detection.running
     settle()
     review = window.workspace.session.review
-    sheet, snapshot = review.sheet, Snapshot.of(review)
+    sheet, snapshot, found = review.sheet, Snapshot.of(review), []
     for name, work in {
         "Ranking the queue, the first time": lambda: [queue.shortlist(sheet, chunk) for chunk in sheet.detected],
         "The next doubtful wave after that": window.workspace.queueing.forward,
         "Similar beats within five minutes": lambda: list(
             to_similar_beats(record, sheet, review.done[5].edit, 0, 216_000)
         ),
-        "Similar beats in the whole day": lambda: list(
+        "Similar beats in the whole day": lambda: found.extend(
             to_similar_beats(record, sheet, review.done[5].edit, 0, 1 << 40)
         ),
         "The trend": lambda: list(global_beats(sheet, record)),
@@ -129,6 +129,8 @@ def whole_day(folder):
         "Exporting the waves": lambda: WRITERS["csv"](folder / "out", snapshot),
     }.items():
         rows.append([name, f"{timed(work):.2f}"])
+    applying = timed(lambda: window.workspace.session.do(found[-1]))
+    rows.append([f"Applying a correction to {len(found[-1].changes):,} similar waves", f"{applying:.2f}"])
     window.close()
     publish(PAGE, "day", table(["Work", "Seconds"], rows))
 
