@@ -33,8 +33,8 @@ from ecgview.ui.tasks import Task
 from ecgview.ui.theme import LIGHT
 from ecgview.ui.widgets import ok_cancel, plain_label
 
-_UNITS = {"": None, "mV": "mV", "µV": "uV", "V": "V", "nV": "nV", "Unknown: show as uncalibrated": UNCALIBRATED}
-_MARKS = {"": None, "Point: 1.5": ".", "Comma: 1,5": ","}
+_UNITS = {"mV": "mV", "µV": "uV", "V": "V", "nV": "nV", "Unknown: show as uncalibrated": UNCALIBRATED}
+_MARKS = {"Point: 1.5": ".", "Comma: 1,5": ","}
 _ASKED = {
     "fs": "the sampling rate",
     "unit": "the unit",
@@ -48,7 +48,7 @@ class _Preview(QWidget):
     def __init__(self, record: Record) -> None:
         super().__init__()
         self.record = record
-        self.setMinimumSize(640, 300)
+        self.setMinimumSize(640, 240)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         options = ViewOptions(self.record.leads[:3], pulses=())
@@ -57,8 +57,9 @@ class _Preview(QWidget):
             Scene.still(self.record, options, self.width(), self.height(), TRUE_SIZE).paint(painter, LIGHT, 1)
 
 
-def _choices(items: Mapping[str, str | None], current: str | None) -> QComboBox:
+def _choices(items: Mapping[str, str], current: str | None, needed: bool) -> QComboBox:
     box = QComboBox()
+    box.addItem("Please choose" if needed else "As in the file")
     for text, value in items.items():
         box.addItem(text, value)
     box.setCurrentIndex(max(0, box.findData(current)))
@@ -84,7 +85,8 @@ class SignalSettingsDialog(QDialog):
         self.fs, self.gain = (QLineEdit(f"{overrides[name]:g}" if name in overrides else "") for name in ("fs", "gain"))
         self.fs.setPlaceholderText("needed" if "fs" in needs else f"{draft.fs:g}")
         self.gain.setPlaceholderText("as in the file")
-        self.unit, self.decimal = _choices(_UNITS, overrides.get("unit")), _choices(_MARKS, overrides.get("decimal"))
+        self.unit = _choices(_UNITS, overrides.get("unit"), draft.lacks_unit)
+        self.decimal = _choices(_MARKS, overrides.get("decimal"), "decimal" in needs)
         self.channels = QListWidget()
         for name in draft.channels:
             ticked = name in draft.leads and "channels" not in needs
@@ -100,6 +102,7 @@ class SignalSettingsDialog(QDialog):
             changed.connect(self._try_soon)
         self._arrange(draft.format == "csv")
         self._report(draft, needs)
+        self.resize(1040, 420)
 
     def _arrange(self, is_text: bool) -> None:
         form, row, column = QFormLayout(), QHBoxLayout(), QVBoxLayout(self)
@@ -149,9 +152,10 @@ class SignalSettingsDialog(QDialog):
 
     def _report(self, record: Record, needs: Sequence[str]) -> None:
         missing = [_ASKED[name] for name in (*needs, *["unit"] * record.lacks_unit)]
-        advice = "A normal QRS is about 1 mV high, like the pulse at the left, and beats come about 25 mm apart."
-        asking = f"The file does not say enough. Please give {' and '.join(missing)}. " if missing else ""
-        self.remarks.setText(asking + advice)
+        lines = [f"The file does not say enough. Please give {' and '.join(missing)}."] * bool(missing)
+        lines += [f"Until then the preview is drawn as if at {record.fs:g} Hz."] * ("fs" in needs)
+        advice = "A normal QRS is about two large squares high, and beats come about five large squares apart."
+        self.remarks.setText("\n".join(filter(None, (" ".join(lines), advice))))
         self.preview.record = replace(record, n_samples=min(record.n_samples, round(10 * record.fs)))
         self.preview.update()
         self._allow(None if missing else record)

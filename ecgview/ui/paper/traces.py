@@ -135,4 +135,6 @@ def paint_labels(
     for second in np.arange(np.ceil(page.start / record.fs / tick), page.stop / record.fs / tick) * tick:
         x = page.x(second * record.fs)
         painter.drawLine(QPointF(x, 0), QPointF(x, 1.5 * page.mm))
-        painter.drawText(QPointF(x + 0.7 * page.mm, 3.3 * page.mm), format_time(second, int(tick < 1)))
+        label = format_time(second, int(tick < 1))
+        if x + page.mm + painter.fontMetrics().horizontalAdvance(label) <= page.width:
+            painter.drawText(QPointF(x + 0.7 * page.mm, 3.3 * page.mm), label)
