@@ -1,6 +1,7 @@
 """Samples as delimited text, however it was saved."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -20,12 +21,14 @@ from ecgview.leads import names_an_ecg
 MOST_MEGABYTES = 1024
 _FOOTER_LINES = 6
 _SAMPLED_ROWS = 2000
+_BINARY = re.compile("[\0-\6]")
 _OWN_EXPORTS = ("record,leads,", "record,lead,", "record,step,")
 
 
 def recognises(path: Path, head: bytes) -> bool:
     lines = lines_of(head)
-    if any("\0" in line for line in lines[:-1]) or looks_like_waves(head) or lines[0].startswith(_OWN_EXPORTS):
+    # A file that a crash cut off may end in zeros.
+    if _BINARY.search("".join(lines).rstrip("\0")) or looks_like_waves(head) or lines[0].startswith(_OWN_EXPORTS):
         return False
     try:
         return find_layout(lines[:-1] if len(lines) > 2 else lines) is not None

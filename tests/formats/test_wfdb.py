@@ -72,3 +72,8 @@ def test_flat_leads_and_invalid_samples_are_reported(tmp_path):
 
 def test_segments_are_not_listed_as_records(data):
     assert [path.stem for path in records_in(data / "formats/wfdb/multiseg-variable")] == ["s25047-2704-05-04-10-44"]
+
+
+@pytest.mark.parametrize("database", ["mitdb", "qtdb", "ludb"])
+def test_no_signal_or_annotation_file_of_a_database_is_taken_for_a_recording(data, database):
+    assert set(records_in(data / database)) == set((data / database).glob("*.hea"))
