@@ -33,16 +33,27 @@ NOISES = {"Baseline wander": Noise(wander_mv=1), "Mains hum": Noise(hum_mv=1), "
 LEVELS_DB = (24, 18, 12, 6, 0)
 
 
-def detect(database, output, spoil=None):
-    rows, seconds, hours = [COLUMNS], 0, 0
+def detect(database, output, spoil=Record.read):
+    rows = [COLUMNS]
     for record in map(open_labelled, headers(database, HELD_OUT[database])):
-        samples = spoil(record) if spoil else record.read()
-        start = time.perf_counter()
-        waves = delineate(Record.from_samples(samples, record.fs, record.leads), "neural")
-        seconds, hours = seconds + time.perf_counter() - start, hours + len(samples) * record.duration_s / 3600
-        rows += wave_rows(record.name, waves)
+        rows += wave_rows(record.name, delineate(Record.from_samples(spoil(record), record.fs, record.leads), "neural"))
     write_csv(output, rows)
-    return seconds / hours
+
+
+def speed(folder):
+    """It must run first, so that loading the net is timed, as it is for the peer."""
+    rows = []
+    for database, label in (("ludb", "LUDB, 10 s each"), ("mitdb", "MIT-BIH, 30 min each")):
+        seconds = hours = 0
+        for record in map(open_labelled, headers(database)):
+            held = Record.from_samples(record.read(), record.fs, record.leads)
+            start = time.perf_counter()
+            delineate(held, "neural")
+            seconds, hours = seconds + time.perf_counter() - start, hours + len(held.leads) * held.duration_s / 3600
+        peer = run_peer("openecg", DATA / database, folder / "peer.csv", first_lead=database != "ludb")
+        rows.append([label, f"{seconds / hours:.2f}", f"{peer:.2f}", f"{peer * hours / seconds:.1f}×"])
+    text = table(["Records", "`neural`, one thread", "openecg, two threads", "Speed against openecg"], rows)
+    publish(PAGE, "speed", f"{text}\n\nMeasured on {hardware()}.")
 
 
 def f1(result):
@@ -56,9 +67,9 @@ def figures(results):
 
 
 def against_peers(folder):
-    rows, speed = [], {}
+    rows = []
     for database, names in HELD_OUT.items():
-        speed["neural", database] = detect(database, folder / f"{database}.csv")
+        detect(database, folder / f"{database}.csv")
         (folder / database).mkdir()
         for file in (file for name in names for file in (DATA / database).glob(f"{name}.*")):
             shutil.copyfile(file, folder / database / file.name)
@@ -75,20 +86,12 @@ def against_peers(folder):
     for peer, label in PEERS.items():
         results = []
         for database, names in HELD_OUT.items():
-            speed[peer, database] = run_peer(
-                peer, folder / database, folder / "peer.csv", first_lead=database != "ludb"
-            )
+            run_peer(peer, folder / database, folder / "peer.csv", first_lead=database != "ludb")
             results.append(score(database, folder / "peer.csv", names))
         rows.append([label, *figures(results)])
     header = ["", "LUDB, corrections", "LUDB, F1 of P / QRS / T", "QT Database, corrections", "MIT-BIH, failures, %"]
     share = wrong_in_least_confident_fifth()
-    ratios = [speed["openecg", db] / speed["neural", db] for db in ("mitdb", "ludb")]
-    remark = (
-        f"The least confident fifth of its LUDB waves holds {share:.0f} % of the wrong ones.\n"
-        f"The whole pipeline takes {speed['neural', 'mitdb']:.2f} s per lead-hour on one thread.\n"
-        f"Against openecg on two, it is {ratios[0]:.1f} times as fast on MIT-BIH\n"
-        f"and {ratios[1]:.1f} times on LUDB ({hardware()})."
-    )
+    remark = f"The least confident fifth of `neural`'s LUDB waves holds {share:.0f} % of the wrong ones."
     publish(PAGE, "peers", f"{table(header, rows)}\n\n{remark}")
 
 
@@ -140,5 +143,5 @@ def by_noise(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for section in (against_peers, by_rhythm, by_noise):
+        for section in (speed, against_peers, by_rhythm, by_noise):
             section(Path(scratch))

@@ -94,26 +94,60 @@ def propagation(names=HELD_OUT["qtdb"], detectors=(("neural", True), ("neural", 
     return table(["Waves from", "Labelled waves", "Actions by hand", "With propagation", "Saved"], rows)
 
 
+def ranked(sheet, reference):
+    """The queue within the labelled spans, and its entries as waves."""
+    rows = queue.doubts(sheet, 0)
+    spots = Waves.of(sheet.leads, rows["lead"], rows["kind"], np.repeat(rows["at"], 3))
+    labelled = held_by(reference.covered, spots)
+    return rows[labelled], spots.take(labelled)
+
+
+def settle(review, doubt, label, is_wrong):
+    """Makes the edit that one entry of the queue calls for."""
+    sheet = review.sheet
+    if doubt.id == queue.NO_WAVE:
+        if label and operations.placed(sheet, label):
+            review.do(operations.add(sheet, [label]))
+    elif not is_wrong:
+        review.do(operations.judge(sheet, [doubt.id], "right"))
+    elif not label:
+        review.do(operations.delete(sheet, [doubt.id]))
+    else:
+        for point in (ONSET, OFFSET):
+            if label.points[point] is not None:
+                review.do(operations.move(sheet, doubt.id, point, label.points[point]))
+
+
 def queue_share(detector):
-    """The share of all corrections that lie in the first fifth of each record's queue, and of one pooled queue."""
-    by_record, total, pooled = 0, 0, []
+    """The share of all corrections that the first fifth of the queue holds."""
+    met, total, pooled = 0, 0, []
     for header in headers("ludb", HELD_OUT["ludb"]):
         with detected(header, detector) as review:
             sheet, reference = review.sheet, load_reference("leads", review.record)
             result = compare(reference, current_waves(sheet, ""), review.record)
-            rows = queue.doubts(sheet, 0)
-            spots = Waves.of(sheet.leads, rows["lead"], rows["kind"], np.repeat(rows["at"], 3))
-            judged = held_by(reference.covered, spots)
-            rows, spots = rows[judged], spots.take(judged)
             wrong = {(*wave[:2], wave.anchor) for wave in (*result.false, *result.misplaced)}
+            rows, spots = ranked(sheet, reference)
             is_wave = rows["id"] != queue.NO_WAVE
             hits = np.array([(*spot[:2], spot.anchor) in wrong for spot in spots]) & is_wave
             hits[np.flatnonzero(~is_wave)[match_waves(result.missed, spots.take(~is_wave), sheet.fs)[1]]] = True
-            by_record += hits[: len(hits) // 5].sum()
             total += len(wrong) + len(result.missed)
             pooled += zip(-rows["doubt"], hits, strict=True)
+
+            keys = [queue.Doubt._make(row).key for row in rows.tolist()]
+            labels = {
+                keys[j]: reference.waves.row(i)
+                for i, j in zip(*match_waves(reference.waves, spots, sheet.fs), strict=True)
+            }
+            needs, passed = dict(zip(keys, hits, strict=True)), set()
+            for _ in range(len(rows) // 5):
+                doubt = next(
+                    d for d in map(queue.Doubt._make, ranked(sheet, reference)[0].tolist()) if d.key not in passed
+                )
+                passed.add(doubt.key)
+                met += needs.get(doubt.key, False)
+                settle(review, doubt, labels.get(doubt.key), needs.get(doubt.key))
     in_pool = sum(hit for _, hit in sorted(pooled, key=lambda pair: pair[0])[: len(pooled) // 5])
-    return [f"`{detector}`", total, f"{100 * by_record / total:.0f} %", f"{100 * in_pool / total:.0f} %"]
+    return [f"`{detector}`", total, f"{100 * met / total:.0f} %", f"{100 * in_pool / total:.0f} %"]
 
 
 def interval_errors():
@@ -137,6 +171,6 @@ def interval_errors():
 
 if __name__ == "__main__":
     publish(PAGE, "propagation", propagation())
-    header = ["Waves from", "Corrections", "In each record's first fifth", "In the first fifth of all records' queues"]
+    header = ["Waves from", "Corrections", "Working through each record", "All records ranked as one"]
     publish(PAGE, "queue", table(header, map(queue_share, ("neural", "li", "chouhan"))))
     publish(PAGE, "intervals", interval_errors())

@@ -25,6 +25,7 @@ _PLAUSIBLE_PR_MS, _PLAUSIBLE_QT_MS, _SHORTEST_RR_MS = (60, 420), (200, 680), 230
 _IMPLAUSIBLE = 0.7
 _GAP = 1.7
 _EDGE_S = 0.12
+_LEARNING, _PRIOR_VERDICTS = 3, 2
 
 
 class Reason(IntEnum):
@@ -35,6 +36,7 @@ class Reason(IntEnum):
     INTERVAL = 4
     MISSING = 5
     GAP = 6
+    CORRECTED = 7
 
 
 REASONS = {
@@ -45,6 +47,7 @@ REASONS = {
     Reason.INTERVAL: "implausible interval",
     Reason.MISSING: "leads disagree: most have a wave here",
     Reason.GAP: "a gap where a beat may be missing",
+    Reason.CORRECTED: "you corrected this wave in nearby beats",
 }
 _ROW = np.dtype(
     [("doubt", "f4"), ("reason", "i1"), ("lead", "i2"), ("kind", "i1"), ("at", "i8"), ("id", "i8"), ("point", "i1")]
@@ -94,11 +97,35 @@ def _implausible_intervals(waves: Waves, fs: float) -> np.ndarray:
     return blamed
 
 
+def _series(waves: Waves) -> np.ndarray:
+    """One number for each type of wave in each lead."""
+    return waves.lead.astype(int) * len(KINDS) + waves.kind
+
+
+def _medians_by(group: np.ndarray, table: np.ndarray) -> np.ndarray:
+    return np.column_stack([quantile_by(group, column, group.max() + 1, 0.5) for column in table.T])[group]
+
+
+def _learn(rows: np.ndarray, view: View, judged_right: np.ndarray) -> None:
+    """Errors repeat from beat to beat, so each verdict moves the odds of the same wave in that lead."""
+    corrected = np.isin(view.state, (State.EDITED, State.WRONG))
+    if not (seen := corrected | judged_right).any():
+        return
+    series, doubt = _series(view.waves), np.clip(rows["doubt"], 0.02, 0.98)
+    surprise = np.bincount(series, seen * (corrected - doubt)) / (np.bincount(series, seen) + _PRIOR_VERDICTS)
+    odds = doubt / (1 - doubt) * np.exp(_LEARNING * surprise[series])
+    learned = np.where(surprise[series] == 0, rows["doubt"], odds / (1 + odds))
+    rows["reason"][(rows["doubt"] < DOUBTFUL) & (learned >= DOUBTFUL)] = Reason.CORRECTED
+    rows["doubt"] = learned
+
+
 def _wave_doubts(view: View, event: np.ndarray, support: np.ndarray, fs: float) -> np.ndarray:
-    waves, count = view.waves, len(support)
+    waves = view.waves
     limits = np.where(waves.points == ABSENT, np.nan, waves.points * 1000 / fs)[:, [ONSET, OFFSET]]
-    usual = np.column_stack([quantile_by(event, column, count, 0.5) for column in limits.T])[event]
-    stray = np.nan_to_num(np.abs(limits - usual)) / np.array(TOLERANCE_MS)[waves.kind, None]
+    apart = limits - _medians_by(event, limits)
+    # A wave may truly end sooner in one lead, beat after beat. A detector that gives confidences has weighed that.
+    habit = _medians_by(_series(waves), apart) * np.where(np.isnan(waves.confidence), 0.5, 1)[:, None]
+    stray = np.nan_to_num(np.abs(apart - habit)) / np.array(TOLERANCE_MS)[waves.kind, None]
     doubts = np.zeros((len(waves), Reason.INTERVAL + 1))
     doubts[:, Reason.CONFIDENCE] = np.nan_to_num(1 - waves.confidence)
     doubts[:, Reason.LIMIT_DIFFERS] = 0.8 / (1 + (1.5 / np.maximum(stray.max(axis=1), 1e-3)) ** 3)
@@ -151,7 +178,9 @@ def doubts(sheet: Sheet, chunk: int) -> np.ndarray:
     spots = Waves.of(waves.leads, places["lead"], places["kind"], np.repeat(places["at"], 3))
     settled = sheet.on_accepted_page(spots, chunk) | sheet.in_unreadable_span(spots)
     settled |= held_by(sheet.deleted_near(chunk), spots)
-    rows = np.concatenate([_wave_doubts(view, event, support, fs)[view.state == State.UNREVIEWED], places[~settled]])
+    rows = _wave_doubts(view, event, support, fs)
+    _learn(rows, view, np.isin(view.ids, [mark.id for mark in sheet.marks_in(chunk) if mark.judged == "right"]))
+    rows = np.concatenate([rows[view.state == State.UNREVIEWED], places[~settled]])
     # A wave that the record's end cuts off is always doubtful, and there is no right place to drag it to.
     rows["doubt"][np.minimum(rows["at"], sheet.chunks.n_samples - rows["at"]) < _EDGE_S * fs] = 0
     rows = rows[(rows["at"] >= start) & (rows["at"] < stop)]

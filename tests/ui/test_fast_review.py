@@ -56,6 +56,19 @@ def test_the_queue_goes_from_the_most_doubtful_and_gives_each_reason(opening):
     assert user.counts[0] == [1, 0, 0, 0] and "4 doubtful" in user.messages
 
 
+def test_the_queue_learns_from_corrections_and_confirmations(opening):
+    user = opening(
+        lambda wave: wave._replace(confidence={"V1": 0.7, "V2": 0.8}.get(wave.lead, 1) if wave.wave == "T" else 1)
+    )
+    user.press("N")
+    assert user.messages.startswith("V1 T: low confidence (10 doubtful)")
+    user.press("R", "N")
+    assert user.messages.startswith("No doubtful wave is left")
+    user.drag(user.marker("V2", "T", 2, OFFSET), (6, 0))
+    user.press("N")
+    assert user.messages.startswith("V2 T: you corrected this wave in nearby beats (9 doubtful)")
+
+
 def test_a_correction_is_previewed_and_applied_to_similar_unreviewed_beats_as_one_step(opening):
     signal = ecg()
     signal[4000:4500] *= -1

@@ -160,14 +160,14 @@ def twelve_leads(path):
 def steps(folder):
     samples, fs, leads = block = records.resting_block(500)
     short, day = (
-        twelve_leads(records.wfdb(folder / name, block, hours)) for name, hours in (("short", 0.1), ("long", 24))
+        twelve_leads(records.wfdb(folder / name, block, hours)) for name, hours in (("short", 0.25), ("long", 24))
     )
     edit_everywhere(day.workspace.session.review)
     times = {}
     # Turn and turn about, so that a busy moment of the machine does not fall on one of them alone.
-    for _ in range(3):
+    for _ in range(5):
         for name, window, other, start_s in (
-            ("", short, day, 0),
+            ("", short, day, 600),  # the same beats as at hour 23, and likewise on a seam between chunks
             (f", at hour 23 with {EDITS:,} edits", day, short, 23 * 3600),
         ):
             other.hide()
