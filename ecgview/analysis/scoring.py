@@ -105,7 +105,9 @@ def compare(
     reference = reference.on_leads([lead or default])
     leads = (lead,) if lead else tuple(name for name in reference.leads if name != FUSED or name == default)
     test = test.on_leads(leads)
-    ignored = [*reference.ignored, *test.ignored, *[Region(0, round(LEARNING_S * record.fs))] * skip_learning]
+    ignored = [*reference.ignored, *test.ignored]
+    if skip_learning:
+        ignored.append(Region(0, round(LEARNING_S * record.fs)))
     wanted = Region(0, 1 << 62, leads or (default,), reference.kinds)
     truth, found = (w.take(wanted.holds(w) & ~held_by(ignored, w)) for w in (reference.waves, test.waves))
 

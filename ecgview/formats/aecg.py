@@ -142,7 +142,8 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     if not rhythms or not any(digits.text for digits in rhythms[0].iterfind("component/sequenceSet//digits")):
         raise xml.nothing_found("waveform", warnings)
     series = rhythms[0]
-    warnings += [f"It holds {len(rhythms)} recordings; the first is shown."] * (len(rhythms) > 1)
+    if len(rhythms) > 1:
+        warnings.append(f"It holds {len(rhythms)} recordings; the first is shown.")
     sets = series.findall("component/sequenceSet")
     sets = [each for each in sets if any(digits.text for digits in each.iter("digits"))]
     head, fs = min(map(_time_axis, sets), key=lambda axis: _seconds(axis[0]) or (0, 0))

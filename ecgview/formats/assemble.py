@@ -148,7 +148,7 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
         raise RecordError("it states a rate or a gain that is zero or no number; export it again")
     native_fs = max(channel.fs for channel in channels)
     n_samples = max(round(channel.n_samples * native_fs / channel.fs) for channel in channels)
-    fs = overrides.fs or native_fs
+    fs = float(overrides.fs or native_fs)
     check_limits(len(channels), fs, n_samples)
 
     scales, known = zip(*(_scale(channel, overrides) for channel in channels), strict=True)

@@ -144,7 +144,8 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         fs = math.nan
     places = np.arange(len(table)) if timing.places is None else timing.places
     breaks = np.flatnonzero(np.diff(places) > 1) + 1
-    warnings += [f"Rows are missing in {len(breaks)} places, shown as gaps."] * bool(len(breaks))
+    if len(breaks):
+        warnings.append(f"Rows are missing in {len(breaks)} places, shown as gaps.")
 
     some_are_named = any(names_an_ecg(header.names[index]) for index in columns)
     pieces = []

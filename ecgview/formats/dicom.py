@@ -125,7 +125,7 @@ def _source(path: Path, dataset: Any) -> Source:
     origin_s = min(piece.start / piece.channel.fs for piece in pieces)
     pieces = [piece._replace(start=piece.start - round(origin_s * piece.channel.fs)) for piece in pieces]
     held_s, claimed_s = len(pieces[-1].values) / pieces[-1].channel.fs, seconds[strips[-1]]
-    source = from_pieces("dicom", path, pieces, [cut_off(path, held_s, claimed_s)] * (held_s < claimed_s - 1e-9))
+    source = from_pieces("dicom", path, pieces, [cut_off(path, held_s, claimed_s)] if held_s < claimed_s - 1e-9 else [])
     source = replace(source, patient=_patient(dataset))
     median_length = max((groups[index].NumberOfWaveformSamples for index in medians), default=0)
     try:

@@ -126,14 +126,15 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     whole, rest = divmod((path.stat().st_size - records.offset) // records.width, sum(lengths))
     if 0 < claimed <= whole:
         whole, rest = claimed, 0
-    warnings = [cut_off(path, whole * duration_s, claimed * duration_s)] * (claimed > whole)
+    warnings = [cut_off(path, whole * duration_s, claimed * duration_s)] if claimed > whole else []
 
     runs = [(0, 0.0)]
     clock = next((index for index, signal in enumerate(signals) if signal["label"] in _ANNOTATIONS), None)
     if head[192:197] in (b"EDF+D", b"BDF+D") and clock is not None and whole:
         length, rest = min(lengths[clock], 32), 0
         runs = _runs(lambda record: float(records.raw(clock, record, 0, length).split(b"\x14")[0]), whole, duration_s)
-        warnings += [f"The recording has {len(runs) - 1} gaps."] * (len(runs) > 1)
+        if len(runs) > 1:
+            warnings.append(f"The recording has {len(runs) - 1} gaps.")
 
     kept = [index for index, signal in enumerate(signals) if signal["label"] not in _ANNOTATIONS and lengths[index]]
     channels, baselines = [], []

@@ -42,9 +42,9 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     # Carts fill up the last second with zeros and a pulse of 1 mV.
     is_filler = np.isin([lead.samples[_STRIP_S * fs :][::-1] for lead in leads[:2]], (0, round(1000 * gain)))
     padding = int(np.cumprod(is_filler.all(axis=0)).sum())
-    padding *= padding > fs // 10
-    warnings = [f"The last {padding / fs:.1f} s are padding and a calibration pulse, left out of detection."] * bool(
-        padding
-    )
+    if padding > fs // 10:
+        warnings = [f"The last {padding / fs:.1f} s are padding and a calibration pulse, left out of detection."]
+    else:
+        padding, warnings = 0, []
     patient = patient_line(*(root.findtext(f".//generalpatientdata/{tag}", "") for tag in _PATIENT))
     return replace(from_pieces("sierra", path, pieces, warnings), padding=padding, patient=patient)

@@ -45,7 +45,7 @@ class Specimen:
 
     @property
     def title(self) -> str:
-        return self.origin + ", with synthetic noise" * bool(self.noise)
+        return f"{self.origin}, with synthetic noise" if self.noise else self.origin
 
     @cached_property
     def record(self) -> Record:

@@ -24,10 +24,13 @@ class Calipers(NamedTuple):
     def reading(self, record: Record) -> str:
         """The voltage is that of the unfiltered signal, from the first leg to the second."""
         ms = 1000 * abs(self.second - self.first) / record.fs
-        parts = [f"{ms:.0f} ms", *[f"{60000 / max(ms, 1):.0f}/min"] * (ms >= _SHORTEST_RR_MS)]
+        parts = [f"{ms:.0f} ms"]
+        if ms >= _SHORTEST_RR_MS:
+            parts.append(f"{60000 / ms:.0f}/min")
         if self.lead in record.leads and self.lead not in record.uncalibrated:
             one, other = (record.read(at, at + 1, [self.lead])[0, 0] for at in (self.first, self.second))
-            parts += [f"{other - one:+.2f} mV"] * bool(np.isfinite(other - one))
+            if np.isfinite(other - one):
+                parts.append(f"{other - one:+.2f} mV")
         return "  ·  ".join(parts)
 
     def bar_y(self, page: Page) -> float | None:

@@ -62,7 +62,7 @@ class Propagation(QObject):
         self.offer = item or None
         if item:
             session, count = self._session, len(item.changes)
-            more = ". Shift+A searches the whole record" * (session.record.duration_s > NEARBY_S)
+            more = ". Shift+A searches the whole record" if session.record.duration_s > NEARBY_S else ""
             ghosts = [Ghost(new.wave, "✕" if new.deleted else "") for _, new in item.changes]
             session.show_ghosts(
                 ghosts, f"A: {self._action()} in {count} similar wave{'s' * (count > 1)}, as previewed{more}"

@@ -153,7 +153,7 @@ def write_report(path: Path, snapshot: Snapshot, view: ViewOptions | None = None
     with QPainter(writer) as painter:
         painter.scale(_DOTS_PER_MM / _MM, _DOTS_PER_MM / _MM)
         painter.translate(_LEFT * _MM, _TOP * _MM)
-        patient = [record.patient or "No patient's identity was found in the file"] * named
+        patient = [record.patient or "No patient's identity was found in the file"] if named else []
         heading = [record.name, f"ecgview {__version__}", "not a certified medical device", *patient]
         pages = _Pages(writer, painter, "  ·  ".join(heading))
         _summarise(pages, snapshot, len(starts))

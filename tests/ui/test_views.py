@@ -14,7 +14,7 @@ from PyQt6.QtWidgets import QApplication
 
 from ecgview.detectors.tidy import runs_of
 from ecgview.waves import OFFSET, PEAK, T
-from tests.signals import write_wfdb
+from tests.signals import ecg, write_wfdb
 from tests.test_cli import read_csv
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
@@ -79,6 +79,13 @@ def test_calipers_read_ms_and_mv_are_adjusted_and_march_out(reviewer):
     assert reviewer.session.calipers == ("II", 750, 1250, True) and reviewer.view.grab().toImage() != before
     reviewer.press("Esc", "Tab", "C")
     assert reviewer.session.calipers == ("II", 150, 200, False) and not reviewer.session.review.log
+
+
+def test_calipers_work_where_a_time_column_gave_the_rate(user, tmp_path):
+    np.savetxt(tmp_path / "a.csv", np.c_[np.arange(5000) / 500, ecg()], "%.4f", ",", header="time (s),II (mV)")
+    user.open(tmp_path / "a.csv")
+    user.drag(user.place("II", 1.0), (50, 0), modifiers=SHIFT)
+    assert user.session.calipers.reading(user.session.record).startswith("500 ms  ·  120/min")
 
 
 def test_measurements_follow_a_drag_and_are_exported(reviewer, tmp_path):

@@ -62,7 +62,7 @@ def export(workspace: Workspace, name: str, named: bool = False) -> None:
         return
     session, snapshot = workspace.session, Snapshot.of(workspace.session.review)
     write = partial(write_report, view=session.options, named=named) if name == "pdf" else WRITERS[name]
-    partly = " Detection is not finished, so some of the record has no waves." * bool(snapshot.sheet.missing_chunks)
+    partly = " Detection is not finished, so some of the record has no waves." if snapshot.sheet.missing_chunks else ""
 
     def work() -> Iterator[str]:
         write(path, snapshot)

@@ -151,11 +151,12 @@ class SignalSettingsDialog(QDialog):
             self.remarks.setText(error)
 
     def _report(self, record: Record, needs: Sequence[str]) -> None:
-        missing = [_ASKED[name] for name in (*needs, *["unit"] * record.lacks_unit)]
-        lines = [f"The file does not say enough. Please give {' and '.join(missing)}."] * bool(missing)
-        lines += [f"Until then the preview is drawn as if at {record.fs:g} Hz."] * ("fs" in needs)
+        missing = [_ASKED[name] for name in ([*needs, "unit"] if record.lacks_unit else needs)]
+        asking = f"The file does not say enough. Please give {' and '.join(missing)}." if missing else ""
+        if "fs" in needs:
+            asking += f" Until then the preview is drawn as if at {record.fs:g} Hz."
         advice = "A normal QRS is about two large squares high, and beats come about five large squares apart."
-        self.remarks.setText("\n".join(filter(None, (" ".join(lines), advice))))
+        self.remarks.setText(f"{asking}\n{advice}".strip())
         self.preview.record = replace(record, n_samples=min(record.n_samples, round(10 * record.fs)))
         self.preview.update()
         self._allow(None if missing else record)

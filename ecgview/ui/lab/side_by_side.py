@@ -28,7 +28,7 @@ def _result(setup: Setup, name: str) -> _Result:
     except EcgviewError as error:
         return name, Waves.empty(), str(error)
     score = setup.specimen.score(waves, setup.lead, detector.finds).score
-    limits = f"\n{percent(score.corrections_per_100)} corrections per 100 waves" * detector.gives_boundaries
+    limits = f"\n{percent(score.corrections_per_100)} corrections per 100 waves" if detector.gives_boundaries else ""
     return name, waves.take(waves.on_lead(setup.lead)), counts_text(score) + limits
 
 

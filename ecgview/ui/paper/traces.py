@@ -115,10 +115,9 @@ def paint_labels(
         if calibrated and panel.start == page.start and panel.baseline - page.px_per_mv >= pulse_floor:
             _paint_calibration(painter, page, panel)
             pulse_floor = panel.baseline + 4 * page.mm
-        name = (
-            panel.lead + "*" * (panel.lead in record.derived) + " (uncalibrated)" * (panel.lead in record.uncalibrated)
-        )
-        name = "−" * options.is_inverted(panel.lead) + name
+        name = f"−{panel.lead}" if options.is_inverted(panel.lead) else panel.lead
+        name += "*" if panel.lead in record.derived else ""
+        name += " (uncalibrated)" if panel.lead in record.uncalibrated else ""
         if panel.start != page.start:  # where one lead gives way to the next
             x, arm = page.x(panel.start), 4 * page.mm
             painter.drawLine(QPointF(x, panel.baseline - arm), QPointF(x, panel.baseline + arm))
