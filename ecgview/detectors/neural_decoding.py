@@ -51,18 +51,28 @@ def _peaks(score: np.ndarray, spans: np.ndarray) -> np.ndarray:
     return inside[best[np.searchsorted(best, starts)]]
 
 
-def _confidence(probability: np.ndarray, spans: np.ndarray, kind: int) -> np.ndarray:
+def _in_other_leads(rows: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """The other leads' mean probability at places along the joined rows. The last row, the fused one, has none."""
+    row, sample = np.divmod(at, rows.shape[1])
+    leads = len(rows) - 1
+    return (rows[:-1, sample].sum(axis=0) - rows[row, sample]) / max(leads - 1, 1) * (row < leads)
+
+
+def _confidence(rows: np.ndarray, spans: np.ndarray, kind: int) -> np.ndarray:
     """The chance that the wave needs no correction.
 
     At a wave's edge, its class probability is the distribution function of where the edge lies. Its rise across the
-    tolerance is therefore the chance that the edge is within it.
+    tolerance is therefore the chance that the edge is within it. Where the wave goes on in the other leads, some of
+    their probability leaks into this one, and says little about its edge.
     """
+    probability = rows.ravel()
     present = _reduce(np.maximum, probability, spans)
     reach = np.minimum(_TOLERANCE[kind], (spans[:, 1] - spans[:, 0]) // 2)
     chance = present.copy()
     for edge, inward in ((spans[:, 0], 1), (spans[:, 1] - 1, -1)):
         inner = probability.take(edge + inward * reach, mode="clip")
-        outer = probability.take(edge - inward * _TOLERANCE[kind], mode="clip")
+        outside = np.maximum(edge - inward * _TOLERANCE[kind], 0)
+        outer = probability[outside] * (1 - _in_other_leads(rows, outside))
         chance *= np.clip((inner - outer) / present, 0, 1)
     return chance
 
@@ -95,7 +105,7 @@ def decode(scores: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray, np
                 _edge(probabilities[kind], spans[:, 1] - 1, 1),
             )
             points = np.column_stack([onsets, np.clip(_peaks(peak_score, spans), onsets, offsets), offsets])
-            confidence = _confidence(probabilities[kind], spans, kind)
+            confidence = _confidence(joined[kind], spans, kind)
             found.append((row, np.full(len(row), kind), points - (row * pitch)[:, None], confidence))
     row, kinds, points, confidence = map(np.concatenate, zip(*found, strict=True))
     return row, kinds, points, confidence * _rhythm_weight(row, kinds, points[:, PEAK], length)
