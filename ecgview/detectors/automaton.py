@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.detectors.base import Detector, LeadWaves, Parameter, Params, Probe, taught_lead_by_lead
-from ecgview.detectors.filters import Resampler, beats_at, smoothed
+from ecgview.detectors.filters import beats_at, smoothed
 from ecgview.detectors.learning import FS, PICKED_BEAT, learner
 from ecgview.detectors.picking import REFRACTORY_S
+from ecgview.detectors.resampling import Resampler
 from ecgview.waves import QRS
 
 _DEAD_BAND = 0.1

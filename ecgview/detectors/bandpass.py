@@ -4,8 +4,9 @@ import numpy as np
 from scipy.signal import lfilter
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, lead_by_lead
-from ecgview.detectors.filters import Resampler, beats_at
+from ecgview.detectors.filters import beats_at
 from ecgview.detectors.picking import pick_beats, threshold_parameter
+from ecgview.detectors.resampling import Resampler
 from ecgview.waves import QRS
 
 FS = 500

@@ -8,7 +8,8 @@ from scipy.ndimage import correlate1d
 
 from ecgview.detectors.area_score import best_chords, denoised_intervals
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, lead_by_lead
-from ecgview.detectors.filters import Resampler, largest_deflection, typical_peak
+from ecgview.detectors.filters import largest_deflection, typical_peak
+from ecgview.detectors.resampling import Resampler
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, P, T
 
 _FS = 250

@@ -4,8 +4,9 @@ import numpy as np
 from scipy.ndimage import correlate1d
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Params, Probe, lead_by_lead
-from ecgview.detectors.filters import Resampler, largest_deflection, running_level, smoothed
+from ecgview.detectors.filters import largest_deflection, running_level, smoothed
 from ecgview.detectors.picking import REFRACTORY_S, threshold_parameter
+from ecgview.detectors.resampling import Resampler
 from ecgview.detectors.tidy import runs_of
 from ecgview.waves import QRS
 

@@ -1,55 +1,12 @@
 """Signal operations that several detectors share."""
 
-from dataclasses import dataclass
-from fractions import Fraction
-from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
-from scipy.signal import firwin, resample_poly
 
 from ecgview.detectors.chunks import FRAME_S
 from ecgview.waves import ABSENT
-
-
-@cache
-def _low_pass(factor: int) -> np.ndarray:
-    """Half as long as scipy's default, and twice as fast. An ECG has little near the new Nyquist rate."""
-    return firwin(10 * factor + 1, 1 / factor, window=("kaiser", 5.0))
-
-
-@dataclass(frozen=True)
-class Resampler:
-    """Takes a signal to the rate that a method was designed for, without delay, and its marks back."""
-
-    source_fs: float
-    target_fs: float
-
-    @cached_property
-    def ratio(self) -> Fraction:
-        return Fraction(self.target_fs / self.source_fs).limit_denominator(360)
-
-    @property
-    def fs(self) -> float:
-        """The rate reached, which is the target unless the ratio had to be rounded."""
-        return self.source_fs * float(self.ratio)
-
-    def apply(self, signal: np.ndarray) -> np.ndarray:
-        """Resample along the last axis."""
-        ratio = self.ratio
-        if ratio == 1:
-            return signal
-        # The filter's phases differ slightly in gain, which would turn an electrode offset into ripple.
-        level = signal.mean(axis=-1, keepdims=True)
-        up, down = ratio.numerator, ratio.denominator
-        return resample_poly(signal - level, up, down, axis=-1, window=_low_pass(max(up, down)), padtype="edge") + level
-
-    def to_source(self, positions: ArrayLike) -> np.ndarray:
-        """Positions at the target rate, whole or not, as samples of the source. NaN becomes ABSENT."""
-        scaled = np.floor(np.asarray(positions, dtype=float) / float(self.ratio) + 0.5)
-        return np.where(np.isnan(scaled), ABSENT, np.maximum(scaled, 0)).astype(np.int64)
 
 
 def windows(signal: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:

@@ -6,8 +6,9 @@ from scipy.signal import lfilter
 
 from ecgview.detectors import gonzalez_ventricles as ventricles
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, Strip
-from ecgview.detectors.filters import Resampler, fade_out, smoothed, windows
+from ecgview.detectors.filters import fade_out, smoothed, windows
 from ecgview.detectors.gonzalez_ventricles import FS, SUSTAINED
+from ecgview.detectors.resampling import Resampler
 from ecgview.detectors.tidy import runs_of
 from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK, QRS, P, T, Waves
 

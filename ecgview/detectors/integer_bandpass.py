@@ -3,8 +3,9 @@
 import numpy as np
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Params, Probe, lead_by_lead
-from ecgview.detectors.filters import Resampler, beats_at
+from ecgview.detectors.filters import beats_at
 from ecgview.detectors.picking import pick_beats, threshold_parameter
+from ecgview.detectors.resampling import Resampler
 from ecgview.waves import QRS
 
 FS = 100

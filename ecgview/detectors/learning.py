@@ -6,8 +6,9 @@ from typing import TypeVar
 import numpy as np
 
 from ecgview.detectors.base import Parameter, Params, Probe
-from ecgview.detectors.filters import Resampler, beats_at, smoothed, windows
+from ecgview.detectors.filters import beats_at, smoothed, windows
 from ecgview.detectors.picking import pick_beats
+from ecgview.detectors.resampling import Resampler
 from ecgview.detectors.tidy import bridge_gaps
 from ecgview.errors import DetectorError
 from ecgview.record import Record

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, lead_by_lead
-from ecgview.detectors.filters import Resampler, fade_out
+from ecgview.detectors.filters import fade_out
 from ecgview.detectors.li_beats import Beat, BeatFinder
+from ecgview.detectors.resampling import Resampler
 from ecgview.detectors.spline_wavelet import FS, SCALES, equivalent_filter, modulus_maxima, trace_lines, transform
 from ecgview.waves import KINDS, OFFSET, PEAK, QRS, P, T
 

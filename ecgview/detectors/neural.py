@@ -8,8 +8,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 
 from ecgview.detectors.base import Detector, Parameter, Params, Probe, Strip
-from ecgview.detectors.filters import Resampler, largest_deflection, smoothed, windows
+from ecgview.detectors.filters import largest_deflection, smoothed, windows
 from ecgview.detectors.neural_decoding import FS, decode
+from ecgview.detectors.resampling import Resampler
 from ecgview.leads import FUSED
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, Waves
 

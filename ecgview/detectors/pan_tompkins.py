@@ -7,7 +7,8 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, lead_by_lead
-from ecgview.detectors.filters import Resampler, beats_at, typical_peak, windows
+from ecgview.detectors.filters import beats_at, typical_peak, windows
+from ecgview.detectors.resampling import Resampler
 from ecgview.waves import QRS
 
 FS = 200

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from ecgview.detectors.base import Detector, LeadWaves, Parameter, Params, Probe, taught_lead_by_lead
-from ecgview.detectors.filters import Resampler, beats_at, smoothed
+from ecgview.detectors.filters import beats_at, smoothed
 from ecgview.detectors.learning import FS, PICKED_BEAT, WIDTH, learner
 from ecgview.detectors.picking import REFRACTORY_S
+from ecgview.detectors.resampling import Resampler
 from ecgview.waves import QRS
 
 
