@@ -74,11 +74,12 @@ def verdicts(sheet: Sheet, mark: Mark, tolerance_ms: Sequence[float]) -> list[tu
 
 def _count_chunk(sheet: Sheet, chunk: int, tolerance_ms: Sequence[float]) -> Counts:
     marks = [mark for mark in sheet.marks_in(chunk) if mark.reviewed]
-    view = sheet.chunk_view(chunk)
-    untouched = view.waves.take((view.state == State.ACCEPTED) & ~np.isin(view.ids, [mark.id for mark in marks]))
-    table = Counts.total().table
-    table[:, Verdict.CORRECT] = np.bincount(untouched.kind, minlength=len(KINDS))
-    leads = {untouched.leads[lead] for lead in np.unique(untouched.lead)}
+    table, leads = Counts.total().table, set()
+    if sheet.has_accepted_page(chunk):
+        view = sheet.chunk_view(chunk)
+        untouched = view.waves.take((view.state == State.ACCEPTED) & ~np.isin(view.ids, [mark.id for mark in marks]))
+        table[:, Verdict.CORRECT] = np.bincount(untouched.kind, minlength=len(KINDS))
+        leads = {untouched.leads[lead] for lead in np.unique(untouched.lead)}
     picked = propagated = 0
     waves = Waves.from_rows(mark.wave for mark in marks)
     places = zip(marks, sheet.in_unreadable_span(waves), sheet.on_accepted_page(waves, chunk), strict=True)

@@ -128,6 +128,14 @@ class Sheet:
     def reviewed_chunks(self) -> list[int]:
         return sorted({chunk for index in (self._marks_in, self._accepted_in) for chunk in index if index[chunk]})
 
+    def chunks_near(self, start: int, stop: int) -> range:
+        """The chunks whose waves may reach into a window."""
+        reach = round(_REACH_S * self.fs)
+        return self.chunks.covering(start - reach, stop + reach)
+
+    def has_accepted_page(self, chunk: int) -> bool:
+        return bool(self._accepted_in.get(chunk))
+
     def is_detected(self, start: int, stop: int) -> bool:
         return all(index in self.detected for index in self.chunks.covering(start, stop))
 
@@ -182,8 +190,7 @@ class Sheet:
 
     def view(self, start: int, stop: int) -> View:
         """The waves that lie in a window or reach into it."""
-        reach = round(_REACH_S * self.fs)
-        parts = (self._cached_view(chunk) for chunk in self.chunks.covering(start - reach, stop + reach))
+        parts = map(self._cached_view, self.chunks_near(start, stop))
         return View.join((p.take((p.waves.last >= start) & (p.waves.first < stop)) for p in parts), self.leads)
 
     def views(self) -> Iterator[View]:
@@ -253,8 +260,7 @@ class Sheet:
             self._touch(span)
 
     def _touch(self, region: Region) -> range:
-        reach = round(_REACH_S * self.fs)
-        chunks = self.chunks.covering(region.start - reach, region.stop + reach)
+        chunks = self.chunks_near(region.start, region.stop)
         self._forget(chunks)
         return chunks
 

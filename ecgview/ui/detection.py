@@ -87,6 +87,7 @@ class Detection(QObject):
 
         self._task = Task(work, self._store, self._end)
         self._session.waves_changed.emit()
+        self._session.page_detected.emit()
         self.progressed.emit()
 
     def _store(self, result: tuple[int, Waves]) -> None:
@@ -95,6 +96,9 @@ class Detection(QObject):
         self.share_done = len(sheet.detected) / len(sheet.chunks)
         self._switch_if_ready()
         self._session.waves_changed.emit()
+        page = self._session.page
+        if result[0] in sheet.chunks_near(page.start, page.stop) and not page.zoomed_out:
+            self._session.page_detected.emit()
         self.progressed.emit()
 
     def _switch_if_ready(self) -> None:

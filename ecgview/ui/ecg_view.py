@@ -39,7 +39,7 @@ class EcgView(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName("ECG paper")
-        for signal in (session.waves_changed, session.view_changed, session.selection_changed):
+        for signal in (session.page_detected, session.view_changed, session.selection_changed):
             signal.connect(self.refresh)
         cache.arrived.connect(self._refresh_if_far)
         session.overlay_changed.connect(self.update)

@@ -39,9 +39,11 @@ class Ghost(NamedTuple):
 
 class Session(QObject):
     waves_changed = Signal()
+    page_detected = Signal()
+    """Waves have arrived for the page on screen. Repainting it for every chunk of a day would hold up the window."""
     view_changed = Signal()
     selection_changed = Signal()
-    """Also sent at each step of a drag."""
+    """Also sent after each edit, and at each step of a drag."""
     overlay_changed = Signal()
     edited = Signal(Edit)
     said = Signal(str)

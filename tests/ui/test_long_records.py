@@ -44,6 +44,18 @@ def test_the_visible_page_is_detected_first_and_a_closed_run_resumes(user, gate,
     assert len(user.session.review.keeper.store.runs()) == 1
 
 
+def test_only_a_chunk_on_the_page_redraws_the_paper(user, gate, long_header):  # noqa: F811
+    user.open(long_header, wait=False)
+    user.qtbot.waitUntil(lambda: user.session.sheet.run.detector == "neural", timeout=30_000)
+    assert not len(user.view.scene.markers.view)
+    scenes = []
+    for detected in (1, 2):
+        gate.release()
+        user.qtbot.waitUntil(lambda n=detected: len(user.session.sheet.detected) == n, timeout=30_000)
+        scenes.append(user.view.scene)
+    assert len(scenes[0].markers.view) and scenes[1] is scenes[0]
+
+
 def test_random_gestures_across_many_records_neither_crash_nor_leak(user, tmp_path):
     dialogs = {"Ctrl+O", "Ctrl+Shift+O", "Ctrl+W", "Ctrl+Q", "Ctrl+E", "Ctrl+Shift+E", "Ctrl+P", "Ctrl+C", "Ctrl+L"}
     dialogs |= {"Ctrl+D", "Ctrl+T", "Ctrl+G", "F1", "F2", "F10", "F12", "F6", "L"}
