@@ -106,14 +106,15 @@ class Waves:
         return len(self.kind)
 
     def __iter__(self) -> Iterator[Wave]:
-        columns = self.lead.tolist(), self.kind.tolist(), self.points.tolist(), self.confidence.tolist()
-        for lead, kind, points, confidence in zip(*columns, strict=True):
-            onset, peak, offset = (None if point == ABSENT else point for point in points)
-            given = None if confidence != confidence else round(confidence, 4)
-            yield Wave(self.leads[lead], KINDS[kind], onset, peak, offset, given)
+        return map(self._wave, self.lead.tolist(), self.kind.tolist(), self.points.tolist(), self.confidence.tolist())
 
     def row(self, index: int) -> Wave:
-        return next(iter(self.take(np.array([index]))))
+        return self._wave(self.lead[index], self.kind[index], self.points[index].tolist(), self.confidence.item(index))
+
+    def _wave(self, lead: int, kind: int, points: list[int], confidence: float) -> Wave:
+        onset, peak, offset = [None if point == ABSENT else point for point in points]
+        given = None if confidence != confidence else round(confidence, 4)
+        return Wave(self.leads[lead], KINDS[kind], onset, peak, offset, given)
 
     def take(self, rows: np.ndarray | slice) -> Waves:
         """The rows picked by a mask, indices or a slice."""
