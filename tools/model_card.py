@@ -93,7 +93,7 @@ def against_peers(folder):
         rows.append([label, *figures(results)])
     header = ["", "LUDB, corrections", "LUDB, F1 of P / QRS / T", "QT Database, corrections", "MIT-BIH, failures, %"]
     share = wrong_in_least_confident_fifth()
-    remark = f"The least confident fifth of `neural`'s LUDB waves holds {share:.0f} % of the wrong ones."
+    remark = f"The least confident fifth of `neural`'s LUDB waves holds {share:.1f} % of the wrong ones."
     publish(PAGE, "peers", f"{table(header, rows)}\n\n{remark}")
 
 
