@@ -3,7 +3,6 @@
 import re
 import shutil
 import tempfile
-import time
 from collections import defaultdict
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from ecgview.lab.noise import Noise
 from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.waves import QRS
+from tools import accuracy
 from tools.common import DATA, KINDS, failure_rate, hardware, headers, open_labelled, publish, run_peer, score, table
 from tools.training.split import split
 
@@ -41,19 +41,11 @@ def detect(database, output, spoil=Record.read):
 
 
 def speed(folder):
-    """The first record pays for loading and is left out, as it is for the peer."""
     rows = []
     for database, label in (("ludb", "LUDB, 10 s each"), ("mitdb", "MIT-BIH, 30 min each")):
-        seconds = hours = 0
-        for number, record in enumerate(map(open_labelled, headers(database))):
-            held = Record.from_samples(record.read(), record.fs, record.leads)
-            start = time.perf_counter()
-            delineate(held, "neural")
-            if number:
-                seconds += time.perf_counter() - start
-                hours += len(held.leads) * held.duration_s / 3600
+        ours = accuracy.detect("neural", database, folder / "timed.csv", first_lead=False)
         peer = run_peer("openecg", DATA / database, folder / "peer.csv", first_lead=database != "ludb")
-        rows.append([label, f"{seconds / hours:.2f}", f"{peer:.2f}", f"{peer * hours / seconds:.1f}×"])
+        rows.append([label, f"{ours:.2f}", f"{peer:.2f}", f"{peer / ours:.1f}×"])
     text = table(["Records", "`neural`, one thread", "openecg, two threads", "Speed against openecg"], rows)
     publish(PAGE, "speed", f"{text}\n\nMeasured on {hardware()}.")
 
