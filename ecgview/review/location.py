@@ -1,19 +1,34 @@
-"""Where a recording's reviews are kept: beside it, or in the user's folder when that place is read-only."""
+"""Where a recording's reviews are kept: beside it, or in the user's folder when that place cannot be written."""
 
+import hashlib
 import os
 import re
 import stat
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import unquote
 
+from ecgview.errors import RecordError
 from ecgview.folders import user_folder
-from ecgview.formats import demo_path
+from ecgview.formats import demo_path, open_record
+from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
-from ecgview.review.store import Store, reading
 
 SUFFIX = ".ecgreview"
 _TAG_LENGTH = 10
+_ORIGIN = "folder.txt"
+"""In a subfolder of the user's reviews: the folder of the recordings that they belong to."""
+_POINTER = ".elsewhere"
+"""Ends the name of a file that holds the path of a review in a folder that the user chose."""
+
+
+class Found(NamedTuple):
+    path: Path
+    name: str
+    certain: bool
+    """Otherwise it may belong to an identical recording that cannot be seen from here."""
 
 
 def is_writable(path: Path) -> bool:
@@ -21,9 +36,21 @@ def is_writable(path: Path) -> bool:
     return os.access(path, os.W_OK) and bool(path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH))
 
 
+def reachable(path: Path) -> bool:
+    """`Path.exists` raises for a lost share or a forbidden folder."""
+    try:
+        return path.exists()
+    except OSError:
+        return False
+
+
 def _file_name(record: Record, name: str) -> str:
     escaped = re.sub(r'[\x00-\x1f%./\\:*?"<>|]', lambda match: f"%{ord(match[0]):02X}", name)
     return f"{record.name}.{record.fingerprint[:_TAG_LENGTH]}{'.' if name else ''}{escaped}{SUFFIX}"
+
+
+def users_reviews() -> Path:
+    return user_folder() / "reviews"
 
 
 def beside(record: Record, name: str = "") -> Path:
@@ -32,37 +59,117 @@ def beside(record: Record, name: str = "") -> Path:
 
 
 def fallback(record: Record, name: str = "") -> Path:
-    return user_folder() / "reviews" / _file_name(record, name)
+    """Each folder of recordings has a subfolder, so that identical recordings keep separate reviews."""
+    subfolder = "" if record.path == demo_path() else hashlib.sha256(_origin(record)).hexdigest()[:_TAG_LENGTH]
+    return users_reviews() / subfolder / _file_name(record, name)
+
+
+def _origin(record: Record) -> bytes:
+    return os.fsencode(record.path.parent.resolve())
+
+
+def _write_note(path: Path, content: bytes) -> None:
+    """A full disk must not empty the note that is there."""
+    if not path.exists() or path.read_bytes() != content:
+        partial = path.with_name(f"{path.name}.{os.getpid()}")
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def _path_in(note: Path) -> Path | None:
+    try:
+        return Path(os.fsdecode(content)) if (content := note.read_bytes()) else None
+    except OSError:
+        return None
+
+
+def make_fallback_folder(record: Record) -> None:
+    folder = fallback(record).parent
+    folder.mkdir(parents=True, exist_ok=True)
+    if folder != users_reviews():
+        _write_note(folder / _ORIGIN, _origin(record))
+
+
+def _pointer(record: Record, path: Path) -> Path:
+    return fallback(record).with_name(f"{path.name}.{hashlib.sha256(bytes(path)).hexdigest()[:_TAG_LENGTH]}{_POINTER}")
+
+
+def remember(record: Record, path: Path) -> None:
+    """Let later openings find a review in a folder that the user chose."""
+    make_fallback_folder(record)
+    _write_note(_pointer(record, path), bytes(path))
+
+
+def forget(record: Record, path: Path) -> None:
+    _pointer(record, path).unlink(missing_ok=True)
+
+
+def _is_twin(record: Record, path: Path) -> bool | None:
+    """Whether an identical recording is at `path`, or None if what is there cannot be read."""
+    if not reachable(path):
+        return False
+    try:
+        try:
+            other = open_record(path)
+        except QuestionError as question:
+            other = question.draft
+        return other.fingerprint == record.fingerprint
+    except (RecordError, OSError):
+        return None
+
+
+def _folders(record: Record) -> dict[Path, Path | None]:
+    """Each folder that may hold a review, with the folder of its recordings if that is known."""
+    here, kept = record.path.parent, users_reviews()
+    folders: dict[Path, Path | None] = {here: here, fallback(record).parent: here}
+    folders.setdefault(kept, None)  # earlier releases kept every review directly in it
+    for file in sorted(kept.glob(f"*/*.{record.fingerprint[:_TAG_LENGTH]}.*")):
+        origin = _path_in(file.with_name(_ORIGIN))
+        same = origin and reachable(origin) and reachable(here) and origin.samefile(here)
+        folders.setdefault(file.parent, here if same else origin)
+    return folders
+
+
+def find(record: Record) -> Iterator[Found]:
+    """Every copy of every review of a recording. One in a folder that the user chose may be out of reach."""
+    tag = record.fingerprint[:_TAG_LENGTH]
+    pattern = re.compile(rf"(.*)\.{tag}(?:\.([^.]+))?\{SUFFIX}(?:\.other-\d+)?(\.\w+\{_POINTER})?")
+    for folder, origin in _folders(record).items():
+        for file in sorted(folder.glob(f"*.{tag}.*")):
+            if not (match := pattern.fullmatch(file.name)) or not (path := _path_in(file) if match[3] else file):
+                continue
+            with suppress(OSError):
+                if not path.stat().st_size:  # left by a full disk
+                    continue
+            stem, name = match[1], unquote(match[2] or "")
+            if origin is None:
+                yield Found(path, name, stem == record.name)
+            elif origin == record.path.parent and stem == record.name:
+                yield Found(path, name, True)
+            # From before the recording was renamed or moved, unless a twin still owns it.
+            elif not (twin := _is_twin(record, origin / (stem + record.path.suffix))):
+                yield Found(path, name, twin is False and origin == record.path.parent)
 
 
 def saved_reviews(record: Record) -> dict[str, list[Path]]:
     """The files of each review of a recording, by the review's name. The main review has the empty name."""
-    tag = f".{record.fingerprint[:_TAG_LENGTH]}"
     found: dict[str, list[Path]] = {}
-    for folder in (record.path.parent, fallback(record).parent):
-        for file in sorted(folder.glob(f"*{tag}*{SUFFIX}")):
-            stem, _, name = file.stem.rpartition(tag)
-            # Under another stem it is this recording's review from before a rename, unless a twin still owns it.
-            if stem == record.name or not record.path.with_name(stem + record.path.suffix).exists():
-                found.setdefault(unquote(name[1:]), []).append(file)
+    for copy in find(record):
+        if reachable(copy.path):
+            found.setdefault(copy.name, []).append(copy.path)
     return found
 
 
-def latest(copies: list[Path]) -> tuple[Path, list[Path]]:
-    """The copy of a review that was edited last, and the other copies that hold edits which it lacks."""
-    if len(copies) == 1:
-        return copies[0], []
-    stamps = {}
-    for path in copies:
-        with closing(Store(path)) as store, reading(path):
-            stamps[path] = store.stamps()
-    chosen = max(copies, key=lambda path: (stamps[path][-1:], path.stat().st_mtime))
-    return chosen, [path for path in copies if stamps[path] != stamps[chosen][: len(stamps[path])]]
+def unused(path: Path, label: str) -> Path:
+    number = 1
+    while (target := path.with_name(f"{path.name}.{label}-{number}")).exists():
+        number += 1
+    return target
 
 
 def set_aside(path: Path) -> Path:
     """Rename a damaged file so that a new review can start. Nothing is deleted."""
-    number = 1
-    while (target := path.with_name(f"{path.name}.damaged-{number}")).exists():
-        number += 1
-    return path.rename(target)
+    return path.rename(unused(path, "damaged"))

@@ -10,6 +10,7 @@ from ecgview.formats import open_record
 from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
 from ecgview.review import location
+from ecgview.review.copies import Copies
 from ecgview.review.store import Store, reading
 
 OVERRIDES = "overrides"
@@ -17,9 +18,9 @@ OVERRIDES = "overrides"
 
 
 def _saved_overrides(record: Record) -> dict[str, Any]:
-    for copies in location.saved_reviews(record).values():
+    for name in location.saved_reviews(record):
         with suppress(ReviewError):  # reported when the review itself is opened
-            path = location.latest(copies)[0]
+            path = Copies(record, name).chosen
             with closing(Store(path)) as store, reading(path):
                 if saved := store.settings().get(OVERRIDES):
                     return dict(saved)

@@ -6,7 +6,7 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -70,7 +70,9 @@ class Store:
     """Writes are queued and committed at once. If the disk refuses, they stay queued and none is lost."""
 
     def __init__(self, path: Path | None) -> None:
-        """Open or create a file. With no path, the store lives in memory."""
+        """Opening writes nothing: `move_to` makes files. With no path or an empty file, the store lives in memory."""
+        if path and not path.exists():
+            raise ReviewError(f"The review {path} is no longer there; try again.")
         self.path = path
         self._queue: list[tuple[str, tuple[Any, ...]]] = []
         self._database = _connect(path)
@@ -86,6 +88,8 @@ class Store:
             self._one(f"PRAGMA {p}") for p in ("application_id", "user_version", "page_count")
         )
         if not pages:
+            self._database.close()
+            self._database, self.path = _connect(None), None
             self._database.executescript(_SCHEMA)
         elif application != _APPLICATION_ID:
             raise ValueError("it is not an ecgview review")
@@ -160,6 +164,7 @@ class Store:
     def move_to(self, path: Path | None) -> None:
         """Carry on in a copy that holds the queue too. The old file stays as it is, and so does `path` on failure."""
         copy = _connect(None)
+        new = path if path and not path.exists() else None
         try:
             self._database.backup(copy)
             written = self._write_queue(copy)
@@ -169,6 +174,9 @@ class Store:
                     complete.backup(copy)
         except sqlite3.Error:
             copy.close()
+            if new:
+                with suppress(OSError):
+                    new.unlink()
             raise
         self._database.close()
         self._database, self.path = copy, path

@@ -16,7 +16,6 @@ class Banner(QWidget):
         super().__init__()
         self._shown: dict[str, QFrame] = {}
         self._lasting: set[str] = set()
-        self._told: set[str] = set()
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(1)
@@ -46,12 +45,6 @@ class Banner(QWidget):
         else:
             row.addWidget(button("Dismiss", lambda: self.withdraw(text)))
         self._layout.addWidget(frame)
-
-    def say_once(self, text: str) -> None:
-        """For what would otherwise be repeated for every record of a worklist."""
-        if text not in self._told:
-            self._told.add(text)
-            self.say(text)
 
     def withdraw(self, text: str) -> None:
         self._lasting.discard(text)

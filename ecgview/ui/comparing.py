@@ -14,6 +14,7 @@ from ecgview.errors import EditError
 from ecgview.formats.references import load_file, references_beside
 from ecgview.labels import Labels
 from ecgview.review import location, sets
+from ecgview.review.copies import cautions
 from ecgview.review.sheet import Sheet
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.qt import QObject, Signal
@@ -52,9 +53,7 @@ class Comparing(QObject):
         for name, load in references_beside(session.record).items():
             self._offer(name, load)
         for name in sorted(location.saved_reviews(session.record).keys() - {session.review.name}):
-            self._offer(
-                f"Review by {name}" if name else "Main review", partial(sets.saved_review, session.record, name)
-            )
+            self._offer(f"Review by {name}" if name else "Main review", partial(self._read_review, name))
         self.reference: Labels | None = None
         self.test: Labels | None = None
         self.result: Comparison | None = None
@@ -73,6 +72,11 @@ class Comparing(QObject):
     @property
     def busy(self) -> bool:
         return self._timer.isActive()
+
+    def _read_review(self, name: str) -> Labels:
+        if warnings := cautions(self._session.record, name):
+            self._session.said.emit(" ".join(warnings))
+        return sets.saved_review(self._session.record, name)
 
     def _offer(self, name: str, load: Callable[[], Labels]) -> None:
         once = cache(load)

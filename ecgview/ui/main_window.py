@@ -13,12 +13,14 @@ from ecgview.errors import EcgviewError, describe
 from ecgview.export.validation import Summary
 from ecgview.formats import records_in
 from ecgview.record import Record
+from ecgview.review.copies import cautions
 from ecgview.review.remembered import OVERRIDES
 from ecgview.ui.actions import TOOLBAR
 from ecgview.ui.banner import Banner
 from ecgview.ui.jobs import Jobs
 from ecgview.ui.menus import Menus
 from ecgview.ui.opening import open_asking, open_review
+from ecgview.ui.saving import say_before_quitting
 from ecgview.ui.settings import Settings
 from ecgview.ui.status import Status
 from ecgview.ui.theme import DARK
@@ -110,6 +112,7 @@ class MainWindow(QMainWindow):
             raise
         if record.warnings:
             self.banner.say(" ".join(record.warnings))
+        self.worklist.warn(record.path, cautions(record, self.review_name))
         self.settings.remember(record.path)
         workspace.view_bar.addActions([self.menus.actions[name] for name in TOOLBAR])
         workspace.view.menu_requested.connect(self.menus.show_context)
@@ -130,6 +133,8 @@ class MainWindow(QMainWindow):
             return False
         self.banner.clear(lasting_too=True)
         if workspace:
+            for text in workspace.saving.parting_words:
+                self.banner.say(text)
             workspace.shut_down()
             workspace.hide()
             workspace.deleteLater()
@@ -148,7 +153,10 @@ class MainWindow(QMainWindow):
         self.menus.refresh()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
+        parting_words = self.workspace.saving.parting_words if self.workspace else []
         if self.close_record():
+            if parting_words:
+                say_before_quitting(self, parting_words)
             self.jobs.wind_up()
             self.worklist.stop()
             self.settings.set("geometry", self.saveGeometry())

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from PyQt6.QtCore import QTimer
-from PyQt6.QtWidgets import QFileDialog, QMessageBox
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from ecgview.review.location import users_reviews
 from ecgview.ui.banner import Banner
 from ecgview.ui.qt import QObject
 from ecgview.ui.session import Session
@@ -12,11 +13,22 @@ from ecgview.ui.session import Session
 _RETRY_MS = 5000
 
 
+def say_before_quitting(window: QWidget, texts: list[str]) -> None:
+    """The banner goes with the window, so this needs a dialog."""
+    box = QMessageBox(
+        QMessageBox.Icon.Warning, "Where the review is", "\n\n".join(texts), QMessageBox.StandardButton.Ok, window
+    )
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.exec()
+
+
 class Saving(QObject):
     def __init__(self, session: Session, banner: Banner) -> None:
         super().__init__(session)
         self._session, self._keeper, self._banner = session, session.review.keeper, banner
         self._warning = ""
+        self.parting_words: list[str] = []
+        """What the user must still be shown once the record has closed."""
         self._retry = QTimer(self)
         self._retry.timeout.connect(self._try_again)
         session.waves_changed.connect(self._report)
@@ -26,9 +38,21 @@ class Saving(QObject):
         self._keeper.save()
         self._report()
 
+    def _say(self, text: str) -> None:
+        self._banner.say(text)
+        self.parting_words.append(text)
+
+    def _whereabouts(self) -> str:
+        where = f"The review is saved in {self._keeper.store.path}, where colleagues do not see it."
+        if self._keeper.remember_place():
+            return f"{where} It moves back beside the recording at the first opening that allows it."
+        return (
+            f"{where} That place could not be noted: copy the file to {users_reviews()} before you reopen the record."
+        )
+
     def _report(self) -> None:
         while self._keeper.notices:
-            self._banner.say_once(self._keeper.notices.pop(0))
+            self._say(self._keeper.notices.pop(0))
         cause = self._keeper.unsaved
         warning = cause and f"Edits are NOT being saved ({cause}). They are kept in memory, and saving is retried."
         if warning != self._warning:
@@ -40,8 +64,8 @@ class Saving(QObject):
 
     def _save_elsewhere(self) -> None:
         def move() -> None:
-            path = self._keeper.continue_in(Path(folder))
-            self._banner.say(f"The review continues in {path}. Copy it beside the recording before you reopen that.")
+            self._keeper.continue_in(Path(folder))
+            self._say(self._whereabouts())
 
         if folder := QFileDialog.getExistingDirectory(self._banner, "Save the review in another folder"):
             self._session.attempt(move)
@@ -49,8 +73,11 @@ class Saving(QObject):
 
     def ready_to_close(self) -> bool:
         """True once everything is saved, or the user has chosen to lose it."""
+        self.parting_words.clear()
         self._session.save_view()
         self._try_again()
+        if not self._keeper.remember_place():
+            self._say(self._whereabouts())
         buttons = QMessageBox.StandardButton
         while self._keeper.unsaved and self._session.review.log:
             answer = QMessageBox.warning(

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QDockWidget, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PyQt6.QtGui import QIcon
+from PyQt6.QtWidgets import QDockWidget, QStyle, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.validation import Summary, saved_summary
 from ecgview.formats.assemble import QuestionError
 from ecgview.review.completion import completing
+from ecgview.review.copies import cautions
 from ecgview.review.counts import Counts
 from ecgview.review.remembered import OVERRIDES, open_as_reviewed
 from ecgview.review.review import Review
@@ -66,15 +68,26 @@ class Worklist(QDockWidget):
         self.list.addTopLevelItems([QTreeWidgetItem([path.stem, "…"]) for path in paths])
         self.show()
 
-        def scan() -> Iterator[tuple[Path, Summary | EcgviewError]]:
+        def scan() -> Iterator[tuple[Path, Summary | EcgviewError, list[str]]]:
             for path in paths:
                 try:
-                    yield path, saved_summary(open_as_reviewed(path, overrides)[0], review_name)
+                    record = open_as_reviewed(path, overrides)[0]
+                    yield path, saved_summary(record, review_name), cautions(record, review_name)
                 except EcgviewError as error:
-                    yield path, error
+                    yield path, error, []
 
-        # What the window has reported meanwhile is newer.
-        self._scan = Task(scan, lambda found: None if found[0] in self._summaries else self.report(*found))
+        self._scan = Task(scan, lambda found: self._scanned(*found))
+
+    def _scanned(self, path: Path, outcome: Summary | EcgviewError, warnings: list[str]) -> None:
+        if path not in self._summaries:  # what the window has reported meanwhile is newer
+            self.report(path, outcome)
+        self.warn(path, warnings)
+
+    def warn(self, path: Path, warnings: list[str]) -> None:
+        if path in self.paths and (item := self.list.topLevelItem(self.paths.index(path))):
+            item.setToolTip(0, "".join(f"<p>{html.escape(text)}</p>" for text in warnings))
+            style, sign = self.style(), QStyle.StandardPixmap.SP_MessageBoxWarning
+            item.setIcon(0, style.standardIcon(sign) if warnings and style else QIcon())
 
     def report(self, path: Path, outcome: Summary | EcgviewError) -> None:
         if path not in self.paths or not (item := self.list.topLevelItem(self.paths.index(path))):

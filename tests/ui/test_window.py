@@ -185,6 +185,7 @@ def test_a_full_disk_is_announced_and_the_review_can_go_elsewhere(reviewer, user
     reviewer.push("Save elsewhere…")
     assert "NOT being saved" not in reviewer.messages
     assert (tmp_path / "stick" / location.beside(reviewer.session.record).name).exists()
+    reviewer.press("Ctrl+W")
 
 
 def test_without_a_record_only_the_windows_own_actions_are_enabled(user):
