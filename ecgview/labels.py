@@ -39,7 +39,8 @@ class Labels:
         waves = self.waves
         copies = (Waves.of([lead], 0, waves.kind, waves.points, waves.confidence) for lead in leads)
         covered = tuple(region._replace(leads=tuple(leads)) for region in self.covered)
-        return replace(self, waves=Waves.join(copies).in_time_order(), covered=covered)
+        ignored = tuple(r._replace(leads=tuple(leads)) if FUSED in r.leads else r for r in self.ignored)
+        return replace(self, waves=Waves.join(copies).in_time_order(), covered=covered, ignored=ignored)
 
 
 def spanned_by(waves: Waves) -> tuple[Region, ...]:

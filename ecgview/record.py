@@ -85,19 +85,23 @@ class Record:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Identifies the recording by the bytes of its signal files, however they are named.
+        if self._signal_files:
+            return fingerprint_of(self._signal_files)
+        return hashlib.sha256(self.read().tobytes()).hexdigest()
 
-        Review files store this, so the recipe must never change. Large files are sampled, to open at once.
-        """
-        digest = hashlib.sha256()
-        for file in self._signal_files:
-            size = file.stat().st_size
-            digest.update(size.to_bytes(8, "little"))
-            step = max(_FINGERPRINT_BLOCK_BYTES, size // _FINGERPRINT_BLOCKS)
-            with file.open("rb") as stream:
-                for position in range(0, size, step):
-                    stream.seek(position)
-                    digest.update(stream.read(_FINGERPRINT_BLOCK_BYTES))
-        if not self._signal_files:
-            digest.update(self.read().tobytes())
-        return digest.hexdigest()
+
+def fingerprint_of(signal_files: Sequence[Path]) -> str:
+    """Identifies a recording by the bytes of its signal files, however they are named.
+
+    Review files store this, so the recipe must never change. Large files are sampled, to open at once.
+    """
+    digest = hashlib.sha256()
+    for file in signal_files:
+        size = file.stat().st_size
+        digest.update(size.to_bytes(8, "little"))
+        step = max(_FINGERPRINT_BLOCK_BYTES, size // _FINGERPRINT_BLOCKS)
+        with file.open("rb") as stream:
+            for position in range(0, size, step):
+                stream.seek(position)
+                digest.update(stream.read(_FINGERPRINT_BLOCK_BYTES))
+    return digest.hexdigest()

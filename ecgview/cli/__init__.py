@@ -18,6 +18,10 @@ def complain(error: BaseException | str) -> int:
     return BAD_INPUT
 
 
+def tell(news: str) -> None:
+    print(f"ecgview: {news}", file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no ≠ or ±; csv ends its own lines

@@ -7,9 +7,10 @@ from typing import TypeVar
 
 from ecgview.cli import complain
 from ecgview.cli.arguments import overrides
-from ecgview.errors import EcgviewError, RecordError, describe
-from ecgview.export.files import protect
-from ecgview.formats import open_record, records_in
+from ecgview.errors import EcgviewError, describe
+from ecgview.export.guard import protect
+from ecgview.formats import batch_names, open_record, records_in
+from ecgview.formats.names import identity
 from ecgview.record import Record
 from ecgview.review.remembered import open_as_reviewed
 
@@ -33,30 +34,24 @@ class Batch:
             if not found:
                 self.fail(given, "this folder holds no recording; name one that does")
             self.paths += found
+        self.name_of = batch_names(self.paths)
+        self.protect(args.output)
 
     def fail(self, path: Path, cause: BaseException | str) -> None:
         text = cause if isinstance(cause, str) else describe(cause)
         self.status = complain(text if str(path) in text else f"{path}: {text}")
 
-    def protect(self, output: Path) -> None:
-        for path in self.paths:
-            try:
-                record = open_input(path, self._args)
-            except RecordError:
-                if path.exists() and path.samefile(output):
-                    raise
-            else:
-                protect(output, record)
+    def protect(self, output: Path | None) -> None:
+        protect(output, self.paths)
 
     def each(self, work: Callable[[Record], _Result]) -> Iterator[_Result]:
         """Each record once, however many of its files were named."""
-        if (output := self._args.output) and output.exists():
-            self.protect(output)
         seen = set()
         for path in self.paths:
             try:
-                if (record := open_input(path, self._args)).path not in seen:
-                    seen.add(record.path)
+                record = open_input(path, self._args)
+                if (file := identity(record.path)) not in seen:
+                    seen.add(file)
                     yield work(record)
             except EcgviewError as error:
                 self.fail(path, error)

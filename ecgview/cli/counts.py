@@ -1,15 +1,23 @@
 """`ecgview counts`"""
 
 from argparse import Namespace
+from dataclasses import replace
 
+from ecgview.cli import tell
 from ecgview.cli.batch import Batch
 from ecgview.export.files import write_csv
-from ecgview.export.validation import saved_summary, validation_table
+from ecgview.export.guard import superseding
+from ecgview.export.validation import Summary, saved_summary, validation_table
+from ecgview.record import Record
 
 
 def run(args: Namespace) -> int:
     batch = Batch(args)
-    summaries = list(batch.each(lambda record: saved_summary(record, args.review, args.tolerance)))
-    if summaries:
-        write_csv(args.output, validation_table(summaries))
+
+    def summarise(record: Record) -> Summary:
+        return replace(saved_summary(record, args.review, args.tolerance), record=batch.name_of(record.path))
+
+    if summaries := list(batch.each(summarise)):
+        with superseding(args.output, "counts", tell):
+            write_csv(args.output, validation_table(summaries))
     return batch.status

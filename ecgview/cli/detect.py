@@ -18,6 +18,7 @@ from typing import Any, NamedTuple, TextIO, TypeVar
 
 from tqdm import tqdm
 
+from ecgview.cli import tell
 from ecgview.cli.arguments import overrides
 from ecgview.cli.batch import Batch
 from ecgview.detectors import DEFAULT, load_detector
@@ -25,9 +26,10 @@ from ecgview.detectors.chunks import Chunks, stitch
 from ecgview.detectors.runner import Runner
 from ecgview.errors import EcgviewError
 from ecgview.export.files import write_rows
+from ecgview.export.guard import superseding
 from ecgview.export.waves_csv import COLUMNS, wave_rows
 from ecgview.formats import open_record
-from ecgview.formats.references import is_waves_csv
+from ecgview.formats.names import identity
 from ecgview.waves import Waves
 
 _WORTH_PROCESSES_BYTES = 4 << 20
@@ -103,6 +105,7 @@ def _default_jobs(paths: list[Path]) -> int:
 
 
 def _open_output(path: Path | None, stack: ExitStack) -> TextIO:
+    stack.enter_context(superseding(path, "detect", tell))
     stream = stack.enter_context(path.open("w", newline="", encoding="utf-8", errors="replace")) if path else sys.stdout
     write_rows(stream, [COLUMNS])
     return stream
@@ -112,8 +115,6 @@ def run(args: Namespace) -> int:
     """Rows are written as they come, in the order of the files, so an interrupted run keeps what it finished."""
     detector, batch, output = args.detector or DEFAULT, Batch(args), args.output
     job = _Job(overrides(args), detector, load_detector(detector).settings(dict(args.param)), args.leads)
-    if output and output.is_file() and not is_waves_csv(output):
-        batch.protect(output)
     jobs, stream, seen = args.jobs or _default_jobs(batch.paths), None, set[Path]()
     shape = "{percentage:3.0f}%|{bar}| {n:.0f} of {total} files, {remaining} left"
     try:
@@ -122,16 +123,16 @@ def run(args: Namespace) -> int:
             progress = stack.enter_context(tqdm(total=len(batch.paths), bar_format=shape, disable=None, leave=False))
             for number, (path, first) in enumerate(_ahead(((p, submit(p, 0)) for p in batch.paths), 2 * jobs)):
                 try:
-                    if (head := first()).path in seen:  # another file of a WFDB record that is done
+                    if identity((head := first()).path) in seen:  # another file of a WFDB record that is done
                         continue
-                    seen.add(head.path)
+                    seen.add(identity(head.path))
                     for warning in head.warnings:
                         progress.write(f"ecgview: warning: {head.path.name}: {warning}", file=sys.stderr)
                     stream, waves = stream or _open_output(output, stack), Waves.empty()
                     rest = _ahead((submit(path, chunk) for chunk in range(1, head.chunks)), 2 * jobs)
                     for done, part in enumerate(chain([head], (wait() for wait in rest)), start=1):
                         waves = stitch(part.waves, [waves], head.fs)
-                        write_rows(stream, wave_rows(head.path.stem, waves))
+                        write_rows(stream, wave_rows(batch.name_of(head.path), waves))
                         stream.flush()
                         progress.update(number + done / head.chunks - progress.n)
                 except EcgviewError as error:

@@ -4,10 +4,11 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from ecgview.cli import tell
 from ecgview.cli.batch import open_input
 from ecgview.cli.window import require_qt
 from ecgview.errors import EcgviewError
-from ecgview.export.files import protect
+from ecgview.export.guard import protect, superseding
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.review import location
 from ecgview.review.completion import completing
@@ -27,7 +28,7 @@ def run(args: Namespace) -> int:
     if args.with_patient and args.format != "pdf":
         raise EcgviewError("--with-patient needs --format pdf; no other export names the patient")
     record = open_input(args.file, args)
-    protect(args.output, record)
+    protect(args.output, record.files)
     if args.review and args.review not in location.saved_reviews(record):
         raise EcgviewError(f"{args.file} has no review named {args.review}; check the name")
     with Review.read(record, args.review) as review:
@@ -35,8 +36,9 @@ def run(args: Namespace) -> int:
             print(f"ecgview: warning: {args.file} has not been reviewed, so its waves are uncorrected", file=sys.stderr)
         for _ in completing(review):
             pass
-        if args.format == "pdf":
-            _write_pdf(args.output, Snapshot.of(review), args.with_patient)
-        else:
-            WRITERS[args.format](args.output, Snapshot.of(review))
+        with superseding(args.output, args.format, tell):
+            if args.format == "pdf":
+                _write_pdf(args.output, Snapshot.of(review), args.with_patient)
+            else:
+                WRITERS[args.format](args.output, Snapshot.of(review))
     return 0

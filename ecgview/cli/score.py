@@ -4,18 +4,22 @@ import json
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from ecgview.analysis.matching import TOLERANCE_MS
 from ecgview.analysis.scoring import Score, compare
+from ecgview.cli import tell
 from ecgview.cli.batch import Batch
 from ecgview.detectors import DEFAULT, load_detector
 from ecgview.detectors.runner import delineate
 from ecgview.errors import EcgviewError
 from ecgview.export import score_report
 from ecgview.export.error_plot import error_plot
-from ecgview.export.files import protect, replacing, write_csv
+from ecgview.export.files import replacing, write_csv
+from ecgview.export.guard import protect, same_file, superseding
 from ecgview.export.validation import Summary, in_brief, validation_table
-from ecgview.formats.references import load_reference
+from ecgview.formats.references import files_named, is_waves_csv, load_reference
+from ecgview.formats.waves_csv import names_by_stem
 from ecgview.labels import Labels
 from ecgview.leads import FUSED
 from ecgview.record import Record
@@ -26,6 +30,15 @@ from ecgview.waves import KINDS, Region
 def _load(name: str, record: Record) -> Labels:
     kind, _, reviewer = name.partition(":")
     return saved_review(record, reviewer) if kind == "review" else load_reference(name, record)
+
+
+def _require_told_apart(name: str, record: Record) -> None:
+    """For a record with a namesake in the batch. A table that both would read must say whose waves it has."""
+    for file in files_named(name, record)[:1]:
+        if file == Path(name) and is_waves_csv(file) and names_by_stem(file, record):
+            raise EcgviewError(
+                f"{name} does not say which of the recordings named {record.name} it is of; score that one alone"
+            )
 
 
 def _print_table(rows: Sequence[Sequence[object]]) -> None:
@@ -50,9 +63,17 @@ def run(args: Namespace) -> int:
         raise EcgviewError("--test names the waves to score, so it cannot go with --detector or --param")
     detector, tolerance = args.detector or DEFAULT, args.tolerance or TOLERANCE_MS
     params = {} if args.test else load_detector(detector).settings(dict(args.param))
+    if args.output and args.plot and same_file(args.output, args.plot):
+        raise EcgviewError("-o and --plot name the same file; give each its own")
+    batch, sets = Batch(args), [name for name in (args.reference, args.test) if name]
+    batch.protect(args.plot)
+    set_files: list[Path] = []
 
     def score_one(record: Record) -> tuple[Summary, Score]:
-        protect(args.plot, record)
+        for name in sets:
+            set_files.extend(files_named(name, record))
+            if batch.name_of(record.path) != record.name:
+                _require_told_apart(name, record)
         reference = _load(args.reference, record)
         if args.test:
             test = _load(args.test, record)
@@ -65,16 +86,19 @@ def run(args: Namespace) -> int:
             raise EcgviewError(f"{test.name} has no fused rows; name a lead with --lead")
         lead = args.lead if args.lead in (None, FUSED) else record.find_leads([args.lead])[0]
         comparison = compare(reference, test, record, lead, tolerance, args.skip_learning)
-        return Summary.of_comparison(record, comparison, (test.name, reference.name), tolerance), comparison.score
+        summary = Summary.of_comparison(record, comparison, (test.name, reference.name), tolerance)
+        return replace(summary, record=batch.name_of(record.path)), comparison.score
 
-    batch = Batch(args)
     if not (results := list(batch.each(score_one))):
         return batch.status
     table, total = validation_table([summary for summary, _ in results]), Score.total(score for _, score in results)
+    for output in (args.output, args.plot):
+        protect(output, set_files)
     if args.output:
-        write_csv(args.output, table)
+        with superseding(args.output, "counts", tell):
+            write_csv(args.output, table)
     if args.plot:
-        with replacing(args.plot) as partial:
+        with superseding(args.plot, "svg", tell), replacing(args.plot) as partial:
             partial.write_bytes(error_plot(total))
     if args.json:
         records = [{"record": summary.record, **score_report.figures(score)} for summary, score in results]

@@ -2,7 +2,7 @@
 
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
@@ -12,11 +12,12 @@ from ecgview import __version__
 from ecgview.detectors.tidy import runs_of
 from ecgview.errors import EcgviewError
 from ecgview.export.files import replacing
-from ecgview.formats.aecg import COMPONENT_PREFIX, LEAD_PREFIX, UNLISTED_LEAD
+from ecgview.formats.aecg import COMPONENT_PREFIX, LEAD_PREFIX, SEVERE_NOISE, UNLISTED_LEAD
+from ecgview.formats.copies import series_id
 from ecgview.formats.xml import MOST_MEGABYTES
 from ecgview.leads import FUSED, STANDARD
 from ecgview.record import Record
-from ecgview.waves import Wave, Waves
+from ecgview.waves import Region, Wave, Waves, held_by
 
 _MDC = {"codeSystem": "2.16.840.1.113883.6.24"}
 _ACT = {"codeSystem": "2.16.840.1.113883.5.4"}
@@ -81,31 +82,40 @@ def _add_signals(series: Element, record: Record) -> None:
             _add(values, "digits").text = " ".join(map(str, digits.tolist()))
 
 
-def _add_annotation(parent: Element, code: str, component: str, lead: str) -> tuple[Element, Element]:
+def _add_annotation(parent: Element, code: str, value: str, leads: Sequence[str]) -> tuple[Element, Element]:
     """Returns the annotation and the element that takes its time."""
     annotation = _add(parent, "component/annotation")
     _add(annotation, "code", _MDC, code=code)
-    _add(annotation, "value", {_TYPE: "CE", **_MDC}, code=COMPONENT_PREFIX + component)
+    _add(annotation, "value", {_TYPE: "CE", **_MDC}, code=value)
     region = _add(annotation, "support/supportingROI", classCode="ROIBND")
     _add(region, "code", _ACT, code="ROIPS")
     boundary = _add(region, "component/boundary")
     _add(boundary, "code", _ACT, code="TIME_RELATIVE")
-    if lead != FUSED:
+    for lead in leads:
         _add_lead_code(_add(region, "component/boundary"), lead)
     return annotation, _add(boundary, "value")
 
 
 def _add_wave(annotations: Element, wave: Wave, fs: float) -> None:
-    annotation, interval = _add_annotation(annotations, "MDC_ECG_WAVC", f"{wave.wave}WAVE", wave.lead)
+    leads = [] if wave.lead == FUSED else [wave.lead]
+    annotation, interval = _add_annotation(annotations, "MDC_ECG_WAVC", f"{COMPONENT_PREFIX}{wave.wave}WAVE", leads)
     interval.set(_TYPE, "IVL_PQ")
     for tag, at in (("low", wave.onset), ("high", wave.offset)):
         _add(interval, tag, {"nullFlavor": "UNK"} if at is None else _time(at, fs))
     if wave.peak is not None:
-        _, time = _add_annotation(annotation, "MDC_ECG_WAVC_TYPE", "PEAK", wave.lead)
+        _, time = _add_annotation(annotation, "MDC_ECG_WAVC_TYPE", f"{COMPONENT_PREFIX}PEAK", leads)
         time.attrib.update({_TYPE: "PQ", **_time(wave.peak, fs)})
 
 
-def write_aecg(path: Path, record: Record, waves: Waves) -> None:
+def _add_unreadable(annotations: Element, span: Region, fs: float) -> None:
+    _, interval = _add_annotation(annotations, "MDC_ECG_NOISE", SEVERE_NOISE, span.leads)
+    interval.set(_TYPE, "IVL_PQ")
+    _add(interval, "low", _time(span.start, fs))
+    _add(interval, "high", _time(span.stop - 1, fs))  # an HL7 interval includes its ends
+
+
+def write_aecg(path: Path, record: Record, waves: Waves, unreadable: Sequence[Region] = ()) -> None:
+    waves = waves.take(~held_by(unreadable, waves))
     if record.n_samples * len(record.leads) * _BYTES_PER_SAMPLE + len(waves) * _BYTES_PER_WAVE > MOST_MEGABYTES << 20:
         raise EcgviewError(f"as aECG this record would exceed {MOST_MEGABYTES} MB; export CSV or WFDB annotations")
     namespaces = {"xmlns": "urn:hl7-org:v3", "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance"}
@@ -117,6 +127,7 @@ def write_aecg(path: Path, record: Record, waves: Waves) -> None:
     _add(assignment, "subject/trialSubject/id", nullFlavor="MSK")
     _add(assignment, "componentOf/clinicalTrial/id", nullFlavor="NA")
     series = _add(root, "component/series")
+    _add(series, "id", root=series_id(record.fingerprint))
     _add(series, "code", _ACT, code="RHYTHM")
     _add(series, "effectiveTime", nullFlavor="MSK")
     _add_signals(series, record)
@@ -126,5 +137,7 @@ def write_aecg(path: Path, record: Record, waves: Waves) -> None:
     ).text = f"ecgview {__version__}"
     for wave in waves:
         _add_wave(annotations, wave, record.fs)
+    for span in unreadable:
+        _add_unreadable(annotations, span, record.fs)
     with replacing(path) as partial:
         ElementTree(root).write(partial, encoding="utf-8", xml_declaration=True)

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TextIO
 
 from ecgview.errors import EcgviewError
-from ecgview.record import Record
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -18,11 +17,6 @@ def as_text(cell: str) -> str:
     """A leading apostrophe keeps a spreadsheet from evaluating the cell."""
     risky = cell.lstrip("'").lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\r"))
     return f"'{cell}" if risky and cell != "-" else cell
-
-
-def protect(output: Path | None, record: Record) -> None:
-    if output and output.exists() and any(file.exists() and output.samefile(file) for file in record.files):
-        raise EcgviewError(f"{output} is part of the recording, which is never written; choose another name")
 
 
 @contextmanager

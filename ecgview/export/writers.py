@@ -34,8 +34,8 @@ class Snapshot:
 WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
     "counts": lambda path, s: write_csv(path, validation_table([s.summary])),
     "csv": lambda path, s: write_reviewed_waves(path, s.record.name, s.sheet, s.summary.tolerance_ms),
-    "wfdb": lambda path, s: write_wfdb(path, s.record, s.sheet.whole().waves),
-    "aecg": lambda path, s: write_aecg(path, s.record, s.sheet.whole().waves),
+    "wfdb": lambda path, s: write_wfdb(path, s.record, s.sheet.whole().waves, s.sheet.unreadable),
+    "aecg": lambda path, s: write_aecg(path, s.record, s.sheet.whole().waves, s.sheet.unreadable),
     "measurements": lambda path, s: write_measurements(path, s.record, s.sheet),
     "audit": lambda path, s: write_audit(path, s.record.name, s.log),
 }

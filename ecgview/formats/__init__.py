@@ -3,7 +3,8 @@
 import os
 import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
@@ -11,6 +12,8 @@ from types import ModuleType
 from ecgview.errors import RecordError, describe
 from ecgview.formats import aecg, delimited, dicom, edf, ishne, muse, scp, sierra, waves_csv, wfdb_record, xml
 from ecgview.formats.assemble import assemble
+from ecgview.formats.copies import without_copies
+from ecgview.formats.names import distinct_names, identity
 from ecgview.formats.source import Overrides, read_bytes
 from ecgview.formats.wfdb_header import read_header
 from ecgview.record import Record
@@ -18,7 +21,7 @@ from ecgview.record import Record
 # Those with a signature come first, and text, which has none, last.
 _FORMATS = (dicom, edf, ishne, scp, aecg, muse, sierra, wfdb_record, delimited)
 _HEAD_BYTES = 1 << 16
-_RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".dcm", ".scp", ".ecg")
+RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".dcm", ".scp", ".ecg")
 
 
 def open_record(
@@ -38,7 +41,7 @@ def open_record(
     overrides = Overrides(fs, unit, gain, channels, decimal)
     try:
         file = _main_file(Path(path).absolute())
-        if (reader := _format_of(file)) is None:
+        if (reader := format_of(file)) is None:
             raise RecordError(_why_unknown(file))
         try:
             return assemble(file, reader.open_source(file, overrides), overrides)
@@ -51,7 +54,7 @@ def open_record(
         raise RecordError(describe(error)) from error
 
 
-def _format_of(file: Path) -> ModuleType | None:
+def format_of(file: Path) -> ModuleType | None:
     head = read_bytes(file, 0, _HEAD_BYTES)
     return next((reader for reader in _FORMATS if reader.recognises(file, head)), None)
 
@@ -73,7 +76,7 @@ def _main_file(path: Path) -> Path:
     """A WFDB record may be named by its header, by another of its files, or with no extension."""
     if path.is_dir():
         raise RecordError("it is a folder; choose a recording in it")
-    if path.is_file() and _format_of(path):
+    if path.is_file() and format_of(path):
         return path
     beside = (
         [path.with_suffix(".hea")] if path.is_file() and path.suffix.lower() not in (".csv", ".txt", ".xml") else []
@@ -91,16 +94,16 @@ def _is_recording(file: Path) -> bool:
     if not file.is_file() or file.name.startswith("."):
         return False
     try:
-        reader = _format_of(file)
+        reader = format_of(file)
     except OSError:
         reader = None
     if reader is delimited:  # PhysioNet's RECORDS file is a column of numbers too
         return bool(file.suffix)
-    return bool(reader) or (file.suffix.lower() in _RECORDING_SUFFIXES and not file.with_suffix(".hea").exists())
+    return bool(reader) or (file.suffix.lower() in RECORDING_SUFFIXES and not file.with_suffix(".hea").exists())
 
 
 def records_in(folder: Path) -> list[Path]:
-    """The recordings in a folder. The segments of a WFDB record are not recordings of their own."""
+    """The recordings in a folder. The segments of a WFDB record, and a recording's exports, are not among them."""
     files = sorted(filter(_is_recording, folder.iterdir()), key=_natural)
     segments = set()
     for file in files:
@@ -109,7 +112,18 @@ def records_in(folder: Path) -> list[Path]:
                 segments |= {f"{name}.hea" for name, _ in read_header(file).segments}
             except RecordError:
                 continue  # reported when the record is opened
-    return [file for file in files if file.name not in segments]
+    return without_copies([file for file in files if file.name not in segments])
+
+
+def batch_names(paths: Iterable[Path]) -> Callable[[Path], str]:
+    """How to name each of these recordings, given its `Record.path`, so that no two share a name."""
+    files = []
+    for path in paths:
+        with suppress(OSError, RecordError):  # reported when the record is opened
+            if format_of(file := _main_file(path.absolute())):
+                files.append(file)
+    names = distinct_names(files)
+    return lambda path: names.get(identity(path), path.stem)
 
 
 def _natural(file: Path) -> list[str]:

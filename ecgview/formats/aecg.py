@@ -14,12 +14,15 @@ from ecgview.formats.fiducials import Fiducial, joined, labels_of
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per, patient_line
 from ecgview.labels import Labels
 from ecgview.leads import FUSED, standard_name
-from ecgview.waves import OFFSET, ONSET, PEAK, Wave
+from ecgview.waves import OFFSET, ONSET, PEAK, Region, Wave
 
 LEAD_PREFIX = "MDC_ECG_LEAD_"
 UNLISTED_LEAD = "MDC_ECG_LEAD_CONFIG"
 """The code of a lead that has none of its own. Its name is then the display name."""
 COMPONENT_PREFIX = "MDC_ECG_WAVC_"
+SEVERE_NOISE = "MDC_ECG_NOISE_SEVERE"
+"""In ISO/IEEE 11073-10102, noise in which beats cannot be detected or classified."""
+_UNREADABLE = (SEVERE_NOISE, "MDC_ECG_NOISE_NOSIGNAL")
 _KINDS = {"PWAVE": "P", "QRSWAVE": "QRS", "TWAVE": "T"}
 _POINTS = {"ONSET": ONSET, "PEAK": PEAK, "OFFSET": OFFSET}
 # Components that span more than a wave, by the waves whose onset and offset they share.
@@ -126,6 +129,14 @@ def _marks(parent: Element, clock: _Clock, outer_leads: list[str]) -> Iterator[W
             yield from (Fiducial(lead, kind, at, point) for point, at in given if (kind := kinds[point]))
 
 
+def _unreadable(annotations: Element, clock: _Clock) -> Iterator[Region]:
+    for annotation in annotations.iter("annotation"):
+        if xml.attribute(annotation, "value", "code") in _UNREADABLE:
+            leads, (low, _, high) = _region(annotation, clock)
+            if low is not None and high is not None:
+                yield Region(low, high + 1, tuple(leads))
+
+
 def _patient(root: Element) -> str:
     name = root.find(".//subjectDemographicPerson/name")
     return patient_line(
@@ -162,5 +173,6 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     for number, annotations in enumerate(series.iterfind("subjectOf/annotationSet"), start=1):
         marks = list(_marks(annotations, clock, []))
         rows = [*(m for m in marks if isinstance(m, Wave)), *joined((m for m in marks if isinstance(m, Fiducial)), fs)]
-        labels += labels_of("embedded" if number == 1 else f"embedded-{number}", rows, length)
+        name = "embedded" if number == 1 else f"embedded-{number}"
+        labels += labels_of(name, rows, length, tuple(_unreadable(annotations, clock)))
     return replace(source, labels=tuple(labels), patient=_patient(root))

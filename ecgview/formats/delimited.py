@@ -16,19 +16,27 @@ from ecgview.formats.text_header import Header, read_header
 from ecgview.formats.text_layout import ONE_COLUMN, Layout, find_layout, is_comment
 from ecgview.formats.text_timing import Timing, names_a_time, runs_like_a_time, timing_of
 from ecgview.formats.waves_csv import looks_like_waves
+from ecgview.formats.xml import root_name
 from ecgview.leads import names_an_ecg
 
 MOST_MEGABYTES = 1024
 _FOOTER_LINES = 6
 _SAMPLED_ROWS = 2000
-_BINARY = re.compile("[\0-\6]")
-_OWN_EXPORTS = ("record,leads,", "record,lead,", "record,step,")
+BINARY = re.compile("[\0-\6]")
+OWN_EXPORTS = ("record,leads,", "record,lead,", "record,step,")
+
+
+def is_picture(head: bytes) -> bool:
+    """SVG and PDF are full of numbers, which may pass for samples."""
+    return head.startswith((b"%PDF-", b"\x89PNG")) or root_name(head) == "svg"
 
 
 def recognises(path: Path, head: bytes) -> bool:
+    if is_picture(head):
+        return False
     lines = lines_of(head)
     # A file that a crash cut off may end in zeros.
-    if _BINARY.search("".join(lines).rstrip("\0")) or looks_like_waves(head) or lines[0].startswith(_OWN_EXPORTS):
+    if BINARY.search("".join(lines).rstrip("\0")) or looks_like_waves(head) or lines[0].startswith(OWN_EXPORTS):
         return False
     try:
         return find_layout(lines[:-1] if len(lines) > 2 else lines) is not None

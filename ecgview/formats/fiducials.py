@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ecgview.labels import Labels, spanned_by
-from ecgview.waves import KINDS, Wave, Waves
+from ecgview.waves import KINDS, Region, Wave, Waves
 
 _LONGEST_S = {"P": 0.3, "QRS": 0.3, "T": 0.6}
 
@@ -28,8 +28,8 @@ def joined(fiducials: Iterable[Fiducial], fs: float) -> list[Wave]:
     return waves
 
 
-def labels_of(name: str, rows: Iterable[Wave], n_samples: int) -> tuple[Labels, ...]:
-    """One set, or none if no wave lies in the record."""
+def labels_of(name: str, rows: Iterable[Wave], n_samples: int, ignored: tuple[Region, ...] = ()) -> tuple[Labels, ...]:
+    """One set, or none if it says nothing about the record."""
     waves = Waves.from_rows(row for row in rows if row.first >= 0 and row.last <= n_samples).in_time_order()
     kinds = tuple(kind for index, kind in enumerate(KINDS) if (waves.kind == index).any())
-    return (Labels(name, waves, spanned_by(waves), kinds=kinds),) if len(waves) else ()
+    return (Labels(name, waves, spanned_by(waves), ignored, kinds),) if len(waves) or ignored else ()

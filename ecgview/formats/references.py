@@ -69,6 +69,16 @@ def load_file(path: Path, record: Record) -> Labels:
         raise RecordError(describe(error)) from error
 
 
+def files_named(name: str, record: Record) -> list[Path]:
+    """The files that may be the set of this name, the likeliest first."""
+    if name == PER_LEAD:
+        beside = record.path.parent.glob(f"{glob.escape(record.name)}.*")
+        if per_lead := [file for file in beside if wfdb_labels.lead_of_file(file, record)]:
+            return per_lead
+    own = [record.path.parent / name] if name in references_beside(record) else []
+    return [path for path in (record.path.parent / f"{record.name}.{name}", *own, Path(name)) if path.is_file()]
+
+
 def load_reference(name: str, record: Record) -> Labels:
     """A set by its name beside the record, by its annotator's extension, or by a path."""
     beside = references_beside(record)

@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from ecgview.errors import RecordError
+from ecgview.formats.names import spellings
 from ecgview.formats.text import cells_of, lines_of
 from ecgview.labels import Labels, spanned_by
 from ecgview.leads import FUSED, standard_name
 from ecgview.record import Record
-from ecgview.waves import KINDS, POINTS, Wave, Waves
+from ecgview.waves import KINDS, POINTS, Region, Wave, Waves
 
 _REQUIRED = ("record", "lead", "wave", *POINTS)
 _HEADER_WITHIN = 30
@@ -101,24 +104,60 @@ def _wave(row: dict[str, str], leads: dict[str, str], n_samples: int) -> Wave:
     return Wave(lead, row["wave"].upper(), points[0], points[1], points[2], _confidence(row.get("confidence", "")))
 
 
+def _own_rows(path: Path, record: Record) -> list[tuple[int, dict[str, str]]]:
+    """Under the longest name that fits the record's path; failing that, under one that a spreadsheet respelled."""
+    fitting, names = spellings(record.path)[::-1], set()
+    candidates: dict[str, list[tuple[int, dict[str, str]]]] = {}
+    for line, row in _rows(path):
+        name = row.get("record", "")
+        if name not in names and any(_same_record(name, each) for each in fitting):
+            candidates[name] = []
+        if name in candidates:
+            candidates[name].append((line, row))
+        elif row.get("wave", "").upper() not in KINDS:
+            continue
+        elif not name:
+            raise RecordError(f"{path}, line {line}: the record's name is empty; fill it in on every line")
+        names.add(name)
+    if not candidates:
+        raise RecordError(
+            f"{path} has no waves of record {record.name}; it has {', '.join(sorted(names)[:5]) or 'none'}"
+        )
+    if exact := next((name for name in fitting if name in candidates), None):
+        return candidates[exact]
+    return [row for rows in candidates.values() for row in rows]
+
+
+def names_by_stem(path: Path, record: Record) -> bool:
+    """The file has this record under its bare stem, which would fit a namesake as well."""
+    return _same_record(_own_rows(path, record)[0][1]["record"], record.name)
+
+
+def _unreadable_spans(waves: Waves, unreadable: np.ndarray) -> Iterator[Region]:
+    """The file lists waves, not spans, so a span is a run of one lead's unreadable waves."""
+    for lead in waves.leads:
+        rows = np.flatnonzero(waves.on_lead(lead))
+        rows = rows[np.argsort(waves.anchor[rows], kind="stable")]
+        own = waves.take(rows)
+        first, last, anchors = own.first, own.last, np.r_[-1, own.anchor, 1 << 62]
+        for begin, end in np.flatnonzero(np.diff(np.r_[False, unreadable[rows], False])).reshape(-1, 2):
+            start = max(first[begin:end].min(), anchors[begin] + 1)
+            yield Region(int(start), int(min(last[begin:end].max() + 1, anchors[end + 1])), (lead,))
+
+
 def read_waves(path: Path, record: Record) -> Labels:
     """The rows of this record; the file may hold others too."""
     leads = {name.lower(): name for name in (*record.leads, FUSED)}
-    rows, others = [], set()
-    for line, row in _rows(path):
-        if _same_record(row.get("record", ""), record.name):
-            try:
-                rows.append(_wave(row, leads, record.n_samples))
-            except ValueError as error:
-                raise RecordError(f"{path}, line {line}: {error}; correct that line") from error
-        elif row.get("wave", "").upper() in KINDS:
-            if not row["record"]:
-                raise RecordError(f"{path}, line {line}: the record's name is empty; fill it in on every line")
-            others.add(row["record"])
-    if not rows:
-        raise RecordError(
-            f"{path} has no waves of record {record.name}; it has {', '.join(sorted(others)[:5]) or 'none'}"
-        )
-    waves = Waves.from_rows(rows).in_time_order()
+    rows, verdicts = [], []
+    for line, row in _own_rows(path, record):
+        try:
+            rows.append(_wave(row, leads, record.n_samples))
+        except ValueError as error:
+            raise RecordError(f"{path}, line {line}: {error}; correct that line") from error
+        verdicts.append(row.get("verdict", "").lower())
+    waves, unreadable = Waves.from_rows(rows), np.array(verdicts) == "unreadable"
     kinds = KINDS if any(row.wave != "QRS" for row in rows) else ("QRS",)
-    return Labels(path.name, waves, spanned_by(waves), kinds=kinds, claims_all=True)
+    ignored = tuple(_unreadable_spans(waves, unreadable))
+    return Labels(
+        path.name, waves.take(~unreadable).in_time_order(), spanned_by(waves), ignored, kinds, claims_all=True
+    )

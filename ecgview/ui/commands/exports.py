@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,10 +11,11 @@ from typing import TYPE_CHECKING
 from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from ecgview.errors import EcgviewError, describe
-from ecgview.export.files import protect, write_csv
+from ecgview.export.files import write_csv
+from ecgview.export.guard import protect, superseding
 from ecgview.export.validation import saved_summary, validation_table
 from ecgview.export.writers import WRITERS, Snapshot
-from ecgview.formats import demo_path, records_in
+from ecgview.formats import batch_names, copies, demo_path, records_in
 from ecgview.review.location import is_writable
 from ecgview.review.remembered import open_as_reviewed
 from ecgview.ui.commands.files import last_folder
@@ -28,7 +30,7 @@ _FILES = {
     "counts": ("-counts.csv", _CSV),
     "csv": ("-waves.csv", _CSV),
     "wfdb": (".waves", "WFDB annotations (*)"),
-    "aecg": ("-aecg.xml", "HL7 aECG (*.xml)"),
+    "aecg": (copies.ENDING, "HL7 aECG (*.xml)"),
     "measurements": ("-measurements.csv", _CSV),
     "audit": ("-audit.csv", _CSV),
     "pdf": ("-report.pdf", "PDF (*.pdf)"),
@@ -52,7 +54,7 @@ def _ask_target(parent: QWidget, suggested: Path, kind: str) -> Path | None:
 def _target_for(workspace: Workspace, name: str) -> Path | None:
     record, (ending, kind) = workspace.session.record, _FILES[name]
     path = _ask_target(workspace, record.path.with_name(record.name + ending), kind)
-    protect(path, record)
+    protect(path, record.files)
     return path
 
 
@@ -65,8 +67,10 @@ def export(workspace: Workspace, name: str, named: bool = False) -> None:
     partly = " Detection is not finished, so some of the record has no waves." if snapshot.sheet.missing_chunks else ""
 
     def work() -> Iterator[str]:
-        write(path, snapshot)
-        yield f"Saved {path}.{partly}"
+        news = [f"Saved {path}.{partly}"]
+        with superseding(path, name, news.append):
+            write(path, snapshot)
+        yield " ".join(news)
 
     workspace.jobs.run(f"Writing {path.name}", work, session.said.emit, must_finish=True)
 
@@ -75,8 +79,10 @@ def save_view(workspace: Workspace, name: str) -> None:
     from ecgview.ui.pictures import save_picture
 
     if path := _target_for(workspace, name):
-        save_picture(path, workspace.view.scene, workspace.session.theme)
-        workspace.session.said.emit(f"Saved {path}.")
+        news = [f"Saved {path}."]
+        with superseding(path, name, news.append):
+            save_picture(path, workspace.view.scene, workspace.session.theme)
+        workspace.session.said.emit(" ".join(news))
 
 
 def copy_view(workspace: Workspace) -> None:
@@ -99,17 +105,19 @@ def export_folder_counts(window: MainWindow) -> None:
         return
 
     def work() -> Iterator[float | str]:
-        files, records, summaries, problems = listed or records_in(Path(folder)), [], [], []
+        files, summaries, problems = listed or records_in(Path(folder)), [], []
+        protect(path, files)
+        name_of = batch_names(files)
         for number, file in enumerate(files):
             yield number / len(files)
             try:
-                records.append(open_as_reviewed(file, overrides)[0])
-                summaries.append(saved_summary(records[-1], name))
+                record = open_as_reviewed(file, overrides)[0]
+                summaries.append(replace(saved_summary(record, name), record=name_of(record.path)))
             except EcgviewError as error:
                 problems.append(f"Left out: {describe(error)}")
-        for record in records:
-            protect(path, record)
-        write_csv(path, validation_table(summaries))
-        yield "\n".join([f"Saved the counts of {len(summaries)} records in {path}.", *problems[:5]])
+        news = [f"Saved the counts of {len(summaries)} records in {path}."]
+        with superseding(path, "counts", news.append):
+            write_csv(path, validation_table(summaries))
+        yield "\n".join([*news, *problems[:5]])
 
     window.jobs.run("Counting", work, window.banner.say, must_finish=True)

@@ -1,0 +1,77 @@
+"""What an export may take the place of. It never destroys a recording, a review or annotations."""
+
+import hashlib
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from ecgview.errors import EcgviewError, describe
+from ecgview.folders import user_folder
+from ecgview.formats.contents import Content, content_of
+
+_PRECIOUS = (Content.RECORDING, Content.REVIEW, Content.ANNOTATIONS, Content.UNKNOWN_BINARY)
+
+
+def _receipt(path: Path) -> Path:
+    """Where the last export to a path is remembered. The name gives no file's name away."""
+    return user_folder() / "exports" / hashlib.sha256(bytes(path.resolve())).hexdigest()
+
+
+def _stamp(path: Path, kind: str) -> str:
+    with path.open("rb") as stream:
+        return f"{hashlib.file_digest(stream, 'sha256').hexdigest()} {kind}"
+
+
+def _written_as(path: Path) -> str | None:
+    """The kind of export that this user wrote there, if nobody has changed it since."""
+    with suppress(OSError, ValueError):
+        stamp = _receipt(path).read_text()
+        if stamp == _stamp(path, kind := stamp.partition(" ")[2]):
+            return kind
+    return None
+
+
+def same_file(one: Path, other: Path) -> bool:
+    return one.samefile(other) if one.exists() and other.exists() else one.resolve() == other.resolve()
+
+
+def protect(output: Path | None, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a file that must stay. `inputs` are read by this command, so they stay even if they are exports."""
+    if output is None:
+        return
+    try:
+        content = content_of(output)
+    except OSError as error:
+        raise EcgviewError(f"{describe(error)}, so it is not replaced; choose another name") from error
+    # One's own WFDB export may bear any annotator's name.
+    if content in _PRECIOUS and not (content is Content.ANNOTATIONS and _written_as(output)):
+        raise EcgviewError(f"{output} {content.value}, which is never written; choose another name")
+    if output.is_file() and any(same_file(output, file) for file in inputs):
+        raise EcgviewError(f"{output} is an input, which is never written; choose another name")
+
+
+def _keep_copy(path: Path) -> Path:
+    """A copy, so that an export which then fails leaves the file where it was."""
+    copy = next(name for number in count(1) if not (name := path.with_name(f"{path.name}.old-{number}")).exists())
+    try:
+        shutil.copy2(path, copy)
+    except OSError as error:
+        with suppress(OSError):
+            copy.unlink()
+        raise EcgviewError(f"{path} is not replaced, as no copy of it can be kept ({describe(error)})") from error
+    return copy
+
+
+@contextmanager
+def superseding(output: Path | None, kind: str, say: Callable[[str], object]) -> Iterator[None]:
+    """Surrounds the writing of an export. What may hold someone's work is first kept under another name."""
+    protect(output)
+    if output and content_of(output) not in (Content.NOTHING, Content.REPORT) and _written_as(output) != kind:
+        say(f"The earlier {output.name} is kept as {_keep_copy(output)}.")
+    yield
+    if output and output.is_file():
+        with suppress(OSError):  # without a receipt, the next export only keeps a needless copy
+            (receipt := _receipt(output)).parent.mkdir(parents=True, exist_ok=True)
+            receipt.write_text(_stamp(output, kind))
