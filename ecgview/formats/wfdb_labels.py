@@ -67,12 +67,13 @@ def _rdann(path: Path) -> Any:
 
 
 def looks_exported(path: Path) -> bool:
-    """Nothing in the format names an author, but an export is empty, or states its rate and has only our symbols."""
+    """Nothing in the format names an author, but an export is empty, or has a rate, beats and only our symbols."""
     head = read_bytes(path, 0, 64)
     try:
-        return head == bytes(2) or (_RATE_NOTE in head and set(_rdann(path).symbol) <= {*"()pNt", wfdb_quality.SYMBOL})
+        symbols = set(_rdann(path).symbol) if _RATE_NOTE in head else set()
     except RecordError:
         return False
+    return head == bytes(2) or ("N" in symbols and symbols <= {*"()pNt", wfdb_quality.SYMBOL})
 
 
 def _read(path: Path, record: Record) -> _Annotations:

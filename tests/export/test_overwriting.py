@@ -45,6 +45,7 @@ def test_no_command_writes_over_recordings_reviews_or_annotations(folder, record
     shutil.copy("other.dat", "headerless.bin")
     wfdb.wrann("rec", "ii", np.array([5, 9, 14]), list("(N)"), fs=500)
     wfdb.wrann("other", "man", np.array([5, 900]), list("NV"), fs=500)
+    wfdb.wrann("other", "pwave", np.array([5, 900]), list("pp"), fs=500)
     os.link("other.dat", "hard.csv")
     if os.name == "posix":
         (folder / "soft.csv").symlink_to("rec.atr")

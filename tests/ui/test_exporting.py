@@ -47,7 +47,7 @@ def test_the_window_says_where_it_kept_a_file(reviewer, tmp_path, action):
     reviewer.will_pick_folder(tmp_path)
     reviewer.choose(action)
     reviewer.wait()
-    assert "notes.txt.old-1" in reviewer.messages
+    assert "notes.txt.old-1" in " ".join(reviewer.window.banner.messages)
     assert (tmp_path / "notes.txt.old-1").read_text() == "ask about the fusion beat"
 
 

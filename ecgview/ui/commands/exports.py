@@ -66,23 +66,28 @@ def export(workspace: Workspace, name: str, named: bool = False) -> None:
     write = partial(write_report, view=session.options, named=named) if name == "pdf" else WRITERS[name]
     partly = " Detection is not finished, so some of the record has no waves." if snapshot.sheet.missing_chunks else ""
 
-    def work() -> Iterator[str]:
-        news = [f"Saved {path}.{partly}"]
-        with superseding(path, name, news.append):
-            write(path, snapshot)
-        yield " ".join(news)
+    kept: list[str] = []
 
-    workspace.jobs.run(f"Writing {path.name}", work, session.said.emit, must_finish=True)
+    def work() -> Iterator[str]:
+        with superseding(path, name, kept.append):
+            write(path, snapshot)
+        yield f"Saved {path}.{partly}"
+
+    def report(saved: str) -> None:
+        session.said.emit(saved)
+        for news in kept:
+            workspace.banner.say(news)
+
+    workspace.jobs.run(f"Writing {path.name}", work, report, must_finish=True)
 
 
 def save_view(workspace: Workspace, name: str) -> None:
     from ecgview.ui.pictures import save_picture
 
     if path := _target_for(workspace, name):
-        news = [f"Saved {path}."]
-        with superseding(path, name, news.append):
+        with superseding(path, name, workspace.banner.say):
             save_picture(path, workspace.view.scene, workspace.session.theme)
-        workspace.session.said.emit(" ".join(news))
+        workspace.session.said.emit(f"Saved {path}.")
 
 
 def copy_view(workspace: Workspace) -> None:
