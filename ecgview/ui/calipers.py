@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from PyQt6.QtGui import QPainter
 
+from ecgview.errors import RecordError
 from ecgview.record import Record
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.layout import Page
@@ -28,7 +29,10 @@ class Calipers(NamedTuple):
         if ms >= _SHORTEST_RR_MS:
             parts.append(f"{60000 / ms:.0f}/min")
         if self.lead in record.leads and self.lead not in record.uncalibrated:
-            one, other = (record.read(at, at + 1, [self.lead])[0, 0] for at in (self.first, self.second))
+            try:
+                one, other = (record.read(at, at + 1, [self.lead])[0, 0] for at in (self.first, self.second))
+            except RecordError:
+                return "  ·  ".join([*parts, "no mV: the recording can no longer be read"])
             if np.isfinite(other - one):
                 parts.append(f"{other - one:+.2f} mV")
         return "  ·  ".join(parts)

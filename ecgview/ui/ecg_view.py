@@ -4,7 +4,8 @@ from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt
 from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PyQt6.QtWidgets import QWidget
 
-from ecgview.errors import EcgviewError
+from ecgview.errors import EcgviewError, EditError
+from ecgview.review.edits import Edit
 from ecgview.review.sheet import View
 from ecgview.ui.calipers import Calipers
 from ecgview.ui.commands import editing, viewing
@@ -16,6 +17,7 @@ from ecgview.ui.paper.scene import Scene
 from ecgview.ui.qt import Signal
 from ecgview.ui.session import Session, Spot
 from ecgview.ui.signal_cache import SignalCache
+from ecgview.ui.theme import pen
 from ecgview.waves import Waves
 
 _WHEEL_NOTCH = 120
@@ -34,6 +36,9 @@ class EcgView(QWidget):
         self._gesture: Gesture | None = None
         self._hovered: Handle | None = None
         self._wheel_rest = 0
+        self._blank = False
+        """Whether the paper on screen holds a message in place of the signal."""
+        session.check_drawn = self._check_drawn
         self.setMouseTracking(True)
         self.setMinimumSize(400, 200)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -66,6 +71,22 @@ class EcgView(QWidget):
             )
         return self._scene
 
+    def _check_drawn(self, edit: Edit) -> None:
+        """The page may come from memory; whatever an edit reaches beyond it must still be in the file."""
+        page, record = self._session.page, self._session.record
+        waves = (change.after.wave for change in edit.changes)
+        beyond = next((wave.anchor for wave in waves if wave.last < page.start or wave.first >= page.stop), None)
+        try:
+            self._cache.signals()
+            if page.zoomed_out or beyond is not None:
+                at = page.start if beyond is None else beyond
+                record.read(at, at + 1)
+        except EcgviewError as error:
+            raise EditError(f"Nothing was changed: {error}") from error
+        if self._blank:
+            self.repaint()
+            raise EditError("The recording can be read again. Nothing was changed: look at the page first.")
+
     def _grid_pixmap(self) -> QPixmap:
         mm, ratio = self._session.page.mm, self.devicePixelRatioF()
         key = (self.size(), mm, ratio, self._session.theme)
@@ -85,8 +106,11 @@ class EcgView(QWidget):
             try:
                 scene = self.scene
             except EcgviewError as error:
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, str(error))
+                self._blank = True
+                painter.setPen(pen(self._session.theme.trace))
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, str(error))
                 return
+            self._blank = False
             scene.paint(painter, self._session.theme, self.devicePixelRatioF())
             paint_overlay(painter, scene, self._session, self._hovered)
 

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import QSize, Qt, QTimer
+from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
@@ -29,7 +29,7 @@ from ecgview.ui.worklist import Worklist
 from ecgview.ui.workspace import Workspace
 
 _WORKLIST_WIDTH = 175
-_LARGEST_FIRST_SIZE = QSize(1920, 1200)
+_LARGEST_FIRST_SIZE = (1920, 1200)
 
 
 class MainWindow(QMainWindow):
@@ -57,8 +57,8 @@ class MainWindow(QMainWindow):
         self._column.addWidget(self._welcome, 1)
         self.setCentralWidget(centre)
         self.setAcceptDrops(True)
-        if not self.restoreGeometry(self.settings.data("geometry")) and (screen := self.screen()):
-            self.resize(screen.availableSize().boundedTo(_LARGEST_FIRST_SIZE))
+        if not self.restoreGeometry(self.settings.data("geometry")):
+            self.resize(*_LARGEST_FIRST_SIZE)
         self._show(None)
 
     def open(self, path: Path, given: Mapping[str, Any] | None = None) -> None:
@@ -99,6 +99,11 @@ class MainWindow(QMainWindow):
             self.worklist.prepare_next(workspace.session.record.path, workspace.session.review.reviewer)
 
     def show_record(self, record: Record, overrides: Mapping[str, Any]) -> None:
+        try:
+            record.read(0, 1)  # the open record is not given up for one whose file has gone
+        except EcgviewError as error:
+            self.banner.say(str(error))
+            return
         if not self.close_record():
             return
         self.worklist.release()

@@ -10,6 +10,7 @@ from PyQt6.QtCore import QPoint
 from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QMenu
 
+from ecgview.errors import EcgviewError, describe
 from ecgview.ui.actions import CONTEXT_MENU, MENUS, Action
 from ecgview.ui.qt import QObject
 
@@ -48,7 +49,10 @@ class Menus(QObject):
     def _run(self, action: Action, checked: bool = False) -> None:
         window, workspace = self._window, self._window.workspace
         if action.target == "window":
-            action.command(window, *action.arguments)
+            try:
+                action.command(window, *action.arguments)
+            except (EcgviewError, OSError) as error:
+                window.banner.say(describe(error))
         elif workspace:
             target = workspace if action.target == "workspace" else workspace.session
             workspace.session.attempt(lambda: action.command(target, *action.arguments))

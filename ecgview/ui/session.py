@@ -67,6 +67,8 @@ class Session(QObject):
         self.span: Region | None = None
         self.preview: dict[int, Wave] = {}
         """Waves as they would be if the gesture in progress ended now."""
+        self.check_drawn: Callable[[Edit], None] = lambda edit: None
+        """Set by the paper, which refuses an edit to a signal that it cannot draw."""
         self._reference: tuple[Waves, np.ndarray] | None = None
         self._size = (1060, 700)
         self.page = self._lay_out()
@@ -188,6 +190,7 @@ class Session(QObject):
             self.warned.emit(str(error))
 
     def do(self, edit: Edit) -> None:
+        self.check_drawn(edit)
         if edit:
             self._step(lambda: self.review.do(edit))
             self.edited.emit(edit)

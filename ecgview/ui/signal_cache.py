@@ -30,11 +30,15 @@ class SignalCache(QObject):
 
     def scan(self) -> None:
         if "whole" not in self._tasks:
-            self._tasks["whole"] = Task(self.whole.fill, self._advance)
+            self._tasks["whole"] = Task(self.whole.fill, self._advance, self._warn)
 
     def stop(self) -> None:
         for task in self._tasks.values():
             task.cancel()
+
+    def _warn(self, error: str) -> None:
+        if error:
+            self._session.warned.emit(error)
 
     def _advance(self, share: float) -> None:
         if share == 1 or share - self._scanned > 0.02:
@@ -88,7 +92,7 @@ class SignalCache(QObject):
             yield tile
 
         # One at a time: the repaint asks for the next, wherever the page is by then.
-        self._tasks["tiles"] = Task(read, self._keep, lambda error: None if error else self.arrived.emit())
+        self._tasks["tiles"] = Task(read, self._keep, lambda error: self._warn(error) if error else self.arrived.emit())
 
     def _keep(self, tile: Envelope | None) -> None:
         if tile:

@@ -78,6 +78,7 @@ def choose_review(window: MainWindow) -> None:
     prompt = "An independent review starts from the detector's output and shows nobody else's edits.\nOpen or start:"
     name, chosen = QInputDialog.getItem(window, "Independent review", prompt, names)
     if chosen:
+        review.record.read(0, 1)  # if its file has gone, the open review stays, under its own name
         window.review_name = "" if name == _MAIN_REVIEW else name.strip()[:40]
         window.show_record(review.record, review.get(OVERRIDES) or {})
         if window.worklist.paths:

@@ -30,7 +30,7 @@ from ecgview.ui.paper.layout import TRUE_SIZE
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.tasks import Task
-from ecgview.ui.theme import LIGHT
+from ecgview.ui.theme import LIGHT, pen
 from ecgview.ui.widgets import ok_cancel, plain_label
 
 _UNITS = {"mV": "mV", "µV": "uV", "V": "V", "nV": "nV", "Unknown: show as uncalibrated": UNCALIBRATED}
@@ -54,7 +54,11 @@ class _Preview(QWidget):
         options = ViewOptions(self.record.leads[:3], pulses=())
         with QPainter(self) as painter:
             paint_grid(painter, self.width(), self.height(), TRUE_SIZE, LIGHT)
-            Scene.still(self.record, options, self.width(), self.height(), TRUE_SIZE).paint(painter, LIGHT, 1)
+            try:
+                Scene.still(self.record, options, self.width(), self.height(), TRUE_SIZE).paint(painter, LIGHT, 1)
+            except EcgviewError as error:
+                painter.setPen(pen(LIGHT.trace))
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, str(error))
 
 
 def _choices(items: Mapping[str, str], current: str | None, needed: bool) -> QComboBox:

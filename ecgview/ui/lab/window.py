@@ -16,7 +16,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from ecgview.errors import EcgviewError
+from ecgview.errors import EcgviewError, describe
 from ecgview.lab.explanations import lessons
 from ecgview.record import Record
 from ecgview.ui.banner import Banner
@@ -111,8 +111,8 @@ class LabWindow(QMainWindow):
         try:
             if name and (opened := open_asking(self, Path(name), {})):
                 self.bench.use(opened[0])
-        except EcgviewError as error:
-            self.banner.say(str(error))
+        except (EcgviewError, OSError) as error:
+            self.banner.say(describe(error))
 
     def present(self, on: bool) -> None:
         """Full screen, with type that can be read from the back of the room."""

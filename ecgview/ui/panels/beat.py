@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QWidget
 from ecgview.analysis.intervals import GLOBAL, QRS_ON, Beats, beats_of
 from ecgview.analysis.shapes import median_beat
 from ecgview.analysis.tangent import tangent
+from ecgview.errors import EcgviewError
 from ecgview.review import operations
 from ecgview.review.sheet import View
 from ecgview.ui import plots
@@ -76,6 +77,24 @@ class BeatPanel(QWidget):
             session.show_preview({handle.wave_id: operations.moved(session.sheet, *handle, to)})
 
     def redraw(self) -> None:
+        try:
+            self._draw()
+        except EcgviewError as error:
+            self._draw_nothing(str(error))
+
+    def _draw_nothing(self, why: str) -> None:
+        """The last beat must not pass for this one, nor its limits be dragged."""
+        self._shown, self.tangent_ms, self.median_of = None, None, 0
+        for curve in (self._tangent, *self._curves[0], *self._curves[1]):
+            curve.setData([], [])
+        for line in self.lines.values():
+            line.hide()
+        for plot, text in ((self.magnified, "The recording can no longer be read"), (self.median, "")):
+            plots.colour(plot, self._session.theme)
+            plots.title(plot, text, self._session.theme)
+        self._session.warned.emit(why)
+
+    def _draw(self) -> None:
         session, fs = self._session, self._session.record.fs
         lead, at = session.spot_of(session.selected) if session.selected else session.focus
         view = session.visible(at - session.samples(_MEDIAN_WITHIN_S), at + session.samples(_MEDIAN_WITHIN_S))

@@ -51,7 +51,7 @@ class ShapesPanel(QListWidget):
             at, number = np.concatenate(times), np.concatenate(numbers)
             yield sorted((at[number == group] for group in np.unique(number)), key=len, reverse=True)
 
-        self._jobs.run(_JOB, work, self._list)
+        self._jobs.run(_JOB, work, lambda groups: self._session.attempt(lambda: self._list(groups)))
 
     def _list(self, groups: list[np.ndarray]) -> None:
         self.groups = groups
