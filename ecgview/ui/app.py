@@ -15,6 +15,7 @@ from PyQt6.QtWidgets import QApplication
 from ecgview.record import Record
 from ecgview.ui import faults
 from ecgview.ui.main_window import MainWindow
+from ecgview.ui.screens import show_on_screen
 from ecgview.ui.settings import Settings
 from ecgview.ui.tasks import Task
 
@@ -55,7 +56,7 @@ def _running() -> Iterator[None]:
 def run_window(path: Path | None, overrides: Mapping[str, Any], review_name: str) -> int:
     with _running():
         window = MainWindow(review_name)
-        window.show()
+        show_on_screen(window)
         if path:
             QTimer.singleShot(0, lambda: window.open(path, overrides))
     return 0
@@ -67,5 +68,5 @@ def run_lab(record: Record) -> int:
     with _running():
         (theme := Settings().theme).apply()
         window = LabWindow(record, theme)
-        window.show()
+        show_on_screen(window)
     return 0

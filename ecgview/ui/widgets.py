@@ -18,6 +18,8 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from ecgview.ui.screens import fit_to_screen
+
 
 def plain_label(text: str = "", wrap: bool = False) -> QLabel:
     """Qt would otherwise take a file name or a note that looks like HTML for HTML."""
@@ -65,6 +67,7 @@ def ok_cancel(dialog: QDialog) -> QDialogButtonBox:
 
 def accepted(dialog: QDialog) -> bool:
     """Show a modal dialog, and free it once the caller has read its fields."""
+    fit_to_screen(dialog)
     result = dialog.exec()
     dialog.deleteLater()
     return result == QDialog.DialogCode.Accepted

@@ -17,6 +17,7 @@ from ecgview.ui.commands.editing import selected
 from ecgview.ui.dialogs.detector import DetectorDialog
 from ecgview.ui.dialogs.keys import KeysDialog
 from ecgview.ui.dialogs.review_settings import ReviewSettingsDialog
+from ecgview.ui.screens import show_on_screen
 from ecgview.ui.widgets import accepted
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ def open_lab(window: MainWindow) -> None:
     record = window.workspace.session.record if window.workspace else open_record(demo_path())
     lab = LabWindow(record, window.settings.theme, window)
     lab.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    lab.show()
+    show_on_screen(lab)
 
 
 def keys(window: MainWindow) -> None:
