@@ -22,6 +22,11 @@ def tell(news: str) -> None:
     print(f"ecgview: {news}", file=sys.stderr)
 
 
+def warn(texts: Sequence[str]) -> None:
+    for text in texts:
+        tell(f"warning: {text}")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no ≠ or ±; csv ends its own lines

@@ -3,18 +3,20 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from ecgview.cli import tell
+from ecgview.cli import tell, warn
 from ecgview.cli.batch import Batch
 from ecgview.export.files import write_csv
 from ecgview.export.guard import superseding
 from ecgview.export.validation import Summary, saved_summary, validation_table
 from ecgview.record import Record
+from ecgview.review.copies import cautions
 
 
 def run(args: Namespace) -> int:
     batch = Batch(args)
 
     def summarise(record: Record) -> Summary:
+        warn(cautions(record, args.review))
         return replace(saved_summary(record, args.review, args.tolerance), record=batch.name_of(record.path))
 
     if summaries := list(batch.each(summarise)):

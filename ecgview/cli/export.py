@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from ecgview.cli import tell
+from ecgview.cli import tell, warn
 from ecgview.cli.batch import open_input
 from ecgview.cli.window import require_qt
 from ecgview.errors import EcgviewError
@@ -12,6 +12,7 @@ from ecgview.export.guard import protect, superseding
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.review import location
 from ecgview.review.completion import completing
+from ecgview.review.copies import cautions
 from ecgview.review.review import Review
 
 
@@ -29,6 +30,7 @@ def run(args: Namespace) -> int:
         raise EcgviewError("--with-patient needs --format pdf; no other export names the patient")
     record = open_input(args.file, args)
     protect(args.output, record.files)
+    warn(cautions(record, args.review))
     if args.review and args.review not in location.saved_reviews(record):
         raise EcgviewError(f"{args.file} has no review named {args.review}; check the name")
     with Review.read(record, args.review) as review:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ecgview.analysis.matching import TOLERANCE_MS
 from ecgview.analysis.scoring import Score, compare
-from ecgview.cli import tell
+from ecgview.cli import tell, warn
 from ecgview.cli.batch import Batch
 from ecgview.detectors import DEFAULT, load_detector
 from ecgview.detectors.runner import delineate
@@ -23,13 +23,17 @@ from ecgview.formats.waves_csv import names_by_stem
 from ecgview.labels import Labels
 from ecgview.leads import FUSED
 from ecgview.record import Record
+from ecgview.review.copies import cautions
 from ecgview.review.sets import saved_review
 from ecgview.waves import KINDS, Region
 
 
 def _load(name: str, record: Record) -> Labels:
     kind, _, reviewer = name.partition(":")
-    return saved_review(record, reviewer) if kind == "review" else load_reference(name, record)
+    if kind != "review":
+        return load_reference(name, record)
+    warn(cautions(record, reviewer))
+    return saved_review(record, reviewer)
 
 
 def _require_told_apart(name: str, record: Record) -> None:

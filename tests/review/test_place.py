@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 import pytest
 
 from ecgview import open_record
+from ecgview.cli import main
 from ecgview.review import location, store
 from ecgview.review.copies import cautions, stamps_of
 from ecgview.review.review import Review
@@ -142,6 +143,19 @@ def test_a_longer_log_wins_whatever_the_clocks_say(record):
     with closing(sqlite3.connect(edited_away(record))) as database, database:
         database.execute("UPDATE log SET time = '1999' WHERE step = 2")
     assert steps(record) == 2
+
+
+@pytest.mark.parametrize(
+    "command", ["counts", "export --format csv -o out.csv", "score --reference review --test review"]
+)
+def test_commands_name_a_copy_with_other_edits(record, capsys, monkeypatch, command):
+    monkeypatch.chdir(record.path.parent)
+    arguments = [*command.split(), str(record.path)]
+    edited(record)
+    assert main(arguments) == 0 and "warning" not in capsys.readouterr().err
+    mine = forked(record)
+    assert main(arguments) == 0
+    assert f"not shown or counted: {mine}" in capsys.readouterr().err
 
 
 def test_a_review_saved_elsewhere_is_found_missed_and_brought_back(record, user_folder, tmp_path):

@@ -74,9 +74,13 @@ def test_each_opening_says_that_colleagues_will_not_see_the_edits(user, record):
             assert "Colleagues" not in user.messages
 
 
-def test_the_worklist_marks_a_forked_review(user, record):
+def test_the_worklist_and_its_export_name_a_forked_review(user, record, tmp_path):
     mine = forked(record)
     user.window.worklist.load([record.path], {}, "")
     user.wait()
     item = user.window.worklist.list.topLevelItem(0)
     assert str(mine) in item.toolTip(0) and not item.icon(0).isNull()
+    user.will_pick(tmp_path / "counts.csv")
+    user.choose("export_folder_counts")
+    user.wait()
+    assert f"not shown or counted: {mine}" in user.messages

@@ -16,6 +16,7 @@ from ecgview.export.guard import protect, superseding
 from ecgview.export.validation import saved_summary, validation_table
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats import batch_names, copies, demo_path, records_in
+from ecgview.review.copies import cautions
 from ecgview.review.location import is_writable
 from ecgview.review.remembered import open_as_reviewed
 from ecgview.ui.commands.files import last_folder
@@ -118,11 +119,13 @@ def export_folder_counts(window: MainWindow) -> None:
             try:
                 record = open_as_reviewed(file, overrides)[0]
                 summaries.append(replace(saved_summary(record, name), record=name_of(record.path)))
+                problems += cautions(record, name)
             except EcgviewError as error:
                 problems.append(f"Left out: {describe(error)}")
         news = [f"Saved the counts of {len(summaries)} records in {path}."]
         with superseding(path, "counts", news.append):
             write_csv(path, validation_table(summaries))
-        yield "\n".join([*news, *problems[:5]])
+        more = [f"And {len(problems) - 5} more; `ecgview counts` lists them all."] if problems[5:] else []
+        yield "\n".join([*news, *problems[:5], *more])
 
     window.jobs.run("Counting", work, window.banner.say, must_finish=True)
