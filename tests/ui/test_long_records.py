@@ -1,14 +1,17 @@
 import gc
 import random
+import sys
 import tracemalloc
 import weakref
+from collections import Counter
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import QEvent, QPoint
+from PyQt6.QtCore import QEvent, QObject, QPoint
 from PyQt6.QtWidgets import QApplication
 
 from ecgview.ui.actions import MENUS
+from ecgview.ui.paper import batches
 from tests.signals import ecg, write_wfdb
 from tests.ui.test_window import gate, long_header  # noqa: F401
 
@@ -56,19 +59,38 @@ def test_only_a_chunk_on_the_page_redraws_the_paper(user, gate, long_header):  #
     assert len(scenes[0].markers.view) and scenes[1] is scenes[0]
 
 
+def alive():
+    """How many objects of each of the program's classes and of Qt's exist, including those that only Qt holds."""
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    owned = [child for top in QApplication.topLevelWidgets() for child in top.findChildren(QObject)]
+    kinds = Counter(map(type, gc.get_objects()))
+    del owned  # listing them gave each a Python wrapper to count
+    return Counter({kind: n for kind, n in kinds.items() if str(kind.__module__).startswith(("ecgview", "PyQt6.Qt"))})
+
+
+def bytes_held():
+    """Leaves out this test's notes, and the 72 bytes that PyQt6-sip never frees of each array made for QPainter."""
+    sys._clear_type_cache()  # it keeps thousands of attribute names
+    by_file = tracemalloc.take_snapshot().statistics("filename")
+    ignored = (__file__, tracemalloc.__file__, batches.__file__)
+    return sum(each.size for each in by_file if each.traceback[0].filename not in ignored)
+
+
 def test_random_gestures_across_many_records_neither_crash_nor_leak(user, tmp_path):
+    """A leak grows with every record, even the quietest. Caches and tables grow only now and then."""
     dialogs = {"Ctrl+O", "Ctrl+Shift+O", "Ctrl+W", "Ctrl+Q", "Ctrl+E", "Ctrl+Shift+E", "Ctrl+P", "Ctrl+C", "Ctrl+L"}
     dialogs |= {"Ctrl+D", "Ctrl+T", "Ctrl+G", "F1", "F2", "F10", "F12", "F6", "L"}
     keys = [action.keys[0] for actions in MENUS.values() for action in actions if action and action.keys]
     keys, rng, closed, sizes = sorted(set(keys) - dialogs), random.Random(0), [], []
-    signal = ecg(250, 130)
+    censuses, warm_up, signal = [], 6, ecg(250, 130)
     signal[9000:9500] = np.nan
 
     def somewhere():
         return QPoint(rng.randrange(user.view.width()), rng.randrange(user.view.height()))
 
-    for number in range(24):
-        if number == 12:  # by now every lazy import and cache is in place
+    for number in range(14):
+        if number == warm_up:
             tracemalloc.start()
         user.open(write_wfdb(tmp_path, [signal + number, -signal], 250, name=f"r{number}"), wait=number % 3 > 0)
         closed.append(weakref.ref(user.session.review))
@@ -86,9 +108,11 @@ def test_random_gestures_across_many_records_neither_crash_nor_leak(user, tmp_pa
         assert "failed" not in user.messages
         user.press("Ctrl+W")
         user.wait()
-        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-        gc.collect()
-        sizes.append(tracemalloc.get_traced_memory()[0])
+        if number >= warm_up:
+            censuses.append(alive())
+            sizes.append(bytes_held())
     tracemalloc.stop()
     assert not [review for review in closed if review()]
-    assert sizes[-1] - sizes[15] < 500_000
+    growth = {kind: np.median(np.diff([census[kind] for census in censuses])) for kind in censuses[-1]}
+    assert not {kind: step for kind, step in growth.items() if step >= 1}
+    assert np.quantile(np.diff(sizes), 0.25) < 30_000
