@@ -66,8 +66,9 @@ def test_counts_gives_the_validation_table_of_many_records(review, tmp_path):
         second.do(ops.judge(second.sheet, [0], "right"))
     assert run("counts", tmp_path, "-o", tmp_path / "counts.csv") == 0
     first, picked, totals, accuracy = read_csv(tmp_path / "counts.csv")
-    columns = ["record", "leads", "reviewed_s", "P_tot", "P_corr", "P_miss", "coverage", "reviewer", "note"]
-    assert [first[c] for c in columns] == ["rec", "II", "5.0", "5", "4", "1", "50.0%", "'=cmd()", ""]
+    columns = ["record", "leads", "reviewed_s", "P_tot", "P_corr", "P_miss", "coverage", "reviewer"]
+    assert [first[c] for c in columns] == ["rec", "II", "5.0", "5", "4", "1", "25.0%", "'=cmd()"]
+    assert first["note"].startswith("Not every lead")
     assert "picked one by one" in picked["note"]
     assert (totals["P_tot"], totals["QRS_tot"]) == ("6", "5")
     assert [accuracy[f"{kind}_corr"] for kind in ("P", "QRS", "T")] == ["83.33%", "100.00%", "-"]

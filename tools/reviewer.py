@@ -71,7 +71,7 @@ def actions_to_correct(review, labels, propagating):
         review.do(operations.judge(sheet, behind.ids[behind.waves.anchor >= labels.first.min() - 99].tolist(), "right"))
         *_, offer = to_similar_beats(review.record, sheet, edit, label.first, labels.last.max())
         screen = labels.between(label.anchor, label.anchor + SCREEN_S * sheet.fs)
-        (preview := sheet.snapshot()).apply(offer)
+        preview = sheet.after(offer)
         if len(faults(preview, screen)) + 1 < len(faults(sheet, screen)):
             review.do(offer)
             actions += 1

@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ecgview import __version__
 from ecgview.analysis.scoring import Comparison
 from ecgview.record import Record
-from ecgview.review.counts import Counts, Verdict, count, is_finished, merged, reviewed_s
+from ecgview.review.counts import Counts, Verdict, count
+from ecgview.review.coverage import coverage
 from ecgview.review.review import Review
+from ecgview.spans import Spans
 from ecgview.waves import KINDS
 
 _SPLIT = (Verdict.MISPLACED, Verdict.UNDETECTED, Verdict.FALSE)
@@ -26,6 +30,8 @@ class Summary:
     record: str
     leads: tuple[str, ...]
     reviewed_s: float
+    per_lead_s: float
+    """The mean over the leads of the time that was reviewed in each."""
     duration_s: float
     counts: Counts
     detector: str
@@ -33,24 +39,25 @@ class Summary:
     reviewers: tuple[str, ...]
     tolerance_ms: tuple[float, ...]
     finished: bool = False
-    """Accepted pages cover the whole record and name every lead."""
+    """Every lead has been seen from start to end."""
 
     @classmethod
     def of(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> "Summary":
         sheet, tolerance = review.sheet, tuple(tolerance_ms or review.tolerance_ms)
-        counts, run = count(sheet, tolerance), sheet.run
+        counts, run, seen = count(sheet, tolerance), sheet.run, coverage(sheet)
         settings = ", ".join(f"{name}={value:g}" for name, value in run.params.items())
         return cls(
             review.record.name,
             tuple(lead for lead in dict.fromkeys([*sheet.leads, *sorted(counts.leads)]) if lead in counts.leads),
-            reviewed_s(sheet),
+            seen.reviewed_s,
+            seen.per_lead_s,
             review.record.duration_s,
             counts,
             run.detector,
             f"{run.version} ({settings})" if settings else run.version,
             tuple(dict.fromkeys(entry.reviewer for entry in review.done if entry.reviewer)),
             tolerance,
-            is_finished(sheet, review.record.leads),
+            seen.finished,
         )
 
     @classmethod
@@ -58,11 +65,32 @@ class Summary:
         cls, record: Record, comparison: Comparison, names: tuple[str, str], tolerance_ms: Sequence[float]
     ) -> "Summary":
         """`names` are those of the test and of the reference, which stands in for the reviewer."""
-        seconds = sum(stop - start for start, stop in merged(comparison.covered)) / record.fs
+        seconds = Spans.of(comparison.covered).length / record.fs
         counts, tolerance = Counts.of_score(comparison.score), tuple(tolerance_ms)
         return cls(
-            record.name, comparison.leads, seconds, record.duration_s, counts, names[0], "", names[1:], tolerance
+            record.name,
+            comparison.leads,
+            seconds,
+            seconds,
+            record.duration_s,
+            counts,
+            names[0],
+            "",
+            names[1:],
+            tolerance,
         )
+
+    @property
+    def caveats(self) -> str:
+        """What a reader must know to take the figures rightly."""
+        picked, by_peak, notes = self.counts.picked, self.counts.by_peak, []
+        if picked:
+            notes.append(f"{_waves_were(picked)} picked one by one, outside accepted pages, so accuracy is biased.")
+        if by_peak:
+            notes.append(f"{_waves_were(by_peak)} judged by the peak alone; accept those pages again to judge limits.")
+        if self.per_lead_s < self.reviewed_s - 0.05:
+            notes.append("Not every lead was reviewed for all of that time; coverage is the mean over the leads.")
+        return " ".join(notes)
 
     @property
     def tolerance_text(self) -> str:
@@ -74,11 +102,8 @@ def saved_summary(record: Record, name: str = "", tolerance_ms: Sequence[float] 
         return Summary.of(review, tolerance_ms)
 
 
-def bias_note(counts: Counts) -> str:
-    if not counts.picked:
-        return ""
-    waves = "1 wave was" if counts.picked == 1 else f"{counts.picked} waves were"
-    return f"{waves} picked one by one, outside accepted pages, so accuracy is biased."
+def _waves_were(number: int) -> str:
+    return "1 wave was" if number == 1 else f"{number} waves were"
 
 
 def count_cells(counts: Counts) -> list[int]:
@@ -93,18 +118,21 @@ def count_cells(counts: Counts) -> list[int]:
 def validation_table(summaries: Sequence[Summary]) -> list[Sequence[object]]:
     """The header, a row for each record, then totals and accuracy."""
 
-    def figures(counts: Counts, reviewed: float, duration: float) -> list[object]:
-        coverage = f"{100 * reviewed / duration:.1f}%" if duration else "-"
-        return [round(reviewed, 1), *count_cells(counts), counts.propagated, coverage]
+    def figures(summary: Summary) -> list[object]:
+        share = f"{100 * summary.per_lead_s / summary.duration_s:.1f}%" if summary.duration_s else "-"
+        return [round(summary.reviewed_s, 1), *count_cells(summary.counts), summary.counts.propagated, share]
 
     rows: list[Sequence[object]] = [HEADER]
     for s in summaries:
         provenance = [s.detector, s.version, "; ".join(s.reviewers), s.tolerance_text]
-        remark = bias_note(s.counts) if s.counts.table.any() else "Not reviewed."
-        rows.append([s.record, " ".join(s.leads), *figures(s.counts, s.reviewed_s, s.duration_s), *provenance, remark])
+        remark = s.caveats if s.counts.table.any() or s.reviewed_s else "Not reviewed."
+        rows.append([s.record, " ".join(s.leads), *figures(s), *provenance, remark])
     total = Counts.total(s.counts for s in summaries)
-    sums = figures(total, sum(s.reviewed_s for s in summaries), sum(s.duration_s for s in summaries))
-    rows.append(["Totals", "", *sums, "", f"ecgview {__version__}", "", "", bias_note(total)])
+    reviewed, per_lead, duration = (
+        np.reshape([(s.reviewed_s, s.per_lead_s, s.duration_s) for s in summaries], (-1, 3)).sum(0).tolist()
+    )
+    both = Summary("Totals", (), reviewed, per_lead, duration, total, "", "", (), ())
+    rows.append([both.record, "", *figures(both), "", f"ecgview {__version__}", "", "", both.caveats])
     accuracy = ["Accuracy", "", "", *(cell for k in range(len(KINDS)) for cell in ("", total.accuracy(k), ""))]
     return [*rows, accuracy + [""] * (len(HEADER) - len(accuracy))]
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ecgview.export.files import write_csv
-from ecgview.review.counts import verdicts
+from ecgview.review.counts import NOT_COUNTED, Verdict, verdicts
+from ecgview.review.marks import ORIGINS
 from ecgview.review.sheet import Sheet, State
 from ecgview.waves import Waves
 
@@ -17,14 +18,19 @@ def wave_rows(record_name: str, waves: Waves) -> Iterator[tuple[object, ...]]:
 
 def _reviewed_rows(record_name: str, sheet: Sheet, tolerance_ms: Sequence[float]) -> Iterator[tuple[object, ...]]:
     yield (*COLUMNS, "verdict", "edit", "note")
-    plain = {State.UNREVIEWED: "unreviewed", State.ACCEPTED: "correct", State.UNREADABLE: "unreadable"}
-    for view in sheet.views():
+    names = {verdict.value: verdict.name.lower() for verdict in Verdict} | {NOT_COUNTED: "unreviewed"}
+    for chunk in range(len(sheet.chunks)):
+        resolved = sheet.resolve(chunk)
+        view, marks = resolved.view, resolved.marks
+        columns = (marks["id"], verdicts(sheet, chunk, resolved, tolerance_ms), marks["edited"], marks["note"])
+        said = {
+            wave_id: (names[verdict], ORIGINS[edited], marks.notes[note])
+            for wave_id, verdict, edited, note in zip(*(column.tolist() for column in columns), strict=True)
+        }
         rows = zip(wave_rows(record_name, view.waves), view.ids.tolist(), view.state.tolist(), strict=True)
         for row, wave_id, state in rows:
-            mark = sheet.marks.get(wave_id)
-            judged = mark and mark.reviewed and state != State.UNREADABLE
-            verdict = verdicts(sheet, mark, tolerance_ms)[-1][1].name.lower() if mark and judged else plain[state]
-            yield (*row, verdict, mark and mark.edited, mark and mark.note)
+            verdict, edit, note = said.get(wave_id, (names[NOT_COUNTED], "", ""))
+            yield (*row, "unreadable" if state == State.UNREADABLE else verdict, edit, note)
 
 
 def write_reviewed_waves(path: Path | None, record_name: str, sheet: Sheet, tolerance_ms: Sequence[float]) -> None:

@@ -9,9 +9,12 @@ from enum import IntEnum
 import numpy as np
 
 from ecgview.analysis.scoring import Score
-from ecgview.review.edits import Mark
-from ecgview.review.sheet import Sheet, State
-from ecgview.waves import KINDS, Region, Wave, Waves
+from ecgview.leads import FUSED
+from ecgview.review.marks import PROPAGATED, WRONG
+from ecgview.review.sheet import Resolved, Sheet
+from ecgview.waves import ABSENT, KINDS, Waves
+
+NOT_COUNTED = -1
 
 
 class Verdict(IntEnum):
@@ -28,6 +31,8 @@ class Counts:
     picked: int = 0
     """Counted waves that lie on no accepted page."""
     propagated: int = 0
+    by_peak: int = 0
+    """Counted waves whose limits nobody has seen, since they were settled as bare peaks."""
 
     @classmethod
     def total(cls, parts: Iterable[Counts] = ()) -> Counts:
@@ -37,6 +42,7 @@ class Counts:
             frozenset().union(*(part.leads for part in every)),
             sum(part.picked for part in every),
             sum(part.propagated for part in every),
+            sum(part.by_peak for part in every),
         )
 
     @classmethod
@@ -56,41 +62,52 @@ class Counts:
         return f"{100 * self.of(kind, Verdict.CORRECT) / self.tot(kind):.2f}%" if self.tot(kind) else "-"
 
 
-def within_tolerance(one: Wave, other: Wave, fs: float, tolerance_ms: Sequence[float]) -> bool:
-    """Points that only one of the two gives are not compared."""
-    limit = tolerance_ms[KINDS.index(one.wave)] * fs / 1000 + 1e-9
-    return all(a is None or b is None or abs(a - b) <= limit for a, b in zip(one.points, other.points, strict=True))
+def _answers_for(sheet: Sheet, chunk: int, waves: Waves) -> np.ndarray:
+    """A run is judged only where it looked and the signal can be read."""
+    looked = [
+        sheet.has_fused_rows if lead == FUSED else not sheet.run.leads or lead in sheet.run.leads
+        for lead in waves.leads
+    ]
+    return np.array(looked, bool)[waves.lead] & ~sheet.in_unreadable_span(waves) & (chunk in sheet.detected)
 
 
-def verdicts(sheet: Sheet, mark: Mark, tolerance_ms: Sequence[float]) -> list[tuple[str, Verdict]]:
-    """What a reviewed wave counts as. One whose type was changed is a false wave and an undetected one."""
-    original = sheet.original(mark.id)
-    if original and not mark.deleted and original.wave == mark.wave.wave:
-        good = mark.judged != "wrong" and within_tolerance(original, mark.wave, sheet.fs, tolerance_ms)
-        return [(original.wave, Verdict.CORRECT if good else Verdict.MISPLACED)]
-    false = [(original.wave, Verdict.FALSE)] if original else []
-    return false if mark.deleted else [*false, (mark.wave.wave, Verdict.UNDETECTED)]
+def verdicts(sheet: Sheet, chunk: int, resolved: Resolved, tolerance_ms: Sequence[float]) -> np.ndarray:
+    """What each mark counts as. Points that only one side gives are not compared."""
+    marks, originals = resolved.marks, resolved.originals
+    paired = marks["partner"] >= 0
+    own = marks.take(paired)
+    limit = np.array(tolerance_ms)[own["kind"], None] * sheet.fs / 1000 + 1e-9
+    off = (np.abs(own["points"] - originals.points) > limit) & (own["points"] != ABSENT) & (originals.points != ABSENT)
+    verdict = np.where(marks["deleted"], NOT_COUNTED, Verdict.UNDETECTED)
+    verdict[paired] = np.select(
+        [own["deleted"], own["kind"] != originals.kind, off.any(axis=1) | (own["judged"] == WRONG)],
+        [Verdict.FALSE, Verdict.UNDETECTED, Verdict.MISPLACED],
+        Verdict.CORRECT,
+    )
+    counted = marks.reviewed & _answers_for(sheet, chunk, marks.waves)
+    if marks["unseen"].any():
+        counted &= ~marks["unseen"] | sheet.on_accepted_page(marks.waves, chunk)
+    return np.where(counted, verdict, NOT_COUNTED)
 
 
 def _count_chunk(sheet: Sheet, chunk: int, tolerance_ms: Sequence[float]) -> Counts:
-    marks = [mark for mark in sheet.marks_in(chunk) if mark.reviewed]
-    table, leads = Counts.total().table, set()
-    if sheet.has_accepted_page(chunk):
-        view = sheet.chunk_view(chunk)
-        untouched = view.waves.take((view.state == State.ACCEPTED) & ~np.isin(view.ids, [mark.id for mark in marks]))
-        table[:, Verdict.CORRECT] = np.bincount(untouched.kind, minlength=len(KINDS))
-        leads = {untouched.leads[lead] for lead in np.unique(untouched.lead)}
-    picked = propagated = 0
-    waves = Waves.from_rows(mark.wave for mark in marks)
-    places = zip(marks, sheet.in_unreadable_span(waves), sheet.on_accepted_page(waves, chunk), strict=True)
-    for mark, unreadable, on_page in places:
-        if not unreadable and (counted := verdicts(sheet, mark, tolerance_ms)):
-            for kind, verdict in counted:
-                table[KINDS.index(kind), verdict] += 1
-            leads.add(mark.wave.lead)
-            picked += not on_page
-            propagated += mark.edited == "propagated"
-    return Counts(table, frozenset(leads), picked, propagated)
+    resolved = sheet.resolve(chunk)
+    marks, originals, verdict = resolved.marks, resolved.originals, verdicts(sheet, chunk, resolved, tolerance_ms)
+    table, present = Counts.total().table, (verdict != NOT_COUNTED) & (verdict != Verdict.FALSE)
+    np.add.at(table, (marks["kind"][present], verdict[present]), 1)
+    # A wave whose type was changed is undetected under its new type, and false under the one that it was given.
+    refuted = np.isin(verdict[marks["partner"] >= 0], (Verdict.FALSE, Verdict.UNDETECTED))
+    rejected = resolved.rejected.take(_answers_for(sheet, chunk, resolved.rejected))
+    np.add.at(table[:, Verdict.FALSE], np.r_[originals.kind[refuted], rejected.kind], 1)
+    counted = marks.take(verdict != NOT_COUNTED)
+    waves = Waves.join([counted.waves, rejected], sheet.leads)
+    return Counts(
+        table,
+        frozenset(waves.leads[lead] for lead in np.unique(waves.lead)),
+        int((~sheet.on_accepted_page(waves, chunk)).sum()),
+        int((counted["edited"] == PROPAGATED).sum()),
+        int((resolved.lent & present).sum()),
+    )
 
 
 def count(sheet: Sheet, tolerance_ms: Sequence[float]) -> Counts:
@@ -99,29 +116,3 @@ def count(sheet: Sheet, tolerance_ms: Sequence[float]) -> Counts:
         sheet.derived(chunk, key, lambda index: _count_chunk(sheet, index, tolerance_ms))
         for chunk in sheet.reviewed_chunks
     )
-
-
-def merged(regions: Iterable[Region]) -> list[tuple[int, int]]:
-    """The stretches of time that the regions cover, without overlaps."""
-    spans: list[tuple[int, int]] = []
-    for region in sorted(regions):
-        if spans and region.start <= spans[-1][1]:
-            spans[-1] = (spans[-1][0], max(spans[-1][1], region.stop))
-        else:
-            spans.append((region.start, region.stop))
-    return spans
-
-
-def reviewed_s(sheet: Sheet) -> float:
-    """The time on accepted pages, less what is unreadable in every lead."""
-    lost = [span for span in sheet.unreadable if not span.leads]
-    either, only_lost = (sum(b - a for a, b in merged(regions)) for regions in ([*sheet.accepted, *lost], lost))
-    return (either - only_lost) / sheet.fs
-
-
-def is_finished(sheet: Sheet, leads: Sequence[str]) -> bool:
-    """The accepted pages span the record, and each lead was on one of them."""
-    if not any(page.stop >= sheet.chunks.n_samples for page in sheet.accepted[::-1]):
-        return False
-    seen = {lead for page in sheet.accepted for lead in page.leads or leads}
-    return seen >= {*leads} and merged([*sheet.accepted, *sheet.unreadable]) == [(0, sheet.chunks.n_samples)]

@@ -1,30 +1,22 @@
-"""The values that an edit is made of, and their form in the review file."""
+"""One step of undo, and its form in the review file."""
 
 from __future__ import annotations
 
 import json
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
-from ecgview.waves import KINDS, Region, Wave
+import numpy as np
 
-Origin = Literal["", "direct", "propagated"]
-Judgement = Literal["", "right", "wrong"]
+from ecgview.review.marks import ROW, Mark, Marks, chunk_of
+from ecgview.waves import Region
 
-
-class Mark(NamedTuple):
-    """A wave as the reviewer left it. Detected waves have ids from 0 up, added ones below 0."""
-
-    id: int
-    wave: Wave
-    edited: Origin = ""
-    judged: Judgement = ""
-    deleted: bool = False
-    note: str = ""
-
-    @property
-    def reviewed(self) -> bool:
-        return bool(self.edited or self.judged)
+_NOTHING = Marks.of()
+_TABLES = ("before", "after", "confirmed")
+_REGIONS = ("accepted", "unreadable", "readable")
 
 
 class Change(NamedTuple):
@@ -32,45 +24,79 @@ class Change(NamedTuple):
     after: Mark
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Edit:
-    """One step of undo."""
+    """Waves are held as tables, so that a correction of a whole day is as quick to apply and to load as a small one."""
 
     action: str
-    changes: tuple[Change, ...] = ()
+    before: Marks = _NOTHING
+    after: Marks = _NOTHING
+    confirmed: Marks = _NOTHING
+    """The waves that were on the accepted pages, as they stood."""
     accepted: tuple[Region, ...] = ()
     unreadable: tuple[Region, ...] = ()
     readable: tuple[Region, ...] = ()
     """Spans that were unreadable and are so no longer."""
-
-    def __bool__(self) -> bool:
-        return bool(self.changes or self.accepted or self.unreadable or self.readable)
-
-    def to_json(self) -> str:
-        changes = [[_mark_fields(mark) for mark in change] for change in self.changes]
-        regions = {name: [region._asdict() for region in getattr(self, name)] for name in _REGION_FIELDS}
-        return json.dumps({"changes": changes, **regions}, separators=(",", ":"))
+    switches: bool = False
+    """It shows another run, which changes nothing in the layer."""
+    afresh: bool = False
+    """It replaces all that was settled before, as a change of detector did in format version 1."""
 
     @classmethod
-    def from_json(cls, action: str, text: str) -> Edit:
-        fields = json.loads(text)
-        changes = tuple(Change(before and _mark(before), _mark(after)) for before, after in fields["changes"])
-        regions = {
-            name: tuple(Region(r["start"], r["stop"], tuple(r["leads"]), tuple(r["kinds"])) for r in fields[name])
-            for name in _REGION_FIELDS
-        }
-        return cls(action, changes, **regions)
+    def of(cls, action: str, changes: Iterable[Change]) -> Edit:
+        made = [change for change in changes if change.before != change.after]
+        return cls(action, Marks.of(old for old, _ in made if old), Marks.of(new for _, new in made))
 
+    def __bool__(self) -> bool:
+        return self.switches or any(len(getattr(self, name)) for name in (*_TABLES, *_REGIONS))
 
-_REGION_FIELDS = ("accepted", "unreadable", "readable")
+    @property
+    def seen(self) -> int:
+        """How many waves it changes in the leads on show."""
+        return int((~self.after["unseen"]).sum())
 
+    @property
+    def changes(self) -> tuple[Change, ...]:
+        old = {mark.id: mark for mark in self.before}
+        return tuple(Change(old.get(mark.id), mark) for mark in self.after)
 
-def _mark_fields(mark: Mark | None) -> list[Any] | None:
-    return None if mark is None else [mark.id, *mark.wave, mark.edited, mark.judged, mark.deleted, mark.note]
+    @cached_property
+    def by_chunk(self) -> dict[int, Marks]:
+        """What it adds to the layer."""
+        parts = [marks for marks in (self.after, self.confirmed) if len(marks)]
+        if not parts:
+            return {}
+        marks = parts[0] if len(parts) == 1 else Marks.join(parts)
+        if len(marks) == 1:
+            return {chunk_of(marks["id"].item()): marks}
+        marks = marks.take(np.argsort(chunk_of(marks["id"]), kind="stable"))
+        chunks, starts = np.unique(chunk_of(marks["id"]), return_index=True)
+        stops = [*starts[1:], len(marks)]
+        return {chunk: marks.take(slice(a, b)) for chunk, a, b in zip(chunks.tolist(), starts, stops, strict=True)}
 
+    @cached_property
+    def packed(self) -> bytes:
+        tables: dict[str, Marks] = {name: marks for name in _TABLES if len(marks := getattr(self, name))}
+        head = {name: value for name in (*_REGIONS, "switches", "afresh") if (value := getattr(self, name))}
+        head |= {name: [len(marks), marks.leads, marks.notes] for name, marks in tables.items()}
+        rows = b"".join(marks.rows.tobytes() for marks in tables.values())
+        return zlib.compress(json.dumps(head, separators=(",", ":")).encode() + b"\n" + rows, 1)
 
-def _mark(fields: list[Any]) -> Mark:
-    wave = Wave(*fields[1:7])
-    if wave.wave not in KINDS or not isinstance(wave.anchor, int):
-        raise ValueError(f"not a wave: {wave}")
-    return Mark(fields[0], wave, *fields[7:])
+    def prepared(self) -> Edit:
+        """With the work of applying and saving it done ahead, for a worker thread to hand to the window."""
+        _ = self.by_chunk, self.packed
+        return self
+
+    @classmethod
+    def unpacked(cls, action: str, packed: bytes) -> Edit:
+        content = zlib.decompress(packed)
+        position = content.index(b"\n") + 1
+        fields = json.loads(content[:position])
+        for name in _TABLES:
+            if name in fields:
+                count, leads, notes = fields[name]
+                fields[name] = Marks(np.frombuffer(content, ROW, count, position), tuple(leads), tuple(notes))
+                position += count * ROW.itemsize
+        for name in fields.keys() & _REGIONS:
+            fields[name] = tuple(Region(a, b, tuple(leads), tuple(kinds)) for a, b, leads, kinds in fields[name])
+        return cls(action, **fields)

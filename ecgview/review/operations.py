@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ecgview.errors import EditError
-from ecgview.review.edits import Change, Edit, Judgement, Mark, Origin
+from ecgview.review.edits import Change, Edit
+from ecgview.review.marks import Judgement, Mark, Marks, Origin, chunk_of
 from ecgview.review.sheet import Sheet
-from ecgview.waves import POINTS, Region, Wave
+from ecgview.waves import POINTS, Region, Wave, held_by
 
 _REACH_S = 4
 """How far one step may take a marker, and so how far neighbours are looked for."""
@@ -26,7 +27,9 @@ def room_around(sheet: Sheet, lead: str, at: int, ignoring: int | None = None) -
 
 def _room_of(sheet: Sheet, mark: Mark) -> tuple[int, int]:
     low, high = room_around(sheet, mark.wave.lead, mark.wave.anchor, mark.id)
-    return min(low, mark.wave.first), max(high, mark.wave.last)
+    # The layer looks for a wave only so far beyond the chunk that holds it.
+    (start, stop), leeway = sheet.chunks.bounds(chunk_of(mark.id)), sheet.layer.reach - round(sheet.fs)
+    return min(max(low, start - leeway), mark.wave.first), max(min(high, stop + leeway), mark.wave.last)
 
 
 def moved(sheet: Sheet, wave_id: int, point: int | None, to: int) -> Wave:
@@ -58,12 +61,13 @@ def _within(wave: Wave, low: int, high: int) -> Wave:
 
 def reshape(sheet: Sheet, wave_id: int, wave: Wave, origin: Origin = "direct") -> tuple[Change, ...]:
     before = sheet.mark(wave_id)
-    return () if wave == before.wave else (Change(before, before._replace(wave=wave, edited=origin)),)
+    judged: Judgement = "" if before.judged == "wrong" else before.judged  # that verdict was on the old position
+    return () if wave == before.wave else (Change(before, before._replace(wave=wave, edited=origin, judged=judged)),)
 
 
 def move(sheet: Sheet, wave_id: int, point: int | None, to: int) -> Edit:
     wave = moved(sheet, wave_id, point, to)
-    return Edit(f"move {wave.wave} {'wave' if point is None else POINTS[point]}", reshape(sheet, wave_id, wave))
+    return Edit.of(f"move {wave.wave} {'wave' if point is None else POINTS[point]}", reshape(sheet, wave_id, wave))
 
 
 def placed(sheet: Sheet, wave: Wave) -> Wave | None:
@@ -83,13 +87,12 @@ def add(sheet: Sheet, waves: Iterable[Wave], origin: Origin = "direct") -> Edit:
             latest[new.lead] = new.last
     if not added:
         raise EditError("There is already a wave here. Move or delete it first.")
-    marks = (Mark(wave_id, wave, origin) for wave_id, wave in zip(sheet.new_ids(), added, strict=False))
-    return Edit(f"add {added[0].wave}", tuple(Change(None, mark) for mark in marks))
+    return Edit.of(f"add {added[0].wave}", sheet.additions(added, origin))
 
 
 def _update(sheet: Sheet, action: str, ids: Iterable[int], **fields: object) -> Edit:
-    changes = (Change(mark, mark._replace(**fields)) for mark in map(sheet.mark, ids))  # type: ignore[arg-type]
-    return Edit(action, tuple(change for change in changes if change.before != change.after))
+    marks = sheet.marks_of(np.fromiter(ids, np.int64))
+    return Edit.of(action, (Change(mark, mark._replace(**fields)) for mark in marks))  # type: ignore[arg-type]
 
 
 def delete(sheet: Sheet, ids: Iterable[int], origin: Origin = "direct") -> Edit:
@@ -101,22 +104,30 @@ def judge(sheet: Sheet, ids: Iterable[int], judgement: Judgement) -> Edit:
 
 
 def annotate(sheet: Sheet, wave_id: int, note: str) -> Edit:
-    return _update(sheet, "note", [wave_id], note=note)
+    """From the layer's own mark, not as this run shows it, so that a note settles nothing and lifts no verdict."""
+    mark = sheet.layer.marks(chunk_of(wave_id)).find(wave_id) or sheet.mark(wave_id)
+    return Edit.of("note", [Change(mark, mark._replace(note=note))])
 
 
 def retype(sheet: Sheet, wave_id: int, kind: str) -> Edit:
-    return Edit(f"change to {kind}", reshape(sheet, wave_id, sheet.mark(wave_id).wave._replace(wave=kind)))
+    return Edit.of(f"change to {kind}", reshape(sheet, wave_id, sheet.mark(wave_id).wave._replace(wave=kind)))
 
 
 def accept(sheet: Sheet, pages: Iterable[Region]) -> Edit:
     """Accept what is visible. Types that the detector does not look for stay unreviewed."""
-    fresh = []
-    for page in pages:
+    shown = [page._replace(kinds=tuple(kind for kind in page.kinds if kind in sheet.run.finds)) for page in pages]
+    unsettled = []
+    for page in shown:
         _require_detected(sheet, page.start, page.stop)
-        page = page._replace(kinds=tuple(kind for kind in page.kinds if kind in sheet.run.finds))
-        if page.kinds and page not in sheet.accepted:
-            fresh.append(page)
-    return Edit("accept page", accepted=tuple(fresh))
+    for chunk in {chunk for page in shown for chunk in sheet.chunks_near(page.start, page.stop)}:
+        view, marks, _, lent, _ = sheet.resolve(chunk)
+        settled = marks["id"][marks.reviewed & ~lent]
+        unsettled.append(sheet.marks_of(view.ids[held_by(shown, view.waves) & ~np.isin(view.ids, settled)]))
+    confirmed = Marks.join(unsettled)
+    confirmed["accepted"][:] = True
+    known = {page for new in shown for page in sheet.layer.pages_near(sheet.chunks.index_of(new.start))}
+    fresh = tuple(page for page in shown if page.kinds and (len(confirmed) or page not in known))
+    return Edit("accept page", confirmed=confirmed, accepted=fresh)
 
 
 def toggle_unreadable(sheet: Sheet, span: Region) -> Edit:

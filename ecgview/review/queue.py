@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecgview.analysis.grouping import events, quantile_by
-from ecgview.analysis.intervals import P_ON, T_OFF, beats_of
+from ecgview.analysis.intervals import GLOBAL, P_ON, T_OFF, Beats, beats_of
 from ecgview.analysis.matching import TOLERANCE_MS
 from ecgview.leads import FUSED
+from ecgview.review.marks import RIGHT
 from ecgview.review.measurements import CONTEXT_S
 from ecgview.review.sheet import Sheet, State, View
 from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK, QRS, P, T, Waves, held_by
@@ -82,10 +83,10 @@ def _outside(values: np.ndarray, limits: tuple[int, int] | np.ndarray) -> np.nda
     return (values < limits[0]) | (values > limits[1])
 
 
-def _implausible_intervals(waves: Waves, fs: float) -> np.ndarray:
+def _implausible_intervals(waves: Waves, found: Mapping[str, Beats], fs: float) -> np.ndarray:
     """Blames the P wave for a PR interval, the T wave for a QT, and the later complex for an RR."""
     blamed = np.zeros(len(waves), bool)
-    for lead, beats in list(beats_of(waves, fs).items())[1:]:
+    for lead, beats in list(found.items())[1:]:
         rr, _, _, pr, _, qt = beats.measures(fs).T[:6]
         for kind, points, wrong in (
             (P, waves.points[:, ONSET], beats.limits[_outside(pr, _PLAUSIBLE_PR_MS), P_ON]),
@@ -119,7 +120,9 @@ def _learn(rows: np.ndarray, view: View, judged_right: np.ndarray) -> None:
     rows["doubt"] = learned
 
 
-def _wave_doubts(view: View, event: np.ndarray, support: np.ndarray, fs: float) -> np.ndarray:
+def _wave_doubts(
+    view: View, beats: Mapping[str, Beats], event: np.ndarray, support: np.ndarray, fs: float
+) -> np.ndarray:
     waves = view.waves
     limits = np.where(waves.points == ABSENT, np.nan, waves.points * 1000 / fs)[:, [ONSET, OFFSET]]
     apart = limits - _medians_by(event, limits)
@@ -131,7 +134,7 @@ def _wave_doubts(view: View, event: np.ndarray, support: np.ndarray, fs: float) 
     doubts[:, Reason.LIMIT_DIFFERS] = 0.8 / (1 + (1.5 / np.maximum(stray.max(axis=1), 1e-3)) ** 3)
     doubts[:, Reason.ALONE] = np.clip(1.3 - 1.6 * support[event], 0, 0.9) * (support[event] <= 0.5)
     doubts[:, Reason.DURATION] = _IMPLAUSIBLE * _outside(limits[:, 1] - limits[:, 0], _PLAUSIBLE_MS[waves.kind].T)
-    doubts[:, Reason.INTERVAL] = _IMPLAUSIBLE * _implausible_intervals(waves, fs)
+    doubts[:, Reason.INTERVAL] = _IMPLAUSIBLE * _implausible_intervals(waves, beats, fs)
     point = np.where(stray[:, 0] > stray[:, 1], ONSET, OFFSET)
     point = np.where(waves.points[np.arange(len(waves)), point] == ABSENT, PEAK, point)
     doubt = 1 - (1 - doubts).prod(axis=1)
@@ -146,16 +149,14 @@ def _missing(waves: Waves, event: np.ndarray, has: np.ndarray, support: np.ndarr
     return _rows(0.9 * support[number], Reason.MISSING, lead, kinds[number], at, NO_WAVE, PEAK)
 
 
-def _gaps(waves: Waves, fs: float) -> np.ndarray:
+def _gaps(beats: Beats, lead: int) -> np.ndarray:
     """A pause in every lead. One in a single lead shows as a missing wave."""
-    beats = waves.take(waves.kind == QRS)
-    event = events(beats, fs)
-    times = quantile_by(event, beats.anchor.astype(float), int(event.max(initial=-1)) + 1, 0.5)
+    times = beats.at
     if len(rr := np.diff(times)) < 3:
         return np.empty(0, _ROW)
     usual = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(rr, 4, "reflect"), 9), axis=1)
     long = np.flatnonzero(rr > _GAP * usual)
-    return _rows(0.75, Reason.GAP, beats.lead.min(), QRS, times[long] + rr[long] / 2, NO_WAVE, PEAK)
+    return _rows(0.75, Reason.GAP, lead, QRS, times[long] + rr[long] / 2, NO_WAVE, PEAK)
 
 
 def doubts(sheet: Sheet, chunk: int) -> np.ndarray:
@@ -174,12 +175,13 @@ def doubts(sheet: Sheet, chunk: int) -> np.ndarray:
     live = has.sum(axis=0) >= 0.2 * has.sum(axis=0).max()
     support = (has & live).sum(axis=1) / live.sum()
 
-    places = np.concatenate([_missing(waves, event, has, support, live), _gaps(waves, fs)])
+    beats = beats_of(waves, fs)
+    places = np.concatenate([_missing(waves, event, has, support, live), _gaps(beats[GLOBAL], waves.lead.min())])
     spots = Waves.of(waves.leads, places["lead"], places["kind"], np.repeat(places["at"], 3))
     settled = sheet.on_accepted_page(spots, chunk) | sheet.in_unreadable_span(spots)
     settled |= held_by(sheet.deleted_near(chunk), spots)
-    rows = _wave_doubts(view, event, support, fs)
-    _learn(rows, view, np.isin(view.ids, [mark.id for mark in sheet.marks_in(chunk) if mark.judged == "right"]))
+    rows, marks = _wave_doubts(view, beats, event, support, fs), sheet.marks_in(chunk)
+    _learn(rows, view, np.isin(view.ids, marks["id"][marks["judged"] == RIGHT]))
     rows = np.concatenate([rows[view.state == State.UNREVIEWED], places[~settled]])
     # A wave that the record's end cuts off is always doubtful, and there is no right place to drag it to.
     rows["doubt"][np.minimum(rows["at"], sheet.chunks.n_samples - rows["at"]) < _EDGE_S * fs] = 0

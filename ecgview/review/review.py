@@ -1,9 +1,8 @@
-"""A review: detector runs and the log, from which current waves, undo and redo all derive."""
+"""A review: detector runs and the log, from which the reviewer's layer, undo and redo all derive."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import UTC, datetime
 from types import TracebackType
 from typing import Any, Literal
@@ -15,16 +14,20 @@ from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.edits import Edit
 from ecgview.review.keeper import Keeper
+from ecgview.review.layer import Layer
 from ecgview.review.sheet import Run, Sheet
 from ecgview.review.store import Entry, reading
+from ecgview.review.version1 import Translator
 from ecgview.waves import Waves
 
 _NO_RUN = 0
+_SWITCH = "switch to "
 
 
 class Review:
     def __init__(self, record: Record, keeper: Keeper, reviewer: str = "", name: str = "") -> None:
         self.record, self.keeper, self.reviewer, self.name = record, keeper, reviewer, name
+        self.log: list[Entry] = []
         self.done: list[Entry] = []
         self.undone: list[Entry] = []
         self._sheets: dict[int, Sheet] = {}
@@ -33,10 +36,9 @@ class Review:
             with reading(store.path):
                 self._settings = store.settings()
                 self._runs = store.runs()
-                self.log = store.log()
                 self._check_recording()
-                for entry in self.log:
-                    self._track(entry)
+                self._layer = Layer(self._chunks, record.fs)
+                self._replay()
                 self.sheet_of(self.run_id)
         except BaseException:
             keeper.close()
@@ -73,6 +75,17 @@ class Review:
         # Points are samples, so they hold even if the user has since corrected the rate.
         self._chunks = Chunks(record.n_samples, int(known["chunk_length"]))
 
+    def _replay(self) -> None:
+        translator = Translator(self.sheet_of)
+        for time, reviewer, operation, run_id, action, stored in self.keeper.store.log():
+            if operation != "do":
+                edit = (self.done if operation == "undo" else self.undone)[-1].edit
+            elif isinstance(stored, str):
+                edit = translator.edit(action, stored, run_id, action.startswith(_SWITCH))
+            else:
+                edit = Edit.unpacked(action, stored)
+            self._play(Entry(time, reviewer, operation, run_id, edit))
+
     def get(self, key: str, default: Any = None) -> Any:
         return self._settings.get(key, default)
 
@@ -90,7 +103,7 @@ class Review:
     @property
     def run_id(self) -> int:
         """The run on screen. Switching is itself an edit, so undo switches back."""
-        return self.done[-1].run if self.done else min(self._runs, default=_NO_RUN)
+        return (self.done[-1].run if self.done else _NO_RUN) or min(self._runs, default=_NO_RUN)
 
     @property
     def sheet(self) -> Sheet:
@@ -99,21 +112,17 @@ class Review:
     def sheet_of(self, run_id: int) -> Sheet:
         if run_id not in self._sheets:
             run = Run() if run_id == _NO_RUN else self._runs[run_id]
-            sheet = Sheet(run, self._chunks, self.record.fs, (*self.record.leads, FUSED))
+            sheet = Sheet(run_id, run, self._layer, self.record.fs, (*self.record.leads, FUSED))
             with self.keeper.turn, reading(self.keeper.store.path):
                 for index, waves in self.keeper.store.chunks(run_id):
                     sheet.add_chunk(index, waves)
-                for entry in self.done:
-                    if entry.run == run_id:
-                        sheet.apply(entry.edit)
             self._sheets[run_id] = sheet
         return self._sheets[run_id]
 
     def begin_run(self, run: Run) -> int:
-        """The id under which to store a run's chunks. An equal run resumes, unless it was edited and left."""
-        edited = {entry.run for entry in self.done if entry.edit} - {self.run_id}
+        """The id under which to store a run's chunks. An equal run resumes."""
         for run_id in (self.run_id, *self._runs):
-            if self._runs.get(run_id) == run and run_id not in edited:
+            if self._runs.get(run_id) == run:
                 return run_id
         run_id = max(self._runs, default=_NO_RUN) + 1
         self._runs[run_id] = run
@@ -134,10 +143,10 @@ class Review:
             sheet.add_chunk(index, chunks[index])
             self.keeper.store.put_chunk(run_id, index, sheet.detected[index])
 
-    def switch_to(self, run_id: int, carried: Edit) -> None:
-        """Show another run, with the work so far carried over to it, as one undo step."""
+    def switch_to(self, run_id: int) -> None:
+        """Show another run under the same layer, as one undo step."""
         if run_id != self.run_id:
-            self._append("do", run_id, replace(carried, action=f"switch to {self._runs[run_id].detector}"))
+            self._append("do", run_id, Edit(_SWITCH + self._runs[run_id].detector, switches=True))
 
     def do(self, edit: Edit) -> None:
         """Apply an edit and save it. One that changes nothing leaves no step."""
@@ -153,16 +162,18 @@ class Review:
     def _append(self, operation: Literal["do", "undo", "redo"], run_id: int, edit: Edit) -> Edit:
         if self.keeper.read_only:
             raise EditError(self.keeper.read_only)
-        sheet = self.sheet_of(run_id)
-        (sheet.revert if operation == "undo" else sheet.apply)(edit)
         entry = Entry(datetime.now(UTC).isoformat(timespec="microseconds"), self.reviewer, operation, run_id, edit)
-        self._track(entry)
-        self.log.append(entry)
+        self._play(entry)
+        affected = self._layer.affected_by(edit)
+        for sheet in self._sheets.values():
+            sheet.forget(affected)
         self.keeper.store.put_entry(len(self.log), entry)
         self.keeper.save()
         return edit
 
-    def _track(self, entry: Entry) -> None:
+    def _play(self, entry: Entry) -> None:
+        (self._layer.revert if entry.operation == "undo" else self._layer.apply)(entry.edit)
+        self.log.append(entry)
         if entry.operation == "do":
             self.done.append(entry)
             self.undone.clear()

@@ -11,7 +11,7 @@ from ecgview.record import Record
 from ecgview.review import location
 from ecgview.review.review import Review
 from ecgview.review.sheet import Run, Sheet, State
-from ecgview.waves import Region, Waves
+from ecgview.waves import ABSENT, OFFSET, ONSET, Region, Waves
 
 
 def current_waves(sheet: Sheet, name: str) -> Labels:
@@ -29,11 +29,23 @@ def _of_detected(sheet: Sheet, name: str, waves: Waves) -> Labels:
 
 
 def reviewed_waves(sheet: Sheet, name: str) -> Labels:
-    """Only what the reviewer vouches for: accepted pages, and single waves that were edited, judged or deleted."""
-    view = sheet.whole()
-    singles = (Region(m.wave.first, m.wave.last + 1, (m.wave.lead,)) for m in sheet.marks.values() if m.reviewed)
-    waves = view.waves.take(~np.isin(view.state, (State.UNREVIEWED, State.UNREADABLE)))
-    return Labels(name, waves, (*sheet.accepted, *singles), tuple(sheet.unreadable))
+    """Only what the reviewer vouches for: accepted pages, and single waves that were edited, judged or deleted.
+
+    Where a wave was called wrong, or is another run's and unreviewed, the reviewer has not said what is right.
+    """
+    tables, covered, ignored = [], list(sheet.accepted), list(sheet.unreadable)
+    for chunk in sheet.reviewed_chunks:
+        view, marks, _, lent, _ = sheet.resolve(chunk)
+        on_page = sheet.on_accepted_page(marks.waves, chunk)
+        seen, waves = on_page | ~marks["unseen"], marks.take(np.arange(len(marks))).waves
+        waves.points[lent, ONSET] = waves.points[lent, OFFSET] = ABSENT
+        tables.append(waves.take(marks.placed & seen & ~sheet.in_unreadable_span(waves)))
+        singles = marks.waves.take((marks.placed | marks["deleted"]) & seen & ~on_page)
+        covered += (Region(wave.first, wave.last + 1, (wave.lead,)) for wave in singles)
+        unsettled = (view.state == State.UNREVIEWED) & sheet.on_accepted_page(view.waves, chunk)
+        unknown = view.waves.take(unsettled | (view.state == State.WRONG))
+        ignored += (Region(wave.first, wave.last + 1, (wave.lead,), (wave.wave,)) for wave in unknown)
+    return Labels(name, Waves.join(tables, sheet.leads).in_time_order(), tuple(covered), tuple(ignored))
 
 
 def saved_review(record: Record, name: str) -> Labels:

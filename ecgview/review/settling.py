@@ -1,7 +1,6 @@
 """Takes another reviewer's version of a wave into this review."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +8,8 @@ from ecgview.analysis.matching import match_waves
 from ecgview.analysis.scoring import Comparison
 from ecgview.labels import Labels
 from ecgview.review import operations
-from ecgview.review.edits import Change, Edit, Mark, Origin
+from ecgview.review.edits import Change, Edit
+from ecgview.review.marks import Origin
 from ecgview.review.sheet import Sheet, State
 from ecgview.waves import Wave, Waves, held_by
 
@@ -31,17 +31,16 @@ def take_version(sheet: Sheet, chosen: Wave | None, rejected: Wave | None) -> Ed
     view = sheet.view(subject.first - reach, subject.last + reach)
     own = view.ids[match_waves(Waves.from_rows([subject]), view.waves, sheet.fs)[1]].tolist()
     if chosen is None:
-        edit = operations.delete(sheet, own)
+        changes = operations.delete(sheet, own).changes
     elif own:
-        edit = Edit("", (_taken(sheet, own[0], chosen, "direct"),))
+        changes = (_taken(sheet, own[0], chosen, "direct"),)
     else:
         # What lies in its way, such as the same wave under another type, cannot also be right.
         waves = view.waves
         covering = view.ids[waves.on_lead(chosen.lead) & (waves.first <= chosen.anchor) & (waves.last >= chosen.anchor)]
         removed = operations.delete(sheet, covering.tolist())
-        (cleared := sheet.snapshot()).apply(removed)
-        edit = Edit("", removed.changes + operations.add(cleared, [chosen._replace(confidence=None)]).changes)
-    return replace(edit, action="settle a difference", changes=tuple(c for c in edit.changes if c.before != c.after))
+        changes = removed.changes + operations.add(sheet.after(removed), [chosen._replace(confidence=None)]).changes
+    return Edit.of("settle a difference", changes)
 
 
 def _without(waves: Waves, others: Iterable[Wave]) -> Waves:
@@ -61,7 +60,6 @@ def take_agreed(sheet: Sheet, first: Labels, second: Labels, comparison: Compari
     for labels in (first, second):
         unwanted[match_waves(labels.waves, view.waves, sheet.fs)[1]] = False
     changes += operations.delete(sheet, view.ids[unwanted].tolist(), "propagated").changes
-    (cleared := sheet.snapshot()).apply(Edit("", tuple(changes)))
+    cleared = sheet.after(Edit.of("", changes))
     lacking = (operations.placed(cleared, wave) for wave in agreed.take(np.delete(np.arange(len(agreed)), theirs)))
-    marks = (Mark(i, wave, "propagated") for wave, i in zip(filter(None, lacking), sheet.new_ids(), strict=False))
-    return Edit("take what both agree on", (*changes, *(Change(None, mark) for mark in marks)))
+    return Edit.of("take what both agree on", [*changes, *sheet.additions(filter(None, lacking), "propagated")])

@@ -1,25 +1,24 @@
-"""The current waves of one detector run: its output with the edits laid over it."""
+"""The current waves: one detector run, with the reviewer's layer laid over it."""
 
 from __future__ import annotations
 
 import copy
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ecgview.detectors.chunks import Chunks
 from ecgview.detectors.runner import Runner
-from ecgview.review.edits import Edit, Mark
+from ecgview.leads import FUSED
+from ecgview.review.edits import Change, Edit
+from ecgview.review.layer import Layer
+from ecgview.review.marks import DIRECT, PROPAGATED, WRONG, Mark, Marks, Origin, chunk_of, row_of, wave_id
+from ecgview.review.pairing import pair
 from ecgview.waves import KINDS, Region, Wave, Waves, held_by
 
-_ROW_BITS = 24
-_CACHED_VIEWS = 8
-_REACH_S = 10
-"""How far outside a window to look for waves that reach into it, and how far an edit affects derived results."""
+_CACHED_CHUNKS = 8
 _Derived = TypeVar("_Derived")
 
 
@@ -69,6 +68,19 @@ class View:
     def readable(self) -> View:
         return self.take(self.state != State.UNREADABLE)
 
+    def in_time_order(self) -> View:
+        return self.take(np.lexsort((self.waves.lead, self.waves.anchor)))
+
+    def previewing(self, waves: Mapping[int, Wave]) -> View:
+        """As it would be with some waves, named by their ids, moved."""
+        rows = np.flatnonzero(np.isin(self.ids, list(waves))) if waves else ()
+        if not len(rows):
+            return self
+        moved = self.take(np.arange(len(self)))
+        moved.waves.points[rows] = Waves.from_rows(waves[i] for i in self.ids[rows].tolist()).points
+        moved.state[rows[moved.state[rows] == State.WRONG]] = State.EDITED
+        return moved
+
     @classmethod
     def of(cls, waves: Waves) -> View:
         """Waves from outside the review, for drawing."""
@@ -84,41 +96,66 @@ class View:
         )
 
 
-def _state_of(mark: Mark) -> State:
-    if mark.judged == "wrong":
-        return State.WRONG
-    if mark.edited:
-        return State.EDITED if mark.edited == "direct" else State.PROPAGATED
-    return State.ACCEPTED if mark.judged else State.UNREVIEWED
+class Resolved(NamedTuple):
+    """One chunk of a sheet."""
+
+    view: View
+    marks: Marks
+    """As they stand in this run, deleted ones included."""
+    originals: Waves
+    """The detected waves of those marks that have one, in the same order."""
+    lent: np.ndarray
+    """Which marks are bare peaks that show this run's limits."""
+    rejected: Waves
+    """Detected waves that have no mark and are not shown, since the layer rules them out."""
+
+
+_NO_MARKS = Marks.of()
+
+
+def _states(marks: Marks) -> np.ndarray:
+    tests = [marks["judged"] == WRONG, marks["edited"] == DIRECT, marks["edited"] == PROPAGATED, marks.reviewed]
+    return np.select(tests, [State.WRONG, State.EDITED, State.PROPAGATED, State.ACCEPTED]).astype(np.int8)
 
 
 class Sheet:
-    """Everything is indexed by chunk, so the cost of a page does not grow with the record or the log."""
-
-    def __init__(self, run: Run, chunks: Chunks, fs: float, leads: tuple[str, ...]) -> None:
-        self.run, self.chunks, self.fs, self.leads = run, chunks, fs, leads
+    def __init__(self, run_id: int, run: Run, layer: Layer, fs: float, leads: tuple[str, ...]) -> None:
+        """Waves of any lead but `leads` are kept in the file, but neither shown nor counted."""
+        self.run_id, self.run, self.layer, self.chunks, self.fs, self.leads = (
+            run_id,
+            run,
+            layer,
+            layer.chunks,
+            fs,
+            leads,
+        )
         self.detected: dict[int, Waves] = {}
-        self.marks: dict[int, Mark] = {}
-        self.accepted: list[Region] = []
-        self.unreadable: list[Region] = []
-        self._lowest_id = 0
-        self._marks_in: defaultdict[int, set[int]] = defaultdict(set)
-        self._replaced_rows: defaultdict[int, set[int]] = defaultdict(set)
-        self._accepted_in: defaultdict[int, list[Region]] = defaultdict(list)
-        self._views: dict[int, View] = {}
+        self.has_fused_rows = False
+        self._resolved: dict[int, Resolved] = {}
         self._derived: dict[int, dict[Hashable, Any]] = {}
 
     def snapshot(self) -> Sheet:
         """A copy for a worker thread, which later edits leave alone."""
         twin = copy.copy(self)
-        for name in ("detected", "marks", "accepted", "unreadable", "_views"):
-            setattr(twin, name, copy.copy(getattr(self, name)))
-        for name in ("_marks_in", "_replaced_rows", "_accepted_in"):
-            index = getattr(self, name)
-            setattr(twin, name, defaultdict(index.default_factory, {key: held.copy() for key, held in index.items()}))
+        twin.layer, twin.detected, twin._resolved = self.layer.snapshot(), self.detected.copy(), self._resolved.copy()
         # Each chunk's results are shared until an edit drops them from one side.
         twin._derived = {chunk: self._derived.setdefault(chunk, {}) for chunk in range(len(self.chunks))}
         return twin
+
+    def after(self, edit: Edit) -> Sheet:
+        """A copy with one more edit."""
+        twin = self.snapshot()
+        twin.layer.apply(edit)
+        twin.forget(twin.layer.affected_by(edit))
+        return twin
+
+    @property
+    def accepted(self) -> list[Region]:
+        return self.layer.accepted
+
+    @property
+    def unreadable(self) -> list[Region]:
+        return self.layer.unreadable
 
     @property
     def missing_chunks(self) -> list[int]:
@@ -126,93 +163,125 @@ class Sheet:
 
     @property
     def reviewed_chunks(self) -> list[int]:
-        return sorted({chunk for index in (self._marks_in, self._accepted_in) for chunk in index if index[chunk]})
+        """With their neighbours, where a wave at the seam may be ruled out."""
+        near = {chunk + step for chunk in self.layer.touched_chunks for step in (-1, 0, 1)}
+        return sorted(chunk for chunk in near if 0 <= chunk < len(self.chunks))
 
     def chunks_near(self, start: int, stop: int) -> range:
-        """The chunks whose waves may reach into a window."""
-        reach = round(_REACH_S * self.fs)
-        return self.chunks.covering(start - reach, stop + reach)
-
-    def has_accepted_page(self, chunk: int) -> bool:
-        return bool(self._accepted_in.get(chunk))
+        return self.layer.chunks_near(start, stop)
 
     def is_detected(self, start: int, stop: int) -> bool:
         return all(index in self.detected for index in self.chunks.covering(start, stop))
 
-    def new_ids(self) -> Iterator[int]:
-        return iter(range(self._lowest_id - 1, -(1 << 62), -1))
+    def add_chunk(self, index: int, waves: Waves) -> None:
+        self.detected[index] = waves = Waves.join([waves], self.leads)
+        if not self.has_fused_rows and waves.on_lead(FUSED).any():
+            self.has_fused_rows = True
+            self.forget(list(self._derived))
+        self.forget([index - 1, index, index + 1])
 
-    def original(self, wave_id: int) -> Wave | None:
-        """The wave as detected; None for one that the reviewer added."""
-        return None if wave_id < 0 else self.detected[wave_id >> _ROW_BITS].row(wave_id % (1 << _ROW_BITS))
+    def additions(self, waves: Iterable[Wave], origin: Origin) -> list[Change]:
+        """Changes that add waves, each under an id of its own."""
+        changes, rows = [], dict[int, int]()
+        for wave in waves:
+            chunk = self.chunks.index_of(wave.anchor)
+            rows[chunk] = rows[chunk] + 1 if chunk in rows else self.layer.free_row(chunk)
+            number = wave_id(self.run_id, chunk, rows[chunk])
+            changes.append(Change(None, Mark(number, wave, origin, partner=-self.run_id, was=wave.anchor)))
+        return changes
 
-    def mark(self, wave_id: int) -> Mark:
-        if wave_id in self.marks:
-            return self.marks[wave_id]
-        original = self.original(wave_id)
-        if original is None:
-            raise KeyError(wave_id)
-        return Mark(wave_id, original)
+    def marks_of(self, ids: np.ndarray) -> Marks:
+        """The waves with these ids as they now stand, reviewed or not, to build an edit from. The order is lost."""
+        parts = []
+        for chunk in np.unique(chunk_of(ids)).tolist():
+            view, marks, *_ = self._cached(chunk)
+            plain = view.take(np.isin(view.ids, ids) & ~np.isin(view.ids, marks["id"]))
+            parts += [marks.take(np.isin(marks["id"], ids)), Marks.untouched(plain.waves, plain.ids)]
+        found = Marks.join(parts, self.leads)
+        found["unseen"][:] = False  # whoever builds on it has seen it
+        return found
 
-    def exists(self, wave_id: int) -> bool:
-        return not self.marks[wave_id].deleted if wave_id in self.marks else wave_id >= 0
+    def mark(self, number: int) -> Mark:
+        view, marks, *_ = self._cached(chunk_of(number))
+        if mark := marks.find(number):
+            return mark._replace(unseen=False)
+        if not len(rows := np.flatnonzero(view.ids == number)):
+            raise KeyError(number)
+        wave = view.waves.row(rows[0])
+        return Mark(number, wave, partner=number, was=wave.anchor)
 
-    def marks_in(self, chunk: int) -> list[Mark]:
-        return [self.marks[wave_id] for wave_id in sorted(self._marks_in.get(chunk, ()))]
+    def original(self, number: int) -> Wave | None:
+        """The wave as this run detected it, if it did."""
+        partner = self.mark(number).partner
+        return None if partner < 0 else self.detected[chunk_of(partner)].row(row_of(partner))
+
+    def exists(self, number: int) -> bool:
+        return number in self._cached(chunk_of(number)).view.ids
+
+    def marks_in(self, chunk: int) -> Marks:
+        return self._cached(chunk).marks if self.layer.has_marks(chunk) else _NO_MARKS
 
     def deleted_near(self, chunk: int) -> list[Region]:
         """Where the reviewer has said that there is no such wave."""
-        slack = round(0.1 * self.fs)
-        gone = (mark.wave for mark in self.marks_in(chunk) if mark.deleted)
+        slack, marks = round(0.1 * self.fs), self.marks_in(chunk)
+        gone = marks.waves.take(marks["deleted"])
         return [Region(wave.first - slack, wave.last + slack, (wave.lead,), (wave.wave,)) for wave in gone]
-
-    def add_chunk(self, index: int, waves: Waves) -> None:
-        self.detected[index] = Waves.join([waves], self.leads)
-        self._forget([index - 1, index, index + 1])
-
-    def apply(self, edit: Edit) -> None:
-        for _, after in edit.changes:
-            self._set(after.id, after)
-        self._swap_unreadable(edit.readable, edit.unreadable)
-        for page in edit.accepted:
-            self.accepted.append(page)
-            for chunk in self._touch(page):
-                self._accepted_in[chunk].append(page)
-
-    def revert(self, edit: Edit) -> None:
-        for page in edit.accepted[::-1]:
-            self.accepted.pop()
-            for chunk in self._touch(page):
-                self._accepted_in[chunk].pop()
-        self._swap_unreadable(edit.unreadable, edit.readable)
-        for before, after in edit.changes[::-1]:
-            self._set(after.id, before)
 
     def view(self, start: int, stop: int) -> View:
         """The waves that lie in a window or reach into it."""
-        parts = map(self._cached_view, self.chunks_near(start, stop))
+        parts = (self._cached(chunk).view for chunk in self.chunks_near(start, stop))
         return View.join((p.take((p.waves.last >= start) & (p.waves.first < stop)) for p in parts), self.leads)
 
     def views(self) -> Iterator[View]:
         """All waves, a chunk at a time."""
-        return map(self.chunk_view, range(len(self.chunks)))
+        return (self.resolve(chunk).view for chunk in range(len(self.chunks)))
 
     def whole(self) -> View:
-        return View.join(self.views(), self.leads)
+        return View.join(self.views(), self.leads).in_time_order()
 
-    def chunk_view(self, chunk: int) -> View:
-        detected = self.detected.get(chunk) or Waves.empty(self.leads)
-        rows = np.delete(np.arange(len(detected)), list(self._replaced_rows.get(chunk, ())))
-        marks = [mark for mark in self.marks_in(chunk) if not mark.deleted]
-        waves = Waves.join([detected.take(rows), Waves.from_rows(mark.wave for mark in marks)], self.leads)
-        ids = np.concatenate([rows + (chunk << _ROW_BITS), np.array([mark.id for mark in marks], np.int64)])
-        state = np.concatenate([np.zeros(len(rows), np.int8), np.array([_state_of(mark) for mark in marks], np.int8)])
-        state[(state == State.UNREVIEWED) & self.on_accepted_page(waves, chunk)] = State.ACCEPTED
-        state[self.in_unreadable_span(waves)] = State.UNREADABLE
-        return View(waves, ids, state).take(np.lexsort((waves.lead, waves.anchor)))
+    def resolve(self, chunk: int) -> Resolved:
+        if chunk in self._resolved:
+            return self._resolved[chunk]
+        (start, stop), reach = self.chunks.bounds(chunk), self.layer.reach
+        marks, pages = self._marks_around(chunk, start - reach, stop + reach), self.layer.pages_near(chunk)
+        if not len(marks) and not pages:
+            view, nothing = self._detected_in(chunk), Waves.empty(self.leads)
+            return Resolved(self._finished(view), _NO_MARKS, nothing, np.zeros(0, bool), nothing)
+        found = View.join(map(self._detected_in, (chunk - 1, chunk, chunk + 1)), self.leads)
+        found = found.take((found.waves.anchor >= start - reach) & (found.waves.anchor < stop + reach))
+        pairing = pair(marks, found.waves, found.ids, self.run_id, pages, self.fs, self.chunks.n_samples)
+        own = chunk_of(pairing.marks["id"]) == chunk
+        marks, rows = pairing.marks.take(own), pairing.detected[own]
+        untouched, rejected = (found.take(r[chunk_of(found.ids[r]) == chunk]) for r in pairing[-2:])
+        shown = View(marks.waves, marks["id"], _states(marks)).take(~marks["deleted"])
+        view = self._finished(View.join([untouched, shown], self.leads))
+        return Resolved(view, marks, found.waves.take(rows[rows >= 0]), pairing.lent[own], rejected.waves)
+
+    def _detected_in(self, chunk: int) -> View:
+        waves = self.detected.get(chunk) or Waves.empty(self.leads)
+        view = View(waves, wave_id(self.run_id, chunk, np.arange(len(waves))), np.zeros(len(waves), np.int8))
+        if len(waves.leads) == len(self.leads):
+            return view
+        view = view.take(waves.lead < len(self.leads))
+        waves = view.waves
+        return View(Waves(self.leads, waves.lead, waves.kind, waves.points, waves.confidence), view.ids, view.state)
+
+    def _marks_around(self, chunk: int, start: int, stop: int) -> Marks:
+        near = [index for index in (chunk - 1, chunk, chunk + 1) if self.layer.has_marks(index)]
+        if not near:
+            return _NO_MARKS
+        marks = Marks.join(map(self.layer.marks, near), self.leads)
+        close = chunk_of(marks["id"]) == chunk
+        for at in (marks.waves.anchor, marks["was"]):
+            close |= (at >= start) & (at < stop)
+        return Marks(marks.rows[close & (marks["lead"] < len(self.leads))], self.leads, marks.notes)
+
+    def _finished(self, view: View) -> View:
+        view.state[self.in_unreadable_span(view.waves)] = State.UNREADABLE
+        return view.in_time_order()
 
     def on_accepted_page(self, waves: Waves, chunk: int) -> np.ndarray:
-        return held_by(self._accepted_in.get(chunk, ()), waves)
+        return held_by(self.layer.pages_near(chunk), waves)
 
     def in_unreadable_span(self, waves: Waves) -> np.ndarray:
         return held_by(self.unreadable, waves)
@@ -227,44 +296,15 @@ class Sheet:
     def has_derived(self, chunk: int, key: Hashable) -> bool:
         return key in self._derived.get(chunk, ())
 
-    def _cached_view(self, chunk: int) -> View:
-        view = self._views.pop(chunk, None)
-        self._views[chunk] = view = self.chunk_view(chunk) if view is None else view
-        if len(self._views) > _CACHED_VIEWS:
-            del self._views[next(iter(self._views))]
-        return view
-
-    def _set(self, wave_id: int, mark: Mark | None) -> None:
-        if old := self.marks.pop(wave_id, None):
-            self._marks_in[self.chunks.index_of(old.wave.anchor)].discard(wave_id)
-            self._touch(Region(old.wave.first, old.wave.last))
-        stored = mark is not None and (wave_id < 0 or mark.reviewed or bool(mark.note))
-        if mark and stored:
-            self.marks[wave_id] = mark
-            self._marks_in[self.chunks.index_of(mark.wave.anchor)].add(wave_id)
-            self._touch(Region(mark.wave.first, mark.wave.last))
-        self._lowest_id = min(self._lowest_id, wave_id)
-        if wave_id >= 0:
-            chunk, row = divmod(wave_id, 1 << _ROW_BITS)
-            if row >= len(self.detected[chunk]):
-                raise KeyError(wave_id)
-            (self._replaced_rows[chunk].add if stored else self._replaced_rows[chunk].discard)(row)
-            self._forget([chunk])
-
-    def _swap_unreadable(self, old: Iterable[Region], new: Iterable[Region]) -> None:
-        for span in old:
-            self.unreadable.remove(span)
-            self._touch(span)
-        for span in new:
-            self.unreadable.append(span)
-            self._touch(span)
-
-    def _touch(self, region: Region) -> range:
-        chunks = self.chunks_near(region.start, region.stop)
-        self._forget(chunks)
-        return chunks
-
-    def _forget(self, chunks: Iterable[int]) -> None:
+    def forget(self, chunks: Iterable[int]) -> None:
         for chunk in chunks:
-            self._views.pop(chunk, None)
+            self._resolved.pop(chunk, None)
             self._derived.pop(chunk, None)
+
+    def _cached(self, chunk: int) -> Resolved:
+        resolved = self.resolve(chunk)
+        self._resolved.pop(chunk, None)
+        self._resolved[chunk] = resolved
+        if len(self._resolved) > _CACHED_CHUNKS:
+            del self._resolved[next(iter(self._resolved))]
+        return resolved

@@ -7,7 +7,8 @@ import numpy as np
 
 from ecgview.analysis.shapes import QRS_HALF_S, SAME_SHAPE, Excerpt
 from ecgview.record import Record
-from ecgview.review.edits import Change, Edit, Mark
+from ecgview.review.edits import Change, Edit
+from ecgview.review.marks import Mark
 from ecgview.review.sheet import Sheet, State, View
 from ecgview.waves import ABSENT, KINDS, QRS, Wave, Waves, held_by
 
@@ -82,6 +83,12 @@ class _Neighbourhood:
         fits &= self.pattern.locate_beats(self.excerpt, beats)[1]
         return rows[fits], at[fits]
 
+    def open_marks(self, rows: np.ndarray) -> dict[int, Mark]:
+        """A propagated wave keeps that state when it is judged or its page is accepted, but is settled from then on."""
+        marks = self.sheet.marks_of(self.view.ids[rows])
+        settled = (marks["judged"] > 0) | self.sheet.on_accepted_page(marks.waves, self.chunk)
+        return {mark.id: mark for mark in marks.take(~settled)}
+
     def room(self, rows: np.ndarray, following: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The first and last free sample between the wave before `rows` and the wave at `following`."""
         waves = self.view.waves
@@ -132,24 +139,21 @@ def _agreed_places(record: Record, sheet: Sheet, pattern: _Pattern, points: list
 
 def _moved(here: _Neighbourhood, places: dict[int, int]) -> Iterator[Change]:
     rows, at = here.alike(here.pattern.wave.wave, _OPEN)
-    found = zip(
-        here.view.waves.take(rows),
-        np.column_stack([here.view.ids[rows], at, *here.room(rows, rows + 1)]).tolist(),
-        strict=True,
-    )
-    for wave, (wave_id, anchor, low, high) in found:
-        before = here.sheet.marks.get(wave_id) or Mark(wave_id, wave)
+    marks = here.open_marks(rows)
+    for wave_id, anchor, low, high in np.column_stack([here.view.ids[rows], at, *here.room(rows, rows + 1)]).tolist():
+        if not (before := marks.get(wave_id)):
+            continue
+        wave = before.wave
         new = tuple(
             min(max(anchor + places[i], low), high) if i in places else old for i, old in enumerate(wave.points)
         )
         given = [point for point in new if point is not None]
-        if given == sorted(given) and new != wave.points and not before.judged:
+        if given == sorted(given) and new != wave.points:
             yield Change(before, before._replace(wave=wave.with_points(new), edited="propagated"))
 
 
-def _spread(
-    record: Record, sheet: Sheet, change: Change, chunks: Sequence[int], ids: Iterator[int]
-) -> Iterator[list[Change]]:
+def _spread(record: Record, sheet: Sheet, change: Change, chunks: Sequence[int]) -> Iterator[list[Change] | list[Wave]]:
+    """For each chunk, the changes to make or the waves to add."""
     old, new = change
     pattern = _Pattern.of(record, sheet, new.wave)
     points = [i for i in range(3) if old and old.wave.points[i] != new.wave.points[i]]
@@ -157,43 +161,37 @@ def _spread(
     for chunk in chunks:
         here = _Neighbourhood(record, sheet, chunk, pattern)
         if old is None:
-            yield [Change(None, Mark(next(ids), wave, "propagated")) for wave in here.vacancies()]
+            yield list(here.vacancies())
         elif agreed:
             yield list(_moved(here, agreed))
         else:
-            marks = map(sheet.mark, here.view.ids[here.alike(old.wave.wave, _OPEN)[0]].tolist())
+            marks = here.open_marks(here.alike(old.wave.wave, _OPEN)[0]).values()
             yield [
                 Change(
                     m, m._replace(wave=m.wave._replace(wave=new.wave.wave), deleted=new.deleted, edited="propagated")
                 )
                 for m in marks
-                if not m.judged
             ]
 
 
 def can_spread(edit: Edit) -> bool:
     """True for a correction of one wave, or of one wave in each of several leads."""
-    leads = [change.after.wave.lead for change in edit.changes]
+    if len(edit.after) > len(np.unique(edit.after["lead"])):
+        return False
     corrects = all(old is None or (old.wave, old.deleted) != (new.wave, new.deleted) for old, new in edit.changes)
-    return corrects and len(leads) == len(set(leads)) and any(new.edited == "direct" for _, new in edit.changes)
+    return corrects and any(new.edited == "direct" for new in edit.after)
 
 
 def to_similar_beats(record: Record, sheet: Sheet, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
     """Yields its progress, and last the edit that repeats `edit`, already applied to `sheet`, between two samples."""
-    chunks, ids = [c for c in sheet.chunks.covering(start, stop) if c in sheet.detected], sheet.new_ids()
-    changes: list[Change] = []
+    chunks, own = [c for c in sheet.chunks.covering(start, stop) if c in sheet.detected], set(edit.after["id"].tolist())
+    found: list[Change | Wave] = []
     for number, change in enumerate(edit.changes):
-        for done, found in enumerate(_spread(record, sheet, change, chunks, ids)):
-            changes += found
-            yield (number + done / len(chunks)) / len(edit.changes)
-    own = {change.after.id for change in edit.changes}
-    kept = (change for change in changes if change.after.id not in own and not _on_accepted_page(sheet, change))
-    yield Edit(f"{edit.action} in similar beats", tuple(kept))
-
-
-def _on_accepted_page(sheet: Sheet, change: Change) -> bool:
-    """A propagated wave keeps that state when its page is accepted, but is settled from then on."""
-    if not change.before or not change.before.edited:
-        return False
-    wave = change.before.wave
-    return bool(sheet.on_accepted_page(Waves.from_rows([wave]), sheet.chunks.index_of(wave.anchor))[0])
+        for done, more in enumerate(_spread(record, sheet, change, chunks)):
+            found += more
+            yield (number + done / len(chunks)) / len(edit.after)
+    changes = [change for change in found if isinstance(change, Change) and change.after.id not in own]
+    changes += sheet.additions((wave for wave in found if isinstance(wave, Wave)), "propagated")
+    hidden = {mark.wave.lead for mark in edit.after if mark.unseen}
+    changes = [Change(old, new._replace(unseen=True) if new.wave.lead in hidden else new) for old, new in changes]
+    yield Edit.of(f"{edit.action} in similar beats", changes).prepared()

@@ -18,7 +18,7 @@ from ecgview.review.edits import Edit
 from ecgview.review.sheet import Run
 from ecgview.waves import Waves
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = 0x45434756  # "ECGV"
 _ROW = np.dtype([("lead", "<i2"), ("kind", "i1"), ("points", "<i8", 3), ("confidence", "<f4")])
 _SCHEMA = f"""
@@ -32,7 +32,7 @@ CREATE TABLE chunks (
 );
 CREATE TABLE log (
     step INTEGER PRIMARY KEY, time TEXT NOT NULL, reviewer TEXT NOT NULL, operation TEXT NOT NULL,
-    run INTEGER NOT NULL, action TEXT NOT NULL, edit TEXT
+    run INTEGER NOT NULL, action TEXT NOT NULL, edit BLOB
 );
 COMMIT;
 """
@@ -119,12 +119,11 @@ class Store:
             rows = np.frombuffer(zlib.decompress(blob), _ROW)
             yield chunk, Waves.of(json.loads(leads), rows["lead"], rows["kind"], rows["points"], rows["confidence"])
 
-    def log(self) -> list[Entry]:
-        rows = self._database.execute("SELECT time, reviewer, operation, run, action, edit FROM log ORDER BY step")
-        return [
-            Entry(time, reviewer, operation, run, Edit.from_json(action, edit) if operation == "do" else Edit(action))
-            for time, reviewer, operation, run, action, edit in rows
-        ]
+    def log(self) -> list[tuple[Any, ...]]:
+        """Time, reviewer, operation, run, action, and the edit: bytes, or text where version 1 wrote it."""
+        return list(
+            self._database.execute("SELECT time, reviewer, operation, run, action, edit FROM log ORDER BY step")
+        )
 
     def stamps(self) -> list[str]:
         """The time of every step, which tells copies of one review apart."""
@@ -144,10 +143,12 @@ class Store:
         self._queue.append(("INSERT INTO chunks VALUES (?, ?, ?, ?)", values))
 
     def put_entry(self, step: int, entry: Entry) -> None:
-        edit = entry.edit.to_json() if entry.operation == "do" else None
+        edit = entry.edit.packed if entry.operation == "do" else None
         self._queue.append(
             ("INSERT INTO log VALUES (?, ?, ?, ?, ?, ?, ?)", (step, *entry[:4], entry.edit.action, edit))
         )
+        # A file of version 1 stays one, which the release that wrote it can open, until it is edited.
+        self._queue.append((f"PRAGMA user_version = {FORMAT_VERSION}", ()))
 
     def commit(self) -> None:
         """Write the queue in one transaction, or raise `sqlite3.Error` and keep it."""

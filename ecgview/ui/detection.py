@@ -6,7 +6,6 @@ from dataclasses import asdict
 from ecgview.detectors import DEFAULT
 from ecgview.detectors.runner import Runner
 from ecgview.errors import EditError
-from ecgview.review.carry import carry_over
 from ecgview.review.sheet import Run
 from ecgview.ui.qt import QObject, Signal
 from ecgview.ui.session import Session
@@ -106,13 +105,12 @@ class Detection(QObject):
         if not self._switching:
             return
         review = self._review
-        old, new = review.sheet, review.sheet_of(self._run_id)
-        near = {chunk + step for chunk in old.reviewed_chunks for step in (-1, 0, 1)}
-        self._urgent = [chunk for chunk in new.missing_chunks if chunk in near]
+        new = review.sheet_of(self._run_id)
+        self._urgent = [chunk for chunk in new.reviewed_chunks if chunk not in new.detected]
         if not self._urgent:
             self._switching = False
             try:
-                self._session.switch_to(self._run_id, carry_over(old, new, review.tolerance_ms))
+                self._session.switch_to(self._run_id)
             except EditError as error:
                 self._session.warned.emit(str(error))
             review.set(_PENDING, None)

@@ -74,8 +74,8 @@ class EcgView(QWidget):
     def _check_drawn(self, edit: Edit) -> None:
         """The page may come from memory; whatever an edit reaches beyond it must still be in the file."""
         page, record = self._session.page, self._session.record
-        waves = (change.after.wave for change in edit.changes)
-        beyond = next((wave.anchor for wave in waves if wave.last < page.start or wave.first >= page.stop), None)
+        waves = edit.after.waves
+        beyond = next(map(int, waves.anchor[(waves.last < page.start) | (waves.first >= page.stop)]), None)
         try:
             self._cache.signals()
             if page.zoomed_out or beyond is not None:

@@ -35,7 +35,9 @@ class MarkerDrag:
         if self._started and session.selected == self._handle:
             self._to = self._from + session.page.sample_at(to.x()) - self._grabbed_at
             if self._all_leads:
-                session.show_preview(across.moved_in_all_leads(session.sheet, *self._handle, self._to))
+                session.show_preview(
+                    across.moved_in_all_leads(session.sheet, *self._handle, self._to, session.options.leads)
+                )
             else:
                 session.show_preview({self._handle.wave_id: operations.moved(session.sheet, *self._handle, self._to)})
 
@@ -43,11 +45,10 @@ class MarkerDrag:
         session = self._session
         if session.preview:  # Escape and undo clear it
             session.show_preview({})
-            session.do(
-                (across.move_in_all_leads if self._all_leads else operations.move)(
-                    session.sheet, *self._handle, self._to
-                )
-            )
+            if self._all_leads:
+                session.do(across.move_in_all_leads(session.sheet, *self._handle, self._to, session.options.leads))
+            else:
+                session.do(operations.move(session.sheet, *self._handle, self._to))
 
 
 class SpanDrag:

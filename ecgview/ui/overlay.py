@@ -56,9 +56,11 @@ def _paint_ghosts(painter: QPainter, scene: Scene, session: Session) -> None:
 
 def _paint_notes(painter: QPainter, scene: Scene, session: Session) -> None:
     """A flag stands on the pulse of each wave that has a note."""
-    marks, mm = session.sheet.marks, scene.page.mm
-    for row, wave_id in enumerate(scene.markers.view.ids.tolist() if marks else ()):
-        if wave_id in marks and marks[wave_id].note:
+    sheet, mm = session.sheet, scene.page.mm
+    said = map(sheet.marks_in, sheet.chunks_near(scene.page.start, scene.page.stop))
+    noted = {wave_id for marks in said for wave_id in marks["id"][marks["note"] > 0].tolist()}
+    for row, wave_id in enumerate(scene.markers.view.ids.tolist() if noted else ()):
+        if wave_id in noted:
             _, x, floor = scene.markers.pulse[row]
             painter.fillRect(QRectF(x, floor - 4.5 * mm, 1, 4.5 * mm), QColor(session.theme.accent))
             painter.fillRect(QRectF(x, floor - 4.5 * mm, 2 * mm, 1.5 * mm), QColor(session.theme.accent))

@@ -61,9 +61,9 @@ class Propagation(QObject):
             return
         self.offer = item or None
         if item:
-            session, count = self._session, len(item.changes)
+            session, count = self._session, item.seen
             more = ". Shift+A searches the whole record" if session.record.duration_s > NEARBY_S else ""
-            ghosts = [Ghost(new.wave, "✕" if new.deleted else "") for _, new in item.changes]
+            ghosts = [Ghost(new.wave, "✕" if new.deleted else "") for new in item.after]
             session.show_ghosts(
                 ghosts, f"A: {self._action()} in {count} similar wave{'s' * (count > 1)}, as previewed{more}"
             )
@@ -102,4 +102,4 @@ class Propagation(QObject):
         if not edit:
             raise EditError("No unreviewed beat is like the last correction.")
         self._session.do(edit)
-        self._session.said.emit(f"Applied to {len(edit.changes)} similar waves. Ctrl+Z takes all of it back.")
+        self._session.said.emit(f"Applied to {edit.seen} similar waves. Ctrl+Z takes all of it back.")

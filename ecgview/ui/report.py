@@ -12,7 +12,7 @@ from ecgview import __version__
 from ecgview.analysis.intervals import GLOBAL, MEASURES, Beats, medians
 from ecgview.clock import format_time
 from ecgview.export.files import replacing
-from ecgview.export.validation import bias_note, in_brief, validation_table
+from ecgview.export.validation import in_brief, validation_table
 from ecgview.export.writers import Snapshot
 from ecgview.review.measurements import chunk_beats
 from ecgview.ui.paper.grid import paint_grid
@@ -84,7 +84,11 @@ class _Pages:
 def _strip_starts(snapshot: Snapshot, first: int | None) -> list[int]:
     """A short record whole. Of a long one, the page on screen, then where it was edited, accepted, or begins."""
     length, sheet = round(_STRIP_S * snapshot.record.fs), snapshot.sheet
-    places = [*(m.wave.anchor for m in sheet.marks.values()), *(page.start for page in sheet.accepted)]
+    said = map(sheet.marks_in, sheet.reviewed_chunks)
+    places = [
+        *(at for marks in said for at in marks.waves.anchor[~marks["accepted"] | (marks["edited"] > 0)].tolist()),
+        *(page.start for page in sheet.accepted),
+    ]
     every = range(-(-(snapshot.record.n_samples - length // 20) // length) or 1)
     numbers = dict.fromkeys([*([] if first is None else [first // length]), *(at // length for at in places), *every])
     return sorted(number * length for number in [n for n in numbers if n in every][:_MOST_STRIPS])
@@ -128,7 +132,9 @@ def _summarise(pages: _Pages, snapshot: Snapshot, strips: int) -> None:
     header, counts, _, accuracy = in_brief(validation_table([summary]))
     pages.table([[str(name).replace("_", " ") for name in header], counts, accuracy])
     pages.line(f"Reviewed: {format_time(summary.reviewed_s)} in {' '.join(summary.leads) or 'no lead'}."
-               f" Tolerance: {summary.tolerance_text} ms. {bias_note(summary.counts)}")  # fmt: skip
+               f" Tolerance: {summary.tolerance_text} ms.")  # fmt: skip
+    if summary.caveats:
+        pages.line(summary.caveats)
     pages.line("Measurements: medians over the record in ms, and beats a minute", heading=True)
     pages.table(_measurement_rows(snapshot))
     pages.line("[ onset, ▽ peak, ] offset. P blue, QRS orange, T green. Pulses: hollow if unreviewed, solid if edited.")

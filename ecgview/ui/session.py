@@ -9,8 +9,10 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QWidget
 
 from ecgview.analysis.display_filters import filtered
+from ecgview.analysis.intervals import Beats
 from ecgview.errors import EcgviewError, EditError
 from ecgview.review.edits import Edit
+from ecgview.review.measurements import beats_between
 from ecgview.review.review import Review
 from ecgview.review.sheet import Sheet, View
 from ecgview.ui.calipers import Calipers
@@ -19,7 +21,7 @@ from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.options import STANDARD_SPEED, ViewOptions
 from ecgview.ui.qt import QObject, Signal
 from ecgview.ui.theme import Theme
-from ecgview.waves import Region, Wave, Waves
+from ecgview.waves import KINDS, Region, Wave, Waves, held_by
 
 _SAVE_VIEW_AFTER_MS = 400
 _EDGE_S = 0.3
@@ -128,11 +130,11 @@ class Session(QObject):
 
     def visible(self, start: int, stop: int) -> View:
         """The current waves of a window, with any gesture in progress applied."""
-        view = self.sheet.view(start, stop)
-        rows = np.flatnonzero(np.isin(view.ids, list(self.preview))) if self.preview else ()
-        if len(rows):
-            view.waves.points[rows] = Waves.from_rows(self.preview[i] for i in view.ids[rows].tolist()).points
-        return view
+        return self.sheet.view(start, stop).previewing(self.preview)
+
+    def beats(self, start: int, stop: int) -> dict[str, Beats]:
+        """The beats of each lead and of all in a window, with any gesture in progress applied."""
+        return beats_between(self.sheet, self.record, start, stop, self.preview)
 
     def show_reference(self, waves: Waves | None) -> None:
         """Lay a second set, in time order, over the page."""
@@ -201,8 +203,8 @@ class Session(QObject):
     def redo(self) -> None:
         self._retrace(self.review.redo, "Redid")
 
-    def switch_to(self, run_id: int, carried: Edit) -> None:
-        self._step(lambda: self.review.switch_to(run_id, carried))
+    def switch_to(self, run_id: int) -> None:
+        self._step(lambda: self.review.switch_to(run_id))
 
     def _retrace(self, step: Callable[[], Edit | None], verb: str) -> None:
         run_id = self.review.run_id
@@ -211,10 +213,9 @@ class Session(QObject):
         self.said.emit(f"{verb}: {edit.action}")
         if run_id != self.review.run_id:
             return
-        if edit.changes and not any(
-            self.page.panel_showing(c.after.wave.lead, c.after.wave.anchor) for c in edit.changes
-        ):
-            self.reveal(edit.changes[0].after.wave.lead, edit.changes[0].after.wave.anchor)
+        changed = edit.after.waves
+        if len(changed) and not held_by(self.page.regions(KINDS), changed).any():
+            self.reveal(changed.row(0).lead, changed.row(0).anchor)
         elif edit.accepted:
             self.look(start=edit.accepted[0].start)
             self.reveal(

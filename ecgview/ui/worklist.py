@@ -30,7 +30,7 @@ def _status(summary: Summary) -> str:
     if summary.finished:
         return _DONE
     if summary.counts.table.any() or summary.reviewed_s:
-        return f"{min(99, 100 * summary.reviewed_s / summary.duration_s):.0f} %" if summary.reviewed_s else "started"
+        return f"{min(99, 100 * summary.per_lead_s / summary.duration_s):.0f} %" if summary.reviewed_s else "started"
     return "detected" if summary.detector else "new"
 
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from ecgview.errors import EditError
 from ecgview.review import operations as ops
-from ecgview.review.carry import carry_over
-from ecgview.review.counts import Verdict, count, reviewed_s
+from ecgview.review.counts import Verdict, count
+from ecgview.review.coverage import coverage
 from ecgview.review.keeper import Keeper
 from ecgview.review.proposal import propose
 from ecgview.review.review import Review
@@ -88,7 +88,7 @@ def test_hidden_leads_and_types_and_unreadable_spans_do_not_count(review):
     review.do(ops.accept(review.sheet, [Region(0, 5000, ("II",), ("QRS", "T"))]))
     review.do(ops.toggle_unreadable(review.sheet, Region(0, 1000)))
     assert [row[0] for row in table(review)] == [0, 8, 8]
-    assert reviewed_s(review.sheet) == 8
+    assert coverage(review.sheet) == (8, 4, False)
     review.do(ops.toggle_unreadable(review.sheet, Region(500, 500)))
     assert [row[0] for row in table(review)] == [0, 10, 10]
 
@@ -116,7 +116,7 @@ def test_another_detector_keeps_every_correction_and_is_counted_against_them(rev
     corrected, counted = rows(sheet), table(review)
     other = [wave for wave in true_waves(review.record) if wave[:3] != ("II", "QRS", 730)]
     run = add_run(review, Waves.from_rows([*other, Wave("II", "P", 480, 500, 520)]), "other")
-    review.switch_to(run, carry_over(sheet, review.sheet_of(run), review.tolerance_ms))
+    review.switch_to(run)
     assert (review.sheet.run.detector, rows(review.sheet)) == ("other", corrected)
     assert table(review) == [[2, 0, 0, 2], [1, 0, 1, 0], [2, 1, 0, 0]]
     review.undo()

@@ -5,6 +5,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -40,7 +41,9 @@ def fill_disk(review, full=True):
 
 
 def delete_all(review):
-    review.do(ops.delete(review.sheet, review.sheet.whole().ids.tolist()))
+    """In a step so long that no half-empty page of the file has room for it."""
+    edit = ops.delete(review.sheet, review.sheet.whole().ids.tolist())
+    review.do(replace(edit, action="delete" * 2000))
 
 
 def test_reopening_restores_waves_undo_and_redo(record):
@@ -121,7 +124,7 @@ def test_with_no_room_anywhere_edits_wait_in_memory(review, user_folder):
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda b: b[: len(b) // 2], lambda b: b"junk" * 999, lambda b: b.replace(b'"changes"', b"?" * 9)]
+    "damage", [lambda b: b[: len(b) // 2], lambda b: b"junk" * 999, lambda b: b.replace(b"deletex\x01", b"delete??")]
 )
 def test_a_damaged_review_is_refused_and_left_alone(record, damage):
     path = edited(record)

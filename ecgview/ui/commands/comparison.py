@@ -9,7 +9,6 @@ from PyQt6.QtWidgets import QFileDialog
 
 from ecgview.errors import EditError
 from ecgview.review import settling
-from ecgview.review.carry import carry_over
 from ecgview.review.edits import Edit
 from ecgview.review.sets import store_as_run
 from ecgview.ui.widgets import accepted
@@ -41,8 +40,7 @@ def correct_reference(workspace: Workspace) -> None:
     if not labels:
         raise EditError(_NO_REFERENCE)
     workspace.detection.cancel()
-    run_id = store_as_run(review, labels)
-    session.switch_to(run_id, carry_over(review.sheet, review.sheet_of(run_id), review.tolerance_ms))
+    session.switch_to(store_as_run(review, labels))
     workspace.comparing.choose(reference="")
     session.said.emit(f"You are now correcting {labels.name}. Its own file is never changed.")
 
@@ -70,7 +68,7 @@ def take_agreed(workspace: Workspace) -> None:
         if steps != len(session.review.log):
             raise EditError("The review changed meanwhile, so nothing was taken. Try again.")
         session.do(edit)
-        session.said.emit(f"Took {len(edit.changes)} waves on which both agree. D goes to the first difference.")
+        session.said.emit(f"Took {len(edit.after)} waves on which both agree. D goes to the first difference.")
 
     workspace.jobs.run(
         "Taking what both agree on",

@@ -2,7 +2,7 @@
 
 from ecgview.errors import EditError
 from ecgview.review import operations, proposal
-from ecgview.review.edits import Judgement
+from ecgview.review.marks import Judgement
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.session import Session
 from ecgview.waves import PEAK, Region

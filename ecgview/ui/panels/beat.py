@@ -8,7 +8,7 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
-from ecgview.analysis.intervals import GLOBAL, QRS_ON, Beats, beats_of
+from ecgview.analysis.intervals import GLOBAL, QRS_ON, Beats
 from ecgview.analysis.shapes import median_beat
 from ecgview.analysis.tangent import tangent
 from ecgview.errors import EcgviewError
@@ -97,8 +97,8 @@ class BeatPanel(QWidget):
     def _draw(self) -> None:
         session, fs = self._session, self._session.record.fs
         lead, at = session.spot_of(session.selected) if session.selected else session.focus
-        view = session.visible(at - session.samples(_MEDIAN_WITHIN_S), at + session.samples(_MEDIAN_WITHIN_S))
-        beats = beats_of(view.waves.in_time_order(), fs, session.sheet.unreadable)[GLOBAL]
+        near = at - session.samples(_MEDIAN_WITHIN_S), at + session.samples(_MEDIAN_WITHIN_S)
+        view, beats = session.visible(*near), session.beats(*near)[GLOBAL]
         beat = beats.owning(at, fs)
         self._origin = round(beat.at[0]) if len(beat) else at
         if self._shown != (shown := (self._origin, lead, session.options.filters, session.theme)):

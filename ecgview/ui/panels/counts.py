@@ -4,7 +4,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from ecgview.clock import format_time
-from ecgview.export.validation import Summary, bias_note
+from ecgview.export.validation import Summary
 from ecgview.review.counts import Counts, Verdict
 from ecgview.ui.session import Session
 from ecgview.ui.theme import LIGHT
@@ -58,10 +58,11 @@ class CountsPanel(QWidget):
         summary = Summary.of(self._session.review)
         self.table.show_counts(summary.counts)
         lines = [
-            f"Reviewed: {format_time(summary.reviewed_s)} of {format_time(summary.duration_s)}",
+            f"Reviewed: {format_time(summary.reviewed_s)} of {format_time(summary.duration_s)}"
+            + (f", covering {100 * summary.per_lead_s / summary.duration_s:.0f} %" if summary.reviewed_s else ""),
             f"Detector: {summary.detector or 'none yet'}",
             f"Tolerance: {summary.tolerance_text} ms",
             f"Reviewer: {self._session.review.reviewer}",
-            bias_note(summary.counts),
+            summary.caveats,
         ]
         self.details.setText("\n".join(filter(None, lines)))

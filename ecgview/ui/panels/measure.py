@@ -4,9 +4,9 @@ import numpy as np
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
-from ecgview.analysis.intervals import GLOBAL, MEASURES, beats_of, medians
+from ecgview.analysis.intervals import GLOBAL, MEASURES, medians
 from ecgview.clock import format_time
-from ecgview.review.measurements import CONTEXT_S
+from ecgview.errors import RecordError
 from ecgview.ui.session import Session
 from ecgview.ui.widgets import Figures, plain_label
 
@@ -34,10 +34,13 @@ class MeasurePanel(QWidget):
             return
         session, fs, (lead, at) = self._session, self._session.record.fs, self._session.focus
         start = max(session.page.start, at - session.samples(_LONGEST_S))
-        stop, reach = min(session.page.stop, start + session.samples(2 * _LONGEST_S)), session.samples(CONTEXT_S)
-        found = beats_of(
-            session.visible(start - reach, stop + reach // 4).waves.in_time_order(), fs, session.sheet.unreadable
-        )
+        stop = min(session.page.stop, start + session.samples(2 * _LONGEST_S))
+        try:
+            found = session.beats(start - session.samples(1), stop + session.samples(1))
+        except RecordError as error:  # gaps in the signal decide what can be measured
+            self.table.fill([["-"] * 3] * len(MEASURES))
+            self._caption.setText(str(error))
+            return
         every = found[GLOBAL]
         beat = every.owning(at, fs)
         own = found.get(lead, every.between(0, 0)).owning(at, fs)

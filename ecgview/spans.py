@@ -1,0 +1,47 @@
+"""Sets of stretches of time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Stretches in time order that do not overlap. Each includes its start and not its stop."""
+
+    starts: np.ndarray
+    stops: np.ndarray
+
+    @classmethod
+    def of(cls, stretches: Iterable[Sequence[Any]]) -> Spans:
+        """The union of anything that begins with a start and a stop."""
+        return cls._covered([each[:2] for each in stretches], 1)
+
+    @classmethod
+    def common(cls, sets: Iterable[Spans]) -> Spans:
+        every = list(sets)
+        return cls._covered([stretch for spans in every for stretch in spans], max(1, len(every)))
+
+    @classmethod
+    def _covered(cls, stretches: Sequence[Sequence[int]], times: int) -> Spans:
+        if not stretches:
+            return cls(np.empty(0, np.int64), np.empty(0, np.int64))
+        edges, place = np.unique(stretches, return_inverse=True)
+        depth = np.cumsum(np.bincount(place.ravel(), np.tile([1, -1], len(stretches))))
+        changes = edges[np.diff(depth >= times, prepend=False)]
+        return cls(changes[::2], changes[1::2])
+
+    def __iter__(self) -> Iterator[tuple[int, int]]:
+        return zip(self.starts.tolist(), self.stops.tolist(), strict=True)
+
+    @property
+    def length(self) -> int:
+        return int((self.stops - self.starts).sum())
+
+    def touch(self, first: Any, last: Any) -> Any:
+        """Whether any sample from `first` to `last` lies in a span. False where `first` is NaN."""
+        return np.r_[self.starts, np.inf][np.searchsorted(self.stops, first, "right")] <= last
