@@ -11,7 +11,7 @@ import ecgview
 from ecgview.cli import main
 from ecgview.formats import demo_path
 from ecgview.lab.explanations import explanation, lessons
-from ecgview.ui.main_window import MainWindow
+from ecgview.ui.app.main_window import MainWindow
 
 assert Path(ecgview.__file__).is_relative_to(sys.prefix), "this is not the installed copy"
 assert "Pan-Tompkins" in lessons() and explanation("li", "Scale 2¹")

@@ -1,7 +1,7 @@
 """Reviews over known waves, so that counts can be asserted exactly."""
 
+from ecgview.review.model.sheet import Run
 from ecgview.review.review import Review
-from ecgview.review.sheet import Run
 from ecgview.waves import Wave, Waves
 from tests.signals import SHAPES, beat_times
 

@@ -8,12 +8,12 @@ from ecgview.analysis.scoring import compare
 from ecgview.detectors.runner import Runner
 from ecgview.formats.references import load_reference
 from ecgview.leads import FUSED
-from ecgview.review import operations, queue
-from ecgview.review.keeper import Keeper
+from ecgview.review.editing import operations, queue
+from ecgview.review.editing.similar import to_similar_beats
+from ecgview.review.model.sheet import Run
 from ecgview.review.review import Review
 from ecgview.review.sets import current_waves
-from ecgview.review.sheet import Run
-from ecgview.review.similar import to_similar_beats
+from ecgview.review.storage.keeper import Keeper
 from ecgview.waves import ABSENT, OFFSET, ONSET, PEAK, Waves, held_by
 from tools.common import headers, open_labelled, publish, table
 from tools.training.split import split

@@ -9,9 +9,9 @@ from PyQt6.QtWidgets import QApplication
 
 from ecgview import open_record
 from ecgview.formats import demo_path
+from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.lab.window import LabWindow
-from ecgview.ui.main_window import MainWindow
-from ecgview.ui.tasks import Task
+from ecgview.ui.state.tasks import Task
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 

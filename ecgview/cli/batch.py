@@ -12,7 +12,7 @@ from ecgview.export.guard import protect
 from ecgview.formats import batch_names, open_record, records_in
 from ecgview.formats.names import identity
 from ecgview.record import Record
-from ecgview.review.remembered import open_as_reviewed
+from ecgview.review.storage.remembered import open_as_reviewed
 
 _Result = TypeVar("_Result")
 

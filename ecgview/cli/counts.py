@@ -9,7 +9,7 @@ from ecgview.export.files import write_csv
 from ecgview.export.guard import superseding
 from ecgview.export.validation import Summary, saved_summary, validation_table
 from ecgview.record import Record
-from ecgview.review.copies import cautions
+from ecgview.review.storage.copies import cautions
 
 
 def run(args: Namespace) -> int:

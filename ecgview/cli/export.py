@@ -10,16 +10,16 @@ from ecgview.cli.window import require_qt
 from ecgview.errors import EcgviewError
 from ecgview.export.guard import protect, superseding
 from ecgview.export.writers import WRITERS, Snapshot
-from ecgview.review import location
 from ecgview.review.completion import completing
-from ecgview.review.copies import cautions
 from ecgview.review.review import Review
+from ecgview.review.storage import location
+from ecgview.review.storage.copies import cautions
 
 
 def _write_pdf(path: Path, snapshot: Snapshot, named: bool) -> None:
     require_qt()
-    from ecgview.ui.app import without_display
-    from ecgview.ui.report import write_report
+    from ecgview.ui.app.startup import without_display
+    from ecgview.ui.printing.report import write_report
 
     with without_display():
         write_report(path, snapshot, named=named)

@@ -23,8 +23,8 @@ from ecgview.formats.waves_csv import names_by_stem
 from ecgview.labels import Labels
 from ecgview.leads import FUSED
 from ecgview.record import Record
-from ecgview.review.copies import cautions
 from ecgview.review.sets import saved_review
+from ecgview.review.storage.copies import cautions
 from ecgview.waves import KINDS, Region
 
 

@@ -18,7 +18,7 @@ def require_display() -> None:
 
 def require_qt() -> None:
     try:
-        import ecgview.ui.app  # noqa: F401
+        import ecgview.ui.app.startup  # noqa: F401
     except ImportError as error:
         raise EcgviewError(f"Qt cannot load ({error}); install its libraries, as docs/install.md lists") from error
 
@@ -28,6 +28,6 @@ def run(args: Namespace) -> int:
     if path and not path.exists() and not path.with_name(f"{path.name}.hea").exists():
         raise EcgviewError(f"{path}: there is no such file or command; see 'ecgview --help'")
     require_display()
-    from ecgview.ui.app import run_window
+    from ecgview.ui.app.startup import run_window
 
     return run_window(path, overrides(args), args.review)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, Strip
-from ecgview.detectors.filters import fade_out, frames, largest_deflection, smoothed
-from ecgview.detectors.resampling import Resampler
+from ecgview.detectors.signal.filters import fade_out, frames, largest_deflection, smoothed
+from ecgview.detectors.signal.resampling import Resampler
 from ecgview.detectors.tidy import runs_of
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, P, T, Waves
 

@@ -12,9 +12,9 @@ from ecgview import __version__
 from ecgview.detectors.tidy import runs_of
 from ecgview.errors import EcgviewError
 from ecgview.export.files import replacing
-from ecgview.formats.aecg import COMPONENT_PREFIX, LEAD_PREFIX, SEVERE_NOISE, UNLISTED_LEAD
 from ecgview.formats.copies import series_id
-from ecgview.formats.xml import MOST_MEGABYTES
+from ecgview.formats.xml.aecg import COMPONENT_PREFIX, LEAD_PREFIX, SEVERE_NOISE, UNLISTED_LEAD
+from ecgview.formats.xml.parsing import MOST_MEGABYTES
 from ecgview.leads import FUSED, STANDARD
 from ecgview.record import Record
 from ecgview.waves import Region, Wave, Waves, held_by

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ecgview.export.files import write_csv
-from ecgview.review.edits import Edit
-from ecgview.review.store import Entry
+from ecgview.review.model.edits import Edit
+from ecgview.review.storage.store import Entry
 
 _COLUMNS = (
     "record", "step", "time", "reviewer", "operation", "action", "lead", "wave", "from_wave", "from_onset", "from_peak",

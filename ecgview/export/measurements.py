@@ -7,8 +7,8 @@ import numpy as np
 
 from ecgview.export.files import write_csv
 from ecgview.record import Record
-from ecgview.review.measurements import chunk_beats
-from ecgview.review.sheet import Sheet
+from ecgview.review.model.measurements import chunk_beats
+from ecgview.review.model.sheet import Sheet
 
 _COLUMNS = (
     "record", "lead", "sample", "time_s", "rr_ms", "heart_rate", "p_ms", "pr_ms", "qrs_ms", "qt_ms", "qtc_bazett_ms",

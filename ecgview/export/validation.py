@@ -8,8 +8,8 @@ import numpy as np
 from ecgview import __version__
 from ecgview.analysis.scoring import Comparison
 from ecgview.record import Record
-from ecgview.review.counts import Counts, Verdict, count
-from ecgview.review.coverage import coverage
+from ecgview.review.model.counts import Counts, Verdict, count
+from ecgview.review.model.coverage import coverage
 from ecgview.review.review import Review
 from ecgview.spans import Spans
 from ecgview.waves import KINDS

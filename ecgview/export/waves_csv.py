@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ecgview.export.files import write_csv
-from ecgview.review.counts import NOT_COUNTED, Verdict, verdicts
-from ecgview.review.marks import ORIGINS
-from ecgview.review.sheet import Sheet, State
+from ecgview.review.model.counts import NOT_COUNTED, Verdict, verdicts
+from ecgview.review.model.marks import ORIGINS
+from ecgview.review.model.sheet import Sheet, State
 from ecgview.waves import Waves
 
 COLUMNS = ("record", "lead", "wave", "onset", "peak", "offset", "confidence")

@@ -9,8 +9,8 @@ import numpy as np
 
 from ecgview.errors import EcgviewError
 from ecgview.export.files import replacing
-from ecgview.formats import wfdb_quality
-from ecgview.formats.wfdb_labels import channel_names
+from ecgview.formats.wfdb import quality as wfdb_quality
+from ecgview.formats.wfdb.labels import channel_names
 from ecgview.record import Record
 from ecgview.waves import ABSENT, Region, Waves, held_by
 

@@ -12,9 +12,9 @@ from ecgview.export.validation import Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.export.wfdb_annotations import write_wfdb
 from ecgview.record import Record
+from ecgview.review.model.sheet import Sheet
 from ecgview.review.review import Review
-from ecgview.review.sheet import Sheet
-from ecgview.review.store import Entry
+from ecgview.review.storage.store import Entry
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,17 @@ from pathlib import Path
 from types import ModuleType
 
 from ecgview.errors import RecordError, describe
-from ecgview.formats import aecg, delimited, dicom, edf, ishne, muse, scp, sierra, waves_csv, wfdb_record, xml
+from ecgview.formats import dicom, edf, ishne, waves_csv
 from ecgview.formats.assemble import assemble
 from ecgview.formats.copies import without_copies
 from ecgview.formats.names import distinct_names, identity
+from ecgview.formats.scp import record as scp
 from ecgview.formats.source import Overrides, read_bytes
-from ecgview.formats.wfdb_header import read_header
+from ecgview.formats.text import delimited
+from ecgview.formats.wfdb import record as wfdb_record
+from ecgview.formats.wfdb.header import read_header
+from ecgview.formats.xml import aecg, muse, sierra
+from ecgview.formats.xml import parsing as xml
 from ecgview.record import Record
 
 # Those with a signature come first, and text, which has none, last.

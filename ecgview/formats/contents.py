@@ -6,11 +6,13 @@ from enum import Enum
 from pathlib import Path
 
 from ecgview.errors import RecordError
-from ecgview.formats import RECORDING_SUFFIXES, delimited, format_of, ishne, waves_csv, wfdb_labels
+from ecgview.formats import RECORDING_SUFFIXES, format_of, ishne, waves_csv
 from ecgview.formats.copies import is_exported_aecg
 from ecgview.formats.source import read_bytes
-from ecgview.formats.text import decode
-from ecgview.formats.wfdb_header import read_header
+from ecgview.formats.text import delimited
+from ecgview.formats.text.decoding import decode
+from ecgview.formats.wfdb import labels as wfdb_labels
+from ecgview.formats.wfdb.header import read_header
 from ecgview.leads import STANDARD, standard_name
 
 _HEAD_BYTES = 4096

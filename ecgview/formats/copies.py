@@ -8,8 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from ecgview.errors import RecordError
-from ecgview.formats import wfdb_record, xml
 from ecgview.formats.source import Overrides, read_bytes, read_whole
+from ecgview.formats.wfdb import record as wfdb_record
+from ecgview.formats.xml import parsing as xml
 from ecgview.record import fingerprint_of
 
 ENDING = "-aecg.xml"

@@ -12,8 +12,8 @@ import numpy as np
 
 from ecgview.errors import RecordError
 from ecgview.formats.source import Channel, Overrides, Source, cut_off, patient_line, read_bytes
-from ecgview.formats.text import decode
-from ecgview.formats.wfdb_signal import unpack_24
+from ecgview.formats.text.decoding import decode
+from ecgview.formats.wfdb.signal import unpack_24
 
 _BLOCK = 256
 _BDF = b"\xffBIOSEMI"

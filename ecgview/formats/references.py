@@ -7,8 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from ecgview.errors import RecordError, describe
-from ecgview.formats import aecg, dicom, ishne, open_record, waves_csv, wfdb_labels
+from ecgview.formats import dicom, ishne, open_record, waves_csv
 from ecgview.formats.source import read_bytes
+from ecgview.formats.wfdb import labels as wfdb_labels
+from ecgview.formats.xml import aecg
 from ecgview.labels import Labels
 from ecgview.record import Record
 

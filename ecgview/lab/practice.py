@@ -8,10 +8,10 @@ from ecgview.analysis.scoring import compare
 from ecgview.lab.specimen import Specimen
 from ecgview.labels import Labels
 from ecgview.record import Record
-from ecgview.review.counts import Counts
-from ecgview.review.keeper import Keeper
+from ecgview.review.model.counts import Counts
+from ecgview.review.model.sheet import Run
 from ecgview.review.review import Review
-from ecgview.review.sheet import Run
+from ecgview.review.storage.keeper import Keeper
 from ecgview.waves import Wave, Waves
 
 PRACTICE_S = 5

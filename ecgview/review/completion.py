@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ecgview.detectors import DEFAULT
 from ecgview.detectors.runner import Runner
+from ecgview.review.model.sheet import Run
 from ecgview.review.review import Review
-from ecgview.review.sheet import Run
 
 
 def completing(review: Review) -> Iterator[int]:

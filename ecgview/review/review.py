@@ -12,12 +12,12 @@ from ecgview.detectors.chunks import Chunks, stitch
 from ecgview.errors import EditError, ReviewError
 from ecgview.leads import FUSED
 from ecgview.record import Record
-from ecgview.review.edits import Edit
-from ecgview.review.keeper import Keeper
-from ecgview.review.layer import Layer
-from ecgview.review.sheet import Run, Sheet
-from ecgview.review.store import Entry, reading
-from ecgview.review.version1 import Translator
+from ecgview.review.model.edits import Edit
+from ecgview.review.model.layer import Layer
+from ecgview.review.model.sheet import Run, Sheet
+from ecgview.review.storage.keeper import Keeper
+from ecgview.review.storage.store import Entry, reading
+from ecgview.review.storage.version1 import Translator
 from ecgview.waves import Waves
 
 _NO_RUN = 0

@@ -8,9 +8,9 @@ from ecgview.detectors.tidy import ordered
 from ecgview.errors import ReviewError
 from ecgview.labels import Labels
 from ecgview.record import Record
-from ecgview.review import location
+from ecgview.review.model.sheet import Run, Sheet, State
 from ecgview.review.review import Review
-from ecgview.review.sheet import Run, Sheet, State
+from ecgview.review.storage import location
 from ecgview.waves import ABSENT, OFFSET, ONSET, Region, Waves
 
 

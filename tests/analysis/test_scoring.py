@@ -13,7 +13,7 @@ from ecgview.analysis.matching import match_times
 from ecgview.analysis.scoring import compare
 from ecgview.formats.references import load_reference, references_beside
 from ecgview.labels import Labels
-from tests.test_cli import read_csv, run
+from tests.cli.test_cli import read_csv, run
 
 times = st.lists(st.integers(0, 60), max_size=12)
 

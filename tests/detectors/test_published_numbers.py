@@ -5,8 +5,9 @@ import pytest
 from scipy.signal import freqz, group_delay, lfilter
 
 from ecgview import delineate
-from ecgview.detectors import bandpass, gonzalez, integer_bandpass, pan_tompkins
-from ecgview.detectors.spline_wavelet import equivalent_filter, transform
+from ecgview.detectors.afonso import bandpass, integer_bandpass, pan_tompkins
+from ecgview.detectors.gonzalez import method as gonzalez
+from ecgview.detectors.li.spline_wavelet import equivalent_filter, transform
 from ecgview.waves import QRS, P
 from tests.signals import ecg, record_of
 

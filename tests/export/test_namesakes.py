@@ -6,8 +6,8 @@ import pytest
 import wfdb
 
 from ecgview.formats.names import distinct_names
+from tests.cli.test_cli import read_csv, run
 from tests.signals import beat_times, ecg, write_wfdb
-from tests.test_cli import read_csv, run
 
 DETECT = ["detect", "--detector", "bandpass", "-o", "waves.csv"]
 SCORE = ["score", "--reference", "atr", "--test", "waves.csv", "--json"]

@@ -8,11 +8,11 @@ import wfdb
 from ecgview import open_record
 from ecgview.export.guard import superseding
 from ecgview.formats import demo_path, records_in
-from ecgview.review import location
-from ecgview.review import operations as ops
+from ecgview.review.editing import operations as ops
+from ecgview.review.storage import location
+from tests.cli.test_cli import read_csv, run
 from tests.reviews import open_known
 from tests.signals import ecg, write_wfdb
-from tests.test_cli import read_csv, run
 
 DETECT = ["detect", "rec.hea", "--detector", "bandpass", "-o"]
 SCORE = ["score", "rec.hea", "--reference", "atr", "--test", "atr"]

@@ -10,7 +10,7 @@ from ecgview.export.wfdb_annotations import write_wfdb as write_annotations
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats.references import load_file
 from ecgview.labels import Labels
-from ecgview.review import operations as ops
+from ecgview.review.editing import operations as ops
 from ecgview.waves import Region, Wave, Waves, held_by
 from tests.reviews import true_waves
 from tests.signals import ecg, write_wfdb

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy.signal import find_peaks
 
 from ecgview.analysis.intervals import GLOBAL, beats_of, medians
-from ecgview.detectors import NAMES, bandpass
+from ecgview.detectors import NAMES
+from ecgview.detectors.afonso import bandpass
 from ecgview.detectors.runner import Runner
 from ecgview.lab.explanations import explanation
 from ecgview.lab.generator import RHYTHMS, Heart, generate

@@ -2,7 +2,7 @@ import pytest
 from PyQt6.QtCore import QEvent
 from PyQt6.QtWidgets import QApplication
 
-from ecgview.ui.tasks import Task
+from ecgview.ui.state.tasks import Task
 from tests.reviews import open_known
 from tests.ui.user import User
 

@@ -5,10 +5,10 @@ from PyQt6.QtGui import QKeySequence, QWheelEvent
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog
 
-from ecgview.review.counts import count
-from ecgview.ui.main_window import MainWindow
+from ecgview.review.model.counts import count
+from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.paper.markers import Handle
-from ecgview.ui.tasks import Task
+from ecgview.ui.state.tasks import Task
 from tests.reviews import wave_id
 
 LEFT = Qt.MouseButton.LeftButton

@@ -14,13 +14,13 @@ from PyQt6.QtWidgets import QApplication
 
 from ecgview import open_record
 from ecgview.export.writers import WRITERS, Snapshot
-from ecgview.review import operations, queue
-from ecgview.review.measurements import global_beats
+from ecgview.review.editing import operations, queue
+from ecgview.review.editing.similar import to_similar_beats
+from ecgview.review.model.measurements import global_beats
 from ecgview.review.review import Review
-from ecgview.review.similar import to_similar_beats
+from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.commands import viewing
-from ecgview.ui.main_window import MainWindow
-from ecgview.ui.tasks import Task
+from ecgview.ui.state.tasks import Task
 from ecgview.waves import OFFSET, T
 from tools.common import hardware, publish, python, table
 from tools.speed import drawing, records

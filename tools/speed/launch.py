@@ -8,7 +8,7 @@ from pathlib import Path
 from PyQt6.QtCore import Qt, QTimer
 
 from ecgview.cli import main
-from ecgview.ui.ecg_view import EcgView
+from ecgview.ui.editor.ecg_view import EcgView
 
 found = {"stall_s": 0.0}
 real_paint = EcgView.paintEvent

@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from ecgview.detectors.resampling import Resampler
+from ecgview.detectors.signal.resampling import Resampler
 from tools.common import headers, open_labelled
 
 TWELVE_FROM = 30

@@ -8,7 +8,7 @@ from pathlib import Path
 import torch
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
-from ecgview.detectors.neural import WEIGHTS
+from ecgview.detectors.neural.method import WEIGHTS
 from tools.training.batches import LENGTH, Batches
 from tools.training.network import Deployed, Network
 from tools.training.split import split

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ecgview.detectors.filters import smoothed
-from ecgview.detectors.neural import FS, prepare
+from ecgview.detectors.neural.method import FS, prepare
+from ecgview.detectors.signal.filters import smoothed
 from ecgview.detectors.tidy import runs_of
 from tools.training import noise, recordings
 from tools.training.recordings import ANY, IS_P, IS_QRS, IS_T, NONE, UNKNOWN, ms

@@ -5,7 +5,7 @@ from itertools import pairwise
 import torch
 from torch import nn
 
-from ecgview.detectors.neural import OUTPUTS, PATCH
+from ecgview.detectors.neural.method import OUTPUTS, PATCH
 
 WIDTHS = (32, 48, 64, 80)
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from ecgview.detectors.neural import FS
+from ecgview.detectors.neural.method import FS
 
 
 def band(rng, shape, low_hz, high_hz):

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import wfdb
 
-from ecgview.detectors.filters import smoothed
-from ecgview.detectors.resampling import Resampler
+from ecgview.detectors.signal.filters import smoothed
+from ecgview.detectors.signal.resampling import Resampler
 from ecgview.formats.references import load_reference
 from ecgview.waves import ABSENT, QRS, P, T
 from tools.common import DATA, open_labelled

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 from PyQt6.QtWidgets import QFileDialog
 
 from ecgview.errors import EditError
-from ecgview.review import settling
-from ecgview.review.edits import Edit
+from ecgview.review.editing import settling
+from ecgview.review.model.edits import Edit
 from ecgview.review.sets import store_as_run
-from ecgview.ui.widgets import accepted
+from ecgview.ui.widgets.basic import accepted
 
 if TYPE_CHECKING:
-    from ecgview.ui.workspace import Workspace
+    from ecgview.ui.app.workspace import Workspace
 
 _NO_REFERENCE = "Choose a reference in the Compare panel first."
 

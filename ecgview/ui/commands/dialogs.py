@@ -11,18 +11,18 @@ from PyQt6.QtWidgets import QInputDialog, QMessageBox
 from ecgview import __version__
 from ecgview.errors import EditError
 from ecgview.formats import demo_path, open_record
-from ecgview.review import operations
-from ecgview.review.sheet import Run
+from ecgview.review.editing import operations
+from ecgview.review.model.sheet import Run
 from ecgview.ui.commands.editing import selected
 from ecgview.ui.dialogs.detector import DetectorDialog
 from ecgview.ui.dialogs.keys import KeysDialog
 from ecgview.ui.dialogs.review_settings import ReviewSettingsDialog
-from ecgview.ui.screens import show_on_screen
-from ecgview.ui.widgets import accepted
+from ecgview.ui.widgets.basic import accepted
+from ecgview.ui.widgets.screens import show_on_screen
 
 if TYPE_CHECKING:
-    from ecgview.ui.main_window import MainWindow
-    from ecgview.ui.workspace import Workspace
+    from ecgview.ui.app.main_window import MainWindow
+    from ecgview.ui.app.workspace import Workspace
 
 _ABOUT = f"""<h3>ecgview {__version__}</h3>
 <p>Finds the P, QRS and T waves of an ECG, for you to correct and count.</p>

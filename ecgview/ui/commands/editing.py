@@ -1,10 +1,10 @@
 """Commands that change the review."""
 
 from ecgview.errors import EditError
-from ecgview.review import operations, proposal
-from ecgview.review.marks import Judgement
+from ecgview.review.editing import operations, proposal
+from ecgview.review.model.marks import Judgement
 from ecgview.ui.paper.markers import Handle
-from ecgview.ui.session import Session
+from ecgview.ui.state.session import Session
 from ecgview.waves import PEAK, Region
 
 _OVERLAP_S = 0.4

@@ -16,15 +16,15 @@ from ecgview.export.guard import protect, superseding
 from ecgview.export.validation import saved_summary, validation_table
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats import batch_names, copies, demo_path, records_in
-from ecgview.review.copies import cautions
-from ecgview.review.location import is_writable
-from ecgview.review.remembered import open_as_reviewed
+from ecgview.review.storage.copies import cautions
+from ecgview.review.storage.location import is_writable
+from ecgview.review.storage.remembered import open_as_reviewed
 from ecgview.ui.commands.files import last_folder
-from ecgview.ui.report import write_report
+from ecgview.ui.printing.report import write_report
 
 if TYPE_CHECKING:
-    from ecgview.ui.main_window import MainWindow
-    from ecgview.ui.workspace import Workspace
+    from ecgview.ui.app.main_window import MainWindow
+    from ecgview.ui.app.workspace import Workspace
 
 _CSV = "CSV (*.csv)"
 _FILES = {
@@ -83,7 +83,7 @@ def export(workspace: Workspace, name: str, named: bool = False) -> None:
 
 
 def save_view(workspace: Workspace, name: str) -> None:
-    from ecgview.ui.pictures import save_picture
+    from ecgview.ui.printing.pictures import save_picture
 
     if path := _target_for(workspace, name):
         with superseding(path, name, workspace.banner.say):
@@ -92,7 +92,7 @@ def save_view(workspace: Workspace, name: str) -> None:
 
 
 def copy_view(workspace: Workspace) -> None:
-    from ecgview.ui.pictures import image_of
+    from ecgview.ui.printing.pictures import image_of
 
     if clipboard := QApplication.clipboard():
         clipboard.setImage(image_of(workspace.view.scene, workspace.session.theme))

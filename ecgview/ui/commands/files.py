@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 from PyQt6.QtWidgets import QFileDialog, QInputDialog
 
 from ecgview.detectors import NAMES
-from ecgview.review import location
-from ecgview.review.remembered import OVERRIDES
+from ecgview.review.storage import location
+from ecgview.review.storage.remembered import OVERRIDES
 from ecgview.ui.commands import editing
-from ecgview.ui.opening import ask_settings
+from ecgview.ui.dialogs.opening import ask_settings
 
 if TYPE_CHECKING:
-    from ecgview.ui.main_window import MainWindow
+    from ecgview.ui.app.main_window import MainWindow
 
 _MAIN_REVIEW = "The main review"
 

@@ -1,9 +1,9 @@
 """Commands that correct all leads, or all beats of a span, at once."""
 
 from ecgview.errors import EditError
-from ecgview.review import across, proposal
+from ecgview.review.editing import across, proposal
 from ecgview.ui.commands.editing import selected
-from ecgview.ui.session import Session
+from ecgview.ui.state.session import Session
 from ecgview.waves import Region
 
 _ONE_WAVE_S = 0.6

@@ -1,8 +1,8 @@
 """Commands for the calipers."""
 
 from ecgview.errors import EditError
-from ecgview.ui.calipers import Calipers
-from ecgview.ui.session import Session
+from ecgview.ui.paper.calipers import Calipers
+from ecgview.ui.state.session import Session
 
 
 def place_calipers(session: Session) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecgview.ui.paper.markers import Handle
-from ecgview.ui.session import Session, Spot
+from ecgview.ui.state.session import Session, Spot
 from ecgview.waves import ABSENT, KINDS, Region
 
 _SEARCH_S = 60

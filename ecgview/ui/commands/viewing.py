@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from ecgview.ui.paper.options import GAINS, PAPER_SIZES, SPEEDS, STANDARD_GAIN, STANDARD_SPEED
-from ecgview.ui.session import Session
+from ecgview.ui.state.session import Session
 from ecgview.waves import KINDS
 
 _FAR_SPEEDS = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 2.5)

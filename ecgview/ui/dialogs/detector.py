@@ -7,8 +7,8 @@ from PyQt6.QtWidgets import QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QVB
 
 from ecgview.detectors import DEFAULT, NAMES, load_detector
 from ecgview.detectors.base import Parameter
-from ecgview.review.sheet import Run
-from ecgview.ui.widgets import button, ok_cancel, plain_label
+from ecgview.review.model.sheet import Run
+from ecgview.ui.widgets.basic import button, ok_cancel, plain_label
 
 
 def parameter_box(parameter: Parameter, value: float) -> QDoubleSpinBox:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PyQt6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
-from ecgview.ui.widgets import ok_cancel, plain_label
+from ecgview.ui.widgets.basic import ok_cancel, plain_label
 from ecgview.waves import KINDS
 
 

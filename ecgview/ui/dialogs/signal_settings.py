@@ -29,9 +29,9 @@ from ecgview.ui.paper.grid import paint_grid
 from ecgview.ui.paper.layout import TRUE_SIZE
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.scene import Scene
-from ecgview.ui.tasks import Task
-from ecgview.ui.theme import LIGHT, pen
-from ecgview.ui.widgets import ok_cancel, plain_label
+from ecgview.ui.state.tasks import Task
+from ecgview.ui.widgets.basic import ok_cancel, plain_label
+from ecgview.ui.widgets.theme import LIGHT, pen
 
 _UNITS = {"mV": "mV", "µV": "uV", "V": "V", "nV": "nV", "Unknown: show as uncalibrated": UNCALIBRATED}
 _MARKS = {"Point: 1.5": ".", "Comma: 1,5": ","}

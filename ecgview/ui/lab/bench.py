@@ -17,7 +17,7 @@ from ecgview.labels import Labels
 from ecgview.leads import TWELVE
 from ecgview.record import Record
 from ecgview.ui.lab.controls import Dials, picker
-from ecgview.ui.qt import Signal
+from ecgview.ui.widgets.qt import Signal
 
 SYNTHETIC = "Synthetic"
 _FIRST_METHOD = "pan-tompkins"

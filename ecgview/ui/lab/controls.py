@@ -7,7 +7,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QGroupBox, QSlider, QVBoxLayout, QWidget
 
 from ecgview.detectors.base import Parameter
-from ecgview.ui.widgets import plain_label
+from ecgview.ui.widgets.basic import plain_label
 
 _STEPS = 100
 

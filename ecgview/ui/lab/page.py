@@ -9,9 +9,9 @@ from PyQt6.QtGui import QFont
 from PyQt6.QtWidgets import QWidget
 
 from ecgview.analysis.scoring import Score
-from ecgview.ui import plots
 from ecgview.ui.lab.bench import Setup
-from ecgview.ui.theme import Theme
+from ecgview.ui.widgets import plots
+from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import ABSENT, KINDS, Waves
 
 _SYMBOLS = ("t2", "o", "t3")  # triangles that point into the wave, and a ring at its peak

@@ -9,15 +9,15 @@ from PyQt6.QtWidgets import QHBoxLayout, QHeaderView, QTreeWidget, QTreeWidgetIt
 
 from ecgview.clock import format_time
 from ecgview.lab.practice import Exercise
-from ecgview.ui.actions import MENUS
-from ecgview.ui.ecg_view import EcgView
+from ecgview.ui.commands.actions import MENUS
+from ecgview.ui.editor.ecg_view import EcgView
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.page import LabPage
 from ecgview.ui.panels.counts import CountsTable
-from ecgview.ui.session import Session
-from ecgview.ui.signal_cache import SignalCache
-from ecgview.ui.theme import Theme
-from ecgview.ui.widgets import button, plain_label
+from ecgview.ui.state.session import Session
+from ecgview.ui.state.signal_cache import SignalCache
+from ecgview.ui.widgets.basic import button, plain_label
+from ecgview.ui.widgets.theme import Theme
 
 _KEYS = (
     "type_",

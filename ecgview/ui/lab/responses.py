@@ -11,12 +11,12 @@ from ecgview.detectors import load_detector
 from ecgview.detectors.base import Filter
 from ecgview.detectors.runner import delineate
 from ecgview.lab.spectra import Response, power_spectra, response_of
-from ecgview.ui import plots
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.controls import picker
 from ecgview.ui.lab.page import LabPage
-from ecgview.ui.theme import Theme
-from ecgview.ui.widgets import plain_label
+from ecgview.ui.widgets import plots
+from ecgview.ui.widgets.basic import plain_label
+from ecgview.ui.widgets.theme import Theme
 
 _HIGHEST_HZ = 70
 

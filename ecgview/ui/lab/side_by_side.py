@@ -12,8 +12,8 @@ from ecgview.export.score_report import percent
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.page import LabPage, counts_text
 from ecgview.ui.lab.rows import Rows
-from ecgview.ui.theme import Theme
-from ecgview.ui.widgets import scrolling
+from ecgview.ui.widgets.basic import scrolling
+from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import Waves
 
 _AT_FIRST = ("neural", "li", "pan-tompkins")

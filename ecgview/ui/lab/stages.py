@@ -14,8 +14,8 @@ from ecgview.lab.explanations import explanation
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.page import LabPage, counts_text
 from ecgview.ui.lab.rows import Rows
-from ecgview.ui.theme import Theme
-from ecgview.ui.widgets import scrolling
+from ecgview.ui.widgets.basic import scrolling
+from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import KINDS, Waves
 
 

@@ -19,17 +19,17 @@ from PyQt6.QtWidgets import (
 from ecgview.errors import EcgviewError, describe
 from ecgview.lab.explanations import lessons
 from ecgview.record import Record
-from ecgview.ui.banner import Banner
+from ecgview.ui.dialogs.opening import open_asking
 from ecgview.ui.lab.bench import Bench
 from ecgview.ui.lab.page import LabPage
 from ecgview.ui.lab.practice import PracticePage
 from ecgview.ui.lab.responses import FiltersPage, SpectraPage
 from ecgview.ui.lab.side_by_side import SideBySidePage
 from ecgview.ui.lab.stages import StagesPage
-from ecgview.ui.opening import open_asking
-from ecgview.ui.tasks import Task
-from ecgview.ui.theme import Theme
-from ecgview.ui.widgets import scrolling
+from ecgview.ui.state.tasks import Task
+from ecgview.ui.widgets.banner import Banner
+from ecgview.ui.widgets.basic import scrolling
+from ecgview.ui.widgets.theme import Theme
 
 _LARGE_TYPE = 1.7
 _CONTROLS_WIDTH = 250

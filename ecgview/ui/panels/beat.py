@@ -12,12 +12,12 @@ from ecgview.analysis.intervals import GLOBAL, QRS_ON, Beats
 from ecgview.analysis.shapes import median_beat
 from ecgview.analysis.tangent import tangent
 from ecgview.errors import EcgviewError
-from ecgview.review import operations
-from ecgview.review.sheet import View
-from ecgview.ui import plots
+from ecgview.review.editing import operations
+from ecgview.review.model.sheet import View
 from ecgview.ui.paper.markers import Handle
-from ecgview.ui.session import Session
-from ecgview.ui.theme import tinted
+from ecgview.ui.state.session import Session
+from ecgview.ui.widgets import plots
+from ecgview.ui.widgets.theme import tinted
 from ecgview.waves import KINDS, OFFSET, ONSET, QRS, T
 
 _BEFORE_S, _AFTER_S = 0.35, 0.6

@@ -7,10 +7,10 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, QVBo
 
 from ecgview.analysis.scoring import Score
 from ecgview.export import score_report
-from ecgview.review.counts import Counts
-from ecgview.ui.comparing import Comparing
+from ecgview.review.model.counts import Counts
 from ecgview.ui.panels.counts import CountsTable
-from ecgview.ui.widgets import Figures, button, choice_box, plain_label
+from ecgview.ui.state.comparing import Comparing
+from ecgview.ui.widgets.basic import Figures, button, choice_box, plain_label
 from ecgview.waves import KINDS
 
 

@@ -5,10 +5,10 @@ from PyQt6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from ecgview.clock import format_time
 from ecgview.export.validation import Summary
-from ecgview.review.counts import Counts, Verdict
-from ecgview.ui.session import Session
-from ecgview.ui.theme import LIGHT
-from ecgview.ui.widgets import Figures, plain_label
+from ecgview.review.model.counts import Counts, Verdict
+from ecgview.ui.state.session import Session
+from ecgview.ui.widgets.basic import Figures, plain_label
+from ecgview.ui.widgets.theme import LIGHT
 from ecgview.waves import KINDS
 
 _KEY = """

@@ -7,8 +7,8 @@ from PyQt6.QtWidgets import QVBoxLayout, QWidget
 from ecgview.analysis.intervals import GLOBAL, MEASURES, medians
 from ecgview.clock import format_time
 from ecgview.errors import RecordError
-from ecgview.ui.session import Session
-from ecgview.ui.widgets import Figures, plain_label
+from ecgview.ui.state.session import Session
+from ecgview.ui.widgets.basic import Figures, plain_label
 
 _LONGEST_S = 30
 

@@ -8,11 +8,11 @@ from PyQt6.QtGui import QColor, QIcon, QPainter, QPixmap, QShowEvent
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem
 
 from ecgview.analysis.shapes import Excerpt, ShapeGroups
-from ecgview.review.measurements import global_beats
-from ecgview.ui.jobs import Jobs
+from ecgview.review.model.measurements import global_beats
 from ecgview.ui.paper.batches import draw_curve
-from ecgview.ui.session import Session, Spot
-from ecgview.ui.theme import pen
+from ecgview.ui.state.session import Session, Spot
+from ecgview.ui.widgets.jobs import Jobs
+from ecgview.ui.widgets.theme import pen
 
 _ICON = QSize(130, 110)
 _JOB = "Grouping the beats"

@@ -10,11 +10,11 @@ from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.analysis.intervals import MEASURES, Beats
-from ecgview.review.measurements import global_beats
-from ecgview.ui import plots
-from ecgview.ui.jobs import Jobs
-from ecgview.ui.session import Session, Spot
-from ecgview.ui.theme import tinted
+from ecgview.review.model.measurements import global_beats
+from ecgview.ui.state.session import Session, Spot
+from ecgview.ui.widgets import plots
+from ecgview.ui.widgets.jobs import Jobs
+from ecgview.ui.widgets.theme import tinted
 
 _SHOWN = ("RR", "QT")
 _SETTLE_MS = 400

@@ -8,7 +8,7 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF
 from PyQt6.QtGui import QPainter
 
 from ecgview.detectors.tidy import runs_of
-from ecgview.ui.qt import Array
+from ecgview.ui.widgets.qt import Array
 
 
 def _filled(kind: type, values: np.ndarray) -> Any:

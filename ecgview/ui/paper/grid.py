@@ -5,7 +5,7 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QPainter
 
 from ecgview.ui.paper.batches import draw_lines
-from ecgview.ui.theme import Theme, pen
+from ecgview.ui.widgets.theme import Theme, pen
 
 BOLD_EVERY = 5
 

@@ -7,12 +7,12 @@ import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QPainter
 
-from ecgview.review.sheet import State, View
+from ecgview.review.model.sheet import State, View
 from ecgview.ui.paper.batches import draw_lines, draw_rects
 from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.traces import Signals
-from ecgview.ui.theme import Theme, pen, tinted
+from ecgview.ui.widgets.theme import Theme, pen, tinted
 from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK
 
 # All in millimetres.

@@ -5,7 +5,7 @@ from PyQt6.QtGui import QPainter
 
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.markers import Markers
-from ecgview.ui.theme import Theme, pen
+from ecgview.ui.widgets.theme import Theme, pen
 
 
 def paint_reference(painter: QPainter, markers: Markers, theme: Theme) -> None:

@@ -9,14 +9,14 @@ from PyQt6.QtGui import QColor, QPainter
 
 from ecgview.analysis.display_filters import FILTERS, filtered, usable
 from ecgview.record import Record
-from ecgview.review.sheet import Sheet, View
+from ecgview.review.model.sheet import Sheet, View
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.layout import Page, lay_out, measure_extents, to_scale
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.reference import paint_reference
 from ecgview.ui.paper.traces import Signals, paint_envelopes, paint_labels, paint_traces
-from ecgview.ui.theme import Theme, pen, tinted
+from ecgview.ui.widgets.theme import Theme, pen, tinted
 from ecgview.waves import Region, Waves
 
 

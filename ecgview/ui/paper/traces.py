@@ -12,7 +12,7 @@ from ecgview.record import Record
 from ecgview.ui.paper.batches import draw_curve, draw_lines
 from ecgview.ui.paper.layout import Page, Panel, baselines
 from ecgview.ui.paper.options import ViewOptions
-from ecgview.ui.theme import Theme, pen
+from ecgview.ui.widgets.theme import Theme, pen
 
 _TICKS_S = (0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400)
 _LEAST_TICK_MM = 20

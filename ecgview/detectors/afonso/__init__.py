@@ -1,0 +1,1 @@
+"""The QRS detectors of Afonso's chapter."""

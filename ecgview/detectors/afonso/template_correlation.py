@@ -1,0 +1,41 @@
+"""Dobbs' continuous cross-correlation with a template (Afonso, section 12.4.1)."""
+
+import numpy as np
+from scipy.ndimage import correlate1d
+from scipy.signal import find_peaks
+
+from ecgview.detectors.base import Detector, LeadWaves, Parameter, Params, Probe, taught_lead_by_lead
+from ecgview.detectors.signal.filters import beats_at, smoothed
+from ecgview.detectors.signal.learning import FS, PICKED_BEAT, WIDTH, learner
+from ecgview.detectors.signal.picking import REFRACTORY_S
+from ecgview.detectors.signal.resampling import Resampler
+from ecgview.waves import QRS
+
+
+def _find(template: np.ndarray, signal: np.ndarray, fs: float, params: Params, probe: Probe) -> LeadWaves:
+    resampler, length = Resampler(fs, FS), len(template)
+    x = resampler.apply(signal - signal.mean())
+    spread = np.sqrt(np.maximum(smoothed(x**2, length) - smoothed(x, length) ** 2, 1e-12))
+    score = np.clip(correlate1d(x, template, mode="nearest") / (length * template.std() * spread), -1, 1)
+    probe.curve("Match score", "correlation", score, FS)
+    probe.line("Match score", "threshold", [0, len(x)], [params["threshold"]] * 2, FS)
+    # Shape alone would also match P waves and ripples of noise.
+    large = spread >= params["min_size"] * template.std()
+    beats = find_peaks(score * large, height=params["threshold"], distance=REFRACTORY_S * FS)[0]
+    return {QRS: beats_at(signal, resampler.to_source(beats), fs)}
+
+
+DETECTOR = Detector(
+    "template-correlation",
+    "The correlation coefficient with a QRS template",
+    finds=("QRS",),
+    gives_boundaries=False,
+    run=taught_lead_by_lead(_find),
+    parameters=(
+        Parameter("threshold", "Least correlation", 0.75, 0.1, 1),
+        Parameter("min_size", "Least size, as a share of the template's", 0.35, 0, 1),
+        WIDTH,
+        PICKED_BEAT,
+    ),
+    learn=learner(lambda template: template),
+)

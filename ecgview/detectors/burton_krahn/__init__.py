@@ -1,0 +1,1 @@
+"""Burton-Krahn, Illner and Steacy's derivative detector and area score."""

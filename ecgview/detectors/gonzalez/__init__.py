@@ -1,0 +1,1 @@
+"""González and colleagues' detector of P waves."""

@@ -1,0 +1,89 @@
+"""The first half of González-Fernández's method: QRS from the spatial velocity, T offsets from a tangent."""
+
+import numpy as np
+from scipy.ndimage import correlate1d, median_filter
+
+from ecgview.detectors.base import Probe
+from ecgview.detectors.signal.filters import largest_deflection, running_level, smoothed
+from ecgview.detectors.tidy import runs_of
+from ecgview.waves import ABSENT, OFFSET, ONSET, PEAK
+
+FS = 500
+SUSTAINED = round(0.016 * FS)
+_SAME_COMPLEX = round(0.22 * FS)
+_REACH = round(0.14 * FS)
+_PAUSE = round(0.016 * FS)
+_SHORTEST_QRS = round(0.03 * FS)
+_SMALLEST_QRS_MV = 0.015
+_BASELINE = round(0.02 * FS)
+_SPIKE = round(0.014 * FS)
+
+
+def nine_point_derivative(signals: np.ndarray) -> np.ndarray:
+    """Expression 4, scaled to millivolts a sample."""
+    return correlate1d(signals, np.arange(-4, 5) / 60, mode="nearest")
+
+
+def without_spikes(signals: np.ndarray) -> np.ndarray:
+    """The paper needs pacemaker spikes dealt with beforehand. A short median filter removes them."""
+    return np.array([median_filter(signal, _SPIKE, mode="nearest") for signal in signals])
+
+
+def find_regions(signals: np.ndarray, share: float, probe: Probe) -> np.ndarray:
+    """The steepest sample of each zone in which the spatial velocity stays over its frontier."""
+    velocity = smoothed((np.diff(signals, append=signals[:, -1:]) ** 2).sum(axis=0), 2 * SUSTAINED + 1)
+    frontier = share * running_level(velocity, FS)
+    probe.curve("Spatial velocity", "FSV", velocity, FS)
+    probe.curve("Spatial velocity", "frontier", frontier, FS)
+    peaks: list[int] = []
+    for start, stop in runs_of(velocity > frontier).tolist():
+        at = start + int(velocity[start:stop].argmax())
+        if stop - start <= SUSTAINED:
+            continue
+        if not peaks or at - peaks[-1] > _SAME_COMPLEX:
+            peaks.append(at)
+        elif velocity[at] > velocity[peaks[-1]]:
+            peaks[-1] = at
+    return np.array(peaks, np.int64)
+
+
+def complexes(signal: np.ndarray, slope: np.ndarray, regions: np.ndarray) -> np.ndarray:
+    """One lead's (regions, 3) QRS points: from the steepest slope out to where the derivative stays small."""
+    size = np.abs(slope)
+    near = regions[:, None] + np.arange(-_REACH // 3, _REACH // 3)
+    steepest = near[np.arange(len(near)), size.take(near, mode="clip").argmax(axis=1)]
+    floor = np.maximum(0.1 * size.take(steepest, mode="clip"), 2 * np.median(size[::7]))[:, None]
+    limits = []
+    for direction in (-1, 1):
+        quiet = size.take(steepest[:, None] + direction * np.arange(_REACH), mode="clip") <= floor
+        stays = np.all(np.lib.stride_tricks.sliding_window_view(quiet, _PAUSE, axis=1), axis=2)
+        steps = np.where(stays.any(axis=1), stays.argmax(axis=1), _REACH // 2)
+        limits.append(np.clip(steepest + direction * steps, 0, len(signal) - 1))
+    return np.column_stack([limits[0], largest_deflection(signal, *limits), limits[1]])
+
+
+def is_complex(signal: np.ndarray, qrs: np.ndarray) -> np.ndarray:
+    height = np.abs(signal[qrs[:, PEAK]] - signal[qrs[:, ONSET]])
+    return (qrs[:, OFFSET] - qrs[:, ONSET] >= _SHORTEST_QRS) & (height >= _SMALLEST_QRS_MV)
+
+
+def t_waves(signal: np.ndarray, qrs: np.ndarray, regions: np.ndarray) -> np.ndarray:
+    """One lead's (regions, 3) T points, ABSENT where there is none. The method gives no onset."""
+    smooth = smoothed(signal, round(0.04 * FS) + 1)
+    slope = np.gradient(smooth)
+    relief = smooth - smoothed(smooth, round(0.24 * FS) + 1)
+    points = np.full((len(qrs), 3), ABSENT)
+    for row, (onset, _, offset), region, rr in zip(points, qrs, regions, np.diff(regions, append=10**12), strict=True):
+        start = max(offset + round(0.08 * FS), region + round(0.14 * FS))
+        stop = min(region + round(min(0.68 * rr, 0.56 * FS)), len(signal) - 1)
+        if stop - start < _BASELINE:
+            continue
+        baseline = signal[max(0, onset - _BASELINE) : onset + 1].mean()
+        window = slice(start, stop - _BASELINE + 1)
+        peak = start + int(((smooth[window] - baseline) * relief[window]).argmax())
+        sign = np.sign(relief[peak])
+        steepest = peak + int((-sign * slope[peak : min(stop, peak + round(0.12 * FS))]).argmax())
+        to_baseline = (baseline - smooth[steepest]) / slope[steepest] if slope[steepest] else 0
+        # A flat T wave's tangent meets the baseline far away, which is the correction that the paper asks for.
+        row[1:] = peak, min(steepest + round(np.clip(to_baseline, 0.02 * FS, 0.07 * FS)), stop)
+    return points

@@ -1,0 +1,1 @@
+"""Li, Zheng and Tai's wavelet method."""

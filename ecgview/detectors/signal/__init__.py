@@ -1,0 +1,1 @@
+"""Filters and peak picking that several methods share."""

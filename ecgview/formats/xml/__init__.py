@@ -1,0 +1,1 @@
+"""HL7 aECG and the vendors' XML formats."""

@@ -1,0 +1,1 @@
+"""Turns a reviewer's gestures into edits, and says where to look next."""

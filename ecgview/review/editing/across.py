@@ -1,0 +1,101 @@
+"""One gesture for every lead, or for every beat of a span. Waves that were corrected by hand are left alone.
+
+"Every lead" means the leads on show. The fused rows stand for those, so they follow, but count only once seen.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ecgview.analysis.grouping import events
+from ecgview.analysis.matching import MATCH_S
+from ecgview.errors import EditError
+from ecgview.leads import FUSED
+from ecgview.record import Record
+from ecgview.review.editing import operations, proposal
+from ecgview.review.model.edits import Change, Edit
+from ecgview.review.model.sheet import Sheet, State
+from ecgview.waves import KINDS, POINTS, QRS, Region, Wave
+
+_USUAL_DISTANCE_S = {"P": -0.15, "T": 0.28}
+_SAME_BEAT_S = {"P": (-0.4, 0), "T": (0, 0.6)}
+_CONTEXT_S = 30
+
+
+def _edit(action: str, changes: Iterable[Change], leads: Sequence[str]) -> Edit:
+    return Edit.of(action, (Change(old, new._replace(unseen=new.wave.lead not in leads)) for old, new in changes))
+
+
+def counterparts(sheet: Sheet, wave_id: int, leads: Sequence[str]) -> list[int]:
+    """The same wave in each other lead."""
+    wave, reach = sheet.mark(wave_id).wave, round(sheet.fs)
+    view = sheet.view(wave.anchor - reach, wave.anchor + reach)
+    distance, event = np.abs(view.waves.anchor - wave.anchor), events(view.waves, sheet.fs)
+    like = (distance <= MATCH_S * sheet.fs) | ((wave.wave == "QRS") & (event == event[view.ids == wave_id]))
+    like &= Region(0, 1 << 62, (*leads, FUSED), (wave.wave,)).holds(view.waves) & ~view.waves.on_lead(wave.lead)
+    view = view.take(np.flatnonzero(like)[np.argsort(distance[like], kind="stable")])
+    view = view.take(np.unique(view.waves.lead, return_index=True)[1])
+    return view.ids[~np.isin(view.state, (State.EDITED, State.UNREADABLE))].tolist()
+
+
+def moved_in_all_leads(sheet: Sheet, wave_id: int, point: int | None, to: int, leads: Sequence[str]) -> dict[int, Wave]:
+    """The others go to where the dragged marker ends up, as far as their own neighbours allow."""
+    own = operations.moved(sheet, wave_id, point, to)
+    at = own.anchor if point is None else own.points[point] or 0
+    others = counterparts(sheet, wave_id, leads)
+    return {wave_id: own} | {other: operations.moved(sheet, other, point, at) for other in others}
+
+
+def move_in_all_leads(sheet: Sheet, wave_id: int, point: int | None, to: int, leads: Sequence[str]) -> Edit:
+    waves = moved_in_all_leads(sheet, wave_id, point, to, leads)
+    changes = (
+        operations.reshape(sheet, i, wave, "direct" if i == wave_id else "propagated") for i, wave in waves.items()
+    )
+    name = "wave" if point is None else POINTS[point]
+    return _edit(f"move {waves[wave_id].wave} {name} in all leads", sum(changes, ()), leads)
+
+
+def delete_in_all_leads(sheet: Sheet, wave_id: int, leads: Sequence[str]) -> Edit:
+    others = operations.delete(sheet, counterparts(sheet, wave_id, leads), "propagated")
+    return _edit("delete in all leads", operations.delete(sheet, [wave_id]).changes + others.changes, leads)
+
+
+def add_in_all_leads(record: Record, sheet: Sheet, wave: Wave, leads: Sequence[str]) -> Edit:
+    """With the same limits, and each lead's own peak. Leads that have such a wave there are skipped."""
+    reach, span = round(MATCH_S * sheet.fs), Region(wave.first, wave.last)
+    there = sheet.view(wave.anchor - reach, wave.anchor + reach).waves.between(wave.anchor - reach, wave.anchor + reach)
+    wanted = dict.fromkeys([*leads, *[FUSED] * sheet.has_fused_rows])
+    lacking = (lead for lead in wanted if not len(there.select(lead, KINDS.index(wave.wave))))
+    waves = (wave if lead == wave.lead else proposal.spanning(record, lead, span, wave.wave) for lead in lacking)
+    edit = operations.add(sheet, waves, "propagated")
+    changes = (Change(None, new._replace(edited="direct") if new.wave.lead == wave.lead else new) for new in edit.after)
+    return _edit(f"add {wave.wave} in all leads", changes, leads)
+
+
+def delete_in_span(sheet: Sheet, span: Region, leads: Sequence[str], kind: str) -> Edit:
+    view = sheet.view(span.start, span.stop)
+    chosen = Region(span.start, span.stop, (*leads, FUSED), (kind,)).holds(view.waves)
+    ids = view.ids[chosen & ~np.isin(view.state, (State.EDITED, State.UNREADABLE))]
+    return _edit(f"delete {kind} in a span", operations.delete(sheet, ids.tolist(), "propagated").changes, leads)
+
+
+def _for_each_beat(record: Record, sheet: Sheet, span: Region, lead: str, kind: str) -> Iterator[Wave]:
+    reach, fs = round(_CONTEXT_S * sheet.fs), sheet.fs
+    waves = sheet.view(span.start - reach, span.stop + reach).waves
+    beats, others = waves.select(lead, QRS).anchor, waves.select(lead, KINDS.index(kind)).anchor
+    distance = others - beats[:, None]
+    belongs = (distance > _SAME_BEAT_S[kind][0] * fs) & (distance < _SAME_BEAT_S[kind][1] * fs)
+    usual = round(np.median(distance[belongs]) if belongs.any() else _USUAL_DISTANCE_S[kind] * fs)
+    for at in (beats[~belongs.any(axis=1)] + usual).tolist():
+        if span.start <= at < span.stop:
+            yield proposal.propose(record, sheet, lead, at, kind)
+
+
+def add_in_span(record: Record, sheet: Sheet, span: Region, leads: Sequence[str], kind: str) -> Edit:
+    """A P or T wave for each beat that lacks one, where the lead's other beats have theirs."""
+    if kind == "QRS":
+        raise EditError("Add one complex, then press A to add those like it.")
+    waves = [wave for lead in leads for wave in _for_each_beat(record, sheet, span, lead, kind)]
+    if not waves:
+        raise EditError(f"Every beat in this span has a {kind} wave already.")
+    return _edit(f"add {kind} in a span", operations.add(sheet, waves, "propagated").changes, leads)

@@ -1,0 +1,65 @@
+"""Takes another reviewer's version of a wave into this review."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ecgview.analysis.matching import match_waves
+from ecgview.analysis.scoring import Comparison
+from ecgview.labels import Labels
+from ecgview.review.editing import operations
+from ecgview.review.model.edits import Change, Edit
+from ecgview.review.model.marks import Origin
+from ecgview.review.model.sheet import Sheet, State
+from ecgview.waves import Wave, Waves, held_by
+
+
+def _taken(sheet: Sheet, wave_id: int, wave: Wave, origin: Origin) -> Change:
+    before = sheet.mark(wave_id)
+    points = [own if theirs is None else theirs for own, theirs in zip(before.wave.points, wave.points, strict=True)]
+    fitted = operations.fitted(sheet, wave_id, points)
+    return Change(
+        before, before._replace(wave=fitted, judged="right", edited=origin if fitted != before.wave else before.edited)
+    )
+
+
+def take_version(sheet: Sheet, chosen: Wave | None, rejected: Wave | None) -> Edit:
+    """Make this review agree with one side of a disagreement. A side is None where it has no wave."""
+    subject = chosen or rejected
+    assert subject
+    reach = round(sheet.fs)
+    view = sheet.view(subject.first - reach, subject.last + reach)
+    own = view.ids[match_waves(Waves.from_rows([subject]), view.waves, sheet.fs)[1]].tolist()
+    if chosen is None:
+        changes = operations.delete(sheet, own).changes
+    elif own:
+        changes = (_taken(sheet, own[0], chosen, "direct"),)
+    else:
+        # What lies in its way, such as the same wave under another type, cannot also be right.
+        waves = view.waves
+        covering = view.ids[waves.on_lead(chosen.lead) & (waves.first <= chosen.anchor) & (waves.last >= chosen.anchor)]
+        removed = operations.delete(sheet, covering.tolist())
+        changes = removed.changes + operations.add(sheet.after(removed), [chosen._replace(confidence=None)]).changes
+    return Edit.of("settle a difference", changes)
+
+
+def _without(waves: Waves, others: Iterable[Wave]) -> Waves:
+    unwanted = {wave[:5] for wave in others}
+    return waves.take(np.array([wave[:5] not in unwanted for wave in waves], bool))
+
+
+def take_agreed(sheet: Sheet, first: Labels, second: Labels, comparison: Comparison) -> Edit:
+    """Adopt what two reviews agree on, and delete what both left out. Waves settled here stay as they are."""
+    agreed = first.waves.take(match_waves(first.waves, second.waves, sheet.fs)[0])
+    agreed, view = _without(agreed, comparison.misplaced_from), sheet.whole()
+    theirs, own = match_waves(agreed, view.waves, sheet.fs)
+    is_open = view.state == State.UNREVIEWED
+    pairs = zip(agreed.take(theirs[is_open[own]]), view.ids[own[is_open[own]]].tolist(), strict=True)
+    changes = [_taken(sheet, wave_id, wave, "propagated") for wave, wave_id in pairs]
+    unwanted = is_open & held_by(first.covered, view.waves) & held_by(second.covered, view.waves)
+    for labels in (first, second):
+        unwanted[match_waves(labels.waves, view.waves, sheet.fs)[1]] = False
+    changes += operations.delete(sheet, view.ids[unwanted].tolist(), "propagated").changes
+    cleared = sheet.after(Edit.of("", changes))
+    lacking = (operations.placed(cleared, wave) for wave in agreed.take(np.delete(np.arange(len(agreed)), theirs)))
+    return Edit.of("take what both agree on", [*changes, *sheet.additions(filter(None, lacking), "propagated")])

@@ -1,0 +1,1 @@
+"""A run, the reviewer's layer over it, and what derives from the two."""

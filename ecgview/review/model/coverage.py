@@ -1,0 +1,51 @@
+"""How much of a record was on accepted pages, lead by lead."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgview.leads import FUSED
+from ecgview.review.model.sheet import Sheet
+from ecgview.waves import KINDS, Region
+
+
+class Coverage(NamedTuple):
+    """Unreadable time is never reviewed time, but it leaves nothing to do."""
+
+    reviewed_s: float
+    """Seen in at least one lead."""
+    per_lead_s: float
+    """The mean over the leads."""
+    finished: bool
+
+
+def _painted(regions: Sequence[Region], edges: np.ndarray, leads: Sequence[str]) -> np.ndarray:
+    """For each lead, type and stretch between two edges, whether a region covers it."""
+    covered = np.zeros((len(leads), len(KINDS), len(edges) - 1), bool)
+    for region in regions:
+        rows = [row for row, lead in enumerate(leads) if not region.leads or lead in region.leads]
+        start, stop = np.searchsorted(edges, region[:2])
+        for kind in region.kinds:
+            covered[rows, KINDS.index(kind), start:stop] = True
+    return covered
+
+
+def _of_chunk(sheet: Sheet, chunk: int) -> np.ndarray:
+    """Samples seen in any lead, samples that leave nothing to do, and then those seen in each lead."""
+    start, stop = sheet.chunks.bounds(chunk)
+    pages, spans = sheet.layer.pages_near(chunk), [s for s in sheet.unreadable if s.start < stop and s.stop > start]
+    edges = np.unique(np.clip([start, stop, *(at for region in (*pages, *spans) for at in region[:2])], start, stop))
+    accepted, lost = (_painted(regions, edges, sheet.leads) for regions in (pages, spans))
+    seen, real = (accepted & ~lost).any(axis=1), np.array(sheet.leads) != FUSED
+    done = (accepted | lost)[real][:, np.isin(KINDS, sheet.run.finds)].all(axis=(0, 1))
+    return np.vstack([seen.any(axis=0), done, seen]) @ np.diff(edges)
+
+
+def coverage(sheet: Sheet) -> Coverage:
+    chunks = {*sheet.reviewed_chunks, *(c for span in sheet.unreadable for c in sheet.chunks.covering(*span[:2]))}
+    parts = [sheet.derived(chunk, "coverage", lambda index: _of_chunk(sheet, index)) for chunk in chunks]
+    in_any, done, *in_each = np.sum([np.zeros(2 + len(sheet.leads), int), *parts], axis=0).tolist()
+    # The fused rows are no lead of the record, so they weigh only where the reviewer chose to see them.
+    weighed = [seen for lead, seen in zip(sheet.leads, in_each, strict=True) if lead != FUSED or seen]
+    return Coverage(in_any / sheet.fs, sum(weighed) / len(weighed) / sheet.fs, done == sheet.chunks.n_samples)

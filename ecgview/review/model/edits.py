@@ -1,0 +1,102 @@
+"""One step of undo, and its form in the review file."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgview.review.model.marks import ROW, Mark, Marks, chunk_of
+from ecgview.waves import Region
+
+_NOTHING = Marks.of()
+_TABLES = ("before", "after", "confirmed")
+_REGIONS = ("accepted", "unreadable", "readable")
+
+
+class Change(NamedTuple):
+    before: Mark | None  # None where the wave is new
+    after: Mark
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """Waves are held as tables, so that a correction of a whole day is as quick to apply and to load as a small one."""
+
+    action: str
+    before: Marks = _NOTHING
+    after: Marks = _NOTHING
+    confirmed: Marks = _NOTHING
+    """The waves that were on the accepted pages, as they stood."""
+    accepted: tuple[Region, ...] = ()
+    unreadable: tuple[Region, ...] = ()
+    readable: tuple[Region, ...] = ()
+    """Spans that were unreadable and are so no longer."""
+    switches: bool = False
+    """It shows another run, which changes nothing in the layer."""
+    afresh: bool = False
+    """It replaces all that was settled before, as a change of detector did in format version 1."""
+
+    @classmethod
+    def of(cls, action: str, changes: Iterable[Change]) -> Edit:
+        made = [change for change in changes if change.before != change.after]
+        return cls(action, Marks.of(old for old, _ in made if old), Marks.of(new for _, new in made))
+
+    def __bool__(self) -> bool:
+        return self.switches or any(len(getattr(self, name)) for name in (*_TABLES, *_REGIONS))
+
+    @property
+    def seen(self) -> int:
+        """How many waves it changes in the leads on show."""
+        return int((~self.after["unseen"]).sum())
+
+    @property
+    def changes(self) -> tuple[Change, ...]:
+        old = {mark.id: mark for mark in self.before}
+        return tuple(Change(old.get(mark.id), mark) for mark in self.after)
+
+    @cached_property
+    def by_chunk(self) -> dict[int, Marks]:
+        """What it adds to the layer."""
+        parts = [marks for marks in (self.after, self.confirmed) if len(marks)]
+        if not parts:
+            return {}
+        marks = parts[0] if len(parts) == 1 else Marks.join(parts)
+        if len(marks) == 1:
+            return {chunk_of(marks["id"].item()): marks}
+        marks = marks.take(np.argsort(chunk_of(marks["id"]), kind="stable"))
+        chunks, starts = np.unique(chunk_of(marks["id"]), return_index=True)
+        stops = [*starts[1:], len(marks)]
+        return {chunk: marks.take(slice(a, b)) for chunk, a, b in zip(chunks.tolist(), starts, stops, strict=True)}
+
+    @cached_property
+    def packed(self) -> bytes:
+        tables: dict[str, Marks] = {name: marks for name in _TABLES if len(marks := getattr(self, name))}
+        head = {name: value for name in (*_REGIONS, "switches", "afresh") if (value := getattr(self, name))}
+        head |= {name: [len(marks), marks.leads, marks.notes] for name, marks in tables.items()}
+        rows = b"".join(marks.rows.tobytes() for marks in tables.values())
+        return zlib.compress(json.dumps(head, separators=(",", ":")).encode() + b"\n" + rows, 1)
+
+    def prepared(self) -> Edit:
+        """With the work of applying and saving it done ahead, for a worker thread to hand to the window."""
+        _ = self.by_chunk, self.packed
+        return self
+
+    @classmethod
+    def unpacked(cls, action: str, packed: bytes) -> Edit:
+        content = zlib.decompress(packed)
+        position = content.index(b"\n") + 1
+        fields = json.loads(content[:position])
+        for name in _TABLES:
+            if name in fields:
+                count, leads, notes = fields[name]
+                fields[name] = Marks(np.frombuffer(content, ROW, count, position), tuple(leads), tuple(notes))
+                position += count * ROW.itemsize
+        for name in fields.keys() & _REGIONS:
+            fields[name] = tuple(Region(a, b, tuple(leads), tuple(kinds)) for a, b, leads, kinds in fields[name])
+        return cls(action, **fields)

@@ -1,0 +1,1 @@
+"""The review file: its format, its place and its lock."""

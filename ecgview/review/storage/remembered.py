@@ -1,0 +1,40 @@
+"""Opens a recording as it was opened for its review, so that no question is asked twice."""
+
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+from ecgview.errors import ReviewError
+from ecgview.formats import open_record
+from ecgview.formats.assemble import QuestionError
+from ecgview.record import Record
+from ecgview.review.storage import location
+from ecgview.review.storage.copies import Copies
+from ecgview.review.storage.store import Store, reading
+
+OVERRIDES = "overrides"
+"""The review's setting that holds keywords of `open_record`."""
+
+
+def _saved_overrides(record: Record) -> dict[str, Any]:
+    for name in location.saved_reviews(record):
+        with suppress(ReviewError):  # reported when the review itself is opened
+            path = Copies(record, name).chosen
+            with closing(Store(path)) as store, reading(path):
+                if saved := store.settings().get(OVERRIDES):
+                    return dict(saved)
+    return {}
+
+
+def open_as_reviewed(path: Path, given: Mapping[str, Any]) -> tuple[Record, dict[str, Any]]:
+    """The record, and the overrides in force: those given, over those that its review remembers."""
+    record: Record | None
+    try:
+        record = draft = open_record(path, **given)
+    except QuestionError as question:
+        if not _saved_overrides(question.draft):
+            raise
+        record, draft = None, question.draft
+    overrides = _saved_overrides(draft) | dict(given)
+    return record if record and overrides == given else open_record(path, **overrides), overrides

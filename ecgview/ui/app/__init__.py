@@ -1,0 +1,1 @@
+"""Start-up, and the main window with all that it puts together."""

@@ -1,0 +1,183 @@
+"""The main window: opens and closes records, and holds what outlasts them."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PyQt6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
+
+from ecgview.errors import EcgviewError, describe
+from ecgview.export.validation import Summary
+from ecgview.formats import records_in
+from ecgview.record import Record
+from ecgview.review.storage.copies import cautions
+from ecgview.review.storage.remembered import OVERRIDES
+from ecgview.ui.app.menus import Menus
+from ecgview.ui.app.saving import say_before_quitting
+from ecgview.ui.app.status import Status
+from ecgview.ui.app.workspace import Workspace
+from ecgview.ui.commands.actions import TOOLBAR
+from ecgview.ui.dialogs.opening import open_asking, open_review
+from ecgview.ui.panels.worklist import Worklist
+from ecgview.ui.state.settings import Settings
+from ecgview.ui.widgets.banner import Banner
+from ecgview.ui.widgets.basic import plain_label
+from ecgview.ui.widgets.jobs import Jobs
+from ecgview.ui.widgets.theme import DARK
+
+_WORKLIST_WIDTH = 175
+_LARGEST_FIRST_SIZE = (1920, 1200)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, review_name: str = "") -> None:
+        super().__init__()
+        self.settings = Settings()
+        self.review_name = review_name
+        self.settings.theme.apply()
+        self.worklist = Worklist()
+        self.worklist.chosen.connect(self.open_listed)
+        self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.worklist)
+        self.workspace: Workspace | None = None
+        self.banner, self.jobs = Banner(), Jobs()
+        self.jobs.failed.connect(self.banner.say)
+        self.status = Status(self.jobs)
+        self.setStatusBar(self.status)
+        self.menus = Menus(self)
+        self._welcome = plain_label("Drop a recording or a folder here, or open one or the demo from the File menu.")
+        self._welcome.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        centre = QWidget()
+        self._column = QVBoxLayout(centre)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(0)
+        self._column.addWidget(self.banner)
+        self._column.addWidget(self._welcome, 1)
+        self.setCentralWidget(centre)
+        self.setAcceptDrops(True)
+        if not self.restoreGeometry(self.settings.data("geometry")):
+            self.resize(*_LARGEST_FIRST_SIZE)
+        self._show(None)
+
+    def open(self, path: Path, given: Mapping[str, Any] | None = None) -> None:
+        """A file that cannot be opened leaves the current record as it is."""
+        try:
+            if path.is_dir():
+                self._open_folder(path.absolute(), given or {})
+            elif opened := open_asking(self, path, given or {}):
+                self.show_record(*opened)
+        except (EcgviewError, OSError) as error:
+            self.banner.say(describe(error))
+
+    def _open_folder(self, folder: Path, given: Mapping[str, Any]) -> None:
+        if not (paths := records_in(folder)):
+            raise EcgviewError(f"{folder} holds no recording.")
+        self.worklist.load(paths, given, self.review_name)
+        self.resizeDocks([self.worklist], [_WORKLIST_WIDTH], Qt.Orientation.Horizontal)
+        self.open_listed(next((path for path in self.settings.recent if path in paths), paths[0]))
+        self.settings.remember(folder)
+
+    def open_listed(self, path: Path) -> None:
+        self.open(path, self.worklist.overrides)
+        self.worklist.mark_open(self.workspace.session.record.path if self.workspace else None)
+
+    def toggle_theme(self) -> None:
+        self.settings.set("theme", "light" if self.settings.theme == DARK else "dark")
+        self.settings.theme.apply()
+        if self.workspace:
+            self.workspace.set_theme(self.settings.theme)
+
+    def _update_worklist(self) -> None:
+        if (workspace := self.workspace) and workspace.session.record.path in self.worklist.paths:
+            review = workspace.session.review
+            self.worklist.report(review.record.path, Summary.of(review))
+
+    def _look_ahead(self) -> None:
+        if (workspace := self.workspace) and not workspace.detection.running:
+            self.worklist.prepare_next(workspace.session.record.path, workspace.session.review.reviewer)
+
+    def show_record(self, record: Record, overrides: Mapping[str, Any]) -> None:
+        try:
+            record.read(0, 1)  # the open record is not given up for one whose file has gone
+        except EcgviewError as error:
+            self.banner.say(str(error))
+            return
+        if not self.close_record():
+            return
+        self.worklist.release()
+        reopen = partial(self.show_record, record, overrides)
+        review = open_review(record, self.settings.reviewer, self.review_name, self.banner, reopen)
+        try:
+            review.set(OVERRIDES, dict(overrides) or None)
+            workspace = Workspace(review, self.settings, self.banner, self.jobs)
+        except BaseException:
+            review.close()
+            raise
+        if record.warnings:
+            self.banner.say(" ".join(record.warnings))
+        self.worklist.warn(record.path, cautions(record, self.review_name))
+        self.settings.remember(record.path)
+        workspace.view_bar.addActions([self.menus.actions[name] for name in TOOLBAR])
+        workspace.view.menu_requested.connect(self.menus.show_context)
+        workspace.session.waves_changed.connect(self.menus.refresh)
+        workspace.detection.progressed.connect(self.menus.refresh)
+        self._column.addWidget(workspace, 1)
+        self._show(workspace)
+        workspace.view.setFocus()
+        workspace.begin()
+        workspace.session.waves_changed.connect(self._update_worklist)
+        workspace.detection.finished.connect(self._look_ahead)
+        self._look_ahead()
+        if beside := workspace.comparing.beside:
+            workspace.session.said.emit(f"Annotations beside this record: {', '.join(beside)}. Ctrl+R shows them.")
+
+    def close_record(self) -> bool:
+        if (workspace := self.workspace) and not workspace.saving.ready_to_close():
+            return False
+        self.banner.clear(lasting_too=True)
+        if workspace:
+            for text in workspace.saving.parting_words:
+                self.banner.say(text)
+            workspace.shut_down()
+            workspace.hide()
+            workspace.deleteLater()
+        self._show(None)
+        return True
+
+    def _show(self, workspace: Workspace | None) -> None:
+        self.workspace = workspace
+        self._welcome.setVisible(workspace is None)
+        names = [
+            workspace.session.record.path.name if workspace else "",
+            self.review_name and f"review by {self.review_name}",
+        ]
+        self.setWindowTitle(" – ".join(filter(None, [*names, "ecgview"])))
+        self.status.follow(workspace)
+        self.menus.refresh()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        parting_words = self.workspace.saving.parting_words if self.workspace else []
+        if self.close_record():
+            if parting_words:
+                say_before_quitting(self, parting_words)
+            self.jobs.wind_up()
+            self.worklist.stop()
+            self.settings.set("geometry", self.saveGeometry())
+        elif event:
+            event.ignore()
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event and _dropped_files(event):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event and (files := _dropped_files(event)):
+            # Opening may ask a question, which must not hold up the program that the file came from.
+            QTimer.singleShot(0, lambda: self.open(files[0]))
+
+
+def _dropped_files(event: QDropEvent) -> list[Path]:
+    data = event.mimeData()
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()] if data else []

@@ -1,0 +1,72 @@
+"""Starts and stops the Qt application."""
+
+import gc
+import signal
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QIcon
+from PyQt6.QtWidgets import QApplication
+
+from ecgview.record import Record
+from ecgview.ui.app.main_window import MainWindow
+from ecgview.ui.state.settings import Settings
+from ecgview.ui.state.tasks import Task
+from ecgview.ui.widgets import faults
+from ecgview.ui.widgets.screens import show_on_screen
+
+_ICON = Path(__file__).parents[2] / "resources" / "icon.svg"
+_SWITCH_INTERVAL_S = 0.0005
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+
+
+@contextmanager
+def without_display() -> Iterator[None]:
+    """Qt needs an application for its fonts, even to paint into a file."""
+    platform = ["-platform", "offscreen"] if sys.platform == "linux" else []
+    app: object = QApplication.instance() or QApplication(["ecgview", *platform])
+    yield
+    del app  # held until now, since Qt destroys it with the last reference
+
+
+@contextmanager
+def _running() -> Iterator[None]:
+    """Sets the application up, and runs it once the block has shown a window."""
+    app = QApplication(sys.argv[:1])
+    app.setApplicationName("ecgview")
+    app.setDesktopFileName("ecgview")
+    app.setWindowIcon(QIcon(str(_ICON)))
+    sys.excepthook = faults.report
+    # Each call into Qt gives up the interpreter lock; by default a busy worker would keep it for 5 ms each time.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    # A full collection stops every thread. It need not visit the modules, nor run while libraries load.
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # Every edit is already on disk, so Ctrl+C may end the process at once.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    yield
+    app.exec()
+    Task.stop_all()
+
+
+def run_window(path: Path | None, overrides: Mapping[str, Any], review_name: str) -> int:
+    with _running():
+        window = MainWindow(review_name)
+        show_on_screen(window)
+        if path:
+            QTimer.singleShot(0, lambda: window.open(path, overrides))
+    return 0
+
+
+def run_lab(record: Record) -> int:
+    from ecgview.ui.lab.window import LabWindow
+
+    with _running():
+        (theme := Settings().theme).apply()
+        window = LabWindow(record, theme)
+        show_on_screen(window)
+    return 0

@@ -1,0 +1,138 @@
+"""The widgets of one open record. It is built when the record opens and destroyed when it closes."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
+
+from ecgview.review.review import Review
+from ecgview.ui.app.saving import Saving
+from ecgview.ui.commands import comparison
+from ecgview.ui.editor.ecg_view import EcgView
+from ecgview.ui.editor.overview import Overview
+from ecgview.ui.editor.scroll_bars import RowBar, TimeBar
+from ecgview.ui.editor.view_bar import ViewBar
+from ecgview.ui.panels.compare import ComparePanel
+from ecgview.ui.panels.counts import CountsPanel
+from ecgview.ui.panels.details import Details
+from ecgview.ui.panels.measure import MeasurePanel
+from ecgview.ui.panels.tabs import PanelTabs
+from ecgview.ui.state.comparing import Comparing
+from ecgview.ui.state.detection import Detection
+from ecgview.ui.state.propagation import Propagation
+from ecgview.ui.state.queueing import Queueing
+from ecgview.ui.state.session import Session
+from ecgview.ui.state.settings import Settings
+from ecgview.ui.state.signal_cache import SignalCache
+from ecgview.ui.widgets.banner import Banner
+from ecgview.ui.widgets.basic import scrolling
+from ecgview.ui.widgets.jobs import Jobs
+from ecgview.ui.widgets.theme import Theme
+
+_PANEL_WIDTH = 300
+
+
+class Workspace(QWidget):
+    def __init__(self, review: Review, settings: Settings, banner: Banner, jobs: Jobs) -> None:
+        super().__init__()
+        self.settings, self.banner, self.jobs = settings, banner, jobs
+        self.session = session = Session(review, settings.theme, self)
+        self.detection = Detection(session)
+        self.saving = Saving(session, banner)
+        self.cache = SignalCache(session)
+        self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session)
+        self.overview = Overview(session, self.cache.whole)
+        self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
+        self.counts = CountsPanel(session)
+        self.panels = PanelTabs()
+        self.measure, self.details = MeasurePanel(session), Details(session, jobs)
+        self.comparing, self.queueing = Comparing(session), Queueing(session, jobs)
+        self.propagation = Propagation(session, jobs)
+        buttons = self._buttons(
+            {
+                "Load a file…": comparison.load,
+                "Correct this set": comparison.correct_reference,
+                "Error plot": comparison.plot_errors,
+                "Take agreed": comparison.take_agreed,
+            }
+        )
+        self.compare = ComparePanel(self.comparing, session.sheet.leads, buttons)
+        for title, panel in (("Counts", self.counts), ("Measure", self.measure), ("Compare", self.compare)):
+            self.panels.addTab(scrolling(panel), title)
+        self._arrange()
+        self.view_bar.finished.connect(self.view.setFocus)
+        session.warned.connect(banner.say)
+        self.cache.arrived.connect(self.overview.redraw_soon)
+
+    def begin(self) -> None:
+        """Start the background work. The overview waits for the page's markers, which it would delay."""
+        self.detection.progressed.connect(self._scan_when_free)
+        self.detection.resume()
+        self._scan_when_free()
+
+    def _scan_when_free(self) -> None:
+        if self.detection.share_done or not self.detection.running:
+            self.cache.scan()
+
+    def _buttons(self, commands: Mapping[str, Callable[["Workspace"], None]]) -> dict[str, Callable[[], None]]:
+        return {text: partial(self.session.attempt, partial(command, self)) for text, command in commands.items()}
+
+    def show_panel(self, title: str) -> None:
+        self.panels.show()
+        self.panels.setCurrentIndex([self.panels.tabText(i) for i in range(self.panels.count())].index(title))
+
+    def _arrange(self) -> None:
+        paper = QWidget()
+        grid = QGridLayout(paper)
+        grid.addWidget(self.view, 0, 0)
+        grid.addWidget(self.row_bar, 0, 1)
+        grid.addWidget(self.time_bar, 1, 0)
+        grid.addWidget(self.overview, 2, 0)
+        above_details = QSplitter(Qt.Orientation.Vertical)
+        above_details.addWidget(paper)
+        above_details.addWidget(self.details)
+        above_details.setStretchFactor(0, 1)
+        above_details.setSizes([600, 260])
+        splitter = QSplitter()
+        splitter.addWidget(above_details)
+        splitter.addWidget(self.panels)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([1000, _PANEL_WIDTH])
+        column = QVBoxLayout(self)
+        column.addWidget(self.view_bar)
+        column.addWidget(splitter, 1)
+        for layout in (grid, column):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(0)
+
+    def set_theme(self, theme: Theme) -> None:
+        self.session.theme = theme
+        self.overview.redraw()
+        self.session.view_changed.emit()
+
+    def swap_focus(self) -> None:
+        self.panels.show()
+        (self.panels if self.view.hasFocus() else self.view).setFocus(Qt.FocusReason.TabFocusReason)
+
+    def escape(self) -> None:
+        session = self.session
+        if not (
+            session.selected or session.cursor or session.calipers or session.hint or self.view_bar.time.hasFocus()
+        ):
+            self.banner.clear()
+        self.propagation.withdraw()
+        session.show_ghosts([], "")
+        session.set_calipers(None)
+        session.select()
+        self.view.setFocus()
+
+    def shut_down(self) -> None:
+        self.detection.progressed.disconnect(self._scan_when_free)
+        self.detection.abandon()
+        self.cache.stop()
+        self.comparing.stop()
+        self.propagation.withdraw()
+        self.jobs.wind_up()
+        self.session.save_view()
+        self.session.review.close()

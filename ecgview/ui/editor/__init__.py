@@ -1,0 +1,1 @@
+"""The open record's paper with its gestures, and the controls around it."""

@@ -1,0 +1,85 @@
+"""What a press, drag and release of the mouse does. Each kind of drag is a class."""
+
+from typing import Protocol
+
+from PyQt6.QtCore import QPointF
+
+from ecgview.review.editing import across, operations
+from ecgview.ui.paper.calipers import Calipers
+from ecgview.ui.paper.markers import Handle
+from ecgview.ui.state.session import Session, Spot
+from ecgview.waves import Region
+
+_CLICK_PX = 3
+
+
+class Gesture(Protocol):
+    def drag(self, to: QPointF) -> None: ...
+
+    def finish(self) -> None: ...
+
+
+class MarkerDrag:
+    """Only the horizontal movement counts, so a marker never leaves its lead."""
+
+    def __init__(self, session: Session, handle: Handle, origin: QPointF, all_leads: bool) -> None:
+        self._session, self._handle, self._origin, self._all_leads = session, handle, origin, all_leads
+        self._from = self._to = session.spot_of(handle).at
+        self._grabbed_at = session.page.sample_at(origin.x())
+        self._started = False
+        session.select(handle)
+
+    def drag(self, to: QPointF) -> None:
+        session = self._session
+        self._started |= abs(to.x() - self._origin.x()) >= _CLICK_PX
+        if self._started and session.selected == self._handle:
+            self._to = self._from + session.page.sample_at(to.x()) - self._grabbed_at
+            if self._all_leads:
+                session.show_preview(
+                    across.moved_in_all_leads(session.sheet, *self._handle, self._to, session.options.leads)
+                )
+            else:
+                session.show_preview({self._handle.wave_id: operations.moved(session.sheet, *self._handle, self._to)})
+
+    def finish(self) -> None:
+        session = self._session
+        if session.preview:  # Escape and undo clear it
+            session.show_preview({})
+            if self._all_leads:
+                session.do(across.move_in_all_leads(session.sheet, *self._handle, self._to, session.options.leads))
+            else:
+                session.do(operations.move(session.sheet, *self._handle, self._to))
+
+
+class SpanDrag:
+    """A click places the cursor; a drag selects a span."""
+
+    def __init__(self, session: Session, spot: Spot) -> None:
+        self._session, self._spot = session, spot
+        session.select(cursor=spot)
+
+    def drag(self, to: QPointF) -> None:
+        session, page = self._session, self._session.page
+        at = min(max(page.sample_at(to.x()), 0), session.record.n_samples - 1)
+        if session.span or abs(at - self._spot.at) * page.px_per_sample >= _CLICK_PX:
+            session.select(cursor=self._spot, span=Region(min(at, self._spot.at), max(at, self._spot.at)))
+
+    def finish(self) -> None:
+        pass
+
+
+class CaliperDrag:
+    """Moves one leg, or both."""
+
+    def __init__(self, session: Session, calipers: Calipers, legs: tuple[bool, bool], origin: QPointF) -> None:
+        self._session, self._calipers, self._legs = session, calipers, legs
+        self._grabbed_at = session.page.sample_at(origin.x())
+
+    def drag(self, to: QPointF) -> None:
+        shift, calipers = self._session.page.sample_at(to.x()) - self._grabbed_at, self._calipers
+        first, second = calipers.first + shift * self._legs[0], calipers.second + shift * self._legs[1]
+        self._session.set_calipers(calipers._replace(first=first, second=second))
+
+    def finish(self) -> None:
+        if (calipers := self._session.calipers) and calipers.first == calipers.second:
+            self._session.set_calipers(None)

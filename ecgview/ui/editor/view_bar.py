@@ -1,0 +1,96 @@
+"""The row of controls above the paper: leads, speed, gain and time."""
+
+from collections.abc import Callable, Sequence
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QToolBar, QToolButton, QWidgetAction
+
+from ecgview.clock import format_time, parse_time
+from ecgview.leads import FUSED
+from ecgview.ui.commands import viewing
+from ecgview.ui.paper.options import GAINS, SPEEDS
+from ecgview.ui.state.session import Session
+from ecgview.ui.widgets.basic import choice_box, plain_label
+from ecgview.ui.widgets.qt import Signal
+
+
+class ViewBar(QToolBar):
+    finished = Signal()
+    """The keyboard can go back to the paper."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.lead_boxes: dict[str, QCheckBox] = {}
+        self.leads = self._lead_picker()
+        self.speed = self._choice([(f"{s:g} mm/s", s) for s in SPEEDS], lambda s: viewing.set_speed(session, s))
+        self.gain = self._choice([(f"{g:g} mm/mV", g) for g in GAINS], lambda gain: session.look(gain=gain))
+        self.time = QLineEdit()
+        self.time.setFixedWidth(self.fontMetrics().horizontalAdvance("000:00:00.0") + 10)
+        self.time.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.time.setToolTip("Go to a time: seconds, m:ss or h:mm:ss")
+        self.time.returnPressed.connect(self._go_to_time)
+        length = plain_label(f" of {format_time(session.record.duration_s)} ")
+        for widget in (self.leads, self.speed, self.gain, plain_label("  Go to "), self.time, length):
+            self.addWidget(widget)
+        self.addSeparator()
+        session.view_changed.connect(self._follow)
+        self._follow()
+
+    def _choice(self, items: Sequence[tuple[str, object]], on_choice: Callable[..., None]) -> QComboBox:
+        box = choice_box(on_choice)
+        box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        for text, value in items:
+            box.addItem(text, value)
+        return box
+
+    def _lead_picker(self) -> QToolButton:
+        picker, menu = QToolButton(), QMenu(self)
+        picker.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        picker.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        picker.setMenu(menu)
+        menu.addAction("Every lead", self._show_every_lead)
+        menu.addAction("Only the selected lead", self._show_one_lead)
+        menu.addSeparator()
+        for lead in self._session.sheet.leads:
+            # A check box, unlike a menu item, leaves the menu open for the next lead.
+            box = self.lead_boxes[lead] = QCheckBox("all (fused waves)" if lead == FUSED else lead.replace("&", "&&"))
+            box.setStyleSheet("padding: 2px 8px")
+            box.clicked.connect(self._show_ticked_leads)
+            action = QWidgetAction(menu)
+            action.setDefaultWidget(box)
+            menu.addAction(action)
+        return picker
+
+    def _show_every_lead(self) -> None:
+        self._session.look(leads=self._session.record.leads)
+
+    def _show_one_lead(self) -> None:
+        self._session.look(leads=(self._session.focus.lead,))
+
+    def _show_ticked_leads(self) -> None:
+        ticked = tuple(lead for lead, box in self.lead_boxes.items() if box.isChecked())
+        self._session.look(leads=ticked or self._session.options.leads)
+
+    def ask_time(self) -> None:
+        self.time.setFocus()
+        self.time.selectAll()
+
+    def _go_to_time(self) -> None:
+        seconds, record = parse_time(self.time.text()), self._session.record
+        if seconds is None or seconds > record.duration_s:
+            self._session.said.emit(f"Type a time from 0 to {format_time(record.duration_s)}, such as 75 or 1:15.")
+            return
+        self.finished.emit()
+        self._session.look(start=round(seconds * record.fs))
+
+    def _follow(self) -> None:
+        session, options = self._session, self._session.options
+        self.leads.setText(f"Leads ({len(options.leads)}) ")
+        for lead, box in self.lead_boxes.items():
+            box.setChecked(lead in options.leads)
+        self.speed.setPlaceholderText(f"{options.speed:.2g} mm/s")
+        self.speed.setCurrentIndex(self.speed.findData(options.speed))
+        self.gain.setCurrentIndex(self.gain.findData(options.gain))
+        if not self.time.hasFocus():
+            self.time.setText(format_time(session.page.start / session.record.fs, 1))

@@ -1,0 +1,47 @@
+"""The pane under the paper. Each of its views is built when first asked for, which keeps the launch quick."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from ecgview.ui.state.session import Session
+from ecgview.ui.widgets.jobs import Jobs
+
+TITLES = ("Beat", "Trend", "Shapes")
+
+
+class Details(QTabWidget):
+    def __init__(self, session: Session, jobs: Jobs) -> None:
+        super().__init__()
+        self._session, self._jobs = session, jobs
+        self.views: dict[str, QWidget] = {}
+        self._slots = [QVBoxLayout() for _ in TITLES]
+        for title, slot in zip(TITLES, self._slots, strict=True):
+            slot.setContentsMargins(0, 0, 0, 0)
+            (page := QWidget()).setLayout(slot)
+            self.addTab(page, title)
+        self.setTabPosition(QTabWidget.TabPosition.West)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setMinimumHeight(210)
+        self.currentChanged.connect(self._build)
+        self.hide()
+
+    def is_showing(self, title: str) -> bool:
+        return not self.isHidden() and self.currentIndex() == TITLES.index(title)
+
+    def toggle(self, title: str) -> None:
+        wanted = not self.is_showing(title)
+        self.setCurrentIndex(TITLES.index(title))
+        self._build(self.currentIndex())
+        self.setVisible(wanted)
+
+    def _build(self, index: int) -> None:
+        if (title := TITLES[index]) in self.views:
+            return
+        from ecgview.ui.panels.beat import BeatPanel
+        from ecgview.ui.panels.shapes import ShapesPanel
+        from ecgview.ui.panels.trend import TrendPanel
+
+        session, jobs = self._session, self._jobs
+        makers = (lambda: BeatPanel(session), lambda: TrendPanel(session, jobs), lambda: ShapesPanel(session, jobs))
+        self.views[title] = makers[index]()
+        self._slots[index].addWidget(self.views[title])

@@ -1,0 +1,1 @@
+"""The open record's session and its background work. No widgets."""

@@ -1,0 +1,124 @@
+"""Runs a detector behind the window, the visible page first, and stores its chunks as they arrive."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+
+from ecgview.detectors import DEFAULT
+from ecgview.detectors.runner import Runner
+from ecgview.errors import EditError
+from ecgview.review.model.sheet import Run
+from ecgview.ui.state.session import Session
+from ecgview.ui.state.tasks import Task
+from ecgview.ui.widgets.qt import QObject, Signal
+from ecgview.waves import Waves
+
+_PENDING = "pending_run"
+"""The setting that holds a run which was asked for but is not yet on screen."""
+
+
+class Detection(QObject):
+    progressed = Signal()
+    finished = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session, self._review = session, session.review
+        self._task: Task | None = None
+        self._run_id = 0
+        self._switching = False
+        self._urgent: list[int] = []
+        self.name = ""
+        self.share_done = 0.0
+
+    @property
+    def running(self) -> bool:
+        return self._task is not None and self._task.active
+
+    def resume(self) -> None:
+        """Finish what was cancelled or cut short, or make the first run."""
+        pending, sheet = self._review.get(_PENDING), self._review.sheet
+        run = Run(**pending) if pending and not self._review.keeper.read_only else sheet.run
+        if run is not sheet.run or sheet.missing_chunks:
+            self.start(run.detector or DEFAULT, run.params, run.leads or None)
+
+    def start(self, detector: str, params: Mapping[str, float], leads: Sequence[str] | None = None) -> None:
+        self._stop()
+        record = self._review.record
+        self.name, self.share_done = detector, 0.0
+        self._task = Task(lambda: [Runner(record, detector, params, leads)], self._begin, self._end)
+        self.progressed.emit()
+
+    def cancel(self) -> None:
+        self._stop()
+        self.progressed.emit()
+
+    def _stop(self) -> None:
+        if self._task:
+            self._task.cancel()
+        if self._switching:
+            self._review.set(_PENDING, None)
+        self._switching = False
+
+    def abandon(self) -> None:
+        """Stop, so that the run resumes when the record is next opened."""
+        self._switching = False
+        self.cancel()
+
+    def _begin(self, runner: Runner) -> None:
+        self._stop()
+        review, run = self._review, Run.of(runner)
+        self._run_id = review.begin_run(run)
+        self._switching = self._run_id != review.run_id
+        review.set(_PENDING, asdict(run) if self._switching else None)
+        sheet = review.sheet_of(self._run_id)
+        self._switch_if_ready()
+        missing, chunks = set(sheet.missing_chunks), sheet.chunks
+
+        def work() -> Iterator[tuple[int, Waves]]:
+            while missing:
+                page = self._session.page
+                here = chunks.index_of(page.start)
+                urgent = missing.intersection(self._urgent)
+                index = min(urgent or missing, key=lambda i: (i < here, abs(i - here)))
+                missing.remove(index)
+                yield index, runner.chunk(*chunks.bounds(index))
+                review.keeper.save()  # the chunks so far; on a network share this would stall the window
+
+        self._task = Task(work, self._store, self._end)
+        self._session.waves_changed.emit()
+        self._session.page_detected.emit()
+        self.progressed.emit()
+
+    def _store(self, result: tuple[int, Waves]) -> None:
+        self._review.add_chunk(self._run_id, *result)
+        sheet = self._review.sheet_of(self._run_id)
+        self.share_done = len(sheet.detected) / len(sheet.chunks)
+        self._switch_if_ready()
+        self._session.waves_changed.emit()
+        page = self._session.page
+        if result[0] in sheet.chunks_near(page.start, page.stop) and not page.zoomed_out:
+            self._session.page_detected.emit()
+        self.progressed.emit()
+
+    def _switch_if_ready(self) -> None:
+        """The old run stays on screen until the new one covers everything that has been reviewed."""
+        if not self._switching:
+            return
+        review = self._review
+        new = review.sheet_of(self._run_id)
+        self._urgent = [chunk for chunk in new.reviewed_chunks if chunk not in new.detected]
+        if not self._urgent:
+            self._switching = False
+            try:
+                self._session.switch_to(self._run_id)
+            except EditError as error:
+                self._session.warned.emit(str(error))
+            review.set(_PENDING, None)
+
+    def _end(self, error: str) -> None:
+        self._review.keeper.save()
+        if error:
+            self.cancel()
+            self._session.warned.emit(f"Detection stopped: {error}")
+        self.progressed.emit()
+        self.finished.emit()

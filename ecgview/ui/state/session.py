@@ -1,0 +1,233 @@
+"""One open record: its review, how it is being looked at, and what is selected."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import QWidget
+
+from ecgview.analysis.display_filters import filtered
+from ecgview.analysis.intervals import Beats
+from ecgview.errors import EcgviewError, EditError
+from ecgview.review.model.edits import Edit
+from ecgview.review.model.measurements import beats_between
+from ecgview.review.model.sheet import Sheet, View
+from ecgview.review.review import Review
+from ecgview.ui.paper.calipers import Calipers
+from ecgview.ui.paper.layout import Page, lay_out, measure_extents, paper_size, rows_of, to_scale
+from ecgview.ui.paper.markers import Handle
+from ecgview.ui.paper.options import STANDARD_SPEED, ViewOptions
+from ecgview.ui.widgets.qt import QObject, Signal
+from ecgview.ui.widgets.theme import Theme
+from ecgview.waves import KINDS, Region, Wave, Waves, held_by
+
+_SAVE_VIEW_AFTER_MS = 400
+_EDGE_S = 0.3
+
+
+class Spot(NamedTuple):
+    lead: str
+    at: int
+
+
+class Ghost(NamedTuple):
+    """A wave that is proposed, or is somebody else's version, drawn faintly with a short label."""
+
+    wave: Wave
+    label: str
+
+
+class Session(QObject):
+    waves_changed = Signal()
+    page_detected = Signal()
+    """Waves have arrived for the page on screen. Repainting it for every chunk of a day would hold up the window."""
+    view_changed = Signal()
+    selection_changed = Signal()
+    """Also sent after each edit, and at each step of a drag."""
+    overlay_changed = Signal()
+    edited = Signal(Edit)
+    said = Signal(str)
+    """A passing remark, for the status bar."""
+    warned = Signal(str)
+    """Something that stays on screen until it is dismissed."""
+
+    def __init__(self, review: Review, theme: Theme, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.review, self.record = review, to_scale(review.record)
+        self.options = ViewOptions.from_saved(review.get("view", {}), self.record.leads, review.sheet.leads)
+        self.theme = theme
+        self.seen = filtered(self.record, self.options.filters)
+        """The record through the display filters."""
+        self.calipers: Calipers | None = None
+        self.ghosts: Sequence[Ghost] = ()
+        self.hint = ""
+        self.extents = measure_extents(self.record)
+        self.selected: Handle | None = None
+        self.cursor: Spot | None = None
+        self.span: Region | None = None
+        self.preview: dict[int, Wave] = {}
+        """Waves as they would be if the gesture in progress ended now."""
+        self.check_drawn: Callable[[Edit], None] = lambda edit: None
+        """Set by the paper, which refuses an edit to a signal that it cannot draw."""
+        self._reference: tuple[Waves, np.ndarray] | None = None
+        self._size = (1060, 700)
+        self.page = self._lay_out()
+        self._save_view = QTimer(self)
+        self._save_view.setSingleShot(True)
+        self._save_view.timeout.connect(self.save_view)
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.review.sheet
+
+    def samples(self, seconds: float) -> int:
+        return max(1, round(seconds * self.record.fs))
+
+    def ms(self, samples: float) -> float:
+        return 1000 * samples / self.record.fs
+
+    def _lay_out(self) -> Page:
+        mm = paper_size(self.record, self.options, self._size[0])
+        return lay_out(self.record, self.options, self.extents, *self._size, mm)
+
+    def resize(self, width: int, height: int) -> None:
+        self._size = (width, height)
+        self.page = self._lay_out()
+        self.view_changed.emit()
+
+    def look(self, **changes: Any) -> None:
+        """Change some of the view's options. The position is kept within the record."""
+        self.options = replace(self.options, **changes)
+        if "filters" in changes:
+            self.seen = filtered(self.record, self.options.filters)
+        self.page = self._lay_out()
+        self.options = replace(self.options, start=self.page.start, top_row=self.page.top_row)
+        self._save_view.start(_SAVE_VIEW_AFTER_MS)
+        self.view_changed.emit()
+
+    def save_view(self) -> None:
+        self._save_view.stop()
+        self.review.set("view", self.options.to_saved())
+
+    def reveal(self, lead: str, at: int) -> None:
+        """Scroll only as far as is needed to show a place."""
+        if self.page.zoomed_out:
+            self.look(speed=STANDARD_SPEED)
+        if lead in self.sheet.leads and lead not in self.options.leads:
+            self.look(leads=tuple(name for name in self.sheet.leads if name in (*self.options.leads, lead)))
+        edge = min(self.samples(_EDGE_S), self.page.span // 20)
+        if not self.page.start + edge <= at < self.page.stop - edge:
+            self.look(start=at - self.page.span // 2)
+        if self.options.columns > 1 and lead and not self.page.panel_showing(lead, at):
+            self.look(rhythm_lead=lead)  # only the rhythm strip shows a lead at every time
+        rows = [index for index, row in enumerate(rows_of(self.options)) if lead in row][::-1]
+        if rows and not self.page.panel_showing(lead, at):
+            self.look(top_row=min(rows[0], max(self.page.top_row, rows[0] - self.page.rows_shown + 1)))
+            if not self.page.panel_showing(lead, at):
+                self.look(top_row=rows[0])
+
+    def visible(self, start: int, stop: int) -> View:
+        """The current waves of a window, with any gesture in progress applied."""
+        return self.sheet.view(start, stop).previewing(self.preview)
+
+    def beats(self, start: int, stop: int) -> dict[str, Beats]:
+        """The beats of each lead and of all in a window, with any gesture in progress applied."""
+        return beats_between(self.sheet, self.record, start, stop, self.preview)
+
+    def show_reference(self, waves: Waves | None) -> None:
+        """Lay a second set, in time order, over the page."""
+        self._reference = None if waves is None else (waves, waves.anchor)
+        self.view_changed.emit()
+
+    def reference(self, start: int, stop: int) -> View | None:
+        if self._reference is None:
+            return None
+        waves, anchors = self._reference
+        reach = self.samples(1)
+        return View.of(waves.take(slice(*np.searchsorted(anchors, [start - reach, stop + reach]))))
+
+    def wave(self, wave_id: int) -> Wave:
+        return self.preview.get(wave_id) or self.sheet.mark(wave_id).wave
+
+    def wave_at(self, spot: Spot) -> Handle | None:
+        ids = self.sheet.view(spot.at, spot.at + 1).on_lead(spot.lead).ids
+        return Handle(int(ids[0]), None) if len(ids) else None
+
+    def spot_of(self, handle: Handle) -> Spot:
+        wave = self.wave(handle.wave_id)
+        at = None if handle.point is None else wave.points[handle.point]
+        return Spot(wave.lead, wave.anchor if at is None else at)
+
+    @property
+    def focus(self) -> Spot:
+        """Where the keyboard acts: the selected marker, else the cursor, else the start of the page."""
+        spot = self.spot_of(self.selected) if self.selected else self.cursor
+        return spot if spot and self.page.panel_showing(*spot) else Spot(self.page.panels[0].lead, self.page.start)
+
+    def select(self, handle: Handle | None = None, cursor: Spot | None = None, span: Region | None = None) -> None:
+        self.selected, self.cursor, self.span, self.preview = handle, cursor, span, {}
+        self.selection_changed.emit()
+
+    def set_calipers(self, calipers: Calipers | None) -> None:
+        self.calipers = calipers
+        self.overlay_changed.emit()
+
+    def show_ghosts(self, ghosts: Sequence[Ghost], hint: str) -> None:
+        self.ghosts, self.hint = sorted(ghosts, key=lambda ghost: ghost.wave.anchor), hint
+        self.overlay_changed.emit()
+
+    def show_preview(self, waves: dict[int, Wave]) -> None:
+        self.preview = waves
+        self.selection_changed.emit()
+
+    def attempt(self, command: Callable[[], object]) -> None:
+        """Run a command, and show why if it is refused."""
+        try:
+            command()
+        except EditError as error:
+            self.said.emit(str(error))
+        except EcgviewError as error:
+            self.warned.emit(str(error))
+
+    def do(self, edit: Edit) -> None:
+        self.check_drawn(edit)
+        if edit:
+            self._step(lambda: self.review.do(edit))
+            self.edited.emit(edit)
+
+    def undo(self) -> None:
+        self._retrace(self.review.undo, "Undid")
+
+    def redo(self) -> None:
+        self._retrace(self.review.redo, "Redid")
+
+    def switch_to(self, run_id: int) -> None:
+        self._step(lambda: self.review.switch_to(run_id))
+
+    def _retrace(self, step: Callable[[], Edit | None], verb: str) -> None:
+        run_id = self.review.run_id
+        if (edit := self._step(step)) is None:
+            return
+        self.said.emit(f"{verb}: {edit.action}")
+        if run_id != self.review.run_id:
+            return
+        changed = edit.after.waves
+        if len(changed) and not held_by(self.page.regions(KINDS), changed).any():
+            self.reveal(changed.row(0).lead, changed.row(0).anchor)
+        elif edit.accepted:
+            self.look(start=edit.accepted[0].start)
+            self.reveal(
+                edit.accepted[0].leads[0] if edit.accepted[0].leads else "", self.page.start + self.page.span // 2
+            )
+
+    def _step(self, step: Callable[[], Edit | None]) -> Edit | None:
+        run_id, spot = self.review.run_id, self.selected and self.spot_of(self.selected)
+        self.preview = {}
+        edit = step()
+        if self.selected and (run_id != self.review.run_id or not self.sheet.exists(self.selected.wave_id)):
+            self.selected, self.cursor = None, spot
+        self.waves_changed.emit()
+        self.selection_changed.emit()
+        return edit

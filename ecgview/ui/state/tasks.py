@@ -1,0 +1,85 @@
+"""Work that runs off the UI thread."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar
+
+from PyQt6.QtCore import QThread, pyqtSlot
+
+from ecgview.errors import EcgviewError, describe
+from ecgview.ui.widgets.faults import write_log
+from ecgview.ui.widgets.qt import Signal
+
+
+class Task(QThread):
+    """Iterates in a thread and hands each item to the UI thread. After `cancel`, nothing more is handed over."""
+
+    _produced = Signal(object)
+    _alive: ClassVar[set["Task"]] = set()
+
+    def __init__(
+        self,
+        work: Callable[[], Iterable[Any]],
+        on_item: Callable[[Any], object],
+        on_end: Callable[[str], object] = lambda error: None,
+    ) -> None:
+        """`on_end` gets the error's message, or an empty one."""
+        super().__init__()
+        self._work = work
+        self._callbacks: tuple[Callable[[Any], object], Callable[[str], object]] | None = (on_item, on_end)
+        self.error = ""
+        self._produced.connect(self._deliver)
+        self.finished.connect(self._end)
+        # A cancelled task may outlive its owner, and Qt aborts if a running thread is destroyed.
+        self._alive.add(self)
+        self.start(QThread.Priority.LowPriority)
+
+    @property
+    def active(self) -> bool:
+        return self._callbacks is not None
+
+    def cancel(self) -> None:
+        self._callbacks = None
+
+    def finish(self) -> None:
+        """Cancel, and wait until the work has let go of whatever it holds."""
+        self.cancel()
+        if self in self._alive:
+            self.wait()
+
+    def run(self) -> None:
+        try:
+            for item in self._work():
+                if not self.active:
+                    break
+                self._produced.emit(item)
+        except Exception as error:
+            self.error = describe(error)
+            if not isinstance(error, EcgviewError | OSError):
+                write_log(error)
+        finally:
+            del self._work
+
+    @pyqtSlot(object)
+    def _deliver(self, item: object) -> None:
+        if self._callbacks:
+            self._callbacks[0](item)
+
+    @pyqtSlot()
+    def _end(self) -> None:
+        self.wait()
+        callbacks, self._callbacks = self._callbacks, None
+        self._alive.discard(self)
+        self.deleteLater()
+        if callbacks:
+            callbacks[1](self.error)
+
+    @classmethod
+    def any_alive(cls) -> bool:
+        return bool(cls._alive)
+
+    @classmethod
+    def stop_all(cls) -> None:
+        for task in cls._alive:
+            task.cancel()
+        for task in cls._alive:
+            task.wait()

@@ -1,0 +1,58 @@
+"""Messages that stay above the paper until they are dismissed, without blocking the work."""
+
+from collections.abc import Callable, Mapping
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+
+from ecgview.ui.widgets.basic import button, plain_label
+
+_MOST_MESSAGES = 4
+_STYLE = "QFrame { background: #fff3cd; } QLabel { color: #3d2f00; }"
+
+
+class Banner(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown: dict[str, QFrame] = {}
+        self._lasting: set[str] = set()
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(1)
+
+    @property
+    def messages(self) -> list[str]:
+        return list(self._shown)
+
+    def say(self, text: str, choices: Mapping[str, Callable[[], object]] | None = None, lasting: bool = False) -> None:
+        """A `lasting` message describes a state, and only `withdraw` removes it."""
+        if text in self._shown:
+            return
+        for old in [message for message in self._shown if message not in self._lasting][: 1 - _MOST_MESSAGES]:
+            self.withdraw(old)
+        frame = self._shown[text] = QFrame()
+        frame.setStyleSheet(_STYLE)
+        row = QHBoxLayout(frame)
+        row.setContentsMargins(8, 3, 4, 3)
+        label = plain_label(text, wrap=True)
+        label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        row.addWidget(label, 1)
+        for name, command in (choices or {}).items():
+            row.addWidget(button(name, command))
+        if lasting:
+            self._lasting.add(text)
+        else:
+            row.addWidget(button("Dismiss", lambda: self.withdraw(text)))
+        self._layout.addWidget(frame)
+
+    def withdraw(self, text: str) -> None:
+        self._lasting.discard(text)
+        if frame := self._shown.pop(text, None):
+            frame.hide()
+            frame.deleteLater()
+
+    def clear(self, lasting_too: bool = False) -> None:
+        for text in self.messages:
+            if lasting_too or text not in self._lasting:
+                self.withdraw(text)

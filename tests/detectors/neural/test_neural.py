@@ -1,0 +1,104 @@
+"""The shipped net, on patients that it was not trained on."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.signal import resample_poly
+
+from ecgview import delineate, open_record
+from ecgview.analysis.scoring import Score, compare
+from ecgview.detectors.neural.method import WEIGHTS
+from ecgview.formats import demo_path
+from ecgview.formats.references import load_reference
+from ecgview.labels import Labels
+from ecgview.record import Record
+from ecgview.waves import QRS, P, T
+from tools.training.split import patient
+
+SPLIT = json.loads((Path(__file__).parents[3] / "tools/training/split.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def demo():
+    return open_record(demo_path())
+
+
+def detect(samples, like, fs=None):
+    return delineate(Record.from_samples(samples, fs or like.fs, like.leads[: len(samples)]))
+
+
+def test_no_patient_is_on_both_sides_and_the_weights_are_small():
+    training, validation = ({patient(db, n) for db, names in SPLIT[side].items() for n in names} for side in SPLIT)
+    assert validation and not training & validation
+    assert WEIGHTS.stat().st_size < 2_000_000
+
+
+def test_needs_few_corrections_on_held_out_patients(data):
+    records = [open_record(data / "ludb" / name) for name in SPLIT["validation"]["ludb"]]
+    scores = (compare(load_reference("leads", r), Labels("", delineate(r)), r).score for r in records)
+    assert Score.total(scores).corrections_per_100 < 13
+
+
+def test_marks_no_p_waves_in_fibrillation(data):
+    for name in ("83", "110"):
+        waves = delineate(open_record(data / "ludb" / name))
+        assert (waves.kind == P).sum() < 0.05 * (waves.kind == QRS).sum()
+
+
+def test_every_wave_has_three_points_and_a_confidence_and_there_are_fused_rows(demo):
+    waves = delineate(demo)
+    assert (waves.points >= 0).all() and ((waves.confidence > 0) & (waves.confidence <= 1)).all()
+    assert [len(waves.select("all", kind)) for kind in (P, QRS, T)] == [10, 10, 10]
+
+
+def test_order_and_gain_of_the_leads_do_not_matter(demo):
+    gains = np.logspace(-3, 3, 12)[:, None]
+    shuffled = Record.from_samples((demo.read() * gains)[::-1], demo.fs, demo.leads[::-1])
+    ours, theirs = (sorted(delineate(record)) for record in (shuffled, demo))
+    assert [wave[:2] for wave in ours] == [wave[:2] for wave in theirs]
+    assert np.abs(np.subtract([w.points for w in ours], [w.points for w in theirs])).max() <= 1  # rounding
+
+
+def test_dead_and_noisy_leads_do_not_harm_the_others(demo):
+    samples, clean = demo.read(), delineate(demo)
+    samples[[0, 4]], samples[6:9] = 0, np.random.default_rng(0).normal(0, 5, (3, demo.n_samples))
+    spoiled = detect(samples, demo)
+    for lead in ("II", "V5", "all"):
+        ours, theirs = (waves.points[waves.on_lead(lead)] for waves in (spoiled, clean))
+        assert ours.shape == theirs.shape and np.median(np.abs(ours - theirs)) <= 4
+
+
+def test_a_beat_that_only_one_lead_shows_reaches_the_fused_rows(demo):
+    samples = demo.read()[:2]
+    samples[0, 4000:7000] = np.linspace(samples[0, 4000], samples[0, 7000], 3000)
+    assert len(detect(samples, demo).select("all", QRS)) == 10
+
+
+def test_finds_a_p_wave_that_no_qrs_follows(demo):
+    samples = demo.read()
+    samples[:, 4440:5100] = np.linspace(samples[:, 4440], samples[:, 5100], 660, axis=1)
+    assert detect(samples, demo).select("II", P).between(4200, 5100).kind.tolist() == [P]
+
+
+@pytest.mark.parametrize("rate", [30, 220])
+def test_finds_every_beat_at_extreme_rates(demo, rate):
+    beat = demo.read(4440, 4900)
+    beat -= np.linspace(beat[:, 0], beat[:, -1], beat.shape[1], axis=1)
+    beat = resample_poly(beat, 11, 20, axis=1) if rate > 100 else beat
+    cycle = np.pad(beat, ((0, 0), (60_000 // rate - beat.shape[1], 0)))
+    noisy = np.tile(cycle, 12) + np.random.default_rng(0).normal(0, 0.005, (12, 12 * cycle.shape[1]))
+    assert len(detect(noisy, demo).select("all", QRS)) == 12
+
+
+@pytest.mark.parametrize("colour", [lambda x: x, lambda x: np.cumsum(x, axis=1), lambda x: np.round(x / 4)])
+def test_plain_noise_yields_no_confident_waves(demo, colour):
+    assert not (detect(colour(np.random.default_rng(3).normal(size=(2, 60_000))), demo).confidence > 0.5).any()
+
+
+def test_a_pressure_channel_yields_no_confident_waves(data, demo):
+    import wfdb
+
+    pressure = wfdb.rdrecord(str(data / "formats/wfdb/multifreq-212/03700181"), channel_names=["ABP"]).p_signal.T
+    assert not (detect(pressure, demo, fs=125).confidence > 0.5).any()

@@ -1,0 +1,123 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ecgview.errors import EditError
+from ecgview.review.editing import operations as ops
+from ecgview.review.editing.proposal import propose
+from ecgview.review.model.counts import Verdict, count
+from ecgview.review.model.coverage import coverage
+from ecgview.review.model.sheet import State
+from ecgview.review.review import Review
+from ecgview.review.storage.keeper import Keeper
+from ecgview.waves import KINDS, OFFSET, ONSET, Region, Wave, Waves
+from tests.reviews import add_run, rows, true_waves, wave_id
+from tests.signals import ecg, record_of
+
+LONG = record_of([ecg(100, 130), ecg(100, 130)], 100)
+AROUND_THE_SEAM = st.integers(11_700, 12_300)
+
+
+def table(review):
+    return count(review.sheet, review.tolerance_ms).table.tolist()
+
+
+def some_edit(draw, sheet):
+    near = st.sampled_from(sheet.view(11_600, 12_400).ids.tolist())
+    start = draw(AROUND_THE_SEAM)
+    span = Region(start, start + draw(st.integers(1, 300)), draw(st.sampled_from([(), ("I",)])))
+    kind = draw(st.sampled_from(KINDS))
+    gestures = [
+        lambda: ops.move(sheet, draw(near), draw(st.sampled_from([0, 1, 2, None])), start),
+        lambda: ops.add(sheet, [Wave("I", kind, start - 9, start, start + 9)]),
+        lambda: ops.delete(sheet, [draw(near)]),
+        lambda: ops.retype(sheet, draw(near), kind),
+        lambda: ops.judge(sheet, [draw(near)], draw(st.sampled_from(["right", "wrong"]))),
+        lambda: ops.accept(sheet, [span]),
+        lambda: ops.toggle_unreadable(sheet, span),
+    ]
+    return draw(st.sampled_from(gestures))()
+
+
+@given(st.data())
+def test_any_edits_keep_order_add_up_replay_and_undo_to_the_detectors_output(data):
+    keeper = Keeper(LONG, on_disk=False)
+    with Review(LONG, keeper) as review:
+        add_run(review, true_waves(LONG))
+        sheet, detected = review.sheet, rows(review.sheet)
+        for _ in range(data.draw(st.integers(1, 15))):
+            try:
+                data.draw(
+                    st.sampled_from([review.undo, review.redo, *[lambda: review.do(some_edit(data.draw, sheet))] * 5])
+                )()
+            except EditError:
+                continue
+            view, counts = sheet.whole(), count(sheet, review.tolerance_ms)
+            reviewed = view.waves.kind[~np.isin(view.state, [State.UNREVIEWED, State.UNREADABLE])]
+            assert [counts.tot(kind) for kind in range(3)] == np.bincount(reviewed, minlength=3).tolist()
+            for lead in LONG.leads:
+                assert (np.diff(view.on_lead(lead).waves.points.ravel()) >= 0).all()
+        replayed = Review(LONG, keeper)
+        assert (rows(replayed.sheet), table(replayed)) == (rows(sheet), table(review))
+        while review.undo():
+            pass
+        assert rows(sheet) == detected
+        assert not sheet.whole().state.any() and not np.any(table(review))
+
+
+@pytest.mark.parametrize(("shift", "verdict"), [(20, Verdict.CORRECT), (21, Verdict.MISPLACED)])
+def test_a_move_is_correct_up_to_the_tolerance(review, shift, verdict):
+    t = wave_id(review.sheet, "II", "T", 2)
+    review.do(ops.move(review.sheet, t, OFFSET, review.sheet.mark(t).wave.offset + shift))
+    assert table(review) == [[0] * 4, [0] * 4, np.eye(4)[verdict].tolist()]
+
+
+def test_a_change_of_type_is_one_false_and_one_undetected_wave(review):
+    review.do(ops.retype(review.sheet, wave_id(review.sheet, "II", "P", 0), "T"))
+    assert table(review) == [[0, 0, 0, 1], [0, 0, 0, 0], [0, 0, 1, 0]]
+
+
+def test_a_wave_added_and_deleted_counts_as_nothing(review):
+    review.do(edit := ops.add(review.sheet, [Wave("II", "P", 480, 500, 520)]))
+    review.do(ops.delete(review.sheet, [edit.changes[0].after.id]))
+    assert not np.any(table(review))
+
+
+def test_hidden_leads_and_types_and_unreadable_spans_do_not_count(review):
+    review.do(ops.accept(review.sheet, [Region(0, 5000, ("II",), ("QRS", "T"))]))
+    review.do(ops.toggle_unreadable(review.sheet, Region(0, 1000)))
+    assert [row[0] for row in table(review)] == [0, 8, 8]
+    assert coverage(review.sheet) == (8, 4, False)
+    review.do(ops.toggle_unreadable(review.sheet, Region(500, 500)))
+    assert [row[0] for row in table(review)] == [0, 10, 10]
+
+
+def test_a_marker_stops_at_its_peak_and_at_the_next_wave(review):
+    p = wave_id(review.sheet, "II", "P", 0)
+    assert ops.moved(review.sheet, p, ONSET, 4000).points == (175, 175, 200)
+    assert ops.moved(review.sheet, p, OFFSET, 4000).points == (150, 175, 229)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_one_click_proposes_the_missed_wave_of_a_single_lead(review, kind):
+    missed = review.sheet.mark(wave_id(review.sheet, "II", kind, 4)).wave
+    review.do(ops.delete(review.sheet, [wave_id(review.sheet, lead, kind, 4) for lead in ("II", "V5")]))
+    proposed = propose(review.record, review.sheet, "II", missed.peak + 8)
+    assert proposed.wave == kind
+    assert np.abs(np.subtract(proposed.points, missed.points)).max() <= 4
+
+
+def test_another_detector_keeps_every_correction_and_is_counted_against_them(review):
+    sheet = review.sheet
+    review.do(ops.move(sheet, wave_id(sheet, "II", "T", 7), OFFSET, 3990))
+    review.do(ops.delete(sheet, [wave_id(sheet, "II", "P", 8)]))
+    review.do(ops.accept(sheet, [Region(0, 1000, ("II",))]))
+    corrected, counted = rows(sheet), table(review)
+    other = [wave for wave in true_waves(review.record) if wave[:3] != ("II", "QRS", 730)]
+    run = add_run(review, Waves.from_rows([*other, Wave("II", "P", 480, 500, 520)]), "other")
+    review.switch_to(run)
+    assert (review.sheet.run.detector, rows(review.sheet)) == ("other", corrected)
+    assert table(review) == [[2, 0, 0, 2], [1, 0, 1, 0], [2, 1, 0, 0]]
+    review.undo()
+    assert (review.sheet.run.detector, table(review)) == ("known", counted)

@@ -1,0 +1,128 @@
+"""RR and global intervals have one path, which knows beats, gaps and verdicts."""
+
+import numpy as np
+import pytest
+
+from ecgview import delineate, open_record
+from ecgview.analysis.intervals import GLOBAL, Beats, beats_of
+from ecgview.review.editing import operations as ops
+from ecgview.review.model.measurements import beats_between, global_beats
+from ecgview.review.review import Review
+from ecgview.review.storage.keeper import Keeper
+from ecgview.waves import Region, Wave, Waves
+from tests.reviews import add_run, true_waves, wave_id
+from tests.signals import ecg, record_of
+
+RR, PR, QRS_MS, QT = 0, 3, 4, 5
+
+
+def in_memory(record, waves):
+    review = Review(record, Keeper(record, on_disk=False))
+    add_run(review, Waves.from_rows(waves))
+    return review
+
+
+def measured(review, column=RR, lead=GLOBAL):
+    """By the second in which the beat falls. None where the value is empty."""
+    record = review.record
+    beats = beats_between(review.sheet, record, 0, record.n_samples)[lead]
+    if lead == GLOBAL:
+        np.testing.assert_equal(vars(Beats.join(global_beats(review.sheet, record))), vars(beats))
+    values = beats.measures(record.fs)[:, column]
+    return {int(at / record.fs): None if np.isnan(v) else round(v) for at, v in zip(beats.at, values, strict=True)}
+
+
+def without(record, start_s, stop_s, leads=None):
+    lost = Region(round(start_s * record.fs), round(stop_s * record.fs), leads or ())
+    waves = true_waves(record)
+    return waves.take(~lost.holds(waves))
+
+
+def test_paced_beats_whose_peaks_lie_far_apart_are_counted_once(data):
+    whole = open_record(data / "mitdb" / "107")
+    record = record_of(whole.read(0, 43_200), 360)
+    for detector in ("neural", "pan-tompkins"):
+        found = beats_of(delineate(record, detector), 360)
+        assert abs(len(found[GLOBAL]) - 142) <= (detector != "neural") * 2
+        assert np.nanmax(found[GLOBAL].measures(360)[:, 1]) < (100 if detector == "neural" else 334)
+
+
+def test_complexes_that_overlap_are_one_beat_but_no_chain_of_them_is():
+    """A tachycardia at 200 a minute, in which each lead's complexes bridge the other's."""
+    waves = [
+        Wave(lead, "QRS", at - 45, at, at + 45)
+        for n in range(2000)
+        for lead, at in (("I", 100 + 150 * n), ("II", 165 + 150 * n))
+    ]
+    assert set(beats_of(Waves.from_rows(waves), 500)[GLOBAL].measures(500)[1:, RR]) == {300}
+
+
+@pytest.mark.parametrize("silent_from_s", [111, 5])
+def test_a_pause_is_measured_however_many_seams_it_crosses(silent_from_s):
+    record = record_of([ecg(100, 250)] * 2, 100)
+    for stop_s in (120, 245):
+        with in_memory(record, without(record, silent_from_s, stop_s)) as review:
+            expected = 1000 * (stop_s - silent_from_s + 1)
+            assert measured(review)[stop_s] == measured(review, lead="II")[stop_s] == expected
+            for lost_s in (silent_from_s + 0.2, stop_s - 2, stop_s + 0.1):
+                review.do(ops.toggle_unreadable(review.sheet, Region(round(100 * lost_s), round(100 * lost_s) + 9)))
+                assert measured(review)[stop_s] is None
+                review.undo()
+
+
+def test_no_interval_spans_a_gap_in_its_lead():
+    first, second = ecg(), ecg()
+    first[1500:3000] = second[2000:2500] = np.nan
+    record = record_of([first, second])
+    waves = [w for w in without(record, 4, 5) if w.lead == "II" or not 1500 < w.peak < 3000]
+    with in_memory(record, waves) as review:
+        assert [measured(review, lead=lead)[6] for lead in ("I", "II", GLOBAL)] == [None, 1000, 1000]
+        assert [measured(review, lead=lead)[5] for lead in ("II", GLOBAL)] == [None, None]
+
+
+def test_leads_that_are_unreadable_one_by_one_add_up(review):
+    review.do(ops.toggle_unreadable(review.sheet, Region(1500, 3000, ("II",))))
+    assert (measured(review)[6], measured(review, lead="II")[6]) == (1000, None)
+    review.do(ops.toggle_unreadable(review.sheet, Region(1400, 3010, ("V5",))))
+    assert measured(review) == {0: None, 1: 1000, 2: 1000, 6: None, 7: 1000, 8: 1000, 9: 1000}
+    assert measured(review, QT)[2] == 400
+
+
+def test_one_readable_lead_of_twelve_still_gives_its_beats():
+    record = record_of([ecg()] * 12, leads=list("abcdefghijkl"))
+    with in_memory(record, true_waves(record)) as review:
+        review.do(ops.toggle_unreadable(review.sheet, Region(2000, 2500, record.leads[1:])))
+        assert measured(review)[4] == measured(review)[5] == 1000
+
+
+def test_a_complex_in_one_lead_of_twelve_is_a_beat_only_if_the_reviewer_put_it_there():
+    record = record_of([ecg()] * 12, leads=list("abcdefghijkl"))
+    with in_memory(record, without(record, 4, 5, record.leads[1:])) as review:
+        assert measured(review)[5] == 2000
+        review.do(ops.move(review.sheet, wave_id(review.sheet, "a", "QRS", 4), 0, 2228))
+        assert measured(review)[5] == 1000
+
+
+def test_a_wave_marked_wrong_is_measured_nowhere(record):
+    late = (w._replace(offset=w.offset + 100) if (w.lead, w.peak) == ("II", 1880) else w for w in true_waves(record))
+    with in_memory(record, late) as review:
+        assert measured(review, QT, "II")[3] == 600
+        review.do(ops.judge(review.sheet, [wave_id(review.sheet, "II", "T", 3)], "wrong"))
+        assert (measured(review, QT, "II")[3], measured(review, QT)[3]) == (None, 400)
+
+
+def test_a_complex_marked_wrong_starts_and_ends_no_interval(review):
+    review.do(ops.move(review.sheet, complex_ := wave_id(review.sheet, "II", "QRS", 3), None, 1770))
+    review.do(ops.judge(review.sheet, [complex_], "wrong"))
+    assert [measured(review, lead="II")[s] for s in (3, 4, 5)] == [None, None, 1000]
+    assert [measured(review, column, "II")[3] for column in (PR, QRS_MS, QT)] == [None] * 3
+    assert [measured(review)[s] for s in (3, 4)] == [1000, 1000]
+    review.do(ops.judge(review.sheet, [wave_id(review.sheet, "V5", "QRS", 3)], "wrong"))
+    assert [measured(review)[s] for s in (3, 4, 5)] == [None, None, 1000]
+
+
+@pytest.mark.parametrize(("leads", "qt"), [(1, 600), (2, 560), (3, 400), (4, 400), (5, 400), (12, 400)])
+def test_from_three_leads_on_a_stray_marker_has_no_weight(leads, qt):
+    waves = true_waves(record_of([ecg()] * leads, leads=list("abcdefghijkl")))
+    stray = (w._replace(offset=w.offset + 100) if w[:2] == ("a", "T") else w for w in waves)
+    assert beats_of(Waves.from_rows(stray), 500)[GLOBAL].measures(500)[3, QT] == pytest.approx(qt)

@@ -1,0 +1,94 @@
+"""Files as each format version wrote them. They must open whole for ever: add to them, and never replace one."""
+
+import csv
+import hashlib
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+
+from ecgview import open_record
+from ecgview.export.writers import WRITERS, Snapshot
+from ecgview.review.editing import operations
+from ecgview.review.model.counts import count
+from ecgview.review.review import Review
+from ecgview.review.storage.store import FORMAT_VERSION
+from ecgview.waves import Region
+from tests.reviews import rows, true_waves
+
+RELEASED = Path(__file__).with_name("released")
+
+
+def sawtooth(folder):
+    """The recording that the files belong to: 130 s of two leads at 100 Hz."""
+    (np.arange(26_000) % 200).astype("<i2").tofile(folder / "saw.dat")
+    (folder / "saw.hea").write_text("saw 2 100\nsaw.dat 16 200 16 0 0 0 0 II\nsaw.dat 16 200 16 0 0 0 0 V5\n")
+    return open_record(folder / "saw.hea")
+
+
+def test_the_current_version_has_a_file():
+    assert list(RELEASED.glob(f"*.v{FORMAT_VERSION}.ecgreview"))
+
+
+def test_version_1_opens_whole(tmp_path):
+    shutil.copy(next(RELEASED.glob("*.v1.ecgreview")), tmp_path)
+    with Review.open(sawtooth(tmp_path), name="v1") as review:
+        sheet = review.sheet
+        assert (sheet.run.detector, len(rows(sheet)), review.tolerance_ms) == ("other", 780, (10, 20, 30))
+        assert count(sheet, review.tolerance_ms).table.tolist() == [[4, 0, 1, 1], [4, 0, 0, 1], [4, 1, 1, 0]]
+        assert [mark.note for mark in sheet.marks_in(0) if mark.note] == ["Größe?"]
+        assert (len(review.log), review.log[0].reviewer, review.redo().action) == (11, "tester", "delete")
+        while review.undo():
+            pass
+        assert (review.sheet.run.detector, len(rows(review.sheet))) == ("known", 780)
+
+
+def exported(review, name, folder):
+    WRITERS[name](path := folder / f"{name}.csv", Snapshot.of(review))
+    with path.open(newline="", encoding="utf-8") as stream:
+        return list(csv.reader(stream))
+
+
+def digest(table):
+    return hashlib.sha256(json.dumps(table).encode()).hexdigest()[:12]
+
+
+def test_every_step_of_a_version_1_history_has_the_waves_and_verdicts_that_its_release_exported(tmp_path):
+    """Forty random gestures around a seam, over three detectors. The JSON has what that release gave at each undo."""
+    shutil.copy(next(RELEASED.glob("*.v1-history.ecgreview")), tmp_path)
+    expected, steps = json.loads((RELEASED / "v1-history.json").read_text()), []
+    with Review.open(sawtooth(tmp_path), name="v1-history") as review:
+        assert digest(exported(review, "audit", tmp_path)) == expected["audit"]
+        while review.redo():
+            pass
+        for _ in expected["steps"]:
+            counts, waves = count(review.sheet, review.tolerance_ms), exported(review, "csv", tmp_path)
+            steps.append([review.sheet.run.detector, counts.table.tolist(), digest(sorted(waves))])
+            review.undo()
+        assert steps == expected["steps"] and not review.done
+
+
+def test_a_version_1_file_keeps_its_version_until_it_is_edited_and_then_holds_both_kinds_of_step(tmp_path):
+    path, record = Path(shutil.copy(next(RELEASED.glob("*.v1.ecgreview")), tmp_path)), sawtooth(tmp_path)
+    Review.open(record, name="v1").close()
+    assert path.read_bytes()[63] == 1  # the last byte of SQLite's user_version
+    with Review.open(record, name="v1") as review:
+        review.do(operations.delete(review.sheet, [review.sheet.whole().ids[100]]))
+        expected = rows(review.sheet)
+    assert path.read_bytes()[63] == FORMAT_VERSION
+    with Review.read(record, "v1") as review:
+        assert (rows(review.sheet), len(expected), len(review.log)) == (expected, 779, 12)
+
+
+def test_version_2_opens_whole(tmp_path):
+    shutil.copy(next(RELEASED.glob("*.v2.ecgreview")), tmp_path)
+    with Review.open(sawtooth(tmp_path), name="v2") as review:
+        sheet = review.sheet
+        assert (sheet.run.detector, len(rows(sheet)), sheet.unreadable) == ("other", 780, [Region(0, 45)])
+        assert count(sheet, review.tolerance_ms).table.tolist() == [[3, 0, 1, 1], [4, 0, 0, 0], [4, 1, 0, 0]]
+        assert [mark.note for mark in sheet.marks_in(0) if mark.note] == ["Größe?"]
+        assert (review.log[0].reviewer, review.redo().action) == ("tester", "delete")
+        while review.undo():
+            pass
+        assert (review.sheet.run.detector, rows(review.sheet)) == ("known", list(true_waves(review.record)))

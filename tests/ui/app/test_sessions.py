@@ -1,0 +1,79 @@
+"""Worklists, notes, the audit trail and several reviewers."""
+
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QComboBox, QLineEdit
+
+from ecgview.review.editing import operations as ops
+from ecgview.waves import OFFSET, PEAK, Region
+from tests.cli.test_cli import read_csv, run
+from tests.reviews import open_known, rows, wave_id
+from tests.signals import ecg, write_wfdb
+
+
+def test_a_worklist_is_reviewed_with_one_key_while_the_next_record_is_detected(user, tmp_path):
+    for number in (1, 2, 10):
+        write_wfdb(tmp_path, ecg() * (1 + number / 10), name=f"r{number}")
+    (tmp_path / "r3.hea").write_text("broken")
+    user.will_pick_folder(tmp_path)
+    user.press("Ctrl+Shift+O")
+    user.wait()
+    worklist = user.window.worklist
+    assert [worklist.status_of(path) for path in worklist.paths] == ["detected", "detected", "unreadable", "new"]
+    user.press("Space", "Space")
+    assert user.session.record.name == "r2" and not user.workspace.detection.running
+    user.press("Space", "Space")
+    user.wait()
+    assert user.session.record.name == "r10" and "2 of 4 done" in worklist.totals.text()
+    assert "QRS: 100.00% of 20" in worklist.totals.text()
+    user.will_pick(tmp_path / "counts.csv")
+    user.choose("export_folder_counts")
+    user.wait()
+    assert [row["QRS_tot"] for row in read_csv(tmp_path / "counts.csv")] == ["10", "10", "0", "20", ""]
+    user.click(worklist.list.visualItemRect(worklist.list.topLevelItem(0)).center(), worklist.list.viewport())
+    assert user.session.record.name == "r1"
+
+
+def test_a_note_reviews_nothing_and_the_audit_trail_keeps_every_step(reviewer, tmp_path):
+    reviewer.click(reviewer.marker("II", "T", 0, PEAK))
+    reviewer.will_answer(lambda dialog: QTest.keyClicks(dialog.findChild(QLineEdit), "=U wave?"))
+    reviewer.press("F2")
+    assert reviewer.counts == [[0] * 4] * 3 and "=U wave?" in reviewer.window.status.readout.text()
+    reviewer.drag(reviewer.marker("II", "T", 0, OFFSET), (6, 0))
+    reviewer.wait()
+    reviewer.press("A", "Ctrl+Z")
+    assert run("export", reviewer.session.record.path, "--format", "audit", "-o", tmp_path / "audit.csv") == 0
+    note, move, *spread, undo = read_csv(tmp_path / "audit.csv")
+    assert (note["note"], move["from_offset"], move["to_offset"], move["edit"]) == ("'=U wave?", "430", "460", "direct")
+    assert [row["edit"] for row in spread] == ["propagated"] * 9 and undo["operation"] == "undo"
+    assert move["reviewer"] == reviewer.session.review.reviewer and move["time"] < undo["time"]
+
+
+def test_an_independent_review_shows_nobody_elses_edits(reviewer):
+    reviewer.press("Space")
+    reviewer.will_answer(lambda dialog: dialog.findChild(QComboBox).setEditText("B/2"))
+    reviewer.choose("independent")
+    reviewer.wait()
+    assert reviewer.counts == [[0] * 4] * 3 and "review by B/2" in reviewer.window.windowTitle()
+
+
+def test_a_third_reviewer_settles_two_reviews(user, record):
+    for name, t_offset, deleted in (("A", 460, [1, 2]), ("B", 420, [2])):
+        with open_known(record, name=name) as review:
+            sheet = review.sheet
+            review.do(ops.move(sheet, wave_id(sheet, "II", "T", 0), OFFSET, t_offset))
+            review.do(ops.move(sheet, wave_id(sheet, "V5", "T", 8), OFFSET, 4480))
+            review.do(ops.delete(sheet, [wave_id(sheet, "II", "P", beat) for beat in deleted]))
+            review.do(ops.accept(sheet, [Region(0, 5000)]))
+    open_known(record).close()
+    user.open(record.path)
+    user.workspace.show_panel("Compare")
+    for box, text in ((user.workspace.compare.reference, "Review by A"), (user.workspace.compare.test, "Review by B")):
+        box.activated.emit(box.findText(text))
+    user.wait()
+    assert user.workspace.compare.rates.texts(2) == ["97.30", "100.00", "100.00"]
+    user.push("Take agreed")
+    user.wait()
+    user.press("D", "]", "[")
+    waves = rows(user.session.sheet)
+    assert (user.wave("II", "T", 0).offset, user.wave("V5", "T", 8).offset, len(waves)) == (420, 4480, 58)
+    assert user.counts == [[18, 0, 0, 2], [20, 0, 0, 0], [19, 1, 0, 0]]
