@@ -8,9 +8,9 @@ from pathlib import Path
 from ecgview.errors import RecordError
 from ecgview.formats import RECORDING_SUFFIXES, format_of, ishne, waves_csv
 from ecgview.formats.copies import is_exported_aecg
+from ecgview.formats.decoding import decode
 from ecgview.formats.source import read_bytes
 from ecgview.formats.text import delimited
-from ecgview.formats.text.decoding import decode
 from ecgview.formats.wfdb import labels as wfdb_labels
 from ecgview.formats.wfdb.header import read_header
 from ecgview.leads import STANDARD, standard_name

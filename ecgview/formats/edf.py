@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.errors import RecordError
+from ecgview.formats.decoding import decode
 from ecgview.formats.source import Channel, Overrides, Source, cut_off, patient_line, read_bytes
-from ecgview.formats.text.decoding import decode
 from ecgview.formats.wfdb.signal import unpack_24
 
 _BLOCK = 256

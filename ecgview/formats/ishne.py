@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.errors import RecordError
+from ecgview.formats.decoding import terminated
 from ecgview.formats.source import Channel, Overrides, Source, cut_off, iso_date, patient_line, read_bytes
-from ecgview.formats.text.decoding import terminated
 from ecgview.labels import Labels
 from ecgview.leads import FUSED, TWELVE
 from ecgview.waves import ABSENT, QRS, Waves

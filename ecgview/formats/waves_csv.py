@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.errors import RecordError
+from ecgview.formats.decoding import cells_of, lines_of
 from ecgview.formats.names import spellings
-from ecgview.formats.text.decoding import cells_of, lines_of
 from ecgview.labels import Labels, spanned_by
 from ecgview.leads import FUSED, standard_name
 from ecgview.record import Record

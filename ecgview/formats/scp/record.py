@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.errors import RecordError
+from ecgview.formats.decoding import terminated
 from ecgview.formats.scp.coding import Table, decode, read_tables, undo_differences
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, iso_date, patient_line, read_whole
-from ecgview.formats.text.decoding import terminated
 from ecgview.leads import CODES
 
 _MOST_MEGABYTES = 64

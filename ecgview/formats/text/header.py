@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ecgview.formats.decoding import cells_of
 from ecgview.formats.source import millivolts_per
-from ecgview.formats.text.decoding import cells_of
 from ecgview.formats.text.layout import ONE_COLUMN, Layout
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
+from ecgview.formats.decoding import cells_of, commonest
 from ecgview.formats.text.cells import clock_seconds, is_missing, is_number
-from ecgview.formats.text.decoding import cells_of, commonest
 
 ONE_COLUMN = "\x1f"
 """Stands for the separator of a file that has none."""

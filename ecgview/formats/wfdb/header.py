@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ecgview.errors import RecordError
-from ecgview.formats.text.decoding import lines_of
+from ecgview.formats.decoding import lines_of
 
 _DEFAULT_FS = 250.0
 _DEFAULT_GAIN = 200.0

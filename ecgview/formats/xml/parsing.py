@@ -6,8 +6,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 from ecgview.errors import RecordError
+from ecgview.formats.decoding import decode
 from ecgview.formats.source import read_whole
-from ecgview.formats.text.decoding import decode
 
 MOST_MEGABYTES = 256
 _DECLARATION = re.compile(r"\s*<\?xml.*?\?>", re.DOTALL)

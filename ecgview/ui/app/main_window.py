@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.validation import Summary
-from ecgview.formats import records_in
+from ecgview.formats import demo_path, open_record, records_in
 from ecgview.record import Record
 from ecgview.review.storage.copies import cautions
 from ecgview.review.storage.remembered import OVERRIDES
@@ -20,12 +20,14 @@ from ecgview.ui.app.saving import say_before_quitting
 from ecgview.ui.app.status import Status
 from ecgview.ui.app.workspace import Workspace
 from ecgview.ui.commands.actions import TOOLBAR
+from ecgview.ui.dialogs.keys import KeysDialog
 from ecgview.ui.dialogs.opening import open_asking, open_review
 from ecgview.ui.panels.worklist import Worklist
+from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.settings import Settings
 from ecgview.ui.widgets.banner import Banner
-from ecgview.ui.widgets.basic import plain_label
-from ecgview.ui.widgets.jobs import Jobs
+from ecgview.ui.widgets.basic import accepted, plain_label
+from ecgview.ui.widgets.screens import show_on_screen
 from ecgview.ui.widgets.theme import DARK
 
 _WORKLIST_WIDTH = 175
@@ -42,7 +44,7 @@ class MainWindow(QMainWindow):
         self.worklist.chosen.connect(self.open_listed)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.worklist)
         self.workspace: Workspace | None = None
-        self.banner, self.jobs = Banner(), Jobs()
+        self.banner, self.jobs = Banner(), Jobs(self)
         self.jobs.failed.connect(self.banner.say)
         self.status = Status(self.jobs)
         self.setStatusBar(self.status)
@@ -60,6 +62,10 @@ class MainWindow(QMainWindow):
         if not self.restoreGeometry(self.settings.data("geometry")):
             self.resize(*_LARGEST_FIRST_SIZE)
         self._show(None)
+
+    @property
+    def widget(self) -> QMainWindow:
+        return self
 
     def open(self, path: Path, given: Mapping[str, Any] | None = None) -> None:
         """A file that cannot be opened leaves the current record as it is."""
@@ -88,6 +94,20 @@ class MainWindow(QMainWindow):
         self.settings.theme.apply()
         if self.workspace:
             self.workspace.set_theme(self.settings.theme)
+
+    def remark(self, text: str) -> None:
+        self.status.remark(text)
+
+    def show_lab(self) -> None:
+        from ecgview.ui.lab.window import LabWindow
+
+        record = self.workspace.session.record if self.workspace else open_record(demo_path())
+        lab = LabWindow(record, self.settings.theme, self)
+        lab.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        show_on_screen(lab)
+
+    def show_keys(self) -> None:
+        accepted(KeysDialog(self, self.menus.by_menu()))
 
     def _update_worklist(self) -> None:
         if (workspace := self.workspace) and workspace.session.record.path in self.worklist.paths:

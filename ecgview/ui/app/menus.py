@@ -1,45 +1,41 @@
 """Builds the menus from the table of actions, and keeps each action's state true."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QPoint
 from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QMenu
 
 from ecgview.errors import EcgviewError, describe
-from ecgview.ui.commands.actions import CONTEXT_MENU, MENUS, Action
+from ecgview.ui.commands.actions import CONTEXT_MENU, MENUS
+from ecgview.ui.commands.actions.action import Action
+from ecgview.ui.commands.targets import Window
 from ecgview.ui.widgets.qt import QObject
-
-if TYPE_CHECKING:
-    from ecgview.ui.app.main_window import MainWindow
 
 
 class Menus(QObject):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, window: Window) -> None:
+        super().__init__(window.widget)
         self._window = window
         self._table = {action.name: action for actions in MENUS.values() for action in actions if action}
         self.actions = {name: self._make(action) for name, action in self._table.items()}
-        bar = window.menuBar()
+        bar = window.widget.menuBar()
         assert bar
-        self.recent = QMenu("Open &recent", window)
+        self.recent = QMenu("Open &recent", window.widget)
         self.recent.aboutToShow.connect(self._list_recent)
         for title, actions in MENUS.items():
-            menu = QMenu(title, window)
+            menu = QMenu(title, window.widget)
             bar.addMenu(menu)
             for action in actions:
                 menu.addAction(self.actions[action.name]) if action else menu.addSeparator()
                 if action and action.name == "open":
                     menu.addMenu(self.recent)
-        self.context = QMenu(window)
+        self.context = QMenu(window.widget)
         self.context.addActions([self.actions[name] for name in CONTEXT_MENU])
 
     def _make(self, action: Action) -> QAction:
-        item = QAction(action.text, self._window)
+        item = QAction(action.text, self._window.widget)
         item.setShortcuts([QKeySequence(key) for key in action.keys])
         item.setCheckable(action.checked is not None)
         item.setToolTip(f"{item.iconText()} ({action.keys[0]})" if action.keys else item.iconText())
@@ -54,7 +50,7 @@ class Menus(QObject):
             except (EcgviewError, OSError) as error:
                 window.banner.say(describe(error))
         elif workspace:
-            target = workspace if action.target == "workspace" else workspace.session
+            target = workspace if action.target == "desk" else workspace.session
             workspace.session.attempt(lambda: action.command(target, *action.arguments))
         self.refresh()
 

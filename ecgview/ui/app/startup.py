@@ -13,10 +13,10 @@ from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
 from ecgview.record import Record
+from ecgview.ui.app import faults
 from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.state.settings import Settings
 from ecgview.ui.state.tasks import Task
-from ecgview.ui.widgets import faults
 from ecgview.ui.widgets.screens import show_on_screen
 
 _ICON = Path(__file__).parents[2] / "resources" / "icon.svg"

@@ -2,10 +2,11 @@
 
 from PyQt6.QtWidgets import QSizePolicy, QStatusBar
 
+from ecgview.ui.app.progress import JobBars, Progress
 from ecgview.ui.app.workspace import Workspace
 from ecgview.ui.editor.readout import describe_selection
+from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.widgets.basic import plain_label
-from ecgview.ui.widgets.jobs import Jobs, Progress
 
 _REMARK_MS = 15_000
 
@@ -17,7 +18,7 @@ class Status(QStatusBar):
         self.readout, self.progress = plain_label(), Progress(self._cancel)
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.addWidget(self.readout, 1)
-        self.addPermanentWidget(jobs)
+        self.addPermanentWidget(JobBars(jobs))
         self.addPermanentWidget(self.progress)
         # Otherwise the paper would change its height whenever a progress bar comes or goes.
         self.setFixedHeight(self.sizeHint().height())

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
 from ecgview.review.review import Review
 from ecgview.ui.app.saving import Saving
 from ecgview.ui.commands import comparison
+from ecgview.ui.commands.targets import Desk
 from ecgview.ui.editor.ecg_view import EcgView
 from ecgview.ui.editor.overview import Overview
 from ecgview.ui.editor.scroll_bars import RowBar, TimeBar
@@ -18,8 +19,10 @@ from ecgview.ui.panels.counts import CountsPanel
 from ecgview.ui.panels.details import Details
 from ecgview.ui.panels.measure import MeasurePanel
 from ecgview.ui.panels.tabs import PanelTabs
+from ecgview.ui.paper.scene import Scene
 from ecgview.ui.state.comparing import Comparing
 from ecgview.ui.state.detection import Detection
+from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.propagation import Propagation
 from ecgview.ui.state.queueing import Queueing
 from ecgview.ui.state.session import Session
@@ -27,7 +30,6 @@ from ecgview.ui.state.settings import Settings
 from ecgview.ui.state.signal_cache import SignalCache
 from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.basic import scrolling
-from ecgview.ui.widgets.jobs import Jobs
 from ecgview.ui.widgets.theme import Theme
 
 _PANEL_WIDTH = 300
@@ -65,6 +67,18 @@ class Workspace(QWidget):
         session.warned.connect(banner.say)
         self.cache.arrived.connect(self.overview.redraw_soon)
 
+    @property
+    def widget(self) -> QWidget:
+        return self
+
+    @property
+    def scene(self) -> Scene:
+        return self.view.scene
+
+    @property
+    def panel_on_show(self) -> str | None:
+        return None if self.panels.isHidden() else self.panels.tabText(self.panels.currentIndex())
+
     def begin(self) -> None:
         """Start the background work. The overview waits for the page's markers, which it would delay."""
         self.detection.progressed.connect(self._scan_when_free)
@@ -75,12 +89,21 @@ class Workspace(QWidget):
         if self.detection.share_done or not self.detection.running:
             self.cache.scan()
 
-    def _buttons(self, commands: Mapping[str, Callable[["Workspace"], None]]) -> dict[str, Callable[[], None]]:
+    def _buttons(self, commands: Mapping[str, Callable[[Desk], None]]) -> dict[str, Callable[[], None]]:
         return {text: partial(self.session.attempt, partial(command, self)) for text, command in commands.items()}
 
     def show_panel(self, title: str) -> None:
         self.panels.show()
         self.panels.setCurrentIndex([self.panels.tabText(i) for i in range(self.panels.count())].index(title))
+
+    def toggle_panel(self) -> None:
+        self.panels.setVisible(self.panels.isHidden())
+
+    def ask_time(self) -> None:
+        self.view_bar.ask_time()
+
+    def ask_leads(self) -> None:
+        self.view_bar.leads.showMenu()
 
     def _arrange(self) -> None:
         paper = QWidget()

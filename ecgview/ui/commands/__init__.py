@@ -1,1 +1,1 @@
-"""What the menu items and keys do. `ecgview.ui.actions` lists them."""
+"""What the menu items and keys do. `actions` lists them, and `targets` says what they may touch."""

@@ -1,12 +1,9 @@
 """Commands that write exports."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 
@@ -20,11 +17,8 @@ from ecgview.review.storage.copies import cautions
 from ecgview.review.storage.location import is_writable
 from ecgview.review.storage.remembered import open_as_reviewed
 from ecgview.ui.commands.files import last_folder
+from ecgview.ui.commands.targets import Desk, Window
 from ecgview.ui.printing.report import write_report
-
-if TYPE_CHECKING:
-    from ecgview.ui.app.main_window import MainWindow
-    from ecgview.ui.app.workspace import Workspace
 
 _CSV = "CSV (*.csv)"
 _FILES = {
@@ -52,18 +46,18 @@ def _ask_target(parent: QWidget, suggested: Path, kind: str) -> Path | None:
     return path if path.suffix or completed.exists() else completed
 
 
-def _target_for(workspace: Workspace, name: str) -> Path | None:
-    record, (ending, kind) = workspace.session.record, _FILES[name]
-    path = _ask_target(workspace, record.path.with_name(record.name + ending), kind)
+def _target_for(desk: Desk, name: str) -> Path | None:
+    record, (ending, kind) = desk.session.record, _FILES[name]
+    path = _ask_target(desk.widget, record.path.with_name(record.name + ending), kind)
     protect(path, record.files)
     return path
 
 
-def export(workspace: Workspace, name: str, named: bool = False) -> None:
+def export(desk: Desk, name: str, named: bool = False) -> None:
     """Ask for a file, and write it in the background from the review as it is now."""
-    if not (path := _target_for(workspace, name)):
+    if not (path := _target_for(desk, name)):
         return
-    session, snapshot = workspace.session, Snapshot.of(workspace.session.review)
+    session, snapshot = desk.session, Snapshot.of(desk.session.review)
     write = partial(write_report, view=session.options, named=named) if name == "pdf" else WRITERS[name]
     partly = " Detection is not finished, so some of the record has no waves." if snapshot.sheet.missing_chunks else ""
 
@@ -77,37 +71,37 @@ def export(workspace: Workspace, name: str, named: bool = False) -> None:
     def report(saved: str) -> None:
         session.said.emit(saved)
         for news in kept:
-            workspace.banner.say(news)
+            desk.banner.say(news)
 
-    workspace.jobs.run(f"Writing {path.name}", work, report, must_finish=True)
+    desk.jobs.run(f"Writing {path.name}", work, report, must_finish=True)
 
 
-def save_view(workspace: Workspace, name: str) -> None:
+def save_view(desk: Desk, name: str) -> None:
     from ecgview.ui.printing.pictures import save_picture
 
-    if path := _target_for(workspace, name):
-        with superseding(path, name, workspace.banner.say):
-            save_picture(path, workspace.view.scene, workspace.session.theme)
-        workspace.session.said.emit(f"Saved {path}.")
+    if path := _target_for(desk, name):
+        with superseding(path, name, desk.banner.say):
+            save_picture(path, desk.scene, desk.session.theme)
+        desk.session.said.emit(f"Saved {path}.")
 
 
-def copy_view(workspace: Workspace) -> None:
+def copy_view(desk: Desk) -> None:
     from ecgview.ui.printing.pictures import image_of
 
     if clipboard := QApplication.clipboard():
-        clipboard.setImage(image_of(workspace.view.scene, workspace.session.theme))
-        workspace.session.said.emit("Copied the page as an image.")
+        clipboard.setImage(image_of(desk.scene, desk.session.theme))
+        desk.session.said.emit("Copied the page as an image.")
 
 
-def export_folder_counts(window: MainWindow) -> None:
+def export_folder_counts(window: Window) -> None:
     """Of the worklist, or else of a folder that the user picks."""
     listed, name, overrides = window.worklist.paths, window.review_name, window.worklist.overrides
     folder = (
         str(listed[0].parent)
         if listed
-        else QFileDialog.getExistingDirectory(window, "Count a folder", last_folder(window))
+        else QFileDialog.getExistingDirectory(window.widget, "Count a folder", last_folder(window))
     )
-    if not folder or not (path := _ask_target(window, Path(folder) / "counts.csv", _CSV)):
+    if not folder or not (path := _ask_target(window.widget, Path(folder) / "counts.csv", _CSV)):
         return
 
     def work() -> Iterator[float | str]:

@@ -1,9 +1,6 @@
 """Commands that open recordings, worklists and reviews."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PyQt6.QtWidgets import QFileDialog, QInputDialog
 
@@ -11,39 +8,35 @@ from ecgview.detectors import NAMES
 from ecgview.review.storage import location
 from ecgview.review.storage.remembered import OVERRIDES
 from ecgview.ui.commands import editing
+from ecgview.ui.commands.targets import Window
 from ecgview.ui.dialogs.opening import ask_settings
-
-if TYPE_CHECKING:
-    from ecgview.ui.app.main_window import MainWindow
 
 _MAIN_REVIEW = "The main review"
 
 
-def last_folder(window: MainWindow) -> str:
+def last_folder(window: Window) -> str:
     return str(next((path if path.is_dir() else path.parent for path in window.settings.recent), Path.home()))
 
 
-def open_file(window: MainWindow) -> None:
-    name, _ = QFileDialog.getOpenFileName(window, "Open a recording", last_folder(window))
+def open_file(window: Window) -> None:
+    name, _ = QFileDialog.getOpenFileName(window.widget, "Open a recording", last_folder(window))
     if name:
         window.open(Path(name))
 
 
-def open_folder(window: MainWindow) -> None:
-    if name := QFileDialog.getExistingDirectory(window, "Open a folder as a worklist", last_folder(window)):
+def open_folder(window: Window) -> None:
+    if name := QFileDialog.getExistingDirectory(window.widget, "Open a folder as a worklist", last_folder(window)):
         window.open(Path(name))
 
 
-def step_record(window: MainWindow, direction: int) -> None:
+def step_record(window: Window, direction: int) -> None:
     if path := window.worklist.neighbour(window.workspace.session.record.path if window.workspace else None, direction):
         window.open_listed(path)
     else:
-        window.status.remark(
-            "There is no further record to review." if window.worklist.paths else "Open a folder first."
-        )
+        window.remark("There is no further record to review." if window.worklist.paths else "Open a folder first.")
 
 
-def accept_page(window: MainWindow) -> None:
+def accept_page(window: Window) -> None:
     """At the end of a record, a second press goes on to the next one of the worklist."""
     if not window.workspace:
         return
@@ -59,10 +52,10 @@ def accept_page(window: MainWindow) -> None:
     session.attempt(accept)
 
 
-def signal_settings(window: MainWindow) -> None:
+def signal_settings(window: Window) -> None:
     if window.workspace:
         review = window.workspace.session.review
-        if opened := ask_settings(window, review.record, review.get(OVERRIDES) or {}, ()):
+        if opened := ask_settings(window.widget, review.record, review.get(OVERRIDES) or {}, ()):
             before, run = review.record, review.sheet.run
             window.show_record(*opened)
             # Waves that were found at another rate or on other channels are of no use.
@@ -70,13 +63,13 @@ def signal_settings(window: MainWindow) -> None:
                 window.workspace.detection.start(run.detector, run.params)
 
 
-def choose_review(window: MainWindow) -> None:
+def choose_review(window: Window) -> None:
     if not window.workspace:
         return
     review = window.workspace.session.review
     names = list(dict.fromkeys([review.reviewer, _MAIN_REVIEW, *filter(None, location.saved_reviews(review.record))]))
     prompt = "An independent review starts from the detector's output and shows nobody else's edits.\nOpen or start:"
-    name, chosen = QInputDialog.getItem(window, "Independent review", prompt, names)
+    name, chosen = QInputDialog.getItem(window.widget, "Independent review", prompt, names)
     if chosen:
         review.record.read(0, 1)  # if its file has gone, the open review stays, under its own name
         window.review_name = "" if name == _MAIN_REVIEW else name.strip()[:40]

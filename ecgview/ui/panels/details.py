@@ -3,8 +3,8 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
+from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session
-from ecgview.ui.widgets.jobs import Jobs
 
 TITLES = ("Beat", "Trend", "Shapes")
 

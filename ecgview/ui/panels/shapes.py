@@ -10,8 +10,8 @@ from PyQt6.QtWidgets import QListWidget, QListWidgetItem
 from ecgview.analysis.shapes import Excerpt, ShapeGroups
 from ecgview.review.model.measurements import global_beats
 from ecgview.ui.paper.batches import draw_curve
+from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session, Spot
-from ecgview.ui.widgets.jobs import Jobs
 from ecgview.ui.widgets.theme import pen
 
 _ICON = QSize(130, 110)

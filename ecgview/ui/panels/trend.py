@@ -11,9 +11,9 @@ from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.analysis.intervals import MEASURES, Beats
 from ecgview.review.model.measurements import global_beats
+from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session, Spot
 from ecgview.ui.widgets import plots
-from ecgview.ui.widgets.jobs import Jobs
 from ecgview.ui.widgets.theme import tinted
 
 _SHOWN = ("RR", "QT")

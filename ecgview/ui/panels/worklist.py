@@ -105,6 +105,9 @@ class Worklist(QDockWidget):
         lines = (f"{kind}: {total.accuracy(index)} of {total.tot(index)}" for index, kind in enumerate(KINDS))
         self.totals.setText("\n".join([f"{done} of {len(self.paths)} done", *lines]))
 
+    def toggle(self) -> None:
+        self.setVisible(self.isHidden())
+
     def status_of(self, path: Path) -> str:
         item = self.list.topLevelItem(self.paths.index(path))
         return item.text(1) if item else ""

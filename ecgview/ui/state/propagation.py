@@ -5,9 +5,9 @@ from PyQt6.QtCore import QTimer
 from ecgview.errors import EditError
 from ecgview.review.editing.similar import can_spread, to_similar_beats
 from ecgview.review.model.edits import Edit
+from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Ghost, Session
 from ecgview.ui.state.tasks import Task
-from ecgview.ui.widgets.jobs import Jobs
 from ecgview.ui.widgets.qt import QObject
 
 NEARBY_S = 300

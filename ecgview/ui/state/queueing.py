@@ -6,8 +6,8 @@ from ecgview.errors import EditError
 from ecgview.review.editing import queue
 from ecgview.review.editing.queue import NO_WAVE, REASONS, Doubt, Reason
 from ecgview.ui.paper.markers import Handle
+from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session, Spot
-from ecgview.ui.widgets.jobs import Jobs
 from ecgview.waves import KINDS
 
 _CHUNKS_AT_ONCE = 3

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from PyQt6 import QtCore
 from PyQt6.QtCore import QTimer
-from PyQt6.QtWidgets import QWidget
 
 from ecgview.analysis.display_filters import filtered
 from ecgview.analysis.intervals import Beats
@@ -53,7 +53,7 @@ class Session(QObject):
     warned = Signal(str)
     """Something that stays on screen until it is dismissed."""
 
-    def __init__(self, review: Review, theme: Theme, parent: QWidget) -> None:
+    def __init__(self, review: Review, theme: Theme, parent: QtCore.QObject) -> None:
         super().__init__(parent)
         self.review, self.record = review, to_scale(review.record)
         self.options = ViewOptions.from_saved(review.get("view", {}), self.record.leads, review.sheet.leads)

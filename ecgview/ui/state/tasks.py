@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from PyQt6.QtCore import QThread, pyqtSlot
 
 from ecgview.errors import EcgviewError, describe
-from ecgview.ui.widgets.faults import write_log
+from ecgview.ui.state.fault_log import write_log
 from ecgview.ui.widgets.qt import Signal
 
 

@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from ecgview.review.editing import operations
 from ecgview.review.review import Review
-from ecgview.ui.widgets import faults
+from ecgview.ui.app import faults
 from ecgview.waves import OFFSET
 
 

@@ -1,4 +1,4 @@
-"""What happens to an exception that nothing expected: a log entry and a dialog, and the program carries on."""
+"""The log of exceptions that nothing expected."""
 
 import platform
 import sys
@@ -6,16 +6,11 @@ import traceback
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from types import TracebackType
-
-from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtWidgets import QMessageBox
 
 from ecgview import __version__
 from ecgview.folders import user_folder
 
 _LONGEST_LOG_BYTES = 1 << 20
-_open_dialogs: list[QMessageBox] = []
 
 
 def log_path() -> Path:
@@ -44,20 +39,3 @@ def write_log(error: BaseException) -> None:
             "w" if path.exists() and path.stat().st_size > _LONGEST_LOG_BYTES else "a", encoding="utf-8"
         ) as log:
             log.write(_entry(error))
-
-
-def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-    """For `sys.excepthook`; without one, PyQt aborts. A fault that recurs at every repaint gets one dialog."""
-    write_log(error)
-    if _open_dialogs:
-        return
-    text = (
-        f"Something unexpected went wrong ({kind.__name__}). Your finished edits are saved.\n\n"
-        f"If the window misbehaves, reopen the record. The log, which holds no patient data, is {log_path()}"
-    )
-    box = QMessageBox(QMessageBox.Icon.Critical, "ecgview", text)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    box.finished.connect(lambda: QTimer.singleShot(0, _open_dialogs.clear))
-    _open_dialogs.append(box)
-    # Not at once: the fault may have struck in the middle of painting.
-    QTimer.singleShot(0, box.show)

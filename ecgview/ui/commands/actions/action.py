@@ -1,0 +1,68 @@
+"""A row of the table of actions, and short ways to write one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar, TypeVarTuple
+
+from ecgview.ui.commands.targets import Desk, Window
+from ecgview.ui.state.session import Session
+
+Condition = Callable[[Desk], object]
+Target = Literal["window", "desk", "session"]
+_T = TypeVar("_T")
+_Arguments = TypeVarTuple("_Arguments")
+
+
+@dataclass(frozen=True)
+class Action:
+    name: str
+    text: str
+    keys: tuple[str, ...]
+    target: Target
+    """What `command` is called with. The last two need an open record, and so does any action with `enabled`."""
+    command: Callable[..., object]
+    arguments: tuple[Any, ...] = ()
+    enabled: Condition | None = None
+    checked: Condition | None = None
+
+
+Menu = list[Action | None]
+LINE = None
+
+
+@dataclass(frozen=True)
+class _Maker(Generic[_T]):
+    """Generic so that mypy checks each command, lambdas too, against what it will be called with."""
+
+    target: Target
+    enabled: Condition | None = None
+
+    def __call__(
+        self,
+        name: str,
+        text: str,
+        keys: str,
+        command: Callable[[_T, *_Arguments], object],
+        *arguments: *_Arguments,
+        enabled: Condition | None = None,
+        checked: Condition | None = None,
+    ) -> Action:
+        """`keys` are separated by spaces."""
+        return Action(
+            name, text, tuple(keys.split()), self.target, command, arguments, enabled or self.enabled, checked
+        )
+
+
+def has_record(desk: Desk) -> bool:
+    """Conditions are asked only while a record is open."""
+    return True
+
+
+def writable(desk: Desk) -> bool:
+    return not desk.session.review.keeper.read_only
+
+
+on_window: _Maker[Window] = _Maker("window")
+on_desk: _Maker[Desk] = _Maker("desk")
+on_session: _Maker[Session] = _Maker("session")
+edit: _Maker[Session] = _Maker("session", writable)

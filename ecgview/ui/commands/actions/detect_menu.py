@@ -1,0 +1,21 @@
+"""The Detect menu."""
+
+from ecgview.ui.commands import dialogs
+from ecgview.ui.commands.actions.action import LINE, Menu, on_desk, on_window, writable
+
+ACTIONS: Menu = [
+    on_desk("detector", "&Detector and parameters…", "Ctrl+D", dialogs.choose_detector, enabled=writable),
+    on_desk("template", "Use this beat as the &template", "Ctrl+T", dialogs.pick_template, enabled=writable),
+    on_desk(
+        "resume",
+        "&Resume detection",
+        "F5",
+        lambda d: d.detection.resume(),
+        enabled=lambda d: d.session.sheet.missing_chunks and not d.detection.running,
+    ),
+    on_desk(
+        "cancel", "&Cancel detection", "Shift+F5", lambda d: d.detection.cancel(), enabled=lambda d: d.detection.running
+    ),
+    LINE,
+    on_window("lab", "Teaching &lab", "F12", lambda window: window.show_lab()),
+]

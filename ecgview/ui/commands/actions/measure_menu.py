@@ -1,0 +1,23 @@
+"""The Measure menu."""
+
+from ecgview.ui.commands import measuring
+from ecgview.ui.commands.actions.action import LINE, Action, Menu, on_desk, on_session
+
+
+def _details(title: str, text: str, keys: str) -> Action:
+    return on_desk(
+        title.lower(), text, keys, lambda d: d.details.toggle(title), checked=lambda d: d.details.is_showing(title)
+    )
+
+
+ACTIONS: Menu = [
+    on_desk(
+        "intervals", "&Intervals", "I", lambda d: d.show_panel("Counts" if d.panel_on_show == "Measure" else "Measure")
+    ),
+    on_session("calipers", "&Calipers", "C", measuring.place_calipers),
+    on_session("march", "&March out", "M", measuring.march_out),
+    LINE,
+    _details("Beat", "Magnified &beat", "B"),
+    _details("Trend", "&Trend of RR and QT", "E"),
+    _details("Shapes", "Beats by &shape", "S"),
+]

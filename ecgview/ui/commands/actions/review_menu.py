@@ -1,0 +1,17 @@
+"""The Review menu."""
+
+from ecgview.ui.commands import dialogs, files
+from ecgview.ui.commands.actions.action import LINE, Menu, has_record, on_desk, on_window, writable
+
+ACTIONS: Menu = [
+    on_desk("next_doubt", "&Next doubtful", "N", lambda d: d.queueing.forward()),
+    on_desk("previous_doubt", "&Previous doubtful", "Shift+N", lambda d: d.queueing.back()),
+    on_window("accept", "&Accept page", "Space", files.accept_page, enabled=writable),
+    LINE,
+    on_window("next_record", "Ne&xt record", "Ctrl+PgDown", files.step_record, 1),
+    on_window("previous_record", "Pre&vious record", "Ctrl+PgUp", files.step_record, -1),
+    on_window("worklist", "Show or hide the &worklist", "F8", lambda window: window.worklist.toggle()),
+    LINE,
+    on_window("independent", "&Independent review…", "", files.choose_review, enabled=has_record),
+    on_desk("review_settings", "&Reviewer and tolerance…", "", dialogs.review_settings),
+]

@@ -1,0 +1,73 @@
+"""The View menu."""
+
+import math
+
+from ecgview.analysis.display_filters import FILTERS, usable
+from ecgview.ui.commands import viewing
+from ecgview.ui.commands.actions.action import (
+    LINE,
+    Action,
+    Menu,
+    on_desk,
+    on_session,
+    on_window,
+)
+from ecgview.ui.commands.targets import Desk
+from ecgview.ui.state.session import Session
+from ecgview.waves import KINDS
+
+_LAYOUTS = (("Stacked leads", "7", 1), ("6×2 with a rhythm strip", "8", 2), ("3×4 with a rhythm strip", "9", 4))
+
+
+def _toggle(layer: str, kind: str, keys: str) -> Action:
+    def shown(desk: Desk) -> bool:
+        return kind in getattr(desk.session.options, layer)
+
+    return on_session(f"{layer}_{kind}", f"{kind} {layer}", keys, viewing.toggle, layer, kind, checked=shown)
+
+
+def _layout(text: str, keys: str, columns: int) -> Action:
+    def arrange(session: Session) -> None:
+        session.look(columns=columns, top_row=0)
+
+    return on_session(f"columns_{columns}", text, keys, arrange, checked=lambda d: d.session.options.columns == columns)
+
+
+def _filter(name: str, keys: str) -> Action:
+    text = f"Filter: {FILTERS[name]}" + ("" if name.isdecimal() else f" ({name})")
+    return on_session(
+        f"filter_{name}", text, keys, viewing.toggle_filter, name,
+        enabled=lambda d: usable([name], d.session.record.fs), checked=lambda d: name in d.session.options.filters,
+    )  # fmt: skip
+
+
+ACTIONS: Menu = [
+    on_desk("leads", "&Leads…", "L", lambda d: d.ask_leads()),
+    on_session("faster", "Faster paper", "+ =", viewing.step_speed, 1),
+    on_session("slower", "Slower paper", "-", viewing.step_speed, -1),
+    on_session("hour", "An &hour on the page", "H", viewing.show_seconds, 3600),
+    on_session("whole", "The &whole record", "Shift+H", viewing.show_seconds, math.inf),
+    on_session("more_gain", "More gain", "Shift+Up", viewing.step_gain, 1),
+    on_session("less_gain", "Less gain", "Shift+Down", viewing.step_gain, -1),
+    on_session("standard_scale", "25 mm/s and 10 mm/mV", "0", viewing.standard_scale),
+    on_session("larger", "Larger paper", "Ctrl++ Ctrl+=", viewing.step_paper_size, 1),
+    on_session("smaller", "Smaller paper", "Ctrl+-", viewing.step_paper_size, -1),
+    LINE,
+    *(_toggle("markers", kind, key) for kind, key in zip(KINDS, "123", strict=True)),
+    *(_toggle("pulses", kind, key) for kind, key in zip(KINDS, "456", strict=True)),
+    LINE,
+    *(_layout(text, key, columns) for text, key, columns in _LAYOUTS),
+    on_session(
+        "cabrera",
+        "&Cabrera order",
+        "K",
+        lambda s: s.look(cabrera=not s.options.cabrera),
+        checked=lambda d: d.session.options.cabrera,
+    ),
+    LINE,
+    *(_filter(name, keys) for name, keys in zip(FILTERS, ("F", "", "", "Shift+F"), strict=True)),
+    LINE,
+    on_window("theme", "Light or &dark", "F10", lambda window: window.toggle_theme()),
+    on_desk("focus", "Keyboard to the side panel, or back", "F6", lambda d: d.swap_focus()),
+    on_desk("side_panel", "Side &panel", "F9", lambda d: d.toggle_panel(), checked=lambda d: d.panel_on_show),
+]
