@@ -59,7 +59,8 @@ def store_as_run(review: Review, labels: Labels) -> int:
     """Labels that belong to no lead go on every lead."""
     record = review.record
     waves = ordered(labels.on_leads(record.leads).waves, record.n_samples)
-    version = f"{zlib.crc32(waves.points.tobytes() + waves.kind.tobytes()):08x}"
+    content = waves.points.tobytes() + waves.kind.tobytes() + waves.lead.tobytes() + repr(waves.leads).encode()
+    version = f"{zlib.crc32(content):08x}"
     run_id = review.begin_run(Run(f"annotations {labels.name}", version, finds=labels.kinds))
     chunks = review.sheet.chunks
     edges = np.searchsorted(waves.anchor, np.arange(len(chunks) + 1) * chunks.length)

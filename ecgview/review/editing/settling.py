@@ -11,7 +11,7 @@ from ecgview.review.editing import operations
 from ecgview.review.model.edits import Change, Edit
 from ecgview.review.model.marks import Origin
 from ecgview.review.model.sheet import Sheet, State
-from ecgview.waves import Wave, Waves, held_by
+from ecgview.waves import Region, Wave, Waves, held_by
 
 
 def _taken(sheet: Sheet, wave_id: int, wave: Wave, origin: Origin) -> Change:
@@ -48,18 +48,32 @@ def _without(waves: Waves, others: Iterable[Wave]) -> Waves:
     return waves.take(np.array([wave[:5] not in unwanted for wave in waves], bool))
 
 
+def _speaks_for(labels: Labels, waves: Waves) -> np.ndarray:
+    """Where the lack of a wave in a set means that there is none."""
+    looked = held_by(labels.covered, waves) & Region(0, 1 << 62, kinds=labels.kinds).holds(waves)
+    return looked & ~held_by(labels.ignored, waves) & (not labels.selective)
+
+
+def _deleted(sheet: Sheet) -> Waves:
+    marks = map(sheet.marks_in, sheet.reviewed_chunks)
+    return Waves.join((part.waves.take(part["deleted"]) for part in marks), sheet.leads)
+
+
 def take_agreed(sheet: Sheet, first: Labels, second: Labels, comparison: Comparison) -> Edit:
     """Adopt what two reviews agree on, and delete what both left out. Waves settled here stay as they are."""
     agreed = first.waves.take(match_waves(first.waves, second.waves, sheet.fs)[0])
+    agreed = agreed.take(~held_by([*first.ignored, *second.ignored], agreed))  # those were never compared
     agreed, view = _without(agreed, comparison.misplaced_from), sheet.whole()
     theirs, own = match_waves(agreed, view.waves, sheet.fs)
     is_open = view.state == State.UNREVIEWED
     pairs = zip(agreed.take(theirs[is_open[own]]), view.ids[own[is_open[own]]].tolist(), strict=True)
     changes = [_taken(sheet, wave_id, wave, "propagated") for wave, wave_id in pairs]
-    unwanted = is_open & held_by(first.covered, view.waves) & held_by(second.covered, view.waves)
+    unwanted = is_open & _speaks_for(first, view.waves) & _speaks_for(second, view.waves)
     for labels in (first, second):
         unwanted[match_waves(labels.waves, view.waves, sheet.fs)[1]] = False
     changes += operations.delete(sheet, view.ids[unwanted].tolist(), "propagated").changes
     cleared = sheet.after(Edit.of("", changes))
-    lacking = (operations.placed(cleared, wave) for wave in agreed.take(np.delete(np.arange(len(agreed)), theirs)))
+    absent = agreed.take(np.delete(np.arange(len(agreed)), theirs))
+    absent = absent.take(np.delete(np.arange(len(absent)), match_waves(absent, _deleted(sheet), sheet.fs)[0]))
+    lacking = (operations.placed(cleared, wave) for wave in absent)
     return Edit.of("take what both agree on", [*changes, *sheet.additions(filter(None, lacking), "propagated")])
