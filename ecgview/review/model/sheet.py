@@ -65,9 +65,6 @@ class View:
     def on_lead(self, lead: str) -> View:
         return self.take(self.waves.on_lead(lead))
 
-    def readable(self) -> View:
-        return self.take(self.state != State.UNREADABLE)
-
     def in_time_order(self) -> View:
         return self.take(np.lexsort((self.waves.lead, self.waves.anchor)))
 
