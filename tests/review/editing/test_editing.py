@@ -121,3 +121,22 @@ def test_another_detector_keeps_every_correction_and_is_counted_against_them(rev
     assert table(review) == [[2, 0, 0, 2], [1, 0, 1, 0], [2, 1, 0, 0]]
     review.undo()
     assert (review.sheet.run.detector, table(review)) == ("known", counted)
+
+
+def test_a_marker_stops_short_of_the_wave_before(review):
+    assert ops.moved(review.sheet, wave_id(review.sheet, "II", "QRS", 0), ONSET, 0).onset == 201
+
+
+def test_waves_added_one_by_one_all_stay(review):
+    added = [Wave("II", "P", at - 20, at, at + 20) for at in (500, 1000, 1500)]
+    for wave in added:
+        review.do(ops.add(review.sheet, [wave]))
+    assert set(rows(review.sheet)) == {*true_waves(review.record), *added}
+
+
+def test_a_moved_wave_has_its_detected_original_and_an_added_one_has_none(review):
+    sheet = review.sheet
+    detected = sheet.mark(t := wave_id(sheet, "II", "T", 0)).wave
+    review.do(ops.move(sheet, t, OFFSET, 460))
+    review.do(edit := ops.add(sheet, [Wave("II", "P", 480, 500, 520)]))
+    assert (sheet.original(t), sheet.original(edit.changes[0].after.id)) == (detected, None)

@@ -53,7 +53,12 @@ def test_what_was_settled_here_stays_whatever_both_say(review, without):
 @pytest.mark.parametrize("swapped", [False, True])
 @pytest.mark.parametrize(
     "silence",
-    [{"covered": (Region(500, 5000),)}, {"ignored": (Region(0, 500),)}, {"kinds": ("QRS",)}, {"selective": True}],
+    [
+        {"covered": (Region(500, 5000),)},
+        {"ignored": (Region(300, 500, ("II",)),)},
+        {"kinds": ("QRS",)},
+        {"selective": True},
+    ],
 )
 def test_a_wave_is_not_deleted_where_a_set_says_nothing(review, silence, swapped):
     both = [labels(review.record, [T], **silence), labels(review.record, [T])]

@@ -198,3 +198,30 @@ def test_as_a_reference_a_review_says_nothing_where_it_only_called_a_wave_wrong(
     reference = sets.reviewed_waves(review.sheet, "")
     t = compare(reference, sets.detected_waves(review.sheet, ""), review.record).score.tallies[2]
     assert (t.found, t.false, t.missed) == (19, 0, 0)
+
+
+def test_as_a_reference_a_review_has_no_waves_in_an_unreadable_span(review):
+    review.do(ops.accept(review.sheet, [WHOLE]))
+    review.do(ops.toggle_unreadable(review.sheet, Region(0, 1000)))
+    assert list(sets.reviewed_waves(review.sheet, "").waves) == rows(review.sheet)[12:]
+
+
+def test_a_wrong_wave_is_wrong_in_every_run_that_has_the_very_same_one(review):
+    review.do(ops.judge(review.sheet, [wave_id(review.sheet, "II", "T", 3)], "wrong"))
+    switch(review, true_waves(review.record))
+    assert table(review)[2] == [0, 1, 0, 0]
+
+
+def test_an_added_wave_swallows_no_neighbour_among_marks_from_another_run(review):
+    review.do(ops.judge(review.sheet, [wave_id(review.sheet, "II", "T", 3)], "right"))
+    switch(review, true_waves(review.record))
+    review.do(ops.add(review.sheet, [Wave("II", "P", 105, 120, 135)]))
+    assert (len(rows(review.sheet)), table(review)[0]) == (61, [0, 0, 1, 0])
+
+
+def test_a_fused_row_that_followed_counts_once_it_is_judged(record):
+    with open_known(record, with_fused(record)) as review:
+        sheet = review.sheet
+        review.do(across.move_in_all_leads(sheet, wave_id(sheet, "II", "P", 0), OFFSET, 220, ("II",)))
+        review.do(ops.judge(sheet, [wave_id(sheet, "all", "P", 0)], "right"))
+        assert table(review)[0] == [0, 2, 0, 0]

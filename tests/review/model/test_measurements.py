@@ -7,6 +7,7 @@ from ecgview import delineate, open_record
 from ecgview.analysis.intervals import GLOBAL, Beats, beats_of
 from ecgview.review.editing import operations as ops
 from ecgview.review.model.measurements import beats_between, global_beats
+from ecgview.review.model.sheet import Run
 from ecgview.review.review import Review
 from ecgview.review.storage.keeper import Keeper
 from ecgview.waves import Region, Wave, Waves
@@ -126,3 +127,21 @@ def test_from_three_leads_on_a_stray_marker_has_no_weight(leads, qt):
     waves = true_waves(record_of([ecg()] * leads, leads=list("abcdefghijkl")))
     stray = (w._replace(offset=w.offset + 100) if w[:2] == ("a", "T") else w for w in waves)
     assert beats_of(Waves.from_rows(stray), 500)[GLOBAL].measures(500)[3, QT] == pytest.approx(qt)
+
+
+def test_a_gap_too_short_to_hide_a_complex_breaks_no_interval():
+    signal = ecg()
+    signal[2000:2020] = signal[3000:3021] = np.nan
+    record = record_of([signal])
+    with in_memory(record, true_waves(record)) as review:
+        assert [measured(review)[s] for s in (4, 6)] == [1000, None]
+
+
+def test_a_beat_at_a_seam_gets_its_t_wave_when_the_next_chunk_is_detected():
+    record = record_of([ecg(100, 130)], 100)
+    with Review(record, Keeper(record, on_disk=False)) as review:
+        run_id, seam = review.begin_run(Run("known")), review.sheet.chunks.length
+        review.add_chunk(run_id, 0, Waves.from_rows([Wave("I", "QRS", seam - 14, seam - 10, seam - 6)]))
+        assert np.isnan(next(global_beats(review.sheet, record)).measures(100)[0, QT])
+        review.add_chunk(run_id, 1, Waves.from_rows([Wave("I", "T", seam + 6, seam + 16, seam + 26)]))
+        assert next(global_beats(review.sheet, record)).measures(100)[0, QT] == 400
