@@ -2,7 +2,7 @@
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+from PyInstaller.utils.hooks import collect_submodules
 
 root = Path(SPECPATH).parent
 sys.path.insert(0, str(root))
@@ -13,7 +13,11 @@ analysis = Analysis(
     pathex=[str(root)],
     # Commands and detectors are imported by name.
     hiddenimports=collect_submodules("ecgview"),
-    datas=[*collect_data_files("ecgview"), (str(demo_path()), "pydicom/data/test_files"), (str(root / "LICENSE"), ".")],
+    datas=[
+        (str(root / "resources"), "ecgview/resources"),
+        (str(demo_path()), "pydicom/data/test_files"),
+        (str(root / "LICENSE"), "."),
+    ],
     # wfdb can plot and download, and ecgview has it do neither.
     excludes=["matplotlib", "tkinter", "IPython", "pytest", "hypothesis", "mypy", "torch"],
 )

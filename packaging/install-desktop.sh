@@ -7,7 +7,7 @@ program=$(cd "$(dirname "$1")" && pwd)/$(basename "$1")
 here=$(dirname "$0")
 data=${XDG_DATA_HOME:-$HOME/.local/share}
 
-install -D -m 644 "$here/../ecgview/resources/icon.svg" "$data/icons/hicolor/scalable/apps/ecgview.svg"
+install -D -m 644 "$here/../resources/icon.svg" "$data/icons/hicolor/scalable/apps/ecgview.svg"
 install -D -m 644 "$here/ecgview-mime.xml" "$data/mime/packages/ecgview.xml"
 mkdir -p "$data/applications"
 { grep -v '^Exec=' "$here/ecgview.desktop"; printf 'Exec="%s" %%f\n' "$program"; } >"$data/applications/ecgview.desktop"

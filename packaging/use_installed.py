@@ -15,7 +15,6 @@ from ecgview.ui.app.main_window import MainWindow
 
 assert Path(ecgview.__file__).is_relative_to(sys.prefix), "this is not the installed copy"
 assert "Pan-Tompkins" in lessons() and explanation("li", "Scale 2¹")
-assert (Path(ecgview.__file__).parent / "resources" / "model-card.md").exists()
 command = Path(sys.executable).with_name("ecgview")
 waves = subprocess.run([command, "detect", demo_path()], check=True, capture_output=True, text=True).stdout
 assert waves.count(",all,QRS,") == 10

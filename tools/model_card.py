@@ -22,7 +22,7 @@ from tools import accuracy
 from tools.common import DATA, KINDS, failure_rate, hardware, headers, open_labelled, publish, run_peer, score, table
 from tools.training.split import split
 
-PAGE = "ecgview/resources/model-card.md"
+PAGE = "resources/model-card.md"
 HELD_OUT = split()["validation"]
 PEERS = {
     "openecg": "openecg (trained on LUDB and the QT Database)",

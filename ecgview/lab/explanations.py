@@ -2,14 +2,13 @@
 
 import tomllib
 from functools import cache
-from pathlib import Path
 
-_RESOURCES = Path(__file__).parents[1] / "resources"
+from ecgview.folders import resource
 
 
 @cache
 def _stages() -> dict[str, dict[str, str]]:
-    return tomllib.loads((_RESOURCES / "stages.toml").read_text(encoding="utf-8"))
+    return tomllib.loads(resource("stages.toml").read_text(encoding="utf-8"))
 
 
 def explanation(detector: str, stage: str) -> str:
@@ -18,4 +17,4 @@ def explanation(detector: str, stage: str) -> str:
 
 def lessons() -> str:
     """Markdown."""
-    return (_RESOURCES / "lessons.md").read_text(encoding="utf-8")
+    return resource("lessons.md").read_text(encoding="utf-8")

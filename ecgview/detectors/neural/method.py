@@ -1,7 +1,6 @@
 """A small learned multi-lead delineator. resources/model-card.md describes it."""
 
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,11 @@ from ecgview.detectors.base import Detector, Parameter, Params, Probe, Strip
 from ecgview.detectors.neural.decoding import FS, decode
 from ecgview.detectors.signal.filters import largest_deflection, smoothed, windows
 from ecgview.detectors.signal.resampling import Resampler
+from ecgview.folders import resource
 from ecgview.leads import FUSED
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, Waves
 
-WEIGHTS = Path(__file__).parents[2] / "resources" / "neural.onnx"
+WEIGHTS = resource("neural.onnx")
 PATCH = 4
 OUTPUTS = 5
 """What the net computes for each sample: four classes (none, P, QRS, T) and a peak score."""

@@ -12,6 +12,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
+from ecgview.folders import resource
 from ecgview.record import Record
 from ecgview.ui.app import faults
 from ecgview.ui.app.main_window import MainWindow
@@ -19,7 +20,6 @@ from ecgview.ui.state.settings import Settings
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.screens import show_on_screen
 
-_ICON = Path(__file__).parents[2] / "resources" / "icon.svg"
 _SWITCH_INTERVAL_S = 0.0005
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
@@ -39,7 +39,7 @@ def _running() -> Iterator[None]:
     app = QApplication(sys.argv[:1])
     app.setApplicationName("ecgview")
     app.setDesktopFileName("ecgview")
-    app.setWindowIcon(QIcon(str(_ICON)))
+    app.setWindowIcon(QIcon(str(resource("icon.svg"))))
     sys.excepthook = faults.report
     # Each call into Qt gives up the interpreter lock; by default a busy worker would keep it for 5 ms each time.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
