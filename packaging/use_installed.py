@@ -30,7 +30,7 @@ show = MainWindow.show
 def look(window):
     if window.workspace and not window.workspace.detection.running:
         seen.extend(
-            [len(window.workspace.view.scene.markers.view) > 100, not QApplication.windowIcon().pixmap(32).isNull()]
+            [len(window.workspace.view.shown.markers.view) > 100, not QApplication.windowIcon().pixmap(32).isNull()]
         )
         window.close()
     else:

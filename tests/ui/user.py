@@ -40,6 +40,11 @@ class User:
         return self.workspace.view
 
     @property
+    def paper(self):
+        """The part of the view that the mouse reaches."""
+        return self.view.viewport()
+
+    @property
     def messages(self):
         return " ".join([*self.window.banner.messages, self.window.status.currentMessage()])
 
@@ -112,21 +117,21 @@ class User:
 
     def marker(self, lead, kind, beat, point):
         handle = Handle(wave_id(self.session.sheet, lead, kind, beat), point)
-        return QPointF(*self.view.scene.markers.positions(handle)[0]).toPoint()
+        return QPointF(*self.view.shown.markers.positions(handle)[0]).toPoint()
 
     def place(self, lead, seconds, millivolts=0.0):
         page, at = self.session.page, round(seconds * self.session.record.fs)
         return QPointF(page.x(at), page.panel_showing(lead, at).baseline - millivolts * page.px_per_mv).toPoint()
 
     def click(self, position, widget=None):
-        QTest.mouseClick(widget or self.view, LEFT, PLAIN, position)
+        QTest.mouseClick(widget or self.paper, LEFT, PLAIN, position)
 
     def double_click(self, position):
-        QTest.mouseDClick(self.view, LEFT, PLAIN, position)
+        QTest.mouseDClick(self.paper, LEFT, PLAIN, position)
 
     def drag(self, start, by, meanwhile=lambda: None, modifiers=PLAIN, widget=None):
         """`by` is in pixels, which are 10 ms each on standard paper."""
-        widget, end = widget or self.view, start + QPoint(*by)
+        widget, end = widget or self.paper, start + QPoint(*by)
         QTest.mousePress(widget, LEFT, modifiers, start)
         QTest.mouseMove(widget, (start + end) / 2)
         QTest.mouseMove(widget, end)
@@ -148,4 +153,4 @@ class User:
         event = QWheelEvent(
             at, at, QPoint(), turn, Qt.MouseButton.NoButton, modifiers, Qt.ScrollPhase.NoScrollPhase, False
         )
-        QApplication.sendEvent(self.view, event)
+        QApplication.sendEvent(self.paper, event)

@@ -32,12 +32,12 @@ def scroll(session):
 
 
 def drag(view):
-    markers = view.scene.markers
+    markers = view.shown.markers
     wave_id = markers.view.ids[markers.view.waves.kind == T][3]
     start = QPointF(*markers.positions(Handle(int(wave_id), OFFSET))[0]).toPoint()
-    QTest.mousePress(view, Qt.MouseButton.LeftButton, pos=start)
-    result = milliseconds(lambda number: QTest.mouseMove(view, start + QPoint(4 + number % 8, 0)))
-    QTest.mouseRelease(view, Qt.MouseButton.LeftButton, pos=start)
+    QTest.mousePress(view.viewport(), Qt.MouseButton.LeftButton, pos=start)
+    result = milliseconds(lambda number: QTest.mouseMove(view.viewport(), start + QPoint(4 + number % 8, 0)))
+    QTest.mouseRelease(view.viewport(), Qt.MouseButton.LeftButton, pos=start)
     return result
 
 

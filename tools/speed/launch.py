@@ -22,7 +22,7 @@ def paint(view, event):
         heartbeat.setTimerType(Qt.TimerType.PreciseTimer)
         heartbeat.timeout.connect(lambda: beat(view.window()))
         heartbeat.start(5)
-    if len(view.scene.markers.view):
+    if len(view.shown.markers.view):
         found.setdefault("markers_at", time.time())
 
 

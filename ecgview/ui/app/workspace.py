@@ -73,7 +73,7 @@ class Workspace(QWidget):
 
     @property
     def scene(self) -> Scene:
-        return self.view.scene
+        return self.view.shown
 
     @property
     def panel_on_show(self) -> str | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QPainter, QPaintEvent
+from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -25,13 +25,12 @@ from ecgview.formats import open_record
 from ecgview.formats.assemble import QuestionError
 from ecgview.formats.source import UNCALIBRATED
 from ecgview.record import Record
-from ecgview.ui.paper.grid import paint_grid
 from ecgview.ui.paper.layout import TRUE_SIZE
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.scene import Scene
+from ecgview.ui.paper.view import PaperView
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.basic import ok_cancel, plain_label
-from ecgview.ui.widgets.theme import LIGHT, pen
 
 _UNITS = {"mV": "mV", "µV": "uV", "V": "V", "nV": "nV", "Unknown: show as uncalibrated": UNCALIBRATED}
 _MARKS = {"Point: 1.5": ".", "Comma: 1,5": ","}
@@ -44,21 +43,19 @@ _ASKED = {
 _TYPING_MS = 250
 
 
-class _Preview(QWidget):
+class _Preview(PaperView):
     def __init__(self, record: Record) -> None:
         super().__init__()
         self.record = record
         self.setMinimumSize(640, 240)
 
-    def paintEvent(self, event: QPaintEvent | None) -> None:
+    def compose(self) -> Scene:
         options = ViewOptions(self.record.leads[:3], pulses=())
-        with QPainter(self) as painter:
-            paint_grid(painter, self.width(), self.height(), TRUE_SIZE, LIGHT)
-            try:
-                Scene.still(self.record, options, self.width(), self.height(), TRUE_SIZE).paint(painter, LIGHT, 1)
-            except EcgviewError as error:
-                painter.setPen(pen(LIGHT.trace))
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, str(error))
+        return Scene.still(self.record, options, self.width(), self.height(), TRUE_SIZE)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self.refresh()
 
 
 def _choices(items: Mapping[str, str], current: str | None, needed: bool) -> QComboBox:
@@ -162,7 +159,7 @@ class SignalSettingsDialog(QDialog):
         advice = "A normal QRS is about two large squares high, and beats come about five large squares apart."
         self.remarks.setText(f"{asking}\n{advice}".strip())
         self.preview.record = replace(record, n_samples=min(record.n_samples, round(10 * record.fs)))
-        self.preview.update()
+        self.preview.refresh()
         self._allow(None if missing else record)
 
     def _allow(self, record: Record | None) -> None:

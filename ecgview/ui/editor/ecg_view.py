@@ -1,75 +1,75 @@
-"""The paper on screen: paints the scene, and turns the mouse into gestures."""
+"""The paper of an open record: shows the session's page, and turns the mouse into gestures."""
+
+from functools import partial
 
 from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt
-from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
 from ecgview.errors import EcgviewError, EditError
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.sheet import View
 from ecgview.ui.commands import editing, viewing
 from ecgview.ui.editor.gestures import CaliperDrag, Gesture, MarkerDrag, SpanDrag
-from ecgview.ui.editor.overlay import paint_overlay
+from ecgview.ui.editor.overlay import paint_calipers, paint_ghosts_and_notes, paint_selection
 from ecgview.ui.paper.calipers import Calipers
-from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
 from ecgview.ui.paper.markers import Handle, Markers
 from ecgview.ui.paper.scene import Scene
+from ecgview.ui.paper.view import PaperView
 from ecgview.ui.state.session import Session, Spot
 from ecgview.ui.state.signal_cache import SignalCache
 from ecgview.ui.widgets.qt import Signal
-from ecgview.ui.widgets.theme import pen
+from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import Waves
 
 _WHEEL_NOTCH = 120
 _PAGES_PER_NOTCH = 0.1
 
 
-class EcgView(QWidget):
+class EcgView(PaperView):
     menu_requested = Signal(QPoint)
 
     def __init__(self, session: Session, cache: SignalCache) -> None:
         super().__init__()
         self._session = session
         self._cache = cache
-        self._scene: Scene | None = None
-        self._grid: tuple[object, QPixmap] = (None, QPixmap())
         self._gesture: Gesture | None = None
         self._hovered: Handle | None = None
         self._wheel_rest = 0
-        self._blank = False
-        """Whether the paper on screen holds a message in place of the signal."""
         session.check_drawn = self._check_drawn
-        self.setMouseTracking(True)
+        self.add_overlay(partial(paint_ghosts_and_notes, session))
+        self.add_overlay(partial(paint_calipers, session))
+        self.add_overlay(self._paint_selection)
         self.setMinimumSize(400, 200)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName("ECG paper")
         for signal in (session.page_detected, session.view_changed, session.selection_changed):
             signal.connect(self.refresh)
         cache.arrived.connect(self._refresh_if_far)
-        session.overlay_changed.connect(self.update)
-
-    def refresh(self) -> None:
-        self._scene = None
-        self.update()
+        session.overlay_changed.connect(self.redraw)
 
     def _refresh_if_far(self) -> None:
         if self._session.page.zoomed_out:
             self.refresh()
 
     @property
-    def scene(self) -> Scene:
-        if self._scene is None:
-            session, page = self._session, self._session.page
-            signals = self._cache.signals().as_shown(session.options)
-            view = View.of(Waves.empty()) if page.zoomed_out else session.visible(page.start, page.stop)
-            markers = Markers.place(page, view, signals, session.options)
-            overlay = None if page.zoomed_out else session.reference(page.start, page.stop)
-            reference = Markers.place(page, overlay, signals, session.options) if overlay else None
-            self._scene = Scene(
-                session.record, session.options, page, signals, markers, session.sheet.unreadable, reference
-            )
-        return self._scene
+    def theme(self) -> Theme:
+        return self._session.theme
+
+    @property
+    def ruling(self) -> tuple[float, int]:
+        return self._session.page.mm, self._session.page.grid_shift
+
+    def compose(self) -> Scene:
+        session, page = self._session, self._session.page
+        signals = self._cache.signals().as_shown(session.options)
+        view = View.of(Waves.empty()) if page.zoomed_out else session.visible(page.start, page.stop)
+        markers = Markers.place(page, view, signals, session.options)
+        overlay = None if page.zoomed_out else session.reference(page.start, page.stop)
+        reference = Markers.place(page, overlay, signals, session.options) if overlay else None
+        return Scene(session.record, session.options, page, signals, markers, session.sheet.unreadable, reference)
+
+    def _paint_selection(self, painter: QPainter, scene: Scene, theme: Theme) -> None:
+        paint_selection(self._session, self._hovered, painter, scene, theme)
 
     def _check_drawn(self, edit: Edit) -> None:
         """The page may come from memory; whatever an edit reaches beyond it must still be in the file."""
@@ -83,39 +83,14 @@ class EcgView(QWidget):
                 record.read(at, at + 1)
         except EcgviewError as error:
             raise EditError(f"Nothing was changed: {error}") from error
-        if self._blank:
-            self.repaint()
+        if self.blank:
+            self.viewport().repaint()
             raise EditError("The recording can be read again. Nothing was changed: look at the page first.")
 
-    def _grid_pixmap(self) -> QPixmap:
-        mm, ratio = self._session.page.mm, self.devicePixelRatioF()
-        key = (self.size(), mm, ratio, self._session.theme)
-        if self._grid[0] != key:
-            width = self.width() + BOLD_EVERY * mm
-            pixmap = QPixmap(round(width * ratio) + 1, round(self.height() * ratio) + 1)
-            pixmap.setDevicePixelRatio(ratio)
-            with QPainter(pixmap) as painter:
-                paint_grid(painter, width + 1, self.height() + 1, mm, self._session.theme)
-            self._grid = (key, pixmap)
-        return self._grid[1]
-
-    def paintEvent(self, event: QPaintEvent | None) -> None:
-        page = self._session.page
-        with QPainter(self) as painter:
-            painter.drawPixmap(-page.grid_shift, 0, self._grid_pixmap())
-            try:
-                scene = self.scene
-            except EcgviewError as error:
-                self._blank = True
-                painter.setPen(pen(self._session.theme.trace))
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, str(error))
-                return
-            self._blank = False
-            scene.paint(painter, self._session.theme, self.devicePixelRatioF())
-            paint_overlay(painter, scene, self._session, self._hovered)
-
     def resizeEvent(self, event: QResizeEvent | None) -> None:
-        self._session.resize(self.width(), self.height())
+        super().resizeEvent(event)
+        if event:  # pyqtgraph's constructor calls this with none
+            self._session.resize(self.width(), self.height())
 
     def _spot_at(self, position: QPointF) -> Spot | None:
         page = self._session.page
@@ -124,7 +99,7 @@ class EcgView(QWidget):
 
     def _handle_at(self, position: QPointF) -> Handle | None:
         try:
-            return self.scene.markers.handle_at(position.x(), position.y())
+            return self.shown.markers.handle_at(position.x(), position.y())
         except EcgviewError:  # the page itself says so
             return None
 
@@ -132,7 +107,7 @@ class EcgView(QWidget):
         if handle != self._hovered:
             self._hovered = handle
             self.setCursor(Qt.CursorShape.SizeHorCursor if handle else Qt.CursorShape.ArrowCursor)
-            self.update()
+            self.redraw()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if not event or event.button() != Qt.MouseButton.LeftButton:

@@ -66,14 +66,28 @@ def _paint_notes(painter: QPainter, scene: Scene, session: Session) -> None:
             painter.fillRect(QRectF(x, floor - 4.5 * mm, 2 * mm, 1.5 * mm), QColor(session.theme.accent))
 
 
-def paint_overlay(painter: QPainter, scene: Scene, session: Session, hovered: Handle | None) -> None:
-    page, theme = scene.page, session.theme
+def _smooth(painter: QPainter, page: Page) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not page.zoomed_out)
+
+
+def paint_ghosts_and_notes(session: Session, painter: QPainter, scene: Scene, theme: Theme) -> None:
+    _smooth(painter, scene.page)
     _paint_ghosts(painter, scene, session)
     _paint_notes(painter, scene, session)
+
+
+def paint_calipers(session: Session, painter: QPainter, scene: Scene, theme: Theme) -> None:
+    page = scene.page
+    _smooth(painter, page)
     if (calipers := session.calipers) and (y := calipers.bar_y(page)) is not None:
         calipers.paint(painter, page, theme)
         middle = page.x((calipers.first + calipers.second) / 2)
         paint_tag(painter, page, calipers.reading(session.record), middle, y - 4 * page.mm, theme)
+
+
+def paint_selection(session: Session, hovered: Handle | None, painter: QPainter, scene: Scene, theme: Theme) -> None:
+    page = scene.page
+    _smooth(painter, page)
     if session.hint:
         paint_tag(painter, page, session.hint, page.width, page.height - 2.7 * page.mm, theme)
     if session.span:

@@ -1,1 +1,1 @@
-"""Draws a page of ECG paper with any QPainter: on the screen, in an image or in a PDF."""
+"""A page of ECG paper: one description of it, which a pyqtgraph view shows and any QPainter can print."""

@@ -1,33 +1,52 @@
-"""Hands numpy arrays to QPainter in one call, with no Python object per point."""
+"""Hands numpy arrays to QPainter in a few calls, with no Python object per point."""
 
+from collections.abc import Callable
+from functools import cache
+from threading import Lock
 from typing import Any
 
 import numpy as np
 from PyQt6 import sip
-from PyQt6.QtCore import QLineF, QPointF, QRectF
+from PyQt6.QtCore import QLineF, QRectF
 from PyQt6.QtGui import QPainter
+from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 
 from ecgview.detectors.tidy import runs_of
 from ecgview.ui.widgets.qt import Array
 
+_LARGEST_BATCH = 4096
+_buffers_in_use = Lock()  # a PDF is painted in a worker while the screen is painted too
 
-def _filled(kind: type, values: np.ndarray) -> Any:
-    array = Array(kind, len(values))
-    memory: Any = sip.voidptr(array, values.size * 8)
-    np.frombuffer(memory, np.float64).reshape(values.shape)[:] = values
-    return array
+
+@cache
+def _buffer(kind: type, count: int) -> tuple[Any, np.ndarray]:
+    """An array for Qt, and its memory as numpy sees it."""
+    array = Array(kind, count)
+    memory: Any = sip.voidptr(array, count * 4 * 8)
+    return array, np.frombuffer(memory, np.float64).reshape(count, 4)
+
+
+def _draw(draw: Callable[[Any], None], kind: type, *columns: Any) -> None:
+    """In batches whose sizes are powers of two, so that a few buffers serve for ever.
+
+    PyQt6-sip leaks 72 bytes with each array, and with each slice of one, which rules out pyqtgraph's PrimitiveArray.
+    """
+    rest = np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, 4)
+    while len(rest):
+        count = min(1 << (len(rest).bit_length() - 1), _LARGEST_BATCH)
+        with _buffers_in_use:
+            array, memory = _buffer(kind, count)
+            memory[:] = rest[:count]
+            draw(array)
+        rest = rest[count:]
 
 
 def draw_lines(painter: QPainter, x1: Any, y1: Any, x2: Any, y2: Any) -> None:
-    lines = np.stack(np.broadcast_arrays(x1, y1, x2, y2), axis=-1).reshape(-1, 4)
-    if len(lines):
-        painter.drawLines(_filled(QLineF, lines))
+    _draw(painter.drawLines, QLineF, x1, y1, x2, y2)
 
 
 def draw_rects(painter: QPainter, left: Any, top: Any, width: Any, height: Any) -> None:
-    rects = np.stack(np.broadcast_arrays(left, top, width, height), axis=-1).reshape(-1, 4)
-    if len(rects):
-        painter.drawRects(_filled(QRectF, rects))
+    _draw(painter.drawRects, QRectF, left, top, width, height)
 
 
 def draw_curve(painter: QPainter, x: np.ndarray, y: np.ndarray) -> None:
@@ -35,4 +54,6 @@ def draw_curve(painter: QPainter, x: np.ndarray, y: np.ndarray) -> None:
     points, valid = np.column_stack([x, y]), np.isfinite(y)
     for start, stop in [(0, len(y))] if valid.all() else runs_of(valid):
         if stop - start > 1:
-            painter.drawPolyline(_filled(QPointF, points[start:stop]))
+            polyline = create_qpolygonf(int(stop - start))
+            ndarray_from_qpolygonf(polyline)[:] = points[start:stop]
+            painter.drawPolyline(polyline)

@@ -1,6 +1,6 @@
 """Everything on one page of paper, and the order in which it is painted."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,7 @@ from ecgview.ui.paper.layout import Page, lay_out, measure_extents, to_scale
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.reference import paint_reference
-from ecgview.ui.paper.traces import Signals, paint_envelopes, paint_labels, paint_traces
+from ecgview.ui.paper.traces import Signals, Trace, far_traces, near_traces, paint_labels
 from ecgview.ui.widgets.theme import Theme, pen, tinted
 from ecgview.waves import Region, Waves
 
@@ -66,22 +66,47 @@ class Scene:
             parts.append(f"▲ {page.top_row} more above")
         return "    ".join(parts)
 
+    def traces(self, dots_per_px: float) -> list[Trace]:
+        """`dots_per_px` is the detail that the device can show."""
+        page, signals = self.page, self.signals
+        return list(far_traces(page, signals) if page.zoomed_out else near_traces(page, signals, dots_per_px))
+
     def paint(self, painter: QPainter, theme: Theme, dots_per_px: float) -> None:
-        """Paint over the grid. `dots_per_px` is the detail that the device can show."""
-        page = self.page
-        for span in self.unreadable:
-            if span.start < page.stop and span.stop > page.start:
-                shade(painter, page, span, tinted(theme.muted, 0.3))
-        if self.options.pulses and not page.zoomed_out:
-            painter.setPen(pen(tinted(theme.muted, 0.45)))
-            start, stop, floor = np.array([(p.start, p.stop, p.floor) for p in page.panels]).T
-            draw_lines(painter, page.x(start), floor, page.x(stop), floor)
-        paint_markers(painter, self.markers, theme)
-        if self.reference:
-            paint_reference(painter, self.reference, theme)
-        paint_labels(painter, page, self.record, self.options, self.caption, theme)
-        if page.zoomed_out:
-            paint_envelopes(painter, page, self.signals, theme)
-        else:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            paint_traces(painter, page, self.signals, theme, dots_per_px)
+        """Paint over the grid of a picture or a printout what `PaperView` shows as items."""
+        for layer in LAYERS:
+            painter.save()
+            layer(painter, self, theme)
+            painter.restore()
+        painter.setPen(pen(theme.trace))
+        for trace in self.traces(dots_per_px):
+            trace.paint(painter)
+
+
+def _unreadable(painter: QPainter, scene: Scene, theme: Theme) -> None:
+    for span in scene.unreadable:
+        if span.start < scene.page.stop and span.stop > scene.page.start:
+            shade(painter, scene.page, span, tinted(theme.muted, 0.3))
+
+
+def _markers_and_pulses(painter: QPainter, scene: Scene, theme: Theme) -> None:
+    page = scene.page
+    if scene.options.pulses and not page.zoomed_out:
+        painter.setPen(pen(tinted(theme.muted, 0.45)))
+        start, stop, floor = np.array([(p.start, p.stop, p.floor) for p in page.panels]).T
+        draw_lines(painter, page.x(start), floor, page.x(stop), floor)
+    paint_markers(painter, scene.markers, theme)
+
+
+def _reference(painter: QPainter, scene: Scene, theme: Theme) -> None:
+    if scene.reference:
+        paint_reference(painter, scene.reference, theme)
+
+
+def _labels(painter: QPainter, scene: Scene, theme: Theme) -> None:
+    paint_labels(painter, scene.page, scene.record, scene.options, scene.caption, theme)
+
+
+Layer = Callable[[QPainter, Scene, Theme], None]
+
+LAYERS: tuple[Layer, ...] = (_unreadable, _markers_and_pulses, _reference, _labels)
+"""What lies between the grid and the traces, lowest first. Each is one item on screen, and is in every export."""

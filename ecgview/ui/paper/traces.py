@@ -1,6 +1,8 @@
 """The traces, with their labels, calibration pulses and time scale."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from PyQt6.QtCore import QPointF
@@ -63,23 +65,37 @@ def _outline(signals: Signals, size: int) -> tuple[np.ndarray, np.ndarray]:
     return signals.start + bins, values
 
 
-def paint_traces(painter: QPainter, page: Page, signals: Signals, theme: Theme, dots_per_px: float) -> None:
+class Trace(NamedTuple):
+    """One panel's signal in pixels: a line that breaks wherever y is NaN."""
+
+    x: np.ndarray
+    y: np.ndarray
+    upright: bool = False
+    """Whether each pair of points is instead an upright stroke of its own."""
+
+    def paint(self, painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not self.upright)
+        if self.upright:
+            draw_lines(painter, self.x[::2], self.y[::2], self.x[1::2], self.y[1::2])
+        else:
+            draw_curve(painter, self.x, self.y)
+
+
+def near_traces(page: Page, signals: Signals, dots_per_px: float) -> Iterator[Trace]:
     at, values = _outline(signals, max(1, int(1 / (page.px_per_sample * dots_per_px))))
-    painter.setPen(pen(theme.trace))
     for panel in page.panels:
         if panel.lead in signals.leads:
             part = slice(*np.searchsorted(at, [panel.start, panel.stop]))
             y = panel.baseline - values[signals.leads.index(panel.lead), part] * page.px_per_mv
-            draw_curve(painter, page.x(at[part]), np.clip(y, -page.height, 2 * page.height))
+            yield Trace(page.x(at[part]), np.clip(y, -page.height, 2 * page.height))
 
 
-def paint_envelopes(painter: QPainter, page: Page, signals: Signals, theme: Theme) -> None:
+def far_traces(page: Page, signals: Signals) -> Iterator[Trace]:
     """Zoomed out, each pixel column is a line from its least sample to its greatest."""
     x = np.arange(page.left, page.x(page.stop))
     at = page.start + (x - page.left) / page.px_per_sample
     starts = np.clip((at - signals.start) // signals.step, 0, signals.low.shape[1] - 1).astype(int)
     low, high = by_column(signals.low, signals.high, starts)
-    painter.setPen(pen(theme.trace))
     for panel in page.panels:
         if panel.lead in signals.leads:
             row = signals.leads.index(panel.lead)
@@ -87,7 +103,7 @@ def paint_envelopes(painter: QPainter, page: Page, signals: Signals, theme: Them
             top, bottom = np.clip(
                 panel.baseline - np.array([high[row], low[row]])[:, shown] * page.px_per_mv, 0, page.height
             )
-            draw_lines(painter, x[shown], top, x[shown], bottom + 1)
+            yield Trace(np.repeat(x[shown], 2), np.column_stack([top, bottom + 1]).ravel(), upright=True)
 
 
 def set_font(painter: QPainter, page: Page, bold: bool = False) -> None:

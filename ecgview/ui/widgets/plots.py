@@ -1,4 +1,4 @@
-"""pyqtgraph plots in the theme's colours. It takes a while to import, so nothing needed at launch imports this."""
+"""pyqtgraph plots in the theme's colours."""
 
 import html
 

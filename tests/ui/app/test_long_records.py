@@ -11,7 +11,6 @@ from PyQt6.QtCore import QEvent, QObject, QPoint
 from PyQt6.QtWidgets import QApplication
 
 from ecgview.ui.commands.actions import MENUS
-from ecgview.ui.paper import batches
 from tests.signals import ecg, write_wfdb
 
 
@@ -49,12 +48,12 @@ def test_the_visible_page_is_detected_first_and_a_closed_run_resumes(user, gate,
 def test_only_a_chunk_on_the_page_redraws_the_paper(user, gate, long_header):
     user.open(long_header, wait=False)
     user.qtbot.waitUntil(lambda: user.session.sheet.run.detector == "neural", timeout=30_000)
-    assert not len(user.view.scene.markers.view)
+    assert not len(user.view.shown.markers.view)
     scenes = []
     for detected in (1, 2):
         gate.release()
         user.qtbot.waitUntil(lambda n=detected: len(user.session.sheet.detected) == n, timeout=30_000)
-        scenes.append(user.view.scene)
+        scenes.append(user.view.shown)
     assert len(scenes[0].markers.view) and scenes[1] is scenes[0]
 
 
@@ -69,10 +68,10 @@ def alive():
 
 
 def bytes_held():
-    """Leaves out this test's notes, and the 72 bytes that PyQt6-sip never frees of each array made for QPainter."""
+    """Leaves out this test's notes."""
     sys._clear_type_cache()  # it keeps thousands of attribute names
     by_file = tracemalloc.take_snapshot().statistics("filename")
-    ignored = (__file__, tracemalloc.__file__, batches.__file__)
+    ignored = (__file__, tracemalloc.__file__)
     return sum(each.size for each in by_file if each.traceback[0].filename not in ignored)
 
 

@@ -52,9 +52,9 @@ def test_a_click_or_an_escaped_drag_edits_nothing(reviewer):
 
 
 def test_hovering_shows_that_a_marker_can_be_dragged(reviewer):
-    QTest.mouseMove(reviewer.view, QPoint(5, 5))
-    QTest.mouseMove(reviewer.view, reviewer.marker("II", "P", 0, ONSET))
-    reviewer.qtbot.waitUntil(lambda: reviewer.view.cursor().shape() == Qt.CursorShape.SizeHorCursor)
+    QTest.mouseMove(reviewer.paper, QPoint(5, 5))
+    QTest.mouseMove(reviewer.paper, reviewer.marker("II", "P", 0, ONSET))
+    reviewer.qtbot.waitUntil(lambda: reviewer.paper.cursor().shape() == Qt.CursorShape.SizeHorCursor)
 
 
 def test_the_keyboard_selects_nudges_judges_and_retypes(reviewer):

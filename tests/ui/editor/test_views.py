@@ -35,7 +35,7 @@ def test_the_standard_page_has_four_columns_and_a_rhythm_strip_and_is_editable(d
     demo.drag(demo.marker("V1", "T", 5, OFFSET), (5, 0))
     assert demo.wave("V1", "T", 5).offset == before + 50
     demo.press(*["."] * 9)
-    assert demo.session.page.panels[-1].lead == "V1" and demo.view.scene.markers.positions(demo.session.selected)
+    assert demo.session.page.panels[-1].lead == "V1" and demo.view.shown.markers.positions(demo.session.selected)
     demo.press("8")
     assert [panel.lead for panel in demo.session.page.panels[:4]] == ["I", "V1", "II", "V2"]
 
@@ -51,7 +51,7 @@ def test_filters_are_stated_and_one_mains_frequency_replaces_the_other(reviewer)
     reviewer.press("F")
     reviewer.choose("filter_50")
     reviewer.choose("filter_60")
-    assert "high-pass 0.5 Hz, notch 60 Hz" in reviewer.view.scene.caption
+    assert "high-pass 0.5 Hz, notch 60 Hz" in reviewer.view.shown.caption
 
 
 def test_the_dark_theme_darkens_the_paper(reviewer):

@@ -84,12 +84,12 @@ def test_a_student_marks_a_wave_and_sees_its_error(user, lab):
     practice = lab.practice
     user.qtbot.wait(20)
     page, t = practice.session.page, practice.exercise.reference.waves.row(2)
-    assert not practice.view.scene.reference and not len(practice.view.scene.markers.view)
+    assert not practice.view.shown.reference and not len(practice.view.shown.markers.view)
     start = QPointF(page.x(t.onset), page.panels[0].baseline).toPoint()
-    user.drag(start, (round(page.x(t.offset + 30)) - start.x(), 0), widget=practice.view)
+    user.drag(start, (round(page.x(t.offset + 30)) - start.x(), 0), widget=practice.view.viewport())
     QTest.keyClick(practice.view, Qt.Key.Key_T)
     user.push("Check my marks", lab)
-    assert practice.counts.texts(3) == ["0", "0", "1"] and practice.view.scene.reference
+    assert practice.counts.texts(3) == ["0", "0", "1"] and practice.view.shown.reference
     assert float(practice.findings.topLevelItem(2).text(5)) == pytest.approx(60, abs=4)
 
 
