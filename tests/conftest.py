@@ -25,6 +25,13 @@ def data():
     return folder
 
 
+@pytest.fixture(scope="session")
+def format_samples(data):
+    """`make data` does not bring these."""
+    if not (data / "formats").is_dir():
+        pytest.skip(f"no samples of formats in {data} (see docs/development.md)")
+
+
 @pytest.fixture(autouse=True)
 def user_folder(tmp_path_factory, monkeypatch):
     """Keeps settings, logs and fallback reviews out of the real user's folders."""

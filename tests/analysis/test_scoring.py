@@ -79,6 +79,7 @@ def test_two_readers_are_compared_only_where_both_labelled(data, tmp_path, capsy
     )  # the second reader marked no P waves
 
 
+@pytest.mark.usefixtures("format_samples")
 def test_annotations_in_another_time_resolution_fall_on_the_beats(data):
     record = open_record(data / "formats/wfdb/multifreq-212/03700181")
     comparison = compare(load_reference("gqrsh", record), load_reference("sqrs", record), record)

@@ -97,6 +97,7 @@ def test_plain_noise_yields_no_confident_waves(demo, colour):
     assert not (detect(colour(np.random.default_rng(3).normal(size=(2, 60_000))), demo).confidence > 0.5).any()
 
 
+@pytest.mark.usefixtures("format_samples")
 def test_a_pressure_channel_yields_no_confident_waves(data, demo):
     import wfdb
 
