@@ -1,5 +1,8 @@
 """A simulated reviewer corrects toward the public labels, with the window's operations. Regenerates docs/effort.md."""
 
+from collections.abc import Collection
+from pathlib import Path
+
 import numpy as np
 
 from ecgview.analysis.intervals import GLOBAL, MEASURES, beats_of
@@ -7,23 +10,24 @@ from ecgview.analysis.matching import TOLERANCE_MS, match_times, match_waves
 from ecgview.analysis.scoring import compare
 from ecgview.detectors.runner import Runner
 from ecgview.formats.references import load_reference
+from ecgview.labels import Labels
 from ecgview.leads import FUSED
 from ecgview.review.editing import operations, queue
 from ecgview.review.editing.similar import to_similar_beats
-from ecgview.review.model.sheet import Run
+from ecgview.review.model.edits import Edit
+from ecgview.review.model.sheet import Run, Sheet
 from ecgview.review.review import Review
 from ecgview.review.sets import current_waves
 from ecgview.review.storage.keeper import Keeper
-from ecgview.waves import ABSENT, OFFSET, ONSET, PEAK, Waves, held_by
-from tools.common import headers, open_labelled, publish, table
-from tools.training.split import split
+from ecgview.waves import ABSENT, OFFSET, ONSET, PEAK, Wave, Waves, held_by
+from tools.benchmark import Benchmark, command_line, progress, require, share, table
+from tools.common import ANNOTATORS, open_labelled
 
 PAGE = "docs/effort.md"
-HELD_OUT = split()["validation"]
 SCREEN_S = 10
 
 
-def detected(header, detector):
+def detected(header: Path, detector: str) -> Review:
     record = open_labelled(header)
     review, runner = Review(record, Keeper(record, on_disk=False)), Runner(record, detector)
     run_id = review.begin_run(Run.of(runner))
@@ -32,11 +36,11 @@ def detected(header, detector):
     return review
 
 
-def faults(sheet, labels):
+def faults(sheet: Sheet, labels: Waves) -> list[tuple[int, int | None, int]]:
     """In time order: (label, id of its wave or None if missed, point) for each boundary that is out of tolerance."""
     view = sheet.view(labels.first.min() - 999, labels.last.max() + 999)
     partner = dict(zip(*match_waves(labels, view.waves, sheet.fs), strict=True))
-    found = []
+    found: list[tuple[int, int | None, int]] = []
     for row in range(len(labels)):
         if row not in partner:
             found.append((row, None, PEAK))
@@ -47,7 +51,7 @@ def faults(sheet, labels):
     return found
 
 
-def actions_to_correct(review, labels, propagating):
+def actions_to_correct(review: Review, labels: Waves, propagating: bool) -> int:
     """Each drag or addition is one action, and so is taking an offer. The reviewer takes one if its preview of the
     next ten seconds has fewer faults, and never looks further ahead."""
     sheet, actions, tried = review.sheet, 0, set()
@@ -58,7 +62,7 @@ def actions_to_correct(review, labels, propagating):
         tried.add((row, point))
         actions += 1
         if wave_id is not None:
-            edit = operations.move(sheet, wave_id, point, label.points[point])
+            edit = operations.move(sheet, wave_id, point, int(labels.points[row, point]))
         elif operations.placed(sheet, label):
             edit = operations.add(sheet, [label])
         else:
@@ -70,7 +74,8 @@ def actions_to_correct(review, labels, propagating):
         behind = sheet.view(0, label.first).on_lead(label.lead)
         review.do(operations.judge(sheet, behind.ids[behind.waves.anchor >= labels.first.min() - 99].tolist(), "right"))
         *_, offer = to_similar_beats(review.record, sheet, edit, label.first, labels.last.max())
-        screen = labels.between(label.anchor, label.anchor + SCREEN_S * sheet.fs)
+        assert isinstance(offer, Edit)  # the items before it tell the progress
+        screen = labels.between(label.anchor, label.anchor + round(SCREEN_S * sheet.fs))
         preview = sheet.after(offer)
         if len(faults(preview, screen)) + 1 < len(faults(sheet, screen)):
             review.do(offer)
@@ -80,21 +85,21 @@ def actions_to_correct(review, labels, propagating):
     return actions
 
 
-def propagation(names=HELD_OUT["qtdb"], detectors=(("neural", True), ("neural", False), ("li", False))):
+def propagation(headers: Collection[Path]) -> str:
     rows = []
-    for detector, fused in detectors:
+    for detector, fused in (("neural", True), ("neural", False), ("li", False)):
         totals = np.zeros(3, int)
-        for header in headers("qtdb", names):
+        for header in progress(headers, f"Propagation, {detector}"):
             with detected(header, detector) as review:
                 lead = FUSED if fused else review.record.leads[0]
                 labels = load_reference("q1c", review.record).on_leads([lead]).waves
                 totals += [len(labels), *(actions_to_correct(review, labels, on) for on in (False, True))]
-        saved = f"{100 - 100 * totals[2] / totals[1]:.0f} %"
+        saved = f"{share(totals[1] - totals[2], totals[1], 0)} %"
         rows.append([f"`{detector}`, {'fused rows' if fused else 'first lead'}", *totals, saved])
     return table(["Waves from", "Labelled waves", "Actions by hand", "With propagation", "Saved"], rows)
 
 
-def ranked(sheet, reference):
+def ranked(sheet: Sheet, reference: Labels) -> tuple[np.ndarray, Waves]:
     """The queue within the labelled spans, and its entries as waves."""
     rows = queue.doubts(sheet, 0)
     spots = Waves.of(sheet.leads, rows["lead"], rows["kind"], np.repeat(rows["at"], 3))
@@ -102,7 +107,7 @@ def ranked(sheet, reference):
     return rows[labelled], spots.take(labelled)
 
 
-def settle(review, doubt, label, is_wrong):
+def settle(review: Review, doubt: queue.Doubt, label: Wave | None, is_wrong: bool) -> None:
     """Makes the edit that one entry of the queue calls for."""
     sheet = review.sheet
     if doubt.id == queue.NO_WAVE:
@@ -114,14 +119,15 @@ def settle(review, doubt, label, is_wrong):
         review.do(operations.delete(sheet, [doubt.id]))
     else:
         for point in (ONSET, OFFSET):
-            if label.points[point] is not None:
-                review.do(operations.move(sheet, doubt.id, point, label.points[point]))
+            if (sample := label.points[point]) is not None:
+                review.do(operations.move(sheet, doubt.id, point, sample))
 
 
-def queue_share(detector):
+def queue_share(detector: str, headers: Collection[Path]) -> list[object]:
     """The share of all corrections that the first fifth of the queue holds."""
-    met, total, pooled = 0, 0, []
-    for header in headers("ludb", HELD_OUT["ludb"]):
+    met = total = 0
+    pooled: list[tuple[float, bool]] = []
+    for header in progress(headers, f"Queue, {detector}"):
         with detected(header, detector) as review:
             sheet, reference = review.sheet, load_reference("leads", review.record)
             result = compare(reference, current_waves(sheet, ""), review.record)
@@ -145,19 +151,19 @@ def queue_share(detector):
                 )
                 passed.add(doubt.key)
                 met += needs.get(doubt.key, False)
-                settle(review, doubt, labels.get(doubt.key), needs.get(doubt.key))
+                settle(review, doubt, labels.get(doubt.key), needs.get(doubt.key, False))
     in_pool = sum(hit for _, hit in sorted(pooled, key=lambda pair: pair[0])[: len(pooled) // 5])
-    return [f"`{detector}`", total, f"{100 * met / total:.0f} %", f"{100 * in_pool / total:.0f} %"]
+    return [f"`{detector}`", total, f"{share(met, total, 0)} %", f"{share(in_pool, total, 0)} %"]
 
 
-def interval_errors():
-    errors = {"LUDB, each lead": [], "LUDB, global": [], "QT Database, fused rows": []}
-    for database, annotator in (("ludb", "leads"), ("qtdb", "q1c")):
-        for header in headers(database, HELD_OUT[database]):
+def interval_errors(benchmark: Benchmark) -> str:
+    errors: dict[str, list[np.ndarray]] = {"LUDB, each lead": [], "LUDB, global": [], "QT Database, fused rows": []}
+    for database in ("ludb", "qtdb"):
+        for header in progress(benchmark.headers(database, held_out=True), f"Intervals, {database}"):
             with detected(header, "neural") as review:
                 fs = review.record.fs
                 ours = beats_of(review.sheet.whole().waves, fs)
-                for lead, theirs in beats_of(load_reference(annotator, review.record).waves, fs).items():
+                for lead, theirs in beats_of(load_reference(ANNOTATORS[database], review.record).waves, fs).items():
                     if lead in ours and (database == "ludb" or lead == FUSED):
                         i, j = match_times(theirs.at, ours[lead].at, 0.15 * fs)
                         name = list(errors)[2 if database == "qtdb" else lead == GLOBAL]
@@ -169,8 +175,15 @@ def interval_errors():
     return table(["", *MEASURES[2:6]], rows)
 
 
-if __name__ == "__main__":
-    publish(PAGE, "propagation", propagation())
+def main() -> None:
+    benchmark = Benchmark(PAGE, command_line("reviewer", __doc__).parse_args().trial)
+    require(["qtdb", "ludb"])
+    benchmark.publish("propagation", propagation(benchmark.headers("qtdb", held_out=True)))
     header = ["Waves from", "Corrections", "Working through each record", "All records ranked as one"]
-    publish(PAGE, "queue", table(header, map(queue_share, ("neural", "li", "chouhan"))))
-    publish(PAGE, "intervals", interval_errors())
+    rows = [queue_share(name, benchmark.headers("ludb", held_out=True)) for name in ("neural", "li", "chouhan")]
+    benchmark.publish("queue", table(header, rows))
+    benchmark.publish("intervals", interval_errors(benchmark))
+
+
+if __name__ == "__main__":
+    main()

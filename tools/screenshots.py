@@ -4,44 +4,43 @@ import os
 import tempfile
 from pathlib import Path
 
-from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QWidget
 
 from ecgview import open_record
 from ecgview.formats import demo_path
 from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.lab.window import LabWindow
-from ecgview.ui.state.tasks import Task
+from tools.benchmark import command_line, require_display
+from tools.windows import settle, unattended_application
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
 
-def save(window, name):
-    QTest.qWait(300)
-    while Task.any_alive():
-        QTest.qWait(100)
-    QTest.qWait(300)
-    window.grab().save(str(IMAGES / f"{name}.png"))
+def save(window: QWidget, path: Path) -> None:
+    print(f"Taking {path.name}", flush=True)
+    settle()
+    if not window.grab().save(str(path)):
+        raise SystemExit(f"Cannot write {path}")
 
 
-def main():
-    app = QApplication([])
+def take(folder: Path) -> None:
+    app = unattended_application()
     window = MainWindow()
     window.settings.set("reviewer", "demo")
     window.resize(1380, 1080)
     window.show()
     window.open(demo_path())
-    save(window, "demo")
+    save(window, folder / "demo.png")
     window.close()
 
     lab = LabWindow(open_record(demo_path()), window.settings.theme)
     lab.resize(1360, 820)
     lab.show()
-    save(lab, "lab-stages")
+    save(lab, folder / "lab-stages.png")
     lab.bench.method.setCurrentText("bandpass")
     lab.bench.detector.dials["q"].set(8)
     lab.tabs.setCurrentWidget(lab.filters)
-    save(lab, "lab-filters")
+    save(lab, folder / "lab-filters.png")
     lab.bench.source.setCurrentText("Synthetic")
     lab.bench.rate.setCurrentText("100 Hz")
     lab.bench.signal.dials["ectopic_percent"].set(40)
@@ -49,12 +48,14 @@ def main():
     for name, box in lab.side_by_side.boxes.items():
         box.setChecked(name in ("neural", "integer-bandpass", "template-correlation"))
     lab.tabs.setCurrentWidget(lab.side_by_side)
-    save(lab, "lab-side-by-side")
+    save(lab, folder / "lab-side-by-side.png")
     lab.close()
     app.quit()
 
 
 if __name__ == "__main__":
+    trial = command_line("screenshots", __doc__).parse_args().trial
+    require_display()
     with tempfile.TemporaryDirectory() as home:
         os.environ["ECGVIEW_HOME"] = home
-        main()
+        take(Path(home) if trial else IMAGES)

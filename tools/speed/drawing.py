@@ -1,79 +1,110 @@
-"""The time of one step of scrolling or dragging, up to the finished paint, for ecgview and its peers."""
+"""Scrolling and dragging on twelve leads, against bare pyqtgraph curves and mne-qt-browser."""
 
-import time
+from pathlib import Path
 
 import numpy as np
-import pyqtgraph as pg
-from PyQt6.QtCore import QPoint, QPointF, Qt
-from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication
 
-from ecgview.ui.paper.markers import Handle
-from ecgview.waves import OFFSET, T
-
-SIZE = (1920, 1080)
-STEPS = 100
-
-
-def milliseconds(step, steps=STEPS):
-    times = []
-    for number in range(steps):
-        start = time.perf_counter()
-        step(number)
-        QApplication.processEvents()
-        times.append(time.perf_counter() - start)
-    return 1000 * float(np.median(times))
+from ecgview import open_record
+from ecgview.detectors.runner import Runner
+from ecgview.review.model.sheet import Run
+from ecgview.review.review import Review
+from ecgview.ui.app.main_window import MainWindow
+from ecgview.ui.commands import viewing
+from ecgview.waves import Waves
+from tools.benchmark import progress, table
+from tools.speed import records, steps
+from tools.speed.plan import Plan, edit_everywhere, workspace_of
+from tools.windows import settle
 
 
-def scroll(session):
-    origin, stride = session.page.start, session.page.span // 50
-    direction = 1 if origin + session.page.span + STEPS * stride < session.record.n_samples else -1
-    return milliseconds(lambda number: session.look(start=origin + direction * (number + 1) * stride))
+def detect_repeats(path: Path, period: int) -> None:
+    """Detects each different chunk of a repeating record once. A whole day of twelve leads would take minutes."""
+    record = open_record(path)
+    with Review.open(record) as review:
+        runner = Runner(record)
+        run_id = review.begin_run(Run.of(runner))
+        known: dict[tuple[int, bool], Waves] = {}
+        for index in progress(review.sheet.missing_chunks, f"Detecting {path.stem}"):
+            start, stop = review.sheet.chunks.bounds(index)
+            if (key := (start % period, start == 0 or stop == record.n_samples)) not in known:
+                known[key] = runner.chunk(start, stop).shifted(-start)
+            review.add_chunk(run_id, index, known[key].shifted(start))
 
 
-def drag(view):
-    markers = view.shown.markers
-    wave_id = markers.view.ids[markers.view.waves.kind == T][3]
-    start = QPointF(*markers.positions(Handle(int(wave_id), OFFSET))[0]).toPoint()
-    QTest.mousePress(view.viewport(), Qt.MouseButton.LeftButton, pos=start)
-    result = milliseconds(lambda number: QTest.mouseMove(view.viewport(), start + QPoint(4 + number % 8, 0)))
-    QTest.mouseRelease(view.viewport(), Qt.MouseButton.LeftButton, pos=start)
-    return result
+def twelve_leads(path: Path, block: records.Block, hours: float) -> MainWindow:
+    """A window in which ten seconds of all twelve leads fill the paper."""
+    path = records.wfdb(path, block, hours)
+    detect_repeats(path, block[0].shape[1])
+    window = MainWindow()
+    window.resize(*steps.SIZE)
+    window.show()
+    window.open(path)
+    settle()
+    session = workspace_of(window).session
+    session.look(gain=5.0)
+    viewing.show_seconds(session, 10)
+    assert len(session.page.panels) == 12
+    return window
 
 
-def bare_curves(samples, fs):
-    plot = pg.PlotWidget()
-    plot.resize(*SIZE)
-    plot.show()
-    curves, seconds = [plot.plot() for _ in samples], np.arange(10 * fs) / fs
-    plot.setRange(xRange=(0, 10), yRange=(-2, 2 * len(samples)))
-    QTest.qWait(300)
-
-    def step(number):
-        for row, curve in enumerate(curves):
-            curve.setData(seconds, samples[row, number * fs // 5 :][: 10 * fs] + 2 * row)
-        QApplication.processEvents()  # the scene asks for its repaint one round later
-
-    result = milliseconds(step)
-    plot.close()
-    return result
+def near(window: MainWindow, start_s: int) -> tuple[float, float]:
+    """The times of a scroll step and a drag step."""
+    workspace = workspace_of(window)
+    session = workspace.session
+    window.show()
+    viewing.show_seconds(session, 10)
+    session.look(start=round(start_s * session.record.fs))
+    settle()
+    times = steps.scroll(workspace.view, session), steps.drag(workspace.view)
+    workspace.escape()
+    window.hide()
+    return times
 
 
-def mne_browser(samples, fs, leads):
-    import mne
+def far(window: MainWindow, hour_s: float) -> tuple[float, float]:
+    """The times of a scroll step with an hour on the page, and of redrawing the whole record."""
+    workspace = workspace_of(window)
+    session = workspace.session
+    window.show()
+    viewing.show_seconds(session, hour_s)
+    settle()
+    scrolling = steps.scroll(workspace.view, session)
+    viewing.show_seconds(session, 1e9)
+    redrawing = steps.milliseconds(workspace.view, lambda _: session.look(start=0))
+    window.hide()
+    return scrolling, redrawing
 
-    mne.set_log_level("ERROR")
-    mne.viz.set_browser_backend("qt")
-    raw = mne.io.RawArray(samples / 1000, mne.create_info(list(leads), fs, "ecg"))
-    raw.set_annotations(mne.Annotations(np.linspace(0, raw.times[-1] - 1, 1800), 0.1, ["P", "QRS", "T"] * 600))
-    browser = raw.plot(duration=10, n_channels=len(leads), show=True, block=False, scalings={"ecg": 1e-3})
-    browser.resize(*SIZE)
-    QTest.qWait(1500)
 
-    def step(number):
-        browser.mne.plt.setXRange(number / 5, number / 5 + 10, padding=0)
-        QApplication.processEvents()
-
-    result = milliseconds(step, 40)
-    browser.close()
-    return result
+def drawing(plan: Plan) -> None:
+    samples, fs, leads = block = records.resting_block(500)
+    short = twelve_leads(plan.folder / "short", block, 0.25)
+    day = twelve_leads(plan.folder / "long", block, plan.hours(24))
+    edit_everywhere(workspace_of(day).session.review, plan.edits)
+    day.hide()
+    hour_s, late = plan.hours(24) * 3600 / 24, f"at hour 23 with {plan.edits:,} edits"
+    # Turn and turn about, so that a busy moment of the machine does not fall on one of them alone.
+    rounds = [
+        (
+            *near(short, 600),  # the same beats as at hour 23, and likewise on a seam between chunks
+            *near(day, round(23 * hour_s)),
+            *far(day, hour_s),
+            steps.bare_curves(samples / 1000, fs),
+        )
+        for _ in progress(plan.rounds(8), "Steps")
+    ]
+    for window in (short, day):
+        window.close()
+    *ours, bare = np.min(rounds, axis=0)
+    peer = min(steps.mne_browser(samples / 1000, fs, leads) for _ in progress(plan.rounds(2), "mne-qt-browser"))
+    names = [
+        *("Scroll", "Drag", f"Scroll, {late}", f"Drag, {late}"),
+        *("Scroll, an hour on the page", "Redraw, the whole day"),
+        *("Twelve bare pyqtgraph curves", "mne-qt-browser, 1,800 annotations"),
+    ]
+    rows = [
+        [name, f"{ms:.1f}", f"{ms / bare:.2f}×", f"{peer / ms:.1f}×"]
+        for name, ms in zip(names, [*ours, bare, peer], strict=True)
+    ]
+    plan.benchmark.publish(
+        "drawing", table(["Step", "ms", "Time against the bare curves", "Speed against mne-qt-browser"], rows)
+    )

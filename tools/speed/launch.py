@@ -4,8 +4,10 @@ import json
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QPaintEvent
 
 from ecgview.cli import main
 from ecgview.ui.editor.ecg_view import EcgView
@@ -14,7 +16,7 @@ found = {"stall_s": 0.0}
 real_paint = EcgView.paintEvent
 
 
-def paint(view, event):
+def paint(view: EcgView, event: QPaintEvent | None) -> None:
     real_paint(view, event)
     if "trace_at" not in found:
         found["trace_at"] = found["beat_at"] = time.time()
@@ -26,7 +28,7 @@ def paint(view, event):
         found.setdefault("markers_at", time.time())
 
 
-def beat(window):
+def beat(window: Any) -> None:
     now = time.time()
     found["stall_s"], found["beat_at"] = max(found["stall_s"], now - found["beat_at"]), now
     if (
@@ -38,7 +40,7 @@ def beat(window):
 
 
 if __name__ == "__main__":
-    EcgView.paintEvent = paint
+    EcgView.paintEvent = paint  # type: ignore[method-assign, assignment]
     main([sys.argv[1]])
     peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
     print(json.dumps(found | {"peak_mb": int(peak.split()[1]) / 1024}))
