@@ -1,7 +1,7 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test check setup wheel bundle
+.PHONY: run test check setup wheel bundle data
 
 run: setup
 	$(BIN)/ecgview --demo
@@ -21,6 +21,9 @@ wheel: setup
 bundle: setup
 	$(BIN)/python -m pip install --quiet --editable '.[bundle]'
 	$(BIN)/pyinstaller --noconfirm --log-level WARN packaging/ecgview.spec
+
+data: $(VENV)/installed
+	$(BIN)/python -m tools.data $(if $(SOURCE),--source '$(SOURCE)')
 
 setup: $(VENV)/installed
 	@sh packaging/qt-libraries.sh $(BIN)/python
