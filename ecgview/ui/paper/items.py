@@ -7,6 +7,7 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter, QPixmap
 
 from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
+from ecgview.ui.paper.traces import Trace
 from ecgview.ui.widgets.theme import Theme
 
 _ANY_PAGE = QRectF(0, 0, 1 << 15, 1 << 15)
@@ -16,6 +17,13 @@ _ANY_PAGE = QRectF(0, 0, 1 << 15, 1 << 15)
 class TraceItem(pg.PlotCurveItem):
     def boundingRect(self) -> QRectF:
         return _ANY_PAGE
+
+    def paint(self, painter: QPainter, *context: object) -> None:
+        if self.opts["connect"] == "pairs":  # pyqtgraph would build a path of these strokes, which is slower
+            painter.setPen(self.opts["pen"])
+            Trace(self.xData, self.yData, upright=True).paint(painter)
+        else:
+            super().paint(painter, *context)
 
 
 class BatchItem(pg.GraphicsObject):
