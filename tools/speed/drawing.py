@@ -70,6 +70,7 @@ def far(window: MainWindow, hour_s: float) -> tuple[float, float]:
     settle()
     scrolling = steps.scroll(workspace.view, session)
     viewing.show_seconds(session, 1e9)
+    settle()
     redrawing = steps.milliseconds(workspace.view, lambda _: session.look(start=0))
     window.hide()
     return scrolling, redrawing
