@@ -114,3 +114,12 @@ def test_drawing_batches_keeps_no_memory(qapp):
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert held < 20_000  # one leaked array a call would be 36,000 for each function
+
+
+def test_a_zoomed_out_paint_does_not_look_through_the_reviewers_marks(reviewer, monkeypatch):
+    reviewer.session.look(speed=1.0)
+    assert reviewer.session.page.zoomed_out
+    asked, sheet = [], reviewer.session.sheet
+    monkeypatch.setattr(sheet, "marks_in", lambda chunk, real=sheet.marks_in: asked.append(chunk) or real(chunk))
+    reviewer.view.grab()
+    assert not asked
