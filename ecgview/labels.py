@@ -1,12 +1,23 @@
 """A named set of waves that says where it can be trusted to be complete."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from ecgview.beats import BeatLabels
 from ecgview.leads import FUSED
 from ecgview.waves import KINDS, Region, Waves
 
 EVERYWHERE = (Region(0, 1 << 62),)
+
+
+class Note(NamedTuple):
+    """An annotation that is no wave, beat or rhythm: a change of signal quality, a comment, a U wave."""
+
+    at: int
+    symbol: str
+    text: str
+    """Its own text, or else what its symbol means."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +33,10 @@ class Labels:
     """Only chosen beats or waves are labelled, so another set's extra waves cannot be called false."""
     claims_all: bool = False
     """A detector's output: where it has no wave, it says that there is none."""
+    beats: BeatLabels = field(default_factory=BeatLabels.of)
+    """One label a beat, and the rhythms. Empty where the set does not classify its beats."""
+    notes: tuple[Note, ...] = ()
+    """In time order."""
 
     @property
     def leads(self) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgview.analysis.intervals import GLOBAL, MEASURES, beats_of
+from ecgview.analysis.intervals import GLOBAL, MEASURES, beats_of, measures
 from ecgview.analysis.matching import TOLERANCE_MS, match_times, match_waves
 from ecgview.analysis.scoring import compare
 from ecgview.detectors.runner import Runner
@@ -167,7 +167,7 @@ def interval_errors(benchmark: Benchmark) -> str:
                     if lead in ours and (database == "ludb" or lead == FUSED):
                         i, j = match_times(theirs.at, ours[lead].at, 0.15 * fs)
                         name = list(errors)[2 if database == "qtdb" else lead == GLOBAL]
-                        errors[name].append(ours[lead].measures(fs)[j] - theirs.measures(fs)[i])
+                        errors[name].append(measures(ours[lead], fs)[j] - measures(theirs, fs)[i])
     tables = {name: np.concatenate(parts)[:, 2:6] for name, parts in errors.items()}
     rows = [
         [name, *(f"{np.nanmean(c):+.1f} ± {np.nanstd(c):.1f}" for c in values.T)] for name, values in tables.items()

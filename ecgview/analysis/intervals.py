@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
 
 import numpy as np
 
 from ecgview.analysis.grouping import events, quantile_by
+from ecgview.beats import FIBRILLATION, FLUTTER, P_ON, QRS_ON, Beats, classes_of
 from ecgview.leads import FUSED
 from ecgview.spans import Spans
 from ecgview.waves import OFFSET, ONSET, QRS, P, Region, T, Waves
@@ -26,64 +26,62 @@ MEASURES = (
     "QTc Hodges",
 )
 """In ms, but the heart rate in beats a minute."""
-P_ON, P_OFF, QRS_ON, QRS_OFF, T_OFF = range(5)
+SAME_BEAT_S = 0.2
+"""How far one lead may put a complex from the time of its beat."""
+_ECTOPIC = ("S", "V", "F")
 _LONGEST_PR_S = 0.45
 _LONGEST_RT_S = 0.7
 _OUTER_SHARE = 0.2
 _NEIGHBOURS = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Beats:
-    """The beats of one lead, or of all. Times are samples, and NaN where unknown."""
-
-    at: np.ndarray
-    previous: np.ndarray
-    timed: np.ndarray
-    """False where the complex was marked wrong, so that the beat's time is no basis for an interval."""
-    limits: np.ndarray  # (n, 5): P onset and offset, QRS onset and offset, T offset
-
-    def __len__(self) -> int:
-        return len(self.at)
-
-    def take(self, rows: np.ndarray) -> Beats:
-        return Beats(self.at[rows], self.previous[rows], self.timed[rows], self.limits[rows])
-
-    def between(self, start: int, stop: int) -> Beats:
-        return self.take((self.at >= start) & (self.at < stop))
-
-    @classmethod
-    def join(cls, parts: Iterable[Beats]) -> Beats:
-        every = [cls(np.empty(0), np.empty(0), np.empty(0, bool), np.empty((0, 5))), *parts]
-        return cls(*(np.concatenate([getattr(part, column.name) for part in every]) for column in fields(cls)))
-
-    @classmethod
-    def in_turn(cls, at: np.ndarray, timed: np.ndarray, limits: np.ndarray) -> Beats:
-        """Beats that follow one another with none missing."""
-        previous = np.r_[np.nan, np.where(timed, at, np.nan)][:-1]
-        return cls(at, np.where(timed, previous, np.nan), timed, limits)
-
-    def owning(self, at: int, fs: float) -> Beats:
-        """The one beat that a place belongs to, or none."""
-        first, last = np.fmin(self.limits[:, P_ON], self.at - 0.25 * fs), np.fmax(self.limits[:, T_OFF], self.at)
-        distance = np.maximum(np.maximum(first - at, at - last), 0) + np.abs(self.at - at) * 1e-6
-        nearest = np.argsort(distance)[:1]
-        return self.take(nearest[distance[nearest] < fs])
-
-    def measures(self, fs: float) -> np.ndarray:
-        """An (n, MEASURES) table. QT is corrected with the RR interval before the beat."""
-        p_on, p_off, qrs_on, qrs_off, t_off = self.limits.T * 1000 / fs
-        rr, qt = np.where(self.at > self.previous, self.at - self.previous, np.nan) / fs, t_off - qrs_on
-        corrected = (qt / np.sqrt(rr), qt / np.cbrt(rr), qt + 154 * (1 - rr), qt + 1.75 * (60 / rr - 60))
-        return np.column_stack([1000 * rr, 60 / rr, p_off - p_on, qrs_on - p_on, qrs_off - qrs_on, qt, *corrected])
+def measures(beats: Beats, fs: float) -> np.ndarray:
+    """An (n, MEASURES) table. QT is corrected with the RR interval before the beat."""
+    p_on, p_off, qrs_on, qrs_off, t_off = beats.limits.T * 1000 / fs
+    p_on = np.where((beats.rhythm == FIBRILLATION) | (beats.rhythm == FLUTTER), np.nan, p_on)
+    rr, qt = np.where(beats.at > beats.previous, beats.at - beats.previous, np.nan) / fs, t_off - qrs_on
+    # QT follows the rate over minutes, so the short and long intervals around an ectopic beat would miscorrect it.
+    disturbed = np.isin(beats.classes, _ECTOPIC) | np.isin(classes_of(beats.previous_label), _ECTOPIC)
+    steady = np.where(disturbed, np.nan, rr)
+    corrected = (qt / np.sqrt(steady), qt / np.cbrt(steady), qt + 154 * (1 - steady), qt + 1.75 * (60 / steady - 60))
+    return np.column_stack([1000 * rr, 60 / rr, p_off - p_on, qrs_on - p_on, qrs_off - qrs_on, qt, *corrected])
 
 
-def medians(table: np.ndarray) -> np.ndarray:
-    columns = np.tile(np.arange(table.shape[1]), len(table))
-    return quantile_by(columns, table.ravel(), table.shape[1], 0.5)
+def dominant(beats: Beats) -> np.ndarray:
+    """Which beats bear the commonest label. In bigeminy that is the ordinary one, even if it is outnumbered."""
+    if not len(beats):
+        return np.zeros(0, bool)
+    labels, counts = np.unique(beats.label, return_counts=True)
+    classes = classes_of(labels)
+    return beats.label == labels[np.argmax(counts * np.select([classes == "N", classes == "Q"], [3, 0.01], 1))]
 
 
-def _of_lead(waves: Waves, wrong: np.ndarray, fs: float) -> Beats:
+def typical(beats: Beats, fs: float) -> np.ndarray:
+    """The `MEASURES` of a page or a record: the mean rate of all beats, and the medians of the dominant ones."""
+    table = measures(beats, fs)
+    own = table[dominant(beats)]
+    values = quantile_by(np.tile(np.arange(len(MEASURES)), len(own)), own.ravel(), len(MEASURES), 0.5)
+    if len(rr := table[:, 0][np.isfinite(table[:, 0])]):
+        values[:2] = rr.mean(), 60_000 / rr.mean()
+    return values
+
+
+def owners(waves: Waves, beats: np.ndarray, fs: float) -> np.ndarray:
+    """For each wave, the index of its beat among some beat times, or -1, as for a blocked P wave."""
+    anchor, times = waves.anchor, np.r_[beats, np.nan]
+    after = np.searchsorted(beats, anchor)
+    to_next, since = times[after] - anchor, anchor - times[after - 1]
+    is_next = (waves.kind == P) | ((waves.kind == QRS) & ~(since < np.nan_to_num(to_next, nan=np.inf)))
+    reach = np.array([_LONGEST_PR_S, SAME_BEAT_S, _LONGEST_RT_S])[waves.kind] * fs
+    owner = np.where(np.where(is_next, to_next, since) <= reach, after - ~is_next, -1)
+    # Of several waves of one type in a lead, the nearest is the beat's.
+    order = np.lexsort((np.abs(anchor - times[owner]), waves.kind, waves.lead, owner))
+    series = np.column_stack([owner, waves.lead, waves.kind])[order]
+    owner[order[1:][(series[1:] == series[:-1]).all(axis=1) & (series[1:, 2] != QRS)]] = -1
+    return owner
+
+
+def _of_lead(waves: Waves, was: np.ndarray, wrong: np.ndarray, fs: float) -> Beats:
     """`waves` are one lead's, in time order. A beat's P wave is the wave just before it, and its T the one after."""
     anchor = np.r_[waves.anchor, np.nan]
     # A wave that begins at sample 0 began before the record did.
@@ -94,7 +92,7 @@ def _of_lead(waves: Waves, wrong: np.ndarray, fs: float) -> Beats:
     after = np.minimum(beats + 1 + (kind[beats + 1] == P), len(waves))
     t = np.where((kind[after] == T) & (anchor[after] - anchor[beats] <= _LONGEST_RT_S * fs), after, -1)
     limits = np.column_stack([points[p][:, [ONSET, OFFSET]], points[beats][:, [ONSET, OFFSET]], points[t, OFFSET]])
-    return Beats.in_turn(anchor[beats], ~wrong[beats], limits)
+    return Beats.in_turn(anchor[beats], was[beats].astype(float), ~wrong[beats], limits)
 
 
 def _readable(beats: Beats, lost: Spans) -> Beats:
@@ -126,7 +124,9 @@ def _over_leads(every: Beats, event: np.ndarray, vouched: np.ndarray, lost: Iter
     around = np.lib.stride_tricks.sliding_window_view(np.pad(votes, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
     witnesses = np.minimum(np.quantile(around, 0.75, axis=1), sum(~spans.touch(at, at) for spans in lost))
     kept = (3 * votes >= witnesses) | (np.bincount(event, vouched) > 0)
-    return Beats.in_turn(at[kept], timed[kept], np.column_stack(limits)[kept])
+    return Beats.in_turn(
+        at[kept], quantile_by(event, every.was, count, 0.5)[kept], timed[kept], np.column_stack(limits)[kept]
+    )
 
 
 def lost_spans(waves: Waves, unreadable: Sequence[Region]) -> dict[str, Spans]:
@@ -147,16 +147,19 @@ def beats_of(
     unreadable: Sequence[Region] = (),
     wrong: np.ndarray | None = None,
     vouched: np.ndarray | None = None,
+    was: np.ndarray | None = None,
 ) -> dict[str, Beats]:
     """The beats of `GLOBAL` and of each lead, from waves in time order. Global ones follow the leads' corrections.
 
-    `wrong` marks the waves that must not be measured, and `vouched` those that a reviewer placed.
+    `wrong` marks the waves that must not be measured, and `vouched` those that a reviewer placed. `was` is where
+    each lay before any correction.
     """
     wrong, vouched = (np.zeros(len(waves), bool) if flags is None else flags for flags in (wrong, vouched))
+    was = waves.anchor if was is None else was
     lost, voters, found, complexes = lost_spans(waves, unreadable), _voters(waves), {}, [np.empty(0, int)]
     for index in np.unique(waves.lead):
         lead, rows = waves.leads[index], np.flatnonzero(waves.lead == index)
-        beats = _of_lead(waves.take(rows), wrong[rows], fs)
+        beats = _of_lead(waves.take(rows), was[rows], wrong[rows], fs)
         found[lead] = _readable(beats, lost[lead])
         if lead in voters:
             complexes.append(rows[waves.kind[rows] == QRS][~lost[lead].touch(beats.at, beats.at)])

@@ -30,6 +30,14 @@ def match_times(left: np.ndarray, right: np.ndarray, window: float) -> tuple[np.
     return paired, partner[paired]
 
 
+def nearest(times: np.ndarray, to: np.ndarray, window: float) -> np.ndarray:
+    """For each of `to`, the index of the closest of `times`, or -1 if none is within the window."""
+    order = np.argsort(times, kind="stable")
+    padded, after = np.r_[-np.inf, times[order], np.inf], np.searchsorted(times[order], to) + 1
+    closest = after - (to - padded[after - 1] < padded[after] - to)
+    return np.where(np.abs(padded[closest] - to) <= window, np.r_[-1, order, -1][closest], -1)
+
+
 def match_waves(left: Waves, right: Waves, fs: float) -> tuple[np.ndarray, np.ndarray]:
     """Row indices of the pairs that share lead and type and lie within 150 ms."""
     # One pass serves all leads and types once each has a stretch of the number line to itself.

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from ecgview.export.files import write_csv
 from ecgview.review.model.edits import Edit
+from ecgview.review.model.marks import ORIGINS
 from ecgview.review.storage.store import Entry
 
 _COLUMNS = (
     "record", "step", "time", "reviewer", "operation", "action", "lead", "wave", "from_wave", "from_onset", "from_peak",
-    "from_offset", "to_onset", "to_peak", "to_offset", "edit", "judged", "note",
+    "from_offset", "to_onset", "to_peak", "to_offset", "edit", "judged", "note", "from_label", "to_label",
 )  # fmt: skip
 _NOWHERE = (None, None, None)
 
@@ -19,6 +20,10 @@ def _details(edit: Edit) -> Iterator[tuple[object, ...]]:
         before = (old.wave.wave, *old.wave.points) if old else (None, *_NOWHERE)
         after = _NOWHERE if new.deleted else new.wave.points
         yield new.wave.lead, new.wave.wave, *before, *after, new.edited, new.judged, new.note
+    for at, _, symbol, before, edited in edit.labels[edit.labels["edited"] > 0].tolist():
+        yield None, "beat", None, *_NOWHERE, None, at, None, ORIGINS[edited], None, None, before, symbol
+    for start, stop, name in edit.rhythms:
+        yield None, "rhythm", None, *_NOWHERE, start, None, stop, "direct", None, None, None, name
     for region in (*edit.accepted, *edit.unreadable, *edit.readable):
         yield " ".join(region.leads), " ".join(region.kinds), None, *_NOWHERE, region.start, None, region.stop
 

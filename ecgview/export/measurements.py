@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.analysis.intervals import measures
 from ecgview.export.files import write_csv
 from ecgview.record import Record
 from ecgview.review.model.measurements import chunk_beats
@@ -12,7 +13,7 @@ from ecgview.review.model.sheet import Sheet
 
 _COLUMNS = (
     "record", "lead", "sample", "time_s", "rr_ms", "heart_rate", "p_ms", "pr_ms", "qrs_ms", "qt_ms", "qtc_bazett_ms",
-    "qtc_fridericia_ms", "qtc_framingham_ms", "qtc_hodges_ms",
+    "qtc_fridericia_ms", "qtc_framingham_ms", "qtc_hodges_ms", "label", "rhythm",
 )  # fmt: skip
 
 
@@ -20,8 +21,10 @@ def _rows(record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
     yield _COLUMNS
     for chunk in range(len(sheet.chunks)):
         for lead, beats in chunk_beats(sheet, record, chunk).items():
-            for at, values in zip(beats.at.tolist(), np.round(beats.measures(record.fs), 1).tolist(), strict=True):
-                yield record.name, lead, round(at), round(at / record.fs, 3), *(v if v == v else None for v in values)
+            table = np.round(measures(beats, record.fs), 1).tolist()
+            for beat, at, values in zip(beats, beats.at.tolist(), table, strict=True):
+                cells = (value if value == value else None for value in values)
+                yield record.name, lead, beat.sample, round(at / record.fs, 3), *cells, beat.label, beat.rhythm
 
 
 def write_measurements(path: Path, record: Record, sheet: Sheet) -> None:

@@ -1,13 +1,15 @@
 """The validation table, after Figure 6 of Burton-Krahn, Illner and Steacy (1997)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ecgview import __version__
+from ecgview.analysis.beat_tally import BeatTally
 from ecgview.analysis.scoring import Comparison
 from ecgview.record import Record
+from ecgview.review.model.beat_counts import count_beats
 from ecgview.review.model.counts import Counts, Verdict, count
 from ecgview.review.model.coverage import coverage
 from ecgview.review.review import Review
@@ -15,11 +17,15 @@ from ecgview.spans import Spans
 from ecgview.waves import KINDS
 
 _SPLIT = (Verdict.MISPLACED, Verdict.UNDETECTED, Verdict.FALSE)
+_ECTOPICS = ("V", "S")
 HEADER = (
     "record", "leads", "reviewed_s",
     *(f"{kind}_{column}" for kind in KINDS for column in ("tot", "corr", "miss")),
     *(f"{kind}_{verdict.name.lower()}" for kind in KINDS for verdict in _SPLIT),
     "propagated", "coverage", "detector", "version", "reviewer", "tolerance_ms", "note",
+    "beat_tot", "beat_corr", "beat_relabelled", "beat_undetected", "beat_false",
+    *(f"{name}_{column}" for name in _ECTOPICS for column in ("tot", "corr", "false")),
+    "rhythm_s", "rhythm_corrected_s",
 )  # fmt: skip
 
 
@@ -40,6 +46,7 @@ class Summary:
     tolerance_ms: tuple[float, ...]
     finished: bool = False
     """Every lead has been seen from start to end."""
+    beats: BeatTally = field(default_factory=BeatTally)
 
     @classmethod
     def of(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> "Summary":
@@ -58,6 +65,7 @@ class Summary:
             tuple(dict.fromkeys(entry.reviewer for entry in review.done if entry.reviewer)),
             tolerance,
             seen.finished,
+            count_beats(sheet),
         )
 
     @classmethod
@@ -115,6 +123,13 @@ def count_cells(counts: Counts) -> list[int]:
     ]
 
 
+def beat_cells(tally: BeatTally) -> list[float]:
+    """The cells from `beat_tot` on."""
+    ectopics = (cell for name in _ECTOPICS for cell in tally.of_class(name))
+    seconds = (round(value, 1) for value in (tally.rhythm_s, tally.wrong_rhythm_s))
+    return [tally.beats, tally.correct, tally.relabelled, tally.undetected, tally.false, *ectopics, *seconds]
+
+
 def validation_table(summaries: Sequence[Summary]) -> list[Sequence[object]]:
     """The header, a row for each record, then totals and accuracy."""
 
@@ -125,21 +140,32 @@ def validation_table(summaries: Sequence[Summary]) -> list[Sequence[object]]:
     rows: list[Sequence[object]] = [HEADER]
     for s in summaries:
         provenance = [s.detector, s.version, "; ".join(s.reviewers), s.tolerance_text]
-        remark = s.caveats if s.counts.table.any() or s.reviewed_s else "Not reviewed."
-        rows.append([s.record, " ".join(s.leads), *figures(s), *provenance, remark])
+        remark = s.caveats if s.counts.table.any() or s.reviewed_s or s.beats else "Not reviewed."
+        rows.append([s.record, " ".join(s.leads), *figures(s), *provenance, remark, *beat_cells(s.beats)])
     total = Counts.total(s.counts for s in summaries)
     reviewed, per_lead, duration = (
         np.reshape([(s.reviewed_s, s.per_lead_s, s.duration_s) for s in summaries], (-1, 3)).sum(0).tolist()
     )
+    beats = BeatTally.total(s.beats for s in summaries)
     both = Summary("Totals", (), reviewed, per_lead, duration, total, "", "", (), ())
-    rows.append([both.record, "", *figures(both), "", f"ecgview {__version__}", "", "", both.caveats])
+    rows.append(
+        [both.record, "", *figures(both), "", f"ecgview {__version__}", "", "", both.caveats, *beat_cells(beats)]
+    )
     accuracy = ["Accuracy", "", "", *(cell for k in range(len(KINDS)) for cell in ("", total.accuracy(k), ""))]
-    return [*rows, accuracy + [""] * (len(HEADER) - len(accuracy))]
+    accuracy += [""] * (len(HEADER) - len(accuracy))
+    for name, (whole, right, *_) in {
+        "beat": (beats.beats, beats.correct),
+        **{n: beats.of_class(n) for n in _ECTOPICS},
+    }.items():
+        accuracy[HEADER.index(f"{name}_corr")] = f"{100 * right / whole:.2f}%" if whole else "-"
+    return [*rows, accuracy]
 
 
 def in_brief(table: Sequence[Sequence[object]]) -> list[list[object]]:
     """The columns that fit on a page: those of the paper's figure, and the false waves."""
     columns = [
-        i for i, name in enumerate(HEADER) if name == "record" or name.endswith(("tot", "corr", "miss", "false"))
+        i
+        for i, name in enumerate(HEADER)
+        if name == "record" or (name.startswith(KINDS) and name.endswith(("tot", "corr", "miss", "false")))
     ]
     return [[row[index] for index in columns] for row in table]

@@ -8,6 +8,7 @@ from types import TracebackType
 from typing import Any, Literal
 
 from ecgview.analysis.matching import TOLERANCE_MS
+from ecgview.beats import BeatLabels
 from ecgview.detectors.chunks import Chunks, stitch
 from ecgview.errors import EditError, ReviewError
 from ecgview.leads import FUSED
@@ -116,6 +117,8 @@ class Review:
             with self.keeper.turn, reading(self.keeper.store.path):
                 for index, waves in self.keeper.store.chunks(run_id):
                     sheet.add_chunk(index, waves)
+                sheet.suggested.update(self.keeper.store.labels(run_id))
+                sheet.source = self.keeper.store.source(run_id)
             self._sheets[run_id] = sheet
         return self._sheets[run_id]
 
@@ -143,6 +146,16 @@ class Review:
             sheet.add_chunk(index, chunks[index])
             self.keeper.store.put_chunk(run_id, index, sheet.detected[index])
 
+    def add_labels(self, run_id: int, index: int, labels: BeatLabels) -> None:
+        """Queue a chunk's beat labels. Like its waves, they never change once they are there."""
+        if index not in (sheet := self.sheet_of(run_id)).suggested:
+            sheet.add_labels(index, labels)
+            self.keeper.store.put_labels(run_id, index, labels)
+
+    def add_source(self, run_id: int, annotations: bytes) -> None:
+        self.sheet_of(run_id).source = annotations
+        self.keeper.store.put_source(run_id, annotations)
+
     def switch_to(self, run_id: int) -> None:
         """Show another run under the same layer, as one undo step."""
         if run_id != self.run_id:
@@ -164,9 +177,9 @@ class Review:
             raise EditError(self.keeper.read_only)
         entry = Entry(datetime.now(UTC).isoformat(timespec="microseconds"), self.reviewer, operation, run_id, edit)
         self._play(entry)
-        affected = self._layer.affected_by(edit)
+        affected = self._layer.affected_by(edit), self._layer.relabelled_by(edit)
         for sheet in self._sheets.values():
-            sheet.forget(affected)
+            sheet.forget(*affected)
         self.keeper.store.put_entry(len(self.log), entry)
         self.keeper.save()
         return edit

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ecgview.analysis.display_filters import filtered
-from ecgview.analysis.intervals import GLOBAL, beats_of
+from ecgview.analysis.intervals import GLOBAL, beats_of, measures
 from ecgview.analysis.shapes import Excerpt, ShapeGroups, median_beat
 from ecgview.analysis.tangent import tangent
 from ecgview.waves import Region, Waves
@@ -12,7 +12,7 @@ from tests.signals import ecg, record_of
 
 def test_intervals_and_the_four_corrections():
     record = record_of([ecg(rr=0.8)] * 2)
-    first, second = beats_of(true_waves(record, rr=0.8), 500)[GLOBAL].measures(500)[:2]
+    first, second = measures(beats_of(true_waves(record, rr=0.8), 500)[GLOBAL], 500)[:2]
     assert second == pytest.approx([800, 75, 100, 160, 80, 400, 447.2, 430.9, 430.8, 426.25], abs=0.05)
     assert np.isnan(first[[0, 1, 6, 7, 8, 9]]).all()
 
@@ -21,14 +21,14 @@ def test_one_stray_lead_does_not_set_the_global_limits():
     waves = list(true_waves(record_of([ecg()] * 12, leads=list("abcdefghijkl"))))
     stray = [wave._replace(offset=wave.offset + 90) if wave[:2] == ("a", "T") else wave for wave in waves]
     found = beats_of(Waves.from_rows(stray), 500)
-    assert (found["a"].measures(500)[3, 5], found[GLOBAL].measures(500)[3, 5]) == (580, 400)
+    assert (measures(found["a"], 500)[3, 5], measures(found[GLOBAL], 500)[3, 5]) == (580, 400)
 
 
 def test_nothing_that_touches_an_unreadable_span_is_measured():
     found = beats_of(true_waves(record_of([ecg()] * 2)), 500, [Region(900, 1300)])
     for beats in found.values():
         assert beats.at.tolist()[:3] == [250, 750, 1750]
-        assert np.isnan(beats.measures(500)[[1, 2], [5, 0]]).all() and beats.measures(500)[3, 0] == 1000
+        assert np.isnan(measures(beats, 500)[[1, 2], [5, 0]]).all() and measures(beats, 500)[3, 0] == 1000
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import find_peaks
 
-from ecgview.analysis.intervals import GLOBAL, beats_of, medians
+from ecgview.analysis.intervals import GLOBAL, beats_of, typical
 from ecgview.detectors import NAMES
 from ecgview.detectors.afonso import bandpass
 from ecgview.detectors.runner import Runner
@@ -54,9 +54,7 @@ def test_every_stage_has_a_two_sentence_explanation(name):
 
 def test_the_generator_gives_the_intervals_asked_for_and_nothing_outside_its_waves():
     record, labels = generate(Heart(rate=50, pr_ms=200, qrs_ms=120, qt_ms=440, fs=1000))
-    assert medians(beats_of(labels.waves, 1000)[GLOBAL].measures(1000))[[1, 3, 4, 5]] == pytest.approx(
-        [50, 200, 120, 440]
-    )
+    assert typical(beats_of(labels.waves, 1000)[GLOBAL], 1000)[[1, 3, 4, 5]] == pytest.approx([50, 200, 120, 440])
     samples = record.read()
     assert np.abs(samples[0] + samples[2] - samples[1]).max() < 1e-6
     for wave in labels.waves:

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecgview.analysis.grouping import events, quantile_by
-from ecgview.analysis.intervals import GLOBAL, P_ON, T_OFF, Beats, beats_of
+from ecgview.analysis.intervals import GLOBAL, beats_of, measures
 from ecgview.analysis.matching import TOLERANCE_MS
+from ecgview.beats import P_ON, T_OFF, Beats
 from ecgview.leads import FUSED
 from ecgview.review.model.marks import RIGHT
 from ecgview.review.model.measurements import CONTEXT_S
@@ -87,7 +88,7 @@ def _implausible_intervals(waves: Waves, found: Mapping[str, Beats], fs: float) 
     """Blames the P wave for a PR interval, the T wave for a QT, and the later complex for an RR."""
     blamed = np.zeros(len(waves), bool)
     for lead, beats in list(found.items())[1:]:
-        rr, _, _, pr, _, qt = beats.measures(fs).T[:6]
+        rr, _, _, pr, _, qt = measures(beats, fs).T[:6]
         for kind, points, wrong in (
             (P, waves.points[:, ONSET], beats.limits[_outside(pr, _PLAUSIBLE_PR_MS), P_ON]),
             (T, waves.points[:, OFFSET], beats.limits[_outside(qt, _PLAUSIBLE_QT_MS), T_OFF]),

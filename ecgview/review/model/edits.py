@@ -5,17 +5,19 @@ from __future__ import annotations
 import json
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ecgview.review.model.marks import ROW, Mark, Marks, chunk_of
+from ecgview.beats import Rhythm
+from ecgview.review.model.marks import LABEL, ROW, Mark, Marks, chunk_of
 from ecgview.waves import Region
 
 _NOTHING = Marks.of()
 _TABLES = ("before", "after", "confirmed")
+_RHYTHMS = ("rhythms", "confirmed_rhythms")
 _REGIONS = ("accepted", "unreadable", "readable")
 
 
@@ -37,6 +39,12 @@ class Edit:
     unreadable: tuple[Region, ...] = ()
     readable: tuple[Region, ...] = ()
     """Spans that were unreadable and are so no longer."""
+    labels: np.ndarray = field(default_factory=lambda: np.empty(0, LABEL))
+    """In time order."""
+    rhythms: tuple[Rhythm, ...] = ()
+    """Laid over the rhythm, one after another."""
+    confirmed_rhythms: tuple[Rhythm, ...] = ()
+    """Those that were on the accepted pages."""
     switches: bool = False
     """It shows another run, which changes nothing in the layer."""
     afresh: bool = False
@@ -48,7 +56,7 @@ class Edit:
         return cls(action, Marks.of(old for old, _ in made if old), Marks.of(new for _, new in made))
 
     def __bool__(self) -> bool:
-        return self.switches or any(len(getattr(self, name)) for name in (*_TABLES, *_REGIONS))
+        return self.switches or any(len(getattr(self, name)) for name in (*_TABLES, *_REGIONS, *_RHYTHMS, "labels"))
 
     @property
     def seen(self) -> int:
@@ -77,9 +85,9 @@ class Edit:
     @cached_property
     def packed(self) -> bytes:
         tables: dict[str, Marks] = {name: marks for name in _TABLES if len(marks := getattr(self, name))}
-        head = {name: value for name in (*_REGIONS, "switches", "afresh") if (value := getattr(self, name))}
+        head = {name: value for name in (*_REGIONS, *_RHYTHMS, "switches", "afresh") if (value := getattr(self, name))}
         head |= {name: [len(marks), marks.leads, marks.notes] for name, marks in tables.items()}
-        rows = b"".join(marks.rows.tobytes() for marks in tables.values())
+        rows = b"".join(marks.rows.tobytes() for marks in tables.values()) + self.labels.tobytes()
         return zlib.compress(json.dumps(head, separators=(",", ":")).encode() + b"\n" + rows, 1)
 
     def prepared(self) -> Edit:
@@ -99,4 +107,6 @@ class Edit:
                 position += count * ROW.itemsize
         for name in fields.keys() & _REGIONS:
             fields[name] = tuple(Region(a, b, tuple(leads), tuple(kinds)) for a, b, leads, kinds in fields[name])
-        return cls(action, **fields)
+        for name in fields.keys() & _RHYTHMS:
+            fields[name] = tuple(map(Rhythm._make, fields[name]))
+        return cls(action, labels=np.frombuffer(content[position:], LABEL), **fields)

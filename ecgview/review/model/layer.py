@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 
+from ecgview.beats import Rhythm
 from ecgview.detectors.chunks import Chunks
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.marks import FIRST_ADDED_ROW, Marks, row_of
+from ecgview.review.model.marks import FIRST_ADDED_ROW, LABEL, Marks, row_of
 from ecgview.waves import Region
 
 REACH_S = 10
@@ -25,6 +28,9 @@ class _State:
     """What each edit added to each chunk, oldest first. Undo takes the last one off."""
     tables: dict[int, Marks] = field(default_factory=dict)
     pages: dict[int, tuple[Region, ...]] = field(default_factory=dict)
+    labels: dict[int, tuple[np.ndarray, ...]] = field(default_factory=dict)
+    rhythms: dict[int, tuple[tuple[Rhythm, bool], ...]] = field(default_factory=dict)
+    """Oldest first, each with whether it was only accepted."""
     accepted: list[Region] = field(default_factory=list)
     unreadable: list[Region] = field(default_factory=list)
 
@@ -55,7 +61,8 @@ class Layer:
 
     @property
     def touched_chunks(self) -> set[int]:
-        return {chunk for index in (self._now.batches, self._now.pages) for chunk, held in index.items() if held}
+        indexes = (self._now.batches, self._now.pages, self._now.labels, self._now.rhythms)
+        return {chunk for index in indexes for chunk, held in index.items() if held}
 
     def chunks_near(self, start: int, stop: int) -> range:
         """The chunks whose waves may reach into a window."""
@@ -76,40 +83,58 @@ class Layer:
             now.tables[chunk] = latest.take(latest.reviewed | (latest["note"] > 0))
         return now.tables[chunk]
 
+    def labels(self, chunks: Iterable[int]) -> np.ndarray:
+        """Every label that was settled in some chunks. Within a chunk, later ones come later."""
+        batches = (batch for chunk in chunks for batch in self._now.labels.get(chunk, ()))
+        return np.frombuffer(b"".join(batch.tobytes() for batch in batches), LABEL)
+
+    def rhythms(self, chunk: int) -> tuple[tuple[Rhythm, bool], ...]:
+        return self._now.rhythms.get(chunk, ())
+
     def free_row(self, chunk: int) -> int:
         """The row for the next wave that is added."""
         return int(np.max(row_of(self.marks(chunk)["id"]) + 1, initial=FIRST_ADDED_ROW))
 
+    def _additions(self, edit: Edit) -> Iterator[tuple[dict[int, tuple[Any, ...]], int, Any]]:
+        """Each thing that an edit puts on top of some chunk's stack."""
+        now = self._now
+        for chunk, marks in edit.by_chunk.items():
+            yield now.batches, chunk, marks
+        for page in edit.accepted:
+            yield from ((now.pages, chunk, page) for chunk in self.chunks_near(page.start, page.stop))
+        if len(edit.labels):
+            chunks, starts = np.unique(edit.labels["at"] // self.chunks.length, return_index=True)
+            yield from zip(repeat(now.labels), chunks.tolist(), np.split(edit.labels, starts[1:]))
+        for spans, confirmed in ((edit.confirmed_rhythms, True), (edit.rhythms, False)):
+            for span in spans:
+                yield from ((now.rhythms, chunk, (span, confirmed)) for chunk in self.chunks.covering(*span[:2]))
+
     def apply(self, edit: Edit) -> None:
         if edit.afresh:
             self._replaced, self._now = (*self._replaced, self._now), _State()
-        now = self._now
-        for chunk, marks in edit.by_chunk.items():
-            now.batches[chunk] = (*now.batches.get(chunk, ()), marks)
-            now.tables.pop(chunk, None)
-        for page in edit.accepted:
-            now.accepted.append(page)
-            for chunk in self.chunks_near(page.start, page.stop):
-                now.pages[chunk] = (*self.pages_near(chunk), page)
-        self._swap_unreadable(edit.readable, edit.unreadable)
+        for index, chunk, item in self._additions(edit):
+            index[chunk] = (*index.get(chunk, ()), item)
+        self._now.accepted.extend(edit.accepted)
+        self._finish(edit, edit.readable, edit.unreadable)
 
     def revert(self, edit: Edit) -> None:
         """Take back the edit that was applied last."""
         if edit.afresh:
             self._replaced, self._now = self._replaced[:-1], self._replaced[-1].copy()
             return
-        now = self._now
-        for chunk in edit.by_chunk:
-            now.batches[chunk] = now.batches[chunk][:-1]
-            now.tables.pop(chunk, None)
-        for page in edit.accepted:
-            now.accepted.pop()
-            for chunk in self.chunks_near(page.start, page.stop):
-                now.pages[chunk] = now.pages[chunk][:-1]
-        self._swap_unreadable(edit.unreadable, edit.readable)
+        for index, chunk, _ in self._additions(edit):
+            index[chunk] = index[chunk][:-1]
+        del self.accepted[len(self.accepted) - len(edit.accepted) :]
+        self._finish(edit, edit.unreadable, edit.readable)
+
+    def relabelled_by(self, edit: Edit) -> set[int]:
+        """The chunks whose beats may change their label or rhythm."""
+        near = [(edit.labels["at"] + reach) // self.chunks.length for reach in (-self.reach, self.reach)]
+        spans = (*edit.rhythms, *edit.confirmed_rhythms)
+        return {*np.unique(near).tolist(), *(chunk for span in spans for chunk in self.chunks_near(*span[:2]))}
 
     def affected_by(self, edit: Edit) -> set[int]:
-        """The chunks whose derived results an edit may change."""
+        """The chunks whose waves, or what derives from them, an edit may change."""
         if edit.afresh:
             return set(range(len(self.chunks)))
         spans = [region[:2] for region in (*edit.accepted, *edit.unreadable, *edit.readable)]
@@ -120,7 +145,9 @@ class Layer:
                     chunks.update(np.unique((at + reach) // self.chunks.length).tolist())
         return chunks
 
-    def _swap_unreadable(self, old: Iterable[Region], new: Iterable[Region]) -> None:
-        for span in old:
-            self._now.unreadable.remove(span)
-        self._now.unreadable.extend(new)
+    def _finish(self, edit: Edit, lifted: Iterable[Region], marked: Iterable[Region]) -> None:
+        for chunk in edit.by_chunk:
+            self._now.tables.pop(chunk, None)
+        for span in lifted:
+            self.unreadable.remove(span)
+        self.unreadable.extend(marked)

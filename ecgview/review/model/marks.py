@@ -29,6 +29,12 @@ ROW = np.dtype(
     ]
 )  # fmt: skip
 
+LABEL = np.dtype([("at", "<i8"), ("was", "<i8"), ("symbol", "<U1"), ("before", "<U1"), ("edited", "i1")])
+"""A beat's label as the reviewer settled it, and where the beat then lay. One that was only accepted is not edited.
+
+`before` is for the audit trail. It is empty where the beat was added, as `symbol` is where it was deleted.
+"""
+
 
 def wave_id(run: int, chunk: int, row: Any) -> Any:
     """A wave is known for good by the run, chunk and row in which it first appeared."""
@@ -131,6 +137,12 @@ class Marks:
 
     def take(self, rows: np.ndarray | slice) -> Marks:
         return Marks(self.rows[rows], self.leads, self.notes)
+
+    def changed(self, **columns: object) -> Marks:
+        marks = Marks(self.rows.copy(), self.leads, self.notes)
+        for name, value in columns.items():
+            marks.rows[name] = value
+        return marks
 
     def find(self, wanted: int) -> Mark | None:
         return next(iter(self.take(self["id"] == wanted)), None)

@@ -6,11 +6,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ecgview.analysis.intervals import GLOBAL, Beats, beats_of, lost_spans
+from ecgview.analysis.intervals import GLOBAL, beats_of, lost_spans
+from ecgview.beats import Beats
 from ecgview.detectors.tidy import runs_of
 from ecgview.leads import FUSED
 from ecgview.record import Record
-from ecgview.review.model.sheet import Sheet, State
+from ecgview.review.model.labelling import labelled, labelled_like
+from ecgview.review.model.sheet import Sheet, State, View
 from ecgview.spans import Spans
 from ecgview.waves import Region, Wave
 
@@ -22,12 +24,10 @@ _gaps_of: WeakKeyDictionary[Record, dict[tuple[int, int], list[Region]]] = WeakK
 
 
 class _Found(NamedTuple):
-    """One chunk, from its own surroundings alone."""
+    """One chunk and its surroundings."""
 
     beats: dict[str, Beats]
     lost: dict[str, Spans]
-    first_of_all: dict[str, float]
-    """Each lead's earliest beat, context included. The one before it must be sought farther back."""
 
 
 def _gaps(record: Record, start: int, stop: int) -> list[Region]:
@@ -46,25 +46,29 @@ def _gaps(record: Record, start: int, stop: int) -> list[Region]:
     return known[start, stop]
 
 
-def _find(sheet: Sheet, record: Record, chunk: int, preview: Mapping[int, Wave]) -> _Found:
+def _origins(sheet: Sheet, view: View, start: int, stop: int) -> np.ndarray:
+    was = view.waves.anchor.copy()
+    for marks in map(sheet.marks_in, sheet.chunks_near(start, stop)):
+        _, rows, own = np.intersect1d(view.ids, marks["id"], assume_unique=True, return_indices=True)
+        was[rows] = marks["was"][own]
+    return was
+
+
+def _find(sheet: Sheet, record: Record | None, chunk: int, preview: Mapping[int, Wave]) -> _Found:
     (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.fs)
     first, last = start - reach, stop + reach
     view = sheet.view(first, last).previewing(preview).in_time_order()
     unreadable = [span for span in sheet.unreadable if span.start < last and span.stop > first]
-    unreadable += _gaps(record, first, last)
-    found = beats_of(view.waves, sheet.fs, unreadable, view.state == State.WRONG, view.state == State.EDITED)
-    return _Found(
-        {lead: beats.between(start, stop) for lead, beats in found.items()},
-        lost_spans(view.waves, unreadable),
-        {lead: beats.at[0] for lead, beats in found.items() if len(beats)},
-    )
+    unreadable += _gaps(record, first, last) if record else []
+    wrong, vouched, was = view.state == State.WRONG, view.state == State.EDITED, _origins(sheet, view, first, last)
+    return _Found(beats_of(view.waves, sheet.fs, unreadable, wrong, vouched, was), lost_spans(view.waves, unreadable))
 
 
 def _last_beats(sheet: Sheet, record: Record, chunk: int) -> dict[str, float]:
     """For each lead, the chunk's last beat, or NaN if no interval can be measured from it. Absent if it is silent."""
-    (start, stop), (beats, lost, _), last = sheet.chunks.bounds(chunk), _find(sheet, record, chunk, {}), {}
+    (start, stop), (beats, lost), last = sheet.chunks.bounds(chunk), _find(sheet, record, chunk, {}), {}
     for lead, spans in lost.items():
-        if len(own := beats.get(lead, Beats.join([]))):
+        if len(own := beats.get(lead, Beats.join()).between(start, stop)):
             last[lead] = own.at[-1] if own.timed[-1] and not spans.touch(own.at[-1], stop) else np.nan
         elif spans.touch(start, stop):
             last[lead] = np.nan
@@ -79,21 +83,23 @@ def _beat_before(sheet: Sheet, record: Record, chunk: int, lead: str) -> float:
     return np.nan
 
 
-def _linked(sheet: Sheet, record: Record, chunk: int, found: _Found) -> dict[str, Beats]:
-    linked = dict(found.beats)
-    for lead, beats in found.beats.items():
-        is_first = len(beats) and beats.at[0] == found.first_of_all[lead] and beats.timed[0]
-        if is_first and not found.lost[lead].touch(sheet.chunks.bounds(chunk)[0], beats.at[0]):
-            linked[lead] = beats.take(np.arange(len(beats)))
-            linked[lead].previous[0] = _beat_before(sheet, record, chunk, lead)
-    return linked
+def _linked(sheet: Sheet, record: Record, chunk: int, lead: str, around: Beats, lost: Spans) -> Beats:
+    """The chunk's own beats. If none lies in the surroundings before them, the one before is sought farther back."""
+    start, stop = sheet.chunks.bounds(chunk)
+    beats = around.between(start, stop)
+    if len(beats) and beats.at[0] == around.at[0] and beats.timed[0] and not lost.touch(start, beats.at[0]):
+        beats.previous[0] = _beat_before(sheet, record, chunk, lead)
+    return beats
 
 
 def chunk_beats(
     sheet: Sheet, record: Record, chunk: int, preview: Mapping[int, Wave] | None = None
 ) -> dict[str, Beats]:
-    """`preview` has waves, by id, that are to be taken as moved."""
-    return _linked(sheet, record, chunk, _find(sheet, record, chunk, preview or {}))
+    """Those of `GLOBAL` and of each lead. `preview` has waves, by id, that are to be taken as moved."""
+    found, lost = _find(sheet, record, chunk, preview or {})
+    overall = labelled(sheet, chunk, found[GLOBAL])
+    each = {lead: overall if lead == GLOBAL else labelled_like(own, overall, sheet.fs) for lead, own in found.items()}
+    return {lead: _linked(sheet, record, chunk, lead, beats, lost[lead]) for lead, beats in each.items()}
 
 
 def beats_between(
@@ -104,12 +110,23 @@ def beats_between(
     return {lead: Beats.join(part[lead] for part in parts if lead in part).between(start, stop) for lead in leads}
 
 
-def global_beats(sheet: Sheet, record: Record) -> Iterator[Beats]:
-    """A chunk at a time, remembered until it is edited."""
+def beats_around(sheet: Sheet, record: Record | None, chunk: int) -> tuple[Beats, Spans]:
+    """The global beats of a chunk and its surroundings, and what is lost there, remembered until they are edited.
 
-    def find(chunk: int) -> _Found:
-        found = _find(sheet, record, chunk, {})
-        return found._replace(beats={GLOBAL: found.beats[GLOBAL]})
+    Without the record, gaps in the signal are not looked for. That does for labels, but not for intervals.
+    """
 
-    for chunk in range(len(sheet.chunks)):
-        yield _linked(sheet, record, chunk, sheet.derived(chunk, GLOBAL, find))[GLOBAL]
+    def find(index: int) -> tuple[Beats, Spans]:
+        found, lost = _find(sheet, record, index, {})
+        return found[GLOBAL], lost[GLOBAL]
+
+    key = (GLOBAL, record is None)
+    beats, lost = sheet.derived(chunk, key, find)
+    return sheet.derived(chunk, ("labelled", key), lambda index: labelled(sheet, index, beats), labelled=True), lost
+
+
+def global_beats(sheet: Sheet, record: Record, start: int = 0, stop: int | None = None) -> Iterator[Beats]:
+    """A chunk at a time."""
+    stop = sheet.chunks.n_samples if stop is None else stop
+    for chunk in sheet.chunks.covering(start, stop):
+        yield _linked(sheet, record, chunk, GLOBAL, *beats_around(sheet, record, chunk)).between(start, stop)

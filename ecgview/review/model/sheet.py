@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ecgview.beats import BeatLabels
 from ecgview.detectors.runner import Runner
 from ecgview.leads import FUSED
 from ecgview.review.model.edits import Change, Edit
@@ -127,23 +128,32 @@ class Sheet:
             leads,
         )
         self.detected: dict[int, Waves] = {}
+        self.suggested: dict[int, BeatLabels] = {}
+        """The run's own labels and rhythms: the classifier's, or those of the file that it came from."""
+        self.source = b""
+        """The annotations that the run was made from, if they hold more than waves and labels."""
         self.has_fused_rows = False
         self._resolved: dict[int, Resolved] = {}
         self._derived: dict[int, dict[Hashable, Any]] = {}
+        self._labelled: dict[int, dict[Hashable, Any]] = {}
 
     def snapshot(self) -> Sheet:
         """A copy for a worker thread, which later edits leave alone."""
         twin = copy.copy(self)
         twin.layer, twin.detected, twin._resolved = self.layer.snapshot(), self.detected.copy(), self._resolved.copy()
         # Each chunk's results are shared until an edit drops them from one side.
-        twin._derived = {chunk: self._derived.setdefault(chunk, {}) for chunk in range(len(self.chunks))}
+        twin._derived, twin._labelled = (
+            {chunk: results.setdefault(chunk, {}) for chunk in range(len(self.chunks))}
+            for results in (self._derived, self._labelled)
+        )
+        twin.suggested = self.suggested.copy()
         return twin
 
     def after(self, edit: Edit) -> Sheet:
         """A copy with one more edit."""
         twin = self.snapshot()
         twin.layer.apply(edit)
-        twin.forget(twin.layer.affected_by(edit))
+        twin.forget(twin.layer.affected_by(edit), twin.layer.relabelled_by(edit))
         return twin
 
     @property
@@ -157,6 +167,10 @@ class Sheet:
     @property
     def missing_chunks(self) -> list[int]:
         return [index for index in range(len(self.chunks)) if index not in self.detected]
+
+    @property
+    def unlabelled_chunks(self) -> list[int]:
+        return [index for index in range(len(self.chunks)) if index not in self.suggested]
 
     @property
     def reviewed_chunks(self) -> list[int]:
@@ -174,8 +188,12 @@ class Sheet:
         self.detected[index] = waves = Waves.join([waves], self.leads)
         if not self.has_fused_rows and waves.on_lead(FUSED).any():
             self.has_fused_rows = True
-            self.forget(list(self._derived))
+            self.forget([*self._derived, *self._labelled])
         self.forget([index - 1, index, index + 1])
+
+    def add_labels(self, index: int, labels: BeatLabels) -> None:
+        self.suggested[index] = labels
+        self.forget((), [index - 1, index, index + 1])
 
     def additions(self, waves: Iterable[Wave], origin: Origin) -> list[Change]:
         """Changes that add waves, each under an id of its own."""
@@ -283,20 +301,24 @@ class Sheet:
     def in_unreadable_span(self, waves: Waves) -> np.ndarray:
         return held_by(self.unreadable, waves)
 
-    def derived(self, chunk: int, key: Hashable, compute: Callable[[int], _Derived]) -> _Derived:
-        """A result for one chunk, kept until an edit in or near it."""
-        results = self._derived.setdefault(chunk, {})
+    def derived(
+        self, chunk: int, key: Hashable, compute: Callable[[int], _Derived], labelled: bool = False
+    ) -> _Derived:
+        """A result for one chunk, kept until an edit in or near it. Only a `labelled` one depends on beat labels."""
+        results = (self._labelled if labelled else self._derived).setdefault(chunk, {})
         if key not in results:
             results[key] = compute(chunk)
         return results[key]
 
     def has_derived(self, chunk: int, key: Hashable) -> bool:
-        return key in self._derived.get(chunk, ())
+        return key in self._derived.get(chunk, ()) or key in self._labelled.get(chunk, ())
 
-    def forget(self, chunks: Iterable[int]) -> None:
+    def forget(self, chunks: Iterable[int], relabelled: Iterable[int] = ()) -> None:
         for chunk in chunks:
-            self._resolved.pop(chunk, None)
-            self._derived.pop(chunk, None)
+            for results in (self._resolved, self._derived, self._labelled):
+                results.pop(chunk, None)
+        for chunk in relabelled:
+            self._labelled.pop(chunk, None)
 
     def _cached(self, chunk: int) -> Resolved:
         resolved = self.resolve(chunk)

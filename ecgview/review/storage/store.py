@@ -13,6 +13,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ecgview.beats import BeatLabels, Rhythm
 from ecgview.errors import DamagedReviewError, ReviewError
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.sheet import Run
@@ -21,6 +22,13 @@ from ecgview.waves import Waves
 FORMAT_VERSION = 2
 _APPLICATION_ID = 0x45434756  # "ECGV"
 _ROW = np.dtype([("lead", "<i2"), ("kind", "i1"), ("points", "<i8", 3), ("confidence", "<f4")])
+_BEAT = np.dtype([("at", "<i8"), ("symbol", "<U1"), ("confidence", "<f4")])
+_SINCE_VERSION_2 = (
+    "CREATE TABLE IF NOT EXISTS beats (run INTEGER NOT NULL, chunk INTEGER NOT NULL, labels BLOB NOT NULL,"
+    " rhythms TEXT NOT NULL, PRIMARY KEY (run, chunk))",
+    "CREATE TABLE IF NOT EXISTS sources (run INTEGER PRIMARY KEY, annotations BLOB NOT NULL)",
+)
+"""Made when first needed. The release that wrote version 1 passes over them, so they do not raise a file's version."""
 _SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION_ID};
@@ -119,6 +127,18 @@ class Store:
             rows = np.frombuffer(zlib.decompress(blob), _ROW)
             yield chunk, Waves.of(json.loads(leads), rows["lead"], rows["kind"], rows["points"], rows["confidence"])
 
+    def _select(self, columns: str, table: str, run: int) -> list[Any]:
+        exists = self._database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (table,)).fetchone()
+        return list(self._database.execute(f"SELECT {columns} FROM {table} WHERE run = ?", (run,))) if exists else []
+
+    def labels(self, run: int) -> Iterator[tuple[int, BeatLabels]]:
+        for chunk, blob, rhythms in self._select("chunk, labels, rhythms", "beats", run):
+            rows, spans = np.frombuffer(zlib.decompress(blob), _BEAT), tuple(map(Rhythm._make, json.loads(rhythms)))
+            yield chunk, BeatLabels(rows["at"], rows["symbol"], rows["confidence"], spans)
+
+    def source(self, run: int) -> bytes:
+        return b"".join(zlib.decompress(blob) for (blob,) in self._select("annotations", "sources", run))
+
     def log(self) -> list[tuple[Any, ...]]:
         """Time, reviewer, operation, run, action, and the edit: bytes, or text where version 1 wrote it."""
         return list(
@@ -141,6 +161,16 @@ class Store:
             rows[column] = getattr(waves, column)
         values = (run, chunk, json.dumps(waves.leads), zlib.compress(rows.tobytes(), 1))
         self._queue.append(("INSERT INTO chunks VALUES (?, ?, ?, ?)", values))
+
+    def put_labels(self, run: int, chunk: int, labels: BeatLabels) -> None:
+        rows = np.empty(len(labels), _BEAT)
+        rows["at"], rows["symbol"], rows["confidence"] = labels.at, labels.symbol, labels.confidence
+        values = (run, chunk, zlib.compress(rows.tobytes(), 1), json.dumps(labels.rhythms))
+        self._queue += [(_SINCE_VERSION_2[0], ()), ("INSERT OR REPLACE INTO beats VALUES (?, ?, ?, ?)", values)]
+
+    def put_source(self, run: int, annotations: bytes) -> None:
+        values = (run, zlib.compress(annotations))
+        self._queue += [(_SINCE_VERSION_2[1], ()), ("INSERT OR REPLACE INTO sources VALUES (?, ?)", values)]
 
     def put_entry(self, step: int, entry: Entry) -> None:
         edit = entry.edit.packed if entry.operation == "do" else None

@@ -29,7 +29,9 @@ class Translator:
         )
         after = Marks.of(self._mark(new, sheet, is_new=not old) for old, new in fields["changes"])
         before = Marks.of(self._mark(old, sheet) for old, _ in fields["changes"] if old)
-        edit = Edit(action, before, after, Marks.of(), accepted, unreadable, readable, switches, afresh=switches)
+        edit = Edit(
+            action, before, after, Marks.of(), accepted, unreadable, readable, switches=switches, afresh=switches
+        )
         for row in np.flatnonzero(~after.reviewed):  # only a note, which must not take a wave off its accepted page
             pages = () if switches else sheet.layer.pages_near(chunk_of(after["id"][row]))
             after["accepted"][row] = held_by(pages, after.waves.take(np.array([row])))[0]

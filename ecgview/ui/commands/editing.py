@@ -1,7 +1,7 @@
 """Commands that change the review."""
 
 from ecgview.errors import EditError
-from ecgview.review.editing import operations, proposal
+from ecgview.review.editing import beats, operations, proposal
 from ecgview.review.model.marks import Judgement
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session
@@ -71,7 +71,7 @@ def accept_page(session: Session) -> bool:
     page = session.page
     if page.zoomed_out:
         raise EditError("No markers are on show, so there is nothing to accept. Press 0 to zoom back in.")
-    session.do(operations.accept(session.sheet, page.regions(session.options.shown_kinds)))
+    session.do(beats.accept_with_labels(session.sheet, page.regions(session.options.shown_kinds)))
     session.select()
     if page.top_row + page.rows_shown < page.rows:
         session.look(top_row=page.top_row + page.rows_shown)

@@ -8,9 +8,10 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
-from ecgview.analysis.intervals import GLOBAL, QRS_ON, Beats
+from ecgview.analysis.intervals import GLOBAL
 from ecgview.analysis.shapes import median_beat
 from ecgview.analysis.tangent import tangent
+from ecgview.beats import QRS_ON, Beats
 from ecgview.errors import EcgviewError
 from ecgview.review.editing import operations
 from ecgview.review.model.sheet import View

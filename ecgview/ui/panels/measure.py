@@ -4,7 +4,7 @@ import numpy as np
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
-from ecgview.analysis.intervals import GLOBAL, MEASURES, medians
+from ecgview.analysis.intervals import GLOBAL, MEASURES, typical
 from ecgview.clock import format_time
 from ecgview.errors import RecordError
 from ecgview.ui.state.session import Session
@@ -44,7 +44,7 @@ class MeasurePanel(QWidget):
         every = found[GLOBAL]
         beat = every.owning(at, fs)
         own = found.get(lead, every.between(0, 0)).owning(at, fs)
-        columns = [medians(beats.measures(fs)) for beats in (own, beat, every.between(start, stop))]
+        columns = [typical(beats, fs) for beats in (own, beat, every.between(start, stop))]
         self.table.fill(
             ["-" if np.isnan(value) else f"{value:.0f}" for value in row] for row in zip(*columns, strict=True)
         )
@@ -52,5 +52,5 @@ class MeasurePanel(QWidget):
         which = f"the beat at {format_time(beat.at[0] / fs, 2)}" if len(beat) else "the selected beat"
         self._caption.setText(
             f"In ms, and beats a minute.\n\n{lead} and Global: {which}, in that lead and over all leads."
-            "\nPage: the median of the global values."
+            "\nPage: the mean rate, and the median intervals of the dominant beats."
         )

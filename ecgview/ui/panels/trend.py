@@ -9,7 +9,8 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
-from ecgview.analysis.intervals import MEASURES, Beats
+from ecgview.analysis.intervals import MEASURES, measures
+from ecgview.beats import Beats
 from ecgview.review.model.measurements import global_beats
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session, Spot
@@ -67,7 +68,7 @@ class TrendPanel(QWidget):
                 if len(parts) % 10 == 0:
                     yield len(parts) / len(sheet.chunks)
             beats = Beats.join(parts)
-            yield beats.at / record.fs, beats.measures(record.fs)[:, [MEASURES.index(name) for name in _SHOWN]]
+            yield beats.at / record.fs, measures(beats, record.fs)[:, [MEASURES.index(name) for name in _SHOWN]]
 
         self._jobs.run(_JOB, work, self._keep)
 

@@ -9,7 +9,8 @@ from PyQt6.QtCore import QBuffer, QMarginsF, QRectF, Qt
 from PyQt6.QtGui import QFont, QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from ecgview import __version__
-from ecgview.analysis.intervals import GLOBAL, MEASURES, Beats, medians
+from ecgview.analysis.intervals import GLOBAL, MEASURES, typical
+from ecgview.beats import Beats
 from ecgview.clock import format_time
 from ecgview.export.files import replacing
 from ecgview.export.validation import in_brief, validation_table
@@ -114,7 +115,7 @@ def _measurement_rows(snapshot: Snapshot) -> list[Sequence[object]]:
             parts.get(lead, []).append(beats)
     rows: list[Sequence[object]] = [("Lead", *MEASURES)]
     for lead, found in parts.items():
-        values = medians(Beats.join(found).measures(record.fs))
+        values = typical(Beats.join(found), record.fs)
         rows.append((lead, *("-" if np.isnan(value) else f"{value:.0f}" for value in values)))
     return rows
 
@@ -135,7 +136,7 @@ def _summarise(pages: _Pages, snapshot: Snapshot, strips: int) -> None:
                f" Tolerance: {summary.tolerance_text} ms.")  # fmt: skip
     if summary.caveats:
         pages.line(summary.caveats)
-    pages.line("Measurements: medians over the record in ms, and beats a minute", heading=True)
+    pages.line("Measurements: the mean rate a minute, and the dominant beats' median intervals in ms", heading=True)
     pages.table(_measurement_rows(snapshot))
     pages.line("[ onset, ▽ peak, ] offset. P blue, QRS orange, T green. Pulses: hollow if unreviewed, solid if edited.")
 

@@ -9,7 +9,7 @@ from PyQt6 import QtCore
 from PyQt6.QtCore import QTimer
 
 from ecgview.analysis.display_filters import filtered
-from ecgview.analysis.intervals import Beats
+from ecgview.beats import Beats
 from ecgview.errors import EcgviewError, EditError
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.measurements import beats_between

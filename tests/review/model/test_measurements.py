@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from ecgview import delineate, open_record
-from ecgview.analysis.intervals import GLOBAL, Beats, beats_of
+from ecgview.analysis.intervals import GLOBAL, beats_of, measures
+from ecgview.beats import Beats
 from ecgview.review.editing import operations as ops
 from ecgview.review.model.measurements import beats_between, global_beats
 from ecgview.review.model.sheet import Run
@@ -29,7 +30,7 @@ def measured(review, column=RR, lead=GLOBAL):
     beats = beats_between(review.sheet, record, 0, record.n_samples)[lead]
     if lead == GLOBAL:
         np.testing.assert_equal(vars(Beats.join(global_beats(review.sheet, record))), vars(beats))
-    values = beats.measures(record.fs)[:, column]
+    values = measures(beats, record.fs)[:, column]
     return {int(at / record.fs): None if np.isnan(v) else round(v) for at, v in zip(beats.at, values, strict=True)}
 
 
@@ -45,7 +46,7 @@ def test_paced_beats_whose_peaks_lie_far_apart_are_counted_once(data):
     for detector in ("neural", "pan-tompkins"):
         found = beats_of(delineate(record, detector), 360)
         assert abs(len(found[GLOBAL]) - 142) <= (detector != "neural") * 2
-        assert np.nanmax(found[GLOBAL].measures(360)[:, 1]) < (100 if detector == "neural" else 334)
+        assert np.nanmax(measures(found[GLOBAL], 360)[:, 1]) < (100 if detector == "neural" else 334)
 
 
 def test_complexes_that_overlap_are_one_beat_but_no_chain_of_them_is():
@@ -55,7 +56,7 @@ def test_complexes_that_overlap_are_one_beat_but_no_chain_of_them_is():
         for n in range(2000)
         for lead, at in (("I", 100 + 150 * n), ("II", 165 + 150 * n))
     ]
-    assert set(beats_of(Waves.from_rows(waves), 500)[GLOBAL].measures(500)[1:, RR]) == {300}
+    assert set(measures(beats_of(Waves.from_rows(waves), 500)[GLOBAL], 500)[1:, RR]) == {300}
 
 
 @pytest.mark.parametrize("silent_from_s", [111, 5])
@@ -126,7 +127,7 @@ def test_a_complex_marked_wrong_starts_and_ends_no_interval(review):
 def test_from_three_leads_on_a_stray_marker_has_no_weight(leads, qt):
     waves = true_waves(record_of([ecg()] * leads, leads=list("abcdefghijkl")))
     stray = (w._replace(offset=w.offset + 100) if w[:2] == ("a", "T") else w for w in waves)
-    assert beats_of(Waves.from_rows(stray), 500)[GLOBAL].measures(500)[3, QT] == pytest.approx(qt)
+    assert measures(beats_of(Waves.from_rows(stray), 500)[GLOBAL], 500)[3, QT] == pytest.approx(qt)
 
 
 def test_a_gap_too_short_to_hide_a_complex_breaks_no_interval():
@@ -142,6 +143,6 @@ def test_a_beat_at_a_seam_gets_its_t_wave_when_the_next_chunk_is_detected():
     with Review(record, Keeper(record, on_disk=False)) as review:
         run_id, seam = review.begin_run(Run("known")), review.sheet.chunks.length
         review.add_chunk(run_id, 0, Waves.from_rows([Wave("I", "QRS", seam - 14, seam - 10, seam - 6)]))
-        assert np.isnan(next(global_beats(review.sheet, record)).measures(100)[0, QT])
+        assert np.isnan(measures(next(global_beats(review.sheet, record)), 100)[0, QT])
         review.add_chunk(run_id, 1, Waves.from_rows([Wave("I", "T", seam + 6, seam + 16, seam + 26)]))
-        assert next(global_beats(review.sheet, record)).measures(100)[0, QT] == 400
+        assert measures(next(global_beats(review.sheet, record)), 100)[0, QT] == 400

@@ -59,7 +59,7 @@ def test_every_step_of_a_version_1_history_has_the_waves_and_verdicts_that_its_r
     shutil.copy(next(RELEASED.glob("*.v1-history.ecgreview")), tmp_path)
     expected, steps = json.loads((RELEASED / "v1-history.json").read_text()), []
     with Review.open(sawtooth(tmp_path), name="v1-history") as review:
-        assert digest(exported(review, "audit", tmp_path)) == expected["audit"]
+        assert digest([row[:18] for row in exported(review, "audit", tmp_path)]) == expected["audit"]
         while review.redo():
             pass
         for _ in expected["steps"]:

@@ -1,0 +1,123 @@
+"""The reviewer's gestures on beats and rhythms. None of them changes the sheet."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ecgview.analysis.intervals import SAME_BEAT_S, owners
+from ecgview.beats import ORDINARY, SYMBOLS, UNLABELLED, Beats, Rhythm
+from ecgview.errors import EditError
+from ecgview.record import Record
+from ecgview.review.editing import across, operations, proposal
+from ecgview.review.model.edits import Edit
+from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model.marks import DIRECT, LABEL, ORIGINS, PROPAGATED, Marks, Origin
+from ecgview.review.model.measurements import beats_around
+from ecgview.review.model.sheet import Sheet
+from ecgview.spans import Spans
+from ecgview.waves import QRS, Region
+
+
+def _labels(beats: Beats, symbols: str | np.ndarray, origin: Origin) -> np.ndarray:
+    labels = np.zeros(len(beats), LABEL)
+    labels["at"], labels["was"], labels["before"] = beats.samples, np.round(beats.was), beats.label
+    labels["symbol"], labels["edited"] = symbols, ORIGINS.index(origin)
+    return labels[np.argsort(labels["at"], kind="stable")]
+
+
+def _between(sheet: Sheet, start: int, stop: int) -> Beats:
+    chunks = sheet.chunks.covering(start, stop)
+    return Beats.join(beats_around(sheet, None, c)[0].between(*sheet.chunks.bounds(c)) for c in chunks).between(
+        start, stop
+    )
+
+
+def relabel(beats: Beats, symbol: str, origin: Origin = "direct") -> Edit:
+    """Giving a beat the label that was suggested for it confirms that."""
+    if symbol not in SYMBOLS:
+        raise EditError(f"{symbol} is not a WFDB beat label.")
+    return Edit(
+        f"label {symbol}", labels=_labels(beats.take(~beats.reviewed | (beats.label != symbol)), symbol, origin)
+    )
+
+
+def add_beat(record: Record, sheet: Sheet, lead: str, at: int, leads: Sequence[str], symbol: str = "N") -> Edit:
+    """A complex in each lead on show, near a place in one of them. It takes the place of any P or T wave there."""
+    reach, wave = round(SAME_BEAT_S * sheet.fs), proposal.propose(record, sheet, lead, at, "QRS")
+    if len(_between(sheet, wave.anchor - reach, wave.anchor + reach)):
+        raise EditError("There is already a beat here.")
+    under = sheet.view(wave.first, wave.last + 1)
+    hiding = (under.waves.kind != QRS) & (under.waves.first <= wave.anchor) & (under.waves.last >= wave.anchor)
+    removed = _deleting(sheet, under.ids[hiding], leads, PROPAGATED)
+    added = across.add_in_all_leads(record, sheet.after(removed), wave, leads)
+    edit = Edit("add beat", removed.before, Marks.join([removed.after, added.after]))
+    new = _between(sheet.after(edit), wave.anchor - reach, wave.anchor + reach)
+    labels = _labels(new, symbol, "direct")
+    labels["before"] = ""
+    return replace(edit, labels=labels)
+
+
+def _deleting(sheet: Sheet, ids: np.ndarray, leads: Sequence[str], edited: int) -> Edit:
+    before = sheet.marks_of(ids)
+    after = before.changed(deleted=True, edited=edited, unseen=before.waves.lead_index(leads) < 0)
+    return Edit("", before, after)
+
+
+def delete_beats(sheet: Sheet, beats: Beats, leads: Sequence[str]) -> Edit:
+    """With their waves in every lead. Those of leads that are not on show go too, but count only once seen."""
+    ids, reach = [np.empty(0, np.int64)], round(sheet.fs)
+    for chunk in np.unique(beats.at // sheet.chunks.length).astype(int).tolist():
+        (start, stop), around = sheet.chunks.bounds(chunk), beats_around(sheet, None, chunk)[0]
+        view = sheet.view(start - reach, stop + reach)
+        chosen = np.flatnonzero(np.isin(around.samples, beats.between(start, stop).samples))
+        ids.append(view.ids[np.isin(owners(view.waves, around.at, sheet.fs), chosen)])
+    edit = _deleting(sheet, np.concatenate(ids), leads, DIRECT if len(beats) == 1 else PROPAGATED)
+    labels = _labels(beats, "", "direct" if len(beats) == 1 else "propagated")
+    return replace(edit, action="delete beat" if len(beats) == 1 else "delete beats", labels=labels)
+
+
+def add_rhythm(sheet: Sheet, span: Rhythm) -> Edit:
+    span = span._replace(start=max(span.start, 0), stop=min(span.stop, sheet.chunks.n_samples))
+    return Edit(f"mark rhythm {span.name}", rhythms=(span,) if span.start < span.stop else ())
+
+
+def _beside(sheet: Sheet, at: int, unlike: str) -> str:
+    """The rhythm that takes over what a span gives up."""
+    names = [span.name for span in rhythms_of(sheet, at, at + 1) if span.name != unlike]
+    return names[0] if names else ORDINARY
+
+
+def delete_rhythm(sheet: Sheet, span: Rhythm) -> Edit:
+    """The rhythm before it goes on."""
+    return Edit(f"delete rhythm {span.name}", rhythms=(span._replace(name=_beside(sheet, span.start - 1, span.name)),))
+
+
+def move_rhythm(sheet: Sheet, span: Rhythm, start: int, stop: int) -> Edit:
+    """Only what changes hands is settled, since the rest of a long span was not on screen."""
+    start, stop = max(start, 0), min(stop, sheet.chunks.n_samples)
+    if start >= stop:
+        return delete_rhythm(sheet, span)
+    changes = (
+        Rhythm(span.start, min(start, span.stop), _beside(sheet, span.start - 1, span.name)),
+        Rhythm(max(stop, span.start), span.stop, _beside(sheet, span.stop, span.name)),
+        Rhythm(start, min(stop, span.start), span.name),
+        Rhythm(max(start, span.stop), stop, span.name),
+    )
+    return Edit(f"move rhythm {span.name}", rhythms=tuple(part for part in changes if part.start < part.stop))
+
+
+def accept_with_labels(sheet: Sheet, pages: Sequence[Region]) -> Edit:
+    """Accept pages whose beat labels and rhythms are on show, and settle those too."""
+    edit, beats, rhythms = operations.accept(sheet, pages), [], []
+    for start, stop in Spans.of(page for page in pages if "QRS" in page.kinds):
+        shown = _between(sheet, start, stop)
+        beats.append(shown.take(~shown.reviewed & (shown.label != UNLABELLED)))
+        settled = Spans.of(span for c in sheet.chunks.covering(start, stop) for span, _ in sheet.layer.rhythms(c))
+        rhythms += [
+            s
+            for s in rhythms_of(sheet, start, stop)
+            if Spans.common([settled, Spans.of([s])]).length < s.stop - s.start
+        ]
+    confirmed = Beats.join(beats)
+    return replace(edit, labels=_labels(confirmed, confirmed.label, ""), confirmed_rhythms=tuple(rhythms))

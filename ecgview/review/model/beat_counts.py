@@ -1,0 +1,42 @@
+"""How a run's beat labels and rhythms compare with those that the reviewer settled."""
+
+import numpy as np
+
+from ecgview.analysis.beat_tally import NO_BEAT, BeatTally, class_numbers
+from ecgview.beats import clipped, rhythm_at
+from ecgview.review.model.labelling import chunk_rhythms, suggested_near, suggestion_of
+from ecgview.review.model.measurements import beats_around
+from ecgview.review.model.sheet import Sheet
+from ecgview.spans import Spans
+
+
+def _rhythm_seconds(sheet: Sheet, chunk: int) -> tuple[float, float]:
+    """The time whose rhythm was settled, and the part of it in which the run had another."""
+    settled = Spans.of(clipped((span for span, _ in sheet.layer.rhythms(chunk)), *sheet.chunks.bounds(chunk)))
+    lost = Spans.of(span for span in sheet.unreadable if not span.leads)
+    own, now = sheet.suggested[chunk].rhythms, chunk_rhythms(sheet, chunk)
+    edges = np.unique([0, *(at for span in (*settled, *lost, *own, *now) for at in span[:2])])
+    starts, seconds = edges[:-1], np.diff(edges) / sheet.fs
+    counted = settled.touch(starts, starts) & ~lost.touch(starts, starts)
+    return seconds[counted].sum(), seconds[counted & (rhythm_at(own, starts) != rhythm_at(now, starts))].sum()
+
+
+def _of_chunk(sheet: Sheet, chunk: int) -> BeatTally:
+    if chunk not in sheet.suggested:
+        return BeatTally()
+    (start, stop), (beats, lost) = sheet.chunks.bounds(chunk), beats_around(sheet, None, chunk)
+    suggested = suggested_near(sheet, chunk)
+    rows, said = suggestion_of(beats, suggested, sheet.fs), np.append(class_numbers(suggested.symbol), NO_BEAT)
+    counted = beats.reviewed & (beats.at >= start) & (beats.at < stop)
+    # A suggestion loses its beat only when the reviewer deletes that, or accepts a page without it.
+    gone = np.setdiff1d(np.flatnonzero((suggested.at >= start) & (suggested.at < stop)), rows)
+    gone = gone[~lost.touch(suggested.at[gone], suggested.at[gone])]
+    truth = np.r_[class_numbers(beats.label[counted]), np.full(len(gone), NO_BEAT)]
+    return BeatTally.of(truth, said[np.r_[rows[counted], gone]], *_rhythm_seconds(sheet, chunk))
+
+
+def count_beats(sheet: Sheet) -> BeatTally:
+    return BeatTally.total(
+        sheet.derived(chunk, "beat counts", lambda index: _of_chunk(sheet, index), labelled=True)
+        for chunk in sheet.reviewed_chunks
+    )

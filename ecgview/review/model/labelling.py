@@ -1,0 +1,93 @@
+"""The label and the rhythm of each beat: the run's suggestions, with what the reviewer settled laid over them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ecgview.analysis.intervals import SAME_BEAT_S
+from ecgview.analysis.matching import MATCH_S, match_times, nearest
+from ecgview.beats import (
+    FIBRILLATION,
+    ORDINARY,
+    UNLABELLED,
+    BeatLabels,
+    Beats,
+    Rhythm,
+    classes_of,
+    clipped,
+    painted,
+    rhythm_at,
+)
+from ecgview.review.model.sheet import Sheet
+
+_NO_LABELS = BeatLabels.of()
+
+
+def suggested_near(sheet: Sheet, chunk: int) -> BeatLabels:
+    return BeatLabels.join(sheet.suggested.get(index, _NO_LABELS) for index in (chunk - 1, chunk, chunk + 1))
+
+
+def suggestion_of(beats: Beats, suggested: BeatLabels, fs: float) -> np.ndarray:
+    """Each beat's row among the suggestions, or -1. A beat that was dragged far is known by where it was."""
+    rows = np.full(len(beats), -1)
+    for times in (beats.at, beats.was):
+        seeking, free = np.flatnonzero(rows < 0), np.setdiff1d(np.arange(len(suggested)), rows)
+        i, j = match_times(times[seeking], suggested.at[free], MATCH_S * fs)
+        rows[seeking[i]] = free[j]
+    return rows
+
+
+def chunk_rhythms(sheet: Sheet, chunk: int) -> list[Rhythm]:
+    def compute(index: int) -> list[Rhythm]:
+        spans = list(sheet.suggested.get(index, _NO_LABELS).rhythms)
+        for span, confirmed in sheet.layer.rhythms(index):
+            if confirmed and span.name == ORDINARY:  # all that the classifier meant by it is: no fibrillation
+                denied = (each for each in clipped(spans, *span[:2]) if each.name == FIBRILLATION)
+                spans = painted(spans, [each._replace(name=ORDINARY) for each in denied])
+            else:
+                spans = painted(spans, [span])
+        return clipped(spans, *sheet.chunks.bounds(index))
+
+    return sheet.derived(chunk, "rhythms", compute, labelled=True)
+
+
+def rhythms_of(sheet: Sheet, start: int = 0, stop: int | None = None) -> list[Rhythm]:
+    """In time order, and cut to the window if there is one."""
+    stop = sheet.chunks.n_samples if stop is None else stop
+    spans = (span for chunk in sheet.chunks.covering(start, stop) for span in chunk_rhythms(sheet, chunk))
+    return clipped(painted(spans), start, stop)
+
+
+def labelled(sheet: Sheet, chunk: int, beats: Beats) -> Beats:
+    """For the global beats of a chunk and its surroundings. One that the run lacks is `Q` until it is given a label."""
+    if not len(beats):
+        return beats
+    suggested, settled = suggested_near(sheet, chunk), sheet.layer.labels((chunk - 1, chunk, chunk + 1))
+    rows = suggestion_of(beats, suggested, sheet.fs)
+    is_classified = np.isin(
+        beats.at // sheet.chunks.length, [c for c in range(chunk - 1, chunk + 2) if c in sheet.suggested]
+    )
+    label = np.where((rows < 0) & is_classified, "Q", np.append(suggested.symbol, UNLABELLED)[rows])
+    confidence, reviewed = np.append(suggested.confidence, np.nan)[rows].astype(float), np.zeros(len(beats), bool)
+    if len(settled):
+        by_place, by_origin = (nearest(getattr(beats, key), settled[key], MATCH_S * sheet.fs) for key in ("at", "was"))
+        owner = np.where(by_place >= 0, by_place, by_origin)
+        latest = len(owner) - 1 - np.unique(owner[::-1], return_index=True)[1]
+        latest = latest[(owner[latest] >= 0) & (settled["symbol"][latest] != "")]
+        own, symbol = owner[latest], settled["symbol"][latest]
+        # Accepting the classifier's N says nothing against a file's L.
+        finer = (settled["edited"][latest] == 0) & np.isin(symbol, ["N", "S", "V"]) & (classes_of(label[own]) == symbol)
+        confidence[own[~finer & (label[own] != symbol)]] = np.nan
+        label[own], reviewed[own] = np.where(finer, label[own], symbol), True
+    rhythm = rhythm_at(rhythms_of(sheet, int(beats.at[0]), int(beats.at[-1]) + 2), beats.at)
+    previous = np.append(UNLABELLED, label[:-1])
+    return replace(beats, label=label, previous_label=previous, confidence=confidence, reviewed=reviewed, rhythm=rhythm)
+
+
+def labelled_like(own: Beats, overall: Beats, fs: float) -> Beats:
+    """One lead's beats, with the labels of the global ones."""
+    rows = nearest(overall.at, own.at, SAME_BEAT_S * fs)
+    labelled_own = own.take(np.arange(len(own)))
+    for column in ("label", "previous_label", "confidence", "reviewed", "rhythm"):
+        getattr(labelled_own, column)[rows >= 0] = getattr(overall, column)[rows[rows >= 0]]
+    return labelled_own
