@@ -10,11 +10,17 @@ if TYPE_CHECKING:
     from ecgview.detectors.runner import delineate
     from ecgview.errors import EcgviewError
     from ecgview.formats import open_record
+    from ecgview.review.sources import label_beats
 
 __version__ = "0.1.0"
-__all__ = ["EcgviewError", "delineate", "open_record"]
+__all__ = ["EcgviewError", "delineate", "label_beats", "open_record"]
 
-_HOMES = {"EcgviewError": "errors", "delineate": "detectors.runner", "open_record": "formats"}
+_HOMES = {
+    "EcgviewError": "errors",
+    "delineate": "detectors.runner",
+    "label_beats": "review.sources",
+    "open_record": "formats",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -20,6 +20,17 @@ class Note(NamedTuple):
     """Its own text, or else what its symbol means."""
 
 
+class Source(NamedTuple):
+    """What a review must remember of the set that it began as, to correct it and to write it back."""
+
+    content: bytes = b""
+    """The WFDB annotation file, if it was one."""
+    lead: str | None = None
+    """The lead that the file is named after."""
+    is_shared: bool = False
+    classifies: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Labels:
     name: str
@@ -37,6 +48,15 @@ class Labels:
     """One label a beat, and the rhythms. Empty where the set does not classify its beats."""
     notes: tuple[Note, ...] = ()
     """In time order."""
+    flutter: tuple[Region, ...] = ()
+    """Those of `ignored` that are ventricular flutter."""
+    source: Source = field(default_factory=Source)
+
+    @property
+    def unreadable(self) -> tuple[Region, ...]:
+        """A span on shared labels is on every lead."""
+        spans = (span for span in self.ignored if span not in self.flutter)
+        return tuple(span._replace(leads=()) if self.is_shared and FUSED in span.leads else span for span in spans)
 
     @property
     def leads(self) -> tuple[str, ...]:

@@ -39,6 +39,10 @@ class Record:
     padding: int = 0
     """Samples at the end that are no signal."""
     lacks_unit: bool = False
+    stated_fs: float | None = None
+    """The rate that the file gives, which `fs` may override."""
+    samples_per_frame: float = 1
+    """WFDB annotations count frames, each of which may hold several samples."""
     patient: str = field(default="", repr=False)
     """Name, ID and birth date as the file spells them. Only a report that the user asks for by name may show it."""
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ecgview.analysis.beat_scoring import BeatScore, compare_beats
 from ecgview.analysis.matching import TOLERANCE_MS, match_waves
 from ecgview.labels import Labels
 from ecgview.leads import FUSED
@@ -64,11 +65,15 @@ class Tally:
 @dataclass(frozen=True, eq=False)
 class Score:
     tallies: tuple[Tally, ...] = (Tally(), Tally(), Tally())
+    beats: BeatScore | None = None
+    """Where both sets classify their beats."""
 
     @classmethod
     def total(cls, scores: Iterable[Score]) -> Score:
         every = list(scores)
-        return cls(tuple(sum((score.tallies[kind] for score in every), Tally()) for kind in range(len(KINDS))))
+        tallies = tuple(sum((score.tallies[kind] for score in every), Tally()) for kind in range(len(KINDS)))
+        beats = [score.beats for score in every if score.beats]
+        return cls(tallies, BeatScore.total(beats) if beats else None)
 
     @property
     def corrections_per_100(self) -> float | None:
@@ -128,7 +133,7 @@ def compare(
     start = round(LEARNING_S * record.fs) * skip_learning
     covered = (r._replace(start=max(r.start, start), stop=min(r.stop, record.n_samples)) for r in reference.covered)
     return Comparison(
-        Score(tuple(map(tally, range(len(KINDS))))),
+        Score(tuple(map(tally, range(len(KINDS)))), compare_beats(reference, test, record, start)),
         leads,
         tuple(region for region in covered if region.start < region.stop),
         missed,

@@ -9,6 +9,9 @@ from typing import Any, NoReturn
 from ecgview import __version__
 from ecgview.detectors import DEFAULT, NAMES
 
+_SETS = "an annotator such as atr, 'leads' for a file per lead, a waves CSV, or 'review[:NAME]' for a saved review"
+_FORMATS = ("csv", "wfdb", "wfdb-beats", "beats", "aecg", "pdf", "measurements", "audit")
+
 
 class _Parser(ArgumentParser):
     def __init__(self, prog: str, description: str, epilog: str = "") -> None:
@@ -104,6 +107,15 @@ def _info(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
+def _add_source(parser: ArgumentParser) -> None:
+    parser.add_argument("--from", dest="source", metavar="SET", help=f"{_SETS}; default: the saved review, if any")
+
+
+def _table(parser: ArgumentParser) -> None:
+    _detect(parser)
+    _add_source(parser)
+
+
 def _detect(parser: ArgumentParser) -> None:
     _add_inputs(parser)
     _add_detector(parser)
@@ -113,8 +125,7 @@ def _detect(parser: ArgumentParser) -> None:
 
 def _score(parser: ArgumentParser) -> None:
     _add_inputs(parser)
-    sets = "an annotator such as atr, 'leads' for a file per lead, a waves CSV, or 'review[:NAME]' for a saved review"
-    parser.add_argument("--reference", required=True, metavar="ANNOTATOR", help=sets)
+    parser.add_argument("--reference", required=True, metavar="ANNOTATOR", help=_SETS)
     parser.add_argument("--test", metavar="ANNOTATOR", help="score this set, named in the same way, and no detector")
     _add_detector(parser)
     parser.add_argument("--lead", help="score only this lead, or the fused rows with 'all'")
@@ -134,9 +145,8 @@ def _counts(parser: ArgumentParser) -> None:
 
 def _export(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.add_argument(
-        "--format", choices=("csv", "wfdb", "aecg", "pdf", "measurements", "audit"), default="csv", help="default: csv"
-    )
+    parser.add_argument("--format", choices=_FORMATS, default="csv", help="default: csv")
+    _add_source(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=True)
     parser.add_argument("--with-patient", action="store_true", help="put the name, ID and birth date on the PDF")
     _add_review(parser)
@@ -149,6 +159,7 @@ def _lab(parser: ArgumentParser) -> None:
 _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None]] = {
     "info": ("describe a recording", _info),
     "detect": ("find the waves and write them as CSV", _detect),
+    "beats": ("label each beat and its rhythm, and write them as CSV", _table),
     "score": ("compare a detector, or any set of waves, with reference annotations", _score),
     "counts": ("write the validation table of saved reviews", _counts),
     "export": ("write the corrected waves, a report, the measurements or the audit trail", _export),

@@ -19,7 +19,7 @@ _Result = TypeVar("_Result")
 
 def open_input(path: Path, args: Namespace) -> Record:
     """Commands that read a review open the recording as the review did."""
-    if args.command in ("counts", "export"):
+    if args.command in ("counts", "export", "beats", "measure"):
         return open_as_reviewed(path, overrides(args))[0]
     return open_record(path, **overrides(args))
 

@@ -10,9 +10,8 @@ from ecgview.cli.window import require_qt
 from ecgview.errors import EcgviewError
 from ecgview.export.guard import protect, superseding
 from ecgview.export.writers import WRITERS, Snapshot
-from ecgview.review.completion import completing
-from ecgview.review.review import Review
-from ecgview.review.storage import location
+from ecgview.formats.references import files_named
+from ecgview.review.sources import completed, review_from, review_name
 from ecgview.review.storage.copies import cautions
 
 
@@ -29,15 +28,15 @@ def run(args: Namespace) -> int:
     if args.with_patient and args.format != "pdf":
         raise EcgviewError("--with-patient needs --format pdf; no other export names the patient")
     record = open_input(args.file, args)
-    protect(args.output, record.files)
-    warn(cautions(record, args.review))
-    if args.review and args.review not in location.saved_reviews(record):
-        raise EcgviewError(f"{args.file} has no review named {args.review}; check the name")
-    with Review.read(record, args.review) as review:
-        if not review.done:
+    if args.source and args.review:
+        raise EcgviewError("--from and --review both name what to export; give one of them")
+    source = args.source or (f"review:{args.review}" if args.review else None)
+    name = review_name(source)
+    protect(args.output, [*record.files, *(files_named(args.source, record) if name is None else ())])
+    warn(() if name is None else cautions(record, name))
+    with completed(review_from(record, source)) as review:
+        if name is not None and not review.done:
             print(f"ecgview: warning: {args.file} has not been reviewed, so its waves are uncorrected", file=sys.stderr)
-        for _ in completing(review):
-            pass
         with superseding(args.output, args.format, tell):
             if args.format == "pdf":
                 _write_pdf(args.output, Snapshot.of(review), args.with_patient)

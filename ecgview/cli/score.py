@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ecgview.analysis.beat_scoring import EVENTS
 from ecgview.analysis.matching import TOLERANCE_MS
 from ecgview.analysis.scoring import Score, compare
 from ecgview.cli import tell, warn
@@ -20,10 +21,11 @@ from ecgview.export.guard import protect, same_file, superseding
 from ecgview.export.validation import Summary, in_brief, validation_table
 from ecgview.formats.references import files_named, is_waves_csv, load_reference
 from ecgview.formats.waves_csv import names_by_stem
-from ecgview.labels import Labels
+from ecgview.labels import EVERYWHERE, Labels
 from ecgview.leads import FUSED
 from ecgview.record import Record
-from ecgview.review.sets import saved_review
+from ecgview.review.sets import detected_waves, saved_review
+from ecgview.review.sources import completed, review_from
 from ecgview.review.storage.copies import cautions
 from ecgview.waves import KINDS, Region
 
@@ -60,6 +62,12 @@ def _print_report(table: Sequence[Sequence[object]], score: Score) -> None:
     ):
         _print_table([header, *((name, *row) for name, row in zip(names, cells, strict=True))])
     print(f"Corrections per 100 waves: {score_report.percent(score.corrections_per_100)}")
+    if beats := score.beats:
+        print()
+        matrix = zip(score_report.TRUE_CLASSES, beats.tally.matrix.tolist(), strict=True)
+        _print_table([("Reference \\ test", *score_report.GIVEN_CLASSES), *((name, *row) for name, row in matrix)])
+        events = zip(EVENTS, score_report.event_cells(beats), strict=True)
+        _print_table([("%", *score_report.RATE_ROWS), *((name, *row) for name, row in events)])
 
 
 def run(args: Namespace) -> int:
@@ -81,6 +89,9 @@ def run(args: Namespace) -> int:
         reference = _load(args.reference, record)
         if args.test:
             test = _load(args.test, record)
+        elif len(reference.beats):
+            with completed(review_from(record, None, detector, params, args.leads)) as review:
+                test = replace(detected_waves(review.sheet, detector), covered=EVERYWHERE)
         else:
             test = Labels(detector, delineate(record, detector, params=params, leads=args.leads))
         if args.leads and not reference.is_shared:

@@ -2,15 +2,28 @@
 
 from typing import Any
 
+from ecgview.analysis.beat_scoring import EVENTS, BeatScore
 from ecgview.analysis.scoring import CSE_LIMITS_MS, Score
+from ecgview.beats import CLASSES
 from ecgview.waves import KINDS, POINTS
 
 RATE_ROWS = ("Sensitivity", "Predictivity", "F1")
 BOUNDARY_ROWS = tuple(f"{kind} {point}" for kind in KINDS for point in POINTS)
+TRUE_CLASSES, GIVEN_CLASSES = (*CLASSES, "false"), (*CLASSES, "missed")
 
 
 def percent(value: float | None) -> str:
     return "-" if value is None else f"{value:.2f}"
+
+
+def _matrix(score: BeatScore) -> dict[str, dict[str, int]]:
+    rows = zip(TRUE_CLASSES, score.tally.matrix.tolist(), strict=True)
+    return {name: dict(zip(GIVEN_CLASSES, row, strict=True)) for name, row in rows}
+
+
+def event_cells(score: BeatScore) -> list[list[str]]:
+    """Percentages: a row for each of `EVENTS`, a column for each of `RATE_ROWS`."""
+    return [[percent(rate) for rate in score.rates(event)] for event in EVENTS]
 
 
 def figures(score: Score) -> dict[str, Any]:
@@ -23,6 +36,12 @@ def figures(score: Score) -> dict[str, Any]:
                 for point, name in enumerate(POINTS)
                 if len(errors := tally.errors(point))
             }
+    if score.beats:
+        result["beats"] = {"matrix": _matrix(score.beats)} | {
+            event: {"labelled": round(found + missed, 1), "missed": round(missed, 1), "false": round(false, 1)}
+            | dict(zip(map(str.lower, RATE_ROWS), score.beats.rates(event), strict=True))
+            for event, (found, missed, false) in zip(EVENTS, score.beats.events.tolist(), strict=True)
+        }
     return {**result, "corrections_per_100": score.corrections_per_100}
 
 

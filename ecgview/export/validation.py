@@ -75,18 +75,9 @@ class Summary:
         """`names` are those of the test and of the reference, which stands in for the reviewer."""
         seconds = Spans.of(comparison.covered).length / record.fs
         counts, tolerance = Counts.of_score(comparison.score), tuple(tolerance_ms)
-        return cls(
-            record.name,
-            comparison.leads,
-            seconds,
-            seconds,
-            record.duration_s,
-            counts,
-            names[0],
-            "",
-            names[1:],
-            tolerance,
-        )
+        beats = comparison.score.beats.tally if comparison.score.beats else BeatTally()
+        times = (seconds, seconds, record.duration_s)
+        return cls(record.name, comparison.leads, *times, counts, names[0], "", names[1:], tolerance, beats=beats)
 
     @property
     def caveats(self) -> str:

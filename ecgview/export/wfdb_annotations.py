@@ -1,65 +1,85 @@
-"""Waves as a WFDB annotation file, in the QT Database's notation: `(`, then `p`, `N` or `t`, then `)`."""
+"""WFDB annotation files: waves in the QT Database's notation, or a label for each beat as in MIT-BIH."""
 
-import shutil
-import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from ecgview.analysis.intervals import SAME_BEAT_S
+from ecgview.analysis.matching import nearest
+from ecgview.beats import ORDINARY, UNLABELLED, BeatLabels, Rhythm
 from ecgview.errors import EcgviewError
 from ecgview.export.files import replacing
-from ecgview.formats.wfdb import quality as wfdb_quality
-from ecgview.formats.wfdb.labels import channel_names
+from ecgview.formats.wfdb import quality
+from ecgview.formats.wfdb.annotations import Annotation, code_of, encode, resolution_note
+from ecgview.formats.wfdb.labels import BY_LEAD, channel_names
 from ecgview.record import Record
-from ecgview.waves import ABSENT, Region, Waves, held_by
+from ecgview.waves import ABSENT, QRS, Region, Waves, held_by
 
-_SYMBOLS = np.array([["(", "p", ")"], ["(", "N", ")"], ["(", "t", ")"]])
-_END_OF_FILE = bytes(2)
 _MOST_CHANNELS = 256
-_ROW = np.dtype([("sample", "i8"), ("symbol", "U1"), ("chan", "i2"), ("subtype", "i2"), ("aux_note", "O")])
-"""One annotation, under the names of `wrann`'s arguments."""
+_NO_LABELS = BeatLabels.of()
 
 
-def _wave_rows(waves: Waves, channels: Sequence[str]) -> np.ndarray:
-    waves = waves.in_time_order()
-    points = np.column_stack([waves.points[:, 0], waves.anchor, waves.points[:, 2]])
-    given = points != ABSENT
-    rows = np.zeros(given.sum(), _ROW)
-    rows["sample"], rows["symbol"], rows["aux_note"] = points[given], _SYMBOLS[waves.kind][given], ""
-    rows["chan"] = np.repeat(waves.lead_index(channels), given.sum(axis=1))
-    return rows
+def peak_symbols(waves: Waves, labels: BeatLabels, fs: float) -> np.ndarray:
+    """`p`, `t`, and for a complex its beat's label, or else `N`."""
+    label = np.append(labels.symbol, "N")[nearest(labels.at, waves.anchor, SAME_BEAT_S * fs)]
+    return np.where(waves.kind == QRS, label, np.array(["p", "N", "t"])[waves.kind])
 
 
-def _quality_rows(unreadable: Sequence[Region], channels: Sequence[str]) -> np.ndarray:
-    changes = wfdb_quality.changes_of(unreadable, channels)
-    return np.array([(c.sample, wfdb_quality.SYMBOL, c.chan, c.subtype, c.text) for c in changes], _ROW)
+def wave_rows(waves: Waves, symbols: np.ndarray, chans: np.ndarray) -> Iterator[Annotation]:
+    """`(`, the wave's symbol, then `)`."""
+    points = np.column_stack([waves.points[:, 0], waves.anchor, waves.points[:, 2]]).tolist()
+    for wave, symbol, chan in zip(points, symbols.tolist(), chans.tolist(), strict=True):
+        for at, mark in zip(wave, ("(", symbol, ")"), strict=True):
+            if at != ABSENT:
+                yield Annotation(at, code_of(mark), chan=chan)
 
 
-def _write(path: Path, rows: np.ndarray, fs: float) -> None:
-    import wfdb
-
-    rows = rows[np.argsort(rows["sample"], kind="stable")]
-    # wrann refuses an empty set and many file names, so it writes under a name of its own.
-    with replacing(path) as partial, tempfile.TemporaryDirectory() as folder:
-        if not len(rows):
-            partial.write_bytes(_END_OF_FILE)
-            return
-        fields = {name: rows[name].astype(np.int64) for name in ("sample", "chan")}
-        # wrann is slower for each field that it is given, even an empty one.
-        if rows["subtype"].any():
-            fields["subtype"] = rows["subtype"].astype(np.int64)
-        notes = rows["aux_note"].tolist() if any(rows["aux_note"]) else None
-        wfdb.wrann("waves", "ann", **fields, symbol=rows["symbol"].tolist(), aux_note=notes, fs=fs, write_dir=folder)
-        shutil.copyfile(Path(folder) / "waves.ann", partial)
+def quality_rows(unreadable: Sequence[Region], record: Record) -> Iterator[Annotation]:
+    for change in quality.changes_of(unreadable, channel_names(record)):
+        yield Annotation(change.sample, code_of(quality.SYMBOL), change.subtype, change.chan, 0, change.text.encode())
 
 
-def write_wfdb(path: Path, record: Record, waves: Waves, unreadable: Sequence[Region] = ()) -> None:
-    """`chan` is the lead's signal number in the recording. Leads that it does not store follow, `all` last."""
+def rhythm_changes(rhythms: Sequence[Rhythm], n_samples: int) -> set[tuple[int, str]]:
+    """A rhythm lasts until the next one begins, so one that nothing follows must be ended."""
+    changes = {span.stop: ORDINARY for span in rhythms if span.name != ORDINARY and span.stop < n_samples}
+    return set((changes | {span.start: span.name for span in rhythms}).items())
+
+
+def rhythm_rows(changes: Iterable[tuple[int, str]]) -> Iterator[Annotation]:
+    return (Annotation(at, code_of("+"), note=f"({name}".encode()) for at, name in sorted(changes))
+
+
+def write_annotations(path: Path, head: Sequence[bytes], rows: Iterable[Annotation]) -> None:
     if not path.suffix:
         raise EcgviewError(f"{path} needs an extension, which WFDB takes as the annotator; try {path.name}.waves")
+    with replacing(path) as partial:
+        partial.write_bytes(encode(head, rows))
+
+
+def _write_in_samples(path: Path, record: Record, rows: Iterable[Annotation], *more: bytes) -> None:
+    """The resolution is the rate that the recording states, since that is what other programs will read it at."""
+    ordered = sorted(rows, key=lambda row: row.tick)
+    write_annotations(path, [resolution_note(record.stated_fs or record.fs), *more] if ordered else [], ordered)
+
+
+def write_wfdb(
+    path: Path, record: Record, waves: Waves, unreadable: Sequence[Region] = (), labels: BeatLabels = _NO_LABELS
+) -> None:
+    """`chan` is the lead's signal number in the recording. Leads that it does not store follow, `all` last."""
     channels = list(dict.fromkeys([*channel_names(record), *waves.leads]))
     if len(channels) > _MOST_CHANNELS:
         raise EcgviewError(f"WFDB annotations hold at most {_MOST_CHANNELS} channels; export CSV instead")
-    readable = waves.take(~held_by(unreadable, waves))
-    _write(path, np.concatenate([_quality_rows(unreadable, channels), _wave_rows(readable, channels)]), record.fs)
+    waves = waves.take(~held_by(unreadable, waves)).in_time_order()
+    rows = wave_rows(waves, peak_symbols(waves, labels, record.fs), waves.lead_index(channels))
+    _write_in_samples(path, record, [*quality_rows(unreadable, record), *rows], BY_LEAD)
+
+
+def write_wfdb_beats(
+    path: Path, record: Record, labels: BeatLabels, unreadable: Sequence[Region], others: Iterable[Annotation] = ()
+) -> None:
+    """To bxb, `?` is a beat of the learning period, so one that has no label yet is `Q`."""
+    symbols = np.where(labels.symbol == UNLABELLED, "Q", labels.symbol).tolist()
+    beats = (Annotation(at, code_of(symbol)) for at, symbol in zip(labels.at.tolist(), symbols, strict=True))
+    rhythms = rhythm_rows(rhythm_changes(labels.rhythms, record.n_samples))
+    _write_in_samples(path, record, [*rhythms, *quality_rows(unreadable, record), *others, *beats])

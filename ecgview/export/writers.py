@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
+from ecgview.export import beats_csv, wfdb_corrected
 from ecgview.export.aecg import write_aecg
 from ecgview.export.audit import write_audit
 from ecgview.export.files import write_csv
 from ecgview.export.measurements import write_measurements
 from ecgview.export.validation import Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
-from ecgview.export.wfdb_annotations import write_wfdb
 from ecgview.record import Record
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.review import Review
@@ -34,7 +35,11 @@ class Snapshot:
 WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
     "counts": lambda path, s: write_csv(path, validation_table([s.summary])),
     "csv": lambda path, s: write_reviewed_waves(path, s.record.name, s.sheet, s.summary.tolerance_ms),
-    "wfdb": lambda path, s: write_wfdb(path, s.record, s.sheet.whole().waves, s.sheet.unreadable),
+    "wfdb": lambda path, s: wfdb_corrected.write_waves(path, s.record, s.sheet),
+    "wfdb-beats": lambda path, s: wfdb_corrected.write_beats(path, s.record, s.sheet),
+    "beats": lambda path, s: write_csv(
+        path, chain([beats_csv.COLUMNS], beats_csv.beat_rows(s.record.name, s.record, s.sheet))
+    ),
     "aecg": lambda path, s: write_aecg(path, s.record, s.sheet.whole().waves, s.sheet.unreadable),
     "measurements": lambda path, s: write_measurements(path, s.record, s.sheet),
     "audit": lambda path, s: write_audit(path, s.record.name, s.log),

@@ -132,11 +132,12 @@ def assemble(path: Path, source: Source, overrides: Overrides) -> Record:
     elif not chosen:
         questions["channels"] = f"none of its channels is an ECG ({', '.join(every[:20])}); pick one with --channels"
         chosen = [0]
-    if any(math.isnan(channel.fs) for channel in source.channels):
+    if lacks_rate := any(math.isnan(channel.fs) for channel in source.channels):
         source = replace(source, channels=tuple(replace(channel, fs=_DRAFT_FS) for channel in source.channels))
         if not overrides.fs:
             questions["fs"] = "its sampling rate is unknown; give it in Hz with --fs"
     record = _build(path, source, chosen, every, overrides)
+    record = replace(record, stated_fs=None) if lacks_rate else record
     if questions:
         raise QuestionError("; ".join(questions.values()), list(questions), record)
     return record
@@ -172,6 +173,8 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
         labels=source.labels,
         padding=source.padding,
         patient=source.patient,
+        stated_fs=native_fs,
+        samples_per_frame=native_fs / (source.frame_rate or native_fs),
         lacks_unit=not (overrides.unit or overrides.gain) and not all(channel.unit for channel in channels),
     )
     return replace(record, warnings=(*source.warnings, *signal_warnings(record)))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.beats import BeatLabels
 from ecgview.errors import RecordError
 from ecgview.formats.decoding import terminated
 from ecgview.formats.source import Channel, Overrides, Source, cut_off, iso_date, patient_line, read_bytes
@@ -18,6 +19,7 @@ _HEADER_BYTES = 522
 _LEADS = dict(enumerate(("X", "Y", "Z", *TWELVE, "ES", "AS", "AI"), start=2))
 _LEAD_FAULT = -32768
 _NOT_BEATS = b"X!C"  # artefact, time-out, calibration pulse
+_SYMBOLS = {"N": "N", "V": "V", "S": "S", "B": "B", "P": "/"}
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -73,4 +75,6 @@ def read_beats(name: str, path: Path) -> Labels:
     times = int.from_bytes(body[:4], "little") + np.cumsum(events["step"], dtype=np.int64)
     points = np.full((len(times), 3), ABSENT)
     points[:, 1] = times
-    return Labels(name, Waves.of([FUSED], 0, QRS, points[~np.isin(events["label"], list(_NOT_BEATS))]), kinds=("QRS",))
+    is_beat = ~np.isin(events["label"], list(_NOT_BEATS))
+    beats = BeatLabels.of(times[is_beat], [_SYMBOLS.get(chr(label), "Q") for label in events["label"][is_beat]])
+    return Labels(name, Waves.of([FUSED], 0, QRS, points[is_beat]), kinds=("QRS",), beats=beats)

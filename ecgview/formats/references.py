@@ -31,7 +31,7 @@ def _is_ishne(path: Path) -> bool:
 def _embedded_in(path: Path, record: Record) -> Labels:
     """The annotations of another copy of the recording, such as an exported aECG."""
     other = open_record(path)
-    if not other.labels or abs(other.fs / record.fs - 1) > 1e-6:
+    if not other.labels or all(abs(other.fs / fs - 1) > 1e-6 for fs in (record.fs, record.stated_fs or record.fs)):
         raise RecordError(f"{path} holds no annotations at this record's rate of {record.fs:g} Hz")
     return replace(other.labels[0], name=path.name)
 

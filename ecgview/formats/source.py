@@ -71,6 +71,8 @@ class Source:
     doubt: str = ""
     """Why the numbers may have been misread: the user must say what the decimal mark is."""
     patient: str = ""
+    frame_rate: float | None = None
+    """WFDB's unit of time, where signals may run faster."""
 
 
 def patient_line(family_name: str = "", given_name: str = "", patient_id: str = "", born: str = "") -> str:

@@ -10,6 +10,7 @@ from ecgview.detectors.runner import Runner
 from ecgview.record import Record
 from ecgview.review.model.sheet import Run
 from ecgview.review.review import Review
+from ecgview.review.sets import recover_source
 from ecgview.waves import Waves
 
 
@@ -27,6 +28,7 @@ def classified(record: Record, chunks: Chunks, detected: Mapping[int, Waves], in
 
 def completing(review: Review) -> Iterator[int]:
     """Finish the current run, or make a first one with the default detector, yielding each chunk once it is stored."""
+    recover_source(review)
     run, run_id = review.sheet.run, review.run_id
     if review.sheet.missing_chunks:
         runner = Runner(review.record, run.detector or DEFAULT, run.params, run.leads or None)

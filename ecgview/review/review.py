@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from types import TracebackType
 from typing import Any, Literal
@@ -11,6 +11,7 @@ from ecgview.analysis.matching import TOLERANCE_MS
 from ecgview.beats import BeatLabels
 from ecgview.detectors.chunks import Chunks, stitch
 from ecgview.errors import EditError, ReviewError
+from ecgview.labels import Source
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.model.edits import Edit
@@ -19,7 +20,7 @@ from ecgview.review.model.sheet import Run, Sheet
 from ecgview.review.storage.keeper import Keeper
 from ecgview.review.storage.store import Entry, reading
 from ecgview.review.storage.version1 import Translator
-from ecgview.waves import Waves
+from ecgview.waves import Region, Waves
 
 _NO_RUN = 0
 _SWITCH = "switch to "
@@ -152,14 +153,15 @@ class Review:
             sheet.add_labels(index, labels)
             self.keeper.store.put_labels(run_id, index, labels)
 
-    def add_source(self, run_id: int, annotations: bytes) -> None:
-        self.sheet_of(run_id).source = annotations
-        self.keeper.store.put_source(run_id, annotations)
+    def add_source(self, run_id: int, source: Source) -> None:
+        self.sheet_of(run_id).source = source
+        self.keeper.store.put_source(run_id, source)
 
-    def switch_to(self, run_id: int) -> None:
-        """Show another run under the same layer, as one undo step."""
-        if run_id != self.run_id:
-            self._append("do", run_id, Edit(_SWITCH + self._runs[run_id].detector, switches=True))
+    def switch_to(self, run_id: int, unreadable: Iterable[Region] = ()) -> None:
+        """Show another run under the same layer, as one undo step. A set of annotations may bring unreadable spans."""
+        fresh = tuple(span for span in unreadable if span not in self._layer.unreadable)
+        if run_id != self.run_id or fresh:
+            self._append("do", run_id, Edit(_SWITCH + self._runs[run_id].detector, unreadable=fresh, switches=True))
 
     def do(self, edit: Edit) -> None:
         """Apply an edit and save it. One that changes nothing leaves no step."""

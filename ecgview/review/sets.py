@@ -1,31 +1,54 @@
 """A review as a set of labels, and a set of labels as the waves to review."""
 
 import zlib
+from contextlib import suppress
 
 import numpy as np
 
+from ecgview.beats import BeatLabels, Beats, clipped
 from ecgview.detectors.tidy import ordered
-from ecgview.errors import ReviewError
+from ecgview.errors import RecordError, ReviewError
+from ecgview.formats.references import load_reference
 from ecgview.labels import Labels
 from ecgview.record import Record
+from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model.measurements import beats_around
 from ecgview.review.model.sheet import Run, Sheet, State
 from ecgview.review.review import Review
 from ecgview.review.storage import location
+from ecgview.spans import Spans
 from ecgview.waves import ABSENT, OFFSET, ONSET, Region, Waves
+
+_IMPORTED = "annotations "
+
+
+def beat_labels(sheet: Sheet, reviewed_only: bool = False) -> BeatLabels:
+    """The labels and rhythms as they now are, or only as far as the reviewer has settled them."""
+    chunks, rhythms = sheet.reviewed_chunks if reviewed_only else range(len(sheet.chunks)), rhythms_of(sheet)
+    beats = Beats.join(beats_around(sheet, None, chunk)[0].between(*sheet.chunks.bounds(chunk)) for chunk in chunks)
+    if reviewed_only:
+        settled = Spans.of(span for chunk in chunks for span, _ in sheet.layer.rhythms(chunk))
+        beats, rhythms = beats.take(beats.reviewed), [part for span in settled for part in clipped(rhythms, *span)]
+    return BeatLabels.of(beats.samples, beats.label, beats.confidence, rhythms)
 
 
 def current_waves(sheet: Sheet, name: str) -> Labels:
     """Every wave as it now is, reviewed or not."""
-    return _of_detected(sheet, name, sheet.whole().waves)
+    return _of_detected(sheet, name, sheet.whole().waves, beat_labels(sheet))
 
 
 def detected_waves(sheet: Sheet, name: str) -> Labels:
-    return _of_detected(sheet, name, Waves.join((sheet.detected[i] for i in sorted(sheet.detected)), sheet.leads))
+    return _of_detected(
+        sheet,
+        name,
+        Waves.join((sheet.detected[i] for i in sorted(sheet.detected)), sheet.leads),
+        BeatLabels.join(sheet.suggested[i] for i in sorted(sheet.suggested)),
+    )
 
 
-def _of_detected(sheet: Sheet, name: str, waves: Waves) -> Labels:
+def _of_detected(sheet: Sheet, name: str, waves: Waves, beats: BeatLabels) -> Labels:
     covered = tuple(Region(*sheet.chunks.bounds(index)) for index in sheet.detected)
-    return Labels(name, waves, covered, tuple(sheet.unreadable))
+    return Labels(name, waves, covered, tuple(sheet.unreadable), beats=beats)
 
 
 def reviewed_waves(sheet: Sheet, name: str) -> Labels:
@@ -45,7 +68,13 @@ def reviewed_waves(sheet: Sheet, name: str) -> Labels:
         unsettled = (view.state == State.UNREVIEWED) & sheet.on_accepted_page(view.waves, chunk)
         unknown = view.waves.take(unsettled | (view.state == State.WRONG))
         ignored += (Region(wave.first, wave.last + 1, (wave.lead,), (wave.wave,)) for wave in unknown)
-    return Labels(name, Waves.join(tables, sheet.leads).in_time_order(), tuple(covered), tuple(ignored))
+    return Labels(
+        name,
+        Waves.join(tables, sheet.leads).in_time_order(),
+        tuple(covered),
+        tuple(ignored),
+        beats=beat_labels(sheet, reviewed_only=True),
+    )
 
 
 def saved_review(record: Record, name: str) -> Labels:
@@ -55,14 +84,36 @@ def saved_review(record: Record, name: str) -> Labels:
         return reviewed_waves(review.sheet, f"review:{name}" if name else "review")
 
 
-def store_as_run(review: Review, labels: Labels) -> int:
-    """Labels that belong to no lead go on every lead."""
-    record = review.record
+def _as_run(labels: Labels, record: Record) -> tuple[Waves, str]:
+    """Its waves, with labels that belong to no lead on every lead, and their checksum."""
     waves = ordered(labels.on_leads(record.leads).waves, record.n_samples)
-    content = waves.points.tobytes() + waves.kind.tobytes() + waves.lead.tobytes() + repr(waves.leads).encode()
-    version = f"{zlib.crc32(content):08x}"
-    run_id = review.begin_run(Run(f"annotations {labels.name}", version, finds=labels.kinds))
+    return waves, f"{zlib.crc32(waves.points.tobytes() + waves.kind.tobytes()):08x}"
+
+
+def _keep_source(review: Review, run_id: int, labels: Labels) -> None:
+    chunks, classifies = review.sheet.chunks, len(labels.beats) > 0
+    review.add_source(run_id, labels.source._replace(is_shared=labels.is_shared, classifies=classifies))
+    for index in range(len(chunks) * classifies):
+        review.add_labels(run_id, index, labels.beats.between(*chunks.bounds(index)))
+
+
+def store_as_run(review: Review, labels: Labels) -> int:
+    waves, version = _as_run(labels, review.record)
+    # A set that differs only in its leads or its labels is another one.
+    version += f"{zlib.crc32(waves.lead.tobytes() + repr(waves.leads).encode() + labels.source.content):08x}"
+    run_id = review.begin_run(Run(_IMPORTED + labels.name, version, finds=labels.kinds))
     chunks = review.sheet.chunks
     edges = np.searchsorted(waves.anchor, np.arange(len(chunks) + 1) * chunks.length)
     review.add_chunks(run_id, {index: waves.take(slice(*edges[index : index + 2])) for index in range(len(chunks))})
+    _keep_source(review, run_id, labels)
     return run_id
+
+
+def recover_source(review: Review) -> None:
+    """Format version 1 kept only the waves of a set. The rest is read again, if the set is still there unchanged."""
+    sheet = review.sheet
+    if sheet.run.detector.startswith(_IMPORTED) and not sheet.source and not sheet.suggested:
+        with suppress(RecordError):
+            labels = load_reference(sheet.run.detector.removeprefix(_IMPORTED), review.record)
+            if _as_run(labels, review.record)[1] == sheet.run.version:
+                _keep_source(review, sheet.run_id, labels)

@@ -23,7 +23,7 @@ MOST_MEGABYTES = 1024
 _FOOTER_LINES = 6
 _SAMPLED_ROWS = 2000
 BINARY = re.compile("[\0-\6]")
-OWN_EXPORTS = ("record,leads,", "record,lead,", "record,step,")
+OWN_EXPORTS = ("record,leads,", "record,lead,", "record,step,", "record,sample,", "record,heart_rate,")
 
 
 def is_picture(head: bytes) -> bool:

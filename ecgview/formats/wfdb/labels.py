@@ -1,35 +1,33 @@
-"""WFDB annotation files: beats as in MIT-BIH, or bracketed waves as in the QT Database and LUDB."""
+"""What WFDB annotation files say: beats as in MIT-BIH, or bracketed waves as in the QT Database and LUDB."""
 
-import re
-import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from ecgview.errors import RecordError, describe
+from ecgview.beats import SYMBOLS, BeatLabels, Rhythm, painted
+from ecgview.errors import RecordError
 from ecgview.formats.source import read_bytes
-from ecgview.formats.wfdb import quality as wfdb_quality
-from ecgview.labels import EVERYWHERE, Labels, spanned_by
+from ecgview.formats.wfdb import quality
+from ecgview.formats.wfdb.annotations import Annotation, AnnotationFile, decode
+from ecgview.labels import EVERYWHERE, Labels, Note, Source, spanned_by
 from ecgview.leads import FUSED, standard_name
 from ecgview.record import Record
 from ecgview.waves import ABSENT, KINDS, QRS, P, Region, T, Waves
 
-_KINDS = dict.fromkeys("NLRBAaJSVrFejnE/fQ?", QRS) | {"p": P, "t": T}
-# rdann 4.3 never returns from a "## " note that it does not know.
-_UNKNOWN_DEFINITION = re.compile(rb"## (?!time resolution: \d|annotation type definitions|end of definitions)")
-_RATE_NOTE = b"## time resolution"
+BY_LEAD = b"# ecgview: chan is the lead"
+"""In the head of our exports of waves. Without it, a file with one `chan` throughout belongs to no lead."""
+WAVE_SYMBOLS = dict.fromkeys(SYMBOLS, QRS) | {"p": P, "t": T}
+_MEANINGS = {
+    "|": "artefact", "s": "ST change", "T": "T change", "*": "systole", "D": "diastole", "^": "pacer spike",
+    "u": "U wave", "!": "flutter wave", "[": "ventricular flutter begins", "]": "ventricular flutter ends",
+    "x": "blocked P",
+}  # fmt: skip
 _SKIPPED_BEAT = 1.6
 _MARGIN_S = 0.3
-
-
-class _Annotations(NamedTuple):
-    sample: np.ndarray
-    symbol: np.ndarray
-    channel: np.ndarray
-    unreadable: tuple[Region, ...]
+_SAME_BEAT_S = 0.15
 
 
 def channel_names(record: Record) -> list[str]:
@@ -49,54 +47,101 @@ def lead_of_file(path: Path, record: Record) -> str | None:
     return lead if lead in record.leads else None
 
 
-def _rdann(path: Path) -> Any:
-    import wfdb
-
-    if not looks_like_annotations(path):
-        raise RecordError(f"{path} is not a WFDB annotation file, or it is cut off")
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            content = path.read_bytes()
-            if (safe := _UNKNOWN_DEFINITION.sub(b"#  ", content)) != content or not path.suffix:
-                (source := Path(folder) / "labels.ann").write_bytes(safe)
-            else:
-                source = path.absolute()
-            return wfdb.rdann(str(source.with_suffix("")), source.suffix[1:])
-    except Exception as error:  # wfdb has no error class of its own
-        raise RecordError(f"{path} is not a readable WFDB annotation file ({describe(error)})") from error
-
-
 def looks_exported(path: Path) -> bool:
-    """Nothing in the format names an author, but an export is empty, or has a rate, beats and only our symbols."""
-    head = read_bytes(path, 0, 64)
+    """It is empty, says that it is ours, or is like what the first release wrote: a rate and only its symbols."""
     try:
-        symbols = set(_rdann(path).symbol) if _RATE_NOTE in head else set()
+        file = decode(path.read_bytes(), path)
     except RecordError:
         return False
-    return head == bytes(2) or ("N" in symbols and symbols <= {*"()pNt", wfdb_quality.SYMBOL})
+    symbols = {row.symbol for row in file.rows}
+    is_like = bool(file.resolution) and "N" in symbols and symbols <= {*"()pNt", quality.SYMBOL}
+    return not file.rows or BY_LEAD in file.head or is_like
 
 
-def _read(path: Path, record: Record) -> _Annotations:
-    read = _rdann(path)
-    # Times may be in frames, or in a resolution of the file's own.
-    sample = np.round(read.sample * (record.fs / (read.fs or record.fs))).astype(np.int64)
-    symbol, channel = np.array([str(symbol) for symbol in read.symbol], str), np.asarray(read.chan)
-    quality = symbol == wfdb_quality.SYMBOL
-    changes = (
-        wfdb_quality.Change(int(sample[i]), int(channel[i]), int(read.subtype[i]), read.aux_note[i])
-        for i in np.flatnonzero(quality)
-    )
-    unreadable = wfdb_quality.spans_of(changes, channel_names(record), record.n_samples)
-    # A change of quality may fall between a wave and its brackets.
-    return _Annotations(sample[~quality], symbol[~quality], channel[~quality], unreadable)
+def samples_per_tick(file: AnnotationFile, record: Record) -> float:
+    """By the rate that the recording states. Correcting that rate changes no sample's number, so it moves nothing."""
+    if file.resolution is None:
+        return record.samples_per_frame
+    return 1 if np.isclose(file.resolution, record.fs) else (record.stated_fs or file.resolution) / file.resolution
 
 
-def _waves(sample: np.ndarray, symbol: np.ndarray, lead: str) -> Waves:
-    at = np.flatnonzero(np.isin(symbol, list(_KINDS)))
-    padded, times = np.r_[[""], symbol, [""]], np.r_[0, sample, 0]
-    onsets = np.where(padded[at] == "(", times[at], ABSENT)
-    offsets = np.where(padded[at + 2] == ")", times[at + 2], ABSENT)
-    return Waves.of([lead], 0, [_KINDS[s] for s in symbol[at]], np.column_stack([onsets, sample[at], offsets]))
+def rhythm_name(row: Annotation) -> str | None:
+    return row.text[1:] if row.symbol == "+" and row.text.startswith("(") else None
+
+
+class Reading:
+    """One file, as it applies to a record. `lead` is the one that the file's name gives."""
+
+    def __init__(self, file: AnnotationFile, record: Record, lead: str | None = None) -> None:
+        self.file, self.record, self.scale = file, record, samples_per_tick(file, record)
+        rows = file.rows
+        self.sample = np.round(np.array([row.tick for row in rows]) * self.scale).astype(np.int64)
+        self.symbol, self._chan = np.array([row.symbol for row in rows], str), np.array([r.chan for r in rows], int)
+        self.has_waves = bool(np.isin(self.symbol, ["(", ")", "p", "t"]).any())
+        changes = (
+            quality.Change(int(self.sample[i]), rows[i].chan, rows[i].subtype, rows[i].text)
+            for i in np.flatnonzero(self.symbol == quality.SYMBOL)
+        )
+        self.unreadable = quality.spans_of(changes, channel_names(record), record.n_samples)
+        self.by_channel = not lead and self._is_by_channel()
+        leads = enumerate(channel_names(record)) if self.by_channel else [(None, lead or FUSED)]
+        parts = [self._waves_of(chan, name) for chan, name in leads if chan is None or chan in self._chan]
+        self.waves = Waves.join(waves for waves, _ in parts)
+        self.rows = np.concatenate([np.empty((0, 3), int), *(rows for _, rows in parts)])
+        """For each wave, the annotations of its onset, peak and offset, or `ABSENT`."""
+
+    def _is_by_channel(self) -> bool:
+        # A beat file may name a second channel where the first is unreadable; a file per channel repeats every beat.
+        waves_on = np.bincount(self._chan[np.isin(self.symbol, list(WAVE_SYMBOLS))])
+        if np.count_nonzero(waves_on) > 1:
+            several = self.has_waves or np.sort(waves_on)[-2] > waves_on.max() / 2
+        else:
+            several = self.has_waves and len(waves_on) > 1 and self.file.resolution is not None
+        # Where one lead is marked unreadable, the waves that are left still belong to theirs.
+        return bool(several or BY_LEAD in self.file.head or (self.has_waves and any(s.leads for s in self.unreadable)))
+
+    def _waves_of(self, chan: int | None, lead: str) -> tuple[Waves, np.ndarray]:
+        # Other annotations may fall between a wave and its brackets.
+        own = np.flatnonzero(np.isin(self.symbol, [*WAVE_SYMBOLS, *"()u"]) & (chan is None or self._chan == chan))
+        symbol, padded = np.r_[[""], self.symbol[own], [""]], np.r_[ABSENT, own, ABSENT]
+        at = np.flatnonzero(np.isin(symbol, list(WAVE_SYMBOLS)))
+        onsets = np.where(symbol[at - 1] == "(", padded[at - 1], ABSENT)
+        rows = np.column_stack([onsets, padded[at], np.where(symbol[at + 1] == ")", padded[at + 1], ABSENT)])
+        points = np.where(rows == ABSENT, ABSENT, self.sample[rows]) if len(rows) else rows
+        return Waves.of([lead], 0, [WAVE_SYMBOLS[s] for s in symbol[at]], points), rows
+
+    def rhythms(self) -> list[Rhythm]:
+        begins = sorted(
+            (
+                (int(self.sample[i]), name)
+                for i in np.flatnonzero(self.symbol == "+")
+                if (name := rhythm_name(self.file.rows[i]))
+            ),
+            key=lambda change: change[0],
+        )
+        stops = [*(at for at, _ in begins[1:]), self.record.n_samples]
+        return painted(Rhythm(at, stop, name) for (at, name), stop in zip(begins, stops, strict=False))
+
+    def beats(self) -> BeatLabels:
+        """A file of waves by lead may use `N` for any complex, so it classifies only if it has other labels too."""
+        peaks = self.rows[self.waves.kind == QRS, 1]
+        peaks = peaks[np.argsort(self.sample[peaks], kind="stable")]
+        if self.waves.leads != (FUSED,):
+            if (self.symbol[peaks] == "N").all() and (self.has_waves or BY_LEAD in self.file.head):
+                return BeatLabels.of()
+            peaks = peaks[np.diff(self.sample[peaks], prepend=-(1 << 40)) > _SAME_BEAT_S * self.record.fs]
+        return BeatLabels.of(self.sample[peaks], self.symbol[peaks], rhythms=self.rhythms())
+
+    def notes(self) -> list[Note]:
+        notes = []
+        for at, row in zip(self.sample.tolist(), self.file.rows, strict=True):
+            if row.symbol == quality.SYMBOL:
+                notes.append(Note(at, row.symbol, row.text or quality.meaning(row.subtype, channel_names(self.record))))
+            elif row.symbol not in (*WAVE_SYMBOLS, "(", ")") and not rhythm_name(row):
+                notes.append(Note(at, row.symbol, row.text or _MEANINGS.get(row.symbol, row.symbol)))
+            elif row.note and row.symbol != "+" and row.text:
+                notes.append(Note(at, '"', row.text))
+        return sorted(notes)
 
 
 def _labelled_runs(waves: Waves, fs: float) -> tuple[Region, ...]:
@@ -110,32 +155,23 @@ def _labelled_runs(waves: Waves, fs: float) -> tuple[Region, ...]:
 
 
 def read_per_lead(name: str, files: Sequence[Path], record: Record) -> Labels:
-    read = [(_read(file, record), lead_of_file(file, record) or FUSED) for file in files]
-    waves = Waves.join(_waves(each.sample, each.symbol, lead) for each, lead in read).in_time_order()
-    return Labels(name, waves, spanned_by(waves), tuple(span for each, _ in read for span in each.unreadable))
+    read = [Reading(decode(file.read_bytes(), file), record, lead_of_file(file, record)) for file in files]
+    waves, unreadable = Waves.join(each.waves for each in read), tuple(s for each in read for s in each.unreadable)
+    notes = tuple(sorted({note for each in read for note in each.notes()}))
+    return Labels(name, waves.in_time_order(), spanned_by(waves), unreadable, beats=read[0].beats(), notes=notes)
 
 
 def read_labels(name: str, path: Path, record: Record) -> Labels:
-    if lead_of_file(path, record):
-        return read_per_lead(name, [path], record)
-    sample, symbol, channel, unreadable = _read(path, record)
-    edges = sample[np.isin(symbol, ["[", "]"])].tolist()
+    source = Source(path.read_bytes(), lead_of_file(path, record))
+    if source.lead:
+        return replace(read_per_lead(name, [path], record), source=source)
+    read = Reading(decode(source.content, path), record)
+    waves, edges = read.waves.in_time_order(), read.sample[np.isin(read.symbol, ["[", "]"])].tolist()
     flutter = tuple(Region(a + 1, b + 1) for a, b in zip_longest(edges[::2], edges[1::2], fillvalue=record.n_samples))
-    has_waves = np.isin(symbol, ["(", ")", "p", "t"]).any()
-    # A beat file may name a second channel where the first is unreadable; a file per channel repeats every beat.
-    beats_on = np.bincount(channel[np.isin(symbol, list(_KINDS))].astype(int) % 256)
-    numbers = np.flatnonzero(beats_on)
-    several = len(numbers) > 1 and (has_waves or np.sort(beats_on)[-2] > beats_on.max() / 2)
-    # Where one lead is marked unreadable, the waves that are left still belong to theirs.
-    if several or any(span.leads for span in unreadable):
-        names = channel_names(record)
-        tables = (_waves(sample[channel == n], symbol[channel == n], names[n]) for n in numbers if n < len(names))
-        waves = Waves.join(tables).in_time_order()
-        covered = spanned_by(waves)
-    else:
-        waves = _waves(sample, symbol, FUSED)
-        covered = spanned_by(waves) if has_waves else EVERYWHERE
-    runs = _labelled_runs(waves, record.fs) if has_waves and waves.leads == (FUSED,) else covered
-    selective = sum(run.stop - run.start for run in (*runs, *unreadable)) < record.n_samples / 3
-    kinds = KINDS if has_waves else ("QRS",)
-    return Labels(name, waves, runs if selective else covered, flutter + unreadable, kinds, selective)
+    covered = spanned_by(waves) if read.has_waves or read.by_channel else EVERYWHERE
+    runs = _labelled_runs(waves, record.fs) if read.has_waves and not read.by_channel else covered
+    selective = sum(run.stop - run.start for run in (*runs, *read.unreadable)) < record.n_samples / 3
+    return Labels(
+        name, waves, runs if selective else covered, flutter + read.unreadable, KINDS if read.has_waves else ("QRS",),
+        selective, beats=read.beats(), notes=tuple(read.notes()), flutter=flutter, source=source,
+    )  # fmt: skip

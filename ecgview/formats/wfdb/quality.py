@@ -69,3 +69,18 @@ def spans_of(changes: Iterable[Change], channels: Sequence[str], n_samples: int)
             elif leads in began:
                 spans.append(Region(began.pop(leads), change.sample, leads))
     return tuple(sorted([*spans, *(Region(start, n_samples, leads) for leads, start in began.items())]))
+
+
+def is_ours(symbol: str, text: str) -> bool:
+    return symbol == SYMBOL and text in _MEANINGS
+
+
+def meaning(subtype: int, channels: Sequence[str]) -> str:
+    if subtype == -1:
+        return "unreadable"
+    states = (
+        f"{name} {'unreadable' if subtype >> (signal + _SIGNALS_IN_SUBTYPE) & 1 else 'noisy'}"
+        for signal, name in enumerate(channels[:_SIGNALS_IN_SUBTYPE])
+        if subtype >> signal & 0x11
+    )
+    return ", ".join(states) or "clean"

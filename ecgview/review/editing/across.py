@@ -4,18 +4,19 @@
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ecgview.analysis.grouping import events
-from ecgview.analysis.matching import MATCH_S
+from ecgview.analysis.matching import MATCH_S, match_waves
 from ecgview.errors import EditError
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.editing import operations, proposal
 from ecgview.review.model.edits import Change, Edit
 from ecgview.review.model.sheet import Sheet, State
-from ecgview.waves import KINDS, POINTS, QRS, Region, Wave
+from ecgview.waves import KINDS, POINTS, QRS, Region, Wave, Waves
 
 _USUAL_DISTANCE_S = {"P": -0.15, "T": 0.28}
 _SAME_BEAT_S = {"P": (-0.4, 0), "T": (0, 0.6)}
@@ -99,3 +100,33 @@ def add_in_span(record: Record, sheet: Sheet, span: Region, leads: Sequence[str]
     if not waves:
         raise EditError(f"Every beat in this span has a {kind} wave already.")
     return _edit(f"add {kind} in a span", operations.add(sheet, waves, "propagated").changes, leads)
+
+
+def as_one_set(sheet: Sheet, edit: Edit, leads: Sequence[str]) -> Edit:
+    """A set that belongs to no lead is shown in each, so what an edit does in one lead it does in them all."""
+    corrections = [change for change in edit.changes if change.after.edited or change.after.judged]
+    if not (sheet.source and sheet.source.is_shared and corrections):
+        return edit
+    leader = min(corrections, key=lambda change: change.after.edited != "direct").after.wave.lead
+    own, reach = [change for change in corrections if change.after.wave.lead == leader], round(sheet.fs)
+    changes, added = [change for change in own if change.before], [new.wave for old, new in own if not old]
+    olds = Waves.from_rows(old.wave for old, _ in changes if old)
+    near = sheet.view(olds.first.min() - reach, olds.last.max() + reach) if changes else sheet.view(0, 0)
+    followers = [lead for lead in sheet.leads if lead not in (leader, FUSED)]
+    for lead in followers:
+        i, j = match_waves(Waves.of([lead], 0, olds.kind, olds.points), near.waves, sheet.fs)
+        marks = {mark.id: mark for mark in sheet.marks_of(near.ids[j])}
+        for (_, new), mark in zip(
+            (changes[row] for row in i), map(marks.__getitem__, near.ids[j].tolist()), strict=True
+        ):
+            same = new._replace(
+                id=mark.id, wave=new.wave._replace(lead=lead), note=mark.note, partner=mark.partner, was=mark.was
+            )
+            changes.append(Change(mark, same._replace(edited=new.edited and "propagated")))
+    copies = sheet.additions(
+        [*added, *(wave._replace(lead=lead) for lead in followers for wave in added)], "propagated"
+    )
+    origins = [new.edited for old, new in own if not old]
+    changes += [Change(None, new._replace(edited=origin)) for (_, new), origin in zip(copies, origins, strict=False)]
+    shared = _edit("", [*changes, *copies[len(added) :]], leads)
+    return replace(edit, before=shared.before, after=shared.after)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ecgview.beats import BeatLabels
 from ecgview.detectors.runner import Runner
+from ecgview.labels import Source
 from ecgview.leads import FUSED
 from ecgview.review.model.edits import Change, Edit
 from ecgview.review.model.layer import Layer
@@ -130,8 +131,8 @@ class Sheet:
         self.detected: dict[int, Waves] = {}
         self.suggested: dict[int, BeatLabels] = {}
         """The run's own labels and rhythms: the classifier's, or those of the file that it came from."""
-        self.source = b""
-        """The annotations that the run was made from, if they hold more than waves and labels."""
+        self.source: Source | None = None
+        """The set of annotations that the run was made from, if it was."""
         self.has_fused_rows = False
         self._resolved: dict[int, Resolved] = {}
         self._derived: dict[int, dict[Hashable, Any]] = {}

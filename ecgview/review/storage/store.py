@@ -15,6 +15,7 @@ import numpy as np
 
 from ecgview.beats import BeatLabels, Rhythm
 from ecgview.errors import DamagedReviewError, ReviewError
+from ecgview.labels import Source
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.sheet import Run
 from ecgview.waves import Waves
@@ -26,7 +27,7 @@ _BEAT = np.dtype([("at", "<i8"), ("symbol", "<U1"), ("confidence", "<f4")])
 _SINCE_VERSION_2 = (
     "CREATE TABLE IF NOT EXISTS beats (run INTEGER NOT NULL, chunk INTEGER NOT NULL, labels BLOB NOT NULL,"
     " rhythms TEXT NOT NULL, PRIMARY KEY (run, chunk))",
-    "CREATE TABLE IF NOT EXISTS sources (run INTEGER PRIMARY KEY, annotations BLOB NOT NULL)",
+    "CREATE TABLE IF NOT EXISTS sources (run INTEGER PRIMARY KEY, description TEXT NOT NULL, content BLOB NOT NULL)",
 )
 """Made when first needed. The release that wrote version 1 passes over them, so they do not raise a file's version."""
 _SCHEMA = f"""
@@ -136,8 +137,9 @@ class Store:
             rows, spans = np.frombuffer(zlib.decompress(blob), _BEAT), tuple(map(Rhythm._make, json.loads(rhythms)))
             yield chunk, BeatLabels(rows["at"], rows["symbol"], rows["confidence"], spans)
 
-    def source(self, run: int) -> bytes:
-        return b"".join(zlib.decompress(blob) for (blob,) in self._select("annotations", "sources", run))
+    def source(self, run: int) -> Source | None:
+        rows = self._select("description, content", "sources", run)
+        return next((Source(zlib.decompress(blob), *json.loads(description)) for description, blob in rows), None)
 
     def log(self) -> list[tuple[Any, ...]]:
         """Time, reviewer, operation, run, action, and the edit: bytes, or text where version 1 wrote it."""
@@ -168,9 +170,9 @@ class Store:
         values = (run, chunk, zlib.compress(rows.tobytes(), 1), json.dumps(labels.rhythms))
         self._queue += [(_SINCE_VERSION_2[0], ()), ("INSERT OR REPLACE INTO beats VALUES (?, ?, ?, ?)", values)]
 
-    def put_source(self, run: int, annotations: bytes) -> None:
-        values = (run, zlib.compress(annotations))
-        self._queue += [(_SINCE_VERSION_2[1], ()), ("INSERT OR REPLACE INTO sources VALUES (?, ?)", values)]
+    def put_source(self, run: int, source: Source) -> None:
+        values = (run, json.dumps(source[1:]), zlib.compress(source.content))
+        self._queue += [(_SINCE_VERSION_2[1], ()), ("INSERT OR REPLACE INTO sources VALUES (?, ?, ?)", values)]
 
     def put_entry(self, step: int, entry: Entry) -> None:
         edit = entry.edit.packed if entry.operation == "do" else None

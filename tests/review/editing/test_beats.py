@@ -61,7 +61,8 @@ def test_labels_and_rhythms_are_saved_undone_audited_and_counted(record, tmp_pat
         assert (accuracy["beat_corr"], accuracy["V_corr"], accuracy["S_corr"]) == ("40.00%", "0.00%", "-")
         audit = [(r["wave"], r["to_peak"], r["from_label"], r["to_label"]) for r in exported(review, "audit", tmp_path)]
         assert [line for line in audit if line[0] in ("beat", "rhythm")] == [
-            ("beat", "1250", "V", "F"), ("beat", "3750", "N", "V"), ("beat", "4250", "N", "V"), ("beat", "2750", "S", ""),
+            ("beat", "1250", "V", "F"), ("beat", "3750", "N", "V"), ("beat", "4250", "N", "V"),
+            ("beat", "2750", "S", ""),
             ("rhythm", "", "", "N"), ("rhythm", "", "", "AFIB"),
         ]  # fmt: skip
         while review.undo():

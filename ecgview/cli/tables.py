@@ -1,0 +1,71 @@
+"""Commands that write one table about many records, from their reviews, a set of annotations or a detector."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+from ecgview.cli import tell
+from ecgview.cli.batch import Batch, open_input
+from ecgview.cli.workers import ahead, default_jobs, files_done, workers
+from ecgview.detectors import DEFAULT, load_detector
+from ecgview.errors import EcgviewError
+from ecgview.export.files import text_output, write_rows
+from ecgview.export.guard import protect, superseding
+from ecgview.formats.names import identity
+from ecgview.formats.references import files_named
+from ecgview.record import Record
+from ecgview.review.model.sheet import Sheet
+from ecgview.review.sources import completed, review_from, review_name
+from ecgview.review.storage.copies import cautions
+
+Rows = Callable[[str, Record, Sheet], Iterable[Sequence[object]]]
+"""From a record's name in the table. It is sent to other processes, so it must be a module's own function."""
+
+
+class _Part(NamedTuple):
+    path: Path
+    warnings: list[str]
+    set_files: list[Path]
+    rows: list[Sequence[object]]
+
+
+def _of_record(path: Path, args: Namespace, rows_of: Rows) -> _Part:
+    record, name = open_input(path, args), review_name(args.source)
+    warnings = [f"{record.path.name}: {warning}" for warning in record.warnings]
+    warnings += [] if name is None or args.detector else cautions(record, name)
+    with completed(review_from(record, args.source, args.detector, dict(args.param), args.leads)) as review:
+        rows = [row[1:] for row in rows_of("", record, review.sheet)]
+    return _Part(record.path, warnings, list(files_named(args.source, record)) if name is None else [], rows)
+
+
+def write_table(args: Namespace, columns: Sequence[str], rows_of: Rows) -> int:
+    if args.source and (args.detector or args.param or args.leads):
+        raise EcgviewError("--from names a set, so it cannot go with --detector, --param or --leads")
+    load_detector(args.detector or DEFAULT).settings(dict(args.param))
+    batch, stream, seen = Batch(args), None, set[Path]()
+    jobs = min(args.jobs or default_jobs(batch.paths), max(1, len(batch.paths)))
+    with ExitStack() as stack:
+        submit, progress = stack.enter_context(workers(jobs)), stack.enter_context(files_done(len(batch.paths)))
+        for path, wait in ahead(((path, submit(_of_record, path, args, rows_of)) for path in batch.paths), 2 * jobs):
+            try:
+                part = wait()
+            except EcgviewError as error:
+                progress.clear()
+                batch.fail(path, error)
+                continue
+            finally:
+                progress.update()
+            protect(args.output, part.set_files)
+            if identity(part.path) in seen:  # another file of a WFDB record that is done
+                continue
+            seen.add(identity(part.path))
+            for warning in part.warnings:
+                progress.write(f"ecgview: warning: {warning}", file=sys.stderr)
+            if not stream:
+                stack.enter_context(superseding(args.output, args.command, tell))
+                write_rows(stream := stack.enter_context(text_output(args.output)), [columns])
+            write_rows(stream, ((batch.name_of(part.path), *row) for row in part.rows))
+    return batch.status

@@ -1,0 +1,62 @@
+"""Spreads work over the cores, and takes the results in order."""
+
+import multiprocessing
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from tqdm import tqdm
+
+from ecgview.errors import EcgviewError
+
+_WORTH_PROCESSES_BYTES = 4 << 20
+_Item = TypeVar("_Item")
+Submit = Callable[..., Callable[[], Any]]
+"""Starts a function with some arguments, and returns how to wait for it."""
+
+
+def ahead(items: Iterable[_Item], count: int) -> Iterator[_Item]:
+    """The same items, each taken some steps before it is handed on. That keeps workers busy and memory flat."""
+    waiting: deque[_Item] = deque()
+    for item in items:
+        waiting.append(item)
+        if len(waiting) > count:
+            yield waiting.popleft()
+    yield from waiting
+
+
+def default_jobs(paths: list[Path]) -> int:
+    """Starting a process takes longer than a few short records do."""
+    beside = (file for path in paths for file in (path, path.with_suffix(".dat")) if file.is_file())
+    if len(paths) < 8 and sum(file.stat().st_size for file in beside) < _WORTH_PROCESSES_BYTES:
+        return 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else min(os.cpu_count() or 1, 61)
+
+
+@contextmanager
+def workers(jobs: int) -> Iterator[Submit]:
+    if jobs == 1:
+        yield partial
+        return
+    # Spawning is what every system has. Ctrl+C is for this process to handle.
+    pool = ProcessPoolExecutor(
+        jobs, multiprocessing.get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    )
+    try:
+        yield lambda *call: pool.submit(*call).result
+    except BrokenProcessPool as error:
+        raise EcgviewError("a worker process was killed, perhaps for lack of memory; try --jobs 1") from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def files_done(total: int) -> "tqdm[Any]":
+    shape = "{percentage:3.0f}%|{bar}| {n:.0f} of {total} files, {remaining} left"
+    return tqdm(total=total, bar_format=shape, disable=None, leave=False)

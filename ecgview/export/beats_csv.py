@@ -1,0 +1,20 @@
+"""The beats CSV. Its first six columns are a contract."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ecgview.record import Record
+from ecgview.review.model.measurements import global_beats
+from ecgview.review.model.sheet import Sheet
+
+COLUMNS = ("record", "sample", "time_s", "label", "rhythm", "confidence", "status", "rr_ms")
+
+
+def beat_rows(name: str, record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
+    unreviewed = "from file" if sheet.source and sheet.source.classifies else "model-labelled"
+    for beats in global_beats(sheet, record):
+        intervals = np.round((beats.at - beats.previous) * 1000 / record.fs, 1).tolist()
+        for beat, reviewed, rr in zip(beats, beats.reviewed.tolist(), intervals, strict=True):
+            status = "reviewed" if reviewed else unreviewed
+            yield name, beat.sample, round(beat.sample / record.fs, 3), *beat[1:], status, rr if rr == rr else None

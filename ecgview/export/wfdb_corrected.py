@@ -1,0 +1,166 @@
+"""Writes a review as WFDB annotations. One that began as such a file gives that file back, but for its corrections."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ecgview.analysis.grouping import events
+from ecgview.analysis.intervals import SAME_BEAT_S
+from ecgview.analysis.matching import match_waves, nearest
+from ecgview.beats import BeatLabels, rhythm_at
+from ecgview.export import wfdb_annotations as writing
+from ecgview.formats.wfdb import quality
+from ecgview.formats.wfdb.annotations import Annotation, code_of, decode
+from ecgview.formats.wfdb.labels import WAVE_SYMBOLS, Reading, channel_names, rhythm_name
+from ecgview.leads import FUSED
+from ecgview.record import Record
+from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model.marks import DIRECT, PROPAGATED, Marks
+from ecgview.review.model.sheet import Sheet
+from ecgview.review.sets import beat_labels
+from ecgview.spans import Spans
+from ecgview.waves import ABSENT, PEAK, QRS, Region, Waves, held_by
+
+
+def _reading(record: Record, sheet: Sheet) -> Reading | None:
+    source = sheet.source
+    return (
+        Reading(decode(source.content, "The review's set"), record, source.lead) if source and source.content else None
+    )
+
+
+def _lost(sheet: Sheet, record: Record) -> list[Region]:
+    """The unreadable spans, with those that add up to every lead stated as such, which is what bxb goes by."""
+    each = (Spans.of(s for s in sheet.unreadable if not s.leads or lead in s.leads) for lead in record.leads)
+    return [*(span for span in sheet.unreadable if span.leads), *(Region(*span) for span in Spans.common(each))]
+
+
+class _Correction:
+    """The file's annotations by their row, and new ones in samples."""
+
+    def __init__(self, read: Reading, sheet: Sheet) -> None:
+        self.read, self.sheet, self.is_shared = read, sheet, read.waves.leads == (FUSED,)
+        self.kept = dict(enumerate(read.file.rows))
+        self.new: list[Annotation] = []
+
+    def _rows_of(self, waves: Waves) -> np.ndarray:
+        """The file's wave for each of the run's, or -1. A shared one was repeated in every lead."""
+        rows = np.full(len(waves), -1)
+        for lead in np.unique(waves.lead):
+            own = np.flatnonzero(waves.lead == lead)
+            named = Waves.of([FUSED if self.is_shared else waves.leads[lead]], 0, waves.kind[own], waves.points[own])
+            i, j = match_waves(named, self.read.waves, self.sheet.fs)
+            rows[own[i]] = j
+        return rows
+
+    def _drop(self, waves: np.ndarray) -> None:
+        for row in self.read.rows[waves].ravel().tolist():
+            self.kept.pop(row, None)
+
+    def correct_waves(self, labels: BeatLabels) -> None:
+        sheet, read = self.sheet, self.read
+        resolved = [sheet.resolve(chunk) for chunk in sheet.reviewed_chunks]
+        marks = Marks.join((each.marks for each in resolved), sheet.leads)
+        originals = Waves.join((each.originals for each in resolved), sheet.leads)
+        paired, rank = (
+            marks["partner"] >= 0,
+            np.select([marks["edited"] == DIRECT, marks["edited"] == PROPAGATED], [0, 1], 2),
+        )
+        own, rows = marks.take(paired), self._rows_of(originals)
+        differs = own["deleted"] | (own["kind"] != originals.kind) | (own["points"] != originals.points).any(axis=1)
+        # Where the leads' copies of a shared wave differ, the one that was corrected by hand stands.
+        order = np.argsort(rank[paired], kind="stable")
+        order = order[(differs & (rows >= 0))[order]]
+        for index in order[np.unique(rows[order], return_index=True)[1]]:
+            self._change(rows[index], own.take(slice(index, index + 1)), originals.points[index], labels)
+        rejected = self._rows_of(Waves.join((each.rejected for each in resolved), sheet.leads))
+        self._drop(np.setdiff1d(rejected, [-1, *rows]))
+
+        is_new = ~paired & marks.placed & (sheet.has_fused_rows | ~marks.waves.on_lead(FUSED))
+        added = marks.waves.take(np.flatnonzero(is_new)[np.argsort(rank[is_new], kind="stable")])
+        if self.is_shared:
+            added = added.take(np.unique(events(added, sheet.fs), return_index=True)[1])
+        elif not read.by_channel:
+            added = added.take(added.on_lead(read.waves.leads[0]))
+        added = added.take(~held_by(sheet.unreadable, added))
+        if not read.has_waves:  # a file of beats gains no brackets
+            added = Waves.of(added.leads, added.lead, added.kind, np.where([0, 1, 0], added.anchor[:, None], ABSENT))
+        chans = added.lead_index(channel_names(read.record)) * read.by_channel
+        self.new += writing.wave_rows(added, writing.peak_symbols(added, labels, sheet.fs), chans)
+
+    def _change(self, wave: int, mark: Marks, before: np.ndarray, labels: BeatLabels) -> None:
+        rows, scale = self.read.rows[wave].tolist(), self.read.scale
+        if mark["deleted"][0]:
+            self._drop(np.array([wave]))
+            return
+        peak = self.kept[rows[PEAK]]
+        for row, old, new, bracket in zip(rows, before.tolist(), mark["points"][0].tolist(), "( )", strict=True):
+            if row != ABSENT and new not in (old, ABSENT):
+                self.kept[row] = self.kept[row]._replace(tick=round(new / scale))
+            elif row == ABSENT != new and self.read.has_waves:
+                self.new.append(Annotation(new, code_of(bracket), chan=peak.chan, num=peak.num))
+        if mark["kind"][0] != self.read.waves.kind[wave]:
+            symbol = writing.peak_symbols(mark.waves, labels, self.sheet.fs)[0]
+            self.kept[rows[PEAK]] = self.kept[rows[PEAK]]._replace(code=code_of(symbol))
+
+    def correct_labels(self, labels: BeatLabels) -> None:
+        beats = [row for row, annotation in self.kept.items() if WAVE_SYMBOLS.get(annotation.symbol) == QRS]
+        at = np.array([self.kept[row].tick for row in beats]) * self.read.scale
+        for row, own in zip(beats, nearest(labels.at, at, SAME_BEAT_S * self.sheet.fs).tolist(), strict=True):
+            if own >= 0:
+                self.kept[row] = self.kept[row]._replace(code=code_of(labels.symbol[own]))
+
+    def correct_rhythms(self) -> None:
+        read, n_samples = self.read, self.sheet.chunks.n_samples
+        now = rhythms_of(self.sheet) if len(read.beats()) else []
+        before, after = (writing.rhythm_changes(spans, n_samples) for spans in (read.rhythms() if now else [], now))
+        for row in np.flatnonzero(read.symbol == "+").tolist() if before != after else ():
+            at, name = int(read.sample[row]), rhythm_name(read.file.rows[row])
+            if name and at < n_samples and ((at, name) in before - after or rhythm_at(now, read.sample[[row]]) != name):
+                del self.kept[row]
+        self.new = [*writing.rhythm_rows(after - before), *self.new]
+
+    def mark_unreadable(self, spans: list[Region]) -> None:
+        if set(self.sheet.unreadable) != set(self.read.unreadable):
+            self._drop(np.flatnonzero(held_by(spans, self.read.waves)))
+            self.kept = {row: kept for row, kept in self.kept.items() if not quality.is_ours(kept.symbol, kept.text)}
+            self.new = [*writing.quality_rows(spans, self.read.record), *self.new]
+
+    def rows(self) -> list[Annotation]:
+        """In the file's own order, unless something must be put in its place."""
+        rows = [*self.kept.values(), *(row._replace(tick=round(row.tick / self.read.scale)) for row in self.new)]
+        return rows if rows == self.read.file.rows else sorted(rows, key=lambda row: row.tick)
+
+
+def write_waves(path: Path, record: Record, sheet: Sheet) -> None:
+    """A complex is `N` unless a file or the reviewer gave its beat a label: the classifier's are only suggestions."""
+    settled = beat_labels(sheet, reviewed_only=True)
+    if not (read := _reading(record, sheet)):
+        labels = beat_labels(sheet) if sheet.source and sheet.source.classifies else settled
+        writing.write_wfdb(path, record, sheet.whole().waves, sheet.unreadable, labels)
+        return
+    correction = _Correction(read, sheet)
+    correction.correct_waves(beat_labels(sheet) if len(read.beats()) else settled)
+    correction.correct_labels(settled)
+    correction.correct_rhythms()
+    correction.mark_unreadable(_lost(sheet, record))
+    writing.write_annotations(path, read.file.head, correction.rows())
+
+
+def _others(read: Reading) -> Iterator[Annotation]:
+    for at, row in zip(read.sample.tolist(), read.file.rows, strict=True):
+        if not (row.symbol in (*WAVE_SYMBOLS, *"()u") or rhythm_name(row) or quality.is_ours(row.symbol, row.text)):
+            yield row._replace(tick=at)
+
+
+def write_beats(path: Path, record: Record, sheet: Sheet) -> None:
+    read = _reading(record, sheet)
+    if read and not read.has_waves and not read.by_channel and len(read.beats()) and not _has_other_waves(sheet):
+        write_waves(path, record, sheet)
+    else:
+        writing.write_wfdb_beats(path, record, beat_labels(sheet), _lost(sheet, record), _others(read) if read else ())
+
+
+def _has_other_waves(sheet: Sheet) -> bool:
+    return any((marks.placed & (marks["kind"] != QRS)).any() for marks in map(sheet.marks_in, sheet.reviewed_chunks))

@@ -1,0 +1,82 @@
+"""A review in memory of whatever a command names: the saved review, a set of annotations, or a detector."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ecgview.beats import Beats
+from ecgview.detectors import DEFAULT
+from ecgview.detectors.runner import Runner
+from ecgview.errors import EcgviewError
+from ecgview.formats.references import load_reference
+from ecgview.record import Record
+from ecgview.review import sets
+from ecgview.review.completion import completing
+from ecgview.review.model.measurements import global_beats
+from ecgview.review.model.sheet import Run
+from ecgview.review.review import Review
+from ecgview.review.storage import location
+from ecgview.review.storage.keeper import Keeper
+
+
+def review_name(source: str | None) -> str | None:
+    """The saved review that a source names: empty for the main one, and None if it names a set."""
+    kind, _, name = (source or "review").partition(":")
+    return name if kind == "review" else None
+
+
+def review_from(
+    record: Record,
+    source: str | None = None,
+    detector: str | None = None,
+    params: Mapping[str, object] | None = None,
+    leads: Sequence[str] | None = None,
+) -> Review:
+    """With nothing named, the saved review if there is one. `completing` finds what it lacks. Nothing is saved."""
+    if source and (detector or params or leads):
+        raise EcgviewError("a set has its own waves, so it cannot go with a detector, its parameters or its leads")
+    if (name := review_name(source)) is not None and not (detector or params or leads):
+        if source and name not in location.saved_reviews(record):
+            raise EcgviewError(f"{record.path} has no review{name and f' named {name}'}; check the name")
+        return Review.read(record, name)
+    chosen = load_reference(source, record) if source else Run.of(Runner(record, detector or DEFAULT, params, leads))
+    review = Review(record, Keeper(record, on_disk=False))
+    if isinstance(chosen, Run):
+        review.begin_run(chosen)
+    else:
+        review.switch_to(sets.store_as_run(review, chosen), chosen.unreadable)
+    return review
+
+
+def completed(review: Review) -> Review:
+    try:
+        for _ in completing(review):
+            pass
+    except BaseException:
+        review.close()
+        raise
+    return review
+
+
+class LabelledBeat(NamedTuple):
+    sample: int
+    time_s: float
+    label: str
+    rhythm: str
+    confidence: float | None
+
+
+def label_beats(
+    record: Record,
+    detector: str | None = None,
+    *,
+    source: str | None = None,
+    params: Mapping[str, object] | None = None,
+    leads: Sequence[str] | None = None,
+) -> list[LabelledBeat]:
+    """The beats of a record, in time order: those of a detector, of a set such as `atr`, or else of its saved review.
+
+    With no review, the default detector runs. Its labels are a model's suggestions.
+    """
+    with completed(review_from(record, source, detector, params, leads)) as review:
+        beats = Beats.join(global_beats(review.sheet, record))
+    return [LabelledBeat(beat.sample, beat.sample / record.fs, *beat[1:]) for beat in beats]
