@@ -20,6 +20,8 @@ SYMBOLS = {
 CLASSES = ("N", "S", "V", "F", "Q")
 _CLASS_MEMBERS = {"S": "SAaJejn", "V": "VrE", "F": "F", "Q": "Q?"}
 UNLABELLED = "?"
+DOUBTFUL_BELOW = 0.7
+"""The confidence under which a suggested label is pointed out."""
 
 RHYTHMS = {
     "AFIB": "Atrial fibrillation", "AFL": "Atrial flutter", "SVTA": "Supraventricular tachyarrhythmia",

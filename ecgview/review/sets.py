@@ -1,7 +1,9 @@
 """A review as a set of labels, and a set of labels as the waves to review."""
 
 import zlib
+from collections.abc import Sequence
 from contextlib import suppress
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,7 +11,9 @@ from ecgview.beats import BeatLabels, Beats, clipped
 from ecgview.detectors.tidy import ordered
 from ecgview.errors import RecordError, ReviewError
 from ecgview.formats.references import load_reference
-from ecgview.labels import Labels
+from ecgview.formats.wfdb.annotations import decode
+from ecgview.formats.wfdb.labels import Reading
+from ecgview.labels import Labels, Note, Source
 from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.measurements import beats_around
@@ -20,6 +24,7 @@ from ecgview.spans import Spans
 from ecgview.waves import ABSENT, OFFSET, ONSET, Region, Waves
 
 _IMPORTED = "annotations "
+_notes_of: WeakKeyDictionary[Record, dict[Source, list[Note]]] = WeakKeyDictionary()
 
 
 def beat_labels(sheet: Sheet, reviewed_only: bool = False) -> BeatLabels:
@@ -107,6 +112,16 @@ def store_as_run(review: Review, labels: Labels) -> int:
     review.add_chunks(run_id, {index: waves.take(slice(*edges[index : index + 2])) for index in range(len(chunks))})
     _keep_source(review, run_id, labels)
     return run_id
+
+
+def source_notes(source: Source, record: Record) -> Sequence[Note]:
+    """The noise marks and comments of the file that a run began as."""
+    known = _notes_of.setdefault(record, {})
+    if source not in known:
+        known[source] = (
+            Reading(decode(source.content, record.name), record, source.lead).notes() if source.content else []
+        )
+    return known[source]
 
 
 def recover_source(review: Review) -> None:

@@ -142,6 +142,7 @@ class MainWindow(QMainWindow):
         workspace.view_bar.addActions([self.menus.actions[name] for name in TOOLBAR])
         workspace.view.menu_requested.connect(self.menus.show_context)
         workspace.session.waves_changed.connect(self.menus.refresh)
+        workspace.session.selection_changed.connect(self.menus.share_keys)
         workspace.detection.progressed.connect(self.menus.refresh)
         self._column.addWidget(workspace, 1)
         self._show(workspace)

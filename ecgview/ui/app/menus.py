@@ -8,7 +8,7 @@ from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QMenu
 
 from ecgview.errors import EcgviewError, describe
-from ecgview.ui.commands.actions import CONTEXT_MENU, MENUS
+from ecgview.ui.commands.actions import BEAT_MENU, CONTEXT_MENU, MENUS
 from ecgview.ui.commands.actions.action import Action
 from ecgview.ui.commands.targets import Window
 from ecgview.ui.widgets.qt import QObject
@@ -33,6 +33,9 @@ class Menus(QObject):
                     menu.addMenu(self.recent)
         self.context = QMenu(window.widget)
         self.context.addActions([self.actions[name] for name in CONTEXT_MENU])
+        self.beat_context = QMenu(window.widget)
+        self.beat_context.addActions([self.actions[name] for name in BEAT_MENU])
+        self._claims: list[Action] | None = None
 
     def _make(self, action: Action) -> QAction:
         item = QAction(action.text, self._window.widget)
@@ -62,12 +65,29 @@ class Menus(QObject):
                 self.actions[name].setChecked(bool(action.checked and action.checked(workspace)))
             else:
                 self.actions[name].setEnabled(action.target == "window" and not action.enabled)
+        self.share_keys()
+
+    def share_keys(self) -> None:
+        workspace, table = self._window.workspace, self._table.values()
+        claims = [action for action in table if workspace and action.claims_keys and action.claims_keys(workspace)]
+        if claims != self._claims:
+            self._claims, taken = claims, {key for action in claims for key in action.keys}
+            for action in table:
+                own = [key for key in action.keys if action in claims or not (action.claims_keys or key in taken)]
+                self.actions[action.name].setShortcuts([QKeySequence(key) for key in own])
 
     def show_context(self, position: QPoint) -> None:
-        self.context.popup(position)
+        session = self._window.workspace.session if self._window.workspace else None
+        (self.beat_context if session and (session.beat is not None or session.rhythm) else self.context).popup(
+            position
+        )
 
-    def by_menu(self) -> Iterator[tuple[str, QAction]]:
-        return ((title, self.actions[action.name]) for title, actions in MENUS.items() for action in actions if action)
+    def by_menu(self) -> Iterator[tuple[str, str, tuple[str, ...]]]:
+        """The menu, the text and the keys of each action."""
+        for title, actions in MENUS.items():
+            for action in filter(None, actions):
+                when = ", once a beat is selected" if action.claims_keys else ""
+                yield title, self.actions[action.name].iconText() + when, action.keys
 
     def _list_recent(self) -> None:
         self.recent.clear()

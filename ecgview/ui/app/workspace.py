@@ -140,9 +140,7 @@ class Workspace(QWidget):
 
     def escape(self) -> None:
         session = self.session
-        if not (
-            session.selected or session.cursor or session.calipers or session.hint or self.view_bar.time.hasFocus()
-        ):
+        if not (session.has_selection or session.calipers or session.hint or self.view_bar.time.hasFocus()):
             self.banner.clear()
         self.propagation.withdraw()
         session.show_ghosts([], "")

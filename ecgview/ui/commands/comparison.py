@@ -35,7 +35,8 @@ def correct_reference(desk: Desk) -> None:
     if not labels:
         raise EditError(_NO_REFERENCE)
     desk.detection.cancel()
-    session.switch_to(store_as_run(review, labels))
+    session.switch_to(store_as_run(review, labels), labels.unreadable)
+    desk.detection.resume()
     desk.comparing.choose(reference="")
     session.said.emit(f"You are now correcting {labels.name}. Its own file is never changed.")
 

@@ -71,7 +71,8 @@ def accept_page(session: Session) -> bool:
     page = session.page
     if page.zoomed_out:
         raise EditError("No markers are on show, so there is nothing to accept. Press 0 to zoom back in.")
-    session.do(beats.accept_with_labels(session.sheet, page.regions(session.options.shown_kinds)))
+    accept = beats.accept_with_labels if session.options.beat_row else operations.accept
+    session.do(accept(session.sheet, page.regions(session.options.shown_kinds)))
     session.select()
     if page.top_row + page.rows_shown < page.rows:
         session.look(top_row=page.top_row + page.rows_shown)

@@ -25,6 +25,8 @@ _FILES = {
     "counts": ("-counts.csv", _CSV),
     "csv": ("-waves.csv", _CSV),
     "wfdb": (".waves", "WFDB annotations (*)"),
+    "beats": ("-beats.csv", _CSV),
+    "wfdb-beats": (".beats", "WFDB annotations (*)"),
     "aecg": (copies.ENDING, "HL7 aECG (*.xml)"),
     "measurements": ("-measurements.csv", _CSV),
     "audit": ("-audit.csv", _CSV),
@@ -59,7 +61,11 @@ def export(desk: Desk, name: str, named: bool = False) -> None:
         return
     session, snapshot = desk.session, Snapshot.of(desk.session.review)
     write = partial(write_report, view=session.options, named=named) if name == "pdf" else WRITERS[name]
-    partly = " Detection is not finished, so some of the record has no waves." if snapshot.sheet.missing_chunks else ""
+    partly = (
+        " Detection is not finished, so some of the record has no waves or labels."
+        if snapshot.sheet.unlabelled_chunks
+        else ""
+    )
 
     kept: list[str] = []
 

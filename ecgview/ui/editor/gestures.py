@@ -4,7 +4,9 @@ from typing import Protocol
 
 from PyQt6.QtCore import QPointF
 
-from ecgview.review.editing import across, operations
+from ecgview.beats import Rhythm
+from ecgview.review.editing import across, beats, operations
+from ecgview.review.model.labelling import rhythms_of
 from ecgview.ui.paper.calipers import Calipers
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session, Spot
@@ -66,6 +68,29 @@ class SpanDrag:
 
     def finish(self) -> None:
         pass
+
+
+class RhythmDrag:
+    """A click selects a rhythm span. A drag moves the end that was grabbed, or else all of it."""
+
+    def __init__(self, session: Session, span: Rhythm, ends: tuple[bool, bool], origin: QPointF) -> None:
+        # The page shows only a part of a long span.
+        self._span = next(
+            (whole for whole in rhythms_of(session.sheet) if whole.start <= span.start < whole.stop), span
+        )
+        self._session, self._ends, self._origin = session, ends if any(ends) else (True, True), origin
+        self._grabbed_at = session.page.sample_at(origin.x())
+        session.select_rhythm(self._span)
+
+    def drag(self, to: QPointF) -> None:
+        session, (start, stop, name) = self._session, self._span
+        if session.rhythm and (session.rhythm != self._span or abs(to.x() - self._origin.x()) >= _CLICK_PX):
+            shift = session.page.sample_at(to.x()) - self._grabbed_at
+            session.select_rhythm(Rhythm(start + shift * self._ends[0], stop + shift * self._ends[1], name))
+
+    def finish(self) -> None:
+        if (moved := self._session.rhythm) and moved != self._span:  # Escape clears it
+            self._session.do(beats.move_rhythm(self._session.sheet, self._span, moved.start, moved.stop))
 
 
 class CaliperDrag:

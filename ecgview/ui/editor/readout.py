@@ -1,6 +1,8 @@
 """The words for a selected marker or span."""
 
+from ecgview.beats import RHYTHMS, SYMBOLS
 from ecgview.clock import format_time
+from ecgview.review.model.measurements import beats_around
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session
 from ecgview.waves import POINTS
@@ -19,15 +21,33 @@ def describe_handle(session: Session, handle: Handle) -> str:
     return "  ·  ".join(parts)
 
 
+def _describe_beat(session: Session, at: int) -> str:
+    sheet = session.sheet
+    beat = beats_around(sheet, None, sheet.chunks.index_of(at))[0].owning(at, sheet.fs)
+    parts = [f"Beat at {format_time(at / sheet.fs, 2)}"]
+    for (_, label, _, confidence), reviewed in zip(beat, beat.reviewed, strict=True):
+        suggested = "from the file" if sheet.source and sheet.source.classifies else "a model-labelled suggestion"
+        sureness = "" if confidence is None else f", confidence {confidence:.2f}"
+        parts += [f"{label}: {SYMBOLS[label].lower()}", "reviewed" if reviewed else suggested + sureness]
+    return "  ·  ".join([*parts, "N, S, V, Q or O labels it", "Del", "Esc"])
+
+
 def describe_selection(session: Session) -> str:
     if session.selected:
         mark = session.sheet.mark(session.selected.wave_id)
         confidence = "" if mark.wave.confidence is None else f"confidence {mark.wave.confidence:.2f}"
         extras = [confidence, mark.judged and f"marked {mark.judged}", mark.note]
         return "  ·  ".join(filter(None, [describe_handle(session, session.selected), *extras]))
+    if session.beat is not None:
+        return _describe_beat(session, session.beat)
+    if span := session.rhythm:
+        start, stop = (format_time(at / session.record.fs, 1) for at in span[:2])
+        return f"{RHYTHMS.get(span.name, span.name)}, {start} to {stop}  ·  drag an end  ·  Shift+O changes it  ·  Del"
     if session.span:
         length = session.ms(session.span.stop - session.span.start)
-        return f"Span of {length:.0f} ms  ·  U marks it unreadable  ·  P, Q or T adds a wave with these limits"
+        return (
+            f"Span of {length:.0f} ms  ·  U marks it unreadable  ·  Shift+O gives it a rhythm  ·  P, Q or T adds a wave"
+        )
     if session.cursor:
         time = format_time(session.cursor.at / session.record.fs, 3)
         return f"{session.cursor.lead}  {time}  ·  P, Q or T adds a wave here"

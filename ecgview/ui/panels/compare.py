@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, QVBoxLayout, QWidget
 
+from ecgview.analysis.beat_scoring import EVENTS
 from ecgview.analysis.scoring import Score
+from ecgview.beats import CLASSES
 from ecgview.export import score_report
 from ecgview.review.model.counts import Counts
 from ecgview.ui.panels.counts import CountsTable
@@ -26,6 +28,8 @@ class ComparePanel(QWidget):
         self.learning.clicked.connect(lambda on: comparing.choose(skip_learning=on))
         self.counts, self.rates = CountsTable(), Figures([f"{kind} %" for kind in KINDS], score_report.RATE_ROWS)
         self.boundaries = Figures(["Error, ms", "CSE limit"], score_report.BOUNDARY_ROWS)
+        self.classes = Figures([*CLASSES, "miss"], [f"Ref. {name}" for name in CLASSES] + ["False"])
+        self.events = Figures(["Se %", "+P %", "F1 %"], EVENTS)
         self.summary = plain_label(wrap=True)
 
         form, grid, column = QFormLayout(), QGridLayout(), QVBoxLayout(self)
@@ -38,7 +42,7 @@ class ComparePanel(QWidget):
         column.setContentsMargins(4, 4, 4, 4)
         column.addLayout(form)
         column.addLayout(grid)
-        for widget in (self.summary, self.counts, self.rates, self.boundaries):
+        for widget in (self.summary, self.events, self.classes, self.counts, self.rates, self.boundaries):
             column.addWidget(widget)
         column.addStretch()
         comparing.changed.connect(self._follow)
@@ -53,6 +57,11 @@ class ComparePanel(QWidget):
         self.counts.show_counts(Counts.of_score(score))
         self.rates.fill(score_report.rate_cells(score))
         self.boundaries.fill(score_report.boundary_cells(score))
+        for table in (self.events, self.classes):
+            table.setVisible(score.beats is not None)
+        if score.beats:
+            self.classes.fill(score.beats.tally.matrix.tolist())
+            self.events.fill(score_report.event_cells(score.beats))
         if comparing.result:
             leads = comparing.result.leads
             where = f"lead {leads[0]}" if len(leads) == 1 else f"{len(leads)} leads"

@@ -16,6 +16,7 @@ _KEY = """
 <p><b>[</b> onset &nbsp; <b>▽</b> peak &nbsp; <b>]</b> offset</p>
 <p>The pulse under a wave is<br>□ hollow until it is reviewed,<br>▤ tinted once accepted,<br>■ solid once edited,<br>
 ✕ crossed if marked wrong.</p>
+<p>A beat's label is a suggestion until it is underlined. <b>?</b> marks a doubtful one.</p>
 """
 
 
@@ -42,12 +43,15 @@ class CountsPanel(QWidget):
         super().__init__()
         self._session = session
         self.table, self.details = CountsTable(), plain_label(wrap=True)
+        self.beats = Figures(("Beats", "V", "S"), ("Total", "Correct", "False"))
         kinds = (f'<b style="color: {colour}">■ {kind}</b>' for kind, colour in zip(KINDS, LIGHT.waves, strict=True))
         key = QLabel(_KEY.format(kinds=" &nbsp; ".join(kinds)))
+        key.setWordWrap(True)
         key.setTextFormat(Qt.TextFormat.RichText)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.addWidget(self.table)
+        layout.addWidget(self.beats)
         layout.addWidget(self.details)
         layout.addStretch()
         layout.addWidget(key)
@@ -57,6 +61,8 @@ class CountsPanel(QWidget):
     def _follow(self) -> None:
         summary = Summary.of(self._session.review)
         self.table.show_counts(summary.counts)
+        tally = summary.beats
+        self.beats.fill(zip((tally.beats, tally.correct, tally.false), *map(tally.of_class, "VS"), strict=True))
         lines = [
             f"Reviewed: {format_time(summary.reviewed_s)} of {format_time(summary.duration_s)}"
             + (f", covering {100 * summary.per_lead_s / summary.duration_s:.0f} %" if summary.reviewed_s else ""),

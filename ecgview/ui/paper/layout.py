@@ -15,6 +15,8 @@ TRUE_SIZE = 4
 MARGIN_MM = 10
 """Left of the traces, for the calibration pulse."""
 HEADER_MM = 5
+LANE_MM = 5
+"""A row of beat labels, between the header and the traces."""
 FOOTER_MM = 5
 PULSE_LANE_MM = 4.5
 _HEADROOM_MM = 2.5
@@ -144,7 +146,7 @@ def _row_sizes(options: ViewOptions, extents: Extents) -> tuple[np.ndarray, np.n
 
 
 def natural_height_mm(options: ViewOptions, extents: Extents) -> float:
-    return float(_row_sizes(options, extents)[1].sum()) + HEADER_MM + FOOTER_MM
+    return float(_row_sizes(options, extents)[1].sum()) + HEADER_MM + LANE_MM * options.beat_row + FOOTER_MM
 
 
 def paper_size(record: Record, options: ViewOptions, width: float) -> int:
@@ -155,7 +157,15 @@ def paper_size(record: Record, options: ViewOptions, width: float) -> int:
     )
 
 
-def lay_out(record: Record, options: ViewOptions, extents: Extents, width: float, height: float, mm: float) -> Page:
+def lay_out(
+    record: Record,
+    options: ViewOptions,
+    extents: Extents,
+    width: float,
+    height: float,
+    mm: float,
+    reference_row: bool = False,
+) -> Page:
     """Show as many whole rows as fit. Each is as tall as its lead needs, so that traces do not cross."""
     rows = rows_of(options)
     px_per_sample = options.speed * mm / record.fs
@@ -163,7 +173,8 @@ def lay_out(record: Record, options: ViewOptions, extents: Extents, width: float
     if options.columns > 1:
         span = min(span, round(_STANDARD_PAGE_MM * mm / px_per_sample), record.n_samples)
     start = max(0, min(options.start, record.n_samples - span))
-    room = height / mm - HEADER_MM - FOOTER_MM
+    header = HEADER_MM + LANE_MM * options.beat_row * (1 + reference_row)
+    room = height / mm - header - FOOTER_MM
 
     above, heights = _row_sizes(options, extents)
     if room < heights.sum() <= room / _TIGHTEST:
@@ -173,7 +184,7 @@ def lay_out(record: Record, options: ViewOptions, extents: Extents, width: float
     count = max(1, int((np.cumsum(heights[first:]) <= room).sum()))
     spare = min((room - heights[first : first + count].sum()) / count, _MOST_SPARE_MM)
 
-    panels, top = [], float(HEADER_MM)
+    panels, top = [], float(header)
     for index in range(first, first + count):
         bottom = top + heights[index] + spare
         baseline = round(top + above[index] + spare / 2)

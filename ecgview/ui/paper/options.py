@@ -26,6 +26,7 @@ class ViewOptions:
     filters: tuple[str, ...] = ()
     markers: tuple[str, ...] = KINDS
     pulses: tuple[str, ...] = KINDS
+    beat_row: bool = True
 
     @property
     def shown_kinds(self) -> tuple[str, ...]:

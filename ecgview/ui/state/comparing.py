@@ -122,7 +122,7 @@ class Comparing(QObject):
 
     def _show(self, outcome: tuple[Labels, Labels, Waves, Comparison]) -> None:
         self.reference, self.test, overlay, self.result = outcome
-        self._session.show_reference(overlay)
+        self._session.show_reference(overlay, self.reference)
         self.changed.emit()
 
     def _end(self, error: str) -> None:

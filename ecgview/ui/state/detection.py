@@ -1,4 +1,4 @@
-"""Runs a detector behind the window, the visible page first, and stores its chunks as they arrive."""
+"""Runs a detector behind the window, the visible page first, and stores its waves and labels as they arrive."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
@@ -6,11 +6,12 @@ from dataclasses import asdict
 from ecgview.detectors import DEFAULT
 from ecgview.detectors.runner import Runner
 from ecgview.errors import EditError
-from ecgview.review.model.sheet import Run
+from ecgview.review.completion import Piece, Remaining, store
+from ecgview.review.model.sheet import Run, Sheet
+from ecgview.review.sets import recover_source
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.qt import QObject, Signal
-from ecgview.waves import Waves
 
 _PENDING = "pending_run"
 """The setting that holds a run which was asked for but is not yet on screen."""
@@ -37,9 +38,14 @@ class Detection(QObject):
     def resume(self) -> None:
         """Finish what was cancelled or cut short, or make the first run."""
         pending, sheet = self._review.get(_PENDING), self._review.sheet
+        recover_source(self._review)
         run = Run(**pending) if pending and not self._review.keeper.read_only else sheet.run
         if run is not sheet.run or sheet.missing_chunks:
             self.start(run.detector or DEFAULT, run.params, run.leads or None)
+        elif sheet.unlabelled_chunks:
+            self._stop()
+            self.name, self._run_id = run.detector, sheet.run_id
+            self._work_on(sheet, None)
 
     def start(self, detector: str, params: Mapping[str, float], leads: Sequence[str] | None = None) -> None:
         self._stop()
@@ -72,16 +78,14 @@ class Detection(QObject):
         review.set(_PENDING, asdict(run) if self._switching else None)
         sheet = review.sheet_of(self._run_id)
         self._switch_if_ready()
-        missing, chunks = set(sheet.missing_chunks), sheet.chunks
+        self._work_on(sheet, runner)
 
-        def work() -> Iterator[tuple[int, Waves]]:
-            while missing:
-                page = self._session.page
-                here = chunks.index_of(page.start)
-                urgent = missing.intersection(self._urgent)
-                index = min(urgent or missing, key=lambda i: (i < here, abs(i - here)))
-                missing.remove(index)
-                yield index, runner.chunk(*chunks.bounds(index))
+    def _work_on(self, sheet: Sheet, runner: Runner | None) -> None:
+        review, remaining = self._review, Remaining(self._review.record, sheet, runner)
+
+        def work() -> Iterator[Piece]:
+            for piece in remaining.pieces(lambda: (sheet.chunks.index_of(self._session.page.start), self._urgent)):
+                yield piece
                 review.keeper.save()  # the chunks so far; on a network share this would stall the window
 
         self._task = Task(work, self._store, self._end)
@@ -89,14 +93,14 @@ class Detection(QObject):
         self._session.page_detected.emit()
         self.progressed.emit()
 
-    def _store(self, result: tuple[int, Waves]) -> None:
-        self._review.add_chunk(self._run_id, *result)
+    def _store(self, piece: Piece) -> None:
+        store(self._review, self._run_id, piece)
         sheet = self._review.sheet_of(self._run_id)
-        self.share_done = len(sheet.detected) / len(sheet.chunks)
+        self.share_done = (len(sheet.detected) + len(sheet.suggested)) / 2 / len(sheet.chunks)
         self._switch_if_ready()
         self._session.waves_changed.emit()
         page = self._session.page
-        if result[0] in sheet.chunks_near(page.start, page.stop) and not page.zoomed_out:
+        if piece.chunk in sheet.chunks_near(page.start, page.stop) and not page.zoomed_out:
             self._session.page_detected.emit()
         self.progressed.emit()
 

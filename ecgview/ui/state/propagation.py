@@ -1,17 +1,34 @@
 """After each correction, works out in the background what it would do to similar beats, and offers that."""
 
+from collections.abc import Iterator
+
+import numpy as np
 from PyQt6.QtCore import QTimer
 
+from ecgview.analysis.shapes import QRS_HALF_S
 from ecgview.errors import EditError
+from ecgview.record import Record
 from ecgview.review.editing.similar import can_spread, to_similar_beats
+from ecgview.review.editing.similar_beats import is_relabelling, to_similar_labels
 from ecgview.review.model.edits import Edit
+from ecgview.review.model.sheet import Sheet
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Ghost, Session
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.qt import QObject
+from ecgview.waves import Wave
 
 NEARBY_S = 300
 _SETTLE_MS = 150
+
+
+def _search(record: Record, sheet: Sheet, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
+    return (to_similar_labels if is_relabelling(edit) else to_similar_beats)(record, sheet, edit, start, stop)
+
+
+def _how_many(edit: Edit) -> str:
+    count, noun = (edit.seen, "wave") if len(edit.after) else (len(edit.labels), "beat")
+    return f"{count} similar {noun}{'s' * (count != 1)}"
 
 
 class Propagation(QObject):
@@ -46,27 +63,31 @@ class Propagation(QObject):
             self.withdraw()
 
     def _consider(self, edit: Edit) -> None:
-        if can_spread(edit):
+        if is_relabelling(edit) or can_spread(edit):
             self._correction, self._steps = edit, len(self._session.review.log)
             self._timer.start(_SETTLE_MS)
 
     def _search_nearby(self) -> None:
         if correction := self._correction:
             record, sheet = self._session.record, self._session.sheet.snapshot()
-            at, reach = correction.changes[0].after.wave.anchor, self._session.samples(NEARBY_S)
-            self._task = Task(lambda: to_similar_beats(record, sheet, correction, at - reach, at + reach), self._show)
+            at, reach = (
+                int(np.r_[correction.labels["at"], correction.after.waves.anchor][0]),
+                self._session.samples(NEARBY_S),
+            )
+            self._task = Task(lambda: _search(record, sheet, correction, at - reach, at + reach), self._show)
 
     def _show(self, item: float | Edit) -> None:
         if isinstance(item, float):
             return
         self.offer = item or None
         if item:
-            session, count = self._session, item.seen
+            session = self._session
             more = ". Shift+A searches the whole record" if session.record.duration_s > NEARBY_S else ""
             ghosts = [Ghost(new.wave, "✕" if new.deleted else "") for new in item.after]
-            session.show_ghosts(
-                ghosts, f"A: {self._action()} in {count} similar wave{'s' * (count > 1)}, as previewed{more}"
-            )
+            lead, half = session.page.panels[-1 if session.options.columns > 1 else 0].lead, session.samples(QRS_HALF_S)
+            for at, _, symbol, *_ in item.labels.tolist():
+                ghosts.append(Ghost(Wave(lead, "QRS", at - half, at, at + half), f"→ {symbol}"))
+            session.show_ghosts(ghosts, f"A: {self._action()} in {_how_many(item)}, as previewed{more}")
         if self._wanted:
             self._session.attempt(lambda: self._apply(item))
 
@@ -94,12 +115,10 @@ class Propagation(QObject):
             else:
                 self._session.said.emit("The review changed during the search, so nothing was applied.")
 
-        self._jobs.run(
-            "Finding similar beats", lambda: to_similar_beats(record, sheet, correction, 0, record.n_samples), finish
-        )
+        self._jobs.run("Finding similar beats", lambda: _search(record, sheet, correction, 0, record.n_samples), finish)
 
     def _apply(self, edit: Edit) -> None:
         if not edit:
             raise EditError("No unreviewed beat is like the last correction.")
         self._session.do(edit)
-        self._session.said.emit(f"Applied to {edit.seen} similar waves. Ctrl+Z takes all of it back.")
+        self._session.said.emit(f"Applied to {_how_many(edit)}. Ctrl+Z takes all of it back.")

@@ -9,12 +9,16 @@ from PyQt6 import QtCore
 from PyQt6.QtCore import QTimer
 
 from ecgview.analysis.display_filters import filtered
-from ecgview.beats import Beats
+from ecgview.analysis.matching import MATCH_S
+from ecgview.beats import Beats, Rhythm
 from ecgview.errors import EcgviewError, EditError
+from ecgview.labels import Labels
+from ecgview.review.editing.across import as_one_set
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.measurements import beats_between
+from ecgview.review.model.measurements import beats_around, beats_between, global_beats
 from ecgview.review.model.sheet import Sheet, View
 from ecgview.review.review import Review
+from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.calipers import Calipers
 from ecgview.ui.paper.layout import Page, lay_out, measure_extents, paper_size, rows_of, to_scale
 from ecgview.ui.paper.markers import Handle
@@ -67,6 +71,10 @@ class Session(QObject):
         self.selected: Handle | None = None
         self.cursor: Spot | None = None
         self.span: Region | None = None
+        self.beat: int | None = None
+        """The time of the selected beat."""
+        self.rhythm: Rhythm | None = None
+        self._reference_set: Labels | None = None
         self.preview: dict[int, Wave] = {}
         """Waves as they would be if the gesture in progress ended now."""
         self.check_drawn: Callable[[Edit], None] = lambda edit: None
@@ -90,7 +98,7 @@ class Session(QObject):
 
     def _lay_out(self) -> Page:
         mm = paper_size(self.record, self.options, self._size[0])
-        return lay_out(self.record, self.options, self.extents, *self._size, mm)
+        return lay_out(self.record, self.options, self.extents, *self._size, mm, self.has_reference_row)
 
     def resize(self, width: int, height: int) -> None:
         self._size = (width, height)
@@ -136,9 +144,30 @@ class Session(QObject):
         """The beats of each lead and of all in a window, with any gesture in progress applied."""
         return beats_between(self.sheet, self.record, start, stop, self.preview)
 
-    def show_reference(self, waves: Waves | None) -> None:
-        """Lay a second set, in time order, over the page."""
-        self._reference = None if waves is None else (waves, waves.anchor)
+    def global_beats(self, start: int, stop: int) -> Beats:
+        return Beats.join(global_beats(self.sheet, self.record, start, stop))
+
+    def beat_owning(self, at: int) -> Beats:
+        """The beat that a place belongs to, or none."""
+        return self.global_beats(at - self.samples(2), at + self.samples(2)).owning(at, self.record.fs)
+
+    @property
+    def has_reference_row(self) -> bool:
+        return bool(self._reference_set and (len(self._reference_set.beats) or self._reference_set.notes))
+
+    def beat_rows(self) -> list[BeatRow]:
+        """The review's and then the reference's, as far as they are on show."""
+        if not self.options.beat_row:
+            return []
+        rows = [BeatRow.on_page(self.page, self.sheet, self.record)]
+        if self._reference_set and self.has_reference_row:
+            rows.append(BeatRow.of_reference(self.page, self._reference_set))
+        return rows
+
+    def show_reference(self, waves: Waves | None, labels: Labels | None = None) -> None:
+        """Lay a second set over the page: its waves in time order, and its beat labels and notes."""
+        self._reference, self._reference_set = None if waves is None else (waves, waves.anchor), labels
+        self.page = self._lay_out()
         self.view_changed.emit()
 
     def reference(self, start: int, stop: int) -> View | None:
@@ -164,10 +193,30 @@ class Session(QObject):
     def focus(self) -> Spot:
         """Where the keyboard acts: the selected marker, else the cursor, else the start of the page."""
         spot = self.spot_of(self.selected) if self.selected else self.cursor
+        if self.beat is not None:
+            spot = next((Spot(p.lead, self.beat) for p in self.page.panels if p.start <= self.beat < p.stop), None)
         return spot if spot and self.page.panel_showing(*spot) else Spot(self.page.panels[0].lead, self.page.start)
 
     def select(self, handle: Handle | None = None, cursor: Spot | None = None, span: Region | None = None) -> None:
         self.selected, self.cursor, self.span, self.preview = handle, cursor, span, {}
+        self.beat = self.rhythm = None
+        self.selection_changed.emit()
+
+    @property
+    def has_selection(self) -> bool:
+        return bool(self.selected or self.cursor or self.rhythm or self.beat is not None)
+
+    def select_beat(self, at: int) -> None:
+        """And bring it into view, with its label."""
+        if not self.options.beat_row:
+            self.look(beat_row=True)
+        if self.page.zoomed_out or not self.page.start <= at < self.page.stop or at != self.beat:
+            self.reveal("", at)
+        self.selected, self.cursor, self.span, self.rhythm, self.beat = None, None, None, None, at
+        self.selection_changed.emit()
+
+    def select_rhythm(self, span: Rhythm) -> None:
+        self.selected, self.cursor, self.span, self.rhythm, self.beat = None, None, None, span, None
         self.selection_changed.emit()
 
     def set_calipers(self, calipers: Calipers | None) -> None:
@@ -193,7 +242,7 @@ class Session(QObject):
 
     def do(self, edit: Edit) -> None:
         self.check_drawn(edit)
-        if edit:
+        if edit := as_one_set(self.sheet, edit, self.options.leads):
             self._step(lambda: self.review.do(edit))
             self.edited.emit(edit)
 
@@ -203,8 +252,8 @@ class Session(QObject):
     def redo(self) -> None:
         self._retrace(self.review.redo, "Redid")
 
-    def switch_to(self, run_id: int) -> None:
-        self._step(lambda: self.review.switch_to(run_id))
+    def switch_to(self, run_id: int, unreadable: Sequence[Region] = ()) -> None:
+        self._step(lambda: self.review.switch_to(run_id, unreadable))
 
     def _retrace(self, step: Callable[[], Edit | None], verb: str) -> None:
         run_id = self.review.run_id
@@ -216,6 +265,9 @@ class Session(QObject):
         changed = edit.after.waves
         if len(changed) and not held_by(self.page.regions(KINDS), changed).any():
             self.reveal(changed.row(0).lead, changed.row(0).anchor)
+        elif not edit.accepted and (places := edit.labels["at"].tolist() or [span.start for span in edit.rhythms]):
+            if not any(self.page.start <= at < self.page.stop for at in places):
+                self.reveal("", places[0])
         elif edit.accepted:
             self.look(start=edit.accepted[0].start)
             self.reveal(
@@ -228,6 +280,13 @@ class Session(QObject):
         edit = step()
         if self.selected and (run_id != self.review.run_id or not self.sheet.exists(self.selected.wave_id)):
             self.selected, self.cursor = None, spot
+        if self.beat is not None:
+            beats, reach = (
+                beats_around(self.sheet, None, self.sheet.chunks.index_of(self.beat))[0],
+                self.samples(MATCH_S),
+            )
+            self.beat = next(iter(beats.between(self.beat - reach, self.beat + reach).samples.tolist()), None)
+        self.rhythm = None
         self.waves_changed.emit()
         self.selection_changed.emit()
         return edit

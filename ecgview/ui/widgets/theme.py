@@ -16,6 +16,7 @@ class Theme:
     muted: str
     accent: str
     waves: tuple[str, str, str]
+    ventricular: str
 
     def apply(self) -> None:
         palette = QPalette(QColor(self.window), QColor(self.window))
@@ -30,10 +31,26 @@ class Theme:
 
 
 LIGHT = Theme(
-    "#efefef", "#fffcfa", "#fbe9e6", "#efbcb6", "#111111", "#6b6b6b", "#7b2fbe", ("#0072b2", "#d55e00", "#008a63")
+    "#efefef",
+    "#fffcfa",
+    "#fbe9e6",
+    "#efbcb6",
+    "#111111",
+    "#6b6b6b",
+    "#7b2fbe",
+    ("#0072b2", "#d55e00", "#008a63"),
+    "#b3261e",
 )
 DARK = Theme(
-    "#2d2f33", "#16171a", "#261f22", "#4a3134", "#f2f2f2", "#a0a0a0", "#d9a6ff", ("#56b4e9", "#e69f00", "#1fc99a")
+    "#2d2f33",
+    "#16171a",
+    "#261f22",
+    "#4a3134",
+    "#f2f2f2",
+    "#a0a0a0",
+    "#d9a6ff",
+    ("#56b4e9", "#e69f00", "#1fc99a"),
+    "#ff8a80",
 )
 
 

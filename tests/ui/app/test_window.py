@@ -195,7 +195,13 @@ def test_without_a_record_only_the_windows_own_actions_are_enabled(user):
 
 
 def test_no_key_has_two_meanings_and_the_help_lists_them(user):
-    keys = [key for actions in MENUS.values() for action in actions if action for key in action.keys]
+    keys = [
+        key
+        for actions in MENUS.values()
+        for action in actions
+        if action and not action.claims_keys
+        for key in action.keys
+    ]
     assert len(keys) == len(set(keys))
     found = []
     user.will_answer(

@@ -1,6 +1,7 @@
 """The one table of actions, in a file for each menu. Menus, shortcuts and the help are all made from it."""
 
 from ecgview.ui.commands.actions import (
+    beats_menu,
     compare_menu,
     detect_menu,
     edit_menu,
@@ -18,6 +19,7 @@ MENUS: dict[str, Menu] = {
     "&File": file_menu.ACTIONS,
     "&Edit": edit_menu.ACTIONS,
     "&Many": many_menu.ACTIONS,
+    "&Beats": beats_menu.ACTIONS,
     "&Review": review_menu.ACTIONS,
     "&Go": go_menu.ACTIONS,
     "&View": view_menu.ACTIONS,
@@ -40,4 +42,7 @@ CONTEXT_MENU = (
     "note",
     "unreadable",
     "calipers",
+    "add_beat",
+    "pick_rhythm",
 )
+BEAT_MENU = ("label_N", "label_S", "label_V", "label_Q", "pick_label", "delete_beat", "pick_rhythm")

@@ -24,6 +24,8 @@ class Action:
     arguments: tuple[Any, ...] = ()
     enabled: Condition | None = None
     checked: Condition | None = None
+    claims_keys: Condition | None = None
+    """It has its keys only while this holds, and takes them from any other action."""
 
 
 Menu = list[Action | None]

@@ -11,7 +11,7 @@ ACTIONS: Menu = [
         "&Resume detection",
         "F5",
         lambda d: d.detection.resume(),
-        enabled=lambda d: d.session.sheet.missing_chunks and not d.detection.running,
+        enabled=lambda d: d.session.sheet.unlabelled_chunks and not d.detection.running,
     ),
     on_desk(
         "cancel", "&Cancel detection", "Shift+F5", lambda d: d.detection.cancel(), enabled=lambda d: d.detection.running

@@ -15,6 +15,8 @@ ACTIONS: Menu = [
     on_window("export_folder_counts", "Export the counts of a fo&lder…", "", exports.export_folder_counts),
     on_desk("export_waves", "Export the &waves as CSV…", "Ctrl+Shift+E", exports.export, "csv"),
     on_desk("export_wfdb", "Export WFD&B annotations…", "", exports.export, "wfdb"),
+    on_desk("export_beats", "Export the beats as CSV…", "", exports.export, "beats"),
+    on_desk("export_wfdb_beats", "Export WFDB beat labels…", "", exports.export, "wfdb-beats"),
     on_desk("export_aecg", "Export &HL7 aECG…", "", exports.export, "aecg"),
     on_desk("export_measurements", "Export the &measurements…", "", exports.export, "measurements"),
     on_desk("export_audit", "Export the &audit trail…", "", exports.export, "audit"),

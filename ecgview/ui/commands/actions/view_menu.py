@@ -55,6 +55,13 @@ ACTIONS: Menu = [
     LINE,
     *(_toggle("markers", kind, key) for kind, key in zip(KINDS, "123", strict=True)),
     *(_toggle("pulses", kind, key) for kind, key in zip(KINDS, "456", strict=True)),
+    on_session(
+        "beat_row",
+        "&Beat labels and rhythms",
+        "Shift+Y",
+        lambda s: s.look(beat_row=not s.options.beat_row),
+        checked=lambda d: d.session.options.beat_row,
+    ),
     LINE,
     *(_layout(text, key, columns) for text, key, columns in _LAYOUTS),
     on_session(

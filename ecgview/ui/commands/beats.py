@@ -1,0 +1,116 @@
+"""Commands on beats and rhythms."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+from PyQt6.QtWidgets import QInputDialog
+
+from ecgview.beats import DOUBTFUL_BELOW, RHYTHMS, SYMBOLS, UNLABELLED, Beats, Rhythm
+from ecgview.errors import EditError
+from ecgview.review.editing import beats
+from ecgview.review.model.measurements import global_beats
+from ecgview.ui.commands.targets import Desk
+from ecgview.ui.state.session import Session
+
+_SOUGHT: dict[str, Callable[[Beats], np.ndarray]] = {
+    "beat": lambda found: np.ones(len(found), bool),
+    "V": lambda found: found.classes == "V",
+    "S": lambda found: found.classes == "S",
+    "doubtful beat": lambda found: ~found.reviewed & ((found.confidence < DOUBTFUL_BELOW) | (found.label == "Q")),
+}
+_CHUNKS_AT_ONCE = 8
+
+
+def _in_focus(session: Session) -> Beats:
+    """The selected beat, or else that of the selected wave or the cursor. It is brought into view."""
+    spot = session.spot_of(session.selected) if session.selected else session.cursor
+    at = session.beat if session.beat is not None else spot and spot.at
+    if at is None or not len(beat := session.beat_owning(at)):
+        raise EditError("Select a beat first: click its label above the traces, or press Y.")
+    session.select_beat(int(beat.samples[0]))
+    return beat
+
+
+def select(session: Session) -> None:
+    """With nothing selected, the first beat of the page."""
+    if session.selected or session.cursor:
+        _in_focus(session)
+    elif len(shown := session.global_beats(session.page.start, session.page.stop)):
+        session.select_beat(int(shown.samples[0]))
+    else:
+        raise EditError("There is no beat on this page. Insert adds one at the cursor.")
+
+
+def label(session: Session, symbol: str) -> None:
+    session.do(beats.relabel(_in_focus(session), symbol))
+
+
+def _pick(desk: Desk, title: str, choices: Mapping[str, str], current: str) -> str | None:
+    texts = [f"{code}   {meaning}" for code, meaning in choices.items()]
+    first = list(choices).index(current) if current in choices else 0
+    text, chosen = QInputDialog.getItem(desk.widget, title, f"{title}:", texts, first, editable=False)
+    return text.split()[0] if chosen else None
+
+
+def pick_label(desk: Desk) -> None:
+    choices = {symbol: meaning for symbol, meaning in SYMBOLS.items() if symbol != UNLABELLED}
+    if symbol := _pick(desk, "Beat label", choices, _in_focus(desk.session).label[0]):
+        label(desk.session, symbol)
+
+
+def add(session: Session) -> None:
+    spot = session.spot_of(session.selected) if session.selected else session.cursor
+    if not spot:
+        raise EditError("Click where the beat is, or move the cursor there with Ctrl+Left and Ctrl+Right.")
+    edit = beats.add_beat(session.record, session.sheet, *spot, session.options.leads)
+    session.do(edit)
+    if len(edit.labels):
+        session.select_beat(int(edit.labels["at"][0]))
+
+
+def delete(session: Session) -> None:
+    """The selected rhythm, or a beat with all its waves."""
+    if session.rhythm:
+        session.do(beats.delete_rhythm(session.sheet, session.rhythm))
+    else:
+        session.do(beats.delete_beats(session.sheet, _in_focus(session), session.options.leads))
+
+
+def pick_rhythm(desk: Desk) -> None:
+    session = desk.session
+    if not (span := session.rhythm or session.span):
+        raise EditError("Select a span first: drag across empty paper, or click a rhythm above the traces.")
+    if name := _pick(desk, "Rhythm", RHYTHMS, session.rhythm.name if session.rhythm else ""):
+        session.do(beats.add_rhythm(session.sheet, Rhythm(span.start, span.stop, name)))
+        session.select()
+
+
+def step(desk: Desk, sought: str, direction: int) -> None:
+    """Select the next such beat. Beyond a few chunks, the search goes on in the background."""
+    session, page = desk.session, desk.session.page
+    at, record, chunks = session.focus.at, session.record, session.sheet.chunks
+    if session.beat is None or not page.start <= session.beat < page.stop:
+        at -= 1
+    order = range(chunks.index_of(at), len(chunks) if direction > 0 else -1, direction)
+    sheet = session.sheet.snapshot() if len(order) > _CHUNKS_AT_ONCE else session.sheet
+
+    def search(within: range) -> Iterator[float | list[int]]:
+        for done, chunk in enumerate(within):
+            found = next(global_beats(sheet, record, *chunks.bounds(chunk)))
+            if hits := found.samples[_SOUGHT[sought](found) & (direction * (found.samples - at) > 0)].tolist():
+                yield hits[::direction][:1]
+                return
+            yield done / len(within)
+        yield []
+
+    def show(hits: list[int]) -> None:
+        if hits:
+            session.select_beat(hits[0])
+        else:
+            session.said.emit(f"There is no {'further' if direction > 0 else 'earlier'} {sought}.")
+
+    *_, near = search(order[:_CHUNKS_AT_ONCE])
+    if isinstance(near, list) and (near or len(order) <= _CHUNKS_AT_ONCE):
+        show(near)
+    elif not desk.jobs.is_running(title := f"Looking for a {sought}"):
+        desk.jobs.run(title, lambda: search(order[_CHUNKS_AT_ONCE:]), show)

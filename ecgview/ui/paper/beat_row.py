@@ -1,0 +1,159 @@
+"""The row above the traces: each beat's label, the RR intervals between them, and the rhythm behind them."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter
+
+from ecgview.beats import DOUBTFUL_BELOW, ORDINARY, UNLABELLED, BeatLabels, Beats, Rhythm, classes_of
+from ecgview.labels import Labels, Note
+from ecgview.record import Record
+from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model.measurements import global_beats
+from ecgview.review.model.sheet import Sheet
+from ecgview.review.sets import source_notes
+from ecgview.ui.paper.layout import HEADER_MM, LANE_MM, Page
+from ecgview.ui.paper.traces import set_font
+from ecgview.ui.widgets.theme import Theme, pen, tinted
+
+_HALF_MM = 2.2
+_GRAB_MM = 1.5
+_NEXT_BEAT_S = 2
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+
+
+def _on(page: Page, notes: Sequence[Note]) -> Sequence[Note]:
+    first, last = (bisect_left(notes, at, key=lambda note: note.at) for at in (page.start, page.stop))
+    return notes[first:last]
+
+
+@dataclass(frozen=True, eq=False)
+class BeatRow:
+    labels: BeatLabels
+    rr_ms: np.ndarray
+    """Before each beat. Those just after the page are included, for the interval that reaches into it."""
+    reviewed: np.ndarray
+    notes: Sequence[Note] = ()
+    lane: int = 0
+    """The review's row is the first, and a reference's the second."""
+
+    @classmethod
+    def on_page(cls, page: Page, sheet: Sheet, record: Record) -> "BeatRow":
+        after = page.stop + round(_NEXT_BEAT_S * record.fs)
+        beats = Beats.join(() if page.zoomed_out else global_beats(sheet, record, page.start, after))
+        labels = BeatLabels.of(beats.samples, beats.label, beats.confidence, rhythms_of(sheet, page.start - 1, after))
+        notes = _on(page, source_notes(sheet.source, record)) if sheet.source else ()
+        return cls(labels, (beats.at - beats.previous) * 1000 / record.fs, beats.reviewed, notes)
+
+    @classmethod
+    def of_reference(cls, page: Page, reference: Labels) -> "BeatRow":
+        labels = reference.beats.between(page.start - 1, page.stop + 1)
+        return cls(labels, np.full(len(labels), np.nan), np.zeros(len(labels), bool), _on(page, reference.notes), 1)
+
+    def area(self, page: Page) -> QRectF:
+        top = round((HEADER_MM + self.lane * LANE_MM) * page.mm)
+        return QRectF(page.left, top, page.x(page.stop) - page.left, round(LANE_MM * page.mm) - 1)
+
+    def beat_at(self, page: Page, position: QPointF) -> int | None:
+        distance = np.abs(page.x(self.labels.at) - position.x())
+        if self.area(page).contains(position) and distance.min(initial=np.inf) <= _HALF_MM * page.mm:
+            return int(self.labels.at[distance.argmin()])
+        return None
+
+    def rhythm_at(self, page: Page, position: QPointF) -> tuple[Rhythm, tuple[bool, bool]] | None:
+        """The span under the pointer, and which of its ends are within reach."""
+        reach, x = _GRAB_MM * page.mm, position.x()
+        found = [
+            (span, (abs(page.x(span.start) - x) <= reach, abs(page.x(span.stop) - x) <= reach))
+            for span in self.labels.rhythms
+            if span.name != ORDINARY and page.x(span.start) - reach <= x <= page.x(span.stop) + reach
+        ]
+        return found[-1] if found and self.area(page).adjusted(-reach, 0, reach, 0).contains(position) else None
+
+    def paint(self, painter: QPainter, page: Page, theme: Theme) -> None:
+        area = self.area(page)
+        painter.fillRect(area.adjusted(-page.left, 0, 0, 0), tinted(theme.paper, 0.8))
+        self._paint_rhythms(painter, page, area, theme)
+        if page.zoomed_out:
+            return
+        painter.save()
+        painter.setClipRect(area.adjusted(-_HALF_MM * page.mm, 0, _HALF_MM * page.mm, 1))
+        self._paint_intervals(painter, page, area, theme)
+        self._paint_labels(painter, page, area, theme)
+        painter.restore()
+        self._paint_notes(painter, page, theme)
+
+    def _paint_rhythms(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
+        set_font(painter, page, bold=True)
+        margin, name = QRectF(0, area.top(), page.left - page.mm, area.height()), "Ref." if self.lane else ""
+        painter.setPen(pen(theme.accent))
+        for span in self.labels.rhythms:
+            if span.name == ORDINARY or span.stop <= page.start or span.start >= page.stop:
+                continue
+            left, right = page.x(max(span.start, page.start)), page.x(min(span.stop, page.stop))
+            painter.fillRect(QRectF(left, area.top(), max(right - left, 1), area.height()), tinted(theme.accent, 0.16))
+            for x in (page.x(at) for at in span[:2] if page.start <= at <= page.stop and not page.zoomed_out):
+                painter.fillRect(QRectF(x - 1, area.top(), 2, area.height()), QColor(theme.accent))
+            width = painter.fontMetrics().horizontalAdvance(span.name) + 2 * page.mm
+            if span.start <= page.start and width <= page.left + page.mm:
+                name = span.name
+            elif right - left >= width or not page.zoomed_out:  # clear of the labels, above the row or below it
+                box = QRectF(
+                    left, area.top() + (area.height() if self.lane else 1 - area.height()), width, area.height()
+                )
+                painter.fillRect(box, QColor(theme.paper))
+                painter.drawText(box, _CENTRE, span.name)
+        painter.drawText(margin.adjusted(0, 0, page.mm, 0), _CENTRE, name)
+
+    def _paint_intervals(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
+        set_font(painter, page)
+        painter.setPen(pen(theme.muted))
+        needed = painter.fontMetrics().horizontalAdvance("1000") + 2 * _HALF_MM * page.mm
+        edges = np.clip(page.x(np.r_[page.start, self.labels.at]), area.left(), area.right()).tolist()
+        for (left, right), rr in zip(pairwise(edges), self.rr_ms.tolist(), strict=True):
+            if rr == rr and right - left >= needed * (0.85 if rr < 1000 else 1):
+                painter.drawText(QRectF(left, area.top(), right - left, area.height()), _CENTRE, f"{rr:.0f}")
+
+    def _paint_labels(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
+        """An abnormal beat's label is boxed. A reviewed one is underlined, and a doubtful one has a question mark."""
+        set_font(painter, page, bold=True)
+        labels, half = self.labels, _HALF_MM * page.mm
+        colours = {"V": theme.ventricular, "F": theme.ventricular, "S": theme.waves[0], "Q": theme.muted}
+        columns = (
+            labels.at,
+            labels.symbol,
+            classes_of(labels.symbol),
+            labels.confidence < DOUBTFUL_BELOW,
+            self.reviewed,
+        )
+        for at, symbol, name, doubtful, reviewed in zip(*(column.tolist() for column in columns), strict=True):
+            if not page.start <= at < page.stop:
+                continue
+            text = "·" if symbol == UNLABELLED else symbol + "?" * (doubtful and not reviewed)
+            wide = half * (1.4 if len(text) > 1 else 1)
+            box, colour = QRectF(round(page.x(at) - wide), area.top(), 2 * wide, area.height() - 2), colours.get(name)
+            if boxed := colour and symbol != UNLABELLED:
+                painter.fillRect(box, QColor(colour))
+            painter.setPen(pen(theme.paper if boxed else theme.trace))
+            painter.drawText(box, _CENTRE, text)
+            if reviewed:
+                painter.fillRect(QRectF(box.left(), area.bottom() - 1, box.width(), 2), QColor(theme.waves[2]))
+
+    def _paint_notes(self, painter: QPainter, page: Page, theme: Theme) -> None:
+        """Under the rows. Where they crowd, a note shows only its symbol."""
+        set_font(painter, page)
+        top, height = page.panels[0].top + self.lane * LANE_MM * page.mm, LANE_MM * page.mm
+        places = [*(page.x(note.at) for note in self.notes), page.width]
+        for note, (x, following) in zip(self.notes, pairwise(places), strict=True):
+            text, measure = note.text if note.symbol == '"' else f"{note.symbol} {note.text}", painter.fontMetrics()
+            room = int(following - x - page.mm)
+            text = measure.elidedText(text, Qt.TextElideMode.ElideRight, room) if room > 10 * page.mm else note.symbol
+            box = QRectF(x, top, measure.horizontalAdvance(text) + page.mm, height)
+            painter.fillRect(box, tinted(theme.paper, 0.8))
+            painter.setPen(pen(theme.accent))
+            painter.drawLine(box.topLeft(), box.bottomLeft())
+            painter.drawText(box, _CENTRE, text)
