@@ -175,7 +175,7 @@ class Beats:
     def classes(self) -> np.ndarray:
         return classes_of(self.label)
 
-    def take(self, rows: np.ndarray) -> Beats:
+    def take(self, rows: np.ndarray | slice) -> Beats:
         return Beats(*(column[rows] for column in vars(self).values()))
 
     def between(self, start: int, stop: int) -> Beats:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from ecgview.errors import RecordError, describe
 from ecgview.labels import Labels
 from ecgview.leads import standard_name
 
+_MOST_HELD = 1 << 21
 _FINGERPRINT_BLOCKS = 16
 _FINGERPRINT_BLOCK_BYTES = 65536
 
@@ -76,6 +77,13 @@ class Record:
             except OSError as error:
                 raise RecordError(f"{self.path.name} can no longer be read: {describe(error)}") from error
         return samples
+
+    def held(self) -> "Record":
+        """A short record read once and kept in memory, for work that goes over it many times."""
+        if self.n_samples * len(self.leads) > _MOST_HELD:
+            return self
+        samples = self.read()
+        return replace(self, _reader=lambda rows, start, stop: samples[list(rows), start:stop])
 
     def find_leads(self, names: Sequence[str]) -> tuple[str, ...]:
         """The record's own names for leads that a user spelled in any way."""

@@ -38,10 +38,13 @@ class Spans:
     def __iter__(self) -> Iterator[tuple[int, int]]:
         return zip(self.starts.tolist(), self.stops.tolist(), strict=True)
 
+    def __len__(self) -> int:
+        return len(self.starts)
+
     @property
     def length(self) -> int:
         return int((self.stops - self.starts).sum())
 
     def touch(self, first: Any, last: Any) -> Any:
         """Whether any sample from `first` to `last` lies in a span. False where `first` is NaN."""
-        return np.r_[self.starts, np.inf][np.searchsorted(self.stops, first, "right")] <= last
+        return np.append(self.starts, np.inf)[np.searchsorted(self.stops, first, "right")] <= last

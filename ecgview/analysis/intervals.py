@@ -10,7 +10,7 @@ from ecgview.analysis.grouping import events, quantile_by
 from ecgview.beats import FIBRILLATION, FLUTTER, P_ON, QRS_ON, Beats, classes_of
 from ecgview.leads import FUSED
 from ecgview.spans import Spans
-from ecgview.waves import OFFSET, ONSET, QRS, P, Region, T, Waves
+from ecgview.waves import OFFSET, QRS, P, Region, T, Waves
 
 GLOBAL = "global"
 MEASURES = (
@@ -33,6 +33,7 @@ _LONGEST_PR_S = 0.45
 _LONGEST_RT_S = 0.7
 _OUTER_SHARE = 0.2
 _NEIGHBOURS = 5
+_ATRIAL = [MEASURES.index("P duration"), MEASURES.index("PR")]
 
 
 def measures(beats: Beats, fs: float) -> np.ndarray:
@@ -56,10 +57,15 @@ def dominant(beats: Beats) -> np.ndarray:
     return beats.label == labels[np.argmax(counts * np.select([classes == "N", classes == "Q"], [3, 0.01], 1))]
 
 
-def typical(beats: Beats, fs: float) -> np.ndarray:
-    """The `MEASURES` of a page or a record: the mean rate of all beats, and the medians of the dominant ones."""
+def typical(beats: Beats, fs: float, usual: Beats | None = None) -> np.ndarray:
+    """The `MEASURES` of a page or a record: the mean rate of all beats, and the medians of the dominant ones.
+
+    `usual` are the dominant ones, where their shape has had a say as well as their label.
+    """
     table = measures(beats, fs)
-    own = table[dominant(beats)]
+    own = table[dominant(beats)] if usual is None else measures(usual, fs)
+    # A few P waves among many beats with none are more likely false than typical.
+    own[:, _ATRIAL] = np.where(2 * np.isfinite(own[:, _ATRIAL]).sum(axis=0) >= len(own), own[:, _ATRIAL], np.nan)
     values = quantile_by(np.tile(np.arange(len(MEASURES)), len(own)), own.ravel(), len(MEASURES), 0.5)
     if len(rr := table[:, 0][np.isfinite(table[:, 0])]):
         values[:2] = rr.mean(), 60_000 / rr.mean()
@@ -81,22 +87,29 @@ def owners(waves: Waves, beats: np.ndarray, fs: float) -> np.ndarray:
     return owner
 
 
-def _of_lead(waves: Waves, was: np.ndarray, wrong: np.ndarray, fs: float) -> Beats:
-    """`waves` are one lead's, in time order. A beat's P wave is the wave just before it, and its T the one after."""
-    anchor = np.r_[waves.anchor, np.nan]
+def _of_leads(waves: Waves, was: np.ndarray, wrong: np.ndarray, fs: float) -> Beats:
+    """`waves` are ordered by lead, then time. A beat's P wave is the one just before it, and its T the one after."""
+    anchor, lead, kind = np.append(waves.anchor, np.nan), np.append(waves.lead, -1), np.append(waves.kind, -1)
     # A wave that begins at sample 0 began before the record did.
     points = np.vstack([np.where((waves.points <= 0) | wrong[:, None], np.nan, waves.points), [np.nan] * 3])
-    kind, beats = np.r_[waves.kind, -1], np.flatnonzero(waves.kind == QRS)
-    p = np.where((kind[beats - 1] == P) & (anchor[beats] - anchor[beats - 1] <= _LONGEST_PR_S * fs), beats - 1, -1)
+    beats = np.flatnonzero(waves.kind == QRS)
+
+    def own(rows: np.ndarray, wanted: int, reach_s: float) -> np.ndarray:
+        fits = (kind[rows] == wanted) & (lead[rows] == lead[beats])
+        return points[np.where(fits & (np.abs(anchor[rows] - anchor[beats]) <= reach_s * fs), rows, -1)]
+
     # A blocked P wave may lie on the ST segment.
-    after = np.minimum(beats + 1 + (kind[beats + 1] == P), len(waves))
-    t = np.where((kind[after] == T) & (anchor[after] - anchor[beats] <= _LONGEST_RT_S * fs), after, -1)
-    limits = np.column_stack([points[p][:, [ONSET, OFFSET]], points[beats][:, [ONSET, OFFSET]], points[t, OFFSET]])
-    return Beats.in_turn(anchor[beats], was[beats].astype(float), ~wrong[beats], limits)
+    t = own(np.minimum(beats + 1 + (kind[beats + 1] == P), len(waves)), T, _LONGEST_RT_S)
+    limits = np.hstack([own(beats - 1, P, _LONGEST_PR_S)[:, ::2], points[beats, ::2], t[:, [OFFSET]]])
+    found = Beats.in_turn(anchor[beats], was[beats].astype(float), ~wrong[beats], limits)
+    found.previous[np.diff(lead[beats], prepend=-1) != 0] = np.nan
+    return found
 
 
 def _readable(beats: Beats, lost: Spans) -> Beats:
     """Drop the beats in lost spans, and forget every limit and interval that touches one."""
+    if not lost:
+        return beats
     beats = beats.take(~lost.touch(beats.at, beats.at))
     beats.previous[lost.touch(beats.previous, beats.at)] = np.nan
     at = beats.at[:, None]
@@ -122,7 +135,7 @@ def _over_leads(every: Beats, event: np.ndarray, vouched: np.ndarray, lost: Iter
     at = quantile_by(event, np.where(every.timed | ~timed[event], every.at, np.nan), count, 0.5)
     # What few leads show is noise in those leads, unless the others cannot be read or a reviewer put it there.
     around = np.lib.stride_tricks.sliding_window_view(np.pad(votes, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
-    witnesses = np.minimum(np.quantile(around, 0.75, axis=1), sum(~spans.touch(at, at) for spans in lost))
+    witnesses = np.minimum(np.sort(around)[:, -3], sum(~spans.touch(at, at) if spans else 1 for spans in lost))
     kept = (3 * votes >= witnesses) | (np.bincount(event, vouched) > 0)
     return Beats.in_turn(
         at[kept], quantile_by(event, every.was, count, 0.5)[kept], timed[kept], np.column_stack(limits)[kept]
@@ -156,13 +169,14 @@ def beats_of(
     """
     wrong, vouched = (np.zeros(len(waves), bool) if flags is None else flags for flags in (wrong, vouched))
     was = waves.anchor if was is None else was
-    lost, voters, found, complexes = lost_spans(waves, unreadable), _voters(waves), {}, [np.empty(0, int)]
+    lost, voters, order = lost_spans(waves, unreadable), _voters(waves), np.argsort(waves.lead, kind="stable")
+    every, rows = _of_leads(waves.take(order), was[order], wrong[order], fs), order[waves.kind[order] == QRS]
+    edges, found, voting = np.searchsorted(waves.lead[rows], np.arange(len(waves.leads) + 1)), {}, [np.empty(0, int)]
     for index in np.unique(waves.lead):
-        lead, rows = waves.leads[index], np.flatnonzero(waves.lead == index)
-        beats = _of_lead(waves.take(rows), was[rows], wrong[rows], fs)
-        found[lead] = _readable(beats, lost[lead])
+        lead, own = waves.leads[index], slice(*edges[index : index + 2])
+        found[lead] = _readable(every.take(own), lost[lead])
         if lead in voters:
-            complexes.append(rows[waves.kind[rows] == QRS][~lost[lead].touch(beats.at, beats.at)])
-    rows, every = np.concatenate(complexes), Beats.join(found[lead] for lead in voters)
+            voting.append(rows[own][~lost[lead].touch(every.at[own], every.at[own])] if lost[lead] else rows[own])
+    rows, every = np.concatenate(voting), Beats.join(found[lead] for lead in voters)
     overall = _over_leads(every, events(waves.take(rows), fs), vouched[rows], [lost[lead] for lead in voters])
     return {GLOBAL: _readable(overall, lost[GLOBAL]), **found}

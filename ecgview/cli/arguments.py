@@ -123,6 +123,11 @@ def _detect(parser: ArgumentParser) -> None:
     _add_csv_output(parser)
 
 
+def _measure(parser: ArgumentParser) -> None:
+    _table(parser)
+    parser.add_argument("--by-lead", action="store_true", help="write only the amplitudes, with a row for each lead")
+
+
 def _score(parser: ArgumentParser) -> None:
     _add_inputs(parser)
     parser.add_argument("--reference", required=True, metavar="ANNOTATOR", help=_SETS)
@@ -160,6 +165,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None]] = {
     "info": ("describe a recording", _info),
     "detect": ("find the waves and write them as CSV", _detect),
     "beats": ("label each beat and its rhythm, and write them as CSV", _table),
+    "measure": ("write each record's rate, intervals, axes, amplitudes and beat counts as CSV", _measure),
     "score": ("compare a detector, or any set of waves, with reference annotations", _score),
     "counts": ("write the validation table of saved reviews", _counts),
     "export": ("write the corrected waves, a report, the measurements or the audit trail", _export),

@@ -3,22 +3,26 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from ecgview.cli import tell
+from ecgview.cli.arguments import overrides
 from ecgview.cli.batch import Batch, open_input
 from ecgview.cli.workers import ahead, default_jobs, files_done, workers
 from ecgview.detectors import DEFAULT, load_detector
 from ecgview.errors import EcgviewError
 from ecgview.export.files import text_output, write_rows
 from ecgview.export.guard import protect, superseding
+from ecgview.formats import open_record
+from ecgview.formats.assemble import QuestionError
 from ecgview.formats.names import identity
 from ecgview.formats.references import files_named
 from ecgview.record import Record
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.sources import completed, review_from, review_name
+from ecgview.review.storage import location
 from ecgview.review.storage.copies import cautions
 
 Rows = Callable[[str, Record, Sheet], Iterable[Sequence[object]]]
@@ -32,11 +36,20 @@ class _Part(NamedTuple):
     rows: list[Sequence[object]]
 
 
-def _of_record(path: Path, args: Namespace, rows_of: Rows) -> _Part:
-    record, name = open_input(path, args), review_name(args.source)
+def _opened(path: Path, args: Namespace, reviewed: frozenset[str]) -> tuple[Record, bool]:
+    """And whether it may have a review. Searching a folder of thousands for each of its files would be slow."""
+    with suppress(QuestionError):
+        if location.tag_of(record := open_record(path, **overrides(args))) not in reviewed:
+            return record, False
+    return open_input(path, args), True
+
+
+def _of_record(path: Path, args: Namespace, reviewed: frozenset[str], rows_of: Rows) -> _Part:
+    (record, may_have_review), name = _opened(path, args, reviewed), review_name(args.source)
+    record, detector = record.held(), args.detector or (None if may_have_review or args.source else DEFAULT)
     warnings = [f"{record.path.name}: {warning}" for warning in record.warnings]
-    warnings += [] if name is None or args.detector else cautions(record, name)
-    with completed(review_from(record, args.source, args.detector, dict(args.param), args.leads)) as review:
+    warnings += [] if name is None or detector else cautions(record, name)
+    with completed(review_from(record, args.source, detector, dict(args.param), args.leads)) as review:
         rows = [row[1:] for row in rows_of("", record, review.sheet)]
     return _Part(record.path, warnings, list(files_named(args.source, record)) if name is None else [], rows)
 
@@ -47,9 +60,12 @@ def write_table(args: Namespace, columns: Sequence[str], rows_of: Rows) -> int:
     load_detector(args.detector or DEFAULT).settings(dict(args.param))
     batch, stream, seen = Batch(args), None, set[Path]()
     jobs = min(args.jobs or default_jobs(batch.paths), max(1, len(batch.paths)))
+    reviewed = location.tags_in({path.absolute().parent for path in batch.paths})
     with ExitStack() as stack:
         submit, progress = stack.enter_context(workers(jobs)), stack.enter_context(files_done(len(batch.paths)))
-        for path, wait in ahead(((path, submit(_of_record, path, args, rows_of)) for path in batch.paths), 2 * jobs):
+        for path, wait in ahead(
+            ((path, submit(_of_record, path, args, reviewed, rows_of)) for path in batch.paths), 2 * jobs
+        ):
             try:
                 part = wait()
             except EcgviewError as error:

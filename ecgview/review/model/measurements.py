@@ -130,3 +130,8 @@ def global_beats(sheet: Sheet, record: Record, start: int = 0, stop: int | None 
     stop = sheet.chunks.n_samples if stop is None else stop
     for chunk in sheet.chunks.covering(start, stop):
         yield _linked(sheet, record, chunk, GLOBAL, *beats_around(sheet, record, chunk)).between(start, stop)
+
+
+def lost_in(sheet: Sheet, record: Record) -> Spans:
+    """The time in which no beat can be read: gaps and unreadable spans."""
+    return Spans.of(span for chunk in range(len(sheet.chunks)) for span in beats_around(sheet, record, chunk)[1])

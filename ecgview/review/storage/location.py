@@ -4,8 +4,9 @@ import hashlib
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -46,7 +47,7 @@ def reachable(path: Path) -> bool:
 
 def _file_name(record: Record, name: str) -> str:
     escaped = re.sub(r'[\x00-\x1f%./\\:*?"<>|]', lambda match: f"%{ord(match[0]):02X}", name)
-    return f"{record.name}.{record.fingerprint[:_TAG_LENGTH]}{'.' if name else ''}{escaped}{SUFFIX}"
+    return f"{record.name}.{tag_of(record)}{'.' if name else ''}{escaped}{SUFFIX}"
 
 
 def users_reviews() -> Path:
@@ -126,7 +127,7 @@ def _folders(record: Record) -> dict[Path, Path | None]:
     here, kept = record.path.parent, users_reviews()
     folders: dict[Path, Path | None] = {here: here, fallback(record).parent: here}
     folders.setdefault(kept, None)  # earlier releases kept every review directly in it
-    for file in sorted(kept.glob(f"*/*.{record.fingerprint[:_TAG_LENGTH]}.*")):
+    for file in sorted(kept.glob(f"*/*.{tag_of(record)}.*")):
         origin = _path_in(file.with_name(_ORIGIN))
         same = origin and reachable(origin) and reachable(here) and origin.samefile(here)
         folders.setdefault(file.parent, here if same else origin)
@@ -135,7 +136,7 @@ def _folders(record: Record) -> dict[Path, Path | None]:
 
 def find(record: Record) -> Iterator[Found]:
     """Every copy of every review of a recording. One in a folder that the user chose may be out of reach."""
-    tag = record.fingerprint[:_TAG_LENGTH]
+    tag = tag_of(record)
     pattern = re.compile(rf"(.*)\.{tag}(?:\.([^.]+))?\{SUFFIX}(?:\.other-\d+)?(\.\w+\{_POINTER})?")
     for folder, origin in _folders(record).items():
         for file in sorted(folder.glob(f"*.{tag}.*")):
@@ -161,6 +162,16 @@ def saved_reviews(record: Record) -> dict[str, list[Path]]:
         if reachable(copy.path):
             found.setdefault(copy.name, []).append(copy.path)
     return found
+
+
+def tags_in(folders: Iterable[Path]) -> frozenset[str]:
+    """For a batch, in one pass: `find` gives nothing for a recording in these folders whose tag is not among them."""
+    files = chain(users_reviews().rglob(f"*{SUFFIX}*"), *(folder.glob(f"*{SUFFIX}*") for folder in folders))
+    return frozenset(part for file in files for part in file.name.split(".") if len(part) == _TAG_LENGTH)
+
+
+def tag_of(record: Record) -> str:
+    return record.fingerprint[:_TAG_LENGTH]
 
 
 def unused(path: Path, label: str) -> Path:

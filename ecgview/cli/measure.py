@@ -1,0 +1,12 @@
+"""`ecgview measure`"""
+
+from argparse import Namespace
+
+from ecgview.cli.tables import write_table
+from ecgview.export import record_table
+
+
+def run(args: Namespace) -> int:
+    if args.by_lead:
+        return write_table(args, record_table.AMPLITUDE_COLUMNS, record_table.amplitude_rows)
+    return write_table(args, record_table.COLUMNS, record_table.record_rows)
