@@ -175,6 +175,10 @@ class Beats:
     def classes(self) -> np.ndarray:
         return classes_of(self.label)
 
+    @property
+    def doubtful(self) -> np.ndarray:
+        return ~self.reviewed & ((self.confidence < DOUBTFUL_BELOW) | (self.label == "Q"))
+
     def take(self, rows: np.ndarray | slice) -> Beats:
         return Beats(*(column[rows] for column in vars(self).values()))
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ecgview.analysis.median import LEVEL_S, MedianBeat
 from ecgview.beats import FIBRILLATION, FLUTTER, P_OFF, P_ON, QRS_OFF, QRS_ON, T_OFF
+from ecgview.leads import LIMB
 from ecgview.record import Record
 
 AMPLITUDES = ("P", "Q", "R", "S", "ST J", "ST J+60", "T")
@@ -97,3 +98,12 @@ def axes(median: MedianBeat, record: Record) -> np.ndarray:
     for index, (left, down) in vectors.items():
         found[index] = np.degrees(np.arctan2(down, left))
     return found
+
+
+def vector_magnitude(samples: np.ndarray, record: Record) -> np.ndarray:
+    """Of X, Y and Z where there are such leads, and otherwise of the independent leads, scaled as if three."""
+    rows = [record.leads.index(lead) for lead in "XYZ" if lead in record.leads]
+    if len(rows) < 3:
+        dependent = set(LIMB[2:]) if {"I", "II"} <= {*record.leads} else set()
+        rows = [row for row, lead in enumerate(record.leads) if lead not in dependent]
+    return np.sqrt(np.nansum(samples[rows] ** 2, axis=0) * min(1, 3 / len(rows)))

@@ -1,4 +1,4 @@
-"""Compares stretches of signal by shape: alignment, groups of beats, and median beats."""
+"""Compares stretches of signal by shape: alignment, and groups of beats."""
 
 from collections.abc import Sequence
 
@@ -74,15 +74,3 @@ class ShapeGroups:
             likeness = excerpt.best_match(self._templates[group], beats[left], half, half // 2)[1]
             groups[left[likeness >= SAME_SHAPE]] = group
         return groups
-
-
-def median_beat(record: Record, beats: np.ndarray, like: int, before: int, after: int) -> tuple[np.ndarray, int]:
-    """The (leads, time) median of the beats that share a shape with the one at `like`, and how many they are."""
-    margin = max(before, after) + round(record.fs)
-    start, half = int(min(beats.min(initial=like), like)) - margin, round(QRS_HALF_S * record.fs)
-    stop = int(max(beats.max(initial=like), like)) + margin
-    excerpt = Excerpt(record, start, stop, record.leads)
-    aligned, likeness = excerpt.best_match(excerpt.shapes(np.array([like]), half, half)[0], beats, half, half // 2)
-    chosen = aligned[likeness >= SAME_SHAPE] if (likeness >= SAME_SHAPE).any() else np.array([like])
-    stack = bridge_gaps(record.read(start, stop))[:, chosen[:, None] - start + np.arange(-before, after)]
-    return np.median(stack - np.median(stack, axis=2, keepdims=True), axis=1), len(chosen)

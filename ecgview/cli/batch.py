@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from ecgview.cli import complain
+from ecgview.cli import complain, warn
 from ecgview.cli.arguments import overrides
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.guard import protect
-from ecgview.formats import batch_names, open_record, records_in
+from ecgview.formats import batch_names, open_record, records_in, strays_in
 from ecgview.formats.names import identity
 from ecgview.record import Record
 from ecgview.review.storage.remembered import open_as_reviewed
@@ -31,6 +31,8 @@ class Batch:
         self.paths: list[Path] = []
         for given in args.inputs:
             found = records_in(given) if given.is_dir() else [given]
+            if given.is_dir() and (strays := strays_in(given)):
+                warn([strays])
             if not found:
                 self.fail(given, "this folder holds no recording; name one that does")
             self.paths += found

@@ -17,6 +17,7 @@ from ecgview.formats.names import distinct_names, identity
 from ecgview.formats.scp import record as scp
 from ecgview.formats.source import Overrides, read_bytes
 from ecgview.formats.text import delimited
+from ecgview.formats.text.strays import holds_samples
 from ecgview.formats.wfdb import record as wfdb_record
 from ecgview.formats.wfdb.header import read_header
 from ecgview.formats.xml import aecg, muse, sierra
@@ -107,9 +108,24 @@ def _is_recording(file: Path) -> bool:
     return bool(reader) or (file.suffix.lower() in RECORDING_SUFFIXES and not file.with_suffix(".hea").exists())
 
 
+def _is_stray(file: Path) -> bool:
+    try:
+        return format_of(file) is delimited and not holds_samples(read_bytes(file, 0, _HEAD_BYTES))
+    except OSError:
+        return False
+
+
+def strays_in(folder: Path) -> str:
+    """Says which tables `records_in` passes over, if any."""
+    tables = (file for file in sorted(folder.glob("*.*")) if file.suffix.lower() in (".csv", ".tsv", ".txt"))
+    names = [file.name for file in tables if _is_recording(file) and _is_stray(file)]
+    listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+    return f"Left out, as they look like no ECG: {listed}. Open one by its name to try it." if names else ""
+
+
 def records_in(folder: Path) -> list[Path]:
     """The recordings in a folder. The segments of a WFDB record, and a recording's exports, are not among them."""
-    files = sorted(filter(_is_recording, folder.iterdir()), key=_natural)
+    files = sorted((file for file in folder.iterdir() if _is_recording(file) and not _is_stray(file)), key=_natural)
     segments = set()
     for file in files:
         if file.suffix == ".hea":

@@ -54,7 +54,15 @@ class User:
         return count(self.session.sheet, self.session.review.tolerance_ms).table.tolist()
 
     def _work_is_due(self):
-        return self.workspace is not None and (self.workspace.comparing.busy or self.workspace.propagation.busy)
+        return self.workspace is not None and any(
+            part.busy
+            for part in (
+                self.workspace.comparing,
+                self.workspace.propagation,
+                self.workspace.findings,
+                self.window.worklist,
+            )
+        )
 
     def wait(self):
         QApplication.processEvents()

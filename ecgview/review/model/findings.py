@@ -48,7 +48,7 @@ def _dominant_median(sheet: Sheet, record: Record, beats: Beats) -> tuple[Median
     if len(sheet.chunks) == 1:
         median = next(families(sheet, record, beats), None)
         return median, median.members if median else beats
-    usual, parts = beats.take(dominant(beats)), []
+    usual, parts = beats.take(dominant(beats)), list[MedianBeat]()
     for row in np.unique(np.linspace(0, len(usual), _MOST_STRETCHES, endpoint=False).astype(int))[: len(usual)]:
         near = usual.take(np.arange(row, min(row + _STRETCH_BEATS, len(usual))))
         parts += islice(families(sheet, record, near.between(0, near.at[0] + sheet.chunks.length)), 1)

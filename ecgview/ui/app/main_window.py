@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.validation import Summary
-from ecgview.formats import demo_path, open_record, records_in
+from ecgview.formats import demo_path, open_record, records_in, strays_in
 from ecgview.record import Record
 from ecgview.review.storage.copies import cautions
 from ecgview.review.storage.remembered import OVERRIDES
@@ -30,7 +30,7 @@ from ecgview.ui.widgets.basic import accepted, plain_label
 from ecgview.ui.widgets.screens import show_on_screen
 from ecgview.ui.widgets.theme import DARK
 
-_WORKLIST_WIDTH = 175
+_WORKLIST_WIDTH = 255
 _LARGEST_FIRST_SIZE = (1920, 1200)
 
 
@@ -84,6 +84,8 @@ class MainWindow(QMainWindow):
         self.resizeDocks([self.worklist], [_WORKLIST_WIDTH], Qt.Orientation.Horizontal)
         self.open_listed(next((path for path in self.settings.recent if path in paths), paths[0]))
         self.settings.remember(folder)
+        if strays := strays_in(folder):
+            self.banner.say(strays)
 
     def open_listed(self, path: Path) -> None:
         self.open(path, self.worklist.overrides)
@@ -113,6 +115,7 @@ class MainWindow(QMainWindow):
         if (workspace := self.workspace) and workspace.session.record.path in self.worklist.paths:
             review = workspace.session.review
             self.worklist.report(review.record.path, Summary.of(review))
+            self.worklist.figure_soon(review.record, review.sheet)
 
     def _look_ahead(self) -> None:
         if (workspace := self.workspace) and not workspace.detection.running:

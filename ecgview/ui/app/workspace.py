@@ -17,6 +17,7 @@ from ecgview.ui.editor.view_bar import ViewBar
 from ecgview.ui.panels.compare import ComparePanel
 from ecgview.ui.panels.counts import CountsPanel
 from ecgview.ui.panels.details import Details
+from ecgview.ui.panels.findings import FindingsPanel
 from ecgview.ui.panels.measure import MeasurePanel
 from ecgview.ui.panels.tabs import PanelTabs
 from ecgview.ui.paper.scene import Scene
@@ -46,7 +47,7 @@ class Workspace(QWidget):
         self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session)
         self.overview = Overview(session, self.cache.whole)
         self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
-        self.counts = CountsPanel(session)
+        self.counts, self.findings = CountsPanel(session), FindingsPanel(session)
         self.panels = PanelTabs()
         self.measure, self.details = MeasurePanel(session), Details(session, jobs)
         self.comparing, self.queueing = Comparing(session), Queueing(session, jobs)
@@ -60,7 +61,12 @@ class Workspace(QWidget):
             }
         )
         self.compare = ComparePanel(self.comparing, session.sheet.leads, buttons)
-        for title, panel in (("Counts", self.counts), ("Measure", self.measure), ("Compare", self.compare)):
+        for title, panel in (
+            ("Counts", self.counts),
+            ("Record", self.findings),
+            ("Measure", self.measure),
+            ("Compare", self.compare),
+        ):
             self.panels.addTab(scrolling(panel), title)
         self._arrange()
         self.view_bar.finished.connect(self.view.setFocus)
@@ -153,6 +159,7 @@ class Workspace(QWidget):
         self.detection.abandon()
         self.cache.stop()
         self.comparing.stop()
+        self.findings.stop()
         self.propagation.withdraw()
         self.jobs.wind_up()
         self.session.save_view()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 from PyQt6.QtWidgets import QInputDialog
 
-from ecgview.beats import DOUBTFUL_BELOW, RHYTHMS, SYMBOLS, UNLABELLED, Beats, Rhythm
+from ecgview.beats import RHYTHMS, SYMBOLS, UNLABELLED, Beats, Rhythm
 from ecgview.errors import EditError
 from ecgview.review.editing import beats
 from ecgview.review.model.measurements import global_beats
@@ -16,7 +16,7 @@ _SOUGHT: dict[str, Callable[[Beats], np.ndarray]] = {
     "beat": lambda found: np.ones(len(found), bool),
     "V": lambda found: found.classes == "V",
     "S": lambda found: found.classes == "S",
-    "doubtful beat": lambda found: ~found.reviewed & ((found.confidence < DOUBTFUL_BELOW) | (found.label == "Q")),
+    "doubtful beat": lambda found: found.doubtful,
 }
 _CHUNKS_AT_ONCE = 8
 

@@ -1,18 +1,23 @@
 """Commands that write exports."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from ecgview.errors import EcgviewError, describe
+from ecgview.export import record_table
 from ecgview.export.files import write_csv
 from ecgview.export.guard import protect, superseding
 from ecgview.export.validation import saved_summary, validation_table
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats import batch_names, copies, demo_path, records_in
+from ecgview.record import Record
+from ecgview.review.review import Review
+from ecgview.review.sources import completed
 from ecgview.review.storage.copies import cautions
 from ecgview.review.storage.location import is_writable
 from ecgview.review.storage.remembered import open_as_reviewed
@@ -20,6 +25,7 @@ from ecgview.ui.commands.files import last_folder
 from ecgview.ui.commands.targets import Desk, Window
 from ecgview.ui.printing.report import write_report
 
+_Line = TypeVar("_Line")
 _CSV = "CSV (*.csv)"
 _FILES = {
     "counts": ("-counts.csv", _CSV),
@@ -99,33 +105,55 @@ def copy_view(desk: Desk) -> None:
         desk.session.said.emit("Copied the page as an image.")
 
 
-def export_folder_counts(window: Window) -> None:
+def _export_folder(
+    window: Window,
+    kind: str,
+    line_of: Callable[[str, Record], _Line],
+    table: Callable[[list[_Line]], Iterable[Sequence[object]]],
+) -> None:
     """Of the worklist, or else of a folder that the user picks."""
-    listed, name, overrides = window.worklist.paths, window.review_name, window.worklist.overrides
+    listed, name, overrides = list(window.worklist.paths), window.review_name, window.worklist.overrides
     folder = (
         str(listed[0].parent)
         if listed
-        else QFileDialog.getExistingDirectory(window.widget, "Count a folder", last_folder(window))
+        else QFileDialog.getExistingDirectory(window.widget, "Choose a folder", last_folder(window))
     )
-    if not folder or not (path := _ask_target(window.widget, Path(folder) / "counts.csv", _CSV)):
+    if not folder or not (path := _ask_target(window.widget, Path(folder) / f"{kind}.csv", _CSV)):
         return
 
     def work() -> Iterator[float | str]:
-        files, summaries, problems = listed or records_in(Path(folder)), [], []
+        files, lines, problems = listed or records_in(Path(folder)), [], []
         protect(path, files)
         name_of = batch_names(files)
         for number, file in enumerate(files):
             yield number / len(files)
             try:
                 record = open_as_reviewed(file, overrides)[0]
-                summaries.append(replace(saved_summary(record, name), record=name_of(record.path)))
+                lines.append(line_of(name_of(record.path), record))
                 problems += cautions(record, name)
             except EcgviewError as error:
                 problems.append(f"Left out: {describe(error)}")
-        news = [f"Saved the counts of {len(summaries)} records in {path}."]
-        with superseding(path, "counts", news.append):
-            write_csv(path, validation_table(summaries))
-        more = [f"And {len(problems) - 5} more; `ecgview counts` lists them all."] if problems[5:] else []
+        news = [f"Saved the {kind} of {len(lines)} records in {path}."]
+        with superseding(path, kind, news.append):
+            write_csv(path, table(lines))
+        more = [f"And {len(problems) - 5} more; the command line lists them all."] if problems[5:] else []
         yield "\n".join([*news, *problems[:5], *more])
 
-    window.jobs.run("Counting", work, window.banner.say, must_finish=True)
+    window.jobs.run(f"Writing {path.name}", work, window.banner.say, must_finish=kind == "counts")
+
+
+def export_folder_counts(window: Window) -> None:
+    review = window.review_name
+    _export_folder(
+        window, "counts", lambda name, record: replace(saved_summary(record, review), record=name), validation_table
+    )
+
+
+def export_folder_measurements(window: Window) -> None:
+    review_name = window.review_name
+
+    def measure(name: str, record: Record) -> Sequence[object]:
+        with completed(Review.read(record := record.held(), review_name)) as review:
+            return next(record_table.record_rows(name, record, review.sheet))
+
+    _export_folder(window, "measurements", measure, lambda rows: [record_table.COLUMNS, *rows])

@@ -1,10 +1,13 @@
 """Commands that correct all leads, or all beats of a span, at once."""
 
+import numpy as np
+
 from ecgview.errors import EditError
 from ecgview.review.editing import across, proposal
+from ecgview.review.editing.on_median import Family, medians_around
 from ecgview.ui.commands.editing import selected
 from ecgview.ui.state.session import Session
-from ecgview.waves import Region
+from ecgview.waves import KINDS, PEAK, Region
 
 _ONE_WAVE_S = 0.6
 
@@ -48,3 +51,20 @@ def delete_in_span(session: Session, kind: str) -> None:
     )
     session.do(edit)
     session.said.emit(f"Deleted {edit.seen} {kind} waves.")
+
+
+def as_on_the_median(session: Session, all_leads: bool) -> None:
+    """Put the selected limit at its place in the waveform in every beat of that shape."""
+    handle, sheet = selected(session), session.sheet
+    (lead, at), wave = session.spot_of(handle), session.wave(handle.wave_id)
+    beat = session.beat_owning(wave.anchor).samples
+    own = [
+        median for median in medians_around(sheet, session.record, at) if np.isin(beat, median.members.samples).any()
+    ]
+    if handle.point is None or handle.point == PEAK or not own:
+        raise EditError("Select the onset or the offset of a beat's wave first.")
+    column = at - own[0].aligned[own[0].members.samples == beat][0] + own[0].origin
+    leads = session.options.leads if all_leads else (lead,)
+    edit = Family(sheet, session.record, own[0]).move(KINDS.index(wave.wave), handle.point, column, leads, all_leads)
+    session.do(edit)
+    session.said.emit(f"Moved {edit.seen} waves. Ctrl+Z takes it back.")

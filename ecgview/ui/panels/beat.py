@@ -1,4 +1,4 @@
-"""The selected beat, magnified: all leads superimposed, limits to drag, the T tangent, and the median beat."""
+"""The selected beat, magnified: all leads superimposed, limits to drag and the T tangent, beside its median."""
 
 from functools import partial
 
@@ -9,12 +9,12 @@ from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from ecgview.analysis.intervals import GLOBAL
-from ecgview.analysis.shapes import median_beat
 from ecgview.analysis.tangent import tangent
 from ecgview.beats import QRS_ON, Beats
 from ecgview.errors import EcgviewError
 from ecgview.review.editing import operations
 from ecgview.review.model.sheet import View
+from ecgview.ui.panels.median import MedianEditor
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets import plots
@@ -22,7 +22,7 @@ from ecgview.ui.widgets.theme import tinted
 from ecgview.waves import KINDS, OFFSET, ONSET, QRS, T
 
 _BEFORE_S, _AFTER_S = 0.35, 0.6
-_MEDIAN_WITHIN_S = 10
+_NEAR_S = 2
 _SETTLE_MS = 30
 
 
@@ -30,21 +30,20 @@ class BeatPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.magnified, self.median = plots.plot_widget(), plots.plot_widget()
+        self.magnified, self.median = plots.plot_widget(), MedianEditor(session)
         self.lines: dict[tuple[int, int], pg.InfiniteLine] = {}
         self.tangent_ms: float | None = None
-        self.median_of = 0
         self._handles: dict[tuple[int, int], Handle] = {}
         self._shown: object = None
         self._origin = self._level_at = 0
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        self._curves = [[plot.plot(connect="finite") for _ in range(2)] for plot in (self.magnified, self.median)]
-        for plot, stretch in ((self.magnified, 3), (self.median, 2)):
-            plot.setMouseEnabled(x=False, y=False)
-            plot.setXRange(-1000 * _BEFORE_S, 1000 * _AFTER_S, padding=0)
-            plot.setLabel("left", "mV")
-            layout.addWidget(plot, stretch)
+        self._curves = [self.magnified.plot(connect="finite") for _ in range(2)]
+        self.magnified.setMouseEnabled(x=False, y=False)
+        self.magnified.setXRange(-1000 * _BEFORE_S, 1000 * _AFTER_S, padding=0)
+        self.magnified.setLabel("left", "mV")
+        layout.addWidget(self.median, 3)
+        layout.addWidget(self.magnified, 2)
         self._tangent = pg.PlotCurveItem()
         self.magnified.addItem(self._tangent, ignoreBounds=True)
         for key in ((kind, point) for kind in range(len(KINDS)) for point in (ONSET, OFFSET)):
@@ -85,48 +84,43 @@ class BeatPanel(QWidget):
 
     def _draw_nothing(self, why: str) -> None:
         """The last beat must not pass for this one, nor its limits be dragged."""
-        self._shown, self.tangent_ms, self.median_of = None, None, 0
-        for curve in (self._tangent, *self._curves[0], *self._curves[1]):
+        self._shown, self.tangent_ms = None, None
+        self.median.clear()
+        for curve in (self._tangent, *self._curves):
             curve.setData([], [])
         for line in self.lines.values():
             line.hide()
-        for plot, text in ((self.magnified, "The recording can no longer be read"), (self.median, "")):
-            plots.colour(plot, self._session.theme)
-            plots.title(plot, text, self._session.theme)
+        plots.colour(self.magnified, self._session.theme)
+        plots.title(self.magnified, "The recording can no longer be read", self._session.theme)
         self._session.warned.emit(why)
 
     def _draw(self) -> None:
         session, fs = self._session, self._session.record.fs
         lead, at = session.spot_of(session.selected) if session.selected else session.focus
-        near = at - session.samples(_MEDIAN_WITHIN_S), at + session.samples(_MEDIAN_WITHIN_S)
+        near = at - session.samples(_NEAR_S), at + session.samples(_NEAR_S)
         view, beats = session.visible(*near), session.beats(*near)[GLOBAL]
         beat = beats.owning(at, fs)
         self._origin = round(beat.at[0]) if len(beat) else at
         if self._shown != (shown := (self._origin, lead, session.options.filters, session.theme)):
             self._shown = shown
-            self._draw_signals(lead, beats, beat)
+            self._draw_signals(lead, beat)
         self._draw_limits(lead, view.on_lead(lead))
+        if not session.preview:
+            self.median.show_for(lead, self._origin)
 
-    def _draw_signals(self, lead: str, beats: Beats, beat: Beats) -> None:
+    def _draw_signals(self, lead: str, beat: Beats) -> None:
         session, theme, record = self._session, self._session.theme, self._session.seen
         before, after = session.samples(_BEFORE_S), session.samples(_AFTER_S)
         onset = beat.limits[0, QRS_ON] - self._origin if len(beat) else np.nan
         level = before + (0 if np.isnan(onset) else max(round(onset), 1 - before)) - 1
         self._level_at = self._origin - before + level
         this = record.read(self._origin - before, self._origin + after)
-        median, self.median_of = median_beat(record, beats.at.astype(int), self._origin, before, after)
-        time = np.r_[np.arange(-before, after), np.nan] * 1000 / record.fs
-        for plot, (others, own), samples in zip(
-            (self.magnified, self.median), self._curves, (this, median), strict=True
-        ):
-            plots.colour(plot, theme)
-            levelled = np.pad(samples - np.nan_to_num(samples[:, [level]]), ((0, 0), (0, 1)), constant_values=np.nan)
-            others.setData(
-                np.tile(time, len(levelled)), levelled.ravel(), pen=tinted(theme.muted, 0.55), antialias=True
-            )
-            row = levelled[record.leads.index(lead)] if lead in record.leads else time * np.nan
-            own.setData(time, row, pen=pg.mkPen(theme.trace, width=2), antialias=True)
-        plots.title(self.median, f"Median of the beats of this shape ({self.median_of})", theme)
+        time, (others, own) = np.r_[np.arange(-before, after), np.nan] * 1000 / record.fs, self._curves
+        plots.colour(self.magnified, theme)
+        levelled = np.pad(this - np.nan_to_num(this[:, [level]]), ((0, 0), (0, 1)), constant_values=np.nan)
+        others.setData(np.tile(time, len(levelled)), levelled.ravel(), pen=tinted(theme.muted, 0.55), antialias=True)
+        row = levelled[record.leads.index(lead)] if lead in record.leads else time * np.nan
+        own.setData(time, row, pen=pg.mkPen(theme.trace, width=2), antialias=True)
 
     def _draw_limits(self, lead: str, view: View) -> None:
         session, theme, waves = self._session, self._session.theme, view.waves
@@ -146,7 +140,7 @@ class BeatPanel(QWidget):
                     line.setPos(session.ms(at - self._origin))
                     line.setPen(pg.mkPen(theme.waves[kind], width=2))
                     line.setHoverPen(pg.mkPen(theme.accent, width=3))
-        text = f"{lead} in bold; ms from the QRS"
+        text = "This beat"
         self._tangent.setData([], [])
         self.tangent_ms = None
         if (qrs := own[QRS]) and (t := own[T]) and lead in session.record.leads:
@@ -162,5 +156,5 @@ class BeatPanel(QWidget):
                 zero = session.record.read(self._level_at, self._level_at + 1, [lead])[0, 0]
                 y = np.array([2 * found.level - found.baseline, found.baseline, found.baseline]) - np.nan_to_num(zero)
                 self._tangent.setData(session.ms(1) * x, y, pen=pg.mkPen(theme.accent, width=2), antialias=True)
-                text += f". QT by the tangent: {self.tangent_ms:.0f} ms"
+                text += f". QT in {lead} by the tangent: {self.tangent_ms:.0f} ms"
         plots.title(self.magnified, text, theme)

@@ -1,20 +1,28 @@
 """A folder of recordings with the state of each review. The next record is detected while this one is reviewed."""
 
 import html
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QDockWidget, QStyle, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
+from ecgview.export.findings_table import whole
 from ecgview.export.validation import Summary, saved_summary
+from ecgview.formats import batch_names
 from ecgview.formats.assemble import QuestionError
+from ecgview.record import Record
 from ecgview.review.completion import completing
+from ecgview.review.editing.queue import shortlist
 from ecgview.review.model.counts import Counts
+from ecgview.review.model.findings import findings
+from ecgview.review.model.sheet import Sheet
 from ecgview.review.review import Review
 from ecgview.review.storage.copies import cautions
 from ecgview.review.storage.remembered import OVERRIDES, open_as_reviewed
@@ -24,6 +32,19 @@ from ecgview.ui.widgets.qt import Signal
 from ecgview.waves import KINDS
 
 _DONE = "done"
+_COLUMNS = ("Record", "Status", "Rate", "QTc", "Doubt")
+_WIDTHS = (62, 62, 36, 36, 40)
+_RATE, _DOUBT = 2, 4
+_LONGEST_FIGURED_S = 3600
+"""A longer record is not detected just to fill in its line."""
+_SETTLE_MS = 500
+
+
+def _figures(record: Record, sheet: Sheet) -> list[float]:
+    """The rate, Fridericia's QTc, and how many waves and beat labels are doubtful."""
+    found = findings(sheet, record)
+    doubts = sum(shortlist(sheet, chunk).size for chunk in sheet.detected) + int(found.beats.doubtful.sum())
+    return [found.intervals["Heart rate"], found.intervals["QTc Fridericia"], doubts]
 
 
 def _status(summary: Summary) -> str:
@@ -41,17 +62,32 @@ class Worklist(QDockWidget):
         super().__init__("Worklist")
         self.setObjectName("worklist")
         self.paths: list[Path] = []
+        """In the order on show."""
+        self._given: list[Path] = []
         self.overrides: Mapping[str, Any] = {}
         self.review_name = ""
         self._summaries: dict[Path, Summary] = {}
         self._scan: Task | None = None
         self._ahead: Task | None = None
+        self._figuring: Task | None = None
+        self._to_figure: tuple[Record, Sheet] | None = None
+        self._figures: dict[Path, list[float]] = {}
+        self._sorted: tuple[int, bool] = (0, False)
         self.list, self.totals = QTreeWidget(), plain_label(wrap=True)
-        self.list.setHeaderLabels(["Record", "Status"])
+        self.list.setHeaderLabels(_COLUMNS)
         self.list.setRootIsDecorated(False)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.list.setColumnWidth(0, 75)
-        self.list.setColumnWidth(1, 60)
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._figure_open_record)
+        if (header := self.list.header()) and (titles := self.list.headerItem()):
+            header.setMinimumSectionSize(20)
+            header.setSectionsClickable(True)
+            header.sectionClicked.connect(self.sort_by)
+            titles.setToolTip(_RATE + 1, "Fridericia's, in ms")
+            titles.setToolTip(_DOUBT, "Doubtful waves and beat labels that are not yet reviewed")
+        for column, width in enumerate(_WIDTHS):
+            self.list.setColumnWidth(column, width)
         self.list.itemClicked.connect(lambda item: self.chosen.emit(self.paths[self.list.indexOfTopLevelItem(item)]))
         body = QWidget()
         layout = QVBoxLayout(body)
@@ -64,8 +100,11 @@ class Worklist(QDockWidget):
     def load(self, paths: list[Path], overrides: Mapping[str, Any], review_name: str) -> None:
         self.stop()
         self.paths, self.overrides, self.review_name, self._summaries = paths, overrides, review_name, {}
+        self._figures, self._sorted, paths = {}, (0, False), list(paths)
+        self._given = list(paths)
         self.list.clear()
-        self.list.addTopLevelItems([QTreeWidgetItem([path.stem, "…"]) for path in paths])
+        name_of = batch_names(paths)
+        self.list.addTopLevelItems([QTreeWidgetItem([name_of(path), "…"]) for path in paths])
         self.show()
 
         def scan() -> Iterator[tuple[Path, Summary | EcgviewError, list[str]]]:
@@ -76,7 +115,72 @@ class Worklist(QDockWidget):
                 except EcgviewError as error:
                     yield path, error, []
 
-        self._scan = Task(scan, lambda found: self._scanned(*found))
+        def figure() -> Iterator[tuple[Path, list[float]] | None]:
+            for path in paths:
+                with suppress(EcgviewError):  # its status says why
+                    record = open_as_reviewed(path, overrides)[0].held()
+                    with Review.read(record, review_name) as review:
+                        if record.duration_s <= _LONGEST_FIGURED_S or not review.sheet.missing_chunks:
+                            yield from (None for _ in completing(review))
+                            yield path, _figures(record, review.sheet)
+
+        def show(found: tuple[Path, list[float]] | None) -> None:
+            if found and found[0] not in self._figures:  # those of the open record are newer
+                self._show_figures(*found)
+
+        def then_figure(error: str) -> None:
+            self._scan = Task(figure, show)
+
+        self._scan = Task(scan, lambda found: self._scanned(*found), then_figure)
+
+    @property
+    def busy(self) -> bool:
+        return self._timer.isActive()
+
+    def figure_soon(self, record: Record, sheet: Sheet) -> None:
+        """The open record's figures follow its edits."""
+        self._to_figure = record, sheet
+        self._timer.start(_SETTLE_MS)
+
+    def _figure_open_record(self) -> None:
+        if self._figuring and self._figuring.active:
+            self._timer.start(_SETTLE_MS)
+        elif self._to_figure:
+            (record, live), self._to_figure = self._to_figure, None
+            if not (sheet := live.snapshot()).unlabelled_chunks:
+                self._figuring = Task(lambda: [_figures(record, sheet)], partial(self._show_figures, record.path))
+
+    def _show_figures(self, path: Path, figures: list[float]) -> None:
+        if path in self.paths and (item := self.list.topLevelItem(self.paths.index(path))):
+            self._figures[path] = figures
+            for column, value in enumerate(figures, _RATE):
+                item.setText(column, whole(value))
+
+    def sort_by(self, column: int) -> None:
+        """Figures go from the highest down, and a second time the other way. The order then stays while you work."""
+        descending = column >= _RATE if self._sorted[0] != column else not self._sorted[1]
+        self._sorted, statuses = (
+            (column, descending),
+            dict(zip(self.paths, map(self.status_of, self.paths), strict=True)),
+        )
+
+        def key(path: Path) -> Any:
+            value = self._figures[path][column - _RATE] if column >= _RATE and path in self._figures else math.nan
+            if column < _RATE:
+                return statuses[path] if column else 0
+            return (-math.inf if descending else math.inf) if math.isnan(value) else value
+
+        current, items = self.list.currentItem(), {path: self.list.takeTopLevelItem(0) for path in self.paths}
+        self.paths = sorted(self._given[:: -1 if descending and not column else 1], key=key, reverse=descending)
+        self.list.addTopLevelItems(filter(None, map(items.get, self.paths)))
+        self.list.setCurrentItem(current)
+        if header := self.list.header():
+            header.setSortIndicatorShown(True)
+            header.setSortIndicator(column, Qt.SortOrder.DescendingOrder if descending else Qt.SortOrder.AscendingOrder)
+
+    def hardest_first(self) -> None:
+        self._sorted = (0, False)
+        self.sort_by(_DOUBT)
 
     def _scanned(self, path: Path, outcome: Summary | EcgviewError, warnings: list[str]) -> None:
         if path not in self._summaries:  # what the window has reported meanwhile is newer
@@ -148,5 +252,6 @@ class Worklist(QDockWidget):
 
     def stop(self) -> None:
         self.release()
-        if self._scan:
-            self._scan.cancel()
+        self._timer.stop()
+        for task in filter(None, (self._scan, self._figuring)):
+            task.cancel()

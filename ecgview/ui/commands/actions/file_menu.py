@@ -13,6 +13,7 @@ ACTIONS: Menu = [
     LINE,
     on_desk("export_counts", "&Export the counts…", "Ctrl+E", exports.export, "counts"),
     on_window("export_folder_counts", "Export the counts of a fo&lder…", "", exports.export_folder_counts),
+    on_window("export_folder_measurements", "Measure a fol&der…", "", exports.export_folder_measurements),
     on_desk("export_waves", "Export the &waves as CSV…", "Ctrl+Shift+E", exports.export, "csv"),
     on_desk("export_wfdb", "Export WFD&B annotations…", "", exports.export, "wfdb"),
     on_desk("export_beats", "Export the beats as CSV…", "", exports.export, "beats"),

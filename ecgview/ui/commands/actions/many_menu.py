@@ -15,6 +15,8 @@ ACTIONS: Menu = [
     ),
     LINE,
     edit("align", "&Put this marker here in all leads", "G", many.align_leads),
+    edit("in_all_beats", "Put this limit here in all &beats of this shape", "Shift+G", many.as_on_the_median, False),
+    edit("in_all_beats_and_leads", "The same, in all &leads", "Ctrl+Shift+G", many.as_on_the_median, True),
     edit("delete_all", "&Delete the wave in all leads", "Shift+Del Shift+Backspace", many.delete_in_all_leads),
     *(
         edit(

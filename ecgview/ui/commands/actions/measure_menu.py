@@ -14,6 +14,12 @@ ACTIONS: Menu = [
     on_desk(
         "intervals", "&Intervals", "I", lambda d: d.show_panel("Counts" if d.panel_on_show == "Measure" else "Measure")
     ),
+    on_desk(
+        "findings",
+        "&Record: axes and amplitudes",
+        "Shift+I",
+        lambda d: d.show_panel("Counts" if d.panel_on_show == "Record" else "Record"),
+    ),
     on_session("calipers", "&Calipers", "C", measuring.place_calipers),
     on_session("march", "&March out", "M", measuring.march_out),
     LINE,

@@ -11,6 +11,7 @@ ACTIONS: Menu = [
     on_window("next_record", "Ne&xt record", "Ctrl+PgDown", files.step_record, 1),
     on_window("previous_record", "Pre&vious record", "Ctrl+PgUp", files.step_record, -1),
     on_window("worklist", "Show or hide the &worklist", "F8", lambda window: window.worklist.toggle()),
+    on_window("hardest", "&Hardest records first", "Shift+F8", lambda window: window.worklist.hardest_first()),
     LINE,
     on_window("independent", "&Independent review…", "", files.choose_review, enabled=has_record),
     on_desk("review_settings", "&Reviewer and tolerance…", "", dialogs.review_settings),

@@ -1,0 +1,30 @@
+"""A record's measurements as text, for the window and the report."""
+
+import math
+
+from ecgview.analysis.amplitudes import AXES
+from ecgview.record import Record
+from ecgview.review.model.findings import Findings
+
+_INTERVALS = ("Heart rate", "P duration", "PR", "QRS", "QT", "QTc Bazett", "QTc Fridericia")
+NAMES = (*_INTERVALS, *(f"{wave} axis" for wave in AXES))
+UNITS = ("/min", *["ms"] * (len(_INTERVALS) - 1), *["°"] * len(AXES))
+
+
+def whole(value: float | None) -> str:
+    return "-" if value is None or math.isnan(value) else str(round(value))
+
+
+def ours(found: Findings) -> list[str]:
+    """For each of `NAMES`."""
+    return [whole(value) for value in (*map(found.intervals.get, _INTERVALS), *found.axes)]
+
+
+def carts(record: Record) -> list[str]:
+    """The cart's QTc goes beside Bazett's, though few files say which formula it used."""
+    return [whole(record.cart.get("QTc" if name == "QTc Bazett" else name)) for name in NAMES]
+
+
+def microvolts(found: Findings) -> list[list[str]]:
+    """A row for each lead, and a column for each of `AMPLITUDES`."""
+    return [[whole(1000 * value) for value in row] for row in found.amplitudes.tolist()]
