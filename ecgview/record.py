@@ -1,7 +1,7 @@
 """A recording that is read lazily, one window at a time."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -44,6 +44,8 @@ class Record:
     """The rate that the file gives, which `fs` may override."""
     samples_per_frame: float = 1
     """WFDB annotations count frames, each of which may hold several samples."""
+    cart: Mapping[str, float] = field(default_factory=dict)
+    """What the recording device itself measured, by name: beats a minute, milliseconds and degrees."""
     patient: str = field(default="", repr=False)
     """Name, ID and birth date as the file spells them. Only a report that the user asks for by name may show it."""
 

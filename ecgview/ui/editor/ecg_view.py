@@ -1,16 +1,19 @@
 """The paper of an open record: shows the session's page, and turns the mouse into gestures."""
 
+from contextlib import suppress
 from functools import partial
 
+import numpy as np
 from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt
 from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
 from ecgview.errors import EcgviewError, EditError
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.sheet import View
-from ecgview.ui.commands import editing, viewing
-from ecgview.ui.editor.gestures import CaliperDrag, Gesture, MarkerDrag, SpanDrag
+from ecgview.ui.commands import beats, editing, viewing
+from ecgview.ui.editor.gestures import CaliperDrag, Gesture, MarkerDrag, RhythmDrag, SpanDrag
 from ecgview.ui.editor.overlay import paint_calipers, paint_ghosts_and_notes, paint_selection
+from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.calipers import Calipers
 from ecgview.ui.paper.markers import Handle, Markers
 from ecgview.ui.paper.scene import Scene
@@ -66,7 +69,8 @@ class EcgView(PaperView):
         markers = Markers.place(page, view, signals, session.options)
         overlay = None if page.zoomed_out else session.reference(page.start, page.stop)
         reference = Markers.place(page, overlay, signals, session.options) if overlay else None
-        return Scene(session.record, session.options, page, signals, markers, session.sheet.unreadable, reference)
+        unreadable, rows = session.sheet.unreadable, session.beat_rows()
+        return Scene(session.record, session.options, page, signals, markers, unreadable, reference, rows)
 
     def _paint_selection(self, painter: QPainter, scene: Scene, theme: Theme) -> None:
         paint_selection(self._session, self._hovered, painter, scene, theme)
@@ -75,7 +79,8 @@ class EcgView(PaperView):
         """The page may come from memory; whatever an edit reaches beyond it must still be in the file."""
         page, record = self._session.page, self._session.record
         waves = edit.after.waves
-        beyond = next(map(int, waves.anchor[(waves.last < page.start) | (waves.first >= page.stop)]), None)
+        places = np.r_[waves.anchor, edit.labels["at"]]
+        beyond = next(map(int, places[(places < page.start) | (places >= page.stop)]), None)
         try:
             self._cache.signals()
             if page.zoomed_out or beyond is not None:
@@ -103,17 +108,38 @@ class EcgView(PaperView):
         except EcgviewError:  # the page itself says so
             return None
 
+    def _beat_row_at(self, position: QPointF) -> BeatRow | None:
+        page = self._session.page
+        with suppress(EcgviewError):
+            for row in self.shown.beat_rows[:1]:
+                if row.area(page).top() <= position.y() <= row.area(page).bottom():
+                    return row
+        return None
+
+    def _press_in(self, row: BeatRow, position: QPointF) -> Gesture | None:
+        """A rhythm's end comes before a label, and a label before the rhythm behind it."""
+        session, page = self._session, self._session.page
+        beat, rhythm = row.beat_at(page, position), row.rhythm_at(page, position)
+        if rhythm and (beat is None or any(rhythm[1])):
+            return RhythmDrag(session, *rhythm, position)
+        if beat is not None:
+            session.select_beat(beat)
+        elif page.start <= (at := page.sample_at(position.x())) < page.stop:
+            return SpanDrag(session, Spot(next(p.lead for p in page.panels if p.start <= at < p.stop), at))
+        return None
+
     def _hover(self, handle: Handle | None) -> None:
         if handle != self._hovered:
             self._hovered = handle
-            self.setCursor(Qt.CursorShape.SizeHorCursor if handle else Qt.CursorShape.ArrowCursor)
             self.redraw()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if not event or event.button() != Qt.MouseButton.LeftButton:
             return
         session, position, spot = self._session, event.position(), self._spot_at(event.position())
-        if spot and Qt.KeyboardModifier.ShiftModifier in event.modifiers():
+        if row := self._beat_row_at(position):
+            self._gesture = self._press_in(row, position)
+        elif spot and Qt.KeyboardModifier.ShiftModifier in event.modifiers():
             self._gesture = CaliperDrag(session, Calipers(spot.lead, spot.at, spot.at), (False, True), position)
         elif session.calipers and (legs := session.calipers.legs_at(session.page, position.x(), position.y())):
             self._gesture = CaliperDrag(session, session.calipers, legs, position)
@@ -131,6 +157,10 @@ class EcgView(PaperView):
             self._gesture.drag(event.position())
         elif event:
             self._hover(self._handle_at(event.position()))
+            row = self._beat_row_at(event.position())
+            rhythm = row and row.rhythm_at(self._session.page, event.position())
+            draggable = self._hovered or (rhythm and any(rhythm[1]))
+            self.setCursor(Qt.CursorShape.SizeHorCursor if draggable else Qt.CursorShape.ArrowCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
         if event and self._gesture and event.button() == Qt.MouseButton.LeftButton:
@@ -146,14 +176,29 @@ class EcgView(PaperView):
         elif spot and not self._session.wave_at(spot):
             self._session.select(cursor=spot)
             self._session.attempt(lambda: editing.add_wave(self._session))
+        elif event and (row := self._beat_row_at(event.position())) and not self._session.page.zoomed_out:
+            self._add_beat(row, event.position())
         else:
             self.mousePressEvent(event)
+
+    def _add_beat(self, row: BeatRow, position: QPointF) -> None:
+        session, page = self._session, self._session.page
+        at = page.sample_at(position.x())
+        if row.beat_at(page, position) is None and (
+            panel := next((p for p in page.panels if p.start <= at < p.stop), None)
+        ):
+            session.select(cursor=Spot(panel.lead, at))
+            session.attempt(lambda: beats.add(session))
 
     def contextMenuEvent(self, event: QContextMenuEvent | None) -> None:
         if event:
             if event.reason() == QContextMenuEvent.Reason.Mouse and not self._session.span:
-                handle = self._handle_at(QPointF(event.pos()))
-                self._session.select(handle, None if handle else self._spot_at(QPointF(event.pos())))
+                position = QPointF(event.pos())
+                if row := self._beat_row_at(position):
+                    self._press_in(row, position)
+                else:
+                    handle = self._handle_at(position)
+                    self._session.select(handle, None if handle else self._spot_at(position))
             self.menu_requested.emit(event.globalPos())
 
     def leaveEvent(self, event: QEvent | None) -> None:

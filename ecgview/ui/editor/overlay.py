@@ -14,6 +14,7 @@ from ecgview.ui.paper.scene import Scene, shade
 from ecgview.ui.paper.traces import set_font
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.theme import Theme, pen, tinted
+from ecgview.waves import Region
 
 _RING_MM = 2.6
 
@@ -87,6 +88,15 @@ def paint_calipers(session: Session, painter: QPainter, scene: Scene, theme: The
         paint_tag(painter, page, calipers.reading(session.record), middle, y - 4 * page.mm, theme)
 
 
+def _paint_beat_selection(session: Session, painter: QPainter, page: Page, row: QRectF) -> None:
+    half = round(_RING_MM * 1.3 * page.mm / page.px_per_sample)
+    span = (session.beat - half, session.beat + half) if session.beat is not None else session.rhythm
+    if span and (start := max(span[0], page.start - half)) < (stop := min(span[1], page.stop + half)):
+        shade(painter, page, Region(start, stop), tinted(session.theme.accent, 0.12))
+        painter.setPen(pen(session.theme.accent, 2))
+        painter.drawRect(QRectF(page.x(start), row.top() - 1, (stop - start) * page.px_per_sample, row.height() + 3))
+
+
 def paint_selection(session: Session, hovered: Handle | None, painter: QPainter, scene: Scene, theme: Theme) -> None:
     page = scene.page
     _smooth(painter, page)
@@ -94,6 +104,8 @@ def paint_selection(session: Session, hovered: Handle | None, painter: QPainter,
         paint_tag(painter, page, session.hint, page.width, page.height - 2.7 * page.mm, theme)
     if session.span:
         shade(painter, page, session.span, tinted(theme.accent, 0.15))
+    for row in scene.beat_rows[:1]:
+        _paint_beat_selection(session, painter, page, row.area(page))
     if session.cursor and (panel := page.panel_showing(*session.cursor)):
         painter.setPen(pen(theme.accent))
         x = page.x(session.cursor.at)

@@ -1,7 +1,7 @@
 """Everything on one page of paper, and the order in which it is painted."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PyQt6.QtCore import QRectF
@@ -11,6 +11,7 @@ from ecgview.analysis.display_filters import FILTERS, filtered, usable
 from ecgview.record import Record
 from ecgview.review.model.sheet import Sheet, View
 from ecgview.ui.paper.batches import draw_lines
+from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.layout import Page, lay_out, measure_extents, to_scale
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
@@ -37,19 +38,21 @@ class Scene:
     markers: Markers
     unreadable: Sequence[Region]
     reference: Markers | None = None
+    beat_rows: Sequence[BeatRow] = ()
 
     @classmethod
     def still(
         cls, record: Record, options: ViewOptions, width: float, height: float, mm: float, sheet: Sheet | None = None
     ) -> "Scene":
         """A page that is painted once, straight from the record."""
-        record = to_scale(record)
+        record, options = to_scale(record), replace(options, beat_row=options.beat_row and sheet is not None)
         page = lay_out(record, options, measure_extents(record), width, height, mm)
         samples = filtered(record, options.filters).read(page.start, page.stop)
         signals = Signals.centred(record.leads, page.start, 1, samples, samples).as_shown(options)
         view = sheet.view(page.start, page.stop) if sheet else View.of(Waves.empty())
         markers = Markers.place(page, view, signals, options)
-        return cls(record, options, page, signals, markers, sheet.unreadable if sheet else ())
+        rows = [BeatRow.on_page(page, sheet, record)] if sheet and options.beat_row else []
+        return cls(record, options, page, signals, markers, sheet.unreadable if sheet else (), None, rows)
 
     @property
     def caption(self) -> str:
@@ -106,7 +109,12 @@ def _labels(painter: QPainter, scene: Scene, theme: Theme) -> None:
     paint_labels(painter, scene.page, scene.record, scene.options, scene.caption, theme)
 
 
+def _beats(painter: QPainter, scene: Scene, theme: Theme) -> None:
+    for row in scene.beat_rows:
+        row.paint(painter, scene.page, theme)
+
+
 Layer = Callable[[QPainter, Scene, Theme], None]
 
-LAYERS: tuple[Layer, ...] = (_unreadable, _markers_and_pulses, _reference, _labels)
+LAYERS: tuple[Layer, ...] = (_unreadable, _markers_and_pulses, _reference, _labels, _beats)
 """What lies between the grid and the traces, lowest first. Each is one item on screen, and is in every export."""
