@@ -12,6 +12,7 @@ from ecgview.errors import RecordError, describe
 from ecgview.labels import Labels
 from ecgview.leads import standard_name
 
+_LONGEST_RESTING_S = 12
 _MOST_HELD = 1 << 21
 _FINGERPRINT_BLOCKS = 16
 _FINGERPRINT_BLOCK_BYTES = 65536
@@ -66,6 +67,11 @@ class Record:
     @property
     def duration_s(self) -> float:
         return self.n_samples / self.fs
+
+    @property
+    def is_resting(self) -> bool:
+        """Whether it is short enough to be read on one page."""
+        return self.duration_s <= _LONGEST_RESTING_S
 
     def read(self, start: int = 0, stop: int | None = None, leads: Sequence[str] | None = None) -> np.ndarray:
         """Millivolts as a (leads, stop - start) array. Gaps, and anything outside the record, are NaN."""

@@ -40,7 +40,8 @@ class Workspace(QWidget):
     def __init__(self, review: Review, settings: Settings, banner: Banner, jobs: Jobs) -> None:
         super().__init__()
         self.settings, self.banner, self.jobs = settings, banner, jobs
-        self.session = session = Session(review, settings.theme, self)
+        self.session = session = Session(review, settings.theme, self, settings.habits(review.record))
+        self._habits = session.options.habits()
         self.detection = Detection(session)
         self.saving = Saving(session, banner)
         self.cache = SignalCache(session)
@@ -118,6 +119,7 @@ class Workspace(QWidget):
         grid.addWidget(self.row_bar, 0, 1)
         grid.addWidget(self.time_bar, 1, 0)
         grid.addWidget(self.overview, 2, 0)
+        self.overview.setVisible(not self.session.record.is_resting)
         above_details = QSplitter(Qt.Orientation.Vertical)
         above_details.addWidget(paper)
         above_details.addWidget(self.details)
@@ -158,9 +160,12 @@ class Workspace(QWidget):
         self.detection.progressed.disconnect(self._scan_when_free)
         self.detection.abandon()
         self.cache.stop()
+        self.view.doubtful.stop()
         self.comparing.stop()
         self.findings.stop()
         self.propagation.withdraw()
         self.jobs.wind_up()
         self.session.save_view()
+        if (habits := self.session.options.habits()) != self._habits:
+            self.settings.keep_habits(self.session.record, habits)
         self.session.review.close()

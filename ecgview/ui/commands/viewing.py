@@ -51,6 +51,11 @@ def standard_scale(session: Session) -> None:
     session.look(gain=STANDARD_GAIN)
 
 
+def fit_window(session: Session) -> None:
+    set_speed(session, STANDARD_SPEED)
+    session.look(fit=True, mm=0, top_row=0)
+
+
 def toggle_filter(session: Session, name: str) -> None:
     """There is one mains frequency at a time."""
     kept = (

@@ -15,9 +15,10 @@ from ecgview.ui.editor.gestures import CaliperDrag, Gesture, MarkerDrag, RhythmD
 from ecgview.ui.editor.overlay import paint_calipers, paint_ghosts_and_notes, paint_selection
 from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.calipers import Calipers
-from ecgview.ui.paper.markers import Handle, Markers
+from ecgview.ui.paper.markers import Handle, Markers, paint_handles
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.paper.view import PaperView
+from ecgview.ui.state.doubtful import Doubtful
 from ecgview.ui.state.session import Session, Spot
 from ecgview.ui.state.signal_cache import SignalCache
 from ecgview.ui.widgets.qt import Signal
@@ -37,8 +38,13 @@ class EcgView(PaperView):
         self._cache = cache
         self._gesture: Gesture | None = None
         self._hovered: Handle | None = None
+        self._pointed: tuple[int, int] | None = None
+        """The stretch of the beat under the pointer."""
+        self.doubtful = Doubtful(session)
+        self.doubtful.arrived.connect(self.refresh)
         self._wheel_rest = 0
         session.check_drawn = self._check_drawn
+        self.add_overlay(self._paint_handles)
         self.add_overlay(partial(paint_ghosts_and_notes, session))
         self.add_overlay(partial(paint_calipers, session))
         self.add_overlay(self._paint_selection)
@@ -66,11 +72,27 @@ class EcgView(PaperView):
         session, page = self._session, self._session.page
         signals = self._cache.signals().as_shown(session.options)
         view = View.of(Waves.empty()) if page.zoomed_out else session.visible(page.start, page.stop)
-        markers = Markers.place(page, view, signals, session.options)
+        markers = Markers.place(page, view, signals, session.options, self.doubtful.on_page())
         overlay = None if page.zoomed_out else session.reference(page.start, page.stop)
         reference = Markers.place(page, overlay, signals, session.options) if overlay else None
         unreadable, rows = session.sheet.unreadable, session.beat_rows()
         return Scene(session.record, session.options, page, signals, markers, unreadable, reference, rows)
+
+    def with_handles(self, scene: Scene) -> np.ndarray:
+        """The rows of the markers that belong to the beat under the pointer, or to the selected one."""
+        session, at = self._session, scene.markers.view.waves.anchor
+        chosen = session.selected or session.cursor or session.beat is not None
+        spot = session.spot_of(session.selected) if session.selected else session.focus
+        rows = np.zeros(len(at), bool)
+        for first, last in filter(
+            None, (self._pointed, chosen and scene.markers.beat_around(spot.at, session.record.fs))
+        ):
+            rows |= (at >= first) & (at <= last)
+        return rows
+
+    def _paint_handles(self, painter: QPainter, scene: Scene, theme: Theme) -> None:
+        if not scene.options.all_handles and len(scene.markers.view):
+            paint_handles(painter, scene.markers, self.with_handles(scene) & ~scene.markers.has_handles, theme)
 
     def _paint_selection(self, painter: QPainter, scene: Scene, theme: Theme) -> None:
         paint_selection(self._session, self._hovered, painter, scene, theme)
@@ -128,9 +150,15 @@ class EcgView(PaperView):
             return SpanDrag(session, Spot(next(p.lead for p in page.panels if p.start <= at < p.stop), at))
         return None
 
-    def _hover(self, handle: Handle | None) -> None:
-        if handle != self._hovered:
-            self._hovered = handle
+    def _hover(self, position: QPointF | None) -> None:
+        handle = pointed = None
+        if position is not None and (spot := self._spot_at(position)):
+            with suppress(EcgviewError):
+                pointed = self.shown.markers.beat_around(spot.at, self._session.record.fs)
+        if position is not None:
+            handle = self._handle_at(position)
+        if (handle, pointed) != (self._hovered, self._pointed):
+            self._hovered, self._pointed = handle, pointed
             self.redraw()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
@@ -156,7 +184,7 @@ class EcgView(PaperView):
         if event and self._gesture:
             self._gesture.drag(event.position())
         elif event:
-            self._hover(self._handle_at(event.position()))
+            self._hover(event.position())
             row = self._beat_row_at(event.position())
             rhythm = row and row.rhythm_at(self._session.page, event.position())
             draggable = self._hovered or (rhythm and any(rhythm[1]))

@@ -75,7 +75,10 @@ class PracticePage(LabPage):
         self.end()
         self.session = session = Session(self.exercise.blank_review(), self.theme, self)
         session.look(
-            mm=7, speed=min(50.0, self.width() / 7 * 0.85 / self.exercise.record.duration_s // 12.5 * 12.5 or 12.5)
+            gain=10.0,
+            all_handles=True,
+            mm=7,
+            speed=min(50.0, self.width() / 7 * 0.85 / self.exercise.record.duration_s // 12.5 * 12.5 or 12.5),
         )
         session.said.connect(self.hint.setText)
         self.view = EcgView(session, SignalCache(session))

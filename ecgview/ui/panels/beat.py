@@ -97,6 +97,8 @@ class BeatPanel(QWidget):
     def _draw(self) -> None:
         session, fs = self._session, self._session.record.fs
         lead, at = session.spot_of(session.selected) if session.selected else session.focus
+        if not session.has_selection:  # the first beat of a page is often cut off
+            at = (session.page.start + session.page.stop) // 2
         near = at - session.samples(_NEAR_S), at + session.samples(_NEAR_S)
         view, beats = session.visible(*near), session.beats(*near)[GLOBAL]
         beat = beats.owning(at, fs)

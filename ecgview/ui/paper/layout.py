@@ -19,10 +19,13 @@ LANE_MM = 5
 """A row of beat labels, between the header and the traces."""
 FOOTER_MM = 5
 PULSE_LANE_MM = 4.5
+_TIGHT_LANE_MM = 3.0
 _HEADROOM_MM = 2.5
 _LEAST_ABOVE_MM, _LEAST_BELOW_MM = 5.0, 1.5
 _TIGHTEST = 0.85
 """Rows give up this much of their height if every lead then fits on one page."""
+LEAST_ROW_MM = 7
+"""Fitted to the window, they give up more, down to this mean height."""
 _MOST_SPARE_MM = 30
 _STANDARD_PAGE_MM = 250
 _ECG_MV = 1.5
@@ -136,25 +139,29 @@ def rows_of(options: ViewOptions) -> list[Sequence[str]]:
     return [*rows, [options.rhythm_lead if options.rhythm_lead in leads else leads[0]]]
 
 
-def _row_sizes(options: ViewOptions, extents: Extents) -> tuple[np.ndarray, np.ndarray]:
-    """The millimetres that each row needs above its baseline, and in all."""
+def reaches_mm(options: ViewOptions, extents: Extents) -> np.ndarray:
+    """How far each row's traces go above and below its baseline."""
     reaches = {lead: extents.get(lead, (0, 0))[:: -1 if options.is_inverted(lead) else 1] for lead in options.leads}
     sides = [[max(reaches[lead][side] for lead in row) for side in (0, 1)] for row in rows_of(options)]
-    reach = np.array(sides) * options.gain
+    return np.array(sides) * options.gain
+
+
+def _row_sizes(options: ViewOptions, extents: Extents) -> tuple[np.ndarray, np.ndarray]:
+    """The millimetres that each row needs above its baseline, and in all."""
+    reach = reaches_mm(options, extents)
     above = np.maximum(reach[:, 0], _LEAST_ABOVE_MM) + _HEADROOM_MM
     return above, above + np.maximum(reach[:, 1], _LEAST_BELOW_MM) + PULSE_LANE_MM
 
 
+def _squeezed(options: ViewOptions, extents: Extents, room: float) -> tuple[np.ndarray, np.ndarray]:
+    """The same for rows that must share too little room. Tall complexes may cross, but each row keeps its pulses."""
+    reach = np.maximum(reaches_mm(options, extents), (_LEAST_ABOVE_MM / 2, _LEAST_BELOW_MM / 2))
+    reach *= (room - 0.01 - len(reach) * _TIGHT_LANE_MM) / reach.sum()
+    return reach[:, 0], reach.sum(axis=1) + _TIGHT_LANE_MM
+
+
 def natural_height_mm(options: ViewOptions, extents: Extents) -> float:
     return float(_row_sizes(options, extents)[1].sum()) + HEADER_MM + LANE_MM * options.beat_row + FOOTER_MM
-
-
-def paper_size(record: Record, options: ViewOptions, width: float) -> int:
-    """Pixels in a millimetre: about true size, or a step smaller if a resting ECG then fits on one page."""
-    needed_mm = MARGIN_MM + record.duration_s * options.speed
-    return options.mm or (
-        TRUE_SIZE - 1 if TRUE_SIZE - 1 <= width / needed_mm < TRUE_SIZE and record.duration_s < 12 else TRUE_SIZE
-    )
 
 
 def lay_out(
@@ -179,10 +186,12 @@ def lay_out(
     above, heights = _row_sizes(options, extents)
     if room < heights.sum() <= room / _TIGHTEST:
         above, heights = (sizes * (room - 0.01) / heights.sum() for sizes in (above, heights))
+    elif options.fit and LEAST_ROW_MM * len(rows) <= room < heights.sum():
+        above, heights = _squeezed(options, extents, room)
     last_top = len(rows) - max(1, int((np.cumsum(heights[::-1]) <= room).sum()))
     first = max(0, min(options.top_row, last_top))
     count = max(1, int((np.cumsum(heights[first:]) <= room).sum()))
-    spare = min((room - heights[first : first + count].sum()) / count, _MOST_SPARE_MM)
+    spare = min((room - heights[first : first + count].sum()) / count, np.inf if options.fit else _MOST_SPARE_MM)
 
     panels, top = [], float(header)
     for index in range(first, first + count):

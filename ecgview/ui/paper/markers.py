@@ -4,24 +4,29 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QPainter
 
+from ecgview.analysis.matching import MATCH_S
 from ecgview.review.model.sheet import State, View
 from ecgview.ui.paper.batches import draw_lines, draw_rects
 from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.traces import Signals
-from ecgview.ui.widgets.theme import Theme, pen, tinted
-from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK
+from ecgview.ui.widgets.theme import Theme, blended, pen, tinted
+from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK, QRS
 
 # All in millimetres.
 _BRACKET = 1.75
 _SERIF = 0.6
+_TICK = 0.9
 _PEAK_GAP = 0.9
 _PEAK_SIZE = 1.3
 _PULSE = 1.75
 _GRAB_X, _GRAB_Y = 1.5, 3.5
+_BEFORE_QRS_S = 0.35
+_LIGHT = 0.7
 _FILLS = ((State.ACCEPTED, 0.3), (State.PROPAGATED, 0.65), (State.EDITED, 1.0))
 
 
@@ -43,10 +48,15 @@ class Markers:
     pulse: np.ndarray  # (n, 3): left, right, floor
     has_markers: np.ndarray
     has_pulse: np.ndarray
+    has_handles: np.ndarray
+    """The others have only a tick at each limit, until they are pointed at."""
     mm: float
 
     @classmethod
-    def place(cls, page: Page, view: View, signals: Signals, options: ViewOptions) -> "Markers":
+    def place(
+        cls, page: Page, view: View, signals: Signals, options: ViewOptions, doubtful: ArrayLike = ()
+    ) -> "Markers":
+        """`doubtful` has the ids of the waves that are to stand out."""
         waves = view.waves
         first, last = waves.first, waves.last
         shown = np.array([kind in options.shown_kinds for kind in KINDS])[waves.kind]
@@ -70,6 +80,7 @@ class Markers:
             np.round(np.column_stack([left, right, floor])),
             np.array([name in options.markers for name in KINDS])[kind],
             np.array([name in options.pulses for name in KINDS])[kind],
+            options.all_handles | (view.state == State.EDITED) | np.isin(view.ids, doubtful),
             page.mm,
         )
 
@@ -88,6 +99,16 @@ class Markers:
         inside = np.flatnonzero(in_lane & (left - 2 <= x) & (x <= right + 2))
         return Handle(int(self.view.ids[inside[0]]), None) if len(inside) else None
 
+    def beat_around(self, at: int, fs: float) -> tuple[int, int]:
+        """The stretch that holds the waves of the beat at a place: from before its P wave to before the next."""
+        waves = self.view.waves
+        complexes = np.sort(waves.anchor[waves.kind == QRS])
+        complexes = complexes[np.diff(complexes, prepend=-fs) > MATCH_S * fs]
+        starts = complexes - np.minimum(_BEFORE_QRS_S * fs, 0.4 * np.diff(complexes, prepend=-10 * fs))
+        edges = np.r_[0, starts, np.iinfo(np.int64).max // 2]
+        index = max(1, int(np.searchsorted(edges, at, "right")))
+        return int(edges[index - 1]), int(edges[index])
+
     def positions(self, handle: Handle) -> list[tuple[float, float]]:
         """Where on the page a handle is, if anywhere."""
         rows = np.flatnonzero(self.view.ids == handle.wave_id)
@@ -96,6 +117,11 @@ class Markers:
         return [
             (self.x[r, handle.point], self.y[r, handle.point]) for r in rows if np.isfinite(self.x[r, handle.point])
         ]
+
+    def ticks(self, rows: np.ndarray) -> np.ndarray:
+        """A short line segment across the trace at each limit."""
+        x, y, half = self.x[rows, ::2].ravel(), self.y[rows, ::2].ravel(), round(_TICK * self.mm)
+        return np.column_stack([x, y - half, x, y + half])[np.isfinite(x)]
 
     def strokes(self, rows: np.ndarray) -> np.ndarray:
         """Line segments: `[` at an onset, `]` at an offset, and a triangle that points at a peak."""
@@ -107,6 +133,18 @@ class Markers:
         shapes[:, PEAK, :, 1::2] *= self.outward[rows, None, None]
         x, y = self.x[rows], self.y[rows]
         return (shapes + np.stack([x, y, x, y], axis=2)[:, :, None])[np.isfinite(x)].reshape(-1, 4)
+
+
+def paint_handles(painter: QPainter, markers: Markers, rows: np.ndarray, theme: Theme) -> None:
+    """Those of a corrected wave are bold."""
+    rows = rows & markers.has_markers
+    for kind, colour in enumerate(theme.waves):
+        if (of_kind := rows & (markers.view.waves.kind == kind)).any():
+            strokes = [markers.strokes(of_kind)]
+            if (edited := of_kind & np.isin(markers.view.state, (State.EDITED, State.PROPAGATED))).any():
+                strokes.append(markers.strokes(edited) + np.array([1, 0, 1, 0]))
+            painter.setPen(pen(colour))
+            draw_lines(painter, *np.concatenate(strokes).T)
 
 
 def paint_markers(painter: QPainter, markers: Markers, theme: Theme) -> None:
@@ -125,11 +163,10 @@ def paint_markers(painter: QPainter, markers: Markers, theme: Theme) -> None:
 
         a, b, low, high = left[pulses], right[pulses], floor[pulses], floor[pulses] - height
         strokes = [np.column_stack(line) for line in ((a, low, a, high), (a, high, b, high), (b, high, b, low))]
-        strokes.append(markers.strokes(of_kind & markers.has_markers))
-        if (edited := of_kind & markers.has_markers & np.isin(state, (State.EDITED, State.PROPAGATED))).any():
-            strokes.append(markers.strokes(edited) + np.array([1, 0, 1, 0]))
-        painter.setPen(pen(colour))
+        strokes.append(markers.ticks(of_kind & markers.has_markers & ~markers.has_handles))
+        painter.setPen(pen(colour if markers.has_handles.all() else blended(colour, theme.paper, _LIGHT)))
         draw_lines(painter, *np.concatenate(strokes).T)
+    paint_handles(painter, markers, markers.has_handles, theme)
 
     if (wrong := state == State.WRONG).any():
         x, y, arm = (left[wrong] + right[wrong]) / 2, floor[wrong] - height / 2, 0.7 * height

@@ -10,6 +10,8 @@ STANDARD_SPEED, STANDARD_GAIN = 25.0, 10.0
 GAINS = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
 _CABRERA = ("aVL", "I", "aVR", "II", "aVF", "III")
 PAPER_SIZES = (2, 3, 4, 5, 6, 8, 10)
+_HABITS = ("gain", "mm", "fit", "columns", "cabrera", "all_handles", "beat_row")
+_HABITUAL_SPEEDS = (25.0, 50.0)
 
 
 @dataclass(frozen=True)
@@ -20,12 +22,15 @@ class ViewOptions:
     speed: float = STANDARD_SPEED  # mm/s
     gain: float = STANDARD_GAIN  # mm/mV
     mm: int = 0  # pixels; whole, so that the grid is crisp. 0 leaves it to `paper_size`
+    fit: bool = False
+    """Whether the gain and the rows' heights follow the window."""
     columns: int = 1
     cabrera: bool = False
     rhythm_lead: str = "II"
     filters: tuple[str, ...] = ()
     markers: tuple[str, ...] = KINDS
     pulses: tuple[str, ...] = KINDS
+    all_handles: bool = False
     beat_row: bool = True
 
     @property
@@ -48,4 +53,11 @@ class ViewOptions:
         names = {field.name for field in fields(cls)}
         values: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in saved.items() if k in names}
         values["leads"] = tuple(lead for lead in values.get("leads", ()) if lead in known) or shown
+        values.setdefault("fit", values.get("gain", STANDARD_GAIN) == STANDARD_GAIN)
         return cls(**values)
+
+    def habits(self) -> dict[str, Any]:
+        """The choices that the next record takes over. A zoom is for one place, and a filter for one recording."""
+        saved = self.to_saved()
+        speed = {"speed": self.speed} if self.speed in _HABITUAL_SPEEDS else {}
+        return {name: saved[name] for name in _HABITS if name != "gain" or not self.fit} | speed

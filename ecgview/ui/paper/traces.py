@@ -130,7 +130,7 @@ def paint_labels(
         # At high gain the pulses of neighbouring rows would run into one another.
         if calibrated and panel.start == page.start and panel.baseline - page.px_per_mv >= pulse_floor:
             _paint_calibration(painter, page, panel)
-            pulse_floor = panel.baseline + 4 * page.mm
+        pulse_floor = panel.baseline + 4 * page.mm
         name = f"−{panel.lead}" if options.is_inverted(panel.lead) else panel.lead
         name += "*" if panel.lead in record.derived else ""
         name += " (uncalibrated)" if panel.lead in record.uncalibrated else ""

@@ -1,6 +1,6 @@
 """One open record: its review, how it is being looked at, and what is selected."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -20,7 +20,8 @@ from ecgview.review.model.sheet import Sheet, View
 from ecgview.review.review import Review
 from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.calipers import Calipers
-from ecgview.ui.paper.layout import Page, lay_out, measure_extents, paper_size, rows_of, to_scale
+from ecgview.ui.paper.fit import fitted, paper_size
+from ecgview.ui.paper.layout import Page, lay_out, measure_extents, rows_of, to_scale
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.options import STANDARD_SPEED, ViewOptions
 from ecgview.ui.widgets.qt import QObject, Signal
@@ -57,10 +58,13 @@ class Session(QObject):
     warned = Signal(str)
     """Something that stays on screen until it is dismissed."""
 
-    def __init__(self, review: Review, theme: Theme, parent: QtCore.QObject) -> None:
+    def __init__(
+        self, review: Review, theme: Theme, parent: QtCore.QObject, habits: Mapping[str, Any] | None = None
+    ) -> None:
+        """`habits` are the view of a record that has none of its own yet."""
         super().__init__(parent)
         self.review, self.record = review, to_scale(review.record)
-        self.options = ViewOptions.from_saved(review.get("view", {}), self.record.leads, review.sheet.leads)
+        self.options = ViewOptions.from_saved(review.get("view", habits or {}), self.record.leads, review.sheet.leads)
         self.theme = theme
         self.seen = filtered(self.record, self.options.filters)
         """The record through the display filters."""
@@ -97,7 +101,8 @@ class Session(QObject):
         return 1000 * samples / self.record.fs
 
     def _lay_out(self) -> Page:
-        mm = paper_size(self.record, self.options, self._size[0])
+        mm = paper_size(self.record, self.options, *self._size)
+        self.options = fitted(self.options, self.extents, self._size[1] / mm)
         return lay_out(self.record, self.options, self.extents, *self._size, mm, self.has_reference_row)
 
     def resize(self, width: int, height: int) -> None:
@@ -107,7 +112,7 @@ class Session(QObject):
 
     def look(self, **changes: Any) -> None:
         """Change some of the view's options. The position is kept within the record."""
-        self.options = replace(self.options, **changes)
+        self.options = replace(self.options, **({"fit": False} if "gain" in changes else {}) | changes)
         if "filters" in changes:
             self.seen = filtered(self.record, self.options.filters)
         self.page = self._lay_out()

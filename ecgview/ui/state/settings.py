@@ -1,14 +1,21 @@
 """The user's preferences, which outlast any one record."""
 
 import getpass
+import json
 from pathlib import Path
+from typing import Any
 
 from PyQt6.QtCore import QByteArray, QSettings
 
 from ecgview.folders import user_folder
+from ecgview.record import Record
 from ecgview.ui.widgets.theme import DARK, LIGHT, Theme
 
 _RECENT_FILES = 10
+
+
+def _kind_of(record: Record) -> str:
+    return f"view/{'resting' if record.is_resting else 'long'}-{'few' if len(record.leads) < 6 else 'many'}"
 
 
 class Settings:
@@ -36,6 +43,16 @@ class Settings:
     @property
     def theme(self) -> Theme:
         return DARK if self.text("theme") == "dark" else LIGHT
+
+    def habits(self, record: Record) -> dict[str, Any]:
+        """How the reviewer last chose to see a record of this kind."""
+        try:
+            return dict(json.loads(self.text(_kind_of(record), "{}")))
+        except (ValueError, TypeError):
+            return {}
+
+    def keep_habits(self, record: Record, habits: dict[str, Any]) -> None:
+        self.set(_kind_of(record), json.dumps(habits))
 
     @property
     def recent(self) -> list[Path]:

@@ -63,3 +63,9 @@ def tinted(colour: str, opacity: float) -> QColor:
     tint = QColor(colour)
     tint.setAlphaF(opacity)
     return tint
+
+
+def blended(colour: str, behind: str, opacity: float) -> QColor:
+    """The look of a tint, in a solid colour, whose lines are drawn faster."""
+    front, back = QColor(colour).getRgb(), QColor(behind).getRgb()
+    return QColor(*(round(opacity * (a or 0) + (1 - opacity) * (b or 0)) for a, b in zip(front, back, strict=True)))

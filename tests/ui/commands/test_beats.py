@@ -131,9 +131,8 @@ def test_a_reference_shows_its_labels_rhythms_and_notes_and_keeps_them_when_it_i
     note = user.workspace.comparing.reference.notes[0]
     user.session.look(start=note.at - 500)
     theirs = user.view.shown.beat_rows[1]
-    assert (
-        theirs.notes[0] == note and note.text == "MLII noisy" and "V" in theirs.labels.symbol and theirs.labels.rhythms
-    )
+    assert theirs.notes[0] == note and note.text == "V1 noisy"  # its subtype is 2, the second signal's bit
+    assert "V" in theirs.labels.symbol and theirs.labels.rhythms
     user.choose("correct_reference")
     user.wait()
     (ours,) = user.view.shown.beat_rows

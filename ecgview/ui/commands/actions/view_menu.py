@@ -26,6 +26,13 @@ def _toggle(layer: str, kind: str, keys: str) -> Action:
     return on_session(f"{layer}_{kind}", f"{kind} {layer}", keys, viewing.toggle, layer, kind, checked=shown)
 
 
+def _switch(option: str, text: str, keys: str) -> Action:
+    def flip(session: Session) -> None:
+        session.look(**{option: not getattr(session.options, option)})
+
+    return on_session(option, text, keys, flip, checked=lambda d: getattr(d.session.options, option))
+
+
 def _layout(text: str, keys: str, columns: int) -> Action:
     def arrange(session: Session) -> None:
         session.look(columns=columns, top_row=0)
@@ -50,27 +57,17 @@ ACTIONS: Menu = [
     on_session("more_gain", "More gain", "Shift+Up", viewing.step_gain, 1),
     on_session("less_gain", "Less gain", "Shift+Down", viewing.step_gain, -1),
     on_session("standard_scale", "25 mm/s and 10 mm/mV", "0", viewing.standard_scale),
+    on_session("fit", "Fi&t to the window", "Ctrl+0", viewing.fit_window),
     on_session("larger", "Larger paper", "Ctrl++ Ctrl+=", viewing.step_paper_size, 1),
     on_session("smaller", "Smaller paper", "Ctrl+-", viewing.step_paper_size, -1),
     LINE,
+    _switch("all_handles", "&All handles", "F7"),
     *(_toggle("markers", kind, key) for kind, key in zip(KINDS, "123", strict=True)),
     *(_toggle("pulses", kind, key) for kind, key in zip(KINDS, "456", strict=True)),
-    on_session(
-        "beat_row",
-        "&Beat labels and rhythms",
-        "Shift+Y",
-        lambda s: s.look(beat_row=not s.options.beat_row),
-        checked=lambda d: d.session.options.beat_row,
-    ),
+    _switch("beat_row", "&Beat labels and rhythms", "Shift+Y"),
     LINE,
     *(_layout(text, key, columns) for text, key, columns in _LAYOUTS),
-    on_session(
-        "cabrera",
-        "&Cabrera order",
-        "K",
-        lambda s: s.look(cabrera=not s.options.cabrera),
-        checked=lambda d: d.session.options.cabrera,
-    ),
+    _switch("cabrera", "&Cabrera order", "K"),
     LINE,
     *(_filter(name, keys) for name, keys in zip(FILTERS, ("F", "", "", "Shift+F"), strict=True)),
     LINE,
