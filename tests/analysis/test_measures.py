@@ -3,7 +3,7 @@ import pytest
 
 from ecgview.analysis.display_filters import filtered
 from ecgview.analysis.intervals import GLOBAL, beats_of, measures
-from ecgview.analysis.shapes import Excerpt, ShapeGroups, median_beat
+from ecgview.analysis.shapes import Excerpt, ShapeGroups
 from ecgview.analysis.tangent import tangent
 from ecgview.waves import Region, Waves
 from tests.reviews import true_waves
