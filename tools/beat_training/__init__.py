@@ -1,0 +1,1 @@
+"""Trains the beat classifier, and judges it on patients that it has not seen."""
