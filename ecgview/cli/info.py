@@ -6,6 +6,7 @@ from argparse import Namespace
 import numpy as np
 
 from ecgview.cli.batch import open_input
+from ecgview.formats.cart import UNITS
 
 _BLOCK_SAMPLES = 1 << 18
 
@@ -23,13 +24,17 @@ def run(args: Namespace) -> int:
     ]
     if args.json:
         facts = {"format": record.format, "fs": record.fs, "n_samples": record.n_samples}
-        print(json.dumps({**facts, "leads": leads, "warnings": record.warnings}))
+        print(json.dumps({**facts, "leads": leads, "warnings": record.warnings, "cart": dict(record.cart)}))
         return 0
     print(f"{record.name}: {record.format}, {record.fs:g} Hz, {record.n_samples} samples ({record.duration_s:.1f} s)")
     for name, least, most in zip(record.leads, low, high, strict=True):
         unit = "uncalibrated" if name in record.uncalibrated else "mV"
         unit += ", derived from I and II" if name in record.derived else ""
         print(f"  {name:8} " + ("no valid samples" if np.isnan(least) else f"{least:8.3f} to {most:.3f} {unit}"))
+    if record.cart:
+        print("measured by the cart:")
+    for name, value in record.cart.items():
+        print(f"  {name:10} {value:6g} {UNITS[name].replace('°', 'degrees')}")
     for warning in record.warnings:
         print(f"warning: {warning}")
     return 0

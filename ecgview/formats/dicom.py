@@ -4,6 +4,7 @@ import io
 import struct
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ecgview.errors import RecordError, describe
+from ecgview.formats.cart import Stated, measured
 from ecgview.formats.fiducials import Fiducial, joined, labels_of
 from ecgview.formats.source import Channel, Overrides, Piece, Source, cut_off, from_pieces, patient_line, read_whole
 from ecgview.leads import CODES, FUSED, standard_name
@@ -24,6 +26,14 @@ _FIDUCIALS = {
     "5.10.3-5": ("T", OFFSET), "5.7.1-3": ("QRS", PEAK),
 }  # fmt: skip
 _SEGMENTS = {"10:256": "P", "10:1600": "QRS", "10:1024": "T"}
+# SCP-ECG's codes, then those of ISO/IEEE 11073 (PS3.16, CID 3227 to 3229 and 3689).
+_MEASUREMENTS = {
+    "5.10.2.5-1": "Heart rate", "5.10.2.1-3": "RR", "5.13.5-5": "P duration", "5.13.5-7": "PR", "5.13.5-9": "QRS",
+    "5.13.5-11": "QT", "5.10.2.5-5": "QTc", "5.10.3-11": "P axis", "5.10.3-13": "QRS axis", "5.10.3-15": "T axis",
+    "2:16016": "Heart rate", "2:16168": "RR", "2:16000": "RR", "2:16184": "P duration", "2:15872": "PR",
+    "2:16156": "QRS", "2:16160": "QT", "2:15876": "QTc", "2:15880": "QTc", "2:16128": "P axis",
+    "2:16132": "QRS axis", "2:16136": "T axis",
+}  # fmt: skip
 _WAVEFORM_DATA_TAG = struct.pack("<HH", 0x5400, 0x1010)
 _CLOSE_ITEM_AND_SEQUENCE = struct.pack("<HHIHHI", 0xFFFE, 0xE00D, 0, 0xFFFE, 0xE0DD, 0)
 _LONGEST_MEDIAN_S = 2.5
@@ -105,6 +115,16 @@ def _fiducials(dataset: Any, strips: list[int], median_length: int) -> list[Fidu
     return [fiducial for group in ordered[of_median:] for fiducial in group]
 
 
+def _stated(dataset: Any) -> Iterator[Stated]:
+    """The measurements that belong to no one lead or time."""
+    for item in dataset.get("WaveformAnnotationSequence") or ():
+        with suppress(Exception):  # pydicom decodes a value only now, and a damaged one must not cost the signal
+            name = _MEASUREMENTS.get(_first(item, "ConceptNameCodeSequence", "CodeValue"))
+            channels = list(item.get("ReferencedWaveformChannels") or ())[1::2]
+            if name and (len(channels) != 1 or not channels[0]) and not item.get("TemporalRangeType"):
+                yield name, item.get("NumericValue"), _first(item, "MeasurementUnitsCodeSequence", "CodeValue")
+
+
 def _patient(dataset: Any) -> str:
     name, patient_id, born = (str(dataset.get(key) or "") for key in ("PatientName", "PatientID", "PatientBirthDate"))
     family, _, given = name.partition("^")
@@ -126,7 +146,7 @@ def _source(path: Path, dataset: Any) -> Source:
     pieces = [piece._replace(start=piece.start - round(origin_s * piece.channel.fs)) for piece in pieces]
     held_s, claimed_s = len(pieces[-1].values) / pieces[-1].channel.fs, seconds[strips[-1]]
     source = from_pieces("dicom", path, pieces, [cut_off(path, held_s, claimed_s)] if held_s < claimed_s - 1e-9 else [])
-    source = replace(source, patient=_patient(dataset))
+    source = replace(source, patient=_patient(dataset), cart=measured(_stated(dataset)))
     median_length = max((groups[index].NumberOfWaveformSamples for index in medians), default=0)
     try:
         waves = joined(_fiducials(dataset, strips, median_length), source.channels[0].fs)

@@ -1,7 +1,7 @@
 """What a format's reader hands over: the file's channels as stored, before any choice of leads."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -73,6 +73,8 @@ class Source:
     patient: str = ""
     frame_rate: float | None = None
     """WFDB's unit of time, where signals may run faster."""
+    cart: Mapping[str, float] = field(default_factory=dict)
+    """From `cart.measured`."""
 
 
 def patient_line(family_name: str = "", given_name: str = "", patient_id: str = "", born: str = "") -> str:

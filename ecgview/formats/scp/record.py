@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.errors import RecordError
+from ecgview.formats.cart import measured
 from ecgview.formats.decoding import terminated
+from ecgview.formats.scp import measurements
 from ecgview.formats.scp.coding import Table, decode, read_tables, undo_differences
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, iso_date, patient_line, read_whole
 from ecgview.leads import CODES
 
 _MOST_MEGABYTES = 64
 _SECTION_HEADER = 16
-_PATIENT, _TABLES, _LEADS, _BEATS, _REFERENCE, _RHYTHM = 1, 2, 3, 4, 5, 6
+_PATIENT, _TABLES, _LEADS, _BEATS, _REFERENCE, _RHYTHM, _MEASUREMENTS = 1, 2, 3, 4, 5, 6, 7
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -31,8 +33,10 @@ def _sections(content: bytes) -> dict[int, bytes]:
     sections = {}
     for number, size, position in struct.iter_unpack("<HII", pointers[: len(pointers) // 10 * 10]):
         section = content[max(position - 1, 0) :][:size]
-        if size > _SECTION_HEADER and _PATIENT <= number <= _RHYTHM and len(section) > _SECTION_HEADER:
+        if size > _SECTION_HEADER and _PATIENT <= number <= _MEASUREMENTS and len(section) > _SECTION_HEADER:
             if struct.unpack_from("<H", section, 2)[0] != number:
+                if number == _MEASUREMENTS:  # the signal can do without them
+                    continue
                 raise RecordError(
                     "its sections are not where SCP-ECG says, as in some handheld devices' own dialects;"
                     " export it in another format with the maker's software"
@@ -151,4 +155,5 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         for number, ((first, _, code), signal) in enumerate(zip(leads, signals, strict=True), start=1)
         if len(signal)
     ]
-    return replace(from_pieces("scp", path, pieces, warnings), patient=_patient(sections.get(_PATIENT, b"")))
+    cart = measured(measurements.stated(sections.get(_MEASUREMENTS, b"")))
+    return replace(from_pieces("scp", path, pieces, warnings), patient=_patient(sections.get(_PATIENT, b"")), cart=cart)

@@ -9,8 +9,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from ecgview.formats.cart import measured
 from ecgview.formats.fiducials import Fiducial, joined, labels_of
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per, patient_line
+from ecgview.formats.xml import measurements
 from ecgview.formats.xml import parsing as xml
 from ecgview.labels import Labels
 from ecgview.leads import FUSED, standard_name
@@ -175,4 +177,4 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         rows = [*(m for m in marks if isinstance(m, Wave)), *joined((m for m in marks if isinstance(m, Fiducial)), fs)]
         name = "embedded" if number == 1 else f"embedded-{number}"
         labels += labels_of(name, rows, length, tuple(_unreadable(annotations, clock)))
-    return replace(source, labels=tuple(labels), patient=_patient(root))
+    return replace(source, labels=tuple(labels), patient=_patient(root), cart=measured(measurements.of_aecg(series)))

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.formats.cart import measured
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, patient_line
+from ecgview.formats.xml import measurements
 from ecgview.formats.xml import parsing as xml
 
 _PATIENT = ("PatientLastName", "PatientFirstName", "PatientID", "DateofBirth")
@@ -38,4 +40,6 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     if not pieces:
         raise xml.nothing_found("rhythm strip", warnings)
     patient = patient_line(*(root.findtext(f"PatientDemographics/{tag}", "") for tag in _PATIENT))
-    return replace(from_pieces("muse", path, pieces, warnings), patient=patient)
+    return replace(
+        from_pieces("muse", path, pieces, warnings), patient=patient, cart=measured(measurements.of_muse(root))
+    )

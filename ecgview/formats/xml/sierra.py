@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.errors import RecordError, describe
+from ecgview.formats.cart import measured
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, patient_line
+from ecgview.formats.xml import measurements
 from ecgview.formats.xml import parsing as xml
 
 _STRIP_S = 10
@@ -47,4 +49,5 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     else:
         padding, warnings = 0, []
     patient = patient_line(*(root.findtext(f".//generalpatientdata/{tag}", "") for tag in _PATIENT))
-    return replace(from_pieces("sierra", path, pieces, warnings), padding=padding, patient=patient)
+    cart = measured(measurements.of_sierra(root))
+    return replace(from_pieces("sierra", path, pieces, warnings), padding=padding, patient=patient, cart=cart)
