@@ -154,6 +154,7 @@ def _export(parser: ArgumentParser) -> None:
     _add_source(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=True)
     parser.add_argument("--with-patient", action="store_true", help="put the name, ID and birth date on the PDF")
+    parser.add_argument("--paper", type=str.lower, choices=("a4", "letter"), help="of the PDF; default: the locale's")
     _add_review(parser)
 
 

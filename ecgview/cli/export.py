@@ -15,18 +15,20 @@ from ecgview.review.sources import completed, review_from, review_name
 from ecgview.review.storage.copies import cautions
 
 
-def _write_pdf(path: Path, snapshot: Snapshot, named: bool) -> None:
+def _write_pdf(path: Path, snapshot: Snapshot, named: bool, paper: str | None) -> None:
     require_qt()
     from ecgview.ui.app.startup import without_display
     from ecgview.ui.printing.report import write_report
 
     with without_display():
-        write_report(path, snapshot, named=named)
+        write_report(path, snapshot, named=named, paper=paper)
 
 
 def run(args: Namespace) -> int:
     if args.with_patient and args.format != "pdf":
         raise EcgviewError("--with-patient needs --format pdf; no other export names the patient")
+    if args.paper and args.format != "pdf":
+        raise EcgviewError("--paper needs --format pdf")
     record = open_input(args.file, args)
     if args.source and args.review:
         raise EcgviewError("--from and --review both name what to export; give one of them")
@@ -39,7 +41,7 @@ def run(args: Namespace) -> int:
             print(f"ecgview: warning: {args.file} has not been reviewed, so its waves are uncorrected", file=sys.stderr)
         with superseding(args.output, args.format, tell):
             if args.format == "pdf":
-                _write_pdf(args.output, Snapshot.of(review), args.with_patient)
+                _write_pdf(args.output, Snapshot.of(review), args.with_patient, args.paper)
             else:
                 WRITERS[args.format](args.output, Snapshot.of(review))
     return 0

@@ -23,6 +23,7 @@ from ecgview.review.storage.location import is_writable
 from ecgview.review.storage.remembered import open_as_reviewed
 from ecgview.ui.commands.files import last_folder
 from ecgview.ui.commands.targets import Desk, Window
+from ecgview.ui.printing.pages import PAPERS, usual_paper
 from ecgview.ui.printing.report import write_report
 
 _Line = TypeVar("_Line")
@@ -36,22 +37,26 @@ _FILES = {
     "aecg": (copies.ENDING, "HL7 aECG (*.xml)"),
     "measurements": ("-measurements.csv", _CSV),
     "audit": ("-audit.csv", _CSV),
-    "pdf": ("-report.pdf", "PDF (*.pdf)"),
     "png": (".png", "PNG (*.png)"),
     "svg": (".svg", "SVG (*.svg)"),
 }
 
 
-def _ask_target(parent: QWidget, suggested: Path, kind: str) -> Path | None:
+def _ask_file(parent: QWidget, suggested: Path, kinds: Iterable[str]) -> tuple[Path | None, str]:
+    """And the kind that was chosen. The first is the default."""
     if not is_writable(suggested.parent) or suggested.parent == demo_path().parent:
         suggested = Path.home() / suggested.name
-    name, _ = QFileDialog.getSaveFileName(parent, "Export", str(suggested), kind)
+    name, kind = QFileDialog.getSaveFileName(parent, "Export", str(suggested), ";;".join(kinds))
     if not name:
-        return None
+        return None, kind
     path = Path(name)
     completed = path.with_name(path.name + suggested.suffix)
     # The dialog asked about replacing the name as typed, not the completed one.
-    return path if path.suffix or completed.exists() else completed
+    return path if path.suffix or completed.exists() else completed, kind
+
+
+def _ask_target(parent: QWidget, suggested: Path, kind: str) -> Path | None:
+    return _ask_file(parent, suggested, [kind])[0]
 
 
 def _target_for(desk: Desk, name: str) -> Path | None:
@@ -61,12 +66,27 @@ def _target_for(desk: Desk, name: str) -> Path | None:
     return path
 
 
-def export(desk: Desk, name: str, named: bool = False) -> None:
-    """Ask for a file, and write it in the background from the review as it is now."""
-    if not (path := _target_for(desk, name)):
-        return
+def export(desk: Desk, name: str) -> None:
+    if path := _target_for(desk, name):
+        _write(desk, name, path, WRITERS[name])
+
+
+def export_report(desk: Desk, named: bool) -> None:
+    """The paper is chosen as the type of file, and remembered."""
+    record, usual = desk.session.record, desk.settings.text("report_paper") or usual_paper()
+    papers = {f"PDF on {paper.title()} paper (*.pdf)": paper for paper in sorted(PAPERS, key=lambda p: p != usual)}
+    path, kind = _ask_file(desk.widget, record.path.with_name(f"{record.name}-report.pdf"), papers)
+    if path:
+        protect(path, record.files)
+        paper = papers.get(kind) or next(iter(papers.values()))
+        if paper != usual:
+            desk.settings.set("report_paper", paper)
+        _write(desk, "pdf", path, partial(write_report, view=desk.session.options, named=named, paper=paper))
+
+
+def _write(desk: Desk, name: str, path: Path, write: Callable[[Path, Snapshot], None]) -> None:
+    """In the background, from the review as it is now."""
     session, snapshot = desk.session, Snapshot.of(desk.session.review)
-    write = partial(write_report, view=session.options, named=named) if name == "pdf" else WRITERS[name]
     partly = (
         " Detection is not finished, so some of the record has no waves or labels."
         if snapshot.sheet.unlabelled_chunks

@@ -12,7 +12,7 @@ from ecgview.record import Record
 from ecgview.review.model.sheet import Sheet, View
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.beat_row import BeatRow
-from ecgview.ui.paper.layout import Page, lay_out, measure_extents, to_scale
+from ecgview.ui.paper.layout import Extents, Page, lay_out, measure_extents, to_scale
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.reference import paint_reference
@@ -42,11 +42,18 @@ class Scene:
 
     @classmethod
     def still(
-        cls, record: Record, options: ViewOptions, width: float, height: float, mm: float, sheet: Sheet | None = None
+        cls,
+        record: Record,
+        options: ViewOptions,
+        width: float,
+        height: float,
+        mm: float,
+        sheet: Sheet | None = None,
+        extents: Extents | None = None,
     ) -> "Scene":
         """A page that is painted once, straight from the record."""
         record, options = to_scale(record), replace(options, beat_row=options.beat_row and sheet is not None)
-        page = lay_out(record, options, measure_extents(record), width, height, mm)
+        page = lay_out(record, options, extents or measure_extents(record), width, height, mm)
         samples = filtered(record, options.filters).read(page.start, page.stop)
         signals = Signals.centred(record.leads, page.start, 1, samples, samples).as_shown(options)
         view = sheet.view(page.start, page.stop) if sheet else View.of(Waves.empty())

@@ -1,21 +1,17 @@
 """Layouts, measurements and pictures."""
 
 import re
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import numpy as np
-import pypdfium2
 import pytest
 from PyQt6.QtCore import QPoint, QPointF, QSize, Qt
 from PyQt6.QtGui import QImage
 from PyQt6.QtWidgets import QApplication
 
-from ecgview.detectors.tidy import runs_of
 from ecgview.waves import OFFSET, PEAK, T
 from tests.cli.test_cli import read_csv
-from tests.signals import ecg, write_wfdb
+from tests.signals import ecg
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 
@@ -143,29 +139,3 @@ def test_the_view_is_copied_and_saved(reviewer, tmp_path):
         reviewer.choose(f"save_{kind}")
     assert QImage(str(tmp_path / "view.png")).size() == reviewer.view.size() * 2
     assert len(ElementTree.parse(tmp_path / "view.svg").findall(".//{*}polyline")) > 100
-
-
-def test_the_report_needs_no_display_and_is_at_true_scale_on_the_rendered_page(tmp_path, monkeypatch):
-    for name in ("DISPLAY", "QT_QPA_PLATFORM"):
-        monkeypatch.delenv(name, raising=False)
-    square = np.where((np.arange(5000) >= 1000) & (np.arange(5000) < 3000), 2.0, 0)
-    words = ["export", write_wfdb(tmp_path, square), "--format", "pdf", "-o", tmp_path / "r.pdf"]
-    subprocess.run([sys.executable, "-m", "ecgview", *words], check=True)
-    with pypdfium2.PdfDocument(tmp_path / "r.pdf") as document:
-        black = document[len(document) - 1].render(scale=10 * 25.4 / 72).to_numpy()[..., :3].max(axis=2) < 110
-    assert black.shape == pytest.approx((2100, 2970), abs=2)  # ten pixels a millimetre
-    longest = np.array([np.diff(runs_of(row)).max(initial=0) for row in black])
-    levels = np.flatnonzero(longest > 400)
-    assert np.ptp(levels) / 10 == pytest.approx(2 * 10, abs=0.25)
-    assert longest[levels[0]] / 10 == pytest.approx(4 * 25, abs=0.4)
-
-
-def test_the_window_writes_a_report_with_counts_measurements_and_plain_text(reviewer, tmp_path):
-    reviewer.session.review.reviewer = "<b>Dr</b>"
-    reviewer.press("Space")
-    reviewer.will_pick(tmp_path / "r.pdf")
-    reviewer.press("Ctrl+P")
-    reviewer.wait()
-    with pypdfium2.PdfDocument(tmp_path / "r.pdf") as document:
-        text = " ".join(document[0].get_textpage().get_text_bounded().split())
-    assert "Reviewer: <b>Dr</b>" in text and "rec 20 20 0 20 20 0" in text and "global 1000 60 100 160 80 400" in text

@@ -1,0 +1,39 @@
+"""What any report says of a review: who made it, and how the detector fared."""
+
+from datetime import datetime
+
+from ecgview.clock import format_time
+from ecgview.export.validation import Summary, in_brief, validation_table
+from ecgview.export.writers import Snapshot
+from ecgview.ui.printing.pages import Pages
+
+
+def was_reviewed(summary: Summary) -> bool:
+    return bool(summary.counts.table.any() or summary.counts.propagated or summary.reviewed_s or summary.beats)
+
+
+def review_status(snapshot: Snapshot, labels_reviewed: bool = False) -> str:
+    """Accepting every wave need not settle the beats' labels, so the caller says whether they all are."""
+    summary, run, source = snapshot.summary, snapshot.sheet.run, snapshot.sheet.source
+    suggested = "model-labelled suggestions"
+    labels = f"those of {run.detector}" if source and source.classifies else suggested
+    waves = f"those of {run.detector}" if source else suggested
+    rest = f"waves and labels are {waves}" if waves == labels else f"waves are {waves}, and labels are {labels}"
+    if not was_reviewed(summary):
+        return f"Not reviewed. The {rest}. The measurements rest on them."
+    names = ", ".join(summary.reviewers) or "an unnamed reviewer"
+    day = f", last on {datetime.fromisoformat(snapshot.log[-1].time).astimezone():%Y-%m-%d}" if snapshot.log else ""
+    if not summary.finished:
+        return f"Partly reviewed by {names}{day}. The other {rest}."
+    return f"Reviewed by {names}{day}." + ("" if labels_reviewed else f" Unconfirmed beat labels are {labels}.")
+
+
+def print_validation(pages: Pages, summary: Summary) -> None:
+    pages.title("Validation")
+    pages.paragraph(f"Detector: {summary.detector} {summary.version}")
+    header, counts, _, accuracy = in_brief(validation_table([summary]))
+    pages.table([[str(name).replace("_", " ") for name in header], counts, accuracy])
+    leads = " ".join(summary.leads) or "no lead"
+    pages.paragraph(f"Reviewed: {format_time(summary.reviewed_s)} in {leads}. Tolerance: {summary.tolerance_text} ms.")
+    if summary.caveats:
+        pages.paragraph(summary.caveats)
