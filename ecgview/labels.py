@@ -50,6 +50,8 @@ class Labels:
     """In time order."""
     flutter: tuple[Region, ...] = ()
     """Those of `ignored` that are ventricular flutter."""
+    unvouched: tuple[Region, ...] = ()
+    """Waves that the set holds but that are no reference: marked wrong, or left unreviewed."""
     source: Source = field(default_factory=Source)
 
     @property
@@ -76,6 +78,11 @@ class Labels:
         covered = tuple(region._replace(leads=tuple(leads)) for region in self.covered)
         ignored = tuple(r._replace(leads=tuple(leads)) if FUSED in r.leads else r for r in self.ignored)
         return replace(self, waves=Waves.join(copies).in_time_order(), covered=covered, ignored=ignored)
+
+
+def each_of(waves: Waves) -> tuple[Region, ...]:
+    """A region for each wave. One that is shared is on every lead."""
+    return tuple(Region(w.first, w.last + 1, () if w.lead == FUSED else (w.lead,), (w.wave,)) for w in waves)
 
 
 def spanned_by(waves: Waves) -> tuple[Region, ...]:

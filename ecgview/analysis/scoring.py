@@ -110,7 +110,7 @@ def compare(
     reference = reference.on_leads([lead or default])
     leads = (lead,) if lead else tuple(name for name in reference.leads if name != FUSED or name == default)
     test = test.on_leads(leads)
-    ignored = [*reference.ignored, *test.ignored]
+    ignored = [*reference.ignored, *reference.unvouched, *test.ignored]
     if skip_learning:
         ignored.append(Region(0, round(LEARNING_S * record.fs)))
     wanted = Region(0, 1 << 62, leads or (default,), reference.kinds)

@@ -39,9 +39,12 @@ def run(args: Namespace) -> int:
     with completed(review_from(record, source)) as review:
         if name is not None and not review.done:
             print(f"ecgview: warning: {args.file} has not been reviewed, so its waves are uncorrected", file=sys.stderr)
+        snapshot = Snapshot.of(review)
+        if review.done and (caution := snapshot.caution(args.format)):
+            print(f"ecgview: warning: {caution}", file=sys.stderr)
         with superseding(args.output, args.format, tell):
             if args.format == "pdf":
-                _write_pdf(args.output, Snapshot.of(review), args.with_patient, args.paper)
+                _write_pdf(args.output, snapshot, args.with_patient, args.paper)
             else:
-                WRITERS[args.format](args.output, Snapshot.of(review))
+                WRITERS[args.format](args.output, snapshot)
     return 0

@@ -47,6 +47,7 @@ class Summary:
     finished: bool = False
     """Every lead has been seen from start to end."""
     beats: BeatTally = field(default_factory=BeatTally)
+    finds: tuple[str, ...] = KINDS
 
     @classmethod
     def of(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> "Summary":
@@ -66,6 +67,7 @@ class Summary:
             tolerance,
             seen.finished,
             count_beats(sheet),
+            tuple(run.finds),
         )
 
     @classmethod
@@ -89,6 +91,8 @@ class Summary:
             notes.append(f"{_waves_were(by_peak)} judged by the peak alone; accept those pages again to judge limits.")
         if self.per_lead_s < self.reviewed_s - 0.05:
             notes.append("Not every lead was reviewed for all of that time; coverage is the mean over the leads.")
+        if unsought := [kind for k, kind in enumerate(KINDS) if kind not in self.finds and self.counts.tot(k)]:
+            notes.append(f"{self.detector} does not look for {' or '.join(unsought)} waves.")
         return " ".join(notes)
 
     @property

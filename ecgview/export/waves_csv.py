@@ -17,7 +17,7 @@ def wave_rows(record_name: str, waves: Waves) -> Iterator[tuple[object, ...]]:
 
 
 def _reviewed_rows(record_name: str, sheet: Sheet, tolerance_ms: Sequence[float]) -> Iterator[tuple[object, ...]]:
-    yield (*COLUMNS, "verdict", "edit", "note")
+    yield (*COLUMNS, "verdict", "edit", "note", "marked_wrong")
     names = {verdict.value: verdict.name.lower() for verdict in Verdict} | {NOT_COUNTED: "unreviewed"}
     for chunk in range(len(sheet.chunks)):
         resolved = sheet.resolve(chunk)
@@ -30,7 +30,8 @@ def _reviewed_rows(record_name: str, sheet: Sheet, tolerance_ms: Sequence[float]
         rows = zip(wave_rows(record_name, view.waves), view.ids.tolist(), view.state.tolist(), strict=True)
         for row, wave_id, state in rows:
             verdict, edit, note = said.get(wave_id, (names[NOT_COUNTED], "", ""))
-            yield (*row, "unreadable" if state == State.UNREADABLE else verdict, edit, note)
+            verdict = "unreadable" if state == State.UNREADABLE else verdict
+            yield (*row, verdict, edit, note, "yes" if state == State.WRONG else "")
 
 
 def write_reviewed_waves(path: Path | None, record_name: str, sheet: Sheet, tolerance_ms: Sequence[float]) -> None:

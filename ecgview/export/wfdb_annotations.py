@@ -12,7 +12,7 @@ from ecgview.errors import EcgviewError
 from ecgview.export.files import replacing
 from ecgview.formats.wfdb import quality
 from ecgview.formats.wfdb.annotations import Annotation, code_of, encode, resolution_note
-from ecgview.formats.wfdb.labels import BY_LEAD, channel_names
+from ecgview.formats.wfdb.labels import BY_LEAD, MARKED_WRONG, channel_names
 from ecgview.record import Record
 from ecgview.waves import ABSENT, QRS, Region, Waves, held_by
 
@@ -26,13 +26,16 @@ def peak_symbols(waves: Waves, labels: BeatLabels, fs: float) -> np.ndarray:
     return np.where(waves.kind == QRS, label, np.array(["p", "N", "t"])[waves.kind])
 
 
-def wave_rows(waves: Waves, symbols: np.ndarray, chans: np.ndarray) -> Iterator[Annotation]:
+def wave_rows(
+    waves: Waves, symbols: np.ndarray, chans: np.ndarray, wrong: Sequence[Region] = ()
+) -> Iterator[Annotation]:
     """`(`, the wave's symbol, then `)`."""
     points = np.column_stack([waves.points[:, 0], waves.anchor, waves.points[:, 2]]).tolist()
-    for wave, symbol, chan in zip(points, symbols.tolist(), chans.tolist(), strict=True):
+    notes = [MARKED_WRONG if is_wrong else b"" for is_wrong in held_by(wrong, waves).tolist()]
+    for wave, symbol, chan, note in zip(points, symbols.tolist(), chans.tolist(), notes, strict=True):
         for at, mark in zip(wave, ("(", symbol, ")"), strict=True):
             if at != ABSENT:
-                yield Annotation(at, code_of(mark), chan=chan)
+                yield Annotation(at, code_of(mark), chan=chan, note=note if mark == symbol else b"")
 
 
 def quality_rows(unreadable: Sequence[Region], record: Record) -> Iterator[Annotation]:
@@ -64,14 +67,19 @@ def _write_in_samples(path: Path, record: Record, rows: Iterable[Annotation], *m
 
 
 def write_wfdb(
-    path: Path, record: Record, waves: Waves, unreadable: Sequence[Region] = (), labels: BeatLabels = _NO_LABELS
+    path: Path,
+    record: Record,
+    waves: Waves,
+    unreadable: Sequence[Region] = (),
+    labels: BeatLabels = _NO_LABELS,
+    wrong: Sequence[Region] = (),
 ) -> None:
     """`chan` is the lead's signal number in the recording. Leads that it does not store follow, `all` last."""
     channels = list(dict.fromkeys([*channel_names(record), *waves.leads]))
     if len(channels) > _MOST_CHANNELS:
         raise EcgviewError(f"WFDB annotations hold at most {_MOST_CHANNELS} channels; export CSV instead")
     waves = waves.take(~held_by(unreadable, waves)).in_time_order()
-    rows = wave_rows(waves, peak_symbols(waves, labels, record.fs), waves.lead_index(channels))
+    rows = wave_rows(waves, peak_symbols(waves, labels, record.fs), waves.lead_index(channels), wrong)
     _write_in_samples(path, record, [*quality_rows(unreadable, record), *rows], BY_LEAD)
 
 

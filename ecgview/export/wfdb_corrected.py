@@ -12,12 +12,12 @@ from ecgview.beats import BeatLabels, rhythm_at
 from ecgview.export import wfdb_annotations as writing
 from ecgview.formats.wfdb import quality
 from ecgview.formats.wfdb.annotations import Annotation, code_of, decode
-from ecgview.formats.wfdb.labels import WAVE_SYMBOLS, Reading, channel_names, rhythm_name
+from ecgview.formats.wfdb.labels import MARKED_WRONG, WAVE_SYMBOLS, Reading, channel_names, rhythm_name
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.marks import DIRECT, PROPAGATED, Marks
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.sheet import Sheet, State
 from ecgview.review.sets import beat_labels
 from ecgview.spans import Spans
 from ecgview.waves import ABSENT, PEAK, QRS, Region, Waves, held_by
@@ -34,6 +34,11 @@ def _lost(sheet: Sheet, record: Record) -> list[Region]:
     """The unreadable spans, with those that add up to every lead stated as such, which is what bxb goes by."""
     each = (Spans.of(s for s in sheet.unreadable if not s.leads or lead in s.leads) for lead in record.leads)
     return [*(span for span in sheet.unreadable if span.leads), *(Region(*span) for span in Spans.common(each))]
+
+
+def _wrong(sheet: Sheet) -> Waves:
+    views = (sheet.resolve(chunk).view for chunk in sheet.reviewed_chunks)
+    return Waves.join((view.waves.take(view.state == State.WRONG) for view in views), sheet.leads)
 
 
 class _Correction:
@@ -95,6 +100,8 @@ class _Correction:
             self._drop(np.array([wave]))
             return
         peak = self.kept[rows[PEAK]]
+        if peak.note == MARKED_WRONG:  # and now corrected
+            self.kept[rows[PEAK]] = peak._replace(note=b"")
         for row, old, new, bracket in zip(rows, before.tolist(), mark["points"][0].tolist(), "( )", strict=True):
             if row != ABSENT and new not in (old, ABSENT):
                 self.kept[row] = self.kept[row]._replace(tick=round(new / scale))
@@ -103,6 +110,12 @@ class _Correction:
         if mark["kind"][0] != self.read.waves.kind[wave]:
             symbol = writing.peak_symbols(mark.waves, labels, self.sheet.fs)[0]
             self.kept[rows[PEAK]] = self.kept[rows[PEAK]]._replace(code=code_of(symbol))
+
+    def mark_wrong(self) -> None:
+        waves = self._rows_of(_wrong(self.sheet))
+        for row in self.read.rows[waves[waves >= 0], PEAK].tolist():
+            if row in self.kept and not self.kept[row].note:
+                self.kept[row] = self.kept[row]._replace(note=MARKED_WRONG)
 
     def correct_labels(self, labels: BeatLabels) -> None:
         beats = [row for row, annotation in self.kept.items() if WAVE_SYMBOLS.get(annotation.symbol) == QRS]
@@ -138,10 +151,12 @@ def write_waves(path: Path, record: Record, sheet: Sheet) -> None:
     settled = beat_labels(sheet, reviewed_only=True)
     if not (read := _reading(record, sheet)):
         labels = beat_labels(sheet) if sheet.source and sheet.source.classifies else settled
-        writing.write_wfdb(path, record, sheet.whole().waves, sheet.unreadable, labels)
+        wrong = [Region(wave.anchor, wave.anchor + 1, (wave.lead,), (wave.wave,)) for wave in _wrong(sheet)]
+        writing.write_wfdb(path, record, sheet.whole().waves, sheet.unreadable, labels, wrong)
         return
     correction = _Correction(read, sheet)
     correction.correct_waves(beat_labels(sheet) if len(read.beats()) else settled)
+    correction.mark_wrong()
     correction.correct_labels(settled)
     correction.correct_rhythms()
     correction.mark_unreadable(_lost(sheet, record))

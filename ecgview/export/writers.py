@@ -13,9 +13,12 @@ from ecgview.export.measurements import write_measurements
 from ecgview.export.validation import Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.record import Record
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.sheet import Sheet, State
 from ecgview.review.review import Review
 from ecgview.review.storage.store import Entry
+from ecgview.waves import Waves
+
+_UNMARKED = ("wfdb", "wfdb-beats", "aecg")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,20 @@ class Snapshot:
     def of(cls, review: Review) -> "Snapshot":
         return cls(review.record, review.sheet.snapshot(), tuple(review.log), Summary.of(review))
 
+    def caution(self, format_name: str) -> str:
+        """For the exports that could pass a detector's output off as a reviewer's."""
+        if format_name not in _UNMARKED or self.summary.finished or self.sheet.source or not self.log:
+            return ""
+        share = 100 * self.summary.per_lead_s / self.summary.duration_s
+        return (
+            f"Only {share:.1f} % of the record was accepted, and this format does not say which waves are unreviewed."
+        )
+
+
+def _unrejected(sheet: Sheet) -> Waves:
+    view = sheet.whole()
+    return view.waves.take(view.state != State.WRONG)
+
 
 WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
     "counts": lambda path, s: write_csv(path, validation_table([s.summary])),
@@ -40,7 +57,7 @@ WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
     "beats": lambda path, s: write_csv(
         path, chain([beats_csv.COLUMNS], beats_csv.beat_rows(s.record.name, s.record, s.sheet))
     ),
-    "aecg": lambda path, s: write_aecg(path, s.record, s.sheet.whole().waves, s.sheet.unreadable),
+    "aecg": lambda path, s: write_aecg(path, s.record, _unrejected(s.sheet), s.sheet.unreadable),
     "measurements": lambda path, s: write_measurements(path, s.record, s.sheet),
     "audit": lambda path, s: write_audit(path, s.record.name, s.log),
 }

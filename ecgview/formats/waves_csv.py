@@ -11,7 +11,7 @@ import numpy as np
 from ecgview.errors import RecordError
 from ecgview.formats.decoding import cells_of, lines_of
 from ecgview.formats.names import spellings
-from ecgview.labels import Labels, spanned_by
+from ecgview.labels import Labels, each_of, spanned_by
 from ecgview.leads import FUSED, standard_name
 from ecgview.record import Record
 from ecgview.waves import KINDS, POINTS, Region, Wave, Waves
@@ -133,14 +133,14 @@ def names_by_stem(path: Path, record: Record) -> bool:
     return _same_record(_own_rows(path, record)[0][1]["record"], record.name)
 
 
-def _unreadable_spans(waves: Waves, unreadable: np.ndarray) -> Iterator[Region]:
-    """The file lists waves, not spans, so a span is a run of one lead's unreadable waves."""
+def _spans(waves: Waves, chosen: np.ndarray) -> Iterator[Region]:
+    """The file lists waves, not spans, so a span is a run of one lead's chosen waves."""
     for lead in waves.leads:
         rows = np.flatnonzero(waves.on_lead(lead))
         rows = rows[np.argsort(waves.anchor[rows], kind="stable")]
         own = waves.take(rows)
         first, last, anchors = own.first, own.last, np.r_[-1, own.anchor, 1 << 62]
-        for begin, end in np.flatnonzero(np.diff(np.r_[False, unreadable[rows], False])).reshape(-1, 2):
+        for begin, end in np.flatnonzero(np.diff(np.r_[False, chosen[rows], False])).reshape(-1, 2):
             start = max(first[begin:end].min(), anchors[begin] + 1)
             yield Region(int(start), int(min(last[begin:end].max() + 1, anchors[end + 1])), (lead,))
 
@@ -148,16 +148,18 @@ def _unreadable_spans(waves: Waves, unreadable: np.ndarray) -> Iterator[Region]:
 def read_waves(path: Path, record: Record) -> Labels:
     """The rows of this record; the file may hold others too."""
     leads = {name.lower(): name for name in (*record.leads, FUSED)}
-    rows, verdicts = [], []
+    rows, verdicts, wrong = [], [], []
     for line, row in _own_rows(path, record):
         try:
             rows.append(_wave(row, leads, record.n_samples))
         except ValueError as error:
             raise RecordError(f"{path}, line {line}: {error}; correct that line") from error
         verdicts.append(row.get("verdict", "").lower())
-    waves, unreadable = Waves.from_rows(rows), np.array(verdicts) == "unreadable"
+        wrong.append(row.get("marked_wrong", "").lower() == "yes")
+    waves = Waves.from_rows(rows)
+    unreadable, unreviewed = (np.array(verdicts) == verdict for verdict in ("unreadable", "unreviewed"))
+    # A file in which nothing is reviewed is a detector's output, and may be compared as such.
+    unvouched = (*each_of(waves.take(np.array(wrong))), *_spans(waves, unreviewed & ~(unreviewed | unreadable).all()))
     kinds = KINDS if any(row.wave != "QRS" for row in rows) else ("QRS",)
-    ignored = tuple(_unreadable_spans(waves, unreadable))
-    return Labels(
-        path.name, waves.take(~unreadable).in_time_order(), spanned_by(waves), ignored, kinds, claims_all=True
-    )
+    kept, ignored = waves.take(~unreadable).in_time_order(), tuple(_spans(waves, unreadable))
+    return Labels(path.name, kept, spanned_by(waves), ignored, kinds, claims_all=True, unvouched=unvouched)

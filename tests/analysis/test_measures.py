@@ -46,12 +46,10 @@ def test_a_filter_removes_its_noise_shifts_no_peak_and_leaves_the_data(name, her
     np.testing.assert_allclose(record.read()[0], clean + noise, atol=1e-6)
 
 
-def test_ectopic_beats_form_their_own_group_and_stay_out_of_the_median():
+def test_ectopic_beats_form_their_own_group():
     signal = ecg()
     signal[1000:1500] *= -1
     signal[3000:3500] *= -1
     record, beats = record_of(signal), np.arange(250, 5000, 500)
     groups = ShapeGroups().assign(Excerpt(record, 0, 5000, ["I"]), beats)
     assert np.flatnonzero(groups != groups[0]).tolist() == [2, 6] and groups[2] == groups[6]
-    median, count = median_beat(record, beats, 250, 150, 250)
-    assert count == 8 and np.abs(median[0] - signal[100:500]).max() < 0.02

@@ -9,7 +9,18 @@ from tqdm import tqdm
 
 from ecgview.analysis.classifier.model import evidence_of
 from tools.beat_training import mishaps
-from tools.beat_training.recordings import HOLTER, RESTING, N, Recording, S, V, detected, fold_of, labelled_headers, load
+from tools.beat_training.recordings import (
+    HOLTER,
+    RESTING,
+    N,
+    Recording,
+    S,
+    V,
+    detected,
+    fold_of,
+    labelled_headers,
+    load,
+)
 from tools.beat_training.synthesis import parts_of, synthesised
 
 _APART_S = 100

@@ -12,13 +12,15 @@ from ecgview.errors import RecordError
 from ecgview.formats.source import read_bytes
 from ecgview.formats.wfdb import quality
 from ecgview.formats.wfdb.annotations import Annotation, AnnotationFile, decode
-from ecgview.labels import EVERYWHERE, Labels, Note, Source, spanned_by
+from ecgview.labels import EVERYWHERE, Labels, Note, Source, each_of, spanned_by
 from ecgview.leads import FUSED, standard_name
 from ecgview.record import Record
-from ecgview.waves import ABSENT, KINDS, QRS, P, Region, T, Waves
+from ecgview.waves import ABSENT, KINDS, PEAK, QRS, P, Region, T, Waves
 
 BY_LEAD = b"# ecgview: chan is the lead"
 """In the head of our exports of waves. Without it, a file with one `chan` throughout belongs to no lead."""
+MARKED_WRONG = b"marked wrong"
+"""The note on the peak of a wave that the reviewer rejected but did not correct."""
 WAVE_SYMBOLS = dict.fromkeys(SYMBOLS, QRS) | {"p": P, "t": T}
 _MEANINGS = {
     "|": "artefact", "s": "ST change", "T": "T change", "*": "systole", "D": "diastole", "^": "pacer spike",
@@ -110,6 +112,10 @@ class Reading:
         points = np.where(rows == ABSENT, ABSENT, self.sample[rows]) if len(rows) else rows
         return Waves.of([lead], 0, [WAVE_SYMBOLS[s] for s in symbol[at]], points), rows
 
+    def unvouched(self) -> tuple[Region, ...]:
+        wrong = np.array([self.file.rows[row].note == MARKED_WRONG for row in self.rows[:, PEAK].tolist()], bool)
+        return each_of(self.waves.take(wrong))
+
     def rhythms(self) -> list[Rhythm]:
         begins = sorted(
             (
@@ -158,7 +164,8 @@ def read_per_lead(name: str, files: Sequence[Path], record: Record) -> Labels:
     read = [Reading(decode(file.read_bytes(), file), record, lead_of_file(file, record)) for file in files]
     waves, unreadable = Waves.join(each.waves for each in read), tuple(s for each in read for s in each.unreadable)
     notes = tuple(sorted({note for each in read for note in each.notes()}))
-    return Labels(name, waves.in_time_order(), spanned_by(waves), unreadable, beats=read[0].beats(), notes=notes)
+    labels = Labels(name, waves.in_time_order(), spanned_by(waves), unreadable, beats=read[0].beats(), notes=notes)
+    return replace(labels, unvouched=tuple(region for each in read for region in each.unvouched()))
 
 
 def read_labels(name: str, path: Path, record: Record) -> Labels:
@@ -173,5 +180,6 @@ def read_labels(name: str, path: Path, record: Record) -> Labels:
     selective = sum(run.stop - run.start for run in (*runs, *read.unreadable)) < record.n_samples / 3
     return Labels(
         name, waves, runs if selective else covered, flutter + read.unreadable, KINDS if read.has_waves else ("QRS",),
-        selective, beats=read.beats(), notes=tuple(read.notes()), flutter=flutter, source=source,
+        selective, beats=read.beats(), notes=tuple(read.notes()), flutter=flutter, unvouched=read.unvouched(),
+        source=source,
     )  # fmt: skip

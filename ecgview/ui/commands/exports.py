@@ -98,7 +98,7 @@ def _write(desk: Desk, name: str, path: Path, write: Callable[[Path, Snapshot], 
     def work() -> Iterator[str]:
         with superseding(path, name, kept.append):
             write(path, snapshot)
-        yield f"Saved {path}.{partly}"
+        yield f"Saved {path}.{partly} {snapshot.caution(name)}".strip()
 
     def report(saved: str) -> None:
         session.said.emit(saved)

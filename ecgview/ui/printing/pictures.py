@@ -29,6 +29,9 @@ def image_of(scene: Scene, theme: Theme) -> QImage:
     )
     image.setDevicePixelRatio(_DOTS_PER_PX)
     _paint(image, scene, theme)
+    dots_per_metre = round(1000 * scene.page.mm * _DOTS_PER_PX)  # so that a print at 100 % is true to scale
+    image.setDotsPerMeterX(dots_per_metre)
+    image.setDotsPerMeterY(dots_per_metre)
     return image
 
 
@@ -40,7 +43,9 @@ def save_picture(path: Path, scene: Scene, theme: Theme) -> None:
         generator, frame = QSvgGenerator(), QRect(0, 0, round(scene.page.width), round(scene.page.height))
         generator.setOutputDevice(buffer)
         generator.setViewBox(frame)
-        generator.setSize(frame.size())
+        # The resolution is a whole number of dots an inch, and these are ten to the millimetre.
+        generator.setResolution(254)
+        generator.setSize(frame.size() * (10 / scene.page.mm))
         _paint(generator, scene, theme)
     else:
         image_of(scene, theme).save(buffer, "PNG")

@@ -97,7 +97,7 @@ def test_the_beat_panel_drops_its_last_beat_and_draws_again_when_the_file_return
     user.press("End")
     user.press("Tab")
     user.qtbot.waitUntil(lambda: not has_limits())
-    assert WHY in user.messages and panel.median_of == 0
+    assert WHY in user.messages and not panel.median.medians
     moved.rename(file)
     user.press("Tab")
     user.qtbot.waitUntil(has_limits)

@@ -107,7 +107,11 @@ def test_the_magnified_beat_has_a_median_a_tangent_and_limits_to_drag(reviewer):
     reviewer.press("B")
     panel = reviewer.workspace.details.views["Beat"]
     reviewer.qtbot.wait(80)
-    assert panel.median_of == 10 and 375 < panel.tangent_ms < 400 and panel.lines[T, OFFSET].value() == 360
+    assert (
+        len(panel.median.medians[0].members) == 10
+        and 375 < panel.tangent_ms < 400
+        and panel.lines[T, OFFSET].value() == 360
+    )
     start, end = (on_plot(panel.magnified, ms, 0.6) for ms in (360, 420))
     reviewer.drag_on_plot(panel.magnified, start, end)
     assert reviewer.wave("II", "T", 2).offset == pytest.approx(1460, abs=2)

@@ -1,0 +1,90 @@
+"""How a record looks when it opens: fitted to the window, and calm."""
+
+import shutil
+
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPointF
+from PyQt6.QtTest import QTest
+
+from ecgview.waves import OFFSET, PEAK, T, Waves
+from tests.reviews import open_known, true_waves, wave_id
+
+
+def copied(data, name, folder):
+    for file in data.glob(f"{name}.*"):
+        shutil.copy(file, folder)
+    return folder / f"{name.split('/')[1]}.hea"
+
+
+@pytest.mark.parametrize(("size", "mm"), [((1366, 720), 4), ((1920, 1030), 6)])
+def test_a_resting_ecg_opens_whole_with_square_boxes(user, data, tmp_path, size, mm):
+    user.window.resize(*size)
+    user.open(copied(data, "chapman/JS00001", tmp_path))
+    page, options = user.session.page, user.session.options
+    assert (page.rows_shown, page.start, page.stop, page.mm) == (12, 0, 5000, mm)
+    assert page.px_per_sample * 500 / options.speed == page.px_per_mv / options.gain == mm
+    assert user.view.shown.caption.startswith(f"25 mm/s    {options.gain:g} mm/mV")
+    assert user.workspace.overview.isHidden()
+
+
+def test_two_leads_fill_the_height(reviewer):
+    page = reviewer.session.page
+    assert page.panels[-1].bottom == pytest.approx(page.height - 5 * page.mm) and reviewer.session.options.gain == 20
+
+
+def test_the_reviewers_layout_goes_to_the_next_record_until_it_is_fitted_again(user, data, tmp_path):
+    first, second, long = (copied(data, name, tmp_path) for name in ("ludb/1", "chapman/JS00001", "qtdb/sel100"))
+    user.open(first)
+    user.press("9", "Shift+Up", "F")
+    gain = user.session.options.gain
+    user.open(second)
+    options = user.session.options
+    assert (options.columns, options.gain, options.filters) == (4, gain, ())
+    user.press("Ctrl+0")
+    assert user.session.options.gain < gain
+    user.open(long, wait=False)
+    assert user.session.options.columns == 1
+
+
+def with_handles(user):
+    markers = user.view.shown.markers
+    return set(markers.view.ids[markers.has_handles | user.view.with_handles(user.view.shown)].tolist())
+
+
+def beat(user, number):
+    return {wave_id(user.session.sheet, lead, kind, number) for lead in ("II", "V5") for kind in ("P", "QRS", "T")}
+
+
+def test_only_doubtful_waves_and_the_beats_pointed_at_or_selected_have_handles(user, record):
+    waves = true_waves(record)
+    confidence = np.where(np.arange(len(waves)) == 16, 0.3, 1.0)
+    open_known(record, Waves.of(waves.leads, waves.lead, waves.kind, waves.points, confidence)).close()
+    user.open(record.path)
+    user.view.repaint()
+    user.wait()
+    doubtful = {wave_id(user.session.sheet, "II", "T", 2)}
+    assert with_handles(user) == doubtful
+    user.click(user.marker("V5", "P", 4, PEAK))
+    before = user.view.grab().toImage()
+    QTest.mouseMove(user.paper, user.place("II", 7.8))
+    assert with_handles(user) == doubtful | beat(user, 4) | beat(user, 7) and user.view.grab().toImage() != before
+    user.press("F7")
+    assert len(with_handles(user)) == 60
+
+
+def test_a_drag_on_the_median_is_previewed_and_then_made_in_every_beat(reviewer):
+    reviewer.click(reviewer.marker("II", "T", 2, PEAK))
+    reviewer.press("B")
+    editor = reviewer.workspace.details.views["Beat"].median
+    reviewer.qtbot.waitUntil(lambda: editor.lines[T, OFFSET].isVisible())
+    box, previewed = editor.plot.getViewBox(), []
+    reviewer.session.selection_changed.connect(lambda: previewed.append(len(reviewer.session.preview)))
+    assert box.viewPixelSize()[0] <= 2
+    start, end = (editor.plot.mapFromScene(box.mapViewToScene(QPointF(ms, 0.6))) for ms in (360, 410))
+    reviewer.drag_on_plot(editor.plot, start, end)
+    assert max(previewed) == 10
+    assert [reviewer.wave("II", "T", n).offset - 500 * n for n in range(10)] == pytest.approx([455] * 10, abs=1)
+    assert reviewer.wave("V5", "T", 2).offset == 1430
+    reviewer.press("Ctrl+Z")
+    assert [reviewer.wave("II", "T", n).offset - 500 * n for n in range(10)] == [430] * 10
