@@ -81,13 +81,13 @@ class EcgView(PaperView):
     def with_handles(self, scene: Scene) -> np.ndarray:
         """The rows of the markers that belong to the beat under the pointer, or to the selected one."""
         session, at = self._session, scene.markers.view.waves.anchor
-        chosen = session.selected or session.cursor or session.beat is not None
-        spot = session.spot_of(session.selected) if session.selected else session.focus
+        stretches = [self._pointed] if self._pointed else []
+        if session.selected or session.cursor or session.beat is not None:
+            spot = session.spot_of(session.selected) if session.selected else session.focus
+            stretches.append(scene.markers.beat_around(spot.at, session.record.fs))
         rows = np.zeros(len(at), bool)
-        for first, last in filter(
-            None, (self._pointed, chosen and scene.markers.beat_around(spot.at, session.record.fs))
-        ):
-            rows |= (at >= first) & (at <= last)
+        for first, last in stretches:
+            rows |= (at >= first) & (at < last)
         return rows
 
     def _paint_handles(self, painter: QPainter, scene: Scene, theme: Theme) -> None:

@@ -112,7 +112,9 @@ class Session(QObject):
 
     def look(self, **changes: Any) -> None:
         """Change some of the view's options. The position is kept within the record."""
-        self.options = replace(self.options, **({"fit": False} if "gain" in changes else {}) | changes)
+        if "gain" in changes:
+            changes.setdefault("fit", False)
+        self.options = replace(self.options, **changes)
         if "filters" in changes:
             self.seen = filtered(self.record, self.options.filters)
         self.page = self._lay_out()
