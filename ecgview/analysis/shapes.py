@@ -10,7 +10,11 @@ from ecgview.record import Record
 _DETAIL_HZ = 250
 QRS_HALF_S = 0.09
 SAME_SHAPE = 0.88
-_MOST_GROUPS = 40
+_GROUPING_HZ = 150
+_BEFORE_S, _AFTER_S, _LAG_S = 0.1, 0.16, 0.05
+_SAME_GROUP = 0.08
+_MOST_TEMPLATES, _MOST_NEW, _MEMORY = 96, 16, 200
+_FADING = 0.98
 
 
 class Excerpt:
@@ -58,19 +62,69 @@ def _level_and_slope(length: int) -> np.ndarray:
 
 
 class ShapeGroups:
-    """Sorts beats into groups of one QRS shape as they come. A beat unlike every group so far starts a new one."""
+    """Sorts beats into groups of one QRS shape as they come, at a cost per beat that does not grow.
+
+    A template is the mean of its latest members, so it follows a slow change. Those that are least in use make way for
+    new ones, so an hour of noise does not take up the places of the shapes that come after it.
+    """
 
     def __init__(self) -> None:
-        self._templates: list[np.ndarray] = []
+        self._templates = np.empty((0, 0), np.float32)
+        self._numbers = np.full(_MOST_TEMPLATES, -1)
+        self._weights = np.zeros(_MOST_TEMPLATES)
 
-    def assign(self, excerpt: Excerpt, beats: np.ndarray) -> np.ndarray:
-        """Each beat's group, or -1 once there are too many, as in noise."""
-        half, groups = round(QRS_HALF_S * excerpt.fs), np.full(len(beats), -1)
-        for group in range(_MOST_GROUPS):
-            if not len(left := np.flatnonzero(groups < 0)):
+    def assign(self, excerpt: Excerpt, beats: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each beat's group, or -1 if it is like no other; and its distance from the nearest template, from 0 to 2."""
+        if not len(beats):
+            return np.empty(0, int), np.empty(0)
+        shapes = _at_each_lag(excerpt, beats)
+        if not self._templates.size:
+            self._templates = np.zeros((_MOST_TEMPLATES, shapes.shape[2]), np.float32)
+        self._weights *= _FADING
+        distances = _distances(shapes, self._templates)
+        self._found_groups(shapes, distances)
+        distances[:, :, self._numbers < 0] = 2
+        lags, slots = np.divmod(distances.reshape(len(beats), -1).argmin(axis=1), _MOST_TEMPLATES)
+        rows = np.arange(len(beats))
+        distance = distances[rows, lags, slots]
+        fits = distance <= _SAME_GROUP
+        for slot in np.unique(slots[fits]).tolist():
+            members = shapes[rows, lags][fits & (slots == slot)]
+            self._weights[slot] = np.minimum(self._weights[slot], _MEMORY) + len(members)
+            self._templates[slot] += (members - self._templates[slot]).sum(axis=0) / self._weights[slot]
+        return np.where(fits, self._numbers[slots], -1), distance
+
+    def _found_groups(self, shapes: np.ndarray, distances: np.ndarray) -> None:
+        """Among the beats that fit no template, the one that most others are like starts a group, and so on."""
+        left = np.flatnonzero(distances[:, :, self._numbers >= 0].min(axis=(1, 2), initial=2) > _SAME_GROUP)
+        centred = shapes[left, shapes.shape[1] // 2]
+        alike = _distances(shapes[left], centred).min(axis=1) <= _SAME_GROUP
+        for slot in np.argsort(self._weights, kind="stable")[:_MOST_NEW]:
+            if not alike.any():
                 break
-            if group == len(self._templates):
-                self._templates.append(excerpt.shapes(beats[left[[len(left) // 2]]], half, half)[0])
-            likeness = excerpt.best_match(self._templates[group], beats[left], half, half // 2)[1]
-            groups[left[likeness >= SAME_SHAPE]] = group
-        return groups
+            founder = alike.sum(axis=0).argmax()
+            self._templates[slot], self._weights[slot] = centred[founder], 0
+            self._numbers[slot] = self._numbers.max() + 1
+            distances[:, :, [slot]] = _distances(shapes, centred[[founder]])
+            taken = alike[:, founder].copy()
+            alike[taken] = alike[:, taken] = False
+
+
+def _at_each_lag(excerpt: Excerpt, beats: np.ndarray) -> np.ndarray:
+    """(beats, lags, leads × time), without level and slope. Detectors mark R in one beat and S in the next."""
+    stride = max(1, round(excerpt.fs / excerpt.step / _GROUPING_HZ))
+    step = stride * excerpt.step
+    before, after, lags = (max(1, round(seconds * excerpt.fs / step)) for seconds in (_BEFORE_S, _AFTER_S, _LAG_S))
+    wide = excerpt.shapes(beats, (before + lags) * step, (after + lags + 2) * step - excerpt.step)
+    wide = np.sum([wide[:, :, phase::stride] for phase in range(stride)], axis=0)
+    wide = (wide[:, :, 1:] + wide[:, :, :-1]) / (2 * stride)
+    windows = np.lib.stride_tricks.sliding_window_view(wide, before + after + 1, axis=2)[..., ::2]
+    flat, basis = windows.transpose(0, 2, 1, 3).reshape(-1, windows.shape[3]), _level_and_slope(windows.shape[3])
+    return (flat - flat @ basis @ basis.T).reshape(len(beats), windows.shape[2], -1)
+
+
+def _distances(shapes: np.ndarray, templates: np.ndarray) -> np.ndarray:
+    """(beats, lags, templates): the energy of the difference over that of both. For equal sizes, 1 - correlation."""
+    flat = shapes.reshape(-1, shapes.shape[2])
+    energy = np.einsum("st,st->s", flat, flat)[:, None] + (np.einsum("kt,kt->k", templates, templates) + 1e-20)
+    return (1 - 2 * (flat @ templates.T) / energy).reshape(*shapes.shape[:2], len(templates))

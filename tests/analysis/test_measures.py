@@ -51,5 +51,5 @@ def test_ectopic_beats_form_their_own_group():
     signal[1000:1500] *= -1
     signal[3000:3500] *= -1
     record, beats = record_of(signal), np.arange(250, 5000, 500)
-    groups = ShapeGroups().assign(Excerpt(record, 0, 5000, ["I"]), beats)
+    groups = ShapeGroups().assign(Excerpt(record, 0, 5000, ["I"]), beats)[0]
     assert np.flatnonzero(groups != groups[0]).tolist() == [2, 6] and groups[2] == groups[6]

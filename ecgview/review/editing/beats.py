@@ -12,7 +12,7 @@ from ecgview.record import Record
 from ecgview.review.editing import across, operations, proposal
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.labelling import rhythms_of
-from ecgview.review.model.marks import DIRECT, LABEL, ORIGINS, PROPAGATED, Marks, Origin
+from ecgview.review.model.marks import LABEL, ORIGINS, PROPAGATED, Marks, Origin
 from ecgview.review.model.measurements import beats_around
 from ecgview.review.model.sheet import Sheet
 from ecgview.spans import Spans
@@ -64,7 +64,7 @@ def _deleting(sheet: Sheet, ids: np.ndarray, leads: Sequence[str], edited: int) 
     return Edit("", before, after)
 
 
-def delete_beats(sheet: Sheet, beats: Beats, leads: Sequence[str]) -> Edit:
+def delete_beats(sheet: Sheet, beats: Beats, leads: Sequence[str], origin: Origin = "") -> Edit:
     """With their waves in every lead. Those of leads that are not on show go too, but count only once seen."""
     ids, reach = [np.empty(0, np.int64)], round(sheet.fs)
     for chunk in np.unique(beats.at // sheet.chunks.length).astype(int).tolist():
@@ -72,8 +72,8 @@ def delete_beats(sheet: Sheet, beats: Beats, leads: Sequence[str]) -> Edit:
         view = sheet.view(start - reach, stop + reach)
         chosen = np.flatnonzero(np.isin(around.samples, beats.between(start, stop).samples))
         ids.append(view.ids[np.isin(owners(view.waves, around.at, sheet.fs), chosen)])
-    edit = _deleting(sheet, np.concatenate(ids), leads, DIRECT if len(beats) == 1 else PROPAGATED)
-    labels = _labels(beats, "", "direct" if len(beats) == 1 else "propagated")
+    origin = origin or ("direct" if len(beats) == 1 else "propagated")
+    edit, labels = _deleting(sheet, np.concatenate(ids), leads, ORIGINS.index(origin)), _labels(beats, "", origin)
     return replace(edit, action="delete beat" if len(beats) == 1 else "delete beats", labels=labels)
 
 

@@ -29,6 +29,7 @@ from ecgview.ui.state.queueing import Queueing
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.settings import Settings
 from ecgview.ui.state.signal_cache import SignalCache
+from ecgview.ui.state.templates import Templates
 from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.basic import scrolling
 from ecgview.ui.widgets.theme import Theme
@@ -43,6 +44,8 @@ class Workspace(QWidget):
         self.session = session = Session(review, settings.theme, self, settings.habits(review.record))
         self._habits = session.options.habits()
         self.detection = Detection(session)
+        self.templates = Templates.of(session)
+        self.detection.progressed.connect(self.templates.prepare)
         self.saving = Saving(session, banner)
         self.cache = SignalCache(session)
         self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session)
@@ -163,6 +166,7 @@ class Workspace(QWidget):
         self.view.doubtful.stop()
         self.comparing.stop()
         self.findings.stop()
+        self.templates.stop()
         self.propagation.withdraw()
         self.jobs.wind_up()
         self.session.save_view()

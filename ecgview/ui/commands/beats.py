@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
-from PyQt6.QtWidgets import QInputDialog
+from PyQt6.QtWidgets import QInputDialog, QWidget
 
 from ecgview.beats import RHYTHMS, SYMBOLS, UNLABELLED, Beats, Rhythm
 from ecgview.errors import EditError
@@ -45,16 +45,20 @@ def label(session: Session, symbol: str) -> None:
     session.do(beats.relabel(_in_focus(session), symbol))
 
 
-def _pick(desk: Desk, title: str, choices: Mapping[str, str], current: str) -> str | None:
+def _pick(parent: QWidget, title: str, choices: Mapping[str, str], current: str) -> str | None:
     texts = [f"{code}   {meaning}" for code, meaning in choices.items()]
     first = list(choices).index(current) if current in choices else 0
-    text, chosen = QInputDialog.getItem(desk.widget, title, f"{title}:", texts, first, editable=False)
+    text, chosen = QInputDialog.getItem(parent, title, f"{title}:", texts, first, editable=False)
     return text.split()[0] if chosen else None
 
 
-def pick_label(desk: Desk) -> None:
+def ask_label(parent: QWidget, current: str) -> str | None:
     choices = {symbol: meaning for symbol, meaning in SYMBOLS.items() if symbol != UNLABELLED}
-    if symbol := _pick(desk, "Beat label", choices, _in_focus(desk.session).label[0]):
+    return _pick(parent, "Beat label", choices, current)
+
+
+def pick_label(desk: Desk) -> None:
+    if symbol := ask_label(desk.widget, _in_focus(desk.session).label[0]):
         label(desk.session, symbol)
 
 
@@ -80,7 +84,7 @@ def pick_rhythm(desk: Desk) -> None:
     session = desk.session
     if not (span := session.rhythm or session.span):
         raise EditError("Select a span first: drag across empty paper, or click a rhythm above the traces.")
-    if name := _pick(desk, "Rhythm", RHYTHMS, session.rhythm.name if session.rhythm else ""):
+    if name := _pick(desk.widget, "Rhythm", RHYTHMS, session.rhythm.name if session.rhythm else ""):
         session.do(beats.add_rhythm(session.sheet, Rhythm(span.start, span.stop, name)))
         session.select()
 

@@ -117,7 +117,7 @@ def test_the_magnified_beat_has_a_median_a_tangent_and_limits_to_drag(reviewer):
     assert reviewer.wave("II", "T", 2).offset == pytest.approx(1460, abs=2)
 
 
-def test_a_click_on_the_trend_or_on_a_shape_goes_to_the_beat(user, data):
+def test_a_click_on_the_trend_goes_to_the_beat(user, data):
     user.open(data / "mitdb/119.hea")
     user.press("E")
     user.wait()
@@ -126,12 +126,6 @@ def test_a_click_on_the_trend_or_on_a_shape_goes_to_the_beat(user, data):
     longest = np.nanargmax(trend.values[:, 0])
     user.click(on_plot(trend.plot, trend.times_s[longest], trend.values[longest, 0]), trend.plot.viewport())
     assert user.session.cursor.at == round(trend.times_s[longest] * 360)
-    user.press("S")
-    user.wait()
-    shapes = user.workspace.details.views["Shapes"]
-    assert [len(group) for group in shapes.groups[:2]] == pytest.approx([1543, 444], rel=0.05)
-    user.click(shapes.visualItemRect(shapes.item(1)).center(), shapes.viewport())
-    assert user.session.cursor.at in shapes.groups[1]
 
 
 def test_the_view_is_copied_and_saved(reviewer, tmp_path):

@@ -1,0 +1,78 @@
+"""Holter templates: the beats of a record in groups of one label and one shape."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgview.analysis.matching import nearest
+from ecgview.analysis.shapes import Excerpt, ShapeGroups
+from ecgview.beats import Beats, classes_of
+from ecgview.record import Record
+
+MEMBER = np.dtype([("at", "<i8"), ("shape", "<i4"), ("oddness", "<f4"), ("label", "<U1"), ("reviewed", "?")])
+MIXED = -1
+"""The shape of a group that gathers the beats whose own shapes are rare."""
+_PLACED = np.dtype([("at", "<i8"), ("shape", "<i4"), ("distance", "<f4")])
+_TELLING = ("II", "V1", "V5")
+_CLASS_ORDER = "VFSQN"
+_FEWEST_MEMBERS, _MOST_GROUPS_OF_A_LABEL = 3, 30
+_SAME_PLACE_S = 0.02
+_SUPERIMPOSED = 20
+
+
+class Group(NamedTuple):
+    label: str
+    shape: int
+    members: np.ndarray
+    """`MEMBER` rows, the least typical first."""
+
+    @property
+    def key(self) -> tuple[str, int]:
+        return self.label, self.shape
+
+    @property
+    def sample(self) -> np.ndarray:
+        """The members to superimpose, spread evenly from the least typical to the most."""
+        count = min(len(self.members), _SUPERIMPOSED)
+        return self.members[((np.arange(count) + 0.5) * len(self.members) / count).astype(int)]
+
+
+class Sorter:
+    """Gives each beat a shape once, whatever later happens to its label or its neighbours. For one thread at a time."""
+
+    def __init__(self, record: Record) -> None:
+        self._record, self._shapes = record, ShapeGroups()
+        self.leads = _TELLING if {*_TELLING} <= {*record.leads} else record.leads[: len(_TELLING)]
+        self._placed: dict[int, np.ndarray] = {}
+
+    def members(self, chunk: int, beats: Beats) -> np.ndarray:
+        """`MEMBER` rows for the beats that a chunk now has. Only new ones cost a look at the signal."""
+        at, placed, fs = beats.samples, self._placed.get(chunk, np.empty(0, _PLACED)), self._record.fs
+        rows = nearest(placed["at"], at, _SAME_PLACE_S * fs)
+        if len(unknown := at[rows < 0]):
+            new = np.empty(len(unknown), _PLACED)
+            excerpt = Excerpt(self._record, int(unknown[0] - fs), int(unknown[-1] + fs), self.leads)
+            new["at"], (new["shape"], new["distance"]) = unknown, self._shapes.assign(excerpt, unknown)
+            rows[rows < 0] = len(placed) + np.arange(len(new))
+            self._placed[chunk] = placed = np.concatenate([placed, new])
+        members = np.empty(len(at), MEMBER)
+        members["at"], members["label"], members["reviewed"] = at, beats.label, beats.reviewed
+        # The classifier also weighs timing, and a beat that it doubts is no typical bearer of its label.
+        doubt = np.nan_to_num(1 - beats.confidence)
+        members["shape"], members["oddness"] = placed["shape"][rows], placed["distance"][rows] + doubt
+        return members
+
+
+def grouped(members: np.ndarray) -> list[Group]:
+    """Ventricular groups first and normal ones last. Within a label the largest come first, and the mixed one last."""
+    groups, symbols = [], np.unique(members["label"])
+    for symbol in symbols[np.argsort([_CLASS_ORDER.index(name) for name in classes_of(symbols)], kind="stable")]:
+        rows = np.flatnonzero(members["label"] == symbol)
+        rows = rows[np.argsort(-members["oddness"][rows], kind="stable")]
+        shape = members["shape"][rows]
+        sizes = np.bincount(shape[shape != MIXED])
+        common = np.argsort(-sizes, kind="stable")[:_MOST_GROUPS_OF_A_LABEL]
+        common = common[sizes[common] >= _FEWEST_MEMBERS]
+        shape[~np.isin(shape, common)] = MIXED
+        groups += [Group(str(symbol), each, members.take(rows[shape == each])) for each in (*common.tolist(), MIXED)]
+    return [group for group in groups if len(group.members)]

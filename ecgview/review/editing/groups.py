@@ -1,0 +1,72 @@
+"""One verdict on many beats, of which the reviewer has seen only some."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgview.analysis.matching import MATCH_S, nearest
+from ecgview.beats import Beats
+from ecgview.record import Record
+from ecgview.review.editing.beats import delete_beats, relabel
+from ecgview.review.model.edits import Edit
+from ecgview.review.model.marks import LABEL, PROPAGATED, Marks, Origin
+from ecgview.review.model.measurements import beats_around
+from ecgview.review.model.sheet import Sheet
+
+ARTEFACT = ""
+"""In place of a label: these are no beats."""
+
+
+class Verdict(NamedTuple):
+    symbol: str
+    at: np.ndarray
+    seen: np.ndarray
+    """The times of those beats that were on screen one by one."""
+    leads: Sequence[str]
+    """Those on show."""
+
+
+class Outcome(NamedTuple):
+    edit: Edit
+    spared: int
+    """Beats that were not seen now, and keep the label that they were given or accepted with when they were."""
+
+
+def _settled_by_eye(sheet: Sheet, chunk: int, beats: Beats) -> np.ndarray:
+    settled = sheet.layer.labels((chunk - 1, chunk, chunk + 1))[::-1]
+    latest = settled[np.unique(settled["at"], return_index=True)[1]]
+    rows = nearest(latest["at"], beats.at, MATCH_S * sheet.fs)
+    return beats.reviewed & (np.append(latest["edited"], 0)[rows] != PROPAGATED)
+
+
+def judge(record: Record, sheet: Sheet, verdict: Verdict) -> Iterator[float | Outcome]:
+    """Yields its progress, and last the outcome.
+
+    A beat that was seen is edited directly. The others follow as propagated, but only where that changes their label:
+    a suggestion that nobody looked at must not count as correct.
+    """
+    symbol, at, spared = verdict.symbol, np.sort(verdict.at), 0
+    chunks, starts = np.unique(at // sheet.chunks.length, return_index=True)
+    parts: list[Edit] = []
+    for done, (chunk, times) in enumerate(zip(chunks.tolist(), np.split(at, starts[1:]), strict=False)):
+        around = beats_around(sheet, record, chunk)[0]
+        rows = nearest(around.at, times, MATCH_S * sheet.fs)
+        beats, seen = around.take(rows[rows >= 0]), np.isin(times[rows >= 0], verdict.seen)
+        follows = ~seen & (beats.label != symbol)
+        if (follows & beats.reviewed).any():
+            kept = follows & _settled_by_eye(sheet, chunk, beats)
+            follows, spared = follows & ~kept, spared + int(kept.sum())
+        shares: dict[Origin, np.ndarray] = {"direct": seen, "propagated": follows}
+        for origin, share in shares.items():
+            if len(some := beats.take(share)):
+                parts.append(
+                    relabel(some, symbol, origin) if symbol else delete_beats(sheet, some, verdict.leads, origin)
+                )
+        yield done / len(chunks)
+    labels = np.frombuffer(b"".join(part.labels.tobytes() for part in parts), LABEL)
+    before, after = (Marks.join(getattr(p, side) for p in parts if len(p.after)) for side in ("before", "after"))
+    noun = f"{len(labels)} beat{'s' * (len(labels) != 1)}"
+    action = f"label {noun} {symbol}" if symbol else f"delete {noun} as artefact"
+    edit = Edit(action, before, after, labels=labels.take(np.argsort(labels["at"], kind="stable")))
+    yield Outcome(edit.prepared(), spared)

@@ -1,0 +1,96 @@
+"""Draws beats on tiles, singly or superimposed."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from PyQt6.QtCore import QMargins, QRect, QSize, Qt, QTimer
+from PyQt6.QtGui import QColor, QPainter, QPixmap
+from PyQt6.QtWidgets import QWidget
+
+from ecgview.beats import classes_of
+from ecgview.errors import EcgviewError
+from ecgview.ui.paper.batches import draw_curve
+from ecgview.ui.state.session import Session
+from ecgview.ui.widgets.theme import pen, tinted
+
+_CAPTION_PX = 15
+_KEPT = 1000
+"""More than any screen holds."""
+_DRAWING_S = 0.025
+"""How long one turn of the event loop may spend on new tiles. The rest follow in the next."""
+_HEADROOM = 1.5
+
+
+class BeatTiles:
+    def __init__(self, session: Session, leads: Sequence[str], before_s: float, after_s: float, on: QWidget) -> None:
+        self._session, self._leads, self._widget = session, leads, on
+        self._before, self._after = session.samples(before_s), session.samples(after_s)
+        self._pictures: dict[object, QPixmap] = {}
+        self._spent = 0.0
+        self._turn = QTimer(on)
+        self._turn.setSingleShot(True)
+        self._turn.timeout.connect(self._next_turn)
+
+    def _next_turn(self) -> None:
+        if self._spent > _DRAWING_S:
+            self._widget.update()
+        self._spent = 0.0
+
+    def draw(self, painter: QPainter, rect: QRect, members: np.ndarray, caption: str, reviewed: bool) -> bool:
+        """Whether the signal could be shown."""
+        theme, label = self._session.theme, members["label"][:1]
+        colours = {"V": theme.ventricular, "F": theme.ventricular, "S": theme.waves[0], "Q": theme.muted}
+        if picture := self._picture(members["at"], rect.size().shrunkBy(QMargins(0, _CAPTION_PX, 0, 0))):
+            painter.drawPixmap(rect.left(), rect.top() + _CAPTION_PX, picture)
+        line, font = rect.adjusted(5, 2, -5, 0), self._widget.font()
+        painter.setFont(font)
+        painter.setPen(QColor(theme.muted))
+        painter.drawText(line, Qt.AlignmentFlag.AlignRight, caption)
+        font.setBold(True)
+        font.setUnderline(reviewed)
+        painter.setFont(font)
+        painter.setPen(QColor(colours.get(classes_of(label)[0], theme.trace)))
+        painter.drawText(line, Qt.AlignmentFlag.AlignLeft, label[0])
+        return picture is not None
+
+    def _picture(self, at: np.ndarray, size: QSize) -> QPixmap | None:
+        session = self._session
+        key = (at.tobytes(), size.width(), size.height(), session.theme, session.options.filters)
+        if key not in self._pictures and self._spent <= _DRAWING_S and not size.isEmpty():
+            began = time.perf_counter()
+            try:
+                self._pictures[key] = self._drawn(at, size)
+            except EcgviewError as error:
+                QTimer.singleShot(0, lambda text=str(error): session.said.emit(text))
+                return None
+            if len(self._pictures) > _KEPT:
+                del self._pictures[next(iter(self._pictures))]
+            self._spent += time.perf_counter() - began
+            self._turn.start(0)
+        return self._pictures.get(key)
+
+    def _drawn(self, at: np.ndarray, size: QSize) -> QPixmap:
+        session, ratio = self._session, self._widget.devicePixelRatioF()
+        record = session.seen if len(at) == 1 else session.record
+        beats = [record.read(time - self._before, time + self._after, self._leads) for time in at.tolist()]
+        picture = QPixmap(size * ratio)
+        picture.setDevicePixelRatio(ratio)
+        picture.fill(QColor(session.theme.paper))
+        x, row = np.linspace(2, size.width() - 2, self._before + self._after), size.height() / len(self._leads)
+        with QPainter(picture) as painter:
+            if len(at) == 1:
+                painter.fillRect(
+                    QRect(round(x[self._before]) - 5, 0, 11, size.height()), tinted(session.theme.bold_grid, 0.35)
+                )
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(pen(tinted(session.theme.trace, max(0.3, len(at) ** -0.5))))
+            for samples in beats:
+                for index, (lead, signal) in enumerate(zip(self._leads, samples, strict=True)):
+                    if len(known := signal[np.isfinite(signal)]):
+                        above, below = session.extents[lead]
+                        height = (signal - np.median(known) - (above - below) / 2) / (
+                            _HEADROOM * (above + below) + 1e-6
+                        )
+                        draw_curve(painter, x, (index + 0.5 - np.clip(height, -4, 4)) * row)
+        return picture
