@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,9 @@ SYMBOLS = {
 """WFDB's beat labels."""
 CLASSES = ("N", "S", "V", "F", "Q")
 _CLASS_MEMBERS = {"S": "SAaJejn", "V": "VrE", "F": "F", "Q": "Q?"}
+_CLASS_BY_CODE = np.array(
+    [next((name for name, members in _CLASS_MEMBERS.items() if chr(code) in members), "N") for code in range(128)]
+)
 UNLABELLED = "?"
 DOUBTFUL_BELOW = 0.7
 """The confidence under which a suggested label is pointed out."""
@@ -38,10 +41,7 @@ P_ON, P_OFF, QRS_ON, QRS_OFF, T_OFF = range(5)
 
 def classes_of(symbols: np.ndarray) -> np.ndarray:
     """The class of each symbol, after EC57, except that paced beats are N: to a reviewer they are no ectopics."""
-    classes = np.full(len(symbols), "N")
-    for name, members in _CLASS_MEMBERS.items():
-        classes[np.isin(symbols, list(members))] = name
-    return classes
+    return _CLASS_BY_CODE.take(np.asarray(symbols, "U1").view(np.uint32), mode="clip")
 
 
 class Rhythm(NamedTuple):
@@ -157,8 +157,8 @@ class Beats:
 
     @classmethod
     def join(cls, parts: Iterable[Beats] = ()) -> Beats:
-        every = [cls.in_turn(np.empty(0), np.empty(0), np.empty(0, bool), np.empty((0, 5))), *parts]
-        return cls(*(np.concatenate([getattr(part, column.name) for part in every]) for column in fields(cls)))
+        every = (vars(part).values() for part in (_NO_BEATS, *parts))
+        return cls(*map(np.concatenate, zip(*every, strict=True)))
 
     def __len__(self) -> int:
         return len(self.at)
@@ -191,3 +191,6 @@ class Beats:
         distance = np.maximum(np.maximum(first - at, at - last), 0) + np.abs(self.at - at) * 1e-6
         nearest = np.argsort(distance)[:1]
         return self.take(nearest[distance[nearest] < fs])
+
+
+_NO_BEATS = Beats.in_turn(np.empty(0), np.empty(0), np.empty(0, bool), np.empty((0, 5)))

@@ -117,12 +117,15 @@ def _readable(beats: Beats, lost: Spans) -> Beats:
     return beats
 
 
-def _outer(event: np.ndarray, values: np.ndarray, votes: np.ndarray, earliest: bool) -> np.ndarray:
+def _outer(event: np.ndarray, limits: np.ndarray, votes: np.ndarray) -> np.ndarray:
     """Near the extreme of the leads' limits. Of three or more, the most extreme has no weight: it may be a stray."""
-    seen = np.bincount(event, ~np.isnan(values), len(votes))
+    columns, shape = np.arange(limits.shape[1]), (len(votes), limits.shape[1])
+    group, values = (event[:, None] * len(columns) + columns).ravel(), limits.ravel()
+    seen = np.bincount(group, ~np.isnan(values), len(votes) * len(columns)).reshape(shape)
     share = np.where(seen > 2, np.maximum(_OUTER_SHARE, 1 / np.maximum(seen - 1, 1)), _OUTER_SHARE)
-    outer = quantile_by(event, values, len(votes), share if earliest else 1 - share)
-    return np.where(4 * seen >= votes, outer, np.nan)
+    share = np.where((columns == P_ON) | (columns == QRS_ON), share, 1 - share)
+    outer = quantile_by(group, values, seen.size, share.ravel()).reshape(shape)
+    return np.where(4 * seen >= votes[:, None], outer, np.nan)
 
 
 def _over_leads(every: Beats, event: np.ndarray, vouched: np.ndarray, lost: Iterable[Spans]) -> Beats:
@@ -130,16 +133,14 @@ def _over_leads(every: Beats, event: np.ndarray, vouched: np.ndarray, lost: Iter
     votes = np.bincount(event)
     if not (count := len(votes)):
         return every
-    limits = [_outer(event, values, votes, column in (P_ON, QRS_ON)) for column, values in enumerate(every.limits.T)]
+    limits = _outer(event, every.limits, votes)
     timed = np.bincount(event, every.timed) > 0
     at = quantile_by(event, np.where(every.timed | ~timed[event], every.at, np.nan), count, 0.5)
     # What few leads show is noise in those leads, unless the others cannot be read or a reviewer put it there.
     around = np.lib.stride_tricks.sliding_window_view(np.pad(votes, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
     witnesses = np.minimum(np.sort(around)[:, -3], sum(~spans.touch(at, at) if spans else 1 for spans in lost))
     kept = (3 * votes >= witnesses) | (np.bincount(event, vouched) > 0)
-    return Beats.in_turn(
-        at[kept], quantile_by(event, every.was, count, 0.5)[kept], timed[kept], np.column_stack(limits)[kept]
-    )
+    return Beats.in_turn(at[kept], quantile_by(event, every.was, count, 0.5)[kept], timed[kept], limits[kept])
 
 
 def lost_spans(waves: Waves, unreadable: Sequence[Region]) -> dict[str, Spans]:

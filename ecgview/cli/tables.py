@@ -74,7 +74,8 @@ def write_table(args: Namespace, columns: Sequence[str], rows_of: Rows) -> int:
                 continue
             finally:
                 progress.update()
-            protect(args.output, part.set_files)
+            if part.set_files:
+                protect(args.output, part.set_files)
             if identity(part.path) in seen:  # another file of a WFDB record that is done
                 continue
             seen.add(identity(part.path))

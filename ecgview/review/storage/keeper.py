@@ -5,6 +5,7 @@ import os
 import sqlite3
 import threading
 from contextlib import closing, suppress
+from functools import cached_property
 from pathlib import Path
 
 from filelock import Timeout
@@ -27,8 +28,7 @@ class Keeper:
         """Why edits are refused, if they are."""
         self.unsaved = ""
         """Why the latest edits are only in memory, if they are."""
-        self._record, self._on_disk = record, on_disk
-        self._home, self._fallback = location.beside(record, name), location.fallback(record, name)
+        self._record, self._name, self._on_disk = record, name, on_disk
         self._locks = Locks()
         self.turn = threading.RLock()
         """Held while the database is in use: the detection thread commits too."""
@@ -40,6 +40,14 @@ class Keeper:
         except BaseException:
             self.close()
             raise
+
+    @cached_property
+    def _home(self) -> Path:
+        return location.beside(self._record, self._name)
+
+    @cached_property
+    def _fallback(self) -> Path:
+        return location.fallback(self._record, self._name)
 
     def _open(self, name: str) -> None:
         # Locked first, so that no copy changes after it was compared.
