@@ -18,10 +18,12 @@ from ecgview.review.model.edits import Edit
 from ecgview.review.model.sheet import Run, Sheet
 from ecgview.review.review import Review
 from ecgview.review.sets import current_waves
+from ecgview.review.sources import completed
 from ecgview.review.storage.keeper import Keeper
 from ecgview.waves import ABSENT, OFFSET, ONSET, PEAK, Wave, Waves, held_by
 from tools.benchmark import Benchmark, command_line, progress, require, share, table
 from tools.common import ANNOTATORS, open_labelled
+from tools.median_reviewer import Aim, at_the_best_place, at_the_middle, drag_medians
 
 PAGE = "docs/effort.md"
 SCREEN_S = 10
@@ -97,6 +99,36 @@ def propagation(headers: Collection[Path]) -> str:
         saved = f"{share(totals[1] - totals[2], totals[1], 0)} %"
         rows.append([f"`{detector}`, {'fused rows' if fused else 'first lead'}", *totals, saved])
     return table(["Waves from", "Labelled waves", "Actions by hand", "With propagation", "Saved"], rows)
+
+
+def actions_with_medians(review: Review, labels: Waves, aim: Aim | None) -> tuple[int, int]:
+    """The drags on the medians, and then the actions on single waves. The review is left as it was."""
+    steps = len(review.done)
+    drags = drag_medians(review, labels, aim, lambda sheet: len(faults(sheet, labels))) if aim else 0
+    singly = actions_to_correct(review, labels, propagating=False)
+    while len(review.done) > steps:
+        review.undo()
+    return drags, singly
+
+
+def median_editor(headers: Collection[Path]) -> str:
+    aims = {
+        "By hand alone": None,
+        "Dropped amid the labels": at_the_middle,
+        "Dropped at the best place": at_the_best_place,
+    }
+    records = []
+    for header in progress(headers, "Median editor"):
+        with detected(header, "neural") as review:
+            reference = load_reference("leads", review.record)
+            false = len(compare(reference, current_waves(completed(review).sheet, ""), review.record).false)
+            records.append([(*actions_with_medians(review, reference.waves, aim), false) for aim in aims.values()])
+    actions, rows = np.array(records).transpose(1, 0, 2), []
+    for name, own in zip(aims, actions, strict=True):
+        saved = f"{share(actions[0].sum() - own.sum(), actions[0].sum(), 0)} %"
+        rows.append([name, *own.sum(axis=0), own.sum(), f"{np.median(own.sum(axis=1)):g}", saved])
+    columns = ["Drags on a median", "Single drags and additions", "Deletions", "All", "Median record", "Saved"]
+    return table([f"{len(headers)} records", *columns], rows)
 
 
 def ranked(sheet: Sheet, reference: Labels) -> tuple[np.ndarray, Waves]:
@@ -179,6 +211,7 @@ def main() -> None:
     benchmark = Benchmark(PAGE, command_line("reviewer", __doc__).parse_args().trial)
     require(["qtdb", "ludb"])
     benchmark.publish("propagation", propagation(benchmark.headers("qtdb", held_out=True)))
+    benchmark.publish("medians", median_editor(benchmark.headers("ludb", held_out=True)))
     header = ["Waves from", "Corrections", "Working through each record", "All records ranked as one"]
     rows = [queue_share(name, benchmark.headers("ludb", held_out=True)) for name in ("neural", "li", "chouhan")]
     benchmark.publish("queue", table(header, rows))
