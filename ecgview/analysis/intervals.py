@@ -34,6 +34,16 @@ _LONGEST_RT_S = 0.7
 _OUTER_SHARE = 0.2
 _NEIGHBOURS = 5
 _ATRIAL = [MEASURES.index("P duration"), MEASURES.index("PR")]
+_QT = MEASURES.index("QT")
+
+
+def disturbed(beats: Beats) -> np.ndarray:
+    """Ectopic beats and those after them. QT follows the rate over minutes, so their intervals would miscorrect it."""
+    return np.isin(beats.classes, _ECTOPIC) | np.isin(classes_of(beats.previous_label), _ECTOPIC)
+
+
+def _corrected(qt: np.ndarray, rr_s: np.ndarray) -> tuple[np.ndarray, ...]:
+    return qt / np.sqrt(rr_s), qt / np.cbrt(rr_s), qt + 154 * (1 - rr_s), qt + 1.75 * (60 / rr_s - 60)
 
 
 def measures(beats: Beats, fs: float) -> np.ndarray:
@@ -41,10 +51,7 @@ def measures(beats: Beats, fs: float) -> np.ndarray:
     p_on, p_off, qrs_on, qrs_off, t_off = beats.limits.T * 1000 / fs
     p_on = np.where((beats.rhythm == FIBRILLATION) | (beats.rhythm == FLUTTER), np.nan, p_on)
     rr, qt = np.where(beats.at > beats.previous, beats.at - beats.previous, np.nan) / fs, t_off - qrs_on
-    # QT follows the rate over minutes, so the short and long intervals around an ectopic beat would miscorrect it.
-    disturbed = np.isin(beats.classes, _ECTOPIC) | np.isin(classes_of(beats.previous_label), _ECTOPIC)
-    steady = np.where(disturbed, np.nan, rr)
-    corrected = (qt / np.sqrt(steady), qt / np.cbrt(steady), qt + 154 * (1 - steady), qt + 1.75 * (60 / steady - 60))
+    corrected = _corrected(qt, np.where(disturbed(beats), np.nan, rr))
     return np.column_stack([1000 * rr, 60 / rr, p_off - p_on, qrs_on - p_on, qrs_off - qrs_on, qt, *corrected])
 
 
@@ -60,15 +67,18 @@ def dominant(beats: Beats) -> np.ndarray:
 def typical(beats: Beats, fs: float, usual: Beats | None = None) -> np.ndarray:
     """The `MEASURES` of a page or a record: the mean rate of all beats, and the medians of the dominant ones.
 
-    `usual` are the dominant ones, where their shape has had a say as well as their label.
+    `usual` are the dominant ones, where their shape has had a say as well as their label. QTc comes from the median
+    QT and the mean RR, both without the `disturbed` beats, so that it can be checked by hand where there are none.
     """
-    table = measures(beats, fs)
-    own = table[dominant(beats)] if usual is None else measures(usual, fs)
+    usual = beats.take(dominant(beats)) if usual is None else usual
+    rr, own = measures(beats, fs)[:, 0], measures(usual, fs)
     # A few P waves among many beats with none are more likely false than typical.
     own[:, _ATRIAL] = np.where(2 * np.isfinite(own[:, _ATRIAL]).sum(axis=0) >= len(own), own[:, _ATRIAL], np.nan)
     values = quantile_by(np.tile(np.arange(len(MEASURES)), len(own)), own.ravel(), len(MEASURES), 0.5)
-    if len(rr := table[:, 0][np.isfinite(table[:, 0])]):
-        values[:2] = rr.mean(), 60_000 / rr.mean()
+    if len(known := rr[np.isfinite(rr)]):
+        values[:2] = known.mean(), 60_000 / known.mean()
+    steady, qt = rr[np.isfinite(rr) & ~disturbed(beats)], own[np.isfinite(own[:, _QT]) & ~disturbed(usual), _QT]
+    values[_QT + 1 :] = _corrected(np.median(qt), steady.mean() / 1000) if len(steady) and len(qt) else np.nan
     return values
 
 

@@ -9,6 +9,7 @@ from ecgview.review.model.findings import Findings
 _INTERVALS = ("Heart rate", "P duration", "PR", "QRS", "QT", "QTc Bazett", "QTc Fridericia")
 NAMES = (*_INTERVALS, *(f"{wave} axis" for wave in AXES))
 UNITS = ("/min", *["ms"] * (len(_INTERVALS) - 1), *["°"] * len(AXES))
+QTC_NOTE = "QTc omits ectopic beats and the next"
 
 
 def whole(value: float | None) -> str:

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from ecgview.analysis.amplitudes import AMPLITUDES, AXES, amplitudes, axes
-from ecgview.analysis.intervals import MEASURES, dominant, typical
+from ecgview.analysis.intervals import MEASURES, disturbed, dominant, typical
 from ecgview.analysis.median import AFTER_S, BEFORE_S, MedianBeat, median_beats, pooled
 from ecgview.beats import FIBRILLATION, Beats
 from ecgview.record import Record
@@ -30,6 +30,11 @@ class Findings:
     axes: np.ndarray
     amplitudes: np.ndarray
     fibrillation_s: float
+
+    @property
+    def qtc_omits_beats(self) -> bool:
+        """Then it does not follow from the rate and QT that stand beside it."""
+        return bool(disturbed(self.beats).any())
 
 
 def families(sheet: Sheet, record: Record, beats: Beats) -> Iterator[MedianBeat]:

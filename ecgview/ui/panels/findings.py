@@ -67,7 +67,8 @@ class FindingsPanel(QWidget):
         self.amplitudes.fill(findings_table.microvolts(found))
         members = found.median.members if found.median else None
         basis = f"the median of {len(members)} {members.label[0]} beats" if members else "no beat"
-        self.caption.setText(f"In ms and degrees. Below, in µV, from {basis}; J and J60 are ST levels.{partly}")
+        qtc = f" {findings_table.QTC_NOTE}." if found.qtc_omits_beats else ""
+        self.caption.setText(f"In ms and degrees.{qtc} Below, in µV, from {basis}; J and J60 are ST levels.{partly}")
 
     def _end(self, error: str) -> None:
         if error:

@@ -132,7 +132,7 @@ def _scale_line(tracing: _Tracing) -> str:
     return "     ".join(parts)
 
 
-def _notes(tracing: _Tracing, snapshot: Snapshot) -> str:
+def _notes(tracing: _Tracing, snapshot: Snapshot, found: Findings) -> str:
     record = tracing.record
     length, shown = (samples / record.fs for samples in (signal_length(record), tracing.rows[-1][-1].stop))
     notes = {
@@ -141,6 +141,7 @@ def _notes(tracing: _Tracing, snapshot: Snapshot) -> str:
         "columns follow one another in time": len(tracing.rows[0]) > 1,
         "* derived from I and II": record.derived,
         "grey: marked unreadable": snapshot.sheet.unreadable,
+        findings_table.QTC_NOTE: found.qtc_omits_beats,
         "the cart's QTc may be by another formula": "QTc" in record.cart,
         f"{snapshot.sheet.run.detector} {snapshot.sheet.run.version}".strip(): True,
         "print at 100 %": True,
@@ -184,7 +185,7 @@ def print_resting(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) ->
         _label_beats(pages, tracing, found.beats)
     y = pages.reserve(_FOOTER)
     pages.text(_scale_line(tracing), 0, y + 1.5, WIDTH, bold=True)
-    pages.text(_notes(tracing, snapshot), 0, y + 6, WIDTH, 2.5)
+    pages.text(_notes(tracing, snapshot, found), 0, y + 6, WIDTH, 2.5)
     if was_reviewed(snapshot.summary):
         pages.new_page()
         print_validation(pages, snapshot.summary)
