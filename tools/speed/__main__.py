@@ -8,11 +8,12 @@ from ecgview.ui.state.tasks import Task
 from tools.benchmark import Benchmark, command_line, require, require_display
 from tools.speed.drawing import drawing
 from tools.speed.long_records import detecting, launching, whole_day
+from tools.speed.measuring import measuring
 from tools.speed.plan import Plan
 from tools.windows import unattended_application
 
 PAGE = "docs/speed.md"
-SECTIONS = {"launch": [launching], "detection": [detecting, whole_day], "drawing": [drawing]}
+SECTIONS = {"launch": [launching], "detection": [detecting, whole_day], "drawing": [drawing], "measuring": [measuring]}
 
 
 def main() -> None:
