@@ -73,11 +73,11 @@ class ShapeGroups:
         self._numbers = np.full(_MOST_TEMPLATES, -1)
         self._weights = np.zeros(_MOST_TEMPLATES)
 
-    def assign(self, excerpt: Excerpt, beats: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each beat's group, or -1 if it is like no other; and its distance from the nearest template, from 0 to 2."""
+    def assign(self, excerpt: Excerpt, beats: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each beat's group or -1, its distance from the nearest template (0 to 2), and the shift that aligns them."""
         if not len(beats):
-            return np.empty(0, int), np.empty(0)
-        shapes = _at_each_lag(excerpt, beats)
+            return np.empty(0, int), np.empty(0), np.empty(0, int)
+        shapes, shifts = _at_each_lag(excerpt, beats)
         if not self._templates.size:
             self._templates = np.zeros((_MOST_TEMPLATES, shapes.shape[2]), np.float32)
         self._weights *= _FADING
@@ -92,7 +92,7 @@ class ShapeGroups:
             members = shapes[rows, lags][fits & (slots == slot)]
             self._weights[slot] = np.minimum(self._weights[slot], _MEMORY) + len(members)
             self._templates[slot] += (members - self._templates[slot]).sum(axis=0) / self._weights[slot]
-        return np.where(fits, self._numbers[slots], -1), distance
+        return np.where(fits, self._numbers[slots], -1), distance, shifts[lags]
 
     def _found_groups(self, shapes: np.ndarray, distances: np.ndarray) -> None:
         """Among the beats that fit no template, the one that most others are like starts a group, and so on."""
@@ -110,8 +110,8 @@ class ShapeGroups:
             alike[taken] = alike[:, taken] = False
 
 
-def _at_each_lag(excerpt: Excerpt, beats: np.ndarray) -> np.ndarray:
-    """(beats, lags, leads × time), without level and slope. Detectors mark R in one beat and S in the next."""
+def _at_each_lag(excerpt: Excerpt, beats: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(beats, lags, leads × time) without level and slope, and the lags. Detectors mark now R and now S."""
     stride = max(1, round(excerpt.fs / excerpt.step / _GROUPING_HZ))
     step = stride * excerpt.step
     before, after, lags = (max(1, round(seconds * excerpt.fs / step)) for seconds in (_BEFORE_S, _AFTER_S, _LAG_S))
@@ -120,7 +120,7 @@ def _at_each_lag(excerpt: Excerpt, beats: np.ndarray) -> np.ndarray:
     wide = (wide[:, :, 1:] + wide[:, :, :-1]) / (2 * stride)
     windows = np.lib.stride_tricks.sliding_window_view(wide, before + after + 1, axis=2)[..., ::2]
     flat, basis = windows.transpose(0, 2, 1, 3).reshape(-1, windows.shape[3]), _level_and_slope(windows.shape[3])
-    return (flat - flat @ basis @ basis.T).reshape(len(beats), windows.shape[2], -1)
+    return (flat - flat @ basis @ basis.T).reshape(len(beats), windows.shape[2], -1), np.arange(-lags, lags + 1) * step
 
 
 def _distances(shapes: np.ndarray, templates: np.ndarray) -> np.ndarray:

@@ -9,10 +9,12 @@ from ecgview.analysis.shapes import Excerpt, ShapeGroups
 from ecgview.beats import Beats, classes_of
 from ecgview.record import Record
 
-MEMBER = np.dtype([("at", "<i8"), ("shape", "<i4"), ("oddness", "<f4"), ("label", "<U1"), ("reviewed", "?")])
+MEMBER = np.dtype(
+    [("at", "<i8"), ("shape", "<i4"), ("oddness", "<f4"), ("shift", "<i2"), ("label", "<U1"), ("reviewed", "?")]
+)
 MIXED = -1
 """The shape of a group that gathers the beats whose own shapes are rare."""
-_PLACED = np.dtype([("at", "<i8"), ("shape", "<i4"), ("distance", "<f4")])
+_PLACED = np.dtype([("at", "<i8"), ("shape", "<i4"), ("distance", "<f4"), ("shift", "<i2")])
 _TELLING = ("II", "V1", "V5")
 _CLASS_ORDER = "VFSQN"
 _FEWEST_MEMBERS, _MOST_GROUPS_OF_A_LABEL = 3, 30
@@ -52,7 +54,7 @@ class Sorter:
         if len(unknown := at[rows < 0]):
             new = np.empty(len(unknown), _PLACED)
             excerpt = Excerpt(self._record, int(unknown[0] - fs), int(unknown[-1] + fs), self.leads)
-            new["at"], (new["shape"], new["distance"]) = unknown, self._shapes.assign(excerpt, unknown)
+            new["at"], (new["shape"], new["distance"], new["shift"]) = unknown, self._shapes.assign(excerpt, unknown)
             rows[rows < 0] = len(placed) + np.arange(len(new))
             self._placed[chunk] = placed = np.concatenate([placed, new])
         members = np.empty(len(at), MEMBER)
@@ -60,6 +62,7 @@ class Sorter:
         # The classifier also weighs timing, and a beat that it doubts is no typical bearer of its label.
         doubt = np.nan_to_num(1 - beats.confidence)
         members["shape"], members["oddness"] = placed["shape"][rows], placed["distance"][rows] + doubt
+        members["shift"] = placed["shift"][rows]
         return members
 
 

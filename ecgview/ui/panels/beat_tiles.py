@@ -41,7 +41,8 @@ class BeatTiles:
         """Whether the signal could be shown."""
         theme, label = self._session.theme, members["label"][:1]
         colours = {"V": theme.ventricular, "F": theme.ventricular, "S": theme.waves[0], "Q": theme.muted}
-        if picture := self._picture(members["at"], rect.size().shrunkBy(QMargins(0, _CAPTION_PX, 0, 0))):
+        at = members["at"] + members["shift"] * (len(members) > 1)
+        if picture := self._picture(at, rect.size().shrunkBy(QMargins(0, _CAPTION_PX, 0, 0))):
             painter.drawPixmap(rect.left(), rect.top() + _CAPTION_PX, picture)
         line, font = rect.adjusted(5, 2, -5, 0), self._widget.font()
         painter.setFont(font)
@@ -77,7 +78,7 @@ class BeatTiles:
         picture = QPixmap(size * ratio)
         picture.setDevicePixelRatio(ratio)
         picture.fill(QColor(session.theme.paper))
-        x, row = np.linspace(2, size.width() - 2, self._before + self._after), size.height() / len(self._leads)
+        x, row = np.linspace(4, size.width() - 4, self._before + self._after), size.height() / len(self._leads)
         with QPainter(picture) as painter:
             if len(at) == 1:
                 painter.fillRect(

@@ -15,7 +15,7 @@ from ecgview.review.editing.groups import ARTEFACT, Verdict
 from ecgview.ui.commands.beats import ask_label
 from ecgview.ui.panels.beat_tiles import BeatTiles
 from ecgview.ui.state.jobs import Jobs
-from ecgview.ui.state.session import Session
+from ecgview.ui.state.session import Session, Spot
 from ecgview.ui.state.templates import Templates
 from ecgview.ui.widgets.basic import button, plain_label
 from ecgview.ui.widgets.tiles import Tiles
@@ -134,11 +134,20 @@ class ShapesPanel(QWidget):
     def _choose(self) -> None:
         self._list_members()
         if self.chosen:
-            self._session.select_beat(int(self.members["at"][-1]))
+            self._point_at(int(self.members["at"][-1]))
 
     def _show_member(self) -> None:
         self._describe()
-        self._session.select_beat(int(self.members["at"][self.member_tiles.current]))
+        tiles = self.member_tiles
+        alone = tiles.picked[tiles.current] and tiles.picked.sum() == 1
+        (self._session.select_beat if alone else self._point_at)(int(self.members["at"][tiles.current]))
+
+    def _point_at(self, at: int) -> None:
+        """Without selecting the beat, for the status bar would then say that a key labels that one."""
+        session = self._session
+        session.reveal("", at)
+        panels = session.page.panels
+        session.select(cursor=next((Spot(p.lead, at) for p in panels if p.start <= at < p.stop), None))
 
     def _targets(self) -> np.ndarray:
         """The picked members; or the whole group, but never for a key that was meant for members."""
