@@ -1,5 +1,6 @@
 """The training set: evidence and labels for real, disturbed and synthetic recordings."""
 
+import pickle
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -24,6 +25,8 @@ from tools.beat_training.recordings import (
 from tools.beat_training.synthesis import parts_of, synthesised
 
 _APART_S = 100
+Columns = dict[str, np.ndarray]
+"""Each has one row a beat."""
 
 
 def _disturbed(rng: np.random.Generator, recording: Recording, redetect: float) -> Recording:
@@ -39,18 +42,18 @@ def _variants(rng: np.random.Generator, whole: Recording, limits: np.ndarray, ho
     if holter:
         yield whole
         eventful = np.isin(whole.allowed, (S, V, N | S)).sum() > 15
-        for seconds in [120] * (16 if eventful else 6) + [10] * 10:
+        for seconds in [120] * (20 if eventful else 4) + [10] * 10:
             yield _disturbed(rng, mishaps.excerpt(rng, whole, seconds), redetect=0.25)
     else:
         yield mishaps.with_some_leads(rng, whole)
         for _ in range(4 if whole.fibrillation[0] == 1 else 1):
             yield _disturbed(rng, whole, redetect=0)
-    for _ in range(10 if holter else 4):
+    for _ in range(16 if holter else 4):
         if parts := parts_of(rng, mishaps.with_some_leads(rng, whole), limits):
-            yield _disturbed(rng, synthesised(rng, parts, 10 if rng.random() < 0.2 else 90), redetect=0.08)
+            yield _disturbed(rng, synthesised(rng, parts, 10 if rng.random() < 0.2 else 80), redetect=0.06)
 
 
-def _columns(recording: Recording, fold: int) -> dict[str, np.ndarray]:
+def _columns(recording: Recording, fold: int) -> Columns:
     shapes, live, timing, times = evidence_of(recording.record, recording.at)
     absent = (0, mishaps.LEADS - live.shape[1])
     return {
@@ -64,14 +67,24 @@ def _columns(recording: Recording, fold: int) -> dict[str, np.ndarray]:
     }
 
 
-def examples(seed: int, detections: Path) -> dict[str, np.ndarray]:
-    """Columns with one row a beat. Recordings follow one another, too far apart in time for the net to link them."""
-    rng, made = np.random.default_rng(seed), []
-    for header in tqdm([path for name in HOLTER + RESTING for path in labelled_headers(name)], disable=None):
-        at, limits = detected(header, detections)
-        if len(at) > 2:
-            variants = _variants(rng, load(header, at), limits, header.parent.name in HOLTER)
-            made += [_columns(variant, fold_of(header)) for variant in variants if len(variant.at) > 2]
-    order = rng.permutation(len(made))
-    columns = {name: np.concatenate([made[index][name] for index in order]) for name in made[0]}
+def _examples_of(header: Path, seed: int, work: Path) -> list[Columns]:
+    path = work / f"examples-{seed}" / f"{header.parent.name}-{header.stem}.pickle"
+    if not path.exists():
+        rng, (at, limits) = np.random.default_rng([seed, *path.stem.encode()]), detected(header, work)
+        variants = _variants(rng, load(header, at), limits, header.parent.name in HOLTER) if len(at) > 2 else ()
+        made = [_columns(variant, fold_of(header)) for variant in variants if len(variant.at) > 2]
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(pickle.dumps(made))
+    return pickle.loads(path.read_bytes())
+
+
+def joined(made: list[Columns], seed: int) -> Columns:
+    """Recordings follow one another, too far apart in time for the net to link them."""
+    order = np.random.default_rng(seed).permutation(len(made))
+    columns = {name: np.ascontiguousarray(np.concatenate([made[index][name] for index in order])) for name in made[0]}
     return {**columns, "times": np.cumsum(columns["times"])}
+
+
+def examples(seed: int, work: Path) -> Columns:
+    headers = tqdm([path for name in HOLTER + RESTING for path in labelled_headers(name)], disable=None)
+    return joined([made for header in headers for made in _examples_of(header, seed, work)], seed)

@@ -11,6 +11,9 @@ import numpy as np
 import wfdb
 
 from ecgview import delineate
+from ecgview.analysis.classifier.excerpts import excerpts_of
+from ecgview.analysis.classifier.frames import Frames
+from ecgview.analysis.classifier.morphology import morphology_of
 from ecgview.analysis.intervals import GLOBAL, beats_of
 from ecgview.beats import FIBRILLATION, FLUTTER, SYMBOLS
 from ecgview.record import Record
@@ -23,7 +26,7 @@ N, S, V, Q = 1, 2, 4, 8
 ANY = N | S | V | Q
 UNKNOWN = -1
 _ALLOWED = {
-    **dict.fromkeys("AaJS", S), **dict.fromkeys("VEr", V), **dict.fromkeys("ejn", N | S), "F": N | V, "Q": ANY, "?": ANY
+    **dict.fromkeys("AaJSj", S), **dict.fromkeys("VEr", V), **dict.fromkeys("en", N | S), "F": N | V, "Q": ANY, "?": ANY
 }  # fmt: skip
 _SAME_PATIENT = {"202": "201", "sele0126": "sele0124"}
 _PREMATURE_CODES = ("284470004", "427172004", "17338001", "251173003", "11157007", "251180001", "75532003", "426995002")
@@ -56,7 +59,7 @@ class Recording:
 
 
 def labelled_headers(database: str) -> list[Path]:
-    return [path for path in headers(database) if database in RESTING or path.with_suffix(".atr").exists()]
+    return [path for path in headers(database) if database not in HOLTER or path.with_suffix(".atr").exists()]
 
 
 def fold_of(header: Path) -> int:
@@ -67,13 +70,13 @@ def fold_of(header: Path) -> int:
     return zlib.crc32(_SAME_PATIENT.get(name, name).encode()) % FOLDS
 
 
-def detected(header: Path, cache_folder: Path) -> tuple[np.ndarray, np.ndarray]:
+def detected(header: Path, work: Path) -> tuple[np.ndarray, np.ndarray]:
     """The times and limits of the default detector's beats."""
-    path = cache_folder / f"{header.parent.name}-{header.stem}.npz"
+    path = work / "detections" / f"{header.parent.name}-{header.stem}.npz"
     if not path.exists():
         record = open_labelled(header)
         beats = beats_of(delineate(record).in_time_order(), record.fs)[GLOBAL]
-        cache_folder.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         np.savez(path, at=beats.samples, limits=beats.limits)
     with np.load(path) as stored:
         return stored["at"], stored["limits"]
@@ -123,4 +126,9 @@ def load(header: Path, at: np.ndarray) -> Recording:
     signal = np.nan_to_num(record.read())
     if header.parent.name in HOLTER:
         return _annotated(header, signal, record.fs).found_at(at)
-    return Recording(signal, record.fs, at, *(np.full(len(at), value) for value in diagnosis(header)))
+    allowed, fibrillation = (np.full(len(at), value) for value in diagnosis(header))
+    if allowed[0] == ANY:
+        # Every resting ECG here has a supraventricular rhythm, however wide its dominant beats are.
+        times, (excerpts, _, live) = at / record.fs, excerpts_of(record, at)
+        allowed[morphology_of(excerpts, live, times, Frames.of(times)).ordinary] = N | S
+    return Recording(signal, record.fs, at, allowed, fibrillation)

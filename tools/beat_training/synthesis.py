@@ -1,6 +1,6 @@
 """New rhythms from a patient's own waves. The databases have few patients with ectopic beats or long fibrillation."""
 
-from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,19 @@ from scipy.ndimage import gaussian_filter1d
 
 from ecgview.beats import P_ON, QRS_OFF, QRS_ON, T_OFF
 from tools.beat_training.recordings import N, Recording, S, V
+from tools.beat_training.rhythms import (
+    ATRIAL,
+    FIBRILLATING,
+    JUNCTIONAL,
+    SINUS,
+    VENTRICULAR,
+    fibrillation,
+    log_uniform,
+    sinus,
+)
 
 _MOST_PIECES = 12
+_ALLOWED = {SINUS: N, ATRIAL: S, JUNCTIONAL: S, VENTRICULAR: V, FIBRILLATING: N | S}
 
 
 class Piece(NamedTuple):
@@ -44,24 +55,24 @@ def _cut(recording: Recording, at: int, start: float, stop: float) -> Piece:
 def parts_of(rng: np.random.Generator, recording: Recording, limits: np.ndarray) -> Parts | None:
     """Waves of some consecutive sinus beats, and of any ventricular ones. None if there are too few."""
     whole = limits[:, T_OFF] > limits[:, QRS_ON]
-    sinus = np.flatnonzero(whole & (recording.allowed == N) & (limits[:, P_ON] + 3 < limits[:, QRS_ON]))
-    if len(sinus) < 4:
+    usual = np.flatnonzero(whole & (recording.allowed == N) & (limits[:, P_ON] + 3 < limits[:, QRS_ON]))
+    if len(usual) < 4:
         return None
-    sinus = sinus[rng.integers(max(len(sinus) - _MOST_PIECES, 1)) :][:_MOST_PIECES]
+    usual = usual[rng.integers(max(len(usual) - _MOST_PIECES, 1)) :][:_MOST_PIECES]
     ventricular = rng.permutation(np.flatnonzero(whole & (recording.allowed == V)))[:3]
 
     def pieces(rows: np.ndarray, first: int, last: int) -> list[Piece]:
         return [_cut(recording, recording.at[row], limits[row, first], limits[row, last]) for row in rows]
 
-    width = np.median(np.nan_to_num(limits[sinus, QRS_OFF] - limits[sinus, QRS_ON], nan=0.1 * recording.fs))
+    width = np.median(np.nan_to_num(limits[usual, QRS_OFF] - limits[usual, QRS_ON], nan=0.1 * recording.fs))
     return Parts(
-        pieces(sinus, P_ON, QRS_ON), pieces(sinus, QRS_ON, T_OFF), pieces(ventricular, QRS_ON, T_OFF),
+        pieces(usual, P_ON, QRS_ON), pieces(usual, QRS_ON, T_OFF), pieces(ventricular, QRS_ON, T_OFF),
         width / recording.fs / 2,
     )  # fmt: skip
 
 
-def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+def _bump(times: np.ndarray, centre: float, sigma: float) -> np.ndarray:
+    return np.exp(-(((times - centre) / sigma) ** 2) / 2)
 
 
 def _ventricular_focus(rng: np.random.Generator, parts: Parts) -> Piece:
@@ -69,18 +80,15 @@ def _ventricular_focus(rng: np.random.Generator, parts: Parts) -> Piece:
     if parts.ventricular and rng.random() < 0.5:
         return parts.ventricular[rng.integers(len(parts.ventricular))]
     sizes, times = np.ptp(parts.complexes[0].samples, axis=1), np.arange(-0.14, 0.46, 0.004)
-    width, t_time = rng.uniform(0.7, 1.25) * max(1, parts.half_width_s / 0.06), rng.uniform(0.2, 0.28)
-
-    def bump(centre: float, sigma: float) -> np.ndarray:
-        return np.exp(-(((times - centre) / sigma) ** 2) / 2)
-
+    width, t_time = rng.uniform(0.62, 1.25) * max(1, parts.half_width_s / 0.06), rng.uniform(0.2, 0.28)
+    bump = partial(_bump, times)
     rows = []
     for size in sizes:
         wave = bump(rng.normal(0, 0.012), width * rng.uniform(0.016, 0.03))
         for centre in (-0.04, 0.015, 0.05):
             wave += rng.normal(-0.1, 0.35) * bump(width * rng.normal(centre, 0.008), width * rng.uniform(0.009, 0.022))
         wave -= wave.sum() / wave.size * rng.uniform(1.5, 6) * bump(t_time, rng.uniform(0.045, 0.07))
-        rows.append(wave / np.ptp(wave) * size * rng.choice([-1, 1]) * _log_uniform(rng, 0.5, 2.5))
+        rows.append(wave / np.ptp(wave) * size * rng.choice([-1, 1]) * log_uniform(rng, 0.5, 2.5))
     return Piece(np.array(rows), times)
 
 
@@ -91,45 +99,12 @@ def _atrial_focus(rng: np.random.Generator, p_wave: Piece) -> Piece:
     return Piece(own if rng.random() < 0.15 else changed, p_wave.times * rng.uniform(0.75, 1.25))
 
 
-def _sinus(rng: np.random.Generator) -> Iterator[tuple[float, int, bool]]:
-    """Endless (RR, class, whether a P wave was blocked before it), with a habit of ectopy of its own."""
-    cycle, breath_s = _log_uniform(rng, 0.48, 1.45), rng.uniform(3, 10)
-    depth, jitter = _log_uniform(rng, 0.005, 0.16) * min(cycle, 1) ** 2, _log_uniform(rng, 0.004, 0.03) * cycle
-    atrial, ventricular = (_log_uniform(rng, 0.02, 0.4) * (rng.random() < share) for share in (0.7, 0.4))
-    coupling = {S: rng.uniform(0.5, 0.82), V: rng.uniform(0.48, 0.9)}
-    runs, scatter, blocks = rng.choice([0, 0.1, 0.5]), _log_uniform(rng, 0.02, 0.12), 0.08 * (rng.random() < 0.12)
-    period, pattern = rng.choice([0, 0, 0, 0, 0, 1, 1, 2, 3]), S if atrial > ventricular else V
-    time = drift = 0.0
-    since, locked, pause = 0, True, None
-    while True:
-        drift = 0.96 * drift + rng.normal(0, jitter)
-        rr = cycle * np.exp(drift + depth * np.sin(2 * np.pi * time / breath_s + rng.normal(0, 0.3)))
-        blocked = pause is None and rng.random() < blocks
-        yield (rr * rng.uniform(1.6, 2.05) if blocked else pause or rr), N, blocked
-        time, since, pause, locked = time + rr, since + 1, None, locked ^ (rng.random() < 0.04)
-        kind = S if rng.random() < atrial else V if rng.random() < ventricular else N
-        if period and locked:
-            kind = pattern if since >= period else N
-        if kind == N:
-            continue
-        early = max(rr * min(coupling[kind] * np.exp(rng.normal(0, scatter)), 0.85 if kind == S else 1), 0.3)
-        yield early, kind, False
-        since, pause = 0, rr * rng.uniform(1, 1.3) if kind == S else 2 * rr - early
-        if kind == V and rr - early > 0.38 and rng.random() < 0.3:
-            pause = rr * 1.08 - early
-        elif rng.random() < runs:
-            fast, pause = early * rng.uniform(0.75, 1.02), rr * rng.uniform(1, 1.5)
-            for _ in range(rng.geometric(rng.choice([0.7, 0.2]))):
-                yield max(fast * np.exp(rng.normal(0, scatter / 2)), 0.28), kind, False
-
-
-def _fibrillation(rng: np.random.Generator) -> Iterator[tuple[float, int, bool]]:
-    cycle, spread = _log_uniform(rng, 0.42, 1.3), rng.uniform(0.13, 0.36)
-    ventricular = _log_uniform(rng, 0.01, 0.2) * (rng.random() < 0.4)
-    while True:
-        if rng.random() < ventricular:
-            yield max(0.3, cycle * rng.uniform(0.5, 0.8)), V, False
-        yield 0.2 + (cycle - 0.2) * np.exp(rng.normal(0, spread)), N | S, False
+def _late_forces(rng: np.random.Generator, parts: Parts) -> Piece:
+    """What a blocked bundle branch adds to a beat: a slow end to the complex, and a T wave that opposes it."""
+    sizes, times = np.ptp(parts.complexes[0].samples, axis=1)[:, None], np.arange(-0.06, 0.42, 0.004)
+    wave = _bump(times, rng.uniform(0.035, 0.065), rng.uniform(0.014, 0.024))
+    wave -= rng.uniform(0.1, 0.3) * _bump(times, 0.25, 0.05)
+    return Piece(wave * sizes * rng.normal(0, 0.55, sizes.shape), times)
 
 
 def _f_waves(rng: np.random.Generator, leads: int, length: int, fs: float) -> np.ndarray:
@@ -147,33 +122,44 @@ def synthesised(rng: np.random.Generator, parts: Parts, seconds: float) -> Recor
     signal = np.zeros((leads, round(seconds * fs)), np.float32)
     foci = [_ventricular_focus(rng, parts) for _ in range(rng.integers(1, 3))]
     atrial = [_atrial_focus(rng, parts.p_waves[index]) for index in range(rng.integers(1, 4))]
-    p_gain, aberration = _log_uniform(rng, 0.4, 1.3), rng.uniform(0, 0.25)
+    p_gain, aberration = log_uniform(rng, 0.4, 1.3), rng.uniform(0, 0.25)
     # Some hearts have bundle branch block or a pacemaker, so that every beat is wide.
     complexes = [_ventricular_focus(rng, parts)] if rng.random() < 0.06 else parts.complexes
+    late_forces, blocked = _late_forces(rng, parts), False
+    toggling, aberrant = rng.uniform(0.03, 0.25) * (rng.random() < 0.1), 0.5 * (rng.random() < 0.15)
+    purity = 1 if rng.random() < 0.75 else rng.uniform(0.45, 0.9)
     changes = [rng.uniform(0.3, 0.7) * seconds] if rng.random() < 0.12 else []
     fibrillating, time, rows = bool(rng.random() < 0.27), 0.0, []
     for end in [*changes, seconds - 0.5]:
         begun, recent = round(time * fs), 0.8
-        for rr, kind, blocked in (_fibrillation if fibrillating else _sinus)(rng):
+        for rr, origin, unconducted in (fibrillation if fibrillating else sinus)(rng):
             if time + rr > end:
                 break
             time, recent, index = time + rr, 0.7 * recent + 0.3 * rr, rng.integers(len(parts.p_waves))
-            beat = foci[rng.integers(len(foci))] if kind == V else complexes[index % len(complexes)]
+            conducted = complexes[index % len(complexes)]
+            beat = foci[rng.integers(len(foci))] if origin == VENTRICULAR else conducted
             # The T wave ends sooner at faster rates.
             squeeze = min(1, 0.43 * np.sqrt(recent) / beat.times[-1])
             beat = Piece(beat.samples, np.minimum(beat.times, 0.06 + (beat.times - 0.06) * squeeze))
-            if kind == S:
+            if origin == ATRIAL:
                 gains = np.exp(rng.normal(0, aberration / 2, (leads, 1)))
                 beat = Piece(beat.samples * gains, beat.times).stretched(1 + aberration * rng.random() ** 2)
                 atrial[rng.integers(len(atrial))].add_to(signal, time, fs, p_gain)
-            elif kind == N:
+            elif origin == SINUS:
                 parts.p_waves[index].add_to(signal, time, fs, p_gain)
-            if blocked:
-                parts.p_waves[index].add_to(signal, time - rr / 2, fs, p_gain)
-            beat.add_to(signal, time, fs, np.exp(rng.normal(0, 0.04)))
-            rows.append((round(time * fs), kind, int(fibrillating)))
+                blocked ^= rng.random() < toggling
+            if unconducted is not None:
+                parts.p_waves[index].add_to(signal, time + unconducted, fs, p_gain)
+            gain = np.exp(rng.normal(0, 0.04))
+            if origin == VENTRICULAR:
+                conducted.add_to(signal, time, fs, 1 - purity)
+                gain *= purity
+            elif blocked or (origin == ATRIAL and rng.random() < aberrant):
+                late_forces.add_to(signal, time, fs)
+            beat.add_to(signal, time, fs, gain)
+            rows.append((round(time * fs), _ALLOWED[origin], int(fibrillating)))
         if fibrillating:
-            size = np.ptp(parts.p_waves[0].samples, axis=1)[:, None] * _log_uniform(rng, 0.04, 0.5)
+            size = np.ptp(parts.p_waves[0].samples, axis=1)[:, None] * log_uniform(rng, 0.04, 0.5)
             stop = round(time * fs)
             signal[:, begun:stop] += size * _f_waves(rng, leads, stop - begun, fs)
         fibrillating = not fibrillating

@@ -64,4 +64,4 @@ def excerpts_of(record: Record, at: np.ndarray) -> tuple[np.ndarray, np.ndarray,
         shifts.append(_to_the_middle(near) * STEP_S * live[-1])
         excerpt = _sampled(sums, places + shifts[-1] * record.fs, _BEFORE, _AFTER, record.fs)
         excerpts.append((excerpt - excerpt[:, _BEFORE, None]) * live[-1][:, None])
-    return np.array(excerpts), np.array(shifts), np.array(live)
+    return np.array(excerpts, np.float32), np.array(shifts), np.array(live)

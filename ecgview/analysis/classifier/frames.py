@@ -7,7 +7,6 @@ import numpy as np
 _FRAME_S = 10
 _AROUND_S = 20
 _MOST = 48
-REACH_S = _FRAME_S / 2 + _AROUND_S
 
 
 @dataclass(frozen=True)
@@ -31,3 +30,10 @@ class Frames:
         last = np.maximum((ordered == ordered).sum(axis=-1, keepdims=True) - 1, 0)
         picked = np.take_along_axis(ordered, (last * np.array(shares) + 0.5).astype(int), -1)
         return np.moveaxis(picked, -1, 0)[..., self.of_beat]
+
+    def products(self, waves: np.ndarray) -> np.ndarray:
+        """For (leads, beats, steps) waves, the (leads, beats, places) dot products of each beat with its peers."""
+        firsts = np.searchsorted(self.of_beat, np.arange(len(self.peers)))
+        places = np.arange(len(self.of_beat)) - firsts[self.of_beat]
+        members = waves.take(firsts[:, None] + np.arange(places.max() + 1), axis=1, mode="clip")
+        return (members @ waves[:, self.peers].swapaxes(2, 3))[:, self.of_beat, places]

@@ -9,7 +9,7 @@ from ecgview.analysis.classifier.model import OUTPUTS, WEIGHTS, evidence_of, pro
 from ecgview.analysis.intervals import GLOBAL, beats_of
 from ecgview.beats import FIBRILLATION, ORDINARY, BeatLabels, Rhythm
 from ecgview.record import Record
-from ecgview.waves import Waves
+from ecgview.waves import QRS, Waves
 
 CONTEXT_S = 75
 """How far from a chunk the beats lie that can change its labels."""
@@ -42,15 +42,16 @@ def _rhythms(at: np.ndarray, fibrillating: np.ndarray, fs: float, end: int) -> l
 def label(record: Record, at: np.ndarray, weights: Path = WEIGHTS) -> BeatLabels:
     """Labels for the beats at some rising samples, and rhythms for the whole record."""
     if not len(at):
-        return BeatLabels.of()
+        return BeatLabels.of(rhythms=[Rhythm(0, record.n_samples, ORDINARY)])
     evidence = evidence_of(record, at)
     output, times = probabilities(evidence, weights), evidence.times
-    chances, fibrillating = output[:, :-1], _fibrillating(times, output[:, -1])
+    live = evidence.live.any(axis=1)
+    chances, fibrillating = output[:, :-1], _fibrillating(times, output[:, -1] * live)
     # No beat is premature in fibrillation.
     chances[fibrillating, _N] += chances[fibrillating, _S]
     chances[fibrillating, _S] = 0
     company = np.searchsorted(times, times + _LONGEST_PAUSE_S) - np.searchsorted(times, times - _LONGEST_PAUSE_S)
-    judged = evidence.live.any(axis=1) & (company >= _FEWEST_TO_COMPARE)
+    judged = live & (company >= _FEWEST_TO_COMPARE)
     return BeatLabels.of(
         at,
         np.array(OUTPUTS)[np.where(judged, chances.argmax(axis=1), _Q)],
@@ -61,4 +62,5 @@ def label(record: Record, at: np.ndarray, weights: Path = WEIGHTS) -> BeatLabels
 
 def classify(record: Record, waves: Waves, start: int, stop: int) -> BeatLabels:
     """Label a chunk's beats and rhythms. `waves` are in time order, and reach `CONTEXT_S` beyond it on either side."""
-    return label(record, beats_of(waves, record.fs)[GLOBAL].samples).between(start, stop)
+    complexes = waves.take(waves.kind == QRS)
+    return label(record, beats_of(complexes, record.fs)[GLOBAL].samples).between(start, stop)

@@ -10,7 +10,7 @@ from ecgview.analysis.classifier.timing import log_intervals
 
 _COMPLEX, _T_WAVE = part(-0.1, 0.11), part(0.1, 0.38, 2)
 _P_WAVE, _EARLY_P_WAVE = part(-0.26, -0.07), part(-0.4, -0.2)
-_TINY = 1e-20
+_TINY = 1e-12
 _NEIGHBOUR_S = 3.0
 
 
@@ -48,7 +48,7 @@ def _alike(correlation: np.ndarray) -> np.ndarray:
 
 def _with_neighbours(unit: np.ndarray, times: np.ndarray, lag: int) -> list[np.ndarray]:
     """Correlations with the beats `lag` earlier and later."""
-    both = np.zeros((2, *unit.shape[:2]))
+    both = np.zeros((2, *unit.shape[:2]), np.float32)
     both[0, :, lag:] = both[1, :, :-lag] = _dot(unit[:, lag:], unit[:, :-lag]) * (
         times[lag:] - times[:-lag] < _NEIGHBOUR_S
     )
@@ -76,7 +76,7 @@ def _dominant(unit: np.ndarray, merit: np.ndarray, frames: Frames) -> tuple[np.n
 def _widths(complexes: np.ndarray) -> np.ndarray:
     """Three measures of a complex's width that need no limits, as logarithms."""
     slopes = np.diff(complexes)
-    energy, steps = slopes**2, np.arange(slopes.shape[-1]) - slopes.shape[-1] / 2 + 1
+    energy, steps = slopes**2, np.arange(slopes.shape[-1], dtype=np.float32) - slopes.shape[-1] / 2 + 1
     total = np.einsum("...i->...", energy) + _TINY**2
     spread, flatness = energy @ steps**2 / total, np.einsum("...i->...", np.abs(slopes)) ** 2 / total
     return np.log(np.array([_size(complexes) ** 2 / total / 3, spread / 8, flatness / 8]) + 0.01)
@@ -86,11 +86,11 @@ def morphology_of(excerpts: np.ndarray, live: np.ndarray, times: np.ndarray, fra
     complexes = _centred(excerpts[..., _COMPLEX])
     sizes, widths = _size(complexes), _widths(complexes)
     unit = complexes / sizes[..., None]
-    lateness = np.clip(np.nan_to_num(np.subtract(*log_intervals(times))), -0.6, 0.6)
+    lateness = np.clip(np.nan_to_num(np.subtract(*log_intervals(times))), -0.6, 0.6).astype(np.float32)
     merit = np.exp(1.5 * np.minimum(lateness, 0.1) - np.clip(widths[0] + widths[2], -1.5, 2))
     trust, weights = _dominant(unit, merit, frames)
     trust = trust[:, frames.of_beat]
-    mixing = np.zeros((len(weights), len(times)))
+    mixing = np.zeros((len(weights), len(times)), np.float32)
     np.put_along_axis(mixing, frames.peers, weights, 1)
 
     def usual(values: np.ndarray) -> np.ndarray:
@@ -121,7 +121,7 @@ def morphology_of(excerpts: np.ndarray, live: np.ndarray, times: np.ndarray, fra
     # An ectopic focus repeats its shape and is early every time. An artefact does neither.
     peers = frames.peers[frames.of_beat]
     others = frames.present[frames.of_beat] & (peers != np.arange(len(times))[:, None])
-    correlation = np.einsum("lbi,lbki->lbk", unit, unit[:, frames.peers][:, frames.of_beat]) * others
+    correlation = frames.products(unit) * others
     kin = _alike(correlation)
     count = np.einsum("lbk->lb", kin)
     roughness = np.diff(excerpts, 2)

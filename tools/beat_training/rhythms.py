@@ -1,0 +1,72 @@
+"""When synthetic beats come, and from where. Each rhythm is endless, and draws habits of its own."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+SINUS, ATRIAL, JUNCTIONAL, VENTRICULAR, FIBRILLATING = range(5)
+
+
+class Event(NamedTuple):
+    rr: float
+    origin: int
+    unconducted: float | None = None
+    """Seconds from this beat to where the complex of a sinus P wave fails to come."""
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def _run(rng: np.random.Generator, origin: int, rr: float, scatter: float, ending: float) -> Iterator[Event]:
+    for _ in range(rng.geometric(ending)):
+        yield Event(max(rr * np.exp(rng.normal(0, scatter)), 0.28), origin)
+
+
+def sinus(rng: np.random.Generator) -> Iterator[Event]:
+    cycle, breath_s = log_uniform(rng, 0.46, 1.45), rng.uniform(3, 10)
+    depth, jitter = log_uniform(rng, 0.005, 0.2) * min(cycle, 1), log_uniform(rng, 0.004, 0.035) * cycle
+    atrial, ventricular = (log_uniform(rng, 0.02, 0.4) * (rng.random() < share) for share in (0.6, 0.45))
+    coupling = {ATRIAL: rng.uniform(0.5, 0.82), VENTRICULAR: rng.uniform(0.48, 0.95)}
+    runs, scatter, blocks = rng.choice([0, 0.1, 0.5]), log_uniform(rng, 0.02, 0.12), 0.08 * (rng.random() < 0.12)
+    escapes, rescuer = 0.06 * (rng.random() < 0.14), (JUNCTIONAL, VENTRICULAR)[rng.integers(2)]
+    period, pattern = rng.choice([0, 0, 0, 0, 0, 1, 1, 2, 3]), ATRIAL if atrial > ventricular else VENTRICULAR
+    time = drift = 0.0
+    since, locked, pause = 0, True, None
+    while True:
+        drift = 0.96 * drift + rng.normal(0, jitter)
+        rr = cycle * np.exp(drift + depth * np.sin(2 * np.pi * time / breath_s + rng.normal(0, 0.3)))
+        if rng.random() < escapes * (5 if pause else 1):
+            slow = rng.uniform(1.3, 1.8) if rescuer == JUNCTIONAL else rng.uniform(0.9, 1.7)
+            yield from _run(rng, rescuer, rr * slow, 0.02, 0.3)
+            pause = None
+        if pause is None and rng.random() < blocks:
+            yield Event(rr * rng.uniform(1.6, 2.05), SINUS, -rr)
+        else:
+            yield Event(pause or rr, SINUS)
+        time, since, pause, locked = time + rr, since + 1, None, locked ^ (rng.random() < 0.04)
+        origin = ATRIAL if rng.random() < atrial else VENTRICULAR if rng.random() < ventricular else SINUS
+        if period and locked:
+            origin = pattern if since >= period else SINUS
+        if origin == SINUS:
+            continue
+        early = max(rr * min(coupling[origin] * np.exp(rng.normal(0, scatter)), 0.85 if origin == ATRIAL else 1), 0.3)
+        yield Event(early, origin, None if origin == ATRIAL else rr - early)
+        since, pause = 0, rr * rng.uniform(1, 1.3) if origin == ATRIAL else 2 * rr - early
+        if origin == VENTRICULAR and rr - early > 0.38 and rng.random() < 0.3:
+            pause = rr * 1.08 - early
+        elif rng.random() < runs:
+            pause = rr * rng.uniform(1, 1.5)
+            yield from _run(
+                rng, origin, early * rng.uniform(0.75, 1.02), scatter / 2, rng.choice([0.7, 0.7, 0.2, 0.07])
+            )
+
+
+def fibrillation(rng: np.random.Generator) -> Iterator[Event]:
+    cycle, spread = log_uniform(rng, 0.4, 1.4), rng.uniform(0.1, 0.36)
+    ventricular = log_uniform(rng, 0.01, 0.25) * (rng.random() < 0.45)
+    while True:
+        if rng.random() < ventricular:
+            yield from _run(rng, VENTRICULAR, cycle * rng.uniform(0.5, 0.85), 0.05, 0.8)
+        yield Event(0.2 + (cycle - 0.2) * np.exp(rng.normal(0, spread)), FIBRILLATING)
