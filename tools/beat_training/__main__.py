@@ -17,7 +17,7 @@ from tools.common import DATA
 def main() -> None:
     parser = ArgumentParser(prog="python -m tools.beat_training", description=__doc__)
     parser.add_argument("work", type=Path, help="keeps detections and examples; empty it after a change to the code")
-    parser.add_argument("--steps", type=int, default=4000)
+    parser.add_argument("--steps", type=int, default=5000)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     if absent := [name for name in (*HOLTER, *RESTING, "noise") if not labelled_headers(name)]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-SINUS, ATRIAL, JUNCTIONAL, VENTRICULAR, FIBRILLATING = range(5)
+SINUS, ATRIAL, JUNCTIONAL, VENTRICULAR, FIBRILLATING, PACED = range(6)
 
 
 class Event(NamedTuple):
@@ -30,7 +30,7 @@ def sinus(rng: np.random.Generator) -> Iterator[Event]:
     atrial, ventricular = (log_uniform(rng, 0.02, 0.4) * (rng.random() < share) for share in (0.6, 0.45))
     coupling = {ATRIAL: rng.uniform(0.5, 0.82), VENTRICULAR: rng.uniform(0.48, 0.95)}
     runs, scatter, blocks = rng.choice([0, 0.1, 0.5]), log_uniform(rng, 0.02, 0.12), 0.08 * (rng.random() < 0.12)
-    escapes, rescuer = 0.06 * (rng.random() < 0.14), (JUNCTIONAL, VENTRICULAR)[rng.integers(2)]
+    escapes, rescuer = 0.06 * (rng.random() < 0.14), (JUNCTIONAL, PACED)[rng.integers(2)]
     period, pattern = rng.choice([0, 0, 0, 0, 0, 1, 1, 2, 3]), ATRIAL if atrial > ventricular else VENTRICULAR
     time = drift = 0.0
     since, locked, pause = 0, True, None
@@ -38,8 +38,8 @@ def sinus(rng: np.random.Generator) -> Iterator[Event]:
         drift = 0.96 * drift + rng.normal(0, jitter)
         rr = cycle * np.exp(drift + depth * np.sin(2 * np.pi * time / breath_s + rng.normal(0, 0.3)))
         if rng.random() < escapes * (5 if pause else 1):
-            slow = rng.uniform(1.3, 1.8) if rescuer == JUNCTIONAL else rng.uniform(0.9, 1.7)
-            yield from _run(rng, rescuer, rr * slow, 0.02, 0.3)
+            slow = rng.uniform(1.3, 1.8) if rescuer == JUNCTIONAL else rng.uniform(1, 1.4)
+            yield from _run(rng, rescuer, rr * slow, 0.02 if rescuer == JUNCTIONAL else 0.003, 0.2)
             pause = None
         if pause is None and rng.random() < blocks:
             yield Event(rr * rng.uniform(1.6, 2.05), SINUS, -rr)
@@ -66,7 +66,9 @@ def sinus(rng: np.random.Generator) -> Iterator[Event]:
 def fibrillation(rng: np.random.Generator) -> Iterator[Event]:
     cycle, spread = log_uniform(rng, 0.4, 1.4), rng.uniform(0.1, 0.36)
     ventricular = log_uniform(rng, 0.01, 0.25) * (rng.random() < 0.45)
+    longest = rng.uniform(0.75, 1.2) if rng.random() < 0.08 else np.inf
     while True:
         if rng.random() < ventricular:
             yield from _run(rng, VENTRICULAR, cycle * rng.uniform(0.5, 0.85), 0.05, 0.8)
-        yield Event(0.2 + (cycle - 0.2) * np.exp(rng.normal(0, spread)), FIBRILLATING)
+        rr = 0.2 + (cycle - 0.2) * np.exp(rng.normal(0, spread))
+        yield Event(rr, FIBRILLATING) if rr < longest else Event(longest, PACED)

@@ -12,6 +12,7 @@ from tools.beat_training.rhythms import (
     ATRIAL,
     FIBRILLATING,
     JUNCTIONAL,
+    PACED,
     SINUS,
     VENTRICULAR,
     fibrillation,
@@ -20,7 +21,7 @@ from tools.beat_training.rhythms import (
 )
 
 _MOST_PIECES = 12
-_ALLOWED = {SINUS: N, ATRIAL: S, JUNCTIONAL: S, VENTRICULAR: V, FIBRILLATING: N | S}
+_ALLOWED = {SINUS: N, ATRIAL: S, JUNCTIONAL: S, VENTRICULAR: V, FIBRILLATING: N | S, PACED: N}
 
 
 class Piece(NamedTuple):
@@ -125,8 +126,9 @@ def synthesised(rng: np.random.Generator, parts: Parts, seconds: float) -> Recor
     p_gain, aberration = log_uniform(rng, 0.4, 1.3), rng.uniform(0, 0.25)
     # Some hearts have bundle branch block or a pacemaker, so that every beat is wide.
     complexes = [_ventricular_focus(rng, parts)] if rng.random() < 0.06 else parts.complexes
+    paced = _ventricular_focus(rng, parts._replace(ventricular=[], half_width_s=0.08))
     late_forces, blocked = _late_forces(rng, parts), False
-    toggling, aberrant = rng.uniform(0.03, 0.25) * (rng.random() < 0.1), 0.5 * (rng.random() < 0.15)
+    toggling, aberrant = rng.uniform(0.03, 0.25) * (rng.random() < 0.06), 0.5 * (rng.random() < 0.15)
     purity = 1 if rng.random() < 0.75 else rng.uniform(0.45, 0.9)
     changes = [rng.uniform(0.3, 0.7) * seconds] if rng.random() < 0.12 else []
     fibrillating, time, rows = bool(rng.random() < 0.27), 0.0, []
@@ -136,7 +138,7 @@ def synthesised(rng: np.random.Generator, parts: Parts, seconds: float) -> Recor
             if time + rr > end:
                 break
             time, recent, index = time + rr, 0.7 * recent + 0.3 * rr, rng.integers(len(parts.p_waves))
-            conducted = complexes[index % len(complexes)]
+            conducted = paced if origin == PACED else complexes[index % len(complexes)]
             beat = foci[rng.integers(len(foci))] if origin == VENTRICULAR else conducted
             # The T wave ends sooner at faster rates.
             squeeze = min(1, 0.43 * np.sqrt(recent) / beat.times[-1])

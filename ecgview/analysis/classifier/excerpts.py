@@ -57,7 +57,8 @@ def excerpts_of(record: Record, at: np.ndarray) -> tuple[np.ndarray, np.ndarray,
     for signal in record.read(first, int(at[-1]) + margin, _informative(record.leads)):
         _hold_over_gaps(signal)
         sums = np.zeros(len(signal) + 1)
-        np.cumsum(signal, dtype=float, out=sums[1:])
+        sums[1:] = signal
+        np.cumsum(sums, out=sums)
         near = _sampled(sums, places, _SEARCH, _SEARCH, record.fs)
         # The running sum's rounding leaves a ripple on a flat line that is not at zero.
         live.append(np.ptp(near, axis=1) > 1e-7 * np.abs(near[:, 0]) + 1e-9 * np.abs(sums[-1]) / len(sums))

@@ -11,8 +11,8 @@ from ecgview.beats import FIBRILLATION, ORDINARY, BeatLabels, Rhythm
 from ecgview.record import Record
 from ecgview.waves import QRS, Waves
 
-CONTEXT_S = 75
-"""How far from a chunk the beats lie that can change its labels."""
+CONTEXT_S = 50
+"""How far from a chunk beats matter. Their influence tapers, and is about 0.0001 in a confidence at this distance."""
 _SMOOTHING_S = 8.0
 _LONGEST_PAUSE_S = 10.0
 _FEWEST_TO_COMPARE = 3

@@ -68,10 +68,9 @@ def test_bundle_branch_block_and_pacing_are_not_ventricular(data, name, symbol):
 
 
 @pytest.mark.parametrize("leads", [slice(None), slice(1, 2)], ids=["twelve leads", "one lead"])
-@pytest.mark.parametrize(("diagnosis", "rhythm"), [("Atrial fibrillation", "AFIB"), ("Sinus rhythm", "N")])
-def test_ten_seconds_have_a_rhythm(data, diagnosis, rhythm, leads):
-    header = next(path for path in sorted((data / "ludb").glob("*.hea")) if diagnosis in path.read_text())
-    whole = open_record(header, gain=1000)
+@pytest.mark.parametrize(("name", "rhythm"), [("110", "AFIB"), ("5", "N")])
+def test_ten_seconds_have_a_rhythm(data, name, rhythm, leads):
+    whole = open_record(data / "ludb" / f"{name}.hea", gain=1000)
     record = Record.from_samples(whole.read()[leads], whole.fs, whole.leads[leads])
     assert labelled(record).rhythms == (Rhythm(0, record.n_samples, rhythm),)
 
