@@ -34,7 +34,7 @@ RHYTHMS = {
     "N": "Normal rhythm",
 }  # fmt: skip
 """WFDB's names, without their bracket. A file may bring others."""
-ORDINARY, FIBRILLATION, FLUTTER = "N", "AFIB", "AFL"
+ORDINARY, FIBRILLATION, FLUTTER, VENTRICULAR_FLUTTER = "N", "AFIB", "AFL", "VFL"
 
 P_ON, P_OFF, QRS_ON, QRS_OFF, T_OFF = range(5)
 

@@ -8,11 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.clock import Clock
 from ecgview.errors import RecordError, describe
 from ecgview.labels import Labels
 from ecgview.leads import standard_name
 
 _LONGEST_RESTING_S = 12
+_SHORTEST_LONG_S = 300
 _MOST_HELD = 1 << 21
 _FINGERPRINT_BLOCKS = 16
 _FINGERPRINT_BLOCK_BYTES = 65536
@@ -47,6 +49,8 @@ class Record:
     """WFDB annotations count frames, each of which may hold several samples."""
     cart: Mapping[str, float] = field(default_factory=dict)
     """What the recording device itself measured, by name: beats a minute, milliseconds and degrees."""
+    start_s: float | None = None
+    """The time of day at the first sample, in seconds after midnight. The date is never read."""
     patient: str = field(default="", repr=False)
     """Name, ID and birth date as the file spells them. Only a report that the user asks for by name may show it."""
 
@@ -72,6 +76,16 @@ class Record:
     def is_resting(self) -> bool:
         """Whether it is short enough to be read on one page."""
         return self.duration_s <= _LONGEST_RESTING_S
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it is reviewed as a Holter is."""
+        return self.duration_s > _SHORTEST_LONG_S
+
+    @property
+    def clock(self) -> Clock:
+        """A resting ECG is read in seconds from its start."""
+        return Clock(self.fs, self.duration_s, None if self.is_resting else self.start_s)
 
     def read(self, start: int = 0, stop: int | None = None, leads: Sequence[str] | None = None) -> np.ndarray:
         """Millivolts as a (leads, stop - start) array. Gaps, and anything outside the record, are NaN."""

@@ -45,6 +45,14 @@ class Spans:
     def length(self) -> int:
         return int((self.stops - self.starts).sum())
 
+    def between(self, start: int, stop: int) -> Spans:
+        rows = slice(np.searchsorted(self.stops, start, "right"), np.searchsorted(self.starts, stop))
+        return Spans(np.maximum(self.starts[rows], start), np.minimum(self.stops[rows], stop))
+
+    def within(self, start: int, stop: int) -> int:
+        """How many samples of a window lie in a span."""
+        return self.between(start, stop).length
+
     def touch(self, first: Any, last: Any) -> Any:
         """Whether any sample from `first` to `last` lies in a span. False where `first` is NaN."""
         return np.append(self.starts, np.inf)[np.searchsorted(self.stops, first, "right")] <= last

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
+from ecgview.analysis.events import Thresholds
 from ecgview.export import beats_csv, wfdb_corrected
 from ecgview.export.aecg import write_aecg
 from ecgview.export.audit import write_audit
@@ -13,6 +14,7 @@ from ecgview.export.measurements import write_measurements
 from ecgview.export.validation import Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.record import Record
+from ecgview.review.model.holter import Verdict
 from ecgview.review.model.sheet import Sheet, State
 from ecgview.review.review import Review
 from ecgview.review.storage.store import Entry
@@ -29,10 +31,19 @@ class Snapshot:
     sheet: Sheet
     log: Sequence[Entry]
     summary: Summary
+    thresholds: Thresholds
+    event_verdicts: Sequence[Verdict]
 
     @classmethod
     def of(cls, review: Review) -> "Snapshot":
-        return cls(review.record, review.sheet.snapshot(), tuple(review.log), Summary.of(review))
+        return cls(
+            review.record,
+            review.sheet.snapshot(),
+            tuple(review.log),
+            Summary.of(review),
+            review.thresholds,
+            review.event_verdicts,
+        )
 
     def caution(self, format_name: str) -> str:
         """For the exports that could pass a detector's output off as a reviewer's."""

@@ -173,6 +173,7 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
         labels=source.labels,
         padding=source.padding,
         cart=source.cart,
+        start_s=source.start_s,
         patient=source.patient,
         stated_fs=native_fs,
         samples_per_frame=native_fs / (source.frame_rate or native_fs),

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ecgview.clock import time_of_day
 from ecgview.errors import RecordError, describe
 from ecgview.formats.cart import Stated, measured
 from ecgview.formats.fiducials import Fiducial, joined, labels_of
@@ -146,7 +147,9 @@ def _source(path: Path, dataset: Any) -> Source:
     pieces = [piece._replace(start=piece.start - round(origin_s * piece.channel.fs)) for piece in pieces]
     held_s, claimed_s = len(pieces[-1].values) / pieces[-1].channel.fs, seconds[strips[-1]]
     source = from_pieces("dicom", path, pieces, [cut_off(path, held_s, claimed_s)] if held_s < claimed_s - 1e-9 else [])
-    source = replace(source, patient=_patient(dataset), cart=measured(_stated(dataset)))
+    stamp = str(dataset.get("AcquisitionDateTime") or "")
+    start_s = time_of_day(stamp[8:10], stamp[10:12], stamp[12:14])
+    source = replace(source, patient=_patient(dataset), cart=measured(_stated(dataset)), start_s=start_s)
     median_length = max((groups[index].NumberOfWaveformSamples for index in medians), default=0)
     try:
         waves = joined(_fiducials(dataset, strips, median_length), source.channels[0].fs)

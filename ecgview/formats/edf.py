@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.clock import time_of_day
 from ecgview.errors import RecordError
 from ecgview.formats.decoding import decode
 from ecgview.formats.source import Channel, Overrides, Source, cut_off, patient_line, read_bytes
@@ -166,4 +167,5 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         samples -= np.array([baselines[row] for row in rows])[:, None]
         return samples
 
-    return Source("edf", tuple(channels), read, (path,), tuple(warnings), patient=_patient(head))
+    start_s = time_of_day(*(_text(head[at : at + 2]) for at in (176, 179, 182)))
+    return Source("edf", tuple(channels), read, (path,), tuple(warnings), patient=_patient(head), start_s=start_s)

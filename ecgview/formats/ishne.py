@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.beats import BeatLabels
+from ecgview.clock import time_of_day
 from ecgview.errors import RecordError
 from ecgview.formats.decoding import terminated
 from ecgview.formats.source import Channel, Overrides, Source, cut_off, iso_date, patient_line, read_bytes
@@ -64,7 +65,8 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         stored = np.frombuffer(data, "<i2", len(data) // (2 * count) * count).reshape(-1, count).T[list(rows)]
         return np.where(stored == _LEAD_FAULT, np.float32(np.nan), stored)
 
-    return Source("ishne", channels, read, (path,), tuple(warnings), patient=_patient(header))
+    start_s = time_of_day(*struct.unpack_from("<3h", header, 150))
+    return Source("ishne", channels, read, (path,), tuple(warnings), patient=_patient(header), start_s=start_s)
 
 
 def read_beats(name: str, path: Path) -> Labels:

@@ -75,6 +75,8 @@ class Source:
     """WFDB's unit of time, where signals may run faster."""
     cart: Mapping[str, float] = field(default_factory=dict)
     """From `cart.measured`."""
+    start_s: float | None = None
+    """From `time_of_day`."""
 
 
 def patient_line(family_name: str = "", given_name: str = "", patient_id: str = "", born: str = "") -> str:

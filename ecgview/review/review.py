@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from types import TracebackType
 from typing import Any, Literal
 
+from ecgview.analysis.events import Thresholds
 from ecgview.analysis.matching import TOLERANCE_MS
 from ecgview.beats import BeatLabels
 from ecgview.detectors.chunks import Chunks, stitch
@@ -15,6 +16,7 @@ from ecgview.labels import Source
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.model.edits import Edit
+from ecgview.review.model.holter import Verdict
 from ecgview.review.model.layer import Layer
 from ecgview.review.model.sheet import Run, Sheet
 from ecgview.review.storage.keeper import Keeper
@@ -97,6 +99,14 @@ class Review:
             self._settings[key] = value
             self.keeper.store.put_setting(key, value)
             self.keeper.save()
+
+    @property
+    def thresholds(self) -> Thresholds:
+        return Thresholds.from_saved(self.get("thresholds", {}))
+
+    @property
+    def event_verdicts(self) -> list[Verdict]:
+        return [Verdict.from_saved(saved) for saved in self.get("events", ())]
 
     @property
     def tolerance_ms(self) -> tuple[float, ...]:

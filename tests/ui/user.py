@@ -60,6 +60,7 @@ class User:
                 self.workspace.comparing,
                 self.workspace.propagation,
                 self.workspace.findings,
+                self.workspace.following,
                 self.workspace.templates,
                 self.window.worklist,
             )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecgview.clock import time_of_day
 from ecgview.errors import RecordError
 from ecgview.formats.cart import measured
 from ecgview.formats.decoding import terminated
@@ -19,6 +20,7 @@ from ecgview.leads import CODES
 _MOST_MEGABYTES = 64
 _SECTION_HEADER = 16
 _PATIENT, _TABLES, _LEADS, _BEATS, _REFERENCE, _RHYTHM, _MEASUREMENTS = 1, 2, 3, 4, 5, 6, 7
+_TIME_TAG = 26
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -49,12 +51,17 @@ def _sections(content: bytes) -> dict[int, bytes]:
     return sections
 
 
-def _patient(section: bytes) -> str:
-    """Section 1 is a list of tag, length and value. Tags 0 to 2 are the names and the ID, and 5 is the birth date."""
+def _fields(section: bytes) -> dict[int, bytes]:
+    """Section 1 is a list of tag, length and value."""
     fields, at = {}, 0
     while at + 3 <= len(section):
         tag, length = struct.unpack_from("<BH", section, at)
         fields[tag], at = section[at + 3 : at + 3 + length], at + 3 + length
+    return fields
+
+
+def _patient(fields: dict[int, bytes]) -> str:
+    """Tags 0 to 2 are the names and the ID, and 5 is the birth date."""
     born = iso_date(*struct.unpack_from("<HBB", fields.get(5, b"") + bytes(4)))
     family, given, patient_id = (terminated(fields.get(tag, b"")) for tag in range(3))
     return patient_line(family, given, patient_id, born)
@@ -156,4 +163,5 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         if len(signal)
     ]
     cart = measured(measurements.stated(sections.get(_MEASUREMENTS, b"")))
-    return replace(from_pieces("scp", path, pieces, warnings), patient=_patient(sections.get(_PATIENT, b"")), cart=cart)
+    source, fields = from_pieces("scp", path, pieces, warnings), _fields(sections.get(_PATIENT, b""))
+    return replace(source, patient=_patient(fields), cart=cart, start_s=time_of_day(*fields.get(_TIME_TAG, b"")[:3]))

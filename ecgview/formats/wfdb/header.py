@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from ecgview.clock import time_of_day
 from ecgview.errors import RecordError
 from ecgview.formats.decoding import lines_of
 
@@ -43,6 +44,7 @@ class Header:
     signals: tuple[Signal, ...]
     segments: tuple[tuple[str, int], ...]
     """Name and length of each segment of a multi-segment record."""
+    start_s: float | None = None
 
 
 def _lines(content: bytes) -> list[str]:
@@ -83,7 +85,8 @@ def read_header(path: Path) -> Header:
                 signals.append(_signal(line, number))
     except ValueError as error:
         raise RecordError(f"the header {path.name} is broken at '{line[:60]}': {error}; restore it") from error
-    return Header(path, frame_rate, n_frames or None, tuple(signals), tuple(segments))
+    start_s = next((time_of_day(*field.split(":")) for field in fields[2:4] if ":" in field), None)
+    return Header(path, frame_rate, n_frames or None, tuple(signals), tuple(segments), start_s)
 
 
 def _segment(line: str) -> tuple[str, int]:

@@ -120,4 +120,5 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         signal_files=tuple(file.path for segment in segments for file, _ in segment.files),
         warnings=tuple(warning for segment in segments for warning in segment.warnings),
         frame_rate=header.frame_rate,
+        start_s=header.start_s,
     )

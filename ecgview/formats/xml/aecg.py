@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from ecgview.clock import time_of_day
 from ecgview.formats.cart import measured
 from ecgview.formats.fiducials import Fiducial, joined, labels_of
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per, patient_line
@@ -177,4 +178,8 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         rows = [*(m for m in marks if isinstance(m, Wave)), *joined((m for m in marks if isinstance(m, Fiducial)), fs)]
         name = "embedded" if number == 1 else f"embedded-{number}"
         labels += labels_of(name, rows, length, tuple(_unreadable(annotations, clock)))
+    stamp = (
+        head.get("value", "") if head is not None and first[0] else xml.attribute(series, "effectiveTime/low", "value")
+    )
+    source = replace(source, start_s=time_of_day(stamp[8:10], stamp[10:12], stamp[12:14]))
     return replace(source, labels=tuple(labels), patient=_patient(root), cart=measured(measurements.of_aecg(series)))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.clock import time_of_day
 from ecgview.formats.cart import measured
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, patient_line
 from ecgview.formats.xml import measurements
@@ -41,5 +42,8 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         raise xml.nothing_found("rhythm strip", warnings)
     patient = patient_line(*(root.findtext(f"PatientDemographics/{tag}", "") for tag in _PATIENT))
     return replace(
-        from_pieces("muse", path, pieces, warnings), patient=patient, cart=measured(measurements.of_muse(root))
+        from_pieces("muse", path, pieces, warnings),
+        start_s=time_of_day(*root.findtext("TestDemographics/AcquisitionTime", "").split(":")),
+        patient=patient,
+        cart=measured(measurements.of_muse(root)),
     )

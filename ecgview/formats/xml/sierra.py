@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.clock import time_of_day
 from ecgview.errors import RecordError, describe
 from ecgview.formats.cart import measured
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, patient_line
@@ -50,4 +51,7 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         padding, warnings = 0, []
     patient = patient_line(*(root.findtext(f".//generalpatientdata/{tag}", "") for tag in _PATIENT))
     cart = measured(measurements.of_sierra(root))
-    return replace(from_pieces("sierra", path, pieces, warnings), padding=padding, patient=patient, cart=cart)
+    start_s = time_of_day(*xml.attribute(root, ".//dataacquisition", "time").split(":"))
+    return replace(
+        from_pieces("sierra", path, pieces, warnings), start_s=start_s, padding=padding, patient=patient, cart=cart
+    )

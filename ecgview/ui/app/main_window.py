@@ -19,7 +19,7 @@ from ecgview.ui.app.menus import Menus
 from ecgview.ui.app.saving import say_before_quitting
 from ecgview.ui.app.status import Status
 from ecgview.ui.app.workspace import Workspace
-from ecgview.ui.commands.actions import TOOLBAR
+from ecgview.ui.commands.actions import LONG_TOOLBAR, TOOLBAR
 from ecgview.ui.dialogs.keys import KeysDialog
 from ecgview.ui.dialogs.opening import open_asking, open_review
 from ecgview.ui.panels.worklist import Worklist
@@ -142,7 +142,9 @@ class MainWindow(QMainWindow):
             self.banner.say(" ".join(record.warnings))
         self.worklist.warn(record.path, cautions(record, self.review_name))
         self.settings.remember(record.path)
-        workspace.view_bar.addActions([self.menus.actions[name] for name in TOOLBAR])
+        workspace.view_bar.addActions(
+            [self.menus.actions[name] for name in (LONG_TOOLBAR if record.is_long else TOOLBAR)]
+        )
         workspace.view.menu_requested.connect(self.menus.show_context)
         workspace.session.waves_changed.connect(self.menus.refresh)
         workspace.session.selection_changed.connect(self.menus.share_keys)

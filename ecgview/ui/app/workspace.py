@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
 
 from ecgview.review.review import Review
 from ecgview.ui.app.saving import Saving
-from ecgview.ui.commands import comparison
+from ecgview.ui.commands import comparison, events
 from ecgview.ui.commands.targets import Desk
 from ecgview.ui.editor.ecg_view import EcgView
 from ecgview.ui.editor.overview import Overview
@@ -18,11 +18,13 @@ from ecgview.ui.panels.compare import ComparePanel
 from ecgview.ui.panels.counts import CountsPanel
 from ecgview.ui.panels.details import Details
 from ecgview.ui.panels.findings import FindingsPanel
+from ecgview.ui.panels.holter.events import EventsPanel
 from ecgview.ui.panels.measure import MeasurePanel
 from ecgview.ui.panels.tabs import PanelTabs
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.state.comparing import Comparing
 from ecgview.ui.state.detection import Detection
+from ecgview.ui.state.following import Following
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.propagation import Propagation
 from ecgview.ui.state.queueing import Queueing
@@ -49,11 +51,12 @@ class Workspace(QWidget):
         self.saving = Saving(session, banner)
         self.cache = SignalCache(session)
         self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session)
-        self.overview = Overview(session, self.cache.whole)
+        self.following = Following(session)
+        self.overview = Overview(session, self.following)
         self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
         self.counts, self.findings = CountsPanel(session), FindingsPanel(session)
         self.panels = PanelTabs()
-        self.measure, self.details = MeasurePanel(session), Details(session, jobs)
+        self.measure, self.details = MeasurePanel(session), Details(session, self.following, jobs)
         self.comparing, self.queueing = Comparing(session), Queueing(session, jobs)
         self.propagation = Propagation(session, jobs)
         buttons = self._buttons(
@@ -72,10 +75,15 @@ class Workspace(QWidget):
             ("Compare", self.compare),
         ):
             self.panels.addTab(scrolling(panel), title)
+        self.events = EventsPanel(session, self.following, self._buttons(events.BUTTONS))
+        self.panels.setTabVisible(self.panels.insertTab(0, self.events, "Events"), session.record.is_long)
         self._arrange()
+        if session.record.is_long:
+            if review.get("thresholds") is None and (usual := settings.saved("thresholds")):
+                review.set("thresholds", usual)
+            self.panels.setCurrentIndex(0)
         self.view_bar.finished.connect(self.view.setFocus)
         session.warned.connect(banner.say)
-        self.cache.arrived.connect(self.overview.redraw_soon)
 
     @property
     def widget(self) -> QWidget:
@@ -90,7 +98,7 @@ class Workspace(QWidget):
         return None if self.panels.isHidden() else self.panels.tabText(self.panels.currentIndex())
 
     def begin(self) -> None:
-        """Start the background work. The overview waits for the page's markers, which it would delay."""
+        """Start the background work. The scan for zooming out waits for the page's markers, which it would delay."""
         self.detection.progressed.connect(self._scan_when_free)
         self.detection.resume()
         self._scan_when_free()
@@ -104,7 +112,9 @@ class Workspace(QWidget):
 
     def show_panel(self, title: str) -> None:
         self.panels.show()
-        self.panels.setCurrentIndex([self.panels.tabText(i) for i in range(self.panels.count())].index(title))
+        index = [self.panels.tabText(i) for i in range(self.panels.count())].index(title)
+        self.panels.setTabVisible(index, True)
+        self.panels.setCurrentIndex(index)
 
     def toggle_panel(self) -> None:
         self.panels.setVisible(self.panels.isHidden())
@@ -156,6 +166,7 @@ class Workspace(QWidget):
         self.propagation.withdraw()
         session.show_ghosts([], "")
         session.set_calipers(None)
+        session.pick_beats(session.picked[:0])
         session.select()
         self.view.setFocus()
 
@@ -163,6 +174,7 @@ class Workspace(QWidget):
         self.detection.progressed.disconnect(self._scan_when_free)
         self.detection.abandon()
         self.cache.stop()
+        self.following.stop()
         self.view.doubtful.stop()
         self.comparing.stop()
         self.findings.stop()

@@ -10,6 +10,7 @@ from ecgview.record import Record
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.state.comparing import Comparing
 from ecgview.ui.state.detection import Detection
+from ecgview.ui.state.following import Following
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.propagation import Propagation
 from ecgview.ui.state.queueing import Queueing
@@ -31,6 +32,7 @@ class Desk(Protocol):
     session: Session
     detection: Detection
     comparing: Comparing
+    following: Following
     propagation: Propagation
     queueing: Queueing
     settings: Settings

@@ -90,6 +90,10 @@ def paint_calipers(session: Session, painter: QPainter, scene: Scene, theme: The
 
 def _paint_beat_selection(session: Session, painter: QPainter, page: Page, row: QRectF) -> None:
     half = round(_RING_MM * 1.3 * page.mm / page.px_per_sample)
+    for at in (
+        session.picked[slice(*np.searchsorted(session.picked, [page.start, page.stop]))] if not page.zoomed_out else ()
+    ):
+        shade(painter, page, Region(at - half, at + half), tinted(session.theme.accent, 0.08))
     span = (session.beat - half, session.beat + half) if session.beat is not None else session.rhythm
     if span and (start := max(span[0], page.start - half)) < (stop := min(span[1], page.stop + half)):
         shade(painter, page, Region(start, stop), tinted(session.theme.accent, 0.12))

@@ -1,7 +1,6 @@
 """The words for a selected marker or span."""
 
 from ecgview.beats import RHYTHMS, SYMBOLS
-from ecgview.clock import format_time
 from ecgview.review.model.measurements import beats_around
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session
@@ -11,7 +10,7 @@ from ecgview.waves import POINTS
 def describe_handle(session: Session, handle: Handle) -> str:
     wave, spot = session.wave(handle.wave_id), session.spot_of(handle)
     name = "wave" if handle.point is None else POINTS[handle.point]
-    parts = [f"{wave.lead}  {wave.wave} {name}  {format_time(spot.at / session.record.fs, 3)}"]
+    parts = [f"{wave.lead}  {wave.wave} {name}  {session.record.clock.text(spot.at, 3)}"]
     if original := session.sheet.original(handle.wave_id):
         was = original.anchor if handle.point is None else original.points[handle.point]
         if was is not None and was != spot.at:
@@ -24,7 +23,7 @@ def describe_handle(session: Session, handle: Handle) -> str:
 def _describe_beat(session: Session, at: int) -> str:
     sheet = session.sheet
     beat = beats_around(sheet, None, sheet.chunks.index_of(at))[0].owning(at, sheet.fs)
-    parts = [f"Beat at {format_time(at / sheet.fs, 2)}"]
+    parts = [f"Beat at {session.record.clock.text(at, 2)}"]
     for (_, label, _, confidence), reviewed in zip(beat, beat.reviewed, strict=True):
         suggested = "from the file" if sheet.source and sheet.source.classifies else "a model-labelled suggestion"
         sureness = "" if confidence is None else f", confidence {confidence:.2f}"
@@ -41,7 +40,7 @@ def describe_selection(session: Session) -> str:
     if session.beat is not None:
         return _describe_beat(session, session.beat)
     if span := session.rhythm:
-        start, stop = (format_time(at / session.record.fs, 1) for at in span[:2])
+        start, stop = (session.record.clock.text(at, 1) for at in span[:2])
         return f"{RHYTHMS.get(span.name, span.name)}, {start} to {stop}  ·  drag an end  ·  Shift+O changes it  ·  Del"
     if session.span:
         length = session.ms(session.span.stop - session.span.start)
@@ -49,6 +48,6 @@ def describe_selection(session: Session) -> str:
             f"Span of {length:.0f} ms  ·  U marks it unreadable  ·  Shift+O gives it a rhythm  ·  P, Q or T adds a wave"
         )
     if session.cursor:
-        time = format_time(session.cursor.at / session.record.fs, 3)
+        time = session.record.clock.text(session.cursor.at, 3)
         return f"{session.cursor.lead}  {time}  ·  P, Q or T adds a wave here"
     return "Drag a marker to correct it  ·  double-click adds a wave  ·  Space accepts the page  ·  F1 lists the keys"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QToolBar, QToolButton, QWidgetAction
 
-from ecgview.clock import format_time, parse_time
+from ecgview.clock import format_time
 from ecgview.leads import FUSED
 from ecgview.ui.commands import viewing
 from ecgview.ui.paper.options import GAINS, SPEEDS
@@ -26,11 +26,16 @@ class ViewBar(QToolBar):
         self.speed = self._choice([(f"{s:g} mm/s", s) for s in SPEEDS], lambda s: viewing.set_speed(session, s))
         self.gain = self._choice([(f"{g:g} mm/mV", g) for g in GAINS], lambda gain: session.look(gain=gain))
         self.time = QLineEdit()
-        self.time.setFixedWidth(self.fontMetrics().horizontalAdvance("000:00:00.0") + 10)
+        clock, by_day = session.record.clock, session.record.clock.start_s is not None
+        self._range = f"{clock.text(0) if by_day else 0} to {clock.text(session.record.n_samples)}"
+        self._examples = "14:30, d2 14:30:15, or +1:15 from the start" if by_day else "75 or 1:15"
+        self.time.setFixedWidth(
+            self.fontMetrics().horizontalAdvance(f"00{clock.text(session.record.n_samples, 1)}") + 30
+        )
         self.time.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.time.setToolTip("Go to a time: seconds, m:ss or h:mm:ss")
+        self.time.setToolTip(f"Go to a time, such as {self._examples}")
         self.time.returnPressed.connect(self._go_to_time)
-        length = plain_label(f" of {format_time(session.record.duration_s)} ")
+        length = plain_label(f" {'lasts' if by_day else 'of'} {format_time(session.record.duration_s)} ")
         for widget in (self.leads, self.speed, self.gain, plain_label("  Go to "), self.time, length):
             self.addWidget(widget)
         self.addSeparator()
@@ -77,12 +82,12 @@ class ViewBar(QToolBar):
         self.time.selectAll()
 
     def _go_to_time(self) -> None:
-        seconds, record = parse_time(self.time.text()), self._session.record
-        if seconds is None or seconds > record.duration_s:
-            self._session.said.emit(f"Type a time from 0 to {format_time(record.duration_s)}, such as 75 or 1:15.")
+        record = self._session.record
+        if (at := record.clock.sample_of(self.time.text())) is None:
+            self._session.said.emit(f"Type a time from {self._range}, such as {self._examples}.")
             return
         self.finished.emit()
-        self._session.look(start=round(seconds * record.fs))
+        self._session.look(start=at)
 
     def _follow(self) -> None:
         session, options = self._session, self._session.options
@@ -93,4 +98,4 @@ class ViewBar(QToolBar):
         self.speed.setCurrentIndex(self.speed.findData(options.speed))
         self.gain.setCurrentIndex(self.gain.findData(options.gain))
         if not self.time.hasFocus():
-            self.time.setText(format_time(session.page.start / session.record.fs, 1))
+            self.time.setText(session.record.clock.text(session.page.start, 1))

@@ -5,7 +5,6 @@ from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.analysis.intervals import GLOBAL, MEASURES, typical
-from ecgview.clock import format_time
 from ecgview.errors import RecordError
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.basic import Figures, plain_label
@@ -49,7 +48,7 @@ class MeasurePanel(QWidget):
             ["-" if np.isnan(value) else f"{value:.0f}" for value in row] for row in zip(*columns, strict=True)
         )
         self.table.setHorizontalHeaderLabels((lead, "Global", "Page"))
-        which = f"the beat at {format_time(beat.at[0] / fs, 2)}" if len(beat) else "the selected beat"
+        which = f"the beat at {self._session.record.clock.text(beat.at[0], 2)}" if len(beat) else "the selected beat"
         self._caption.setText(
             f"In ms, and beats a minute.\n\n{lead} and Global: {which}, in that lead and over all leads."
             "\nPage: the mean rate, and the median intervals of the dominant beats."

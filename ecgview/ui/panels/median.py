@@ -9,7 +9,6 @@ from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from ecgview.analysis.amplitudes import vector_magnitude
 from ecgview.analysis.median import MedianBeat, nan_median
-from ecgview.clock import format_time
 from ecgview.review.editing.on_median import SCOPE_S, Family, medians_around, scope_of
 from ecgview.review.model.edits import Edit
 from ecgview.ui.state.session import Session, Spot
@@ -170,7 +169,7 @@ class MedianEditor(QWidget):
             self.plot.setXRange(start + cut, stop - cut, padding=0)
 
     def _describe(self, median: MedianBeat) -> None:
-        first, last = (format_time(at / self._session.record.fs) for at in median.members.at[[0, -1]])
+        first, last = (self._session.record.clock.text(at) for at in median.members.at[[0, -1]])
         where = f" Beats from {first} to {last}." if self._session.record.duration_s > SCOPE_S else ""
         self.caption.setText(f"{self._lead} bold; vector magnitude violet.{where}")
 

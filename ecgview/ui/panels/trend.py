@@ -28,7 +28,7 @@ class TrendPanel(QWidget):
         super().__init__()
         self._session, self._jobs = session, jobs
         self.times_s, self.values = np.empty(0), np.empty((0, len(_SHOWN)))
-        self.plot = plots.plot_widget(time_axis=True)
+        self.plot = plots.plot_widget(time_axis=True, clock=session.record.clock)
         self.plot.setMouseEnabled(y=False)
         self.plot.setLabel("left", "ms")
         self.plot.setLimits(xMin=0, xMax=session.record.duration_s)

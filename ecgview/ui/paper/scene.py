@@ -8,6 +8,7 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QPainter
 
 from ecgview.analysis.display_filters import FILTERS, filtered, usable
+from ecgview.clock import Clock
 from ecgview.record import Record
 from ecgview.review.model.sheet import Sheet, View
 from ecgview.ui.paper.batches import draw_lines
@@ -66,6 +67,8 @@ class Scene:
         options, page = self.options, self.page
         filters = [FILTERS[name] for name in usable(options.filters, self.record.fs) if not page.zoomed_out]
         parts = [f"{options.speed:.3g} mm/s", f"{options.gain:g} mm/mV", ", ".join(filters) or "no filter"]
+        if self.record.is_resting and self.record.start_s:
+            parts.append(f"taken at {Clock(1, 0, self.record.start_s).text(0)}")
         if page.zoomed_out:
             parts.append("zoomed out, with no markers: double-click to go in")
         if self.record.derived & {panel.lead for panel in page.panels}:

@@ -9,14 +9,12 @@ from PyQt6.QtCore import QPointF
 from PyQt6.QtGui import QFont, QPainter
 
 from ecgview.analysis.envelope import by_column, extremes
-from ecgview.clock import format_time
 from ecgview.record import Record
 from ecgview.ui.paper.batches import draw_curve, draw_lines
 from ecgview.ui.paper.layout import Page, Panel, baselines
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.widgets.theme import Theme, pen
 
-_TICKS_S = (0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400)
 _LEAST_TICK_MM = 20
 
 
@@ -145,11 +143,10 @@ def paint_labels(
     set_font(painter, page)
     painter.drawText(QPointF(page.mm, page.height - 1.3 * page.mm), caption)
     painter.setPen(pen(theme.muted))
-    px_per_s = page.px_per_sample * record.fs
-    tick = next((s for s in _TICKS_S if s * px_per_s >= _LEAST_TICK_MM * page.mm), _TICKS_S[-1])
-    for second in np.arange(np.ceil(page.start / record.fs / tick), page.stop / record.fs / tick) * tick:
-        x = page.x(second * record.fs)
+    for at, label in record.clock.ticks(
+        page.start, page.stop, _LEAST_TICK_MM * page.mm / page.px_per_sample / record.fs
+    ):
+        x = page.x(at)
         painter.drawLine(QPointF(x, 0), QPointF(x, 1.5 * page.mm))
-        label = format_time(second, int(tick < 1))
         if x + page.mm + painter.fontMetrics().horizontalAdvance(label) <= page.width:
             painter.drawText(QPointF(x + 0.7 * page.mm, 3.3 * page.mm), label)

@@ -1,7 +1,5 @@
 """What any report says of a review: who made it, and how the detector fared."""
 
-from datetime import datetime
-
 from ecgview.clock import format_time
 from ecgview.export.validation import Summary, in_brief, validation_table
 from ecgview.export.writers import Snapshot
@@ -22,10 +20,9 @@ def review_status(snapshot: Snapshot, labels_reviewed: bool = False) -> str:
     if not was_reviewed(summary):
         return f"Not reviewed. The {rest}. The measurements rest on them."
     names = ", ".join(summary.reviewers) or "an unnamed reviewer"
-    day = f", last on {datetime.fromisoformat(snapshot.log[-1].time).astimezone():%Y-%m-%d}" if snapshot.log else ""
     if not summary.finished:
-        return f"Partly reviewed by {names}{day}. The other {rest}."
-    return f"Reviewed by {names}{day}." + ("" if labels_reviewed else f" Unconfirmed beat labels are {labels}.")
+        return f"Partly reviewed by {names}. The other {rest}."
+    return f"Reviewed by {names}." + ("" if labels_reviewed else f" Unconfirmed beat labels are {labels}.")
 
 
 def print_validation(pages: Pages, summary: Summary) -> None:

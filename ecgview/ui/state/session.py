@@ -78,6 +78,8 @@ class Session(QObject):
         self.beat: int | None = None
         """The time of the selected beat."""
         self.rhythm: Rhythm | None = None
+        self.picked = np.empty(0, np.int64)
+        """The times of the beats that were selected together, on a plot."""
         self._reference_set: Labels | None = None
         self.preview: dict[int, Wave] = {}
         """Waves as they would be if the gesture in progress ended now."""
@@ -225,6 +227,10 @@ class Session(QObject):
     def select_rhythm(self, span: Rhythm) -> None:
         self.selected, self.cursor, self.span, self.rhythm, self.beat = None, None, None, span, None
         self.selection_changed.emit()
+
+    def pick_beats(self, times: np.ndarray) -> None:
+        self.picked = times
+        self.overlay_changed.emit()
 
     def set_calipers(self, calipers: Calipers | None) -> None:
         self.calipers = calipers

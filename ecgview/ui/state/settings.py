@@ -44,12 +44,15 @@ class Settings:
     def theme(self) -> Theme:
         return DARK if self.text("theme") == "dark" else LIGHT
 
-    def habits(self, record: Record) -> dict[str, Any]:
-        """How the reviewer last chose to see a record of this kind."""
+    def saved(self, key: str) -> dict[str, Any]:
         try:
-            return dict(json.loads(self.text(_kind_of(record), "{}")))
+            return dict(json.loads(self.text(key, "{}")))
         except (ValueError, TypeError):
             return {}
+
+    def habits(self, record: Record) -> dict[str, Any]:
+        """How the reviewer last chose to see a record of this kind."""
+        return self.saved(_kind_of(record))
 
     def keep_habits(self, record: Record, habits: dict[str, Any]) -> None:
         self.set(_kind_of(record), json.dumps(habits))

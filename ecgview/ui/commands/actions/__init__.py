@@ -8,6 +8,7 @@ from ecgview.ui.commands.actions import (
     file_menu,
     go_menu,
     help_menu,
+    holter_menu,
     many_menu,
     measure_menu,
     review_menu,
@@ -24,12 +25,14 @@ MENUS: dict[str, Menu] = {
     "&Go": go_menu.ACTIONS,
     "&View": view_menu.ACTIONS,
     "Mea&sure": measure_menu.ACTIONS,
+    "Ho&lter": holter_menu.ACTIONS,
     "&Compare": compare_menu.ACTIONS,
     "&Detect": detect_menu.ACTIONS,
     "&Help": help_menu.ACTIONS,
 }
 
-TOOLBAR = ("undo", "redo", "next_doubt", "accept", "beat", "trend")
+TOOLBAR = ("undo", "redo", "next_doubt", "accept", "beat", "findings")
+LONG_TOOLBAR = ("undo", "redo", "next_doubt", "accept", "disclosure", "shapes", "rr", "trend")
 CONTEXT_MENU = (
     "type_P",
     "type_QRS",

@@ -4,7 +4,7 @@ from ecgview.ui.commands import measuring
 from ecgview.ui.commands.actions.action import LINE, Action, Menu, on_desk, on_session
 
 
-def _details(title: str, text: str, keys: str) -> Action:
+def details(title: str, text: str, keys: str) -> Action:
     return on_desk(
         title.lower(), text, keys, lambda d: d.details.toggle(title), checked=lambda d: d.details.is_showing(title)
     )
@@ -16,14 +16,14 @@ ACTIONS: Menu = [
     ),
     on_desk(
         "findings",
-        "&Record: axes and amplitudes",
+        "Axes and &amplitudes",
         "Shift+I",
         lambda d: d.show_panel("Counts" if d.panel_on_show == "Record" else "Record"),
     ),
     on_session("calipers", "&Calipers", "C", measuring.place_calipers),
     on_session("march", "&March out", "M", measuring.march_out),
     LINE,
-    _details("Beat", "Magnified &beat", "B"),
-    _details("Trend", "&Trend of RR and QT", "E"),
-    _details("Shapes", "Beats by &shape", "S"),
+    details("Beat", "Magnified &beat", "B"),
+    details("Trend", "RR and QT &trend", "E"),
+    details("Shapes", "Template&s", "S"),
 ]

@@ -1,0 +1,86 @@
+"""The course of the heartbeat over a long record: a slim table of its beats, with rates and variability."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgview.analysis.intervals import MEASURES, measures
+from ecgview.beats import FIBRILLATION, FLUTTER, UNLABELLED, Beats, classes_of
+
+BEAT = np.dtype([("at", "i8"), ("rr_ms", "f4"), ("qtc_ms", "f4"), ("class", "U1"), ("is_nn", "?")])
+"""The interval is the one before the beat, and NaN across a gap. `is_nn`: it lies between two normal beats."""
+_PACED = ("/", "f")
+_PNN_MS = 50
+_ROUNDING_MS = 1e-3
+
+
+def tabulate(beats: Beats, fs: float) -> np.ndarray:
+    values, table = measures(beats, fs), np.empty(len(beats), BEAT)
+    table["at"], table["class"] = beats.samples, np.where(beats.label == UNLABELLED, UNLABELLED, beats.classes)
+    table["rr_ms"], table["qtc_ms"] = (values[:, MEASURES.index(name)] for name in ("RR", "QTc Fridericia"))
+    normal = [(classes_of(labels) == "N") & ~np.isin(labels, _PACED) for labels in (beats.label, beats.previous_label)]
+    is_sinus = (beats.rhythm != FIBRILLATION) & (beats.rhythm != FLUTTER)
+    table["is_nn"] = normal[0] & normal[1] & is_sinus & np.isfinite(table["rr_ms"])
+    return table
+
+
+def running_rate(beats: np.ndarray, intervals: int) -> np.ndarray:
+    """At each beat, the mean rate over the intervals that end there. NaN unless all of them are known."""
+    rate = np.full(len(beats), np.nan)
+    if len(beats) >= intervals:
+        rate[intervals - 1 :] = (
+            60_000 / np.convolve(beats["rr_ms"].astype(float), np.ones(intervals), "valid") * intervals
+        )
+    return rate
+
+
+class Bins(NamedTuple):
+    """A value for each stretch. Rates are NaN where there is none."""
+
+    beats: np.ndarray
+    mean: np.ndarray
+    least: np.ndarray
+    most: np.ndarray
+    v: np.ndarray
+    s: np.ndarray
+
+
+def binned(beats: np.ndarray, rate: np.ndarray, edges: np.ndarray) -> Bins:
+    """`rate` is the `running_rate`, from which the extremes are taken."""
+    rows = np.searchsorted(beats["at"], edges)
+
+    def total(values: np.ndarray) -> np.ndarray:
+        return np.diff(np.r_[0, np.cumsum(values, dtype=float)][rows])
+
+    count, timed = np.diff(rows), total(np.isfinite(beats["rr_ms"]))
+    mean = 60_000 * timed / np.where(timed > 0, total(np.nan_to_num(beats["rr_ms"])), np.nan)
+    least, most = (np.where(count > 0, f.reduceat(np.r_[rate, np.nan], rows)[:-1], np.nan) for f in (np.fmin, np.fmax))
+    return Bins(count, mean, least, most, *(total(beats["class"] == name).astype(int) for name in "VS"))
+
+
+class Variability(NamedTuple):
+    """As the 1996 Task Force of the ESC and NASPE defined them. NaN where there are too few intervals."""
+
+    intervals: int
+    sdnn_ms: float
+    rmssd_ms: float
+    pnn50_percent: float
+
+    @property
+    def text(self) -> str:
+        if np.isnan(self.rmssd_ms):
+            return "Too few normal-to-normal intervals for variability."
+        return (
+            f"SDNN {self.sdnn_ms:.1f} ms, RMSSD {self.rmssd_ms:.1f} ms, pNN50 {self.pnn50_percent:.1f} %, "
+            f"over {self.intervals:,} normal-to-normal intervals."
+        )
+
+
+def variability(beats: np.ndarray) -> Variability:
+    """A difference is taken only between intervals that share a beat."""
+    rr, is_nn = beats["rr_ms"].astype(float), beats["is_nn"]
+    steps, count = np.diff(rr)[is_nn[1:] & is_nn[:-1]], int(is_nn.sum())
+    if not len(steps):
+        return Variability(count, np.nan, np.nan, np.nan)
+    large = int((np.abs(steps) > _PNN_MS + _ROUNDING_MS).sum())
+    return Variability(count, float(rr[is_nn].std(ddof=1)), float(np.sqrt((steps**2).mean())), 100 * large / count)

@@ -1,0 +1,119 @@
+"""The events that a Holter reader looks for, from a table of beats. None reaches across an unknown interval."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ecgview.analysis.course import running_rate
+from ecgview.clock import format_time
+from ecgview.detectors.tidy import runs_of
+from ecgview.spans import Spans
+
+PAUSE, V_RUN, FIBRILLATION, FASTEST, SLOWEST, S_RUN, COUPLET, BIGEMINY, LONGEST_QTC = EVENT_KINDS = (
+    "Pause", "V run", "Fibrillation", "Fastest", "Slowest", "S run", "Couplet", "Bigeminy", "Longest QTc",
+)  # fmt: skip
+"""The most notable first. Review files store these names."""
+
+
+def _setting(default: float, text: str, least: float, most: float) -> Any:
+    return field(default=default, metadata={"text": text, "range": (least, most)})
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    pause_s: float = _setting(2.0, "Shortest pause, s", 0.1, 60)
+    v_run: int = _setting(3, "Fewest beats in a run of V", 3, 100)
+    s_run: int = _setting(3, "Fewest beats in a run of S", 2, 100)
+    bigeminy: int = _setting(3, "Fewest V beats in bigeminy", 2, 100)
+    fibrillation_s: float = _setting(0.0, "Shortest episode of fibrillation, s", 0, 3600)
+    rate_intervals: int = _setting(8, "Intervals that a rate is taken over", 1, 300)
+    qtc_beats: int = _setting(15, "Beats that a QTc is the median of", 1, 99)
+
+    @classmethod
+    def from_saved(cls, saved: Mapping[str, Any]) -> "Thresholds":
+        return cls(**{each.name: saved[each.name] for each in fields(cls) if each.name in saved})
+
+
+class Event(NamedTuple):
+    kind: str
+    start: int
+    stop: int
+    size: float
+    """Seconds, beats, beats a minute or milliseconds, by its kind."""
+    rate: float = np.nan
+
+    @property
+    def text(self) -> str:
+        if self.kind in (V_RUN, S_RUN):
+            return f"{self.size:.0f} at {self.rate:.0f}/min"
+        if self.kind == FIBRILLATION:
+            return format_time(self.size) if self.size >= 60 else f"{self.size:.0f} s"
+        shapes = {PAUSE: "{:.2f} s", BIGEMINY: "{:.0f} V", LONGEST_QTC: "{:.0f} ms"}
+        return shapes.get(self.kind, "{:.0f}/min").format(self.size)
+
+
+def _pauses(beats: np.ndarray, fs: float, least_s: float) -> Iterator[Event]:
+    long = beats[beats["rr_ms"] >= np.float32(1000 * least_s)]
+    for at, rr_ms in zip(long["at"].tolist(), long["rr_ms"].tolist(), strict=True):
+        yield Event(PAUSE, at - round(rr_ms * fs / 1000), at, rr_ms / 1000)
+
+
+def _runs(beats: np.ndarray, name: str, fs: float) -> Iterator[tuple[int, int, int, float]]:
+    """Two or more beats of a class in a row: the first, the last, their number and their rate."""
+    own, at = beats["class"] == name, beats["at"]
+    for first, last in runs_of(own[:-1] & own[1:] & np.isfinite(beats["rr_ms"][1:])).tolist():
+        yield int(at[first]), int(at[last]), last - first + 1, 60 * fs * (last - first) / max(1, at[last] - at[first])
+
+
+def _bigeminy(beats: np.ndarray, fewest: int) -> Iterator[Event]:
+    """Single V beats with one other beat between each two."""
+    is_v, linked = np.r_[False, beats["class"] == "V", False], np.isfinite(beats["rr_ms"])
+    rows = np.flatnonzero(is_v[1:-1] & ~is_v[:-2] & ~is_v[2:])
+    for first, last in runs_of((np.diff(rows) == 2) & linked[rows[1:]] & linked[rows[1:] - 1]).tolist():
+        if last - first + 1 >= fewest:
+            yield Event(BIGEMINY, int(beats["at"][rows[first]]), int(beats["at"][rows[last]]), last - first + 1)
+
+
+def _extreme(kind: str, starts: np.ndarray, stops: np.ndarray, values: np.ndarray, rejected: Spans) -> Iterator[Event]:
+    """Once the extreme is rejected, the next takes its place."""
+    values = np.where(rejected.touch(starts + 1, stops - 1), np.nan, values)
+    if np.isfinite(values).any():
+        row = np.nanargmin(values) if kind == SLOWEST else np.nanargmax(values)
+        yield Event(kind, int(starts[row]), int(stops[row]), float(values[row]))
+
+
+def _qtc_windows(beats: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Medians over successive measurable beats, since the longest QTc of single beats is always a misplaced marker."""
+    rows = np.flatnonzero(np.isfinite(beats["qtc_ms"]) & (beats["class"] == "N"))
+    if len(rows) < count:
+        return rows[:0], rows[:0], np.empty(0)
+    step = max(1, count // 3)
+    windows = np.lib.stride_tricks.sliding_window_view(rows, count)[::step]
+    together = windows[:, -1] - windows[:, 0] < 3 * count
+    medians = np.where(together, np.median(beats["qtc_ms"][windows], axis=1), np.nan)
+    return beats["at"][windows[:, 0]], beats["at"][windows[:, -1]], medians
+
+
+def find_events(
+    beats: np.ndarray, fibrillation: Spans, lost: Spans, fs: float, limits: Thresholds, rejected: Sequence[Event] = ()
+) -> list[Event]:
+    """In time order. An episode of fibrillation goes on through unreadable time, which its length leaves out."""
+    found = [*_pauses(beats, fs, limits.pause_s), *_bigeminy(beats, limits.bigeminy)]
+    for start, stop, count, rate in _runs(beats, "V", fs):
+        if count == 2 or count >= limits.v_run:
+            found.append(Event(COUPLET, start, stop, rate) if count == 2 else Event(V_RUN, start, stop, count, rate))
+    found += (Event(S_RUN, *run) for run in _runs(beats, "S", fs) if run[2] >= limits.s_run)
+    for start, stop in fibrillation:
+        seconds = (stop - start - lost.within(start, stop)) / fs
+        if seconds > 0 and seconds >= limits.fibrillation_s:
+            found.append(Event(FIBRILLATION, start, stop, seconds))
+    count = limits.rate_intervals
+    rates = (beats["at"][:-count], beats["at"][count:], running_rate(beats, count)[count:])
+    for kind, windows in ((FASTEST, rates), (SLOWEST, rates), (LONGEST_QTC, _qtc_windows(beats, limits.qtc_beats))):
+        # A pause that is not real makes no real rate either.
+        false = [event for event in rejected if event.kind in (kind, PAUSE)]
+        found += _extreme(kind, *windows, Spans.of(event[1:3] for event in false))
+        found += (event for event in rejected if event.kind == kind)
+    return sorted(found, key=lambda event: event.start)

@@ -1,0 +1,98 @@
+"""A long record as a Holter reader sees it: its beats, spans and events, and the verdicts on those."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ecgview.analysis.course import BEAT, Variability, running_rate, tabulate, variability
+from ecgview.analysis.events import Event, Thresholds, find_events
+from ecgview.analysis.matching import MATCH_S
+from ecgview.beats import FIBRILLATION
+from ecgview.record import Record
+from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model.measurements import CONTEXT_S, beats_around, global_beats
+from ecgview.review.model.sheet import Sheet
+from ecgview.spans import Spans
+
+CONFIRMED, REJECTED = "confirmed", "rejected"
+
+
+class Verdict(NamedTuple):
+    """What the reviewer said about an event. It lapses while edits make that event another."""
+
+    event: Event
+    said: str = ""
+    picked: bool = False
+
+    def to_saved(self) -> list[Any]:
+        return [*self.event[:4], self.said, self.picked]
+
+    @classmethod
+    def from_saved(cls, saved: Sequence[Any]) -> "Verdict":
+        return cls(Event(*saved[:4]), *saved[4:6])
+
+    def is_about(self, event: Event, fs: float) -> bool:
+        apart = max(abs(event.start - self.event.start), abs(event.stop - self.event.stop))
+        return event.kind == self.event.kind and apart <= MATCH_S * fs
+
+
+@dataclass(frozen=True, eq=False)
+class Holter:
+    beats: np.ndarray
+    """Of the type `BEAT`."""
+    rate: np.ndarray
+    rate_intervals: int
+    fibrillation: Spans
+    lost: Spans
+    """Gaps, and what no lead can read."""
+    undetected: Spans
+    accepted: Spans
+    events: list[Verdict]
+    variability: Variability
+
+    def fibrillation_in(self, start: int, stop: int) -> int:
+        """Readable samples."""
+        return self.fibrillation.within(start, stop) - Spans.common([self.fibrillation, self.lost]).within(start, stop)
+
+
+def _chunk_table(sheet: Sheet, record: Record, chunk: int) -> np.ndarray:
+    def compute(index: int) -> np.ndarray:
+        return tabulate(next(global_beats(sheet, record, *sheet.chunks.bounds(index))), sheet.fs)
+
+    table = sheet.derived(chunk, "course", compute, labelled=True)
+    # A long pause begins farther back than an edit there reaches, so it is not taken from memory.
+    return table if not len(table) or table["rr_ms"][0] < 1000 * CONTEXT_S else compute(chunk)
+
+
+def judged(events: Sequence[Event], verdicts: Sequence[Verdict], fs: float) -> list[Verdict]:
+    """`events` are in time order."""
+    found, starts = [Verdict(event) for event in events], np.array([event.start for event in events])
+    for verdict in verdicts:
+        for row in range(*np.searchsorted(starts, verdict.event.start + np.array([-1, 1]) * (MATCH_S * fs + 1))):
+            if verdict.is_about(events[row], fs):
+                found[row] = verdict._replace(event=events[row])
+    return found
+
+
+def reading(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence[Verdict]) -> Iterator[Holter | None]:
+    """Yields None after each chunk, so that it can be broken off, and at last the result."""
+    tables, lost = [np.empty(0, BEAT)], list[tuple[int, int]]()
+    for chunk in sorted(sheet.detected):
+        tables.append(_chunk_table(sheet, record, chunk))
+        lost += beats_around(sheet, record, chunk)[1]
+        if not len(tables) % 50:
+            yield None
+    beats, unread = np.concatenate(tables), Spans.of(lost)
+    fibrillation = Spans.of(span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
+    rejected = [verdict.event for verdict in verdicts if verdict.said == REJECTED]
+    events = judged(find_events(beats, fibrillation, unread, sheet.fs, limits, rejected), verdicts, sheet.fs)
+    undetected = Spans.of(map(sheet.chunks.bounds, sheet.missing_chunks))
+    rate = running_rate(beats, limits.rate_intervals)
+    spans = (fibrillation, unread, undetected, Spans.of(sheet.accepted))
+    yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats))
+
+
+def read_holter(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence[Verdict] = ()) -> Holter:
+    return next(filter(None, reading(sheet, record, limits, verdicts)))

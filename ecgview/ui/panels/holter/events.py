@@ -1,0 +1,133 @@
+"""The list of events, which sorts, jumps to each and follows the edits."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PyQt6.QtGui import QFont, QShowEvent
+from PyQt6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
+
+from ecgview.analysis.events import EVENT_KINDS
+from ecgview.clock import Clock
+from ecgview.export.holter_table import headline
+from ecgview.review.model.holter import CONFIRMED, REJECTED, Verdict
+from ecgview.ui.state.following import Following
+from ecgview.ui.state.session import Session
+from ecgview.ui.widgets.basic import button, choice_box, plain_label
+
+_TITLES = ("Time", "Event", "Size", "✓")
+_ORDERS: tuple[Callable[[Verdict], Any], ...] = (
+    lambda item: item.event.start,
+    lambda item: EVENT_KINDS.index(item.event.kind),
+    lambda item: (-EVENT_KINDS.index(item.event.kind), item.event.size),
+    lambda item: (item.picked, item.said),
+)
+_SIGNS = {"": "", CONFIRMED: "✓", REJECTED: "✗"}
+_ROOT = QModelIndex()
+
+
+class _Table(QAbstractTableModel):
+    def __init__(self, following: Following, clock: Clock) -> None:
+        super().__init__()
+        self._following, self._clock = following, clock
+        self.kind, self._column, self._descending = "", 0, False
+
+    def refill(self) -> None:
+        events = holter.events if (holter := self._following.holter) else []
+        listed = (item for item in events if self.kind in ("", item.event.kind))
+        self.beginResetModel()
+        self._following.listed = sorted(listed, key=_ORDERS[self._column], reverse=self._descending)
+        self.endResetModel()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._column, self._descending = column, order == Qt.SortOrder.DescendingOrder
+        self.refill()
+
+    def rowCount(self, parent: QModelIndex = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._following.listed)
+
+    def columnCount(self, parent: QModelIndex = _ROOT) -> int:
+        return len(_TITLES)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> str | None:
+        return _TITLES[section] if (orientation, role) == (Qt.Orientation.Horizontal, 0) else None
+
+    def data(self, index: QModelIndex, role: int = 0) -> object:
+        event, said, picked = self._following.listed[index.row()]
+        if role == Qt.ItemDataRole.DisplayRole:
+            return (self._clock.text(event.start), event.kind, event.text, _SIGNS[said] + "★" * picked)[index.column()]
+        if role == Qt.ItemDataRole.FontRole and said == REJECTED and index.column() < len(_TITLES) - 1:
+            font = QFont()
+            font.setStrikeOut(True)
+            return font
+        return None
+
+
+class EventsPanel(QWidget):
+    def __init__(self, session: Session, following: Following, buttons: Mapping[str, Callable[[], None]]) -> None:
+        """The first of `buttons` stands beside the choice of kind, and the others under the list."""
+        super().__init__()
+        self._session, self._following = session, following
+        self.summary = plain_label(wrap=True)
+        self.kinds = choice_box(self._keep_only)
+        self.model, self.table = _Table(following, session.record.clock), QTableView()
+        self._set_up_table()
+        layout, above, below = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
+        above.addWidget(self.kinds, 1)
+        for number, (text, command) in enumerate(buttons.items()):
+            (below if number else above).addWidget(button(text, command))
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.addWidget(self.summary)
+        layout.addLayout(above)
+        layout.addWidget(self.table, 1)
+        layout.addLayout(below)
+        following.changed.connect(self._refill)
+        following.event_chosen.connect(self._mark_current)
+        self.model.modelReset.connect(self._mark_current)
+
+    def _set_up_table(self) -> None:
+        table = self.table
+        table.setModel(self.model)
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        table.setShowGrid(False)
+        table.setWordWrap(False)
+        across, down = table.horizontalHeader(), table.verticalHeader()
+        assert across and down
+        down.hide()
+        down.setMinimumSectionSize(1)
+        down.setDefaultSectionSize(self.fontMetrics().height() + 4)
+        across.setMinimumSectionSize(10)
+        across.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
+        widest = {0: self._session.record.clock.text(self._session.record.n_samples), 2: "12 at 120/min", 3: "✓★"}
+        for column, text in widest.items():
+            across.resizeSection(column, self.fontMetrics().horizontalAdvance(text) + 10)
+        table.setSortingEnabled(True)
+        table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+        table.clicked.connect(lambda index: self._following.show(self._following.listed[index.row()]))
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._following.start()
+
+    def _keep_only(self, kind: str) -> None:
+        self.model.kind = kind
+        self.model.refill()
+
+    def _refill(self) -> None:
+        if not (holter := self._following.holter):
+            return
+        counts = Counter(item.event.kind for item in holter.events) | Counter({"": len(holter.events)})
+        for row, kind in enumerate(("", *EVENT_KINDS)):
+            if row == self.kinds.count():
+                self.kinds.addItem("", kind)
+            self.kinds.setItemText(row, f"{kind or 'All events'} ({counts[kind]})")
+        self.summary.setText(headline(holter, self._session.record))
+        self.model.refill()
+
+    def _mark_current(self) -> None:
+        following = self._following
+        rows = (row for row, item in enumerate(following.listed) if following.is_current(item))
+        if following.current and (row := next(rows, None)) is not None:
+            self.table.selectRow(row)

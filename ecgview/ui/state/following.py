@@ -1,0 +1,126 @@
+"""Keeps the whole record's beats and events up with detection and edits, in the background."""
+
+from dataclasses import asdict, replace
+
+from PyQt6.QtCore import QTimer
+
+from ecgview.analysis.events import Thresholds
+from ecgview.errors import EditError
+from ecgview.review.model.holter import Holter, Verdict, reading
+from ecgview.ui.state.session import Session
+from ecgview.ui.state.tasks import Task
+from ecgview.ui.widgets.qt import QObject, Signal
+from ecgview.waves import Region
+
+_SETTLE_MS, _WHILE_DETECTING_MS = 100, 1500
+
+
+class Following(QObject):
+    changed = Signal()
+    event_chosen = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.holter: Holter | None = None
+        self.listed: list[Verdict] = []
+        """The events in the order of the list, which the keys go through."""
+        self.current: Verdict | None = None
+        self._task: Task | None = None
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._read)
+        self._started = False
+
+    @property
+    def busy(self) -> bool:
+        return self._timer.isActive()
+
+    def start(self) -> None:
+        """Not before something shows the result."""
+        if not self._started:
+            self._started = True
+            self._session.waves_changed.connect(self._read_soon)
+            self._timer.start(_SETTLE_MS)
+
+    def stop(self) -> None:
+        self._timer.stop()
+        if self._task:
+            self._task.cancel()
+
+    def _read_soon(self) -> None:
+        wait = _WHILE_DETECTING_MS if self._session.sheet.unlabelled_chunks else _SETTLE_MS
+        if not self._timer.isActive() or self._timer.remainingTime() > wait:
+            self._timer.start(wait)
+
+    def _read(self) -> None:
+        if self._task and self._task.active:
+            self._timer.start(_SETTLE_MS)
+            return
+        review = self._session.review
+        given = (review.sheet.snapshot(), review.record, review.thresholds, review.event_verdicts)
+        self._task = Task(lambda: reading(*given), self._keep, lambda error: error and self._session.warned.emit(error))
+
+    def _keep(self, holter: Holter | None) -> None:
+        if holter:
+            self.holter = holter
+            self.changed.emit()
+
+    def set_thresholds(self, limits: Thresholds) -> None:
+        self._session.review.set("thresholds", asdict(limits))
+        self._read_soon()
+
+    def is_current(self, item: Verdict) -> bool:
+        return bool(self.current and self.current.is_about(item.event, self._session.record.fs))
+
+    def show(self, item: Verdict) -> None:
+        session, event = self._session, item.event
+        self.current = item
+        session.reveal("", event.start)
+        session.look(
+            start=event.start - max((session.page.span - event.stop + event.start) // 2, session.page.span // 5)
+        )
+        session.select(span=Region(event.start, event.stop + 1))
+        session.said.emit(
+            f"{event.kind}: {event.text}. F4 confirms it, Shift+F4 rejects it, Ctrl+K picks it for the report."
+        )
+        self.event_chosen.emit()
+
+    def step(self, direction: int) -> None:
+        row = next((row for row, item in enumerate(self.listed) if self.is_current(item)), None)
+        if row is None:  # it has been edited away, or none was chosen yet
+            at = self.current.event.start if self.current else self._session.page.start - 1
+            later = [item for item in self.listed if direction * (item.event.start - at) > 0]
+            following = min(later, key=lambda item: direction * item.event.start, default=None)
+        else:
+            following = self.listed[row + direction] if 0 <= row + direction < len(self.listed) else None
+        if not following:
+            raise EditError("There is no further event in the list.")
+        self.show(following)
+
+    def judge(self, said: str) -> None:
+        """Saying the same again takes it back."""
+        item = self._chosen()
+        self._store(item._replace(said="" if item.said == said else said))
+
+    def pick(self) -> None:
+        item = self._chosen()
+        self._store(item._replace(picked=not item.picked))
+
+    def _chosen(self) -> Verdict:
+        if self._session.review.keeper.read_only:
+            raise EditError("This review is read-only.")
+        if not (item := next(filter(self.is_current, self.holter.events if self.holter else ()), None)):
+            raise EditError("Choose an event first: click one in the list, or press F3.")
+        return item
+
+    def _store(self, verdict: Verdict) -> None:
+        review, fs = self._session.review, self._session.record.fs
+        kept = [other for other in review.event_verdicts if not other.is_about(verdict.event, fs)]
+        review.set("events", [each.to_saved() for each in (*kept, verdict) if each.said or each.picked])
+        assert self.holter
+        # A reading that is under way knows nothing of this verdict.
+        self.stop()
+        self.holter = replace(self.holter, events=[verdict if self.is_current(e) else e for e in self.holter.events])
+        self.changed.emit()
+        self._read_soon()
