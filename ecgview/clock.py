@@ -18,6 +18,14 @@ def format_time(seconds: float, decimals: int = 0) -> str:
     return f"{hours}:{minutes:02}:{tail}" if hours else f"{minutes}:{tail}"
 
 
+def format_length(seconds: float) -> str:
+    """With units, for a length that stands beside times of day."""
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return "{} h {} min".format(*divmod(round(seconds / 60), 60))
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
 def parse_time(text: str) -> float | None:
     """Seconds from `75`, `1:15` or `0:01:15.5`; None for anything else."""
     match = _TIME.fullmatch(text.strip())

@@ -83,4 +83,6 @@ def variability(beats: np.ndarray) -> Variability:
     if not len(steps):
         return Variability(count, np.nan, np.nan, np.nan)
     large = int((np.abs(steps) > _PNN_MS + _ROUNDING_MS).sum())
-    return Variability(count, float(rr[is_nn].std(ddof=1)), float(np.sqrt((steps**2).mean())), 100 * large / count)
+    return Variability(
+        count, float(rr[is_nn].std(ddof=1)), float(np.sqrt((steps**2).mean())), 100 * large / (len(steps) + 1)
+    )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecgview.analysis.course import running_rate
-from ecgview.clock import format_time
+from ecgview.clock import format_length
 from ecgview.detectors.tidy import runs_of
 from ecgview.spans import Spans
 
@@ -49,7 +49,7 @@ class Event(NamedTuple):
         if self.kind in (V_RUN, S_RUN):
             return f"{self.size:.0f} at {self.rate:.0f}/min"
         if self.kind == FIBRILLATION:
-            return format_time(self.size) if self.size >= 60 else f"{self.size:.0f} s"
+            return format_length(self.size)
         shapes = {PAUSE: "{:.2f} s", BIGEMINY: "{:.0f} V", LONGEST_QTC: "{:.0f} ms"}
         return shapes.get(self.kind, "{:.0f}/min").format(self.size)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ecgview.analysis import events as kinds
 from ecgview.analysis.course import binned
-from ecgview.clock import format_time
+from ecgview.clock import format_length
 from ecgview.export.findings_table import whole
 from ecgview.record import Record
 from ecgview.review.model.holter import REJECTED, Holter, Verdict
@@ -20,15 +20,15 @@ def standing(holter: Holter, kind: str) -> list[Verdict]:
     return sorted(own, key=lambda item: -item.event.size)
 
 
-def headline(holter: Holter, record: Record) -> str:
+def headline(holter: Holter, record: Record, gap: str = " ") -> str:
     bins = binned(holter.beats, holter.rate, np.array([0, record.n_samples]))
     total, readable = int(bins.beats[0]), record.n_samples - holter.lost.length - holter.undetected.length
     text = f"{total:,} beats, mean {whole(bins.mean[0])}/min."
     for name, count in (("V", int(bins.v[0])), ("S", int(bins.s[0]))):
-        text += f" {name} {count:,} ({100 * count / max(total, 1):.1f} %)."
+        text += f"{gap}{name} {count:,} ({100 * count / max(total, 1):.1f} %)."
     if length := holter.fibrillation_in(0, record.n_samples):
-        text += f" Fibrillation {format_time(length / record.fs)} ({100 * length / max(readable, length):.1f} %)."
-    return text + (" Detection is not finished." if holter.undetected else "")
+        text += f"{gap}Fibrillation {format_length(length / record.fs)} ({100 * length / max(readable, length):.1f} %)."
+    return text + (f"{gap}Detection is not finished." if holter.undetected else "")
 
 
 def event_rows(holter: Holter, record: Record) -> list[list[str]]:
@@ -76,9 +76,9 @@ def _rows_between(holter: Holter, record: Record, edges: np.ndarray) -> list[lis
     return [
         [
             record.clock.text(start),
-            format_time((stop - start - unread.within(start, stop)) / record.fs),
+            format_length((stop - start - unread.within(start, stop)) / record.fs),
             *(whole(float(column[row])) for column in columns),
-            format_time(holter.fibrillation_in(start, stop) / record.fs),
+            format_length(holter.fibrillation_in(start, stop) / record.fs),
         ]
         for row, (start, stop) in enumerate(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))
     ]

@@ -86,7 +86,8 @@ class Summary:
         """What a reader must know to take the figures rightly."""
         picked, by_peak, notes = self.counts.picked, self.counts.by_peak, []
         if picked:
-            notes.append(f"{_waves_were(picked)} picked one by one, outside accepted pages, so accuracy is biased.")
+            how = "picked or propagated" if self.counts.propagated else "picked one by one,"
+            notes.append(f"{_waves_were(picked)} {how} outside accepted pages, so accuracy is biased.")
         if by_peak:
             notes.append(f"{_waves_were(by_peak)} judged by the peak alone; accept those pages again to judge limits.")
         if self.per_lead_s < self.reviewed_s - 0.05:

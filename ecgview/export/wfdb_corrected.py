@@ -135,8 +135,8 @@ class _Correction:
         self.new = [*writing.rhythm_rows(after - before), *self.new]
 
     def mark_unreadable(self, spans: list[Region]) -> None:
+        """The file's own annotations stay, between the marks."""
         if set(self.sheet.unreadable) != set(self.read.unreadable):
-            self._drop(np.flatnonzero(held_by(spans, self.read.waves)))
             self.kept = {row: kept for row, kept in self.kept.items() if not quality.is_ours(kept.symbol, kept.text)}
             self.new = [*writing.quality_rows(spans, self.read.record), *self.new]
 

@@ -12,6 +12,7 @@ _CELL = re.compile(r"[^;\t| ]+")
 _FEWEST_SAMPLES = 100
 _SMOOTH = 0.5
 _HEADER_WITHIN = 30
+_ABOUT_PEOPLE = {"age", "sex", "gender", "weight", "height", "bmi", "diagnosis"}
 
 
 def _number(cell: str) -> float:
@@ -42,6 +43,9 @@ def holds_samples(head: bytes) -> bool:
         width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
         table = np.array([list(map(_number, row)) for row in rows if len(row) == width]).reshape(-1, width or 1)
         longest = np.array(list(map(_number, sorted([[], *rows], key=len)[-1])))
+        titles = {cell.strip("\"' ").lower() for row in rows[:1] if len(row) == width for cell in row}
+        if titles & _ABOUT_PEOPLE and not any(map(_is_lead, titles)):
+            return False
         if any(map(_is_signal, (*table.T, longest))):
             return True
         named = (index for row in rows[:_HEADER_WITHIN] for index, cell in enumerate(row) if _is_lead(cell))

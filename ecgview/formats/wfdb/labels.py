@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgview.beats import SYMBOLS, BeatLabels, Rhythm, painted
+from ecgview.beats import SYMBOLS, VENTRICULAR_FLUTTER, BeatLabels, Rhythm, painted
 from ecgview.errors import RecordError
 from ecgview.formats.source import read_bytes
 from ecgview.formats.wfdb import quality
@@ -126,7 +126,13 @@ class Reading:
             key=lambda change: change[0],
         )
         stops = [*(at for at, _ in begins[1:]), self.record.n_samples]
-        return painted(Rhythm(at, stop, name) for (at, name), stop in zip(begins, stops, strict=False))
+        named = [Rhythm(at, stop, name) for (at, name), stop in zip(begins, stops, strict=False)]
+        bracketed = () if any(span.name == VENTRICULAR_FLUTTER for span in named) else self.flutter()
+        return painted(named, (Rhythm(span.start, span.stop, VENTRICULAR_FLUTTER) for span in bracketed))
+
+    def flutter(self) -> tuple[Region, ...]:
+        edges, end = self.sample[np.isin(self.symbol, ["[", "]"])].tolist(), self.record.n_samples
+        return tuple(Region(a + 1, b + 1) for a, b in zip_longest(edges[::2], edges[1::2], fillvalue=end))
 
     def beats(self) -> BeatLabels:
         """A file of waves by lead may use `N` for any complex, so it classifies only if it has other labels too."""
@@ -173,8 +179,7 @@ def read_labels(name: str, path: Path, record: Record) -> Labels:
     if source.lead:
         return replace(read_per_lead(name, [path], record), source=source)
     read = Reading(decode(source.content, path), record)
-    waves, edges = read.waves.in_time_order(), read.sample[np.isin(read.symbol, ["[", "]"])].tolist()
-    flutter = tuple(Region(a + 1, b + 1) for a, b in zip_longest(edges[::2], edges[1::2], fillvalue=record.n_samples))
+    waves, flutter = read.waves.in_time_order(), read.flutter()
     covered = spanned_by(waves) if read.has_waves or read.by_channel else EVERYWHERE
     runs = _labelled_runs(waves, record.fs) if read.has_waves and not read.by_channel else covered
     selective = sum(run.stop - run.start for run in (*runs, *read.unreadable)) < record.n_samples / 3

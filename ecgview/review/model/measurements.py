@@ -7,11 +7,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ecgview.analysis.intervals import GLOBAL, beats_of, lost_spans
-from ecgview.beats import Beats
+from ecgview.beats import VENTRICULAR_FLUTTER, Beats
 from ecgview.detectors.tidy import runs_of
 from ecgview.leads import FUSED
 from ecgview.record import Record
-from ecgview.review.model.labelling import labelled, labelled_like
+from ecgview.review.model.labelling import labelled, labelled_like, rhythms_of
 from ecgview.review.model.sheet import Sheet, State, View
 from ecgview.spans import Spans
 from ecgview.waves import Region, Wave
@@ -89,6 +89,10 @@ def _linked(sheet: Sheet, record: Record, chunk: int, lead: str, around: Beats, 
     beats = around.between(start, stop)
     if len(beats) and beats.at[0] == around.at[0] and beats.timed[0] and not lost.touch(start, beats.at[0]):
         beats.previous[0] = _beat_before(sheet, record, chunk, lead)
+    if len(beats):  # ventricular flutter has no beats to label, but it is no pause
+        since = int(np.fmin(beats.previous[0], beats.at[0]))
+        flutter = Spans.of(span for span in rhythms_of(sheet, since, stop) if span.name == VENTRICULAR_FLUTTER)
+        beats.previous[flutter.touch(beats.previous + 1, beats.at - 1)] = np.nan
     return beats
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QToolBar, QToolButton, QWidgetAction
 
-from ecgview.clock import format_time
+from ecgview.clock import format_length, format_time
 from ecgview.leads import FUSED
 from ecgview.ui.commands import viewing
 from ecgview.ui.paper.options import GAINS, SPEEDS
@@ -35,7 +35,7 @@ class ViewBar(QToolBar):
         self.time.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.time.setToolTip(f"Go to a time, such as {self._examples}")
         self.time.returnPressed.connect(self._go_to_time)
-        length = plain_label(f" {'lasts' if by_day else 'of'} {format_time(session.record.duration_s)} ")
+        length = plain_label(f" of {format_length(clock.duration_s) if by_day else format_time(clock.duration_s)} ")
         for widget in (self.leads, self.speed, self.gain, plain_label("  Go to "), self.time, length):
             self.addWidget(widget)
         self.addSeparator()

@@ -142,7 +142,7 @@ class BeatPanel(QWidget):
                     line.setPos(session.ms(at - self._origin))
                     line.setPen(pg.mkPen(theme.waves[kind], width=2))
                     line.setHoverPen(pg.mkPen(theme.accent, width=3))
-        text = "This beat"
+        text = f"This beat in {lead}"
         self._tangent.setData([], [])
         self.tangent_ms = None
         if (qrs := own[QRS]) and (t := own[T]) and lead in session.record.leads:
@@ -158,5 +158,5 @@ class BeatPanel(QWidget):
                 zero = session.record.read(self._level_at, self._level_at + 1, [lead])[0, 0]
                 y = np.array([2 * found.level - found.baseline, found.baseline, found.baseline]) - np.nan_to_num(zero)
                 self._tangent.setData(session.ms(1) * x, y, pen=pg.mkPen(theme.accent, width=2), antialias=True)
-                text += f". QT in {lead} by the tangent: {self.tangent_ms:.0f} ms"
+                text = f"Tangent QT in {lead}: {self.tangent_ms:.0f} ms"
         plots.title(self.magnified, text, theme)

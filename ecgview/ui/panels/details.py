@@ -27,6 +27,7 @@ class Details(QTabWidget):
             )
         self.setTabPosition(QTabWidget.TabPosition.West)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setStyleSheet("QTabBar::tab { padding: 4px 4px }")
         self.setMinimumHeight(210)
         self.currentChanged.connect(self._build)
         self.hide()

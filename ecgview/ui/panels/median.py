@@ -21,7 +21,6 @@ _SCOPES = ("This lead", "All leads, to one time", "All leads, by as much")
 _ONE, _TO_ONE_TIME, _BY_AS_MUCH = range(len(_SCOPES))
 _COARSEST_MS_PER_PX = 2
 _AROUND_MS = 70
-_ROW_PX = 30
 _MAGNITUDE = "|V|"
 
 
@@ -46,7 +45,7 @@ class MedianEditor(QWidget):
         self.apart = QCheckBox("Apart")
         self.apart.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.apart.toggled.connect(self._draw)
-        self.caption = plain_label()
+        self.caption = plain_label(wrap=True)
         self.caption.setMinimumWidth(1)
         self._others, self._magnitude, self._own = (self.plot.plot(connect="finite", antialias=True) for _ in range(3))
         self._ticks = [self.plot.plot(connect="pairs") for _ in KINDS]
@@ -126,7 +125,6 @@ class MedianEditor(QWidget):
         self._own.setData(time, own, pen=pg.mkPen(theme.trace, width=2))
         names = list(zip(self._offsets.tolist(), (*leads, _MAGNITUDE), strict=True))
         self.plot.getAxis("left").setTicks([names] if apart else None)
-        self.plot.setMinimumHeight(min(_ROW_PX * len(traces), (self.window() or self).height() // 2) if apart else 0)
         for kind, ticks in enumerate(self._ticks):
             columns = self._limits[rows, kind][:, ::2]
             row, side = np.nonzero(np.isfinite(columns) & apart)
@@ -171,7 +169,7 @@ class MedianEditor(QWidget):
     def _describe(self, median: MedianBeat) -> None:
         first, last = (self._session.record.clock.text(at) for at in median.members.at[[0, -1]])
         where = f" Beats from {first} to {last}." if self._session.record.duration_s > SCOPE_S else ""
-        self.caption.setText(f"{self._lead} bold; vector magnitude violet.{where}")
+        self.caption.setText(f"{self._lead} bold, |V| violet.{where}")
 
     def _edit(self, key: tuple[int, int], column: int) -> Edit:
         assert self.family

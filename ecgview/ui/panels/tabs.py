@@ -9,6 +9,7 @@ class PanelTabs(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setStyleSheet("QTabBar::tab { padding: 4px 4px }")  # five must fit
 
     def event(self, event: QEvent | None) -> bool:
         """While the keyboard is in a panel, Tab, Space and the arrows work its controls and not the paper."""

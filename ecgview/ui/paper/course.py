@@ -37,7 +37,9 @@ def _paint_rate(painter: QPainter, bins: Bins, area: QRectF, letter: int, theme:
     """The mean as a line, in a band from the least to the greatest."""
     if not np.isfinite(bins.mean).any():
         return
-    known = np.r_[bins.mean, bins.least, bins.most]
+    # A narrow column may hold too few beats for a rate of its own.
+    mean = np.where(np.isfinite(bins.least), np.clip(bins.mean, bins.least, bins.most), bins.mean)
+    known = np.r_[mean, bins.least, bins.most]
     low, high = 10 * np.floor(np.nanmin(known) / 10 - 0.1), 10 * np.ceil(np.nanmax(known) / 10 + 0.1)
     width = area.width() / len(bins.mean)
     x, shown = area.left() + np.arange(len(bins.mean)) * width, np.isfinite(bins.least)
@@ -57,7 +59,7 @@ def _paint_rate(painter: QPainter, bins: Bins, area: QRectF, letter: int, theme:
     painter.setPen(pen(theme.trace))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    draw_curve(painter, x + width / 2, y_of(bins.mean))
+    draw_curve(painter, x + width / 2, y_of(mean))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
 

@@ -30,7 +30,7 @@ def paper_size(record: Record, options: ViewOptions, width: float, height: float
 
     size = across(_PAGE_S)
     if record.is_resting:
-        down = height / (_MARGINS_MM + 1.3 * LEAST_ROW_MM * len(rows_of(options)))
+        down = height / (_MARGINS_MM + LEAST_ROW_MM * len(rows_of(options)))
         size = min(across(record.duration_s), max(size, down))
     return options.mm or min(max(int(size), PAPER_SIZES[0]), PAPER_SIZES[-1])
 

@@ -24,7 +24,7 @@ _HEADROOM_MM = 2.5
 _LEAST_ABOVE_MM, _LEAST_BELOW_MM = 5.0, 1.5
 _TIGHTEST = 0.85
 """Rows give up this much of their height if every lead then fits on one page."""
-LEAST_ROW_MM = 7
+LEAST_ROW_MM = 9
 """Fitted to the window, they give up more, down to this mean height."""
 _MOST_SPARE_MM = 30
 _STANDARD_PAGE_MM = 250

@@ -10,7 +10,7 @@ from ecgview.analysis.display_filters import filtered
 from ecgview.analysis.events import EVENT_KINDS
 from ecgview.analysis.intervals import GLOBAL, MEASURES, typical
 from ecgview.beats import Beats
-from ecgview.clock import format_time
+from ecgview.clock import format_length
 from ecgview.export import holter_table
 from ecgview.export.writers import Snapshot
 from ecgview.record import Record
@@ -92,20 +92,19 @@ def _how_much(snapshot: Snapshot, holter: Holter) -> str:
     summary, fs = snapshot.summary, snapshot.record.fs
     share = 100 * summary.reviewed_s / summary.duration_s
     return (
-        f"Accepted on the paper: {format_time(summary.reviewed_s)} ({share:.1f} %)."
+        f"Accepted on the paper: {format_length(summary.reviewed_s)} ({share:.1f} %)."
         f" Beat labels reviewed: {summary.beats.beats:,} of {len(holter.beats):,}."
         f" Events judged: {sum(bool(item.said) for item in holter.events)} of {len(holter.events):,}."
-        f" Unreadable: {format_time(holter.lost.length / fs)}."
+        f" Unreadable: {format_length(holter.lost.length / fs)}."
     )
 
 
 def _summarise(pages: Pages, snapshot: Snapshot, holter: Holter) -> None:
     record, limits = snapshot.record, snapshot.thresholds
     pages.title(f"ECG review of {record.name}")
+    length = format_length(record.duration_s)
     start = "" if record.clock.start_s is None else f" from {record.clock.text(0)}"
-    pages.paragraph(
-        f"{len(record.leads)} leads at {record.fs:g} Hz, for {format_time(record.duration_s)}{start}. Print at 100 %."
-    )
+    pages.paragraph(f"{len(record.leads)} leads at {record.fs:g} Hz, for {length}{start}. Print at 100 %.")
     pages.paragraph(f"{review_status(snapshot)} {_how_much(snapshot, holter)}")
     for warning in record.warnings:
         pages.paragraph(f"Warning: {warning}")
@@ -140,8 +139,8 @@ def _tabulate(pages: Pages, snapshot: Snapshot, holter: Holter) -> None:
             pages.new_page()
         print_validation(pages, snapshot.summary)
     pages.paragraph(
-        "In the strips, P is blue, QRS orange and T green. Pulses are hollow if unreviewed, tinted if accepted, solid if"
-        " edited and crossed if marked wrong. Grey is unreadable.",
+        "In the strips, P is blue, QRS orange and T green. Pulses are hollow if unreviewed, tinted if accepted,"
+        " solid if edited and crossed if marked wrong. Grey is unreadable.",
         2.6,
     )
 

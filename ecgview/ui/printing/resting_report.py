@@ -8,11 +8,13 @@ from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QPainter
 
 from ecgview.analysis.display_filters import FILTERS, filtered, usable
-from ecgview.beats import UNLABELLED, Beats
+from ecgview.beats import ORDINARY, UNLABELLED, Beats
 from ecgview.export import findings_table
 from ecgview.export.writers import Snapshot
 from ecgview.record import Record
 from ecgview.review.model.findings import Findings, findings
+from ecgview.review.model.labelling import rhythms_of
+from ecgview.spans import Spans
 from ecgview.ui.paper.batches import draw_curve
 from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
 from ecgview.ui.paper.layout import MARGIN_MM, baselines, to_scale
@@ -69,11 +71,11 @@ class _Tracing:
 
 
 def _name_top(tracing: _Tracing, row: Row, cell: Cell, baseline: float) -> float:
-    """Above the start of the trace, unless a wave is in the way there and not elsewhere."""
+    """Above the start of the trace, and higher if a wave is in the way. Below, it would seem to name the next row."""
     reach = (2 + _LETTER_MM * len(tracing.name(row, cell))) / STANDARD_SPEED * tracing.record.fs
     y = np.nan_to_num(tracing.y(cell, baseline)[: round(reach)], nan=baseline)
     usual = max(0, baseline - tracing.gain - 2)
-    tops = [top for top in (usual, baseline + 4, usual - 4) if top >= 0]
+    tops = [top for top in (usual, usual - 4) if top >= 0]
     return next((top for top in tops if y.min() > top + _NAME_MM or y.max() < top), usual)
 
 
@@ -164,12 +166,25 @@ def _print_measurements(pages: Pages, record: Record, found: Findings) -> None:
     pages.table([["", *findings_table.NAMES], *rows], 3.3, 2.7)
 
 
+def _rhythms(snapshot: Snapshot) -> str:
+    """The labels on the record, which explain a missing PR interval. Each says who gave it."""
+    sheet, parts = snapshot.sheet, []
+    settled = Spans.of(span for span, _ in sheet.layer.rhythms(0))
+    unsettled = "from the file" if sheet.source and sheet.source.classifies else "a model-labelled suggestion"
+    for start, stop, name in (span for span in rhythms_of(sheet) if span.name != ORDINARY):
+        who = "reviewed" if settled.within(start, stop) == stop - start else unsettled
+        parts.append(f"{name} from {start / sheet.fs:.1f} to {stop / sheet.fs:.1f} s ({who})")
+    return f"Rhythm label: {'; '.join(parts)}." if parts else ""
+
+
 def print_resting(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) -> None:
     """Every lead, whichever are on screen. The validation table follows if anything was reviewed."""
     record, found = snapshot.record, findings(snapshot.sheet, snapshot.record)
     _print_measurements(pages, record, found)
     pages.skip(1.5)
     pages.paragraph(review_status(snapshot, bool(found.beats.reviewed.all())))
+    if rhythms := _rhythms(snapshot):
+        pages.paragraph(rhythms)
     if snapshot.sheet.unlabelled_chunks:
         pages.paragraph("Detection was not finished, so measurements and labels may be missing.", bold=True)
     if warnings := record.warnings:

@@ -7,6 +7,17 @@ from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.qt import QObject, Signal
 
+_MOST_ON_A_PAGE = 20
+"""Where everything stands out, nothing does. The next come forward as these are reviewed."""
+
+
+def _worst(lists: list[np.ndarray], start: int, stop: int) -> np.ndarray:
+    if not lists:
+        return np.empty(0, np.int64)
+    rows = np.concatenate(lists)
+    rows = rows[(rows["at"] >= start) & (rows["at"] < stop) & (rows["id"] != queue.NO_WAVE)]
+    return rows["id"][np.argsort(-rows["doubt"], kind="stable")[:_MOST_ON_A_PAGE]]
+
 
 class Doubtful(QObject):
     arrived = Signal()
@@ -23,7 +34,7 @@ class Doubtful(QObject):
         near = range(sheet.chunks.index_of(page.start), sheet.chunks.index_of(page.stop - 1) + 1)
         chunks = [] if page.zoomed_out else [chunk for chunk in near if chunk in sheet.detected]
         if all(sheet.has_derived(chunk, queue.KEY) for chunk in chunks):
-            self._ids = np.concatenate([self._ids[:0], *(queue.shortlist(sheet, c).rows["id"] for c in chunks)])
+            self._ids = _worst([queue.shortlist(sheet, chunk).rows for chunk in chunks], page.start, page.stop)
         elif not (self._task and self._task.active):
             snapshot = sheet.snapshot()
             self._task = Task(lambda: [[queue.shortlist(snapshot, c) for c in chunks]], lambda _: None, self._end)

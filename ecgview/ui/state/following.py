@@ -80,7 +80,7 @@ class Following(QObject):
         session.look(
             start=event.start - max((session.page.span - event.stop + event.start) // 2, session.page.span // 5)
         )
-        session.select(span=Region(event.start, event.stop + 1))
+        session.select(span=Region(event.start, event.stop + 1) if event.stop < session.page.stop else None)
         session.said.emit(
             f"{event.kind}: {event.text}. F4 confirms it, Shift+F4 rejects it, Ctrl+K picks it for the report."
         )

@@ -25,5 +25,5 @@ ACTIONS: Menu = [
     LINE,
     details("Beat", "Magnified &beat", "B"),
     details("Trend", "RR and QT &trend", "E"),
-    details("Shapes", "Template&s", "S"),
+    details("Shapes", "Template&s", "Shift+S S"),
 ]

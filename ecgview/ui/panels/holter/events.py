@@ -95,7 +95,7 @@ class EventsPanel(QWidget):
         table.setShowGrid(False)
         table.setWordWrap(False)
         across, down = table.horizontalHeader(), table.verticalHeader()
-        assert across and down
+        assert across is not None and down is not None
         down.hide()
         down.setMinimumSectionSize(1)
         down.setDefaultSectionSize(self.fontMetrics().height() + 4)
@@ -123,7 +123,7 @@ class EventsPanel(QWidget):
             if row == self.kinds.count():
                 self.kinds.addItem("", kind)
             self.kinds.setItemText(row, f"{kind or 'All events'} ({counts[kind]})")
-        self.summary.setText(headline(holter, self._session.record))
+        self.summary.setText(headline(holter, self._session.record, "\n"))
         self.model.refill()
 
     def _mark_current(self) -> None:

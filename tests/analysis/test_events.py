@@ -1,0 +1,120 @@
+import warnings
+
+import numpy as np
+import pytest
+import wfdb
+
+from ecgview import open_record
+from ecgview.analysis.course import BEAT, binned, running_rate, variability
+from ecgview.analysis.events import Thresholds, find_events
+from ecgview.clock import Clock, time_of_day
+from ecgview.review.model.holter import read_holter
+from ecgview.review.sources import review_from
+from ecgview.spans import Spans
+
+NOTHING = Spans.of(())
+
+
+def table(classes, rr_ms=1000):
+    """At 1,000 Hz. A space is a gap before the next beat."""
+    names = list(classes.replace(" ", ""))
+    beats = np.zeros(len(names), BEAT)
+    beats["class"], beats["rr_ms"], beats["qtc_ms"] = names, rr_ms, np.nan
+    beats["at"] = np.cumsum(beats["rr_ms"])
+    beats["rr_ms"][np.cumsum([0, *map(len, classes.split()[:-1])])] = np.nan
+    return beats
+
+
+def found(beats, *kinds, rejected=(), fibrillation=NOTHING, lost=NOTHING, **limits):
+    events = find_events(beats, fibrillation, lost, 1000, Thresholds(**limits), rejected)
+    return [event for event in events if event.kind in kinds]
+
+
+def test_runs_are_counted_whole_and_never_across_a_gap():
+    events = found(table("NVVNVVVVNSSNSSSNV VVNS SS"), "Couplet", "V run", "S run")
+    assert [(e.kind, e.start, e.text) for e in events] == [
+        ("Couplet", 2000, "60/min"), ("V run", 5000, "4 at 60/min"), ("S run", 13000, "3 at 60/min"),
+        ("Couplet", 18000, "60/min"),
+    ]  # fmt: skip
+    assert not found(table("NVVVVN"), "V run", v_run=5)
+
+
+def test_bigeminy_needs_single_v_beats_in_turn():
+    assert [(e.start, e.size) for e in found(table("NVNVNVNVNNVNVNNVNVNVVNVN VNV"), "Bigeminy")] == [(2000, 4)]
+
+
+def test_a_gap_is_no_pause_and_a_rejected_pause_is_no_slowest_rate():
+    rr = np.r_[[1000] * 10, 2000, [1000] * 10, 9000, [1000] * 10, 1999, [1000] * 10]
+    beats = table("N" * 21 + " " + "N" * 22, rr)
+    (pause,), (slowest,) = found(beats, "Pause"), found(beats, "Slowest")
+    assert pause[1:4] == (10_000, 12_000, 2.0) and slowest.size == pytest.approx(60 * 8 / 9)
+    assert found(beats, "Slowest", rejected=[pause])[0].start > 30_000
+    assert len(found(beats, "Slowest", rejected=[slowest])) == 2
+
+
+def test_one_stray_qtc_is_not_the_longest():
+    beats = table("N" * 100)
+    beats["qtc_ms"] = np.r_[[400] * 20, 700, [400] * 29, [460] * 20, [400] * 30]
+    assert [event.size for event in found(beats, "Longest QTc")] == [460]
+
+
+def test_an_episode_of_fibrillation_lasts_as_long_as_it_can_be_read():
+    spans = {"fibrillation": Spans.of([(0, 50_000), (60_000, 65_000)]), "lost": Spans.of([(10_000, 20_000)])}
+    assert [event.size for event in found(table("NN"), "Fibrillation", fibrillation_s=30, **spans)] == [40]
+
+
+def test_a_bin_has_the_mean_rate_of_its_known_intervals_and_an_empty_one_has_none():
+    beats = table("NNVN NSN", [1000, 500, 500, 1000, 7000, 400, 400])
+    bins = binned(beats, running_rate(beats, 2), np.array([0, 4000, 8000, 12_000]))
+    assert (bins.beats.tolist(), bins.v.tolist(), bins.s.tolist()) == ([4, 0, 3], [1, 0, 0], [0, 0, 1])
+    np.testing.assert_allclose(
+        [bins.mean, bins.least, bins.most], [[90, np.nan, 150], [80, np.nan, 150], [120, np.nan, 150]]
+    )
+
+
+def holter_of(data, name):
+    record = open_record(data / "mitdb" / name)
+    with review_from(record, "atr") as review:
+        return read_holter(review.sheet, record, Thresholds())
+
+
+def test_variability_equals_neurokits_over_normal_to_normal_intervals(data):
+    atr = wfdb.rdann(str(data / "mitdb/233"), "atr")
+    symbol, at = (np.array(each)[np.isin(atr.symbol, list("NVAF"))] for each in (atr.symbol, atr.sample))
+    is_nn = (symbol[1:] == "N") & (symbol[:-1] == "N")
+    with warnings.catch_warnings(action="ignore"):
+        import neurokit2
+
+        theirs = neurokit2.hrv_time({"RRI": np.diff(at)[is_nn] / 0.36, "RRI_Time": at[1:][is_nn] / 360}, 360)
+    ours = variability(holter_of(data, "233").beats)
+    assert ours.intervals == is_nn.sum()
+    assert ours[1:] == pytest.approx(theirs[["HRV_SDNN", "HRV_RMSSD", "HRV_pNN50"]].to_numpy()[0], rel=1e-4)
+
+
+def test_ventricular_flutter_is_no_pause(data):
+    assert np.nanmax(holter_of(data, "207").beats["rr_ms"]) < 3000
+
+
+def test_the_clock_names_and_finds_times_of_day():
+    clock = Clock(100, 30 * 3600, time_of_day(23, 30, 0))
+    assert [clock.text(at, 1) for at in (0, 179_999, 180_000)] == ["d1 23:30:00.0", "d1 23:59:59.9", "d2 00:00:00.0"]
+    typed = ("0:15", "d3 0:15", "23:30", "+1:15", "75", "d3 9:00", "25:00", clock.text(12_340, 1))
+    assert list(map(clock.sample_of, typed)) == [270_000, 8_910_000, 0, 7500, 7500, None, None, 12_340]
+    assert clock.ticks(0, 600_000, 3000) == [(180_000, "d2 00:00"), (540_000, "d2 01:00")]
+    assert Clock(100, 3600).sample_of("1:15") == 7500 and time_of_day(0, 0, 0) is time_of_day("", 1, 1) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("sierra/v103.xml", "07:27:34"),
+        ("aecg/hl7-example.xml", "09:10:00"),
+        ("dicom/ecgtoolkit.dcm", "09:10:00"),
+        ("scp/ecgtoolkit.scp", "09:10:00"),
+        ("edf/generator.bdf", "12:45:54"),
+        ("ishne/thew-12lead.ecg", "07:00:00"),
+        ("wfdb/multifreq-212/03700181.hea", "17:27:45"),
+    ],
+)
+def test_the_start_is_read_from_the_file(data, name, start):
+    assert Clock(1, 1, open_record(data / "formats" / name).start_s).text(0) == start

@@ -1,0 +1,130 @@
+"""A long record, from its trend to its report."""
+
+import numpy as np
+import pypdfium2
+import pytest
+from PyQt6.QtCore import QPoint, QPointF
+
+from ecgview import open_record
+from ecgview.beats import BeatLabels, Rhythm
+from tests.reviews import open_known, true_waves
+from tests.signals import ecg, write_wfdb
+
+FS = 100
+
+
+@pytest.fixture
+def holter(user, tmp_path):
+    """Six minutes from 23:58 at 60 a minute, with a couplet, a pause of 3 s, and a gap of 5 s."""
+    signal = ecg(FS, 360)
+    signal[200 * FS : 202 * FS], signal[300 * FS : 305 * FS] = 0, np.nan
+    header = write_wfdb(tmp_path, [signal, -signal], FS)
+    first, *rest = header.read_text().splitlines()
+    header.write_text("\n".join([f"{first} 23:58:00 24/12/2001", *rest]))
+    waves = true_waves(record := open_record(header))
+    waves = waves.take(~np.isin(waves.anchor // FS, [200, 201, *range(300, 305)]))
+    at = np.unique(waves.anchor[waves.kind == 1])
+    labels = BeatLabels.of(at, np.where(np.isin(at // FS, [50, 51]), "V", "N"), 1, [Rhythm(0, 360 * FS, "N")])
+    with open_known(record, waves) as review:
+        for chunk in range(len(review.sheet.chunks)):
+            review.add_labels(review.run_id, chunk, labels.between(*review.sheet.chunks.bounds(chunk)))
+        review.keeper.save()
+    user.open(header)
+    user.wait()
+    return user
+
+
+def listed(user, *kinds):
+    model = user.workspace.events.model
+    rows = ([model.index(row, column).data() for column in range(4)] for row in range(model.rowCount()))
+    return [row for row in rows if row[1] in kinds]
+
+
+def click_event(user, kind):
+    table, rows = user.workspace.events.table, [item.event.kind for item in user.workspace.following.listed]
+    user.click(table.visualRect(table.model().index(rows.index(kind), 1)).center(), table.viewport())
+
+
+def test_events_are_listed_by_time_of_day_and_follow_edits(holter):
+    assert holter.workspace.panel_on_show == "Events"
+    assert listed(holter, "Couplet", "Pause") == [
+        ["23:58:50", "Couplet", "60/min", ""],
+        ["00:01:19", "Pause", "3.00 s", ""],
+    ]
+    holter.session.select_beat(5250)
+    holter.press("V")
+    holter.wait()
+    assert listed(holter, "Couplet", "V run") == [["23:58:50", "V run", "3 at 60/min", ""]]
+    click_event(holter, "Pause")
+    assert holter.session.page.start < 19_950 and holter.session.page.stop > 20_250
+    holter.press("U")
+    holter.wait()
+    assert not listed(holter, "Pause")
+
+
+def test_the_list_sorts_and_the_thresholds_are_settings(holter):
+    header = holter.workspace.events.table.horizontalHeader()
+    holter.click(QPoint(header.sectionViewportPosition(1) + 9, 5), header.viewport())
+    assert holter.workspace.following.listed[0].event.kind == "Pause"
+    holter.will_answer(lambda dialog: dialog.boxes["pause_s"].setValue(3.5))
+    holter.push("Thresholds…")
+    holter.wait()
+    assert not listed(holter, "Pause")
+
+
+def test_verdicts_are_kept_and_shape_the_report(holter, tmp_path):
+    click_event(holter, "Pause")
+    holter.press("Shift+F4")
+    click_event(holter, "Couplet")
+    holter.press("F4", "Ctrl+K", "Ctrl+W")
+    holter.open(tmp_path / "rec.hea")
+    holter.wait()
+    assert [row[3] for row in listed(holter, "Couplet", "Pause")] == ["✓★", "✗"]
+    holter.will_pick(tmp_path / "report.pdf")
+    holter.press("Ctrl+P")
+    holter.wait()
+    with pypdfium2.PdfDocument(tmp_path / "report.pdf") as pdf:
+        text = " ".join(" ".join(page.get_textpage().get_text_range() for page in pdf).split())
+    assert "Couplet: 60/min, at 23:58:50. Confirmed." in text and "Fastest:" not in text and "2001" not in text
+    assert "Pause 0 0 1 - -" in text and "Events judged: 2 of" in text and "Unreadable: 5 s" in text
+    assert "23:58:00 2 min 0 s 120 60 60 60 2 0 1 0 0 0 0 s" in text
+    assert "00:00:00 3 min 55 s 233 60 59 60 0 0 0 0 0 0 0 s" in text
+
+
+def test_go_to_the_trend_and_full_disclosure_open_their_places(holter):
+    holter.press("Ctrl+G")
+    holter.type("0:01")
+    holter.press("Return")
+    assert holter.session.page.start == 180 * FS
+    overview = holter.workspace.overview
+    holter.click(overview.area.center().toPoint() - QPoint(round(overview.area.width() / 4), 0), overview)
+    assert holter.session.page.start + holter.session.page.span / 2 == pytest.approx(90 * FS, abs=FS)
+    holter.press("Shift+B")
+    holter.wait()
+    rows = holter.workspace.details.views["Disclosure"].rows
+    holter.press("Home")
+    image, place = rows.grab().toImage(), rows.position_of(5050).toPoint()
+    near = {image.pixelColor(place + QPoint(dx, dy)).name() for dx in (-1, 0, 1) for dy in range(-9, 9)}
+    assert holter.session.theme.ventricular in near
+    holter.click(rows.position_of(20_260).toPoint(), rows)
+    assert holter.session.beat == 20_250
+
+
+def test_a_drag_on_the_poincare_plot_selects_beats_to_relabel(holter):
+    holter.press("Shift+R")
+    holter.wait()
+    panel = holter.workspace.details.views["RR"]
+    holter.qtbot.wait(50)
+    corners = (panel.poincare.getViewBox().mapViewToScene(QPointF(*at)) for at in ((2000, 1500), (3100, 500)))
+    holter.drag_on_plot(panel.poincare, *map(panel.poincare.mapFromScene, corners))
+    assert panel.selected.tolist() == [20_250] == [holter.session.beat]
+    holter.push("S", panel)
+    holter.wait()
+    assert holter.session.beat_owning(20_250).label.tolist() == ["S"]
+
+
+def test_a_resting_ecg_shows_no_holter_controls_unasked(reviewer):
+    tabs = reviewer.workspace.panels
+    assert not tabs.isTabVisible(0) and reviewer.workspace.following.holter is None
+    reviewer.press("Shift+E")
+    assert reviewer.workspace.panel_on_show == "Events"
