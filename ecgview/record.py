@@ -12,6 +12,7 @@ from ecgview.clock import Clock
 from ecgview.errors import RecordError, describe
 from ecgview.labels import Labels
 from ecgview.leads import standard_name
+from ecgview.species import HUMAN, Species
 
 _LONGEST_RESTING_S = 12
 _SHORTEST_LONG_S = 300
@@ -49,6 +50,7 @@ class Record:
     """WFDB annotations count frames, each of which may hold several samples."""
     cart: Mapping[str, float] = field(default_factory=dict)
     """What the recording device itself measured, by name: beats a minute, milliseconds and degrees."""
+    species: Species = HUMAN
     start_s: float | None = None
     """The time of day at the first sample, in seconds after midnight. The date is never read."""
     patient: str = field(default="", repr=False)
@@ -73,9 +75,18 @@ class Record:
         return self.n_samples / self.fs
 
     @property
+    def heart_fs(self) -> float:
+        """The rate at which this heart looks human. Windows and limits go by it, and printed times by `fs`."""
+        return self.fs / self.species.pace
+
+    def as_human(self) -> "Record":
+        """The same samples at `heart_fs`, for the methods that know only human hearts."""
+        return self if self.species.is_human else replace(self, fs=self.heart_fs, species=HUMAN)
+
+    @property
     def is_resting(self) -> bool:
         """Whether it is short enough to be read on one page."""
-        return self.duration_s <= _LONGEST_RESTING_S
+        return self.n_samples <= _LONGEST_RESTING_S * self.heart_fs
 
     @property
     def is_long(self) -> bool:

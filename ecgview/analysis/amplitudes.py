@@ -54,7 +54,7 @@ def _q_r_s(complex_: np.ndarray) -> tuple[float, float, float]:
 
 def amplitudes(median: MedianBeat, record: Record) -> np.ndarray:
     """A (leads, AMPLITUDES) table, from the level before the complex, and for P from the level before P."""
-    limits, samples, fs = _columns(median), median.samples, record.fs
+    limits, samples, fs = _columns(median), median.samples, record.heart_fs
     table = np.full((len(samples), len(AMPLITUDES)), np.nan)
     p_on, p_off, onset, j, t_off = (limits[index] for index in (P_ON, P_OFF, QRS_ON, QRS_OFF, T_OFF))
     if p_on is not None and p_off is not None:
@@ -75,7 +75,7 @@ def axes(median: MedianBeat, record: Record) -> np.ndarray:
 
     They need two limb leads, and leads that obey Einthoven's law, which wrong gains break.
     """
-    found, limits, fs = np.full(len(AXES), np.nan), _columns(median), record.fs
+    found, limits, fs = np.full(len(AXES), np.nan), _columns(median), record.heart_fs
     onset, j = limits[QRS_ON], limits[QRS_OFF]
     if onset is None or j is None:
         return found

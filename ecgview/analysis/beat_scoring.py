@@ -55,7 +55,7 @@ def compare_beats(reference: Labels, test: Labels, record: Record, from_sample: 
         Spans.of(reference.covered),
         Spans.of([(0, record.n_samples)] if test.claims_all else test.covered),
     )
-    i, j = match_times(truth.at, found.at, int(MATCH_S * record.fs + 1e-9))
+    i, j = match_times(truth.at, found.at, int(MATCH_S * record.heart_fs + 1e-9))
     missed, false = np.delete(np.arange(len(truth)), i), np.delete(np.arange(len(found)), j)
     missed = missed[claimed.touch(truth.at[missed], truth.at[missed])]
     false = false[looked.touch(found.at[false], found.at[false]) & (not reference.selective)]

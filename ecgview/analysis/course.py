@@ -6,6 +6,7 @@ import numpy as np
 
 from ecgview.analysis.intervals import MEASURES, measures
 from ecgview.beats import FIBRILLATION, FLUTTER, UNLABELLED, Beats, classes_of
+from ecgview.record import Record
 
 BEAT = np.dtype([("at", "i8"), ("rr_ms", "f4"), ("qtc_ms", "f4"), ("class", "U1"), ("is_nn", "?")])
 """The interval is the one before the beat, and NaN across a gap. `is_nn`: it lies between two normal beats."""
@@ -14,8 +15,8 @@ _PNN_MS = 50
 _ROUNDING_MS = 1e-3
 
 
-def tabulate(beats: Beats, fs: float) -> np.ndarray:
-    values, table = measures(beats, fs), np.empty(len(beats), BEAT)
+def tabulate(beats: Beats, record: Record) -> np.ndarray:
+    values, table = measures(beats, record.fs, record.species.is_human), np.empty(len(beats), BEAT)
     table["at"], table["class"] = beats.samples, np.where(beats.label == UNLABELLED, UNLABELLED, beats.classes)
     table["rr_ms"], table["qtc_ms"] = (values[:, MEASURES.index(name)] for name in ("RR", "QTc Fridericia"))
     normal = [(classes_of(labels) == "N") & ~np.isin(labels, _PACED) for labels in (beats.label, beats.previous_label)]

@@ -46,12 +46,12 @@ def _corrected(qt: np.ndarray, rr_s: np.ndarray) -> tuple[np.ndarray, ...]:
     return qt / np.sqrt(rr_s), qt / np.cbrt(rr_s), qt + 154 * (1 - rr_s), qt + 1.75 * (60 / rr_s - 60)
 
 
-def measures(beats: Beats, fs: float) -> np.ndarray:
-    """An (n, MEASURES) table. QT is corrected with the RR interval before the beat."""
+def measures(beats: Beats, fs: float, is_human: bool = True) -> np.ndarray:
+    """An (n, MEASURES) table. QT is corrected with the RR interval before the beat, by formulas for humans only."""
     p_on, p_off, qrs_on, qrs_off, t_off = beats.limits.T * 1000 / fs
     p_on = np.where((beats.rhythm == FIBRILLATION) | (beats.rhythm == FLUTTER), np.nan, p_on)
     rr, qt = np.where(beats.at > beats.previous, beats.at - beats.previous, np.nan) / fs, t_off - qrs_on
-    corrected = _corrected(qt, np.where(disturbed(beats), np.nan, rr))
+    corrected = _corrected(qt, np.where(disturbed(beats) | (not is_human), np.nan, rr))
     return np.column_stack([1000 * rr, 60 / rr, p_off - p_on, qrs_on - p_on, qrs_off - qrs_on, qt, *corrected])
 
 
@@ -64,7 +64,7 @@ def dominant(beats: Beats) -> np.ndarray:
     return beats.label == labels[np.argmax(counts * np.select([classes == "N", classes == "Q"], [3, 0.01], 1))]
 
 
-def typical(beats: Beats, fs: float, usual: Beats | None = None) -> np.ndarray:
+def typical(beats: Beats, fs: float, usual: Beats | None = None, is_human: bool = True) -> np.ndarray:
     """The `MEASURES` of a page or a record: the mean rate of all beats, and the medians of the dominant ones.
 
     `usual` are the dominant ones, where their shape has had a say as well as their label. QTc comes from the median
@@ -78,7 +78,9 @@ def typical(beats: Beats, fs: float, usual: Beats | None = None) -> np.ndarray:
     if len(known := rr[np.isfinite(rr)]):
         values[:2] = known.mean(), 60_000 / known.mean()
     steady, qt = rr[np.isfinite(rr) & ~disturbed(beats)], own[np.isfinite(own[:, _QT]) & ~disturbed(usual), _QT]
-    values[_QT + 1 :] = _corrected(np.median(qt), steady.mean() / 1000) if len(steady) and len(qt) else np.nan
+    values[_QT + 1 :] = (
+        _corrected(np.median(qt), steady.mean() / 1000) if len(steady) and len(qt) and is_human else np.nan
+    )
     return values
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ecgview.record import Record
 from ecgview.waves import KINDS, Waves
 
 MATCH_S = 0.15
@@ -45,3 +46,8 @@ def match_waves(left: Waves, right: Waves, fs: float) -> tuple[np.ndarray, np.nd
     left_times = left.anchor + (left.lead.astype(np.int64) * len(KINDS) + left.kind) * apart
     right_times = right.anchor + (right.lead_index(left.leads).astype(np.int64) * len(KINDS) + right.kind) * apart
     return match_times(left_times, right_times, int(MATCH_S * fs + 1e-9))
+
+
+def usual_tolerance(record: Record) -> tuple[float, ...]:
+    """For P, QRS and T, in ms."""
+    return tuple(round(limit / record.species.pace, 1) for limit in TOLERANCE_MS)

@@ -49,8 +49,10 @@ def nan_median(values: np.ndarray) -> np.ndarray:
 
 def _levelled(record: Record, beats: Beats, start: int, stop: int) -> np.ndarray:
     """The signal less straight lines from the level before one complex to the level before the next."""
-    signal, width = record.read(start, stop), max(1, round(LEVEL_S * record.fs))
-    onsets = np.where(np.isnan(beats.limits[:, QRS_ON]), beats.at - _USUAL_ONSET_S * record.fs, beats.limits[:, QRS_ON])
+    signal, width = record.read(start, stop), max(1, round(LEVEL_S * record.heart_fs))
+    onsets = np.where(
+        np.isnan(beats.limits[:, QRS_ON]), beats.at - _USUAL_ONSET_S * record.heart_fs, beats.limits[:, QRS_ON]
+    )
     knots = np.sort(np.round(onsets).astype(int)) - start
     levels = signal[:, knots[:, None] - np.arange(width)].mean(axis=2)
     for lead, level in zip(signal, levels, strict=True):
@@ -82,7 +84,7 @@ def median_beats(record: Record, beats: Beats, readable: np.ndarray | None = Non
     """
     if not len(beats):
         return
-    fs, half = record.fs, round(QRS_HALF_S * record.fs)
+    fs, half = record.heart_fs, round(QRS_HALF_S * record.heart_fs)
     before, after, margin = round(BEFORE_S * fs), round(AFTER_S * fs), round(fs)
     start = int(beats.samples[0]) - before - margin
     signal = _levelled(record, beats, start, int(beats.samples[-1]) + after + margin)

@@ -116,7 +116,7 @@ def compare(
     wanted = Region(0, 1 << 62, leads or (default,), reference.kinds)
     truth, found = (w.take(wanted.holds(w) & ~held_by(ignored, w)) for w in (reference.waves, test.waves))
 
-    i, j = match_waves(truth, found, record.fs)
+    i, j = match_waves(truth, found, record.heart_fs)
     given = truth.points[i] != ABSENT
     errors = np.where(given & (found.points[j] != ABSENT), found.points[j] - truth.points[i], np.nan) * 1000 / record.fs
     close = (np.abs(errors) <= np.array(tolerance_ms)[truth.kind[i], None]) | ~given

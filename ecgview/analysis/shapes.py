@@ -21,8 +21,8 @@ class Excerpt:
     """A stretch of some leads, at no more detail than shapes need."""
 
     def __init__(self, record: Record, start: int, stop: int, leads: Sequence[str]) -> None:
-        self.step = max(1, round(record.fs / _DETAIL_HZ))
-        self.fs, self.start = record.fs, start - start % self.step
+        self.step = max(1, round(record.heart_fs / _DETAIL_HZ))
+        self.fs, self.start = record.heart_fs, start - start % self.step
         length = -(-(stop - self.start) // self.step)
         samples = bridge_gaps(record.read(self.start, self.start + length * self.step, leads))
         coarse = sum(samples[:, phase :: self.step] for phase in range(self.step)) / self.step

@@ -49,7 +49,7 @@ class Sorter:
 
     def members(self, chunk: int, beats: Beats) -> np.ndarray:
         """`MEMBER` rows for the beats that a chunk now has. Only new ones cost a look at the signal."""
-        at, placed, fs = beats.samples, self._placed.get(chunk, np.empty(0, _PLACED)), self._record.fs
+        at, placed, fs = beats.samples, self._placed.get(chunk, np.empty(0, _PLACED)), self._record.heart_fs
         rows = nearest(placed["at"], at, _SAME_PLACE_S * fs)
         if len(unknown := at[rows < 0]):
             new = np.empty(len(unknown), _PLACED)

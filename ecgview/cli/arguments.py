@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from ecgview import __version__
 from ecgview.detectors import DEFAULT, NAMES
+from ecgview.species import SPECIES
 
 _SETS = "an annotator such as atr, 'leads' for a file per lead, a waves CSV, or 'review[:NAME]' for a saved review"
 _FORMATS = ("csv", "wfdb", "wfdb-beats", "beats", "aecg", "pdf", "measurements", "audit")
@@ -65,11 +66,12 @@ def _add_overrides(parser: ArgumentParser) -> None:
     group.add_argument("--gain", type=float, metavar="N", help="stored values per millivolt")
     group.add_argument("--channels", type=_names, metavar="A,B", help="the channels to treat as ECG")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="a text file's decimal mark: . or ,")
+    group.add_argument("--species", choices=SPECIES, help="whose heart it is; human by default")
 
 
 def overrides(args: Namespace) -> dict[str, Any]:
     """Keywords for `open_record`."""
-    given = {name: getattr(args, name) for name in ("fs", "unit", "gain", "channels", "decimal")}
+    given = {name: getattr(args, name) for name in ("fs", "unit", "gain", "channels", "decimal", "species")}
     return {name: value for name, value in given.items() if value is not None}
 
 

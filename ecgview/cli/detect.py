@@ -56,7 +56,7 @@ def _runner(job: _Job, path: Path) -> Runner:
 def _detect(job: _Job, path: Path, chunk: int) -> _Part:
     runner = _runner(job, path)
     record, chunks = runner.record, Chunks.of(runner.record)
-    return _Part(record.path, record.warnings, record.fs, len(chunks), runner.chunk(*chunks.bounds(chunk)))
+    return _Part(record.path, record.warnings, record.heart_fs, len(chunks), runner.chunk(*chunks.bounds(chunk)))
 
 
 def _open_output(path: Path | None, stack: ExitStack) -> TextIO:

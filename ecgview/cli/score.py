@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ecgview.analysis.beat_scoring import EVENTS
-from ecgview.analysis.matching import TOLERANCE_MS
+from ecgview.analysis.matching import usual_tolerance
 from ecgview.analysis.scoring import Score, compare
 from ecgview.cli import tell, warn
 from ecgview.cli.batch import Batch
@@ -73,7 +73,7 @@ def _print_report(table: Sequence[Sequence[object]], score: Score) -> None:
 def run(args: Namespace) -> int:
     if args.test and (args.detector or args.param):
         raise EcgviewError("--test names the waves to score, so it cannot go with --detector or --param")
-    detector, tolerance = args.detector or DEFAULT, args.tolerance or TOLERANCE_MS
+    detector = args.detector or DEFAULT
     params = {} if args.test else load_detector(detector).settings(dict(args.param))
     if args.output and args.plot and same_file(args.output, args.plot):
         raise EcgviewError("-o and --plot name the same file; give each its own")
@@ -100,6 +100,7 @@ def run(args: Namespace) -> int:
         if args.lead == FUSED and len(test.waves) and FUSED not in test.leads:
             raise EcgviewError(f"{test.name} has no fused rows; name a lead with --lead")
         lead = args.lead if args.lead in (None, FUSED) else record.find_leads([args.lead])[0]
+        tolerance = args.tolerance or usual_tolerance(record)
         comparison = compare(reference, test, record, lead, tolerance, args.skip_learning)
         summary = Summary.of_comparison(record, comparison, (test.name, reference.name), tolerance)
         return replace(summary, record=batch.name_of(record.path)), comparison.score

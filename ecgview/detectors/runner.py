@@ -34,14 +34,15 @@ class Runner:
         self.detector = load_detector(detector)
         self.params = self.detector.settings(params)
         self.leads = record.leads if leads is None else record.find_leads(leads)
-        if record.fs < LOWEST_FS:
-            raise DetectorError(f"{record.fs:g} Hz is too low a rate to find waves; {LOWEST_FS} Hz is the least")
+        if record.heart_fs < LOWEST_FS:
+            least = LOWEST_FS * record.species.pace
+            raise DetectorError(f"{record.fs:g} Hz is too low a rate to find waves; {least:g} Hz is the least")
         learn = self.detector.learn
-        self._learned = learn(record, self.leads, self.params) if learn else None
+        self._learned = learn(record.as_human(), self.leads, self.params) if learn else None
 
     def chunk(self, start: int, stop: int) -> Waves:
         """The waves of one chunk, with those just beyond its ends, which `stitch` sorts out."""
-        seam = round(SEAM_S * self.record.fs)
+        seam = round(SEAM_S * self.record.heart_fs)
         return self._detect(start, stop, Probe())[0].between(start - seam, stop + seam)
 
     def stream(self) -> Iterator[Waves]:
@@ -49,18 +50,19 @@ class Runner:
         chunks = Chunks.of(self.record)
         waves = Waves.empty()
         for index in range(len(chunks)):
-            waves = stitch(self.chunk(*chunks.bounds(index)), [waves], self.record.fs)
+            waves = stitch(self.chunk(*chunks.bounds(index)), [waves], self.record.heart_fs)
             yield waves
 
     def explain(self, start: int, stop: int, lead: str) -> tuple[Waves, list[Trace]]:
         """The waves of a stretch, and the intermediate signals of one lead timed from the record's start."""
         probe = Probe(lead)
         waves, first = self._detect(start, stop, probe)
-        traces = [replace(trace, times_s=trace.times_s + first / self.record.fs) for trace in probe.traces]
+        pace, fs = self.record.species.pace, self.record.fs
+        traces = [replace(trace, times_s=trace.times_s / pace + first / fs) for trace in probe.traces]
         return waves.between(start, stop), traces
 
     def _detect(self, start: int, stop: int, probe: Probe) -> tuple[Waves, int]:
-        fs, second = self.record.fs, round(self.record.fs)
+        fs, second = self.record.heart_fs, round(self.record.heart_fs)
         # Starting on a whole frame keeps frames, and any resampled grid, the same in every chunk.
         first = max(0, (start // (FRAME_S * second) * FRAME_S - _LEAD_IN_S) * second)
         samples = self.record.read(

@@ -21,7 +21,7 @@ def _rows(record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
     yield _COLUMNS
     for chunk in range(len(sheet.chunks)):
         for lead, beats in chunk_beats(sheet, record, chunk).items():
-            table = np.round(measures(beats, record.fs), 1).tolist()
+            table = np.round(measures(beats, record.fs, record.species.is_human), 1).tolist()
             for beat, at, values in zip(beats, beats.at.tolist(), table, strict=True):
                 cells = (value if value == value else None for value in values)
                 yield record.name, lead, beat.sample, round(at / record.fs, 3), *cells, beat.label, beat.rhythm

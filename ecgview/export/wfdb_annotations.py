@@ -79,7 +79,7 @@ def write_wfdb(
     if len(channels) > _MOST_CHANNELS:
         raise EcgviewError(f"WFDB annotations hold at most {_MOST_CHANNELS} channels; export CSV instead")
     waves = waves.take(~held_by(unreadable, waves)).in_time_order()
-    rows = wave_rows(waves, peak_symbols(waves, labels, record.fs), waves.lead_index(channels), wrong)
+    rows = wave_rows(waves, peak_symbols(waves, labels, record.heart_fs), waves.lead_index(channels), wrong)
     _write_in_samples(path, record, [*quality_rows(unreadable, record), *rows], BY_LEAD)
 
 

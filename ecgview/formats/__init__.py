@@ -38,13 +38,15 @@ def open_record(
     gain: float | None = None,
     channels: Sequence[str] | None = None,
     decimal: str | None = None,
+    species: str | None = None,
 ) -> Record:
     """Open a recording. Raises `EcgviewError` with the cause if it cannot.
 
     The keywords supply or override what the file lacks: the rate in Hz, the unit (`V`, `mV`, `uV`, `nV` or `none`),
-    the stored values per millivolt, the channels to treat as ECG, and a text file's decimal mark.
+    the stored values per millivolt, the channels to treat as ECG, and a text file's decimal mark. `species` is
+    `human`, `dog`, `rabbit`, `guinea-pig`, `rat` or `mouse`.
     """
-    overrides = Overrides(fs, unit, gain, channels, decimal)
+    overrides = Overrides(fs, unit, gain, channels, decimal, species)
     try:
         file = _main_file(Path(path).absolute())
         if (reader := format_of(file)) is None:

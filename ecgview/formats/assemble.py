@@ -12,6 +12,7 @@ from ecgview.errors import RecordError
 from ecgview.formats.checks import check_limits, signal_warnings
 from ecgview.formats.source import UNCALIBRATED, Channel, Overrides, Source, millivolts_per
 from ecgview.record import Record
+from ecgview.species import HUMAN, SPECIES
 
 _FROM_I_AND_II = {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
 _DRAFT_FS = 250.0
@@ -116,6 +117,8 @@ def _check(overrides: Overrides) -> None:
             raise RecordError(f"--{name} must be a positive number, not {value:g}")
     if overrides.unit not in (None, UNCALIBRATED) and not millivolts_per(overrides.unit or ""):
         raise RecordError(f"--unit must be V, mV, uV, nV or {UNCALIBRATED}, not {overrides.unit}")
+    if overrides.species not in (None, *SPECIES):
+        raise RecordError(f"--species must be one of {', '.join(SPECIES)}, not {overrides.species}")
     if overrides.decimal not in (None, ".", ","):
         raise RecordError(f"--decimal must be a point or a comma, not {overrides.decimal}")
 
@@ -173,6 +176,7 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
         labels=source.labels,
         padding=source.padding,
         cart=source.cart,
+        species=SPECIES.get(overrides.species or "", HUMAN),
         start_s=source.start_s,
         patient=source.patient,
         stated_fs=native_fs,

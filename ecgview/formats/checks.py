@@ -60,4 +60,4 @@ def signal_warnings(record: Record) -> list[str]:
         )
     if record.n_samples < record.fs:
         warnings.append(f"The record lasts only {1000 * record.duration_s:.0f} ms, which may be less than one beat.")
-    return warnings
+    return warnings if record.species.is_human else [*warnings, record.species.caution]

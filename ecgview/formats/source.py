@@ -34,6 +34,7 @@ class Overrides:
     """Stored values per millivolt."""
     channels: Sequence[str] | None = None
     decimal: str | None = None
+    species: str | None = None
 
 
 @dataclass(frozen=True)

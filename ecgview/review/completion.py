@@ -39,10 +39,10 @@ class Remaining:
 
     def _classified(self, chunk: int) -> BeatLabels:
         """From the run's own waves, so that the suggestions do not depend on what was corrected first."""
-        (start, stop), reach = self._chunks.bounds(chunk), round(CONTEXT_S * self._record.fs)
+        (start, stop), reach = self._chunks.bounds(chunk), round(CONTEXT_S * self._record.heart_fs)
         waves = Waves.join(self._detected[near] for near in self._around(chunk))
         wanted = Region(start - reach, stop + reach, (*self._record.leads, FUSED))
-        return classify(self._record, waves.take(wanted.holds(waves)).in_time_order(), start, stop)
+        return classify(self._record.as_human(), waves.take(wanted.holds(waves)).in_time_order(), start, stop)
 
     def _is_ready(self, chunk: int) -> bool:
         return chunk in self._unlabelled and all(near in self._detected for near in self._around(chunk))
@@ -63,7 +63,7 @@ class Remaining:
             elif self._runner:
                 self._missing.remove(chunk)
                 neighbours = [self._detected[near] for near in self._around(chunk) if near in self._detected]
-                waves = stitch(self._runner.chunk(*self._chunks.bounds(chunk)), neighbours, self._record.fs)
+                waves = stitch(self._runner.chunk(*self._chunks.bounds(chunk)), neighbours, self._record.heart_fs)
                 self._detected[chunk] = waves
                 ready.update(filter(self._is_ready, self._around(chunk)))
                 yield Piece(chunk, waves)

@@ -8,12 +8,11 @@ from types import TracebackType
 from typing import Any, Literal
 
 from ecgview.analysis.events import Thresholds
-from ecgview.analysis.matching import TOLERANCE_MS
+from ecgview.analysis.matching import usual_tolerance
 from ecgview.beats import BeatLabels
 from ecgview.detectors.chunks import Chunks, stitch
 from ecgview.errors import EditError, ReviewError
 from ecgview.labels import Source
-from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.holter import Verdict
@@ -41,7 +40,7 @@ class Review:
                 self._settings = store.settings()
                 self._runs = store.runs()
                 self._check_recording()
-                self._layer = Layer(self._chunks, record.fs)
+                self._layer = Layer(self._chunks, record.heart_fs)
                 self._replay()
                 self.sheet_of(self.run_id)
         except BaseException:
@@ -102,7 +101,9 @@ class Review:
 
     @property
     def thresholds(self) -> Thresholds:
-        return Thresholds.from_saved(self.get("thresholds", {}))
+        return Thresholds.from_saved(
+            self.get("thresholds", {"pause_s": round(Thresholds.pause_s / self.record.species.pace, 1)})
+        )
 
     @property
     def event_verdicts(self) -> list[Verdict]:
@@ -110,7 +111,7 @@ class Review:
 
     @property
     def tolerance_ms(self) -> tuple[float, ...]:
-        return tuple(self.get("tolerance_ms", TOLERANCE_MS))
+        return tuple(self.get("tolerance_ms", usual_tolerance(self.record)))
 
     @property
     def run_id(self) -> int:
@@ -124,7 +125,7 @@ class Review:
     def sheet_of(self, run_id: int) -> Sheet:
         if run_id not in self._sheets:
             run = Run() if run_id == _NO_RUN else self._runs[run_id]
-            sheet = Sheet(run_id, run, self._layer, self.record.fs, (*self.record.leads, FUSED))
+            sheet = Sheet(run_id, run, self._layer, self.record)
             with self.keeper.turn, reading(self.keeper.store.path):
                 for index, waves in self.keeper.store.chunks(run_id):
                     sheet.add_chunk(index, waves)
@@ -148,7 +149,7 @@ class Review:
         """Queued, not committed: a chunk can be detected again, so nobody need wait for the disk."""
         detected = self.sheet_of(run_id).detected
         neighbours = [detected[i] for i in (index - 1, index + 1) if i in detected]
-        self.add_chunks(run_id, {index: stitch(waves, neighbours, self.record.fs)})
+        self.add_chunks(run_id, {index: stitch(waves, neighbours, self.record.heart_fs)})
 
     def add_chunks(self, run_id: int, chunks: Mapping[int, Waves]) -> None:
         """Queue chunks as they are."""

@@ -141,7 +141,7 @@ class Reading:
         if self.waves.leads != (FUSED,):
             if (self.symbol[peaks] == "N").all() and (self.has_waves or BY_LEAD in self.file.head):
                 return BeatLabels.of()
-            peaks = peaks[np.diff(self.sample[peaks], prepend=-(1 << 40)) > _SAME_BEAT_S * self.record.fs]
+            peaks = peaks[np.diff(self.sample[peaks], prepend=-(1 << 40)) > _SAME_BEAT_S * self.record.heart_fs]
         return BeatLabels.of(self.sample[peaks], self.symbol[peaks], rhythms=self.rhythms())
 
     def notes(self) -> list[Note]:
@@ -181,7 +181,7 @@ def read_labels(name: str, path: Path, record: Record) -> Labels:
     read = Reading(decode(source.content, path), record)
     waves, flutter = read.waves.in_time_order(), read.flutter()
     covered = spanned_by(waves) if read.has_waves or read.by_channel else EVERYWHERE
-    runs = _labelled_runs(waves, record.fs) if read.has_waves and not read.by_channel else covered
+    runs = _labelled_runs(waves, record.heart_fs) if read.has_waves and not read.by_channel else covered
     selective = sum(run.stop - run.start for run in (*runs, *read.unreadable)) < record.n_samples / 3
     return Labels(
         name, waves, runs if selective else covered, flutter + read.unreadable, KINDS if read.has_waves else ("QRS",),

@@ -38,7 +38,7 @@ def _guess_kind(near: Waves, lead: str, at: int, signal: np.ndarray, fs: float) 
 
 def propose(record: Record, sheet: Sheet, lead: str, at: int, kind: str | None = None) -> Wave:
     """A wave at the deflection nearest `at`, as wide as its like in that lead."""
-    fs, reach = record.fs, round(_CONTEXT_S * record.fs)
+    fs, reach = record.heart_fs, round(_CONTEXT_S * record.heart_fs)
     near = sheet.view(at - reach, at + reach).waves
     signal = _signal(record, lead, at - reach, at + reach)
     index = KINDS.index(kind) if kind else _guess_kind(near, lead, at, signal, fs)

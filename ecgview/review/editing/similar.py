@@ -34,7 +34,7 @@ class _Pattern:
     @classmethod
     def of(cls, record: Record, sheet: Sheet, wave: Wave) -> "_Pattern":
         leads = [wave.lead] if wave.lead in record.leads else record.leads
-        margin, around, half = (round(s * record.fs) for s in (_MARGIN_S, _AROUND_S, QRS_HALF_S))
+        margin, around, half = (round(s * record.heart_fs) for s in (_MARGIN_S, _AROUND_S, QRS_HALF_S))
         excerpt = Excerpt(record, wave.first - margin, wave.last + margin, leads)
         before, after = wave.anchor - wave.first + around, wave.last - wave.anchor + around
         shape = excerpt.shapes(np.array([wave.anchor]), before, after)[0]

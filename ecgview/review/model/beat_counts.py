@@ -16,7 +16,7 @@ def _rhythm_seconds(sheet: Sheet, chunk: int) -> tuple[float, float]:
     lost = Spans.of(span for span in sheet.unreadable if not span.leads)
     own, now = sheet.suggested[chunk].rhythms, chunk_rhythms(sheet, chunk)
     edges = np.unique([0, *(at for span in (*settled, *lost, *own, *now) for at in span[:2])])
-    starts, seconds = edges[:-1], np.diff(edges) / sheet.fs
+    starts, seconds = edges[:-1], np.diff(edges) / sheet.true_fs
     counted = settled.touch(starts, starts) & ~lost.touch(starts, starts)
     return seconds[counted].sum(), seconds[counted & (rhythm_at(own, starts) != rhythm_at(now, starts))].sum()
 

@@ -63,7 +63,7 @@ def _dominant_median(sheet: Sheet, record: Record, beats: Beats) -> tuple[Median
 def findings(sheet: Sheet, record: Record) -> Findings:
     beats = Beats.join(global_beats(sheet, record))
     median, usual = _dominant_median(sheet, record, beats)
-    intervals = dict(zip(MEASURES, typical(beats, record.fs, usual).tolist(), strict=True))
+    intervals = dict(zip(MEASURES, typical(beats, record.fs, usual, record.species.is_human).tolist(), strict=True))
     fibrillation = Spans.of(span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
     unread = Spans.common([fibrillation, lost_in(sheet, record)]).length if fibrillation.length else 0
     return Findings(

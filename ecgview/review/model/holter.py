@@ -59,7 +59,7 @@ class Holter:
 
 def _chunk_table(sheet: Sheet, record: Record, chunk: int) -> np.ndarray:
     def compute(index: int) -> np.ndarray:
-        return tabulate(next(global_beats(sheet, record, *sheet.chunks.bounds(index))), sheet.fs)
+        return tabulate(next(global_beats(sheet, record, *sheet.chunks.bounds(index))), record)
 
     table = sheet.derived(chunk, "course", compute, labelled=True)
     # A long pause begins farther back than an edit there reaches, so it is not taken from memory.
@@ -87,7 +87,7 @@ def reading(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence
     beats, unread = np.concatenate(tables), Spans.of(lost)
     fibrillation = Spans.of(span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
     rejected = [verdict.event for verdict in verdicts if verdict.said == REJECTED]
-    events = judged(find_events(beats, fibrillation, unread, sheet.fs, limits, rejected), verdicts, sheet.fs)
+    events = judged(find_events(beats, fibrillation, unread, record.fs, limits, rejected), verdicts, sheet.fs)
     undetected = Spans.of(map(sheet.chunks.bounds, sheet.missing_chunks))
     rate = running_rate(beats, limits.rate_intervals)
     spans = (fibrillation, unread, undetected, Spans.of(sheet.accepted))

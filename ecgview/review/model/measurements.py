@@ -41,7 +41,7 @@ def _gaps(record: Record, start: int, stop: int) -> list[Region]:
             Region(first + a, first + b, (lead,))
             for lead, row in rows
             for a, b in runs_of(row).tolist()
-            if b - a > _SHORTEST_GAP_S * record.fs
+            if b - a > _SHORTEST_GAP_S * record.heart_fs
         ]
     return known[start, stop]
 

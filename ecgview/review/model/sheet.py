@@ -14,6 +14,7 @@ from ecgview.beats import BeatLabels
 from ecgview.detectors.runner import Runner
 from ecgview.labels import Source
 from ecgview.leads import FUSED
+from ecgview.record import Record
 from ecgview.review.model.edits import Change, Edit
 from ecgview.review.model.layer import Layer
 from ecgview.review.model.marks import DIRECT, PROPAGATED, WRONG, Mark, Marks, Origin, chunk_of, row_of, wave_id
@@ -47,7 +48,7 @@ class Run:
     @classmethod
     def of(cls, runner: Runner) -> Run:
         detector = runner.detector
-        return cls(detector.name, detector.version, runner.params, runner.leads, detector.finds, runner.record.fs)
+        return cls(detector.name, detector.version, runner.params, runner.leads, detector.finds, runner.record.heart_fs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,16 +119,10 @@ def _states(marks: Marks) -> np.ndarray:
 
 
 class Sheet:
-    def __init__(self, run_id: int, run: Run, layer: Layer, fs: float, leads: tuple[str, ...]) -> None:
-        """Waves of any lead but `leads` are kept in the file, but neither shown nor counted."""
-        self.run_id, self.run, self.layer, self.chunks, self.fs, self.leads = (
-            run_id,
-            run,
-            layer,
-            layer.chunks,
-            fs,
-            leads,
-        )
+    def __init__(self, run_id: int, run: Run, layer: Layer, record: Record) -> None:
+        """Waves of a lead that the record lacks are kept in the file, but neither shown nor counted."""
+        self.run_id, self.run, self.layer, self.chunks = run_id, run, layer, layer.chunks
+        self.fs, self.true_fs, self.leads = record.heart_fs, record.fs, (*record.leads, FUSED)
         self.detected: dict[int, Waves] = {}
         self.suggested: dict[int, BeatLabels] = {}
         """The run's own labels and rhythms: the classifier's, or those of the file that it came from."""

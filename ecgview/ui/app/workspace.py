@@ -79,7 +79,11 @@ class Workspace(QWidget):
         self.panels.setTabVisible(self.panels.insertTab(0, self.events, "Events"), session.record.is_long)
         self._arrange()
         if session.record.is_long:
-            if review.get("thresholds") is None and (usual := settings.saved("thresholds")):
+            if (
+                review.record.species.is_human
+                and not review.get("thresholds")
+                and (usual := settings.saved("thresholds"))
+            ):
                 review.set("thresholds", usual)
             self.panels.setCurrentIndex(0)
         self.view_bar.finished.connect(self.view.setFocus)

@@ -33,7 +33,7 @@ def pick_template(desk: Desk) -> None:
         raise EditError("Click the QRS complex to use as the template first.")
     if "template_s" not in run.params:
         run = Run("template-correlation")
-    choose_detector(desk, replace(run, params={**run.params, "template_s": session.focus.at / session.record.fs}))
+    choose_detector(desk, replace(run, params={**run.params, "template_s": session.focus.at / session.record.heart_fs}))
 
 
 def edit_note(desk: Desk) -> None:

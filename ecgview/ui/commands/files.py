@@ -58,8 +58,10 @@ def signal_settings(window: Window) -> None:
         if opened := ask_settings(window.widget, review.record, review.get(OVERRIDES) or {}, ()):
             before, run = review.record, review.sheet.run
             window.show_record(*opened)
+            if opened[0].species != before.species:
+                window.workspace.session.look(speed=opened[0].species.paper_speed)
             # Waves that were found at another rate or on other channels are of no use.
-            if (opened[0].fs, opened[0].leads) != (before.fs, before.leads) and run.detector in NAMES:
+            if (opened[0].heart_fs, opened[0].leads) != (before.heart_fs, before.leads) and run.detector in NAMES:
                 window.workspace.detection.start(run.detector, run.params)
 
 

@@ -67,7 +67,7 @@ def step_lead(session: Session, direction: int) -> None:
 
 def step_cursor(session: Session, direction: int, extend: bool = False) -> None:
     lead, at = session.focus
-    step = session.samples(_CURSOR_STEP_MM / session.options.speed)
+    step = max(1, round(_CURSOR_STEP_MM / session.options.speed * session.record.fs))
     to = min(max(at + direction * step, 0), session.record.n_samples - 1)
     span = session.span or Region(at, at)
     fixed = span.stop if at == span.start else span.start

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from ecgview.ui.paper.options import GAINS, PAPER_SIZES, SPEEDS, STANDARD_GAIN, STANDARD_SPEED
+from ecgview.ui.paper.options import GAINS, PAPER_SIZES, SPEEDS, STANDARD_GAIN
 from ecgview.ui.state.session import Session
 from ecgview.waves import KINDS
 
@@ -47,12 +47,12 @@ def step_paper_size(session: Session, steps: int) -> None:
 
 
 def standard_scale(session: Session) -> None:
-    set_speed(session, STANDARD_SPEED)
+    set_speed(session, session.record.species.paper_speed)
     session.look(gain=STANDARD_GAIN)
 
 
 def fit_window(session: Session) -> None:
-    set_speed(session, STANDARD_SPEED)
+    set_speed(session, session.record.species.paper_speed)
     session.look(fit=True, mm=0, top_row=0)
 
 

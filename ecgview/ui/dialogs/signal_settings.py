@@ -25,6 +25,7 @@ from ecgview.formats import open_record
 from ecgview.formats.assemble import QuestionError
 from ecgview.formats.source import UNCALIBRATED
 from ecgview.record import Record
+from ecgview.species import HUMAN, SPECIES
 from ecgview.ui.paper.layout import TRUE_SIZE
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.scene import Scene
@@ -50,7 +51,7 @@ class _Preview(PaperView):
         self.setMinimumSize(640, 240)
 
     def compose(self) -> Scene:
-        options = ViewOptions(self.record.leads[:3], pulses=())
+        options = ViewOptions(self.record.leads[:3], pulses=(), speed=self.record.species.paper_speed)
         return Scene.still(self.record, options, self.width(), self.height(), TRUE_SIZE)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
@@ -88,6 +89,9 @@ class SignalSettingsDialog(QDialog):
         self.gain.setPlaceholderText("as in the file")
         self.unit = _choices(_UNITS, overrides.get("unit"), draft.lacks_unit)
         self.decimal = _choices(_MARKS, overrides.get("decimal"), "decimal" in needs)
+        self.species = QComboBox()
+        self.species.addItems(SPECIES)
+        self.species.setCurrentText(draft.species.name)
         self.channels = QListWidget()
         for name in draft.channels:
             ticked = name in draft.leads and "channels" not in needs
@@ -99,7 +103,8 @@ class SignalSettingsDialog(QDialog):
         self._typing.setSingleShot(True)
         self._typing.timeout.connect(self._try)
         for changed in (self.fs.textChanged, self.gain.textChanged, self.unit.currentIndexChanged,
-                        self.decimal.currentIndexChanged, self.channels.itemChanged):  # fmt: skip
+                        self.decimal.currentIndexChanged, self.species.currentIndexChanged,
+                        self.channels.itemChanged):  # fmt: skip
             changed.connect(self._try_soon)
         self._arrange(draft.format == "csv")
         self._report(draft, needs)
@@ -112,6 +117,7 @@ class SignalSettingsDialog(QDialog):
         form.addRow("Stored values per m&V", self.gain)
         if is_text:
             form.addRow("&Decimal mark", self.decimal)
+        form.addRow("&Species", self.species)
         form.addRow("ECG &channels", self.channels)
         row.addLayout(form)
         row.addWidget(self.preview, 1)
@@ -132,6 +138,7 @@ class SignalSettingsDialog(QDialog):
             self.remarks.setText(str(error))
             return
         answers |= {
+            "species": None if self.species.currentText() == HUMAN.name else self.species.currentText(),
             "decimal": self.decimal.currentData(),
             "channels": None if ticked == self._stored else ticked or None,
         }
@@ -157,6 +164,7 @@ class SignalSettingsDialog(QDialog):
         if "fs" in needs:
             asking += f" Until then the preview is drawn as if at {record.fs:g} Hz."
         advice = "A normal QRS is about two large squares high, and beats come about five large squares apart."
+        advice = advice if record.species.is_human else record.species.caution
         self.remarks.setText(f"{asking}\n{advice}".strip())
         self.preview.record = replace(record, n_samples=min(record.n_samples, round(10 * record.fs)))
         self.preview.refresh()

@@ -84,7 +84,7 @@ class EcgView(PaperView):
         stretches = [self._pointed] if self._pointed else []
         if session.selected or session.cursor or session.beat is not None:
             spot = session.spot_of(session.selected) if session.selected else session.focus
-            stretches.append(scene.markers.beat_around(spot.at, session.record.fs))
+            stretches.append(scene.markers.beat_around(spot.at, session.record.heart_fs))
         rows = np.zeros(len(at), bool)
         for first, last in stretches:
             rows |= (at >= first) & (at < last)
@@ -154,7 +154,7 @@ class EcgView(PaperView):
         handle = pointed = None
         if position is not None and (spot := self._spot_at(position)):
             with suppress(EcgviewError):
-                pointed = self.shown.markers.beat_around(spot.at, self._session.record.fs)
+                pointed = self.shown.markers.beat_around(spot.at, self._session.record.heart_fs)
         if position is not None:
             handle = self._handle_at(position)
         if (handle, pointed) != (self._hovered, self._pointed):

@@ -40,7 +40,7 @@ class BeatPanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         self._curves = [self.magnified.plot(connect="finite") for _ in range(2)]
         self.magnified.setMouseEnabled(x=False, y=False)
-        self.magnified.setXRange(-1000 * _BEFORE_S, 1000 * _AFTER_S, padding=0)
+        self.magnified.setXRange(*(session.ms(s * session.record.heart_fs) for s in (-_BEFORE_S, _AFTER_S)), padding=0)
         self.magnified.setLabel("left", "mV")
         layout.addWidget(self.median, 3)
         layout.addWidget(self.magnified, 2)
@@ -95,7 +95,7 @@ class BeatPanel(QWidget):
         self._session.warned.emit(why)
 
     def _draw(self) -> None:
-        session, fs = self._session, self._session.record.fs
+        session, fs = self._session, self._session.record.heart_fs
         lead, at = session.spot_of(session.selected) if session.selected else session.focus
         if not session.has_selection:  # the first beat of a page is often cut off
             at = (session.page.start + session.page.stop) // 2
@@ -126,7 +126,7 @@ class BeatPanel(QWidget):
 
     def _draw_limits(self, lead: str, view: View) -> None:
         session, theme, waves = self._session, self._session.theme, view.waves
-        distance = (waves.anchor - self._origin) / session.record.fs
+        distance = (waves.anchor - self._origin) / session.record.heart_fs
         windows = ((-_BEFORE_S, 0), (-0.1, 0.1), (0, _AFTER_S))
         own = {}
         for kind, (low, high) in enumerate(windows):
@@ -148,7 +148,7 @@ class BeatPanel(QWidget):
         if (qrs := own[QRS]) and (t := own[T]) and lead in session.record.leads:
             start = qrs.first - session.samples(0.1)
             signal = session.record.read(start, t.last + session.samples(0.1), [lead])[0]
-            if found := tangent(signal, session.record.fs, qrs.first - start, t.anchor - start, t.last - start):
+            if found := tangent(signal, session.record.heart_fs, qrs.first - start, t.anchor - start, t.last - start):
                 self.tangent_ms = session.ms(found.foot + start - qrs.first)
                 x = (
                     np.array([2 * found.at - found.foot, found.foot, found.foot - session.samples(0.15)])

@@ -41,9 +41,12 @@ class MeasurePanel(QWidget):
             self._caption.setText(str(error))
             return
         every = found[GLOBAL]
-        beat = every.owning(at, fs)
-        own = found.get(lead, every.between(0, 0)).owning(at, fs)
-        columns = [typical(beats, fs) for beats in (own, beat, every.between(start, stop))]
+        beat = every.owning(at, session.record.heart_fs)
+        own = found.get(lead, every.between(0, 0)).owning(at, session.record.heart_fs)
+        columns = [
+            typical(beats, fs, is_human=session.record.species.is_human)
+            for beats in (own, beat, every.between(start, stop))
+        ]
         self.table.fill(
             ["-" if np.isnan(value) else f"{value:.0f}" for value in row] for row in zip(*columns, strict=True)
         )

@@ -155,14 +155,14 @@ class MedianEditor(QWidget):
         width = self.plot.getViewBox().width()
         if not self.family or width < 1:
             return
-        median = self.family.median
+        median, pace = self.family.median, self._session.record.species.pace
         widest = _COARSEST_MS_PER_PX * width
         first, last = self._ms(np.array([0, median.samples.shape[1] - 1]))
         self.plot.setLimits(xMin=first, xMax=last, maxXRange=widest)
         if self._framed_for != (framed_for := (width, median.members.label[0], len(median.members))):
             self._framed_for = framed_for
-            known = np.append(self._ms(self._limits[np.isfinite(self._limits)]), [-200, 300])
-            start, stop = known.min() - _AROUND_MS, known.max() + _AROUND_MS
+            known = np.append(self._ms(self._limits[np.isfinite(self._limits)]), np.divide([-200, 300], pace))
+            start, stop = known.min() - _AROUND_MS / pace, known.max() + _AROUND_MS / pace
             cut = max(0, stop - start - widest) / 2
             self.plot.setXRange(start + cut, stop - cut, padding=0)
 

@@ -14,9 +14,9 @@ from ecgview.ui.paper.layout import (
     reaches_mm,
     rows_of,
 )
-from ecgview.ui.paper.options import PAPER_SIZES, STANDARD_GAIN, STANDARD_SPEED, ViewOptions
+from ecgview.ui.paper.options import PAPER_SIZES, STANDARD_GAIN, ViewOptions
 
-_PAGE_S = 10
+_PAGE_MM = 250
 _FEW_ROWS = 3
 _BETWEEN_ROWS_MM = 2.0
 _MARGINS_MM = HEADER_MM + LANE_MM + FOOTER_MM
@@ -25,13 +25,13 @@ _MARGINS_MM = HEADER_MM + LANE_MM + FOOTER_MM
 def paper_size(record: Record, options: ViewOptions, width: float, height: float) -> int:
     """Pixels in a millimetre: the most with which ten seconds, or a whole resting ECG, fit at standard speed."""
 
-    def across(seconds: float) -> float:
-        return width / (MARGIN_MM + seconds * STANDARD_SPEED)
+    def across(length_mm: float) -> float:
+        return width / (MARGIN_MM + length_mm)
 
-    size = across(_PAGE_S)
+    size = across(_PAGE_MM)
     if record.is_resting:
         down = height / (_MARGINS_MM + LEAST_ROW_MM * len(rows_of(options)))
-        size = min(across(record.duration_s), max(size, down))
+        size = min(across(record.duration_s * record.species.paper_speed), max(size, down))
     return options.mm or min(max(int(size), PAPER_SIZES[0]), PAPER_SIZES[-1])
 
 

@@ -19,20 +19,24 @@ from ecgview.review.model.measurements import chunk_beats
 from ecgview.ui.paper.course import paint_course
 from ecgview.ui.paper.grid import paint_grid
 from ecgview.ui.paper.layout import measure_extents, natural_height_mm, to_scale
-from ecgview.ui.paper.options import STANDARD_GAIN, STANDARD_SPEED, ViewOptions
+from ecgview.ui.paper.options import STANDARD_GAIN, ViewOptions
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.printing.pages import HEIGHT, MM, WIDTH, Pages
 from ecgview.ui.printing.sections import print_validation, review_status, was_reviewed
 from ecgview.ui.widgets.theme import LIGHT
 
-_STRIP_S = 10
+_STRIP_MM = 250
 _MOST_STRIPS = 12
 _TITLE_MM = 5
 
 
+def _strip_length(record: Record) -> int:
+    return round(_STRIP_MM / record.species.paper_speed * record.fs)
+
+
 def _strip_starts(snapshot: Snapshot, first: int | None) -> list[int]:
     """The page on screen, then where it was edited, accepted, or begins."""
-    length, sheet = round(_STRIP_S * snapshot.record.fs), snapshot.sheet
+    length, sheet = _strip_length(snapshot.record), snapshot.sheet
     said = map(sheet.marks_in, sheet.reviewed_chunks)
     places = [
         *(at for marks in said for at in marks.waves.anchor[~marks["accepted"] | (marks["edited"] > 0)].tolist()),
@@ -44,7 +48,7 @@ def _strip_starts(snapshot: Snapshot, first: int | None) -> list[int]:
 
 
 def _scenes(snapshot: Snapshot, options: ViewOptions, start: int) -> Iterator[Scene]:
-    record, length = filtered(to_scale(snapshot.record), options.filters), round(_STRIP_S * snapshot.record.fs)
+    record, length = filtered(to_scale(snapshot.record), options.filters), _strip_length(snapshot.record)
     # Rows are as tall as this strip needs, which may be more than is usual in the record.
     first = max(0, min(start, record.n_samples - length))
     extents = measure_extents(Record.from_samples(record.read(first, first + length), record.fs, record.leads))
@@ -67,14 +71,14 @@ def _measurement_rows(snapshot: Snapshot) -> list[Sequence[object]]:
             parts.get(lead, []).append(beats)
     rows: list[Sequence[object]] = [("Lead", *MEASURES)]
     for lead, found in parts.items():
-        values = typical(Beats.join(found), record.fs)
+        values = typical(Beats.join(found), record.fs, is_human=record.species.is_human)
         rows.append((lead, *("-" if np.isnan(value) else f"{value:.0f}" for value in values)))
     return rows
 
 
 def _event_strips(snapshot: Snapshot, holter: Holter) -> list[tuple[int, str]]:
     """Every picked event; or if there is none, the largest of each kind, a confirmed one before any other."""
-    record, length = snapshot.record, round(_STRIP_S * snapshot.record.fs)
+    record, length = snapshot.record, _strip_length(snapshot.record)
     chosen = [item for item in holter.events if item.picked]
     if not chosen:
         kinds = (sorted(holter_table.standing(holter, kind), key=lambda item: not item.said) for kind in EVENT_KINDS)
@@ -148,7 +152,9 @@ def _tabulate(pages: Pages, snapshot: Snapshot, holter: Holter) -> None:
 def print_long(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) -> None:
     """`view` lends its leads, layout, filters and position."""
     record = snapshot.record
-    options = replace(view or ViewOptions(record.leads), speed=STANDARD_SPEED, gain=STANDARD_GAIN, fit=False)
+    options = replace(
+        view or ViewOptions(record.leads), speed=record.species.paper_speed, gain=STANDARD_GAIN, fit=False
+    )
     holter = read_holter(snapshot.sheet, record, snapshot.thresholds, snapshot.event_verdicts)
     _summarise(pages, snapshot, holter)
     _tabulate(pages, snapshot, holter)

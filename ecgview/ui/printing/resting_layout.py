@@ -38,7 +38,8 @@ def signal_length(record: Record) -> int:
 
 
 def is_resting(record: Record) -> bool:
-    return signal_length(record) <= round(_LONGEST_S * record.fs) and len(record.leads) <= _MOST_LEADS
+    fits = signal_length(record) <= round(_LONGEST_S * record.fs) and len(record.leads) <= _MOST_LEADS
+    return fits and record.species.is_human
 
 
 def _row_count(leads: int, seconds: float) -> int:

@@ -71,7 +71,7 @@ class Following(QObject):
         self._read_soon()
 
     def is_current(self, item: Verdict) -> bool:
-        return bool(self.current and self.current.is_about(item.event, self._session.record.fs))
+        return bool(self.current and self.current.is_about(item.event, self._session.record.heart_fs))
 
     def show(self, item: Verdict) -> None:
         session, event = self._session, item.event
@@ -115,7 +115,7 @@ class Following(QObject):
         return item
 
     def _store(self, verdict: Verdict) -> None:
-        review, fs = self._session.review, self._session.record.fs
+        review, fs = self._session.review, self._session.record.heart_fs
         kept = [other for other in review.event_verdicts if not other.is_about(verdict.event, fs)]
         review.set("events", [each.to_saved() for each in (*kept, verdict) if each.said or each.picked])
         assert self.holter

@@ -23,7 +23,7 @@ from ecgview.ui.paper.calipers import Calipers
 from ecgview.ui.paper.fit import fitted, paper_size
 from ecgview.ui.paper.layout import Page, lay_out, measure_extents, rows_of, to_scale
 from ecgview.ui.paper.markers import Handle
-from ecgview.ui.paper.options import STANDARD_SPEED, ViewOptions
+from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.widgets.qt import QObject, Signal
 from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import KINDS, Region, Wave, Waves, held_by
@@ -64,7 +64,9 @@ class Session(QObject):
         """`habits` are the view of a record that has none of its own yet."""
         super().__init__(parent)
         self.review, self.record = review, to_scale(review.record)
-        self.options = ViewOptions.from_saved(review.get("view", habits or {}), self.record.leads, review.sheet.leads)
+        species = self.record.species
+        usual = dict(habits or {}) | ({} if species.is_human else {"speed": species.paper_speed})
+        self.options = ViewOptions.from_saved(review.get("view", usual), self.record.leads, review.sheet.leads)
         self.theme = theme
         self.seen = filtered(self.record, self.options.filters)
         """The record through the display filters."""
@@ -97,7 +99,8 @@ class Session(QObject):
         return self.review.sheet
 
     def samples(self, seconds: float) -> int:
-        return max(1, round(seconds * self.record.fs))
+        """In so many seconds of a human heart."""
+        return max(1, round(seconds * self.record.heart_fs))
 
     def ms(self, samples: float) -> float:
         return 1000 * samples / self.record.fs
@@ -131,7 +134,7 @@ class Session(QObject):
     def reveal(self, lead: str, at: int) -> None:
         """Scroll only as far as is needed to show a place."""
         if self.page.zoomed_out:
-            self.look(speed=STANDARD_SPEED)
+            self.look(speed=self.record.species.paper_speed)
         if lead in self.sheet.leads and lead not in self.options.leads:
             self.look(leads=tuple(name for name in self.sheet.leads if name in (*self.options.leads, lead)))
         edge = min(self.samples(_EDGE_S), self.page.span // 20)
@@ -158,7 +161,7 @@ class Session(QObject):
 
     def beat_owning(self, at: int) -> Beats:
         """The beat that a place belongs to, or none."""
-        return self.global_beats(at - self.samples(2), at + self.samples(2)).owning(at, self.record.fs)
+        return self.global_beats(at - self.samples(2), at + self.samples(2)).owning(at, self.record.heart_fs)
 
     @property
     def has_reference_row(self) -> bool:

@@ -15,7 +15,8 @@ _RECENT_FILES = 10
 
 
 def _kind_of(record: Record) -> str:
-    return f"view/{'resting' if record.is_resting else 'long'}-{'few' if len(record.leads) < 6 else 'many'}"
+    length, leads = "resting" if record.is_resting else "long", "few" if len(record.leads) < 6 else "many"
+    return f"view/{record.species.name}-{length}-{leads}"
 
 
 class Settings:

@@ -56,7 +56,7 @@ ACTIONS: Menu = [
     on_session("whole", "The &whole record", "Shift+H", viewing.show_seconds, math.inf),
     on_session("more_gain", "More gain", "Shift+Up", viewing.step_gain, 1),
     on_session("less_gain", "Less gain", "Shift+Down", viewing.step_gain, -1),
-    on_session("standard_scale", "25 mm/s and 10 mm/mV", "0", viewing.standard_scale),
+    on_session("standard_scale", "Standard speed and gain", "0", viewing.standard_scale),
     on_session("fit", "Fi&t to the window", "Ctrl+0", viewing.fit_window),
     on_session("larger", "Larger paper", "Ctrl++ Ctrl+=", viewing.step_paper_size, 1),
     on_session("smaller", "Smaller paper", "Ctrl+-", viewing.step_paper_size, -1),

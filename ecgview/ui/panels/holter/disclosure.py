@@ -29,7 +29,7 @@ class Rows(QWidget):
         super().__init__()
         self._session, self._following, self._bar = session, following, bar
         leads = session.record.leads
-        self.lead, self.row_length = "II" if "II" in leads else leads[0], session.samples(_ROW_SECONDS[0])
+        self.lead, self.row_length = "II" if "II" in leads else leads[0], round(_ROW_SECONDS[0] * session.record.fs)
         self._picture, self._pictured = QPixmap(), object()
         self._left = self.fontMetrics().horizontalAdvance(session.record.clock.text(session.record.n_samples)) + 8
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -74,7 +74,7 @@ class Rows(QWidget):
         top, bottom = (zero - np.clip((edge - level) * scale, -1.5 * height, 1.5 * height) for edge in (high, low))
         beats = holter.beats if holter else np.empty(0, BEAT)
         beats = beats[slice(*np.searchsorted(beats["at"], [self.start, self.start + length]))]
-        owner = nearest(beats["at"], self.start + starts, _COLOURED_S * session.record.fs)
+        owner = nearest(beats["at"], self.start + starts, _COLOURED_S * session.record.heart_fs)
         classes = np.append(beats["class"], "")[owner]
         colours = {"V": theme.ventricular, "F": theme.ventricular, "S": theme.waves[0], "Q": theme.muted}
         for name in np.unique(classes).tolist():
@@ -162,7 +162,7 @@ class DisclosurePanel(QWidget):
     def _choose(self, _: object) -> None:
         self.rows.lead, self.rows.row_length = (
             self.leads.currentData(),
-            self._session.samples(self.lengths.currentData()),
+            round(self.lengths.currentData() * self._session.record.fs),
         )
         self._follow()
 
