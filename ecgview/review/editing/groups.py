@@ -66,6 +66,7 @@ def judge(record: Record, sheet: Sheet, verdict: Verdict) -> Iterator[float | Ou
         yield done / len(chunks)
     labels = np.frombuffer(b"".join(part.labels.tobytes() for part in parts), LABEL)
     before, after = (Marks.join(getattr(p, side) for p in parts if len(p.after)) for side in ("before", "after"))
+    parts.clear()  # the waves of a day are too many to hold twice
     noun = f"{len(labels)} beat{'s' * (len(labels) != 1)}"
     action = f"label {noun} {symbol}" if symbol else f"delete {noun} as artefact"
     edit = Edit(action, before, after, labels=labels.take(np.argsort(labels["at"], kind="stable")))

@@ -15,7 +15,7 @@ from ecgview.review.editing.groups import ARTEFACT, Verdict
 from ecgview.ui.commands.beats import ask_label
 from ecgview.ui.panels.beat_tiles import BeatTiles
 from ecgview.ui.state.jobs import Jobs
-from ecgview.ui.state.session import Session, Spot
+from ecgview.ui.state.session import Session
 from ecgview.ui.state.templates import Templates
 from ecgview.ui.widgets.basic import button, plain_label
 from ecgview.ui.widgets.tiles import Tiles
@@ -134,20 +134,13 @@ class ShapesPanel(QWidget):
     def _choose(self) -> None:
         self._list_members()
         if self.chosen:
-            self._point_at(int(self.members["at"][-1]))
+            # With anything selected on the paper, the status bar would promise other uses of the keys.
+            self._session.select()
+            self._session.reveal("", int(self.members["at"][-1]))
 
     def _show_member(self) -> None:
         self._describe()
-        tiles = self.member_tiles
-        alone = tiles.picked[tiles.current] and tiles.picked.sum() == 1
-        (self._session.select_beat if alone else self._point_at)(int(self.members["at"][tiles.current]))
-
-    def _point_at(self, at: int) -> None:
-        """Without selecting the beat, for the status bar would then say that a key labels that one."""
-        session = self._session
-        session.reveal("", at)
-        panels = session.page.panels
-        session.select(cursor=next((Spot(p.lead, at) for p in panels if p.start <= at < p.stop), None))
+        self._session.select_beat(int(self.members["at"][self.member_tiles.current]))
 
     def _targets(self) -> np.ndarray:
         """The picked members; or the whole group, but never for a key that was meant for members."""
@@ -190,6 +183,7 @@ class ShapesPanel(QWidget):
         if self.member_tiles.hasFocus():
             self.group_tiles.setFocus()
             self.member_tiles.fill(np.zeros(len(self.members), bool), self.member_tiles.current)
+            self._session.select()
             self._describe()
         else:
             self.member_tiles.setFocus()
