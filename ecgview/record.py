@@ -21,6 +21,23 @@ _FINGERPRINT_BLOCKS = 16
 _FINGERPRINT_BLOCK_BYTES = 65536
 
 
+@dataclass(frozen=True)
+class Table:
+    """How a file of rows and columns was read, for the user to check and change."""
+
+    rows: Sequence[Sequence[str]]
+    """The first few, as they lie in the file, with any header."""
+    columns: Sequence[str]
+    """A name, which may be empty, for each series that `time_column` counts: rows, if the leads lie in rows."""
+    direction: str = "columns"
+    time_column: int | None = None
+    """Counted from 1."""
+    time_unit: str = ""
+    name: str = ""
+    """The sheet or variable, among `choices`."""
+    choices: Sequence[str] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """The ECG leads of one file, at one rate, in millivolts."""
@@ -35,6 +52,9 @@ class Record:
     _signal_files: tuple[Path, ...] = ()
     channels: tuple[str, ...] = ()
     """Every stored channel in the file's order, ECG or not, under the name that it has or would have as a lead."""
+    chosen: tuple[str, ...] = ()
+    """Those of `channels` that are leads, before any renaming."""
+    table: Table | None = None
     uncalibrated: frozenset[str] = frozenset()
     """Leads whose amplitudes are not known in millivolts."""
     derived: frozenset[str] = frozenset()

@@ -16,12 +16,8 @@ ROOT = Path(__file__).parents[1]
 def test_the_public_interface(header):
     assert ecgview.__all__ == ["EcgviewError", "delineate", "label_beats", "open_record"]
     assert list(inspect.signature(ecgview.open_record).parameters) == [
-        "path",
-        "fs",
-        "unit",
-        "gain",
-        "channels",
-        "decimal",
+        *("path", "fs", "unit", "gain", "channels", "decimal", "species"),
+        *("table", "direction", "time_column", "time_unit", "names"),
     ]
     record = ecgview.open_record(str(header))
     assert (record.name, record.format, record.fs, record.n_samples, record.warnings) == ("rec", "wfdb", 500, 5000, ())

@@ -67,11 +67,17 @@ def _add_overrides(parser: ArgumentParser) -> None:
     group.add_argument("--channels", type=_names, metavar="A,B", help="the channels to treat as ECG")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="a text file's decimal mark: . or ,")
     group.add_argument("--species", choices=SPECIES, help="whose heart it is; human by default")
+    group.add_argument("--names", type=_names, metavar="A,B", help="new names for those channels, in their order")
+    group.add_argument("--table", metavar="NAME", help="the sheet or variable that holds the ECG")
+    group.add_argument("--direction", choices=("columns", "rows"), help="how the leads lie in a table")
+    group.add_argument("--time-column", metavar="COLUMN", help="its name, its number from 1, or none")
+    group.add_argument("--time-unit", metavar="UNIT", help="s, ms, us, ns, min, h or samples")
 
 
 def overrides(args: Namespace) -> dict[str, Any]:
     """Keywords for `open_record`."""
-    given = {name: getattr(args, name) for name in ("fs", "unit", "gain", "channels", "decimal", "species")}
+    of_tables = ("decimal", "table", "direction", "time_column", "time_unit")
+    given = {name: getattr(args, name) for name in ("fs", "unit", "gain", "channels", "names", "species", *of_tables)}
     return {name: value for name, value in given.items() if value is not None}
 
 

@@ -11,7 +11,7 @@ from types import ModuleType
 
 from ecgview.errors import RecordError, describe
 from ecgview.formats import dicom, edf, ishne, waves_csv
-from ecgview.formats.assemble import assemble
+from ecgview.formats.assemble import assemble, check_overrides
 from ecgview.formats.copies import without_copies
 from ecgview.formats.names import distinct_names, identity
 from ecgview.formats.scp import record as scp
@@ -39,15 +39,24 @@ def open_record(
     channels: Sequence[str] | None = None,
     decimal: str | None = None,
     species: str | None = None,
+    table: str | None = None,
+    direction: str | None = None,
+    time_column: str | int | None = None,
+    time_unit: str | None = None,
+    names: Sequence[str] | None = None,
 ) -> Record:
     """Open a recording. Raises `EcgviewError` with the cause if it cannot.
 
     The keywords supply or override what the file lacks: the rate in Hz, the unit (`V`, `mV`, `uV`, `nV` or `none`),
     the stored values per millivolt, the channels to treat as ECG, and a text file's decimal mark. `species` is
-    `human`, `dog`, `rabbit`, `guinea-pig`, `rat` or `mouse`.
+    `human`, `dog`, `rabbit`, `guinea-pig`, `rat` or `mouse`. `names` renames the chosen channels, in their order.
+
+    For tables and arrays: the sheet or variable, whether leads lie in `columns` or `rows`, the time column (a name,
+    a number from 1, or `none`) and its unit (`s`, `ms`, `us`, `ns`, `min`, `h` or `samples`).
     """
-    overrides = Overrides(fs, unit, gain, channels, decimal, species)
+    overrides = Overrides(fs, unit, gain, channels, decimal, species, table, direction, time_column, time_unit, names)
     try:
+        check_overrides(overrides)
         file = _main_file(Path(path).absolute())
         if (reader := format_of(file)) is None:
             raise RecordError(_why_unknown(file))

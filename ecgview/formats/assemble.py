@@ -10,7 +10,7 @@ import numpy as np
 from ecgview import leads
 from ecgview.errors import RecordError
 from ecgview.formats.checks import check_limits, signal_warnings
-from ecgview.formats.source import UNCALIBRATED, Channel, Overrides, Source, millivolts_per
+from ecgview.formats.source import DIRECTIONS, TIME_UNITS, UNCALIBRATED, Channel, Overrides, Source, millivolts_per
 from ecgview.record import Record
 from ecgview.species import HUMAN, SPECIES
 
@@ -111,7 +111,7 @@ def _scale(channel: Channel, overrides: Overrides) -> tuple[float, bool]:
     return (unit or 1) / channel.gain, unit is not None and channel.calibrated
 
 
-def _check(overrides: Overrides) -> None:
+def check_overrides(overrides: Overrides) -> None:
     for name, value in (("fs", overrides.fs), ("gain", overrides.gain)):
         if value is not None and not 1e-12 < value < 1e15:
             raise RecordError(f"--{name} must be a positive number, not {value:g}")
@@ -121,14 +121,30 @@ def _check(overrides: Overrides) -> None:
         raise RecordError(f"--species must be one of {', '.join(SPECIES)}, not {overrides.species}")
     if overrides.decimal not in (None, ".", ","):
         raise RecordError(f"--decimal must be a point or a comma, not {overrides.decimal}")
+    if overrides.direction not in (None, *DIRECTIONS):
+        raise RecordError(f"--direction must be columns or rows, not {overrides.direction}")
+    if overrides.time_unit not in (None, *TIME_UNITS):
+        raise RecordError(f"--time-unit must be one of {', '.join(TIME_UNITS)}, not {overrides.time_unit}")
+
+
+def _renamed(stored: list[str], names: Sequence[str] | None) -> list[str]:
+    """An empty name keeps the old one."""
+    if not names:
+        return stored
+    if len(names) != len(stored):
+        raise RecordError(f"--names gives {len(names)} names for {len(stored)} channels ({', '.join(stored[:20])})")
+    new = [leads.standard_name(name) or old for name, old in zip(names, stored, strict=True)]
+    if clash := [name for name, distinct in zip(new, leads.distinct(new), strict=True) if name != distinct]:
+        raise RecordError(f"the name {clash[0]} is taken; give each lead its own with --names")
+    return new
 
 
 def assemble(path: Path, source: Source, overrides: Overrides) -> Record:
-    _check(overrides)
     if not source.channels:
         raise RecordError("it holds no signal")
     every = leads.distinct([leads.standard_name(c.name) or f"signal {i}" for i, c in enumerate(source.channels)])
     questions = {"decimal": f"{source.doubt}; say which with --decimal , or --decimal ."} if source.doubt else {}
+    questions |= source.questions
     chosen = [index for index, channel in enumerate(source.channels) if _is_ecg(channel)]
     if overrides.channels:
         chosen = _picked(source, every, overrides.channels)
@@ -137,8 +153,12 @@ def assemble(path: Path, source: Source, overrides: Overrides) -> Record:
         chosen = [0]
     if lacks_rate := any(math.isnan(channel.fs) for channel in source.channels):
         source = replace(source, channels=tuple(replace(channel, fs=_DRAFT_FS) for channel in source.channels))
-        if not overrides.fs:
+        if not overrides.fs and "time_unit" not in questions:
             questions["fs"] = "its sampling rate is unknown; give it in Hz with --fs"
+    if overrides.fs:
+        questions.pop("time_unit", None)
+    if questions and len(overrides.names or ()) != len(chosen):  # the answers may change the channels
+        overrides = replace(overrides, names=None)
     record = _build(path, source, chosen, every, overrides)
     record = replace(record, stated_fs=None) if lacks_rate else record
     if questions:
@@ -147,7 +167,8 @@ def assemble(path: Path, source: Source, overrides: Overrides) -> Record:
 
 
 def _build(path: Path, source: Source, chosen: list[int], every: list[str], overrides: Overrides) -> Record:
-    channels, stored = [source.channels[index] for index in chosen], [every[index] for index in chosen]
+    channels = [source.channels[index] for index in chosen]
+    stored = _renamed([every[index] for index in chosen], overrides.names)
     if not all(0 < channel.fs < math.inf and 0 < abs(channel.gain) < math.inf for channel in channels):
         raise RecordError("it states a rate or a gain that is zero or no number; export it again")
     native_fs = max(channel.fs for channel in channels)
@@ -171,6 +192,8 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
         _reader=_with_derived(_StoredLeads(source, chosen, scales, native_fs), stored, names),
         _signal_files=source.signal_files,
         channels=tuple(every),
+        chosen=tuple(every[index] for index in chosen),
+        table=source.table,
         uncalibrated=frozenset(uncalibrated),
         derived=frozenset(derived),
         labels=source.labels,

@@ -9,11 +9,16 @@ import numpy as np
 
 from ecgview.errors import RecordError
 from ecgview.labels import Labels
+from ecgview.record import Table
 
 _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
 _PREFIXES = {"milli": "m", "micro": "u", "mikro": "u", "nano": "n", "volts": "v", "volt": "v"}
 UNCALIBRATED = "none"
 """The unit by which a user says that values are not in volts of any size."""
+DIRECTIONS = ("columns", "rows")
+NO_TIME_COLUMN = "none"
+TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "samples": None}
+"""Seconds in each."""
 
 
 def millivolts_per(unit: str) -> float | None:
@@ -35,6 +40,28 @@ class Overrides:
     channels: Sequence[str] | None = None
     decimal: str | None = None
     species: str | None = None
+    table: str | None = None
+    """A sheet or a variable."""
+    direction: str | None = None
+    """Whether the leads lie in columns or in rows."""
+    time_column: str | int | None = None
+    time_unit: str | None = None
+    names: Sequence[str] | None = None
+    """New names for the chosen channels, in their order."""
+
+    def time_index(self, columns: Sequence[str]) -> int | None:
+        """Which of these columns `time_column` means, from 0, or None if it says that there is none."""
+        wanted, known = str(self.time_column).strip().lower(), [name.strip().lower() for name in columns]
+        if wanted == NO_TIME_COLUMN:
+            return None
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(columns):
+            return int(wanted) - 1
+        if wanted and wanted in known:
+            return known.index(wanted)
+        named = "".join(f"{name}, " for name in columns[:20] if name)
+        raise RecordError(
+            f"it has no column {self.time_column}; --time-column takes {named}a number up to {len(columns)}, or none"
+        )
 
 
 @dataclass(frozen=True)
@@ -78,6 +105,9 @@ class Source:
     """From `cart.measured`."""
     start_s: float | None = None
     """From `time_of_day`."""
+    table: Table | None = None
+    questions: Mapping[str, str] = field(default_factory=dict)
+    """By field of `Overrides`: what is in doubt and which flag settles it. The channels are then a best guess."""
 
 
 def patient_line(family_name: str = "", given_name: str = "", patient_id: str = "", born: str = "") -> str:

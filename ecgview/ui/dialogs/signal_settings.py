@@ -40,6 +40,10 @@ _ASKED = {
     "unit": "the unit",
     "channels": "which channels to treat as ECG, since none is named as one",
     "decimal": "the decimal mark",
+    "table": "the sheet or variable",
+    "direction": "how the leads lie",
+    "time_column": "the time column",
+    "time_unit": "the unit of time",
 }
 _TYPING_MS = 250
 
