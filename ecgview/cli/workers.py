@@ -1,7 +1,6 @@
 """Spreads work over the cores, and takes the results in order."""
 
 import multiprocessing
-import os
 import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -14,6 +13,7 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
+from ecgview.cores import usable_cores
 from ecgview.errors import EcgviewError
 
 _WORTH_PROCESSES_BYTES = 4 << 20
@@ -37,7 +37,7 @@ def default_jobs(paths: list[Path]) -> int:
     beside = (file for path in paths for file in (path, path.with_suffix(".dat")) if file.is_file())
     if len(paths) < 8 and sum(file.stat().st_size for file in beside) < _WORTH_PROCESSES_BYTES:
         return 1
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else min(os.cpu_count() or 1, 61)
+    return usable_cores()
 
 
 @contextmanager

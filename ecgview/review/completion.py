@@ -1,10 +1,15 @@
 """Runs the detection and the classification that a review still lacks."""
 
+from bisect import bisect_left, insort
+from collections import deque
 from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 from ecgview.analysis.classifier import CONTEXT_S, classify
 from ecgview.beats import BeatLabels
+from ecgview.cores import usable_cores
 from ecgview.detectors import DEFAULT
 from ecgview.detectors.chunks import stitch
 from ecgview.detectors.runner import Runner
@@ -23,6 +28,14 @@ class Piece(NamedTuple):
 
 Priority = Callable[[], tuple[int, Collection[int]]]
 """The chunk that is being looked at, and any that must come first."""
+_MOST_THREADS = 3
+"""Each holds the net's working memory, and the part of the work that is Python runs in one at a time."""
+
+
+def _beside(chunks: list[int], here: int) -> list[int]:
+    """Of some sorted chunks, the last before a place and the first from there on."""
+    index = bisect_left(chunks, here)
+    return chunks[max(index - 1, 0) : index + 1]
 
 
 class Remaining:
@@ -31,7 +44,8 @@ class Remaining:
     def __init__(self, record: Record, sheet: Sheet, runner: Runner | None) -> None:
         self._record, self._chunks, self._runner = record, sheet.chunks, runner
         self._detected = dict(sheet.detected)
-        self._missing, self._unlabelled = set(sheet.missing_chunks if runner else ()), set(sheet.unlabelled_chunks)
+        self._missing, self._unlabelled = sheet.missing_chunks if runner else [], set(sheet.unlabelled_chunks)
+        self._ready = list(filter(self._is_ready, sheet.unlabelled_chunks))
 
     def _around(self, chunk: int) -> range:
         """The classifier looks into the chunks on either side, so that its labels have no seam."""
@@ -47,26 +61,53 @@ class Remaining:
     def _is_ready(self, chunk: int) -> bool:
         return chunk in self._unlabelled and all(near in self._detected for near in self._around(chunk))
 
-    def pieces(self, priority: Priority = lambda: (0, ())) -> Iterator[Piece]:
-        """Each chunk's waves and then its labels: around the place that is looked at, onward, and then back."""
-        ready = set(filter(self._is_ready, self._unlabelled))
-        while ready or self._missing:
-            here, urgent = priority()
-            chunk = min(
-                self._missing.intersection(urgent) or ready | self._missing,
-                key=lambda i: (i not in ready or abs(i - here) > 1, abs(i - here) > 1, i < here, abs(i - here)),
-            )
-            if chunk in ready:
-                ready.remove(chunk)
-                self._unlabelled.remove(chunk)
-                yield Piece(chunk, self._classified(chunk))
-            elif self._runner:
-                self._missing.remove(chunk)
-                neighbours = [self._detected[near] for near in self._around(chunk) if near in self._detected]
-                waves = stitch(self._runner.chunk(*self._chunks.bounds(chunk)), neighbours, self._record.heart_fs)
-                self._detected[chunk] = waves
-                ready.update(filter(self._is_ready, self._around(chunk)))
-                yield Piece(chunk, waves)
+    def _take(self, here: int, urgent: Collection[int]) -> tuple[int, Callable[[], Waves | BeatLabels]]:
+        """The next job: around the place that is looked at, onward, and then back."""
+        first = set(urgent).intersection(self._missing) if urgent else ()
+        ready = [] if first else _beside(self._ready, here)
+        chunk = min(
+            first or [*ready, *_beside(self._missing, here)],
+            key=lambda i: (i not in ready or abs(i - here) > 1, abs(i - here) > 1, i < here, abs(i - here)),
+        )
+        queue = self._ready if chunk in ready else self._missing
+        del queue[bisect_left(queue, chunk)]
+        if queue is self._missing and self._runner:
+            return chunk, partial(self._runner.chunk, *self._chunks.bounds(chunk))
+        return chunk, partial(self._classified, chunk)
+
+    def _booked(self, chunk: int, content: Waves | BeatLabels) -> Piece:
+        if isinstance(content, Waves):
+            neighbours = [self._detected[near] for near in self._around(chunk) if near in self._detected]
+            self._detected[chunk] = content = stitch(content, neighbours, self._record.heart_fs)
+            for near in filter(self._is_ready, self._around(chunk)):
+                insort(self._ready, near)
+        return Piece(chunk, content)
+
+    def pieces(self, priority: Priority = lambda: (0, ()), threads: int | None = 1) -> Iterator[Piece]:
+        """Each chunk's waves and later its labels. With `threads` None, there is one for each core.
+
+        Results are stitched in the order in which their jobs began, so they do not depend on the number of threads.
+        """
+        threads = min(threads or usable_cores(), _MOST_THREADS)
+        # The first job has the machine to itself: it is the page on screen, and it loads the net.
+        while self._ready or self._missing:
+            chunk, job = self._take(*priority())
+            yield self._booked(chunk, job())
+            if threads > 1 and len(self._chunks) > 1:
+                yield from self._in_threads(priority, threads)
+
+    def _in_threads(self, priority: Priority, threads: int) -> Iterator[Piece]:
+        pool, begun = ThreadPoolExecutor(threads), deque[tuple[int, Future[Waves | BeatLabels]]]()
+        try:
+            while begun or self._ready or self._missing:
+                # Enough that no thread idles while the oldest job is awaited and stored.
+                while len(begun) < 3 * threads and (self._ready or self._missing):
+                    chunk, job = self._take(*priority())
+                    begun.append((chunk, pool.submit(job)))
+                chunk, future = begun.popleft()
+                yield self._booked(chunk, future.result())
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def store(review: Review, run_id: int, piece: Piece) -> None:
@@ -76,14 +117,14 @@ def store(review: Review, run_id: int, piece: Piece) -> None:
         review.add_labels(run_id, piece.chunk, piece.content)
 
 
-def completing(review: Review) -> Iterator[int]:
+def completing(review: Review, threads: int | None = 1) -> Iterator[int]:
     """Finish the current run, or make a first one with the default detector, yielding each chunk once it is stored."""
     recover_source(review)
     run, run_id, runner = review.sheet.run, review.run_id, None
     if review.sheet.missing_chunks:
         runner = Runner(review.record, run.detector or DEFAULT, run.params, run.leads or None)
         run_id = run_id or review.begin_run(Run.of(runner))
-    for piece in Remaining(review.record, review.sheet, runner).pieces():
+    for piece in Remaining(review.record, review.sheet, runner).pieces(threads=threads):
         store(review, run_id, piece)
         review.keeper.save()
         yield piece.chunk

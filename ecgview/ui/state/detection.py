@@ -83,8 +83,11 @@ class Detection(QObject):
     def _work_on(self, sheet: Sheet, runner: Runner | None) -> None:
         review, remaining = self._review, Remaining(self._review.record, sheet, runner)
 
+        def priority() -> tuple[int, list[int]]:
+            return sheet.chunks.index_of(self._session.page.start), self._urgent
+
         def work() -> Iterator[Piece]:
-            for piece in remaining.pieces(lambda: (sheet.chunks.index_of(self._session.page.start), self._urgent)):
+            for piece in remaining.pieces(priority, threads=None):
                 yield piece
                 review.keeper.save()  # the chunks so far; on a network share this would stall the window
 

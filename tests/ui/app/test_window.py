@@ -1,13 +1,9 @@
-import threading
-from dataclasses import replace
-
 import pytest
 from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PyQt6.QtGui import QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QApplication
 
 from ecgview import open_record
-from ecgview.detectors import DEFAULT, load_detector, runner
 from ecgview.formats import demo_path
 from ecgview.review.storage import location
 from ecgview.ui.commands.actions import MENUS
@@ -16,25 +12,6 @@ from tests.review.storage.test_file import edited, fill_disk
 from tests.reviews import open_known
 from tests.signals import ecg, write_wfdb
 from tests.ui.user import LEFT, PLAIN
-
-
-@pytest.fixture
-def long_header(tmp_path):
-    return write_wfdb(tmp_path, [ecg(250, 500)] * 2, 250, name="long")
-
-
-def replace_detector(monkeypatch, run):
-    detector = replace(load_detector(DEFAULT), run=run)
-    monkeypatch.setattr(runner, "load_detector", lambda name: detector)
-
-
-@pytest.fixture
-def gate(monkeypatch):
-    """Lets the detector do one chunk for each `release`."""
-    permits, real = threading.Semaphore(0), load_detector(DEFAULT).run
-    replace_detector(monkeypatch, lambda *arguments: permits.acquire(timeout=30) and real(*arguments))
-    yield permits
-    permits.release(100)
 
 
 def test_the_demo_is_detected_on_every_lead_and_reviewed_in_the_users_folder(user, user_folder):
@@ -123,8 +100,8 @@ def test_opening_another_record_in_mid_run_mixes_nothing(user, gate, long_header
     assert len(user.session.sheet.whole().waves.select("II", 1)) == 10
 
 
-def test_a_detectors_exception_becomes_a_message(user, header, monkeypatch):
-    replace_detector(monkeypatch, lambda *_: 1 / 0)
+def test_a_detectors_exception_becomes_a_message(user, header, replace_detector):
+    replace_detector(lambda *_: 1 / 0)
     user.open(header)
     assert "failed (ZeroDivisionError" in user.messages
 
