@@ -1,7 +1,8 @@
 """The validation table, after Figure 6 of Burton-Krahn, Illner and Steacy (1997)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ecgview.record import Record
 from ecgview.review.model.beat_counts import count_beats
 from ecgview.review.model.counts import Counts, Verdict, count
 from ecgview.review.model.coverage import coverage
+from ecgview.review.model.sheet import Sheet
 from ecgview.review.review import Review
 from ecgview.spans import Spans
 from ecgview.waves import KINDS
@@ -51,19 +53,29 @@ class Summary:
 
     @classmethod
     def of(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> "Summary":
-        sheet, tolerance = review.sheet, tuple(tolerance_ms or review.tolerance_ms)
+        return cls._of_sheet(review.sheet, review.record, review.reviewers, tuple(tolerance_ms or review.tolerance_ms))
+
+    @classmethod
+    def deferred(cls, review: Review) -> Callable[[], "Summary"]:
+        """Of the review as it is now, to be counted later and in any thread."""
+        return partial(cls._of_sheet, review.sheet.snapshot(), review.record, review.reviewers, review.tolerance_ms)
+
+    @classmethod
+    def _of_sheet(
+        cls, sheet: Sheet, record: Record, reviewers: tuple[str, ...], tolerance: tuple[float, ...]
+    ) -> "Summary":
         counts, run, seen = count(sheet, tolerance), sheet.run, coverage(sheet)
         settings = ", ".join(f"{name}={value:g}" for name, value in run.params.items())
         return cls(
-            review.record.name,
+            record.name,
             tuple(lead for lead in dict.fromkeys([*sheet.leads, *sorted(counts.leads)]) if lead in counts.leads),
             seen.reviewed_s,
             seen.per_lead_s,
-            review.record.duration_s,
+            record.duration_s,
             counts,
             run.detector,
             f"{run.version} ({settings})" if settings else run.version,
-            tuple(dict.fromkeys(entry.reviewer for entry in review.done if entry.reviewer)),
+            reviewers,
             tolerance,
             seen.finished,
             count_beats(sheet),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
@@ -30,7 +31,7 @@ class Snapshot:
     record: Record
     sheet: Sheet
     log: Sequence[Entry]
-    summary: Summary
+    _summarise: Callable[[], Summary]
     thresholds: Thresholds
     event_verdicts: Sequence[Verdict]
 
@@ -40,10 +41,14 @@ class Snapshot:
             review.record,
             review.sheet.snapshot(),
             tuple(review.log),
-            Summary.of(review),
+            Summary.deferred(review),
             review.thresholds,
             review.event_verdicts,
         )
+
+    @cached_property
+    def summary(self) -> Summary:
+        return self._summarise()
 
     def caution(self, format_name: str) -> str:
         """For the exports that could pass a detector's output off as a reviewer's."""

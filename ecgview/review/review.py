@@ -114,6 +114,11 @@ class Review:
         return tuple(self.get("tolerance_ms", usual_tolerance(self.record)))
 
     @property
+    def reviewers(self) -> tuple[str, ...]:
+        """Those whose edits stand."""
+        return tuple(dict.fromkeys(entry.reviewer for entry in self.done if entry.reviewer))
+
+    @property
     def run_id(self) -> int:
         """The run on screen. Switching is itself an edit, so undo switches back."""
         return (self.done[-1].run if self.done else _NO_RUN) or min(self._runs, default=_NO_RUN)

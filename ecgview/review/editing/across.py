@@ -104,8 +104,8 @@ def add_in_span(record: Record, sheet: Sheet, span: Region, leads: Sequence[str]
 
 def as_one_set(sheet: Sheet, edit: Edit, leads: Sequence[str]) -> Edit:
     """A set that belongs to no lead is shown in each, so what an edit does in one lead it does in them all."""
-    corrections = [change for change in edit.changes if change.after.edited or change.after.judged]
-    if not (sheet.source and sheet.source.is_shared and corrections):
+    changed = edit.changes if sheet.source and sheet.source.is_shared else ()
+    if not (corrections := [change for change in changed if change.after.edited or change.after.judged]):
         return edit
     leader = min(corrections, key=lambda change: change.after.edited != "direct").after.wave.lead
     own, reach = [change for change in corrections if change.after.wave.lead == leader], round(sheet.fs)

@@ -1,5 +1,7 @@
 """How a run's beat labels and rhythms compare with those that the reviewer settled."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ecgview.analysis.beat_tally import NO_BEAT, BeatTally, class_numbers
@@ -8,6 +10,8 @@ from ecgview.review.model.labelling import chunk_rhythms, suggested_near, sugges
 from ecgview.review.model.measurements import beats_around
 from ecgview.review.model.sheet import Sheet
 from ecgview.spans import Spans
+
+_KEY = "beat counts"
 
 
 def _rhythm_seconds(sheet: Sheet, chunk: int) -> tuple[float, float]:
@@ -35,8 +39,12 @@ def _of_chunk(sheet: Sheet, chunk: int) -> BeatTally:
     return BeatTally.of(truth, said[np.r_[rows[counted], gone]], *_rhythm_seconds(sheet, chunk))
 
 
-def count_beats(sheet: Sheet) -> BeatTally:
+def has_beat_counts(sheet: Sheet, chunk: int) -> bool:
+    return sheet.has_derived(chunk, _KEY)
+
+
+def count_beats(sheet: Sheet, chunks: Iterable[int] | None = None) -> BeatTally:
     return BeatTally.total(
-        sheet.derived(chunk, "beat counts", lambda index: _of_chunk(sheet, index), labelled=True)
-        for chunk in sheet.reviewed_chunks
+        sheet.derived(chunk, _KEY, lambda index: _of_chunk(sheet, index), labelled=True)
+        for chunk in (sheet.reviewed_chunks if chunks is None else chunks)
     )

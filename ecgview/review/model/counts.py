@@ -110,9 +110,13 @@ def _count_chunk(sheet: Sheet, chunk: int, tolerance_ms: Sequence[float]) -> Cou
     )
 
 
-def count(sheet: Sheet, tolerance_ms: Sequence[float]) -> Counts:
+def is_counted(sheet: Sheet, chunk: int, tolerance_ms: Sequence[float]) -> bool:
+    return sheet.has_derived(chunk, ("counts", *tolerance_ms))
+
+
+def count(sheet: Sheet, tolerance_ms: Sequence[float], chunks: Iterable[int] | None = None) -> Counts:
     key = ("counts", *tolerance_ms)
     return Counts.total(
         sheet.derived(chunk, key, lambda index: _count_chunk(sheet, index, tolerance_ms))
-        for chunk in sheet.reviewed_chunks
+        for chunk in (sheet.reviewed_chunks if chunks is None else chunks)
     )

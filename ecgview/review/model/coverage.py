@@ -9,6 +9,8 @@ from ecgview.leads import FUSED
 from ecgview.review.model.sheet import Sheet
 from ecgview.waves import KINDS, Region
 
+_KEY = "coverage"
+
 
 class Coverage(NamedTuple):
     """Unreadable time is never reviewed time, but it leaves nothing to do."""
@@ -42,9 +44,20 @@ def _of_chunk(sheet: Sheet, chunk: int) -> np.ndarray:
     return np.vstack([seen.any(axis=0), done, seen]) @ np.diff(edges)
 
 
+def covered_in(sheet: Sheet, chunk: int) -> np.ndarray:
+    return sheet.derived(chunk, _KEY, lambda index: _of_chunk(sheet, index))
+
+
+def _chunks(sheet: Sheet) -> set[int]:
+    return {*sheet.reviewed_chunks, *(c for span in sheet.unreadable for c in sheet.chunks.covering(*span[:2]))}
+
+
+def unmeasured_chunks(sheet: Sheet) -> set[int]:
+    return {chunk for chunk in _chunks(sheet) if not sheet.has_derived(chunk, _KEY)}
+
+
 def coverage(sheet: Sheet) -> Coverage:
-    chunks = {*sheet.reviewed_chunks, *(c for span in sheet.unreadable for c in sheet.chunks.covering(*span[:2]))}
-    parts = [sheet.derived(chunk, "coverage", lambda index: _of_chunk(sheet, index)) for chunk in chunks]
+    parts = [covered_in(sheet, chunk) for chunk in _chunks(sheet)]
     in_any, done, *in_each = np.sum([np.zeros(2 + len(sheet.leads), int), *parts], axis=0).tolist()
     # The fused rows are no lead of the record, so they weigh only where the reviewer chose to see them.
     weighed = [seen for lead, seen in zip(sheet.leads, in_each, strict=True) if lead != FUSED or seen]

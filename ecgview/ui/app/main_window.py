@@ -114,7 +114,7 @@ class MainWindow(QMainWindow):
     def _update_worklist(self) -> None:
         if (workspace := self.workspace) and workspace.session.record.path in self.worklist.paths:
             review = workspace.session.review
-            self.worklist.report(review.record.path, Summary.of(review))
+            self.worklist.report(review.record.path, workspace.counting.summary)
             self.worklist.figure_soon(review.record, review.sheet)
 
     def _look_ahead(self) -> None:
@@ -153,7 +153,7 @@ class MainWindow(QMainWindow):
         self._show(workspace)
         workspace.view.setFocus()
         workspace.begin()
-        workspace.session.waves_changed.connect(self._update_worklist)
+        workspace.counting.changed.connect(self._update_worklist)
         workspace.detection.finished.connect(self._look_ahead)
         self._look_ahead()
         if beside := workspace.comparing.beside:
@@ -166,6 +166,8 @@ class MainWindow(QMainWindow):
         if workspace:
             for text in workspace.saving.parting_words:
                 self.banner.say(text)
+            if workspace.counting.summary is None:
+                self.worklist.finish_count(workspace.session.record.path, Summary.deferred(workspace.session.review))
             workspace.shut_down()
             workspace.hide()
             workspace.deleteLater()

@@ -23,6 +23,7 @@ from ecgview.ui.panels.measure import MeasurePanel
 from ecgview.ui.panels.tabs import PanelTabs
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.state.comparing import Comparing
+from ecgview.ui.state.counting import Counting
 from ecgview.ui.state.detection import Detection
 from ecgview.ui.state.following import Following
 from ecgview.ui.state.jobs import Jobs
@@ -54,7 +55,8 @@ class Workspace(QWidget):
         self.following = Following(session)
         self.overview = Overview(session, self.following)
         self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
-        self.counts, self.findings = CountsPanel(session), FindingsPanel(session)
+        self.counting = Counting(session)
+        self.counts, self.findings = CountsPanel(session, self.counting), FindingsPanel(session)
         self.panels = PanelTabs()
         self.measure, self.details = MeasurePanel(session), Details(session, self.following, jobs)
         self.comparing, self.queueing = Comparing(session), Queueing(session, jobs)
@@ -181,6 +183,7 @@ class Workspace(QWidget):
         self.following.stop()
         self.view.doubtful.stop()
         self.comparing.stop()
+        self.counting.stop()
         self.findings.stop()
         self.templates.stop()
         self.propagation.withdraw()

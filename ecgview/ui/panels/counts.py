@@ -4,8 +4,8 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from ecgview.clock import format_time
-from ecgview.export.validation import Summary
 from ecgview.review.model.counts import Counts, Verdict
+from ecgview.ui.state.counting import Counting
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.basic import Figures, plain_label
 from ecgview.ui.widgets.theme import LIGHT
@@ -39,9 +39,9 @@ class CountsTable(Figures):
 
 
 class CountsPanel(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, counting: Counting) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._counting = session, counting
         self.table, self.details = CountsTable(), plain_label(wrap=True)
         self.beats = Figures(("Beats", "V", "S"), ("Total", "Correct", "False"))
         kinds = (f'<b style="color: {colour}">■ {kind}</b>' for kind, colour in zip(KINDS, LIGHT.waves, strict=True))
@@ -55,11 +55,15 @@ class CountsPanel(QWidget):
         layout.addWidget(self.details)
         layout.addStretch()
         layout.addWidget(key)
-        session.waves_changed.connect(self._follow)
+        counting.changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
-        summary = Summary.of(self._session.review)
+        if (summary := self._counting.summary) is None:
+            for table in (self.table, self.beats):
+                table.fill([["…"] * table.columnCount()] * table.rowCount())
+            self.details.setText(self._counting.error or "Counting…")
+            return
         self.table.show_counts(summary.counts)
         tally = summary.beats
         self.beats.fill(zip((tally.beats, tally.correct, tally.false), *map(tally.of_class, "VS"), strict=True))

@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -31,7 +31,7 @@ from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.qt import Signal
 from ecgview.waves import KINDS
 
-_DONE = "done"
+_DONE, _COUNTING = "done", "Counting…"
 _COLUMNS = ("Record", "Status", "Rate", "QTc", "Doubt")
 _WIDTHS = (62, 62, 36, 36, 40)
 _RATE, _DOUBT = 2, 4
@@ -67,6 +67,8 @@ class Worklist(QDockWidget):
         self.overrides: Mapping[str, Any] = {}
         self.review_name = ""
         self._summaries: dict[Path, Summary] = {}
+        self._uncounted: dict[Path, Task | None] = {}
+        """Records whose edits are still being counted: by the window, or here once they are closed."""
         self._scan: Task | None = None
         self._ahead: Task | None = None
         self._figuring: Task | None = None
@@ -183,7 +185,9 @@ class Worklist(QDockWidget):
         self.sort_by(_DOUBT)
 
     def _scanned(self, path: Path, outcome: Summary | EcgviewError, warnings: list[str]) -> None:
-        if path not in self._summaries:  # what the window has reported meanwhile is newer
+        if (
+            path not in self._summaries and path not in self._uncounted
+        ):  # what the window has reported meanwhile is newer
             self.report(path, outcome)
         self.warn(path, warnings)
 
@@ -193,8 +197,21 @@ class Worklist(QDockWidget):
             style, sign = self.style(), QStyle.StandardPixmap.SP_MessageBoxWarning
             item.setIcon(0, style.standardIcon(sign) if warnings and style else QIcon())
 
-    def report(self, path: Path, outcome: Summary | EcgviewError) -> None:
+    def finish_count(self, path: Path, summarise: Callable[[], Summary]) -> None:
+        if path in self.paths:
+            self.report(path, None)
+            self._uncounted[path] = Task(lambda: [summarise()], partial(self.report, path))
+
+    def report(self, path: Path, outcome: Summary | EcgviewError | None) -> None:
+        """None while the record is being counted."""
         if path not in self.paths or not (item := self.list.topLevelItem(self.paths.index(path))):
+            return
+        if outdated := self._uncounted.pop(path, None):
+            outdated.cancel()
+        if outcome is None:
+            self._uncounted[path] = None
+            item.setText(1, "…")
+            self.totals.setText(_COUNTING)
             return
         if isinstance(outcome, EcgviewError):
             item.setText(1, "needs settings" if isinstance(outcome, QuestionError) else "unreadable")
@@ -207,7 +224,7 @@ class Worklist(QDockWidget):
             sum(s.finished for s in self._summaries.values()),
         )
         lines = (f"{kind}: {total.accuracy(index)} of {total.tot(index)}" for index, kind in enumerate(KINDS))
-        self.totals.setText("\n".join([f"{done} of {len(self.paths)} done", *lines]))
+        self.totals.setText(_COUNTING if self._uncounted else "\n".join([f"{done} of {len(self.paths)} done", *lines]))
 
     def toggle(self) -> None:
         self.setVisible(self.isHidden())
@@ -253,5 +270,6 @@ class Worklist(QDockWidget):
     def stop(self) -> None:
         self.release()
         self._timer.stop()
-        for task in filter(None, (self._scan, self._figuring)):
+        for task in filter(None, (self._scan, self._figuring, *self._uncounted.values())):
             task.cancel()
+        self._uncounted.clear()
