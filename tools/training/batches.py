@@ -1,5 +1,7 @@
 """Draws augmented batches from the training records."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
@@ -7,26 +9,31 @@ from ecgview.detectors.neural.method import FS, prepare
 from ecgview.detectors.signal.filters import smoothed
 from ecgview.detectors.tidy import runs_of
 from tools.training import noise, recordings
-from tools.training.recordings import ANY, IS_P, IS_QRS, IS_T, NONE, UNKNOWN, ms
+from tools.training.network import MANY_LEADS
+from tools.training.recordings import ANY, IS_P, IS_QRS, IS_T, NONE, UNKNOWN, Example, loosened, ms
 from tools.training.rhythms import Pieces, above_chord, atrial_waves, compose, resampled, wave_spans
 
 LENGTH = 1536
 _STEP = recordings.FS / FS
 # How many examples of each source a batch has, and the numbers of leads that they have.
-_MENU = (("ludb", 12), ("ludb", 12), ("ludb", 8), ("ludb", 6), ("ludb", 3), ("ludb", 2), ("ludb", 1), ("ludb", 1),
-         ("composed", 12), ("composed", 4), ("composed", 2), ("composed", 2), ("composed", 1), ("composed", 1),
-         *[("qtdb", 2)] * 6, ("qtdb", 1), *[("mitdb", 2)] * 9, ("mitdb", 1), ("mitdb", 1))  # fmt: skip
+_MENU = {
+    "ludb": (12, 12, 12, 5, 2, 1),
+    "rdb": (12, 8, 5, 4, 2),
+    "composed": (6, 2, 2, 2, 2, 1, 1),
+    "qtdb": (2, 2, 2, 2, 2, 2, 1),
+    "mitdb": (2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1),
+}
 
 
 class Batches:
-    def __init__(self, names, seed):
-        self._rng = np.random.default_rng(seed)
+    def __init__(self, names: Mapping[str, Sequence[str]], seed: int) -> None:
+        self.rng = np.random.default_rng(seed)
         self._records = {database: [getattr(recordings, database)(n) for n in names[database]] for database in names}
         self._pieces = [Pieces(example) for example in self._records["ludb"]]
 
-    def draw(self):
+    def draw(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Signals and labels of every lead, the example that each lead belongs to, and each example's fused labels."""
-        examples = [self._example(source, leads) for source, leads in _MENU]
+        examples = [self._example(source, leads) for source in _MENU for leads in _MENU[source]]
         owner = np.repeat(np.arange(len(examples)), [len(example.signal) for example in examples])
         allowed, peak = (
             np.concatenate([*(getattr(e, name)[:-1] for e in examples), *(getattr(e, name)[-1:] for e in examples)])
@@ -34,10 +41,11 @@ class Batches:
         )
         return prepare(np.concatenate([example.signal for example in examples])), owner, allowed, peak
 
-    def _example(self, source, leads):
-        rng = self._rng
+    def _example(self, source: str, leads: int) -> Example:
+        rng, t_waves = self.rng, True
         if source == "composed":
-            example = compose(rng, self._pieces, round(LENGTH * _STEP) + 2)
+            t_waves = rng.random() > 0.08
+            example = compose(rng, self._pieces, round(LENGTH * _STEP) + 2, t_waves)
             example = resampled(example.leads(rng.permutation(12)[:leads]), np.arange(LENGTH) * _STEP)
         else:
             whole = self._records[source][rng.integers(len(self._records[source]))]
@@ -46,13 +54,16 @@ class Batches:
             if source == "ludb":
                 self._vary_waves(example)
             example = self._warp(example.leads(rng.permutation(len(example.signal))[:leads]), source)
+        if source != "mitdb" and (source == "rdb") != (leads >= MANY_LEADS):
+            example.allowed[-1] = loosened(example.allowed[-1], FS)
         self._mix_leads(example)
-        self._spoil(example, harsh=rng.random() < (0.6 if source == "mitdb" else 0.08))
+        harsh = t_waves and rng.random() < (0.75 if source == "mitdb" else 0.15 if leads <= 2 else 0.04)
+        self._spoil(example, harsh)
         return example
 
-    def _vary_waves(self, example):
+    def _vary_waves(self, example: Example) -> None:
         """Resize the P and T waves, or put fibrillation in the P waves' place."""
-        rng = self._rng
+        rng = self.rng
         fibrillates = rng.random() < 0.04
         for bit, size in (
             (IS_P, 0 if fibrillates else np.exp(rng.normal(0, 0.3))),
@@ -66,9 +77,9 @@ class Batches:
             example.allowed[example.allowed == IS_P] = NONE
             example.allowed[example.allowed != ANY] &= ANY - IS_P
 
-    def _warp(self, example, source):
+    def _warp(self, example: Example, source: str) -> Example:
         """Stretch time as a whole, and each type of wave and the pauses by a factor of their own."""
-        rng, fused = self._rng, example.allowed[-1]
+        rng, fused = self.rng, example.allowed[-1]
         duration = np.full(len(fused), np.exp(rng.uniform(-0.3, 0.25) if source == "mitdb" else rng.normal(0, 0.11)))
         if source != "mitdb":
             for bit, spread in ((NONE, 0.25), (IS_P, 0.1), (IS_QRS, 0.12), (IS_T, 0.1)):
@@ -81,9 +92,9 @@ class Batches:
         example.allowed[:, (wanted < 0) | (wanted > clock[-1])] = ANY
         return example
 
-    def _mix_leads(self, example):
+    def _mix_leads(self, example: Example) -> None:
         """New leads as blends of two, and reversed electrodes."""
-        rng, leads = self._rng, len(example.signal)
+        rng, leads = self.rng, len(example.signal)
         for lead in np.flatnonzero(rng.random(leads) < (0.35 if leads == 2 else 0.12) * (leads > 1)):
             other = (lead + rng.integers(1, leads)) % leads
             example.signal[lead] += rng.uniform(-0.6, 0.8) * example.signal[other]
@@ -94,8 +105,8 @@ class Batches:
         # LUDB marks the R wave even where the S wave is larger, which an inverted lead would teach wrongly.
         example.peak[flipped] = np.where(example.allowed[flipped] & IS_QRS, UNKNOWN, example.peak[flipped])
 
-    def _spoil(self, example, harsh):
-        rng, signal = self._rng, example.signal
+    def _spoil(self, example: Example, harsh: bool) -> None:
+        rng, signal = self.rng, example.signal
         leads = len(signal)
         size = np.median(np.ptp(signal.reshape(leads, 3, -1), axis=2), axis=1, keepdims=True)
         signal -= signal.mean(axis=1, keepdims=True)
@@ -108,6 +119,9 @@ class Batches:
             signal[loose] -= above_chord(signal[loose][None], 1)[0] * rng.uniform(0.9, 1)
             example.allowed[loose] |= NONE
             example.peak[loose] = UNKNOWN
+        if harsh and rng.random() < 0.65:
+            signal += size * noise.electrode_motion(rng, signal.shape)
+            harsh = False
         if rng.random() < 0.85:
             signal += size * noise.disturbance(rng, signal.shape, harsh)
         if rng.random() < 0.25:

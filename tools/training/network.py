@@ -3,14 +3,16 @@
 from itertools import pairwise
 
 import torch
-from torch import nn
+from torch import Tensor, nn
 
 from ecgview.detectors.neural.method import OUTPUTS, PATCH
 
 WIDTHS = (32, 48, 64, 80)
+MANY_LEADS = 4
+"""From this many leads on, the fused rows follow RDB's convention; with fewer, the QT Database's and LUDB's."""
 
 
-def _layer(inputs, outputs, kernel, stride=1, dilation=1):
+def _layer(inputs: int, outputs: int, kernel: int, stride: int = 1, dilation: int = 1) -> nn.Sequential:
     """Two-dimensional convolutions of height 1: both libraries have far quicker kernels for those."""
     padding = (dilation * (kernel - 1) + 1 - stride) // 2
     convolution = nn.Conv2d(inputs, outputs, (1, kernel), (1, stride), (0, padding), (1, dilation), bias=False)
@@ -20,45 +22,53 @@ def _layer(inputs, outputs, kernel, stride=1, dilation=1):
 class Pool(nn.Module):
     """A mean over each example's leads, in which the net can turn a noisy lead's weight down."""
 
-    def __init__(self, width):
+    def __init__(self, width: int) -> None:
         super().__init__()
         self.gate = nn.Conv2d(width, 1, 1)
 
-    def forward(self, features, members):
+    def forward(self, features: Tensor, members: Tensor | None) -> Tensor:
         weight = torch.sigmoid(self.gate(features))
         if members is None:
-            return (features * weight).sum(0, keepdim=True) / (weight.sum(0, keepdim=True) + 0.01)
+            # A product with ones, since onnxruntime's sum is slow over the first axis.
+            everyone = torch.ones(1, features.shape[0])
+            return _mix(everyone, features * (weight / (_mix(everyone, weight) + 0.01)))
         return _mix(members, features * weight) / (_mix(members, weight) + 0.01)
 
 
-def _mix(matrix, features):
+def _mix(matrix: Tensor, features: Tensor) -> Tensor:
     last = features.permute(0, 2, 3, 1)
-    return (matrix @ last.flatten(1)).view(len(matrix), *last.shape[1:]).permute(0, 3, 1, 2)
+    return (matrix @ last.flatten(1)).view(matrix.shape[0], *last.shape[1:]).permute(0, 3, 1, 2)
 
 
 class Consult(nn.Module):
-    def __init__(self, width):
+    def __init__(self, width: int) -> None:
         super().__init__()
         self.pool, self.share = Pool(width), nn.Conv2d(width, width, (1, 3), padding=(0, 1))
 
-    def forward(self, features, members):
+    def forward(self, features: Tensor, members: Tensor | None) -> Tensor:
         shared = self.share(self.pool(features, members))
         return features + (shared if members is None else _mix(members.T, shared))
 
 
+def _doubled(features: Tensor) -> Tensor:
+    """Each position twice. Spelled out, since onnxruntime's resizing is slow in 8 bits."""
+    last = features.permute(0, 2, 3, 1)
+    return torch.cat([last, last], 3).reshape(last.shape[0], 1, -1, last.shape[3]).permute(0, 3, 1, 2)
+
+
 class Up(nn.Module):
-    def __init__(self, inputs, outputs, kernel):
+    def __init__(self, inputs: int, outputs: int, kernel: int) -> None:
         super().__init__()
         self.narrow, self.merge = nn.Conv2d(inputs, outputs, 1), _layer(outputs, outputs, kernel)
 
-    def forward(self, coarse, fine):
-        return fine + self.merge(fine + nn.functional.interpolate(self.narrow(coarse), scale_factor=(1, 2)))
+    def forward(self, coarse: Tensor, fine: Tensor) -> Tensor:
+        return fine + self.merge(fine + _doubled(self.narrow(coarse)))
 
 
 class Network(nn.Module):
     """It works on patches of four samples and gives four outputs for each, which keeps 4 ms resolution cheap."""
 
-    def __init__(self):
+    def __init__(self) -> None:
         super().__init__()
         first, deepest = WIDTHS[0], WIDTHS[-1]
         steps = list(pairwise(WIDTHS))
@@ -73,8 +83,10 @@ class Network(nn.Module):
         self.head = nn.Sequential(_layer(first, first, 3), nn.Conv2d(first, OUTPUTS * PATCH, 1))
         self.pool = Pool(first)
         self.fused_head = nn.Sequential(_layer(first, first, 5), nn.Conv2d(first, OUTPUTS * PATCH, 1))
+        self.resting_context = nn.Sequential(_layer(first, first, 5, dilation=2), nn.Conv2d(first, first, 1))
+        self.resting_head = nn.Sequential(_layer(first, first, 5), nn.Conv2d(first, OUTPUTS * PATCH, 1))
 
-    def forward(self, signal, members=None):
+    def forward(self, signal: Tensor, members: Tensor | None = None) -> Tensor:
         """From (leads, samples) to (leads + examples, outputs, samples).
 
         `members` is an (examples, leads) matrix of ones and zeros; without it, all leads are one example.
@@ -89,18 +101,21 @@ class Network(nn.Module):
         features = self.consult_deepest(features, members)
         for up, consult in zip(self.up, self.consult_up, strict=True):
             features = consult(up(self.dropout(features), levels.pop()), members)
-        logits = torch.cat([self.head(features), self.fused_head(self.pool(features, members))])
+        per_lead, pooled = self.head(features), self.pool(features, members)
+        leads = torch.ones_like(signal[:, :1]).sum() if members is None else members.sum(1)
+        ambulatory, resting = self.fused_head(pooled), self.resting_head(pooled + self.resting_context(pooled))
+        logits = torch.cat([per_lead, torch.where(leads.view(-1, 1, 1, 1) >= MANY_LEADS, resting, ambulatory)])
         return logits.reshape(logits.shape[0], OUTPUTS, PATCH, -1).transpose(2, 3).flatten(2)
 
 
 class Deployed(nn.Module):
     """Class probabilities, then the score that is greatest at a wave's peak."""
 
-    def __init__(self, network):
+    def __init__(self, network: Network) -> None:
         super().__init__()
         self.network = network
 
-    def forward(self, signal):
+    def forward(self, signal: Tensor) -> Tensor:
         logits = self.network(signal)
         # Spelled out, since onnxruntime's softmax is slow over an axis this short.
         odds = torch.exp((logits[:, 1:4] - logits[:, :1]).clamp(max=30))

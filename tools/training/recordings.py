@@ -3,14 +3,19 @@
 Sets let unlabelled stretches, missing T onsets and beat-only labels all train one net. Row -1 is the fused row.
 """
 
+from __future__ import annotations
+
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 import wfdb
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from ecgview.detectors.signal.filters import smoothed
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.formats.references import load_reference
+from ecgview.record import Record
 from ecgview.waves import ABSENT, QRS, P, T
 from tools.common import DATA, open_labelled
 
@@ -21,9 +26,10 @@ ANY = 15
 BITS = {P: IS_P, QRS: IS_QRS, T: IS_T}
 UNKNOWN = -1.0
 _PEAK_SD_MS = {P: 10, QRS: 5, T: 14}
+_CONVENTIONS_DIFFER_MS = {IS_P: 16, IS_QRS: 14, IS_T: 32}
 
 
-def ms(milliseconds):
+def ms(milliseconds: float) -> int:
     return round(milliseconds * FS / 1000)
 
 
@@ -32,34 +38,37 @@ class Example:
     signal: np.ndarray  # (leads, n)
     allowed: np.ndarray  # (leads + 1, n) sets of classes
     peak: np.ndarray  # (leads + 1, n) from 0 to 1, or UNKNOWN
-    places: list = field(default_factory=list)
+    places: list[int] = field(default_factory=list)
     """Samples around which a crop holds labels."""
 
     @classmethod
-    def blank(cls, signal, allowed=ANY):
+    def blank(cls, signal: np.ndarray, allowed: int = ANY) -> Example:
         shape = (len(signal) + 1, signal.shape[1])
         return cls(signal.astype(np.float32), np.full(shape, allowed, np.uint8), np.full(shape, UNKNOWN, np.float16))
 
-    def part(self, start, stop):
-        return Example(*(array[:, start:stop].copy() for array in (self.signal, self.allowed, self.peak)))
+    def part(self, start: int, stop: int) -> Example:
+        return Example(
+            self.signal[:, start:stop].copy(), self.allowed[:, start:stop].copy(), self.peak[:, start:stop].copy()
+        )
 
-    def leads(self, rows):
+    def leads(self, rows: np.ndarray) -> Example:
         return Example(self.signal[rows], self.allowed[[*rows, -1]], self.peak[[*rows, -1]])
 
 
-def _open(database, name):
+def _open(database: str, name: str) -> tuple[Record, np.ndarray, float]:
     record = open_labelled(DATA / database / name)
     resampler = Resampler(record.fs, FS)
     return record, resampler.apply(np.nan_to_num(record.read()).astype(float)), FS / record.fs
 
 
-def _mark_peak(row, kind, start, peak, stop):
+def _mark_peak(row: np.ndarray, kind: int, start: int, peak: int, stop: int) -> None:
     start, stop = max(start, 0), min(stop, len(row))
     row[start:stop] = np.exp(-0.5 * ((np.arange(start, stop) - peak) / ms(_PEAK_SD_MS[kind])) ** 2)
 
 
-def _paint(row, kind, onset, peak, offset, inside=0, outside=0):
+def _paint(row: np.ndarray, kind: int, points: np.ndarray, inside: int = 0, outside: int = 0) -> tuple[int, int, int]:
     """A wave whose limits may lie up to `inside` samples within the given ones, or `outside` beyond them."""
+    onset, peak, offset = points
     reach = ms(260 if kind == T else 90)
     first = max(0, peak - reach if onset == ABSENT else onset - outside)
     last = peak + reach if offset == ABSENT else offset + outside
@@ -71,12 +80,22 @@ def _paint(row, kind, onset, peak, offset, inside=0, outside=0):
     return kind, max(sure[0], 0), sure[1] + 1
 
 
-def _settle(row, cores):
+def _settle(row: np.ndarray, cores: Iterable[tuple[int, int, int]]) -> None:
     for kind, start, stop in cores:
         row[start:stop] = BITS[kind]
 
 
-def ludb(name):
+def loosened(row: np.ndarray, fs: float = FS) -> np.ndarray:
+    """Labels that say which waves there are, but leave their exact limits to another database's convention."""
+    loose = row.copy()
+    for bit, reach_ms in _CONVENTIONS_DIFFER_MS.items():
+        wave, width = row == bit, 2 * round(reach_ms * fs / 1000) + 1
+        edges = maximum_filter1d(wave, width) & ~minimum_filter1d(wave, width)
+        loose[edges & (wave | (row != IS_QRS))] |= bit | NONE
+    return loose
+
+
+def ludb(name: str) -> Example:
     record, signal, _ = _open("ludb", name)
     example, labels = Example.blank(signal), load_reference("leads", record).waves
     notes = record.path.read_text()
@@ -86,7 +105,7 @@ def ludb(name):
         waves = labels.take(labels.on_lead(lead))
         if len(waves):
             row[waves.first.min() : waves.last.max()] = NONE | IS_P * unlabelled_p
-            _settle(row, [_paint(row, kind, *points) for kind, points in zip(waves.kind, waves.points, strict=True)])
+            _settle(row, [_paint(row, kind, points) for kind, points in zip(waves.kind, waves.points, strict=True)])
         for kind, first, peak, last in zip(waves.kind, waves.first, waves.anchor, waves.last, strict=True):
             _mark_peak(peaks, kind, first, peak, last + 1)
     _fuse(example)
@@ -94,7 +113,7 @@ def ludb(name):
     return example
 
 
-def _fuse(example):
+def _fuse(example: Example) -> None:
     """A wave is there where most leads have it, and may be where a few do."""
     leads, fused = example.allowed[:-1], example.allowed[-1]
     fused[:] = NONE
@@ -107,7 +126,22 @@ def _fuse(example):
     example.peak[-1] = np.where(known, np.minimum(1.5 * heat, 1), UNKNOWN)
 
 
-def qtdb(name):
+def rdb(name: str) -> Example:
+    record, signal, _ = _open("rdb", name)
+    example, waves = Example.blank(signal), load_reference("waves", record).waves
+    row = example.allowed[-1]
+    # Its tachycardias leave plain P waves unlabelled, so only flutter and fibrillation are known to have none.
+    unlabelled_p = not name.startswith("AF") and not (waves.kind == P).any()
+    row[waves.first.min() : waves.last.max()] = NONE | IS_P * unlabelled_p
+    for beat in np.flatnonzero((waves.kind[:-1] == QRS) & (waves.kind[1:] != T)):
+        row[waves.last[beat] : waves.first[beat + 1]] |= IS_T
+    _settle(row, [_paint(row, kind, points) for kind, points in zip(waves.kind, waves.points, strict=True)])
+    example.allowed[:-1] = loosened(row)
+    example.places = [signal.shape[1] // 2]
+    return example
+
+
+def qtdb(name: str) -> Example:
     record, signal, scale = _open("qtdb", name)
     example, waves = Example.blank(signal), load_reference("q1c", record).waves
     points = np.where(waves.points == ABSENT, ABSENT, np.round(waves.points * scale)).astype(int)
@@ -127,14 +161,14 @@ def qtdb(name):
             row[start:stop] = NONE | IS_P * (not has_p) | IS_T * (not has_t or not ends_in_t)
         # The labels were set on both leads at once, so a single lead's limits may differ a little.
         slack = {kind: (0, 0) if fused else (ms(14 if kind == T else 8), ms(4)) for kind in BITS}
-        _settle(row, [_paint(row, kind, *at, *slack[kind]) for kind, at in zip(waves.kind, points, strict=True)])
+        _settle(row, [_paint(row, kind, at, *slack[kind]) for kind, at in zip(waves.kind, points, strict=True)])
     for kind, (onset, peak, offset) in zip(waves.kind, points, strict=True):
         _mark_peak(example.peak[-1], kind, peak - ms(80) if onset == ABSENT else onset, peak, max(offset, peak) + 1)
     example.places = points[beats, 1].tolist()
     return example
 
 
-def mitdb(name):
+def mitdb(name: str) -> Example:
     record, signal, scale = _open("mitdb", name)
     labels, notes = load_reference("atr", record), wfdb.rdann(str(DATA / "mitdb" / name), "atr")
     example = Example.blank(signal, ANY - IS_QRS)

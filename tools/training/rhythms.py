@@ -3,18 +3,24 @@
 The labels travel with the pieces, so every limit is still one that LUDB's cardiologists set.
 """
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 import numpy as np
+from numpy.random import Generator
 
 from ecgview.detectors.tidy import runs_of
 from tools.training.recordings import FS, IS_P, IS_QRS, IS_T, NONE, UNKNOWN, Example, ms
 
+Item = TypeVar("Item")
+
 RHYTHMS = {
-    "sinus": 0.2, "fast sinus": 0.14, "second-degree block": 0.12, "complete block": 0.08, "fibrillation": 0.16,
-    "flutter": 0.14, "tachycardia": 0.1, "junctional": 0.06,
+    "sinus": 0.2, "fast sinus": 0.1, "second-degree block": 0.12, "complete block": 0.14, "paced in block": 0.18,
+    "fibrillation": 0.08, "flutter": 0.06, "tachycardia": 0.05, "junctional": 0.07,
 }  # fmt: skip
 
 
-def resampled(example, at):
+def resampled(example: Example, at: np.ndarray) -> Example:
     """The example at fractional sample positions."""
     at = np.clip(at, 0, example.signal.shape[1] - 1.001)
     low, near = at.astype(int), np.round(at).astype(int)
@@ -23,12 +29,12 @@ def resampled(example, at):
     return Example(signal, example.allowed[:, near], example.peak[:, near])
 
 
-def above_chord(signal, edge=5):
+def above_chord(signal: np.ndarray, edge: int = 5) -> np.ndarray:
     ends = signal[:, :edge].mean(axis=1), signal[:, -edge:].mean(axis=1)
     return signal - np.linspace(*ends, signal.shape[1], axis=1, dtype=np.float32)
 
 
-def wave_spans(example, bit, margin):
+def wave_spans(example: Example, bit: int, margin: int) -> list[tuple[int, int]]:
     """Where a type of wave is in at least a sixth of the leads, widened by a margin."""
     spans = runs_of((example.allowed[:-1] == bit).mean(axis=0) > 0.16)
     return [(a - margin, b + margin) for a, b in spans if b - a > ms(30) and a > margin]
@@ -37,7 +43,7 @@ def wave_spans(example, bit, margin):
 class Pieces:
     """One patient's waves, cut out with their baselines removed."""
 
-    def __init__(self, example):
+    def __init__(self, example: Example) -> None:
         self.atrial = [self._cut(example, a, b, IS_P) for a, b in wave_spans(example, IS_P, ms(14))]
         self.ventricular = []
         complexes, ends = wave_spans(example, IS_QRS, ms(16)), wave_spans(example, IS_T, 0)
@@ -48,7 +54,7 @@ class Pieces:
                 self.ventricular.append((self._cut(example, start, end, IS_QRS | IS_T), stop - start))
 
     @staticmethod
-    def _cut(example, start, stop, bits):
+    def _cut(example: Example, start: int, stop: int, bits: int) -> Example:
         piece = example.part(start, stop)
         piece.signal = above_chord(piece.signal)
         piece.allowed &= bits | NONE
@@ -56,17 +62,28 @@ class Pieces:
         return piece
 
 
-def _pick(rng, items):
-    return items[rng.integers(len(items))]
+def _without_t(piece: Example, qrs: int) -> Example:
+    complex_alone = piece.part(0, qrs)
+    complex_alone.signal = above_chord(complex_alone.signal)
+    complex_alone.peak[complex_alone.allowed == IS_T] = UNKNOWN
+    complex_alone.allowed[complex_alone.allowed == IS_T] = NONE
+    complex_alone.allowed &= IS_QRS | NONE
+    return complex_alone
 
 
-def _add(target, piece, start):
-    """Waves add up. A complex hides a P wave, and a P wave on a T wave may be called either."""
+def _pick(rng: Generator, items: Sequence[Item]) -> Item:
+    return items[int(rng.integers(len(items)))]
+
+
+def _add(target: Example, piece: Example, start: int) -> None:
+    """Waves add up. A complex hides a P wave. A P wave within a T wave may be called either; one on its end is a P."""
     first, last = max(start, 0), min(start + piece.signal.shape[1], target.signal.shape[1])
     if first < last:
         piece, there = piece.part(first - start, last - start), np.s_[:, first:last]
         old = target.allowed[there]
         merged = np.where(old == NONE, piece.allowed, np.where(piece.allowed == NONE, old, old | piece.allowed))
+        if old[-1, -1] == NONE:
+            merged[(piece.allowed == IS_P) & (old[-1] != IS_QRS)] = IS_P
         target.peak[there] = np.where(
             piece.allowed == NONE, target.peak[there], np.where(old == NONE, piece.peak, UNKNOWN)
         )
@@ -74,13 +91,13 @@ def _add(target, piece, start):
         target.signal[there] += piece.signal
 
 
-def _train(rng, length, interval, jitter):
+def _train(rng: Generator, length: int, interval: float, jitter: float) -> np.ndarray:
     steps = interval * np.exp(rng.normal(0, jitter, int(length / interval * 2) + 8))
     times = np.cumsum(np.maximum(steps, ms(265))) - FS - rng.uniform(0, interval)
     return times[times < length]
 
 
-def _timing(rng, rhythm, length):
+def _timing(rng: Generator, rhythm: str, length: int) -> tuple[np.ndarray, np.ndarray, float | None]:
     """The times of P onsets and of QRS onsets, and the flutter cycle if there is one."""
     minute, pr = 60 * FS, ms(rng.uniform(130, 230) if rng.random() < 0.8 else rng.uniform(230, 340))
     if rhythm in ("sinus", "fast sinus"):
@@ -88,26 +105,27 @@ def _timing(rng, rhythm, length):
         atrial = _train(rng, length, minute / rate, rng.choice([0.01, 0.03, 0.13]) if rhythm == "sinus" else 0.01)
         return atrial, atrial + (pr if rhythm == "sinus" else ms(rng.uniform(120, 165))), None
     if rhythm == "second-degree block":
-        atrial, cycle = _train(rng, length, minute / rng.uniform(55, 105), 0.02), rng.integers(2, 7)
-        phase = (np.arange(len(atrial)) + rng.integers(cycle)) % cycle
-        return atrial, (atrial + pr + phase * ms(rng.choice([0, 25])))[phase < cycle - 1], None
-    if rhythm == "complete block":
-        atrial = _train(rng, length, minute / rng.uniform(60, 110), 0.02)
-        return atrial, _train(rng, length, minute / rng.uniform(30, 55), 0.01), None
+        atrial, group = _train(rng, length, minute / rng.uniform(55, 105), 0.02), rng.integers(2, 7)
+        phase = (np.arange(len(atrial)) + rng.integers(group)) % group
+        return atrial, (atrial + pr + phase * ms(rng.choice([0, 25])))[phase < group - 1], None
+    if rhythm in ("complete block", "paced in block"):
+        atrial = _train(rng, length, minute / rng.uniform(50, 115), 0.02)
+        rate = rng.uniform(30, 55) if rhythm == "complete block" else rng.uniform(50, 85)
+        return atrial, _train(rng, length, minute / rate, 0.01), None
     if rhythm == "flutter":
         cycle = minute / rng.uniform(200, 340)
         ratios = np.full(60, rng.choice([2, 2, 3, 4])) if rng.random() < 0.6 else rng.integers(2, 6, 60)
         beats = np.cumsum(ratios) * cycle - FS - rng.uniform(0, FS)
-        return [], beats[beats < length], cycle
+        return np.empty(0), beats[beats < length], cycle
     low, high, jitter = {
         "fibrillation": (45, 170, 0.22),
         "tachycardia": (135, 225, 0.01),
         "junctional": (30, 90, 0.01),
     }[rhythm]
-    return [], _train(rng, length, minute / rng.uniform(low, high), jitter), None
+    return np.empty(0), _train(rng, length, minute / rng.uniform(low, high), jitter), None
 
 
-def atrial_waves(rng, leads, length, cycle=None):
+def atrial_waves(rng: Generator, leads: int, length: int, cycle: float | None = None) -> np.ndarray:
     """Flutter waves of the given cycle, or else fibrillation, in millivolts."""
     time = np.arange(length)
     if cycle:
@@ -127,12 +145,15 @@ def atrial_waves(rng, leads, length, cycle=None):
     return (size * rng.normal(0, 0.7, (leads, 3)) @ np.array(sources)).astype(np.float32)
 
 
-def compose(rng, patients, length):
+def compose(rng: Generator, patients: Sequence[Pieces], length: int, t_waves: bool = True) -> Example:
     rhythm = rng.choice(list(RHYTHMS), p=list(RHYTHMS.values()))
     atria = _pick(rng, [p for p in patients if p.atrial])
     ventricles, focus = (_pick(rng, [p for p in patients if p.ventricular]) for _ in range(2))
     if atria.ventricular and rng.random() < 0.3:
         ventricles = atria
+    paced = rhythm == "paced in block"
+    if paced and rng.random() < 0.6:
+        ventricles = _pick(rng, [p for p in patients if p.ventricular and p.ventricular[0][1] > ms(170)])
     example = Example.blank(np.zeros((12, length)), NONE)
     p_times, beats, cycle = _timing(rng, rhythm, length)
     ectopy = rng.choice([0, 0.12, 0.4], p=[0.65, 0.25, 0.1]) * (rhythm in ("sinus", "fibrillation", "junctional"))
@@ -142,6 +163,7 @@ def compose(rng, patients, length):
         rng.choice([rng.uniform(0.85, 1.15), rng.uniform(1.2, 1.7)], p=[0.8, 0.2]),
         rng.uniform(1.3, 1.9),
     )
+    width, height = (rng.uniform(1.2, 1.9), rng.uniform(1, 2.2)) if paced else (width, 1)
     rr, repolarisation = np.diff(beats, append=beats[-1] + np.diff(beats).mean()), rng.uniform(0.88, 1.15)
     for at, is_ectopic, gap in zip(beats, ectopic, rr, strict=True):
         piece, qrs = _pick(rng, (focus if is_ectopic else ventricles).ventricular)
@@ -151,8 +173,8 @@ def compose(rng, patients, length):
         slow = min(repolarisation * (np.median(rr) / ms(880)) ** 0.5, 1.3, (gap - qrs * wide + ms(50)) / rest)
         knots = np.array([0, qrs * wide, qrs * wide + rest * slow])
         piece = resampled(piece, np.interp(np.arange(int(knots[-1])), knots, [0, qrs, qrs + rest]))
-        piece.signal *= 1.3 if is_ectopic else 1
-        _add(example, piece, round(at))
+        piece.signal *= 1.3 if is_ectopic else height
+        _add(example, piece if t_waves else _without_t(piece, int(knots[1])), round(at))
     size, speed = np.exp(rng.normal(0, 0.25)), rng.uniform(0.85, 1.2) * (1.12 if rhythm == "fast sinus" else 1)
     for at in p_times:
         piece = _pick(rng, atria.atrial)

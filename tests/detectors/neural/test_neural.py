@@ -30,8 +30,8 @@ def detect(samples, like, fs=None):
 
 
 def test_no_patient_is_on_both_sides_and_the_weights_are_small():
-    training, validation = ({patient(db, n) for db, names in SPLIT[side].items() for n in names} for side in SPLIT)
-    assert validation and not training & validation
+    sides = [{patient(db, n) for db, names in side.items() for n in names} for side in SPLIT.values()]
+    assert len(sides) == 3 and all(sides) and len(set.union(*sides)) == sum(map(len, sides))
     assert WEIGHTS.stat().st_size < 2_000_000
 
 
