@@ -1,9 +1,16 @@
 """Reviews over known waves, so that counts can be asserted exactly."""
 
+from dataclasses import replace
+
+from ecgview import open_record
+from ecgview.detectors.runner import Runner
+from ecgview.review.editing import operations
 from ecgview.review.model.sheet import Run
 from ecgview.review.review import Review
-from ecgview.waves import Wave, Waves
-from tests.signals import SHAPES, beat_times
+from ecgview.waves import Region, Wave, Waves
+from tests.signals import SHAPES, beat_times, ecg, write_wfdb
+
+OLD_VERSION = "0"
 
 
 def true_waves(record, rr=1.0):
@@ -39,3 +46,14 @@ def wave_id(sheet, lead, kind, beat):
 
 def rows(sheet):
     return list(sheet.whole().waves)
+
+
+def left_by_old_version(folder, chunks=(0,)):
+    """A record of two chunks whose first five beats were accepted. Returns its header and the review's waves."""
+    header = write_wfdb(folder, [ecg(250, 130)] * 2, 250)
+    with Review.open(record := open_record(header), "tester") as review:
+        run_id = review.begin_run(replace(Run.of(Runner(record, "neural")), version=OLD_VERSION))
+        for index in chunks:
+            review.add_chunk(run_id, index, true_waves(record).between(*review.sheet.chunks.bounds(index)))
+        review.do(operations.accept(review.sheet, [Region(0, 1250, record.leads)]))
+        return header, rows(review.sheet)

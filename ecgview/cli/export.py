@@ -11,6 +11,7 @@ from ecgview.errors import EcgviewError
 from ecgview.export.guard import protect, superseding
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats.references import files_named
+from ecgview.review.completion import succession
 from ecgview.review.sources import completed, review_from, review_name
 from ecgview.review.storage.copies import cautions
 
@@ -36,7 +37,9 @@ def run(args: Namespace) -> int:
     name = review_name(source)
     protect(args.output, [*record.files, *(files_named(args.source, record) if name is None else ())])
     warn(() if name is None else cautions(record, name))
-    with completed(review_from(record, source)) as review:
+    review = review_from(record, source)
+    warn(succession(review.sheet))
+    with completed(review):
         if name is not None and not review.done:
             print(f"ecgview: warning: {args.file} has not been reviewed, so its waves are uncorrected", file=sys.stderr)
         snapshot = Snapshot.of(review)

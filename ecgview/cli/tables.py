@@ -20,6 +20,7 @@ from ecgview.formats.assemble import QuestionError
 from ecgview.formats.names import identity
 from ecgview.formats.references import files_named
 from ecgview.record import Record
+from ecgview.review.completion import succession
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.sources import completed, review_from, review_name
 from ecgview.review.storage import location
@@ -49,7 +50,9 @@ def _of_record(path: Path, args: Namespace, reviewed: frozenset[str], rows_of: R
     record, detector = record.held(), args.detector or (None if may_have_review or args.source else DEFAULT)
     warnings = [f"{record.path.name}: {warning}" for warning in record.warnings]
     warnings += [] if name is None or detector else cautions(record, name)
-    with completed(review_from(record, args.source, detector, dict(args.param), args.leads)) as review:
+    review = review_from(record, args.source, detector, dict(args.param), args.leads)
+    warnings += [f"{record.path.name}: {notice}" for notice in succession(review.sheet)]
+    with completed(review):
         rows = [row[1:] for row in rows_of("", record, review.sheet)]
     return _Part(record.path, warnings, list(files_named(args.source, record)) if name is None else [], rows)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ecgview.analysis.classifier import CONTEXT_S, classify
 from ecgview.beats import BeatLabels
 from ecgview.cores import usable_cores
-from ecgview.detectors import DEFAULT
+from ecgview.detectors import DEFAULT, NAMES, load_detector
 from ecgview.detectors.chunks import stitch
 from ecgview.detectors.runner import Runner
 from ecgview.leads import FUSED
@@ -117,14 +117,40 @@ def store(review: Review, run_id: int, piece: Piece) -> None:
         review.add_labels(run_id, piece.chunk, piece.content)
 
 
+def successor(sheet: Sheet) -> str | None:
+    """The detector's version in this release, if another version left the sheet's run unfinished."""
+    run = sheet.run
+    if not sheet.missing_chunks or run.detector not in NAMES:
+        return None
+    version = load_detector(run.detector).version
+    return None if version == run.version else version
+
+
+def succession(sheet: Sheet) -> list[str]:
+    """What to tell the user before such a run is done afresh. Nothing for any other run."""
+    if (version := successor(sheet)) is None:
+        return []
+    return [
+        f"Detection by {sheet.run.detector} version {sheet.run.version} was left unfinished, and two versions must not "
+        f"be mixed. Version {version} detects the whole record afresh. Your corrections stay, and the counts are of "
+        f"version {version}."
+    ]
+
+
 def completing(review: Review, threads: int | None = 1) -> Iterator[int]:
-    """Finish the current run, or make a first one with the default detector, yielding each chunk once it is stored."""
+    """Finish the current run, or make a first one with the default detector, yielding each chunk once it is stored.
+
+    A run that another version of its detector began is left as it is, and a whole new one takes its place.
+    """
     recover_source(review)
     run, run_id, runner = review.sheet.run, review.run_id, None
     if review.sheet.missing_chunks:
         runner = Runner(review.record, run.detector or DEFAULT, run.params, run.leads or None)
-        run_id = run_id or review.begin_run(Run.of(runner))
-    for piece in Remaining(review.record, review.sheet, runner).pieces(threads=threads):
+        if not run_id or successor(review.sheet):
+            run_id = review.begin_run(Run.of(runner))
+    for piece in Remaining(review.record, review.sheet_of(run_id), runner).pieces(threads=threads):
         store(review, run_id, piece)
         review.keeper.save()
         yield piece.chunk
+    if run_id != review.run_id:
+        (review.look_at if review.keeper.read_only else review.switch_to)(run_id)

@@ -34,6 +34,7 @@ class Review:
         self.done: list[Entry] = []
         self.undone: list[Entry] = []
         self._sheets: dict[int, Sheet] = {}
+        self._looked_at = _NO_RUN
         store = keeper.store
         try:
             with reading(store.path):
@@ -121,7 +122,7 @@ class Review:
     @property
     def run_id(self) -> int:
         """The run on screen. Switching is itself an edit, so undo switches back."""
-        return (self.done[-1].run if self.done else _NO_RUN) or min(self._runs, default=_NO_RUN)
+        return self._looked_at or (self.done[-1].run if self.done else _NO_RUN) or min(self._runs, default=_NO_RUN)
 
     @property
     def sheet(self) -> Sheet:
@@ -178,6 +179,11 @@ class Review:
         fresh = tuple(span for span in unreadable if span not in self._layer.unreadable)
         if run_id != self.run_id or fresh:
             self._append("do", run_id, Edit(_SWITCH + self._runs[run_id].detector, unreadable=fresh, switches=True))
+
+    def look_at(self, run_id: int) -> None:
+        """Show another run in a read-only review, whose log can take no step."""
+        assert self.keeper.read_only
+        self._looked_at = run_id
 
     def do(self, edit: Edit) -> None:
         """Apply an edit and save it. One that changes nothing leaves no step."""

@@ -106,7 +106,7 @@ class Workspace(QWidget):
     def begin(self) -> None:
         """Start the background work. The scan for zooming out waits for the page's markers, which it would delay."""
         self.detection.progressed.connect(self._scan_when_free)
-        self.detection.resume()
+        self.detection.begin()
         self._scan_when_free()
 
     def _scan_when_free(self) -> None:

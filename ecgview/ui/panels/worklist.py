@@ -18,7 +18,7 @@ from ecgview.export.validation import Summary, saved_summary
 from ecgview.formats import batch_names
 from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
-from ecgview.review.completion import completing
+from ecgview.review.completion import completing, successor
 from ecgview.review.editing.queue import shortlist
 from ecgview.review.model.counts import Counts
 from ecgview.review.model.findings import findings
@@ -254,7 +254,8 @@ class Worklist(QDockWidget):
             with suppress(EcgviewError):  # reported when that record is opened
                 record, in_force = open_as_reviewed(following, overrides)
                 with Review.open(record, reviewer, name) as review:
-                    if not review.keeper.read_only:
+                    # A change of version is left to the window, which says so.
+                    if not review.keeper.read_only and not successor(review.sheet):
                         review.set(OVERRIDES, in_force or None)
                         yield from (None for _ in completing(review))
                         yield Summary.of(review)

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from ecgview.detectors import DEFAULT
 from ecgview.detectors.runner import Runner
 from ecgview.errors import EditError
-from ecgview.review.completion import Piece, Remaining, store
+from ecgview.review.completion import Piece, Remaining, store, succession, successor
 from ecgview.review.model.sheet import Run, Sheet
 from ecgview.review.sets import recover_source
 from ecgview.ui.state.session import Session
@@ -15,6 +15,8 @@ from ecgview.ui.widgets.qt import QObject, Signal
 
 _PENDING = "pending_run"
 """The setting that holds a run which was asked for but is not yet on screen."""
+_SUPERSEDED = "superseded_run"
+"""The setting that holds an older version's unfinished run, once the record has been detected afresh for it."""
 
 
 class Detection(QObject):
@@ -35,11 +37,25 @@ class Detection(QObject):
     def running(self) -> bool:
         return self._task is not None and self._task.active
 
+    def begin(self) -> None:
+        """Resume unasked, unless the user has gone back to what an older version left."""
+        review = self._review
+        if review.get(_SUPERSEDED) == review.run_id and not review.get(_PENDING) and (new := successor(review.sheet)):
+            self._session.warned.emit(
+                f"Detection by {review.sheet.run.detector} version {review.sheet.run.version} is unfinished. "
+                f"F5 detects the whole record afresh with version {new}."
+            )
+        else:
+            self.resume()
+
     def resume(self) -> None:
         """Finish what was cancelled or cut short, or make the first run."""
         pending, sheet = self._review.get(_PENDING), self._review.sheet
         recover_source(self._review)
         run = Run(**pending) if pending and not self._review.keeper.read_only else sheet.run
+        if run is sheet.run and successor(sheet):
+            self._session.warned.emit(*succession(sheet))
+            self._review.set(_SUPERSEDED, sheet.run_id)
         if run is not sheet.run or sheet.missing_chunks:
             self.start(run.detector or DEFAULT, run.params, run.leads or None)
         elif sheet.unlabelled_chunks:
@@ -117,7 +133,10 @@ class Detection(QObject):
         if not self._urgent:
             self._switching = False
             try:
-                self._session.switch_to(self._run_id)
+                if review.keeper.read_only and successor(review.sheet):
+                    review.look_at(self._run_id)
+                else:
+                    self._session.switch_to(self._run_id)
             except EditError as error:
                 self._session.warned.emit(str(error))
             review.set(_PENDING, None)
