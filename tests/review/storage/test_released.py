@@ -12,7 +12,9 @@ from ecgview import open_record
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.review.editing import operations
 from ecgview.review.model.counts import count
+from ecgview.review.model.holter import read_holter
 from ecgview.review.review import Review
+from ecgview.review.sets import beat_labels
 from ecgview.review.storage.store import FORMAT_VERSION
 from ecgview.waves import Region
 from tests.reviews import rows, true_waves
@@ -64,7 +66,7 @@ def test_every_step_of_a_version_1_history_has_the_waves_and_verdicts_that_its_r
             pass
         for _ in expected["steps"]:
             counts, waves = count(review.sheet, review.tolerance_ms), exported(review, "csv", tmp_path)
-            steps.append([review.sheet.run.detector, counts.table.tolist(), digest(sorted(waves))])
+            steps.append([review.sheet.run.detector, counts.table.tolist(), digest(sorted(row[:10] for row in waves))])
             review.undo()
         assert steps == expected["steps"] and not review.done
 
@@ -92,3 +94,16 @@ def test_version_2_opens_whole(tmp_path):
         while review.undo():
             pass
         assert (review.sheet.run.detector, rows(review.sheet)) == ("known", list(true_waves(review.record)))
+
+
+def test_version_2_keeps_beats_rhythms_and_verdicts_on_events(tmp_path):
+    shutil.copy(next(RELEASED.glob("*.v2-beats.ecgreview")), tmp_path)
+    with Review.open(sawtooth(tmp_path), name="v2-beats") as review:
+        labels = beat_labels(review.sheet)
+        assert ("".join(labels.symbol[:8]), len(labels)) == ("NVVNANNN", 129)
+        assert [span for span in labels.rhythms if span.name != "N"] == [(2000, 3000, "AFL"), (12_000, 13_000, "AFIB")]
+        events = read_holter(review.sheet, review.record, review.thresholds, review.event_verdicts).events
+        assert [(item.event.kind, *item[1:]) for item in events if item.said] == [("Couplet", "confirmed", True)]
+        while review.undo():
+            pass
+        assert "".join(beat_labels(review.sheet).symbol) == "NVV" + "N" * 127

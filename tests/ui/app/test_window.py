@@ -47,7 +47,7 @@ def test_wheel_keys_bar_overview_and_time_all_scroll(user, long_header):
     assert user.session.page.start == 75 * 250
     user.click(QPoint(user.workspace.time_bar.width() - 60, 5), user.workspace.time_bar)
     assert user.session.page.start == 75 * 250 + span
-    user.click(user.workspace.overview.rect().center(), user.workspace.overview)
+    user.click(user.workspace.overview.area.center().toPoint(), user.workspace.overview)
     assert user.session.page.start < 250 * 250 < user.session.page.stop
 
 
@@ -60,7 +60,7 @@ def test_reopening_restores_position_scale_leads_and_undo(user, long_header):
     user.press("Ctrl+W")
     user.open(long_header)
     assert user.session.options == options
-    assert (options.leads, options.speed, options.gain) == (("II",), 50, 20) and options.start
+    assert (options.leads, options.speed, options.gain) == (("II",), 50, 40) and options.start
     user.press("Ctrl+Z", "Ctrl+Z")
     assert user.counts == [[0] * 4] * 3
 
@@ -68,7 +68,7 @@ def test_reopening_restores_position_scale_leads_and_undo(user, long_header):
 def test_accepting_visits_the_leads_below_before_it_moves_on(user):
     user.choose("demo")
     user.wait()
-    user.press("Space")
+    user.press("0", "Space")
     assert 0 < user.counts[1][0] < 100 and user.session.page.top_row
     user.press("Space", "Space")
     assert user.counts[1][0] >= 120

@@ -64,7 +64,7 @@ def test_the_picked_beat_is_stored_as_the_template(reviewer):
 
 
 def test_the_panel_works_from_the_keyboard(labels, reviewer):
-    reviewer.press("F6", "Right", "Right", "Tab", "Down", "Down", "Down", "Esc")
+    reviewer.press("F6", "Right", "Right", "Right", "Tab", "Down", "Down", "Down", "Esc")
     reviewer.wait()
     assert reviewer.workspace.comparing.choice.reference == "rec-expert.csv" and reviewer.view.hasFocus()
     assert not reviewer.session.selected

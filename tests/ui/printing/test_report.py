@@ -96,7 +96,7 @@ def test_the_window_writes_who_reviewed_as_plain_text_and_the_counts_on_a_second
     reviewer.press("Ctrl+P")
     reviewer.wait()
     first, second = texts(tmp_path / "r.pdf")
-    assert "Reviewed by <b>Dr</b>, last on 2" in first and "high-pass 0.5 Hz" in first
+    assert "Reviewed by <b>Dr</b>." in first and "high-pass 0.5 Hz" in first
     assert "ecgview 60 /min 100 ms 160 ms 80 ms 400 ms" in first and "Cart" not in first
     assert "rec 20 20 0 20 20 0" in second
 
@@ -148,7 +148,7 @@ def test_every_lead_has_a_place_and_the_rhythm_lead_is_shown_whole(leads, second
 
 def test_a_long_reports_strip_is_true_to_scale_though_taller_than_the_rest(printed):
     path = printed(np.r_[np.full(5000, np.nan), square(2)])
-    assert "The strips show" in texts(path)[0]
+    assert "ECG review of rec" in texts(path)[0]
     assert height_and_width(ink(path)) == pytest.approx((20, 100), abs=0.4)
 
 
