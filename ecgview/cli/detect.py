@@ -19,7 +19,7 @@ from ecgview.detectors.runner import Runner
 from ecgview.errors import EcgviewError
 from ecgview.export.files import write_rows
 from ecgview.export.guard import superseding
-from ecgview.export.waves_csv import COLUMNS, wave_rows
+from ecgview.export.waves_csv import COLUMNS, write_waves
 from ecgview.formats import open_record
 from ecgview.formats.names import identity
 from ecgview.waves import Waves
@@ -87,7 +87,7 @@ def run(args: Namespace) -> int:
                     rest = ahead((submit(path, chunk) for chunk in range(1, head.chunks)), 2 * jobs)
                     for done, part in enumerate(chain([head], (wait() for wait in rest)), start=1):
                         waves = stitch(part.waves, [waves], head.fs)
-                        write_rows(stream, wave_rows(batch.name_of(head.path), waves))
+                        write_waves(stream, batch.name_of(head.path), waves)
                         stream.flush()
                         progress.update(number + done / head.chunks - progress.n)
                 except EcgviewError as error:

@@ -1,19 +1,37 @@
 """The waves CSV. Its first seven columns are a contract."""
 
+import io
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TextIO
 
-from ecgview.export.files import write_csv
+import numpy as np
+
+from ecgview.export.files import write_csv, write_rows
 from ecgview.review.model.counts import NOT_COUNTED, Verdict, verdicts
 from ecgview.review.model.marks import ORIGINS
 from ecgview.review.model.sheet import Sheet, State
-from ecgview.waves import Waves
+from ecgview.waves import ABSENT, KINDS, Waves
 
 COLUMNS = ("record", "lead", "wave", "onset", "peak", "offset", "confidence")
 
 
 def wave_rows(record_name: str, waves: Waves) -> Iterator[tuple[object, ...]]:
     return ((record_name, *wave) for wave in waves)
+
+
+def write_waves(stream: TextIO, record_name: str, waves: Waves) -> None:
+    """The rows of `wave_rows`. Escaping each cell of each row would take a third as long as detection does."""
+    starts = [_as_csv(record_name, lead, kind) for lead in waves.leads for kind in KINDS]
+    points = np.where(waves.points == ABSENT, "", waves.points.astype(object)).T.tolist()
+    confidences = np.where(np.isnan(waves.confidence), "", waves.confidence.astype(float).round(4).astype(object))
+    rows = zip((waves.lead * len(KINDS) + waves.kind).tolist(), *points, confidences.tolist(), strict=True)
+    stream.write("".join([f"{starts[row]},{on},{peak},{off},{sure}\r\n" for row, on, peak, off, sure in rows]))
+
+
+def _as_csv(*cells: str) -> str:
+    write_rows(line := io.StringIO(), [cells])
+    return line.getvalue().removesuffix("\r\n")
 
 
 def _reviewed_rows(record_name: str, sheet: Sheet, tolerance_ms: Sequence[float]) -> Iterator[tuple[object, ...]]:
