@@ -19,8 +19,8 @@ from ecgview.export.error_plot import error_plot
 from ecgview.export.files import replacing, write_csv
 from ecgview.export.guard import protect, same_file, superseding
 from ecgview.export.validation import Summary, in_brief, validation_table
+from ecgview.formats.annotations.waves_csv import names_by_stem
 from ecgview.formats.references import files_named, is_waves_csv, load_reference
-from ecgview.formats.waves_csv import names_by_stem
 from ecgview.labels import EVERYWHERE, Labels
 from ecgview.leads import FUSED
 from ecgview.record import Record

@@ -10,9 +10,12 @@ from pathlib import Path
 from types import ModuleType
 
 from ecgview.errors import RecordError, describe
-from ecgview.formats import dicom, edf, ishne, waves_csv
+from ecgview.formats import edf
+from ecgview.formats.annotations import waves_csv
 from ecgview.formats.assemble import assemble, check_overrides
 from ecgview.formats.copies import without_copies
+from ecgview.formats.devices import ishne
+from ecgview.formats.dicom import record as dicom
 from ecgview.formats.names import distinct_names, identity
 from ecgview.formats.scp import record as scp
 from ecgview.formats.source import Overrides, read_bytes

@@ -7,7 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from ecgview.errors import RecordError, describe
-from ecgview.formats import dicom, ishne, open_record, waves_csv
+from ecgview.formats import open_record
+from ecgview.formats.annotations import waves_csv
+from ecgview.formats.devices import ishne
+from ecgview.formats.dicom import record as dicom
 from ecgview.formats.source import read_bytes
 from ecgview.formats.wfdb import labels as wfdb_labels
 from ecgview.formats.xml import aecg

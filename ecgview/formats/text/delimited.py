@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.errors import RecordError
+from ecgview.formats.annotations.waves_csv import looks_like_waves
 from ecgview.formats.decoding import cells_of, lines_of
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per, read_whole
 from ecgview.formats.text import cells as text_cells
 from ecgview.formats.text.header import Header, read_header
 from ecgview.formats.text.layout import ONE_COLUMN, Layout, find_layout, is_comment
 from ecgview.formats.text.timing import Timing, names_a_time, runs_like_a_time, timing_of
-from ecgview.formats.waves_csv import looks_like_waves
 from ecgview.formats.xml.parsing import root_name
 from ecgview.leads import names_an_ecg
 

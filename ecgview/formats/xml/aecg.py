@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ecgview.clock import time_of_day
+from ecgview.formats.annotations.fiducials import Fiducial, joined, labels_of
 from ecgview.formats.cart import measured
-from ecgview.formats.fiducials import Fiducial, joined, labels_of
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per, patient_line
 from ecgview.formats.xml import measurements
 from ecgview.formats.xml import parsing as xml

@@ -13,8 +13,8 @@ import numpy as np
 
 from ecgview.clock import time_of_day
 from ecgview.errors import RecordError, describe
+from ecgview.formats.annotations.fiducials import Fiducial, joined, labels_of
 from ecgview.formats.cart import Stated, measured
-from ecgview.formats.fiducials import Fiducial, joined, labels_of
 from ecgview.formats.source import Channel, Overrides, Piece, Source, cut_off, from_pieces, patient_line, read_whole
 from ecgview.leads import CODES, FUSED, standard_name
 from ecgview.waves import OFFSET, ONSET, PEAK

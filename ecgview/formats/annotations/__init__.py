@@ -1,0 +1,1 @@
+"""Annotations in tables, and the joining of single points into waves."""
