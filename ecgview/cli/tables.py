@@ -45,14 +45,14 @@ def _opened(path: Path, args: Namespace, reviewed: frozenset[str]) -> tuple[Reco
     return open_input(path, args), True
 
 
-def _of_record(path: Path, args: Namespace, reviewed: frozenset[str], rows_of: Rows) -> _Part:
+def _of_record(path: Path, args: Namespace, reviewed: frozenset[str], rows_of: Rows, threads: int | None) -> _Part:
     (record, may_have_review), name = _opened(path, args, reviewed), review_name(args.source)
     record, detector = record.held(), args.detector or (None if may_have_review or args.source else DEFAULT)
     warnings = [f"{record.path.name}: {warning}" for warning in record.warnings]
     warnings += [] if name is None or detector else cautions(record, name)
     review = review_from(record, args.source, detector, dict(args.param), args.leads)
     warnings += [f"{record.path.name}: {notice}" for notice in succession(review.sheet)]
-    with completed(review):
+    with completed(review, threads):
         rows = [row[1:] for row in rows_of("", record, review.sheet)]
     return _Part(record.path, warnings, list(files_named(args.source, record)) if name is None else [], rows)
 
@@ -63,11 +63,12 @@ def write_table(args: Namespace, columns: Sequence[str], rows_of: Rows) -> int:
     load_detector(args.detector or DEFAULT).settings(dict(args.param))
     batch, stream, seen = Batch(args), None, set[Path]()
     jobs = min(args.jobs or default_jobs(batch.paths), max(1, len(batch.paths)))
+    threads = args.jobs if jobs == 1 else 1  # a lone record has the cores to itself
     reviewed = location.tags_in({path.absolute().parent for path in batch.paths})
     with ExitStack() as stack:
         submit, progress = stack.enter_context(workers(jobs)), stack.enter_context(files_done(len(batch.paths)))
         for path, wait in ahead(
-            ((path, submit(_of_record, path, args, reviewed, rows_of)) for path in batch.paths), 2 * jobs
+            ((path, submit(_of_record, path, args, reviewed, rows_of, threads)) for path in batch.paths), 2 * jobs
         ):
             try:
                 part = wait()

@@ -47,9 +47,9 @@ def review_from(
     return review
 
 
-def completed(review: Review) -> Review:
+def completed(review: Review, threads: int | None = None) -> Review:
     try:
-        for _ in completing(review):
+        for _ in completing(review, threads):
             pass
     except BaseException:
         review.close()
