@@ -188,7 +188,7 @@ class Review:
     def do(self, edit: Edit) -> None:
         """Apply an edit and save it. One that changes nothing leaves no step."""
         if edit:
-            self._append("do", self.run_id, edit)
+            self._append("do", self.run_id, edit.prepared())
 
     def undo(self) -> Edit | None:
         return self._append("undo", self.done[-1].run, self.done[-1].edit) if self.done else None

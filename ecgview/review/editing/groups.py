@@ -10,12 +10,14 @@ from ecgview.beats import Beats
 from ecgview.record import Record
 from ecgview.review.editing.beats import delete_beats, relabel
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.marks import LABEL, PROPAGATED, Marks, Origin
+from ecgview.review.model.marks import LABEL, PROPAGATED, Origin
 from ecgview.review.model.measurements import beats_around
+from ecgview.review.model.packing import gathered
 from ecgview.review.model.sheet import Sheet
 
 ARTEFACT = ""
 """In place of a label: these are no beats."""
+_MOST_UNPACKED_BEATS = 1000
 
 
 class Verdict(NamedTuple):
@@ -60,12 +62,11 @@ def judge(record: Record, sheet: Sheet, verdict: Verdict) -> Iterator[float | Ou
         shares: dict[Origin, np.ndarray] = {"direct": seen, "propagated": follows}
         for origin, share in shares.items():
             if len(some := beats.take(share)):
-                parts.append(
-                    relabel(some, symbol, origin) if symbol else delete_beats(sheet, some, verdict.leads, origin)
-                )
+                part = relabel(some, symbol, origin) if symbol else delete_beats(sheet, some, verdict.leads, origin)
+                parts.append(part.compacted() if len(at) > _MOST_UNPACKED_BEATS else part)
         yield done / len(chunks)
     labels = np.frombuffer(b"".join(part.labels.tobytes() for part in parts), LABEL)
-    before, after = (Marks.join(getattr(p, side) for p in parts if len(p.after)) for side in ("before", "after"))
+    before, after = (gathered(getattr(part, side) for part in parts) for side in ("before", "after"))
     parts.clear()  # the waves of a day are too many to hold twice
     noun = f"{len(labels)} beat{'s' * (len(labels) != 1)}"
     action = f"label {noun} {symbol}" if symbol else f"delete {noun} as artefact"

@@ -176,7 +176,7 @@ def _spread(record: Record, sheet: Sheet, change: Change, chunks: Sequence[int])
 
 def can_spread(edit: Edit) -> bool:
     """True for a correction of one wave, or of one wave in each of several leads."""
-    if len(edit.after) > len(np.unique(edit.after["lead"])):
+    if len(edit.after) > len(edit.after.leads) or len(edit.after) > len(np.unique(edit.after["lead"])):
         return False
     corrects = all(old is None or (old.wave, old.deleted) != (new.wave, new.deleted) for old, new in edit.changes)
     return corrects and any(new.edited == "direct" for new in edit.after)

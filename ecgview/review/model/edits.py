@@ -5,20 +5,23 @@ from __future__ import annotations
 import json
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ecgview.beats import Rhythm
-from ecgview.review.model.marks import LABEL, ROW, Mark, Marks, chunk_of
+from ecgview.review.model.marks import LABEL, ROW, Mark, Marks
+from ecgview.review.model.packing import Block, PackedMarks
 from ecgview.waves import Region
 
 _NOTHING = Marks.of()
 _TABLES = ("before", "after", "confirmed")
 _RHYTHMS = ("rhythms", "confirmed_rhythms")
 _REGIONS = ("accepted", "unreadable", "readable")
+_MOST_UNPACKED = 5000
+"""Marks in a table. Ten minutes of a correction in four leads are fewer."""
 
 
 class Change(NamedTuple):
@@ -61,7 +64,7 @@ class Edit:
     @property
     def seen(self) -> int:
         """How many waves it changes in the leads on show."""
-        return int((~self.after["unseen"]).sum())
+        return self.after.seen
 
     @property
     def changes(self) -> tuple[Change, ...]:
@@ -72,41 +75,64 @@ class Edit:
     def by_chunk(self) -> dict[int, Marks]:
         """What it adds to the layer."""
         parts = [marks for marks in (self.after, self.confirmed) if len(marks)]
-        if not parts:
-            return {}
-        marks = parts[0] if len(parts) == 1 else Marks.join(parts)
-        if len(marks) == 1:
-            return {chunk_of(marks["id"].item()): marks}
-        marks = marks.take(np.argsort(chunk_of(marks["id"]), kind="stable"))
-        chunks, starts = np.unique(chunk_of(marks["id"]), return_index=True)
-        stops = [*starts[1:], len(marks)]
-        return {chunk: marks.take(slice(a, b)) for chunk, a, b in zip(chunks.tolist(), starts, stops, strict=True)}
+        return (parts[0] if len(parts) == 1 else Marks.join(parts)).by_chunk() if parts else {}
 
     @cached_property
     def packed(self) -> bytes:
         tables: dict[str, Marks] = {name: marks for name in _TABLES if len(marks := getattr(self, name))}
+        blocks = {name: marks.blocks for name, marks in tables.items() if isinstance(marks, PackedMarks)}
+        plain = {name: marks for name, marks in tables.items() if name not in blocks}
         head = {name: value for name in (*_REGIONS, *_RHYTHMS, "switches", "afresh") if (value := getattr(self, name))}
-        head |= {name: [len(marks), marks.leads, marks.notes] for name, marks in tables.items()}
-        rows = b"".join(marks.rows.tobytes() for marks in tables.values()) + self.labels.tobytes()
-        return zlib.compress(json.dumps(head, separators=(",", ":")).encode() + b"\n" + rows, 1)
+        head |= {name: [len(marks), marks.leads, marks.notes] for name, marks in plain.items()}
+        contents = b"".join(block.content for each in blocks.values() for block in each)
+        if blocks:
+            head["crc"] = zlib.crc32(contents)
+            head["blocks"] = {name: [[*b[:-1], len(b.content)] for b in each] for name, each in blocks.items()}
+        rows = b"".join(marks.rows.tobytes() for marks in plain.values()) + self.labels.tobytes()
+        return zlib.compress(json.dumps(head, separators=(",", ":")).encode() + b"\n" + rows, 1) + contents
+
+    def compacted(self) -> Edit:
+        """The same, in a fraction of the memory."""
+        return replace(self, before=PackedMarks.pack(self.before), after=PackedMarks.pack(self.after))
 
     def prepared(self) -> Edit:
         """With the work of applying and saving it done ahead, for a worker thread to hand to the window."""
-        _ = self.by_chunk, self.packed
-        return self
+        is_bulky = len(self.after) > _MOST_UNPACKED and not isinstance(self.after, PackedMarks)
+        edit = self.compacted() if is_bulky else self
+        _ = edit.by_chunk, edit.packed
+        return edit
 
     @classmethod
     def unpacked(cls, action: str, packed: bytes) -> Edit:
-        content = zlib.decompress(packed)
+        stream = zlib.decompressobj()
+        content = stream.decompress(packed)
+        if not stream.eof:
+            raise ValueError("an edit is cut off")
         position = content.index(b"\n") + 1
-        fields = json.loads(content[:position])
+        fields = json.loads(content[:position].decode())
         for name in _TABLES:
             if name in fields:
                 count, leads, notes = fields[name]
                 fields[name] = Marks(np.frombuffer(content, ROW, count, position), tuple(leads), tuple(notes))
                 position += count * ROW.itemsize
+        if "blocks" in fields:
+            fields |= _packed_tables(fields.pop("blocks"), fields.pop("crc"), memoryview(stream.unused_data))
         for name in fields.keys() & _REGIONS:
             fields[name] = tuple(Region(a, b, tuple(leads), tuple(kinds)) for a, b, leads, kinds in fields[name])
         for name in fields.keys() & _RHYTHMS:
             fields[name] = tuple(map(Rhythm._make, fields[name]))
         return cls(action, labels=np.frombuffer(content[position:], LABEL), **fields)
+
+
+def _packed_tables(heads: dict[str, list[Any]], crc: int, contents: memoryview) -> dict[str, Marks]:
+    """Blocks are unpacked only when they are needed, which is too late to learn that they are damaged."""
+    if zlib.crc32(contents) != crc:
+        raise ValueError("an edit fails its checksum")
+    tables, position = dict[str, Marks](), 0
+    for name, each in heads.items():
+        blocks = []
+        for chunk, size, seen, low, high, leads, notes, length in each:
+            content = contents[position : (position := position + length)]
+            blocks.append(Block(chunk, size, seen, low, high, tuple(leads), tuple(notes), content))
+        tables[name] = PackedMarks(blocks)
+    return tables

@@ -14,10 +14,12 @@ from ecgview.beats import Rhythm
 from ecgview.detectors.chunks import Chunks
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.marks import FIRST_ADDED_ROW, LABEL, Marks, row_of
+from ecgview.review.model.packing import PackedMarks
 from ecgview.waves import Region
 
 REACH_S = 10
 """How far a wave may lie outside the chunk that holds it, and so how far an edit affects derived results."""
+_CACHED_TABLES = 32
 
 
 @dataclass
@@ -78,6 +80,8 @@ class Layer:
         """The latest word on each wave."""
         now = self._now
         if chunk not in now.tables:
+            if len(now.tables) >= _CACHED_TABLES:
+                del now.tables[next(iter(now.tables))]
             every = Marks.join(now.batches.get(chunk, ()))
             latest = every.take(len(every) - 1 - np.unique(every["id"][::-1], return_index=True)[1])
             now.tables[chunk] = latest.take(latest.reviewed | (latest["note"] > 0))
@@ -140,10 +144,18 @@ class Layer:
         spans = [region[:2] for region in (*edit.accepted, *edit.unreadable, *edit.readable)]
         chunks = {chunk for start, stop in spans for chunk in self.chunks_near(start, stop)} | edit.by_chunk.keys()
         for marks in (edit.before, edit.after):
+            if isinstance(marks, PackedMarks):
+                chunks.update(self._around(marks))
+                continue
             for at in (marks.waves.first, marks["was"]):
                 for reach in (-self.reach, self.reach):
                     chunks.update(np.unique((at + reach) // self.chunks.length).tolist())
         return chunks
+
+    def _around(self, marks: PackedMarks) -> Iterator[int]:
+        length, reach = self.chunks.length, self.reach
+        for block in marks.blocks:
+            yield from range((block.low - reach) // length, (block.high + reach) // length + 1)
 
     def _finish(self, edit: Edit, lifted: Iterable[Region], marked: Iterable[Region]) -> None:
         for chunk in edit.by_chunk:

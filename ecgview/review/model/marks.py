@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -138,6 +138,18 @@ class Marks:
     def take(self, rows: np.ndarray | slice) -> Marks:
         return Marks(self.rows[rows], self.leads, self.notes)
 
+    def by_chunk(self) -> dict[int, Marks]:
+        if len(self) < 2:
+            return {chunk_of(number): self for number in self["id"].tolist()}
+        marks = self.take(np.argsort(chunk_of(self["id"]), kind="stable"))
+        chunks, starts = np.unique(chunk_of(marks["id"]), return_index=True)
+        stops = [*starts[1:], len(marks)]
+        return {chunk: marks.take(slice(a, b)) for chunk, a, b in zip(chunks.tolist(), starts, stops, strict=True)}
+
+    def sample(self, chunks: Collection[int]) -> Marks:
+        """At least the first mark, the last, and those of some chunks. It is quick however large the table."""
+        return self
+
     def changed(self, **columns: object) -> Marks:
         marks = Marks(self.rows.copy(), self.leads, self.notes)
         for name, value in columns.items():
@@ -150,6 +162,10 @@ class Marks:
     @property
     def waves(self) -> Waves:
         return Waves(self.leads, self["lead"], self["kind"], self["points"], self["confidence"])
+
+    @property
+    def seen(self) -> int:
+        return int((~self["unseen"]).sum())
 
     @property
     def reviewed(self) -> np.ndarray:

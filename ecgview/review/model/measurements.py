@@ -124,6 +124,9 @@ def beats_around(sheet: Sheet, record: Record | None, chunk: int) -> tuple[Beats
         found, lost = _find(sheet, record, index, {})
         return found[GLOBAL], lost[GLOBAL]
 
+    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.fs)
+    if record and not _gaps(record, start - reach, stop + reach):
+        record = None  # the same beats, which are then found and held only once
     key = (GLOBAL, record is None)
     beats, lost = sheet.derived(chunk, key, find)
     return sheet.derived(chunk, ("labelled", key), lambda index: labelled(sheet, index, beats), labelled=True), lost

@@ -172,7 +172,7 @@ class Sheet:
     def reviewed_chunks(self) -> list[int]:
         """With their neighbours, where a wave at the seam may be ruled out."""
         near = {chunk + step for chunk in self.layer.touched_chunks for step in (-1, 0, 1)}
-        return sorted(chunk for chunk in near if 0 <= chunk < len(self.chunks))
+        return sorted(near.intersection(range(len(self.chunks))))
 
     def chunks_near(self, start: int, stop: int) -> range:
         return self.layer.chunks_near(start, stop)
@@ -203,11 +203,12 @@ class Sheet:
 
     def marks_of(self, ids: np.ndarray) -> Marks:
         """The waves with these ids as they now stand, reviewed or not, to build an edit from. The order is lost."""
-        parts = []
-        for chunk in np.unique(chunk_of(ids)).tolist():
+        parts, ids = [], ids[np.argsort(chunk_of(ids), kind="stable")]
+        chunks, starts = np.unique(chunk_of(ids), return_index=True)
+        for chunk, own in zip(chunks.tolist(), np.split(ids, starts[1:]), strict=False):
             view, marks, *_ = self._cached(chunk)
-            plain = view.take(np.isin(view.ids, ids) & ~np.isin(view.ids, marks["id"]))
-            parts += [marks.take(np.isin(marks["id"], ids)), Marks.untouched(plain.waves, plain.ids)]
+            plain = view.take(np.isin(view.ids, own) & ~np.isin(view.ids, marks["id"]))
+            parts += [marks.take(np.isin(marks["id"], own)), Marks.untouched(plain.waves, plain.ids)]
         found = Marks.join(parts, self.leads)
         found["unseen"][:] = False  # whoever builds on it has seen it
         return found

@@ -100,7 +100,7 @@ class EcgView(PaperView):
     def _check_drawn(self, edit: Edit) -> None:
         """The page may come from memory; whatever an edit reaches beyond it must still be in the file."""
         page, record = self._session.page, self._session.record
-        waves = edit.after.waves
+        waves = edit.after.sample(()).waves
         places = np.r_[waves.anchor, edit.labels["at"]]
         beyond = next(map(int, places[(places < page.start) | (places >= page.stop)]), None)
         try:

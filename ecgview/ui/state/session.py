@@ -278,7 +278,10 @@ class Session(QObject):
         self.said.emit(f"{verb}: {edit.action}")
         if run_id != self.review.run_id:
             return
-        changed = edit.after.waves
+        # A page that is zoomed out shows no marks, so its middle may stand for it.
+        middle = (self.page.start + self.page.stop) // 2
+        near = (middle, middle + 1) if self.page.zoomed_out else (self.page.start, self.page.stop)
+        changed = edit.after.sample(self.sheet.chunks_near(*near)).waves
         if len(changed) and not held_by(self.page.regions(KINDS), changed).any():
             self.reveal(changed.row(0).lead, changed.row(0).anchor)
         elif not edit.accepted and (places := edit.labels["at"].tolist() or [span.start for span in edit.rhythms]):
