@@ -9,7 +9,7 @@ from ecgview.review.review import Review
 from tests.signals import ecg
 from tools import common
 from tools.speed import records, steps
-from tools.speed.drawing import detect_repeats
+from tools.speed.reviews import detect_repeats
 
 ASKING = """
 from PyQt6.QtWidgets import QMessageBox

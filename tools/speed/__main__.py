@@ -6,14 +6,23 @@ from pathlib import Path
 
 from ecgview.ui.state.tasks import Task
 from tools.benchmark import Benchmark, command_line, require, require_display
+from tools.speed.day import lengths, whole_day
+from tools.speed.detection import detecting
 from tools.speed.drawing import drawing
-from tools.speed.long_records import detecting, launching, whole_day
+from tools.speed.long_records import launching
 from tools.speed.measuring import measuring
 from tools.speed.plan import Plan
 from tools.windows import unattended_application
 
 PAGE = "docs/speed.md"
-SECTIONS = {"launch": [launching], "detection": [detecting, whole_day], "drawing": [drawing], "measuring": [measuring]}
+SECTIONS = {
+    "launch": launching,
+    "detection": detecting,
+    "day": whole_day,
+    "length": lengths,
+    "drawing": drawing,
+    "measuring": measuring,
+}
 
 
 def main() -> None:
@@ -29,8 +38,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["ECGVIEW_HOME"] = scratch
         for section in sections:
-            for measure in SECTIONS[section]:
-                measure(Plan(Benchmark(PAGE, args.trial), Path(scratch)))
+            SECTIONS[section](Plan(Benchmark(PAGE, args.trial), Path(scratch)))
     Task.stop_all()
     app.quit()
 

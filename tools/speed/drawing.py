@@ -4,31 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgview import open_record
-from ecgview.detectors.runner import Runner
-from ecgview.review.model.sheet import Run
-from ecgview.review.review import Review
 from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.commands import viewing
-from ecgview.waves import Waves
 from tools.benchmark import progress, table
 from tools.speed import records, steps
-from tools.speed.plan import Plan, edit_everywhere, workspace_of
+from tools.speed.plan import Plan, workspace_of
+from tools.speed.reviews import detect_repeats, edit_everywhere
 from tools.windows import settle
-
-
-def detect_repeats(path: Path, period: int) -> None:
-    """Detects each different chunk of a repeating record once. A whole day of twelve leads would take minutes."""
-    record = open_record(path)
-    with Review.open(record) as review:
-        runner = Runner(record)
-        run_id = review.begin_run(Run.of(runner))
-        known: dict[tuple[int, bool], Waves] = {}
-        for index in progress(review.sheet.missing_chunks, f"Detecting {path.stem}"):
-            start, stop = review.sheet.chunks.bounds(index)
-            if (key := (start % period, start == 0 or stop == record.n_samples)) not in known:
-                known[key] = runner.chunk(start, stop).shifted(-start)
-            review.add_chunk(run_id, index, known[key].shifted(start))
 
 
 def twelve_leads(path: Path, block: records.Block, hours: float) -> MainWindow:

@@ -3,7 +3,6 @@
 import json
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import Qt, QTimer
@@ -11,6 +10,7 @@ from PyQt6.QtGui import QPaintEvent
 
 from ecgview.cli import main
 from ecgview.ui.editor.ecg_view import EcgView
+from tools.speed.memory import peak_mb
 
 found = {"stall_s": 0.0}
 real_paint = EcgView.paintEvent
@@ -42,5 +42,4 @@ def beat(window: Any) -> None:
 if __name__ == "__main__":
     EcgView.paintEvent = paint  # type: ignore[method-assign, assignment]
     main([sys.argv[1]])
-    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
-    print(json.dumps(found | {"peak_mb": int(peak.split()[1]) / 1024}))
+    print(json.dumps(found | {"peak_mb": peak_mb()}))

@@ -1,35 +1,26 @@
-"""Launching, detecting, and working on a detected day."""
+"""Launching on long records."""
 
 import json
+import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from ecgview import open_record
-from ecgview.export.writers import WRITERS, Snapshot
-from ecgview.review.editing import queue
-from ecgview.review.editing.similar import to_similar_beats
-from ecgview.review.model.edits import Edit
-from ecgview.review.model.measurements import global_beats
-from ecgview.review.review import Review
-from ecgview.ui.app.main_window import MainWindow
 from tools.benchmark import hardware, progress, table
 from tools.speed import records
-from tools.speed.plan import Plan, edit_everywhere, timed, workspace_of
-from tools.windows import settle
+from tools.speed.plan import Plan
 
 
-def launch(path: Path | str, until: str) -> dict[str, float]:
+def launch(path: Path | str, until: str, cores: list[int] | None = None) -> dict[str, float]:
     command, timeout = (
         [sys.executable, "-m", "tools.speed.launch", str(path), until],
         60 if until == "markers" else 1800,
     )
-    start = time.time()
-    found = json.loads(subprocess.check_output(command, timeout=timeout))
+    confine, start = partial(os.sched_setaffinity, 0, cores or os.sched_getaffinity(0)), time.time()
+    found = json.loads(subprocess.check_output(command, timeout=timeout, preexec_fn=confine))
     return found | {
         "trace_s": found["trace_at"] - start,
         "markers_s": found["markers_at"] - found["trace_at"],
@@ -64,62 +55,3 @@ def launching(plan: Plan) -> None:
     ]
     text = table(["Record", "To the first trace, s", "Against the demo", "Then to the markers, s"], rows)
     plan.benchmark.publish("launch", f"{text}\n\nMeasured on {hardware()}.")
-
-
-def detecting(plan: Plan) -> None:
-    folder, rows = plan.folder, []
-    for hours in progress((24, 240), "Detection"):
-        found = launch(records.wfdb(folder / f"h{hours}", records.holter_block(), plan.hours(hours)), "detected")
-        rows.append(
-            [
-                f"{hours} h × 3 leads",
-                f"{found['all_s']:.0f}",
-                f"{1000 * found['stall_s']:.0f}",
-                f"{found['peak_mb']:.0f}",
-            ]
-        )
-    (folder / "h240.dat").unlink()
-    plan.benchmark.publish(
-        "detection", table(["Record", "Whole detection, s", "Longest stall, ms", "Peak memory, MB"], rows)
-    )
-
-
-def whole_day(plan: Plan) -> None:
-    folder = plan.folder
-    record = open_record(folder / "h24.hea")
-    with Review.open(record) as review:
-        saves = edit_everywhere(review, plan.edits)
-    window = MainWindow()
-    window.show()
-    rows = [
-        ["Saving an edit, median and 99th percentile", "{:.4f} and {:.4f}".format(*np.quantile(saves, [0.5, 0.99]))]
-    ]
-    reopening = timed(lambda: window.open(record.path)) + timed(window.repaint)
-    rows.append([f"Reopening, with {plan.edits:,} edits", f"{reopening:.2f}"])
-    workspace = workspace_of(window)
-    assert not workspace.detection.running
-    settle()
-    review = workspace.session.review
-    sheet, snapshot = review.sheet, Snapshot.of(review)
-    found: list[float | Edit] = []
-    works: dict[str, Callable[[], object]] = {
-        "Ranking the queue, the first time": lambda: [queue.shortlist(sheet, chunk) for chunk in sheet.detected],
-        "The next doubtful wave after that": workspace.queueing.forward,
-        "Similar beats within five minutes": lambda: list(
-            to_similar_beats(record, sheet, review.done[5].edit, 0, 216_000)
-        ),
-        "Similar beats in the whole day": lambda: found.extend(
-            to_similar_beats(record, sheet, review.done[5].edit, 0, 1 << 40)
-        ),
-        "The trend": lambda: list(global_beats(sheet, record)),
-        "Exporting the counts": lambda: WRITERS["counts"](folder / "out", Snapshot.of(review)),
-        "Exporting the waves": lambda: WRITERS["csv"](folder / "out", snapshot),
-    }
-    for name, work in progress(works.items(), "A whole day"):
-        rows.append([name, f"{timed(work):.2f}"])
-    offer = found[-1]
-    assert isinstance(offer, Edit)
-    applying = timed(lambda: workspace.session.do(offer))
-    rows.append([f"Applying a correction to {len(offer.changes):,} similar waves", f"{applying:.2f}"])
-    window.close()
-    plan.benchmark.publish("day", table(["Work", "Seconds"], rows))

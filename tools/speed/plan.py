@@ -3,17 +3,11 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from ecgview.review.editing import operations
-from ecgview.review.review import Review
 from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.app.workspace import Workspace
-from ecgview.waves import OFFSET, T
-from tools.benchmark import Benchmark, progress
+from tools.benchmark import Benchmark
 
 
 @dataclass(frozen=True)
@@ -38,19 +32,6 @@ def timed(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
-
-
-def edit_everywhere(review: Review, count: int) -> list[float]:
-    """Spreads the edits over the record, and returns the time of each."""
-    sheet, view = review.sheet, review.sheet.whole()
-    ids = view.ids[(view.waves.kind == T) & ~view.waves.on_lead("all")]
-    times = []
-    for row in progress(np.linspace(0, len(ids) - 1, count).astype(int), "Edits"):
-        wave_id = int(ids[row])
-        mark = sheet.mark(wave_id)
-        assert mark
-        times.append(timed(partial(review.do, operations.move(sheet, wave_id, OFFSET, mark.wave.last - 9))))
-    return times
 
 
 def workspace_of(window: MainWindow) -> Workspace:

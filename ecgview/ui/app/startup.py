@@ -34,7 +34,7 @@ def without_display() -> Iterator[None]:
 
 
 @contextmanager
-def _running() -> Iterator[None]:
+def running() -> Iterator[None]:
     """Sets the application up, and runs it once the block has shown a window."""
     app = QApplication(sys.argv[:1])
     app.setApplicationName("ecgview")
@@ -54,7 +54,7 @@ def _running() -> Iterator[None]:
 
 
 def run_window(path: Path | None, overrides: Mapping[str, Any], review_name: str) -> int:
-    with _running():
+    with running():
         window = MainWindow(review_name)
         show_on_screen(window)
         if path:
@@ -65,7 +65,7 @@ def run_window(path: Path | None, overrides: Mapping[str, Any], review_name: str
 def run_lab(record: Record) -> int:
     from ecgview.ui.lab.window import LabWindow
 
-    with _running():
+    with running():
         (theme := Settings().theme).apply()
         window = LabWindow(record, theme)
         show_on_screen(window)
