@@ -49,6 +49,12 @@ class Spans:
         rows = slice(np.searchsorted(self.stops, start, "right"), np.searchsorted(self.starts, stop))
         return Spans(np.maximum(self.starts[rows], start), np.minimum(self.stops[rows], stop))
 
+    def without(self, other: Spans) -> Spans:
+        if not self or not other:
+            return self
+        first, last = min(self.starts[0], other.starts[0]), max(self.stops[-1], other.stops[-1])
+        return Spans.common([self, Spans(np.r_[first, other.stops], np.r_[other.starts, last])])
+
     def within(self, start: int, stop: int) -> int:
         """How many samples of a window lie in a span."""
         return self.between(start, stop).length

@@ -39,3 +39,15 @@ def write_wfdb(folder, samples, fs=500, leads=("II", "V5"), name="rec"):
         adc_gain=[1000] * count, baseline=[0] * count, write_dir=str(folder),
     )  # fmt: skip
     return folder / f"{name}.hea"
+
+
+def hiss(length, millivolts):
+    return np.random.default_rng(1).normal(0, millivolts, length)
+
+
+def fibrillation(length, fs, hz=5.0, millivolts=0.4):
+    """Irregular waves about one rate, with a weaker harmonic."""
+    at = np.fft.rfftfreq(length, 1 / fs) / hz
+    shape = np.exp(-0.5 * ((at - 1) / 0.25) ** 2) + 0.25 * np.exp(-0.5 * ((at - 2) / 0.5) ** 2)
+    waves = np.fft.irfft(np.fft.rfft(hiss(length, 1)) * shape, length)
+    return waves / waves.std() * millivolts

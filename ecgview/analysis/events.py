@@ -11,8 +11,8 @@ from ecgview.clock import format_length
 from ecgview.detectors.tidy import runs_of
 from ecgview.spans import Spans
 
-PAUSE, V_RUN, FIBRILLATION, FASTEST, SLOWEST, S_RUN, COUPLET, BIGEMINY, LONGEST_QTC = EVENT_KINDS = (
-    "Pause", "V run", "Fibrillation", "Fastest", "Slowest", "S run", "Couplet", "Bigeminy", "Longest QTc",
+PAUSE, NO_BEATS, V_RUN, FIBRILLATION, FASTEST, SLOWEST, S_RUN, COUPLET, BIGEMINY, LONGEST_QTC = EVENT_KINDS = (
+    "Pause", "No beats", "V run", "Fibrillation", "Fastest", "Slowest", "S run", "Couplet", "Bigeminy", "Longest QTc",
 )  # fmt: skip
 """The most notable first. Review files store these names."""
 
@@ -48,7 +48,7 @@ class Event(NamedTuple):
     def text(self) -> str:
         if self.kind in (V_RUN, S_RUN):
             return f"{self.size:.0f} at {self.rate:.0f}/min"
-        if self.kind == FIBRILLATION:
+        if self.kind in (FIBRILLATION, NO_BEATS):
             return format_length(self.size)
         shapes = {PAUSE: "{:.2f} s", BIGEMINY: "{:.0f} V", LONGEST_QTC: "{:.0f} ms"}
         return shapes.get(self.kind, "{:.0f}/min").format(self.size)
@@ -58,6 +58,15 @@ def _pauses(beats: np.ndarray, fs: float, least_s: float) -> Iterator[Event]:
     long = beats[beats["rr_ms"] >= np.float32(1000 * least_s)]
     for at, rr_ms in zip(long["at"].tolist(), long["rr_ms"].tolist(), strict=True):
         yield Event(PAUSE, at - round(rr_ms * fs / 1000), at, rr_ms / 1000)
+
+
+def open_pauses(at: np.ndarray, searched: Spans, fs: float, least_s: float) -> Iterator[Event]:
+    """Time without a beat that is no interval, since the record or its readable signal begins or ends there."""
+    for start, stop in searched:
+        own = at[slice(*np.searchsorted(at, [start, stop]))]
+        for first, last in [(start, int(own[0])), (int(own[-1]), stop - 1)] if len(own) else [(start, stop - 1)]:
+            if last - first >= least_s * fs:
+                yield Event(NO_BEATS, first, last, (last - first) / fs)
 
 
 def _runs(beats: np.ndarray, name: str, fs: float) -> Iterator[tuple[int, int, int, float]]:

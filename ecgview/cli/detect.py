@@ -9,7 +9,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
+from ecgview.analysis.quality.silence import Silences, notices
 from ecgview.cli import tell
+from ecgview.cli.advice import ADVICE
 from ecgview.cli.arguments import overrides
 from ecgview.cli.batch import Batch
 from ecgview.cli.workers import ahead, default_jobs, files_done, workers
@@ -46,6 +48,8 @@ class _Part(NamedTuple):
     fs: float
     chunks: int
     waves: Waves
+    leads: tuple[str, ...]
+    end: int
 
 
 @lru_cache(maxsize=4)
@@ -56,7 +60,14 @@ def _runner(job: _Job, path: Path) -> Runner:
 def _detect(job: _Job, path: Path, chunk: int) -> _Part:
     runner = _runner(job, path)
     record, chunks = runner.record, Chunks.of(runner.record)
-    return _Part(record.path, record.warnings, record.heart_fs, len(chunks), runner.chunk(*chunks.bounds(chunk)))
+    waves, end = runner.chunk(*chunks.bounds(chunk)), record.n_samples - record.padding
+    return _Part(record.path, record.warnings, record.heart_fs, len(chunks), waves, runner.leads, end)
+
+
+def _beatless(job: _Job, path: Path, head: _Part, silences: Silences) -> list[str]:
+    if silences.are_none(head.leads, head.end):
+        return []
+    return list(notices(open_record(path, **job.overrides), head.leads, silences, ADVICE))
 
 
 def _open_output(path: Path | None, stack: ExitStack) -> TextIO:
@@ -84,12 +95,16 @@ def run(args: Namespace) -> int:
                     for warning in head.warnings:
                         progress.write(f"ecgview: warning: {head.path.name}: {warning}", file=sys.stderr)
                     stream, waves = stream or _open_output(output, stack), Waves.empty()
+                    silences = Silences(head.fs)
                     rest = ahead((submit(path, chunk) for chunk in range(1, head.chunks)), 2 * jobs)
                     for done, part in enumerate(chain([head], (wait() for wait in rest)), start=1):
                         waves = stitch(part.waves, [waves], head.fs)
                         write_waves(stream, batch.name_of(head.path), waves)
                         stream.flush()
+                        silences.add(waves)
                         progress.update(number + done / head.chunks - progress.n)
+                    for notice in _beatless(job, path, head, silences):
+                        progress.write(f"ecgview: warning: {head.path.name}: {notice}", file=sys.stderr)
                 except EcgviewError as error:
                     progress.clear()
                     batch.fail(path, error)

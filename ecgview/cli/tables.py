@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ecgview.cli import tell
+from ecgview.cli.advice import ADVICE
 from ecgview.cli.arguments import overrides
 from ecgview.cli.batch import Batch, open_input
 from ecgview.cli.workers import ahead, default_jobs, files_done, workers
@@ -21,6 +22,7 @@ from ecgview.formats.names import identity
 from ecgview.formats.references import files_named
 from ecgview.record import Record
 from ecgview.review.completion import succession
+from ecgview.review.model.notices import beatless, left_out
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.sources import completed, review_from, review_name
 from ecgview.review.storage import location
@@ -54,6 +56,11 @@ def _of_record(path: Path, args: Namespace, reviewed: frozenset[str], rows_of: R
     warnings += [f"{record.path.name}: {notice}" for notice in succession(review.sheet)]
     with completed(review, threads):
         rows = [row[1:] for row in rows_of("", record, review.sheet)]
+        notices = [
+            *beatless(review.sheet, record, ADVICE),
+            *(left_out(review.sheet, record) if args.command == "measure" else ()),
+        ]
+        warnings += [f"{record.path.name}: {notice}" for notice in notices]
     return _Part(record.path, warnings, list(files_named(args.source, record)) if name is None else [], rows)
 
 

@@ -24,7 +24,7 @@ def _details(edit: Edit) -> Iterator[tuple[object, ...]]:
         yield None, "beat", None, *_NOWHERE, None, at, None, ORIGINS[edited], None, None, before, symbol
     for start, stop, name in edit.rhythms:
         yield None, "rhythm", None, *_NOWHERE, start, None, stop, "direct", None, None, None, name
-    for region in (*edit.accepted, *edit.unreadable, *edit.readable):
+    for region in (*edit.accepted, *edit.unreadable, *edit.readable, *edit.dismissed):
         yield " ".join(region.leads), " ".join(region.kinds), None, *_NOWHERE, region.start, None, region.stop
 
 

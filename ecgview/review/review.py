@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from ecgview.analysis.events import Thresholds
 from ecgview.analysis.matching import usual_tolerance
+from ecgview.analysis.quality.faults import Faults
 from ecgview.beats import BeatLabels
 from ecgview.detectors.chunks import Chunks, stitch
 from ecgview.errors import EditError, ReviewError
@@ -35,6 +36,7 @@ class Review:
         self.undone: list[Entry] = []
         self._sheets: dict[int, Sheet] = {}
         self._looked_at = _NO_RUN
+        self._faults = Faults(record)
         store = keeper.store
         try:
             with reading(store.path):
@@ -132,6 +134,7 @@ class Review:
         if run_id not in self._sheets:
             run = Run() if run_id == _NO_RUN else self._runs[run_id]
             sheet = Sheet(run_id, run, self._layer, self.record)
+            sheet.faults = self._faults
             with self.keeper.turn, reading(self.keeper.store.path):
                 for index, waves in self.keeper.store.chunks(run_id):
                     sheet.add_chunk(index, waves)

@@ -61,6 +61,7 @@ class User:
                 self.workspace.propagation,
                 self.workspace.findings,
                 self.workspace.following,
+                self.workspace.noticing,
                 self.workspace.templates,
                 self.window.worklist,
             )

@@ -17,6 +17,7 @@ from ecgview.leads import FUSED
 from ecgview.review.model.marks import RIGHT
 from ecgview.review.model.measurements import CONTEXT_S
 from ecgview.review.model.sheet import Sheet, State, View
+from ecgview.review.model.suspects import as_regions, suspects_between, suspects_in
 from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK, QRS, P, T, Waves, held_by
 
 DOUBTFUL = 0.25
@@ -39,6 +40,7 @@ class Reason(IntEnum):
     MISSING = 5
     GAP = 6
     CORRECTED = 7
+    UNREADABLE = 8
 
 
 REASONS = {
@@ -50,6 +52,7 @@ REASONS = {
     Reason.MISSING: "leads disagree: most have a wave here",
     Reason.GAP: "a gap where a beat may be missing",
     Reason.CORRECTED: "you corrected this wave in nearby beats",
+    Reason.UNREADABLE: "seems unreadable",
 }
 _ROW = np.dtype(
     [("doubt", "f4"), ("reason", "i1"), ("lead", "i2"), ("kind", "i1"), ("at", "i8"), ("id", "i8"), ("point", "i1")]
@@ -69,6 +72,8 @@ class Doubt(NamedTuple):
 
     @property
     def key(self) -> tuple[int, int, int]:
+        if self.reason == Reason.UNREADABLE:  # the leads of one stretch are one stop
+            return -1, -1, self.at
         return self.lead, self.kind, self.at if self.id == NO_WAVE else self.id
 
 
@@ -190,6 +195,24 @@ def doubts(sheet: Sheet, chunk: int) -> np.ndarray:
     return rows[np.argsort(-rows["doubt"], kind="stable")]
 
 
+def _with_suggestions(sheet: Sheet, chunk: int, rows: np.ndarray) -> np.ndarray:
+    """A stretch that seems unreadable stands for all the waves in it. The more leads it takes, the sooner it comes."""
+    if not (suspects := suspects_in(sheet, chunk)):
+        return rows
+    spots = Waves.of(sheet.leads, rows["lead"], rows["kind"], np.repeat(rows["at"], 3))
+    parts, start = [rows[~held_by(as_regions(sheet, suspects), spots)]], sheet.chunks.bounds(chunk)[0]
+    going_on = {each.lead for each in suspects_between(sheet, start - 1, start)}
+    middles = [(each.start + each.stop) // 2 for each in sorted(suspects, key=lambda each: each.start - each.stop)]
+    for each in suspects:
+        if each.start > start or each.lead not in going_on:
+            at = next(middle for middle in middles if each.start <= middle < each.stop)
+            share = len({other.lead for other in suspects if other.start <= at < other.stop}) / (len(sheet.leads) - 1)
+            doubt = _IMPLAUSIBLE + (1 - _IMPLAUSIBLE) * share
+            parts.append(_rows([doubt], Reason.UNREADABLE, sheet.leads.index(each.lead), QRS, at, NO_WAVE, PEAK))
+    rows = np.concatenate(parts)
+    return rows[np.argsort(-rows["doubt"], kind="stable")]
+
+
 class Shortlist(NamedTuple):
     size: int
     rows: np.ndarray
@@ -202,7 +225,7 @@ def shortlist(sheet: Sheet, chunk: int) -> Shortlist:
     """Only the head of each chunk's ranking is kept. It fills up again as those waves are reviewed."""
 
     def compute(index: int) -> Shortlist:
-        rows = doubts(sheet, index)
+        rows = _with_suggestions(sheet, index, doubts(sheet, index))
         rows = rows[rows["doubt"] >= DOUBTFUL]
         return Shortlist(len(rows), rows[:_KEPT_PER_CHUNK].copy())
 
@@ -214,6 +237,8 @@ def most_doubtful(
 ) -> Doubt | None:
     rows = np.concatenate([np.empty(0, _ROW), *(each.rows for each in lists)])
     rows = rows[np.isin(rows["lead"], leads) & np.isin(rows["kind"], [KINDS.index(kind) for kind in kinds])]
+    stretches = np.flatnonzero(rows["reason"] == Reason.UNREADABLE)
+    rows = np.delete(rows, np.delete(stretches, np.unique(rows["at"][stretches], return_index=True)[1]))
     passed = {doubt.key for doubt in seen}
     head = (
         np.argpartition(-rows["doubt"], len(seen))[: len(seen) + 1] if len(rows) > len(seen) else np.arange(len(rows))

@@ -19,7 +19,7 @@ from ecgview.waves import Region
 _NOTHING = Marks.of()
 _TABLES = ("before", "after", "confirmed")
 _RHYTHMS = ("rhythms", "confirmed_rhythms")
-_REGIONS = ("accepted", "unreadable", "readable")
+_REGIONS = ("accepted", "unreadable", "readable", "dismissed")
 _MOST_UNPACKED = 5000
 """Marks in a table. Ten minutes of a correction in four leads are fewer."""
 
@@ -52,6 +52,8 @@ class Edit:
     """It shows another run, which changes nothing in the layer."""
     afresh: bool = False
     """It replaces all that was settled before, as a change of detector did in format version 1."""
+    dismissed: tuple[Region, ...] = ()
+    """Spans that were suggested as unreadable, and can be read."""
 
     @classmethod
     def of(cls, action: str, changes: Iterable[Change]) -> Edit:

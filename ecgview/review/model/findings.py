@@ -14,6 +14,7 @@ from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.measurements import global_beats, lost_in
 from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.suspects import as_regions, suspects_between
 from ecgview.spans import Spans
 
 _MOST_STRETCHES = 9
@@ -38,13 +39,11 @@ class Findings:
 
 
 def families(sheet: Sheet, record: Record, beats: Beats) -> Iterator[MedianBeat]:
-    """The median beats of some beats, without the leads and times that are marked unreadable."""
+    """The median beats of some beats, without the leads and times that are marked or suggested as unreadable."""
     first, last = beats.at - BEFORE_S / 2 * sheet.fs, beats.at + AFTER_S / 2 * sheet.fs
-    lost = [
-        Spans.of(s for s in sheet.unreadable if not s.leads or lead in s.leads)
-        for lead in record.leads
-        if sheet.unreadable
-    ]
+    near = suspects_between(sheet, int(first[0]), int(last[-1]) + 1) if len(beats) else []
+    unreadable = [*sheet.unreadable, *as_regions(sheet, near)]
+    lost = [Spans.of(s for s in unreadable if not s.leads or lead in s.leads) for lead in record.leads if unreadable]
     return median_beats(record, beats, np.array([~spans.touch(first, last) for spans in lost]) if lost else None)
 
 
@@ -61,7 +60,7 @@ def _dominant_median(sheet: Sheet, record: Record, beats: Beats) -> tuple[Median
 
 
 def findings(sheet: Sheet, record: Record) -> Findings:
-    beats = Beats.join(global_beats(sheet, record))
+    beats = Beats.join(global_beats(sheet, record, measured=True))
     median, usual = _dominant_median(sheet, record, beats)
     intervals = dict(zip(MEASURES, typical(beats, record.fs, usual, record.species.is_human).tolist(), strict=True))
     fibrillation = Spans.of(span for span in rhythms_of(sheet) if span.name == FIBRILLATION)

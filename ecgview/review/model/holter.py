@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecgview.analysis.course import BEAT, Variability, running_rate, tabulate, variability
-from ecgview.analysis.events import Event, Thresholds, find_events
+from ecgview.analysis.events import Event, Thresholds, find_events, open_pauses
 from ecgview.analysis.matching import MATCH_S
-from ecgview.beats import FIBRILLATION
+from ecgview.analysis.quality.faults import Fault
+from ecgview.analysis.quality.silence import SHORTEST_S
+from ecgview.beats import FIBRILLATION, VENTRICULAR_FLUTTER
 from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.measurements import CONTEXT_S, beats_around, global_beats
 from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.suspects import suspects_in
 from ecgview.spans import Spans
 
 CONFIRMED, REJECTED = "confirmed", "rejected"
@@ -51,6 +54,8 @@ class Holter:
     accepted: Spans
     events: list[Verdict]
     variability: Variability
+    suggested: Spans
+    """What is suggested as unreadable in any lead. Where that leaves no lead, it is `lost` too."""
 
     def fibrillation_in(self, start: int, stop: int) -> int:
         """Readable samples."""
@@ -59,7 +64,7 @@ class Holter:
 
 def _chunk_table(sheet: Sheet, record: Record, chunk: int) -> np.ndarray:
     def compute(index: int) -> np.ndarray:
-        return tabulate(next(global_beats(sheet, record, *sheet.chunks.bounds(index))), record)
+        return tabulate(next(global_beats(sheet, record, *sheet.chunks.bounds(index), measured=True)), record)
 
     table = sheet.derived(chunk, "course", compute, labelled=True)
     # A long pause begins farther back than an edit there reaches, so it is not taken from memory.
@@ -79,19 +84,28 @@ def judged(events: Sequence[Event], verdicts: Sequence[Verdict], fs: float) -> l
 def reading(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence[Verdict]) -> Iterator[Holter | None]:
     """Yields None after each chunk, so that it can be broken off, and at last the result."""
     tables, lost = [np.empty(0, BEAT)], list[tuple[int, int]]()
+    suspects = list[Fault]()
     for chunk in sorted(sheet.detected):
         tables.append(_chunk_table(sheet, record, chunk))
-        lost += beats_around(sheet, record, chunk)[1]
+        lost += beats_around(sheet, record, chunk, measured=True)[1]
+        suspects += suspects_in(sheet, chunk)
         if not len(tables) % 50:
             yield None
     beats, unread = np.concatenate(tables), Spans.of(lost)
     fibrillation = Spans.of(span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
     rejected = [verdict.event for verdict in verdicts if verdict.said == REJECTED]
-    events = judged(find_events(beats, fibrillation, unread, record.fs, limits, rejected), verdicts, sheet.fs)
     undetected = Spans.of(map(sheet.chunks.bounds, sheet.missing_chunks))
+    found = find_events(beats, fibrillation, unread, record.fs, limits, rejected)
+    if not sheet.source and "QRS" in sheet.run.finds:
+        flutter = (span for span in rhythms_of(sheet) if span.name == VENTRICULAR_FLUTTER)
+        searched = Spans.of([(0, record.n_samples - record.padding)]).without(
+            Spans.of([*unread, *undetected, *flutter])
+        )
+        found += open_pauses(beats["at"], searched, record.fs, max(limits.pause_s, SHORTEST_S / record.species.pace))
+    events = judged(sorted(found, key=lambda event: event.start), verdicts, sheet.fs)
     rate = running_rate(beats, limits.rate_intervals)
     spans = (fibrillation, unread, undetected, Spans.of(sheet.accepted))
-    yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats))
+    yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats), Spans.of(suspects))
 
 
 def read_holter(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence[Verdict] = ()) -> Holter:

@@ -35,6 +35,7 @@ class _State:
     """Oldest first, each with whether it was only accepted."""
     accepted: list[Region] = field(default_factory=list)
     unreadable: list[Region] = field(default_factory=list)
+    dismissed: list[Region] = field(default_factory=list)
 
     def copy(self) -> _State:
         return _State(*map(copy.copy, vars(self).values()))
@@ -60,6 +61,10 @@ class Layer:
     @property
     def unreadable(self) -> list[Region]:
         return self._now.unreadable
+
+    @property
+    def dismissed(self) -> list[Region]:
+        return self._now.dismissed
 
     @property
     def touched_chunks(self) -> set[int]:
@@ -119,6 +124,7 @@ class Layer:
         for index, chunk, item in self._additions(edit):
             index[chunk] = (*index.get(chunk, ()), item)
         self._now.accepted.extend(edit.accepted)
+        self.dismissed.extend(edit.dismissed)
         self._finish(edit, edit.readable, edit.unreadable)
 
     def revert(self, edit: Edit) -> None:
@@ -129,6 +135,7 @@ class Layer:
         for index, chunk, _ in self._additions(edit):
             index[chunk] = index[chunk][:-1]
         del self.accepted[len(self.accepted) - len(edit.accepted) :]
+        del self.dismissed[len(self.dismissed) - len(edit.dismissed) :]
         self._finish(edit, edit.unreadable, edit.readable)
 
     def relabelled_by(self, edit: Edit) -> set[int]:
@@ -141,7 +148,7 @@ class Layer:
         """The chunks whose waves, or what derives from them, an edit may change."""
         if edit.afresh:
             return set(range(len(self.chunks)))
-        spans = [region[:2] for region in (*edit.accepted, *edit.unreadable, *edit.readable)]
+        spans = [region[:2] for region in (*edit.accepted, *edit.unreadable, *edit.readable, *edit.dismissed)]
         chunks = {chunk for start, stop in spans for chunk in self.chunks_near(start, stop)} | edit.by_chunk.keys()
         for marks in (edit.before, edit.after):
             if isinstance(marks, PackedMarks):

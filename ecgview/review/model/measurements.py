@@ -1,6 +1,11 @@
-"""The beats of a review. Every interval that is shown or exported comes from here."""
+"""The beats of a review. Every interval that is shown or exported comes from here.
+
+Beats that are `measured` leave out the stretches that are suggested as unreadable. Those that are listed, labelled
+or counted do not, since nobody has confirmed a suggestion.
+"""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -13,6 +18,7 @@ from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.model.labelling import labelled, labelled_like, rhythms_of
 from ecgview.review.model.sheet import Sheet, State, View
+from ecgview.review.model.suspects import as_regions, suspects_between
 from ecgview.spans import Spans
 from ecgview.waves import Region, Wave
 
@@ -54,19 +60,25 @@ def _origins(sheet: Sheet, view: View, start: int, stop: int) -> np.ndarray:
     return was
 
 
-def _find(sheet: Sheet, record: Record | None, chunk: int, preview: Mapping[int, Wave]) -> _Found:
+def _suggested(sheet: Sheet, chunk: int) -> list[Region]:
+    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.fs)
+    return as_regions(sheet, suspects_between(sheet, start - reach, stop + reach))
+
+
+def _find(sheet: Sheet, record: Record | None, chunk: int, preview: Mapping[int, Wave], measured: bool) -> _Found:
     (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.fs)
     first, last = start - reach, stop + reach
     view = sheet.view(first, last).previewing(preview).in_time_order()
     unreadable = [span for span in sheet.unreadable if span.start < last and span.stop > first]
     unreadable += _gaps(record, first, last) if record else []
+    unreadable += _suggested(sheet, chunk) if measured else []
     wrong, vouched, was = view.state == State.WRONG, view.state == State.EDITED, _origins(sheet, view, first, last)
     return _Found(beats_of(view.waves, sheet.fs, unreadable, wrong, vouched, was), lost_spans(view.waves, unreadable))
 
 
-def _last_beats(sheet: Sheet, record: Record, chunk: int) -> dict[str, float]:
+def _last_beats(sheet: Sheet, record: Record, measured: bool, chunk: int) -> dict[str, float]:
     """For each lead, the chunk's last beat, or NaN if no interval can be measured from it. Absent if it is silent."""
-    (start, stop), (beats, lost), last = sheet.chunks.bounds(chunk), _find(sheet, record, chunk, {}), {}
+    (start, stop), (beats, lost), last = sheet.chunks.bounds(chunk), _find(sheet, record, chunk, {}, measured), {}
     for lead, spans in lost.items():
         if len(own := beats.get(lead, Beats.join()).between(start, stop)):
             last[lead] = own.at[-1] if own.timed[-1] and not spans.touch(own.at[-1], stop) else np.nan
@@ -75,20 +87,22 @@ def _last_beats(sheet: Sheet, record: Record, chunk: int) -> dict[str, float]:
     return last
 
 
-def _beat_before(sheet: Sheet, record: Record, chunk: int, lead: str) -> float:
+def _beat_before(sheet: Sheet, record: Record, chunk: int, lead: str, measured: bool) -> float:
     """However long ago it was: an asystole is the interval that matters most."""
     while (chunk := chunk - 1) in sheet.detected:
-        if lead in (last := sheet.derived(chunk, "last beats", lambda index: _last_beats(sheet, record, index))):
+        if lead in (
+            last := sheet.derived(chunk, ("last beats", measured), partial(_last_beats, sheet, record, measured))
+        ):
             return last[lead]
     return np.nan
 
 
-def _linked(sheet: Sheet, record: Record, chunk: int, lead: str, around: Beats, lost: Spans) -> Beats:
+def _linked(sheet: Sheet, record: Record, chunk: int, lead: str, around: Beats, lost: Spans, measured: bool) -> Beats:
     """The chunk's own beats. If none lies in the surroundings before them, the one before is sought farther back."""
     start, stop = sheet.chunks.bounds(chunk)
     beats = around.between(start, stop)
     if len(beats) and beats.at[0] == around.at[0] and beats.timed[0] and not lost.touch(start, beats.at[0]):
-        beats.previous[0] = _beat_before(sheet, record, chunk, lead)
+        beats.previous[0] = _beat_before(sheet, record, chunk, lead, measured)
     if len(beats):  # ventricular flutter has no beats to label, but it is no pause
         since = int(np.fmin(beats.previous[0], beats.at[0]))
         flutter = Spans.of(span for span in rhythms_of(sheet, since, stop) if span.name == VENTRICULAR_FLUTTER)
@@ -99,11 +113,11 @@ def _linked(sheet: Sheet, record: Record, chunk: int, lead: str, around: Beats, 
 def chunk_beats(
     sheet: Sheet, record: Record, chunk: int, preview: Mapping[int, Wave] | None = None
 ) -> dict[str, Beats]:
-    """Those of `GLOBAL` and of each lead. `preview` has waves, by id, that are to be taken as moved."""
-    found, lost = _find(sheet, record, chunk, preview or {})
+    """The measured ones of `GLOBAL` and of each lead. `preview` has waves, by id, that are to be taken as moved."""
+    found, lost = _find(sheet, record, chunk, preview or {}, True)
     overall = labelled(sheet, chunk, found[GLOBAL])
     each = {lead: overall if lead == GLOBAL else labelled_like(own, overall, sheet.fs) for lead, own in found.items()}
-    return {lead: _linked(sheet, record, chunk, lead, beats, lost[lead]) for lead, beats in each.items()}
+    return {lead: _linked(sheet, record, chunk, lead, beats, lost[lead], True) for lead, beats in each.items()}
 
 
 def beats_between(
@@ -114,31 +128,36 @@ def beats_between(
     return {lead: Beats.join(part[lead] for part in parts if lead in part).between(start, stop) for lead in leads}
 
 
-def beats_around(sheet: Sheet, record: Record | None, chunk: int) -> tuple[Beats, Spans]:
+def beats_around(sheet: Sheet, record: Record | None, chunk: int, measured: bool = False) -> tuple[Beats, Spans]:
     """The global beats of a chunk and its surroundings, and what is lost there, remembered until they are edited.
 
     Without the record, gaps in the signal are not looked for. That does for labels, but not for intervals.
     """
 
+    measured = measured and bool(_suggested(sheet, chunk))  # else one result serves both
+
     def find(index: int) -> tuple[Beats, Spans]:
-        found, lost = _find(sheet, record, index, {})
+        found, lost = _find(sheet, record, index, {}, measured)
         return found[GLOBAL], lost[GLOBAL]
 
     (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.fs)
     if record and not _gaps(record, start - reach, stop + reach):
         record = None  # the same beats, which are then found and held only once
-    key = (GLOBAL, record is None)
+    key = (GLOBAL, record is None, measured)
     beats, lost = sheet.derived(chunk, key, find)
     return sheet.derived(chunk, ("labelled", key), lambda index: labelled(sheet, index, beats), labelled=True), lost
 
 
-def global_beats(sheet: Sheet, record: Record, start: int = 0, stop: int | None = None) -> Iterator[Beats]:
+def global_beats(
+    sheet: Sheet, record: Record, start: int = 0, stop: int | None = None, measured: bool = False
+) -> Iterator[Beats]:
     """A chunk at a time."""
     stop = sheet.chunks.n_samples if stop is None else stop
     for chunk in sheet.chunks.covering(start, stop):
-        yield _linked(sheet, record, chunk, GLOBAL, *beats_around(sheet, record, chunk)).between(start, stop)
+        around, lost = beats_around(sheet, record, chunk, measured)
+        yield _linked(sheet, record, chunk, GLOBAL, around, lost, measured).between(start, stop)
 
 
 def lost_in(sheet: Sheet, record: Record) -> Spans:
-    """The time in which no beat can be read: gaps and unreadable spans."""
-    return Spans.of(span for chunk in range(len(sheet.chunks)) for span in beats_around(sheet, record, chunk)[1])
+    """The time in which no beat can be read: gaps, and spans that are marked or suggested as unreadable."""
+    return Spans.of(span for chunk in range(len(sheet.chunks)) for span in beats_around(sheet, record, chunk, True)[1])

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ecgview.analysis.quality.faults import Faults
 from ecgview.beats import BeatLabels
 from ecgview.detectors.runner import Runner
 from ecgview.labels import Source
@@ -128,6 +129,8 @@ class Sheet:
         """The run's own labels and rhythms: the classifier's, or those of the file that it came from."""
         self.source: Source | None = None
         """The set of annotations that the run was made from, if it was."""
+        self.faults: Faults | None = None
+        """Those of the signal, which all its sheets share."""
         self.has_fused_rows = False
         self._resolved: dict[int, Resolved] = {}
         self._derived: dict[int, dict[Hashable, Any]] = {}

@@ -27,6 +27,7 @@ from ecgview.ui.state.counting import Counting
 from ecgview.ui.state.detection import Detection
 from ecgview.ui.state.following import Following
 from ecgview.ui.state.jobs import Jobs
+from ecgview.ui.state.noticing import Noticing
 from ecgview.ui.state.propagation import Propagation
 from ecgview.ui.state.queueing import Queueing
 from ecgview.ui.state.session import Session
@@ -53,6 +54,9 @@ class Workspace(QWidget):
         self.cache = SignalCache(session)
         self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session)
         self.following = Following(session)
+        self.noticing = Noticing(session)
+        self.noticing.arose.connect(banner.say)
+        self.noticing.lapsed.connect(banner.withdraw)
         self.overview = Overview(session, self.following)
         self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
         self.counting = Counting(session)
@@ -107,6 +111,7 @@ class Workspace(QWidget):
         """Start the background work. The scan for zooming out waits for the page's markers, which it would delay."""
         self.detection.progressed.connect(self._scan_when_free)
         self.detection.begin()
+        self.noticing.look_soon()
         self._scan_when_free()
 
     def _scan_when_free(self) -> None:
@@ -181,6 +186,7 @@ class Workspace(QWidget):
         self.detection.abandon()
         self.cache.stop()
         self.following.stop()
+        self.noticing.stop()
         self.view.doubtful.stop()
         self.comparing.stop()
         self.counting.stop()

@@ -3,6 +3,7 @@
 from ecgview.errors import EditError
 from ecgview.review.editing import beats, operations, proposal
 from ecgview.review.model.marks import Judgement
+from ecgview.ui.commands import suggestions
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session
 from ecgview.waves import PEAK, Region
@@ -61,6 +62,10 @@ def toggle_unreadable(session: Session, one_lead: bool) -> None:
     span = (session.span or Region(at, at))._replace(leads=(lead,) if one_lead else ())
     edit = operations.toggle_unreadable(session.sheet, span)
     if edit.unreadable and not session.span:
+        if suggestion := suggestions.in_focus(session):
+            own = lead if session.has_selection else suggestion[0].lead
+            suggestions.settle(session, [s for s in suggestion if s.lead == own or not one_lead], confirmed=True)
+            return
         raise EditError("Select a span first: drag across empty paper, or hold Shift with Ctrl+Left and Ctrl+Right.")
     session.do(edit)
     session.select(cursor=session.cursor)

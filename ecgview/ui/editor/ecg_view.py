@@ -10,6 +10,7 @@ from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QResizeEvent, 
 from ecgview.errors import EcgviewError, EditError
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.sheet import View
+from ecgview.review.model.suspects import suspects_between
 from ecgview.ui.commands import beats, editing, viewing
 from ecgview.ui.editor.gestures import CaliperDrag, Gesture, MarkerDrag, RhythmDrag, SpanDrag
 from ecgview.ui.editor.overlay import paint_calipers, paint_ghosts_and_notes, paint_selection
@@ -76,7 +77,9 @@ class EcgView(PaperView):
         overlay = None if page.zoomed_out else session.reference(page.start, page.stop)
         reference = Markers.place(page, overlay, signals, session.options) if overlay else None
         unreadable, rows = session.sheet.unreadable, session.beat_rows()
-        return Scene(session.record, session.options, page, signals, markers, unreadable, reference, rows)
+        # The ranking of the page's waves examines its signal in the background, and asks for a repaint.
+        suspects = suspects_between(session.sheet, page.start, page.stop, known_only=True)
+        return Scene(session.record, session.options, page, signals, markers, unreadable, reference, rows, suspects)
 
     def with_handles(self, scene: Scene) -> np.ndarray:
         """The rows of the markers that belong to the beat under the pointer, or to the selected one."""

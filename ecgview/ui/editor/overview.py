@@ -22,7 +22,8 @@ class Overview(QWidget):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setToolTip(
             "The heart rate, the share of V and S beats, and fibrillation.\n"
-            "Green bar: accepted. Grey: unreadable. Hatched: not yet detected."
+            "Green bar: accepted. Grey: unreadable. Hatched: not yet detected.\n"
+            "Marks beside the ?: a lead seems unreadable. Cross-hatched: all do. N goes there."
         )
         session.view_changed.connect(self.update)
         following.changed.connect(self.redraw)

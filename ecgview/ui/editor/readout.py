@@ -1,6 +1,7 @@
 """The words for a selected marker or span."""
 
 from ecgview.beats import RHYTHMS, SYMBOLS
+from ecgview.review.model import suspects
 from ecgview.review.model.measurements import beats_around
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session
@@ -47,6 +48,8 @@ def describe_selection(session: Session) -> str:
         return (
             f"Span of {length:.0f} ms  ·  U marks it unreadable  ·  Shift+O gives it a rhythm  ·  P, Q or T adds a wave"
         )
+    if session.cursor and (suggestion := suspects.describe(session.sheet, *session.cursor)):
+        return f"{suggestion}  ·  U confirms it  ·  Ctrl+U dismisses it"
     if session.cursor:
         time = session.record.clock.text(session.cursor.at, 3)
         return f"{session.cursor.lead}  {time}  ·  P, Q or T adds a wave here"

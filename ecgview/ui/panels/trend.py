@@ -63,7 +63,7 @@ class TrendPanel(QWidget):
 
         def work() -> Iterator[float | tuple[np.ndarray, np.ndarray]]:
             parts = []
-            for beats in global_beats(sheet, record):
+            for beats in global_beats(sheet, record, measured=True):
                 parts.append(beats)
                 if len(parts) % 10 == 0:
                     yield len(parts) / len(sheet.chunks)

@@ -9,6 +9,7 @@ from ecgview.record import Record
 from ecgview.review.model.holter import Holter
 from ecgview.spans import Spans
 from ecgview.ui.paper.batches import draw_curve, draw_rects
+from ecgview.ui.paper.suspects import hatching
 from ecgview.ui.widgets.theme import Theme, pen, tinted
 
 _COLUMNS_A_LETTER = 5
@@ -95,7 +96,8 @@ def paint_course(painter: QPainter, frame: QRectF, holter: Holter, record: Recor
     columns = min(area.width() / letter * _COLUMNS_A_LETTER, record.duration_s / _FEWEST_SECONDS_A_COLUMN)
     bins = binned(holter.beats, holter.rate, np.linspace(0, n_samples, max(1, int(columns)) + 1))
     _fill(painter, holter.undetected, area, n_samples, QBrush(QColor(theme.muted), Qt.BrushStyle.BDiagPattern))
-    _fill(painter, holter.lost, area, n_samples, QBrush(tinted(theme.muted, 0.45)))
+    _fill(painter, holter.lost.without(holter.suggested), area, n_samples, QBrush(tinted(theme.muted, 0.45)))
+    _fill(painter, Spans.common([holter.lost, holter.suggested]), area, n_samples, hatching(theme, 0.8))
     _fill(painter, holter.fibrillation, af_lane.adjusted(0, 2, 0, -2), n_samples, QBrush(QColor(theme.accent)))
     _fill(
         painter, holter.accepted, area.adjusted(0, area.height() - bar, 0, 0), n_samples, QBrush(QColor(theme.waves[2]))
@@ -105,4 +107,8 @@ def paint_course(painter: QPainter, frame: QRectF, holter: Holter, record: Recor
         _paint_density(painter, count / np.maximum(bins.beats, 1), box, colour)
         _name(painter, name, area, box.center().y(), colour)
     _name(painter, "AF", area, af_lane.center().y(), theme.accent)
+    if holter.suggested:
+        marks = QRectF(area.left(), area.top() + 1.1 * letter, area.width(), bar)
+        _fill(painter, holter.suggested, marks, n_samples, QBrush(QColor(theme.trace)))
+        _name(painter, "?", area, marks.center().y() - bar, theme.trace)
     _paint_times(painter, record, area, letter, theme)

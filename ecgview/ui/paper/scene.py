@@ -8,15 +8,18 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QPainter
 
 from ecgview.analysis.display_filters import FILTERS, filtered, usable
+from ecgview.analysis.quality.faults import Fault
 from ecgview.clock import Clock
 from ecgview.record import Record
 from ecgview.review.model.sheet import Sheet, View
+from ecgview.review.model.suspects import suspects_between
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.layout import Extents, Page, lay_out, measure_extents, to_scale
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.reference import paint_reference
+from ecgview.ui.paper.suspects import paint_suspects
 from ecgview.ui.paper.traces import Signals, Trace, far_traces, near_traces, paint_labels
 from ecgview.ui.widgets.theme import Theme, pen, tinted
 from ecgview.waves import Region, Waves
@@ -40,6 +43,7 @@ class Scene:
     unreadable: Sequence[Region]
     reference: Markers | None = None
     beat_rows: Sequence[BeatRow] = ()
+    suspects: Sequence[Fault] = ()
 
     @classmethod
     def still(
@@ -60,7 +64,8 @@ class Scene:
         view = sheet.view(page.start, page.stop) if sheet else View.of(Waves.empty())
         markers = Markers.place(page, view, signals, options)
         rows = [BeatRow.on_page(page, sheet, record)] if sheet and options.beat_row else []
-        return cls(record, options, page, signals, markers, sheet.unreadable if sheet else (), None, rows)
+        suspects = suspects_between(sheet, page.start, page.stop, page.zoomed_out) if sheet else ()
+        return cls(record, options, page, signals, markers, sheet.unreadable if sheet else (), None, rows, suspects)
 
     @property
     def caption(self) -> str:
@@ -99,6 +104,8 @@ def _unreadable(painter: QPainter, scene: Scene, theme: Theme) -> None:
     for span in scene.unreadable:
         if span.start < scene.page.stop and span.stop > scene.page.start:
             shade(painter, scene.page, span, tinted(theme.muted, 0.3))
+    if scene.suspects:
+        paint_suspects(painter, scene.page, scene.suspects, theme)
 
 
 def _markers_and_pulses(painter: QPainter, scene: Scene, theme: Theme) -> None:

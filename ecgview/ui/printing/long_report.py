@@ -94,12 +94,13 @@ def _event_strips(snapshot: Snapshot, holter: Holter) -> list[tuple[int, str]]:
 
 def _how_much(snapshot: Snapshot, holter: Holter) -> str:
     summary, fs = snapshot.summary, snapshot.record.fs
-    share = 100 * summary.reviewed_s / summary.duration_s
+    share, suggested = 100 * summary.reviewed_s / summary.duration_s, holter.suggested.length
     return (
         f"Accepted on the paper: {format_length(summary.reviewed_s)} ({share:.1f} %)."
         f" Beat labels reviewed: {summary.beats.beats:,} of {len(holter.beats):,}."
         f" Events judged: {sum(bool(item.said) for item in holter.events)} of {len(holter.events):,}."
         f" Unreadable: {format_length(holter.lost.length / fs)}."
+        + (f" Left out of one lead or more, unconfirmed: {format_length(suggested / fs)}." if suggested else "")
     )
 
 
@@ -124,7 +125,8 @@ def _summarise(pages: Pages, snapshot: Snapshot, holter: Holter) -> None:
     with pages.drawing(height := min(max(pages.room - 7, 45), 75)) as painter:
         paint_course(painter, QRectF(0, 0, WIDTH * MM, height * MM), holter, record, round(2.8 * MM), LIGHT)
     pages.paragraph(
-        "The line is the mean, in a band from the least to the most. Grey: unreadable. Green: accepted.", 2.6
+        "The line is the mean, in a band from the least to the most. Grey: unreadable; ?: seems so. Green: accepted.",
+        2.6,
     )
 
 

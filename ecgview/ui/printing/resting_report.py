@@ -14,6 +14,7 @@ from ecgview.export.writers import Snapshot
 from ecgview.record import Record
 from ecgview.review.model.findings import Findings, findings
 from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model.suspects import suspects_between
 from ecgview.spans import Spans
 from ecgview.ui.paper.batches import draw_curve
 from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
@@ -137,12 +138,14 @@ def _scale_line(tracing: _Tracing) -> str:
 def _notes(tracing: _Tracing, snapshot: Snapshot, found: Findings) -> str:
     record = tracing.record
     length, shown = (samples / record.fs for samples in (signal_length(record), tracing.rows[-1][-1].stop))
+    unsure = ", ".join(dict.fromkeys(each.lead for each in suspects_between(snapshot.sheet, 0, record.n_samples)))
     notes = {
         f"{length:.4g} s at {record.fs:g} Hz": True,
         f"the first {shown:.4g} s are shown": shown < length,
         "columns follow one another in time": len(tracing.rows[0]) > 1,
         "* derived from I and II": record.derived,
         "grey: marked unreadable": snapshot.sheet.unreadable,
+        f"{unsure}: seems unreadable, wholly or in part, and is not measured there": unsure,
         findings_table.QTC_NOTE: found.qtc_omits_beats,
         "the cart's QTc may be by another formula": "QTc" in record.cart,
         f"{snapshot.sheet.run.detector} {snapshot.sheet.run.version}".strip(): True,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ecgview.errors import EditError
 from ecgview.review.editing import queue
 from ecgview.review.editing.queue import NO_WAVE, REASONS, Doubt, Reason
+from ecgview.review.model.suspects import describe
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session, Spot
@@ -57,6 +58,12 @@ class Queueing:
     def _show(self, doubt: Doubt, tally: str) -> None:
         session, spot = self._session, Spot(self._session.sheet.leads[doubt.lead], doubt.at)
         session.reveal(*spot)
+        if doubt.reason == Reason.UNREADABLE:
+            session.select(cursor=spot)
+            session.said.emit(
+                f"{describe(session.sheet, *spot) or 'Settled'}{tally}. U confirms it, Ctrl+U dismisses it, N goes on."
+            )
+            return
         if doubt.id != NO_WAVE and session.sheet.exists(doubt.id):
             session.select(Handle(doubt.id, doubt.point))
             keys = "Drag it, R if it is right, Del if it is false"

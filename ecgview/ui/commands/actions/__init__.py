@@ -44,6 +44,7 @@ CONTEXT_MENU = (
     "wrong",
     "note",
     "unreadable",
+    "dismiss",
     "calipers",
     "add_beat",
     "pick_rhythm",

@@ -1,0 +1,87 @@
+"""The stretches that are suggested as unreadable: the signal's faults, less what the reviewer has settled."""
+
+from collections.abc import Iterable, Iterator
+
+from ecgview.analysis.quality.faults import FLAT, SATURATED, Fault
+from ecgview.leads import FUSED
+from ecgview.review.model.edits import Edit
+from ecgview.review.model.sheet import Sheet
+from ecgview.spans import Spans
+from ecgview.waves import Region
+
+_SHORTEST_S = 0.25
+"""Of what is left over beside a span that was marked by hand."""
+
+
+def are_known(sheet: Sheet, chunk: int) -> bool:
+    """Whether `suspects_in` can answer without reading the signal."""
+    return not sheet.faults or bool(sheet.source) or sheet.faults.knows(*sheet.chunks.bounds(chunk))
+
+
+def _unsettled(sheet: Sheet, chunk: int, faults: list[Fault]) -> Iterator[Fault]:
+    start, stop = sheet.chunks.bounds(chunk)
+    judged = [span for span in (*sheet.unreadable, *sheet.layer.dismissed) if span.start < stop and span.stop > start]
+    pages = [page for page in sheet.layer.pages_near(chunk) if "QRS" in page.kinds]
+    for fault in faults:
+        # Accepting a page vouches for the beats in its noise, but does not make a pause of a dead line.
+        settled = judged if fault.cause in (FLAT, SATURATED) else judged + pages
+        own = Spans.of(span for span in settled if not span.leads or fault.lead in span.leads)
+        for first, last in Spans.of([fault]).without(own) if own else [fault[:2]]:
+            if last - first >= min(_SHORTEST_S * sheet.fs, fault.stop - fault.start):
+                yield fault._replace(start=first, stop=last)
+
+
+def suspects_in(sheet: Sheet, chunk: int) -> list[Fault]:
+    """A set of annotations gets none: whoever made it has judged what can be read."""
+    if not sheet.faults or sheet.source or not (faults := sheet.faults.between(*sheet.chunks.bounds(chunk))):
+        return []
+    return sheet.derived(chunk, "suspects", lambda index: list(_unsettled(sheet, index, faults)))
+
+
+def suspects_between(sheet: Sheet, start: int, stop: int, known_only: bool = False) -> list[Fault]:
+    chunks = (chunk for chunk in sheet.chunks.covering(start, stop) if not known_only or are_known(sheet, chunk))
+    return [each for chunk in chunks for each in suspects_in(sheet, chunk) if each.start < stop and each.stop > start]
+
+
+def as_regions(sheet: Sheet, suspects: Iterable[Fault]) -> list[Region]:
+    """One for each stretch of a lead. The fused rows are lost where every lead that they were fused from is."""
+    every = list(suspects)
+    if not every:
+        return []
+    own = {lead: Spans.of(each for each in every if each.lead == lead) for lead in sheet.leads if lead != FUSED}
+    own[FUSED] = Spans.common(spans for lead, spans in own.items() if lead in (sheet.run.leads or own))
+    return [Region(start, stop, (lead,)) for lead, spans in own.items() for start, stop in spans]
+
+
+def suggestion_at(sheet: Sheet, lead: str, at: int) -> list[Fault]:
+    """The stretch at a place, whole across chunks, and those of other leads that lie mostly within it."""
+    if not (here := [each for each in suspects_between(sheet, at, at + 1) if each.lead == lead]):
+        return []
+    start, stop = here[0][:2]
+    while beside := [
+        each for edge in (start - 1, stop) for each in suspects_between(sheet, edge, edge + 1) if each.lead == lead
+    ]:
+        start, stop = min(start, *(each.start for each in beside)), max(stop, *(each.stop for each in beside))
+    return [
+        each
+        for each in suspects_between(sheet, start, stop)
+        if 2 * (min(each.stop, stop) - max(each.start, start)) >= each.stop - each.start
+    ]
+
+
+def describe(sheet: Sheet, lead: str, at: int) -> str:
+    """Empty where nothing is suggested."""
+    here = suspects_between(sheet, at, at + 1, known_only=True)
+    if not (cause := next((each.cause for each in here if each.lead == lead), "")):
+        return ""
+    return f"{', '.join(dict.fromkeys(each.lead for each in here))}: seems unreadable ({cause}), and is not measured"
+
+
+def settle(sheet: Sheet, suggestion: list[Fault], confirmed: bool) -> Edit:
+    """What every lead shares is confirmed as one span of all leads, which is how exports and counts know it."""
+    regions = [region for region in as_regions(sheet, suggestion) if region.leads != (FUSED,)]
+    if not confirmed:
+        return Edit("dismiss suggestion", dismissed=tuple(regions))
+    shared = Spans.common(Spans.of(r for r in regions if lead in r.leads) for lead in sheet.leads if lead != FUSED)
+    rest = (Region(*span, region.leads) for region in regions for span in Spans.of([region]).without(shared))
+    return Edit("mark unreadable", unreadable=(*(Region(*span) for span in shared), *rest))

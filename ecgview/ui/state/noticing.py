@@ -1,0 +1,58 @@
+"""Looks for stretches without beats in the background, once detection is over and again after edits."""
+
+from PyQt6.QtCore import QTimer
+
+from ecgview.analysis.quality.silence import Advice
+from ecgview.review.model.notices import beatless
+from ecgview.ui.state.session import Session
+from ecgview.ui.state.tasks import Task
+from ecgview.ui.widgets.qt import QObject, Signal
+
+_ADVICE = Advice("Ctrl+D", "the sampling rate and the species in File → Signal settings")
+_SETTLE_MS = 300
+
+
+class Noticing(QObject):
+    arose = Signal(str)
+    lapsed = Signal(str)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self._said: list[str] = []
+        self._checked_run: int | None = None
+        self._task: Task | None = None
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._look)
+        session.waves_changed.connect(self.look_soon)
+
+    @property
+    def busy(self) -> bool:
+        return self._timer.isActive()
+
+    def look_soon(self) -> None:
+        """Edits matter only while something has been said: whoever deletes beats knows that they are gone."""
+        sheet = self._session.sheet
+        if self._said or (self._checked_run != sheet.run_id and len(sheet.detected) == len(sheet.chunks)):
+            self._timer.start(_SETTLE_MS if self._said else 0)
+
+    def stop(self) -> None:
+        self._timer.stop()
+        if self._task:
+            self._task.cancel()
+
+    def _look(self) -> None:
+        self.stop()
+        sheet, record = self._session.sheet.snapshot(), self._session.review.record
+        self._checked_run = None if sheet.missing_chunks else sheet.run_id
+        self._task = Task(lambda: [list(beatless(sheet, record, _ADVICE))], self._tell)
+
+    def _tell(self, texts: list[str]) -> None:
+        before, self._said = self._said, texts
+        for text in before:
+            if text not in texts:
+                self.lapsed.emit(text)
+        for text in texts:
+            if text not in before:
+                self.arose.emit(text)
