@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
+from ecgview import open_record
 from ecgview.analysis.quality.faults import Faults
 from ecgview.detectors.chunks import Chunks
+from ecgview.record import Record
 from tools import common
 from tools.benchmark import Benchmark, command_line, progress, require, share, table
 
@@ -17,6 +19,8 @@ TUNED_ON = {100, 102, 104, 107, 111, 113, 115, 117, 121, 123, 203, 207, 209, 213
 _UNREADABLE_BIT = 4
 _PAUSE_S = 2
 _BEATS = set("NLRaVFJASEj/Qef!")
+_NOISES = {"ma": "Muscle", "em4": "Electrode motion", "bw": "Baseline wander"}
+_NOISE_S, _DECIBELS = 100, (12, 6, 0, -6, -12)
 _MARKS = {
     "clean": "Marked clean",
     "noisy": "Marked noisy",
@@ -59,6 +63,19 @@ def tally(header: Path) -> Counter[tuple[str, str]]:
     return found
 
 
+def in_recorded_noise(header: Path, noise: np.ndarray, db: int) -> float:
+    """The share of 100 s of added noise that is suggested. A beat has the power of a sine wave of its height."""
+    record = common.open_labelled(header)
+    second, length = round(record.fs), noise.shape[1]
+    samples = record.read(0, 6 * length)
+    height = np.median(np.ptp(samples.reshape(len(samples), -1, 3 * second // 2), axis=2), axis=1)
+    rms = np.sqrt(noise.reshape(len(noise), -1, second).var(axis=2).mean(axis=1))
+    scale = height / np.sqrt(8) / rms / 10 ** (db / 20)
+    samples[:, 2 * length : 3 * length] += (noise - noise.mean(axis=1, keepdims=True)) * scale[:, None]
+    found = Faults(Record.from_samples(samples, record.fs, record.leads)).between(2 * length, 3 * length)
+    return sum(fault.stop - fault.start for fault in found) / noise.size
+
+
 def main() -> None:
     benchmark = Benchmark(PAGE, command_line("unreadable", __doc__).parse_args().trial)
     require(["mitdb"])
@@ -73,6 +90,16 @@ def main() -> None:
             rows.append([f"{side} ({len(own)})", text, *seconds, share(suggested, whole, 2), f"{lost / 1000:.0f}"])
     head = ["Records", "The cardiologists' marks", "Seconds", "Suggested", "%", "Of those, in both leads"]
     benchmark.publish("unreadable", table(head, rows))
+    if not (common.DATA / "noise").is_dir():
+        raise SystemExit(f"{common.DATA / 'noise'} is missing; `make data` does not bring it. See {PAGE}")
+    others = [header for header in benchmark.headers("mitdb") if benchmark.trial or int(header.stem) not in TUNED_ON]
+    rows = []
+    for name, text in progress(_NOISES.items(), "noise"):
+        record = open_record(common.DATA / "noise" / f"{name}.hea")
+        noise = record.read(0, _NOISE_S * round(record.fs))
+        shares = (np.mean([in_recorded_noise(header, noise, db) for header in others]) for db in _DECIBELS)
+        rows.append([text, *(f"{100 * part:.0f} %" for part in shares)])
+    benchmark.publish("recorded", table(["Added noise", *(f"{db} dB" for db in _DECIBELS)], rows))
 
 
 if __name__ == "__main__":

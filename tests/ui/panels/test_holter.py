@@ -8,7 +8,7 @@ from PyQt6.QtCore import QPoint, QPointF
 from ecgview import open_record
 from ecgview.beats import BeatLabels, Rhythm
 from tests.reviews import open_known, true_waves
-from tests.signals import ecg, write_wfdb
+from tests.signals import ecg, hiss, write_wfdb
 
 FS = 100
 
@@ -17,7 +17,7 @@ FS = 100
 def holter(user, tmp_path):
     """Six minutes from 23:58 at 60 a minute, with a couplet, a pause of 3 s, and a gap of 5 s."""
     signal = ecg(FS, 360)
-    signal[200 * FS : 202 * FS], signal[300 * FS : 305 * FS] = 0, np.nan
+    signal[200 * FS : 202 * FS], signal[300 * FS : 305 * FS] = hiss(2 * FS, 0.002), np.nan
     header = write_wfdb(tmp_path, [signal, -signal], FS)
     first, *rest = header.read_text().splitlines()
     header.write_text("\n".join([f"{first} 23:58:00 24/12/2001", *rest]))
