@@ -1,0 +1,1 @@
+"""MATLAB, NumPy, HDF5 and Excel files, which may hold anything in any layout."""

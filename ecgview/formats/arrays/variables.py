@@ -1,0 +1,138 @@
+"""Finds the ECG among a file's variables: a matrix, or vectors of one length that lie side by side."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecgview.errors import RecordError
+from ecgview.formats.arrays.container import Key, Variables, check_size, choose_table, find_table, left_out, listed
+from ecgview.formats.arrays.facts import Facts
+from ecgview.formats.arrays.series import Series, is_time, source_of_series
+from ecgview.formats.source import Overrides, Source
+from ecgview.formats.text.strays import is_signal
+from ecgview.leads import names_an_ecg
+
+_FEWEST_SAMPLES = 100
+_MOST_SERIES = 1024
+_MOST_USUAL_LEADS = 32
+_LOOKED_AT = 5000
+_MOST_LOOKED_INTO = 200
+
+
+def _axes(variable: Any) -> list[int]:
+    return [length for length in variable.shape if length != 1]
+
+
+def _is_long(variable: Any) -> bool:
+    return variable.dtype.kind in "fiu" and 0 not in variable.shape and max(variable.shape, default=0) >= _FEWEST_SAMPLES
+
+
+def _tables(found: Variables) -> dict[str, list[Key]]:
+    groups: dict[tuple[Key, int], list[Key]] = {}
+    for key, variable in found.items():
+        if _is_long(variable) and len(axes := _axes(variable)) <= 2:
+            groups.setdefault((key, 0) if axes[1:] else (key[:-1], axes[0]), []).append(key)
+    tables = {}
+    for (owner, length), keys in groups.items():
+        signals = [key for key in keys if not is_time(key[-1])] if length else keys
+        name = "+".join(key[-1] for key in signals[:3]) + ("+…" if signals[3:] else "")
+        if signals:
+            tables[".".join((*(owner if length else owner[:-1]), name))] = keys
+    return tables
+
+
+def _behaves_like_a_signal(variable: Any) -> bool:
+    longest = max(variable.shape)
+    head = variable[tuple(slice(_LOOKED_AT if n == longest else _MOST_USUAL_LEADS) for n in variable.shape)]
+    head = np.atleast_2d(np.squeeze(head)).astype(float)
+    return any(map(is_signal, head if head.shape[0] <= head.shape[1] else head.T))
+
+
+def _signals(found: Variables, tables: dict[str, list[Key]]) -> list[str]:
+    """Among very many, any may be one."""
+    with np.errstate(all="ignore"):
+        return [
+            name
+            for name, keys in tables.items()
+            if len(tables) > _MOST_LOOKED_INTO or any(_behaves_like_a_signal(found[key]) for key in keys)
+        ]
+
+
+def hold_samples(found: Variables) -> bool:
+    """A stack of recordings counts, so that it is reported and not passed over."""
+    tables = _tables(found)
+    named = any(names_an_ecg(key[-1]) for keys in tables.values() for key in keys)
+    return named or bool(_stacks(found) or _signals(found, tables))
+
+
+def _stacks(found: Variables) -> list[str]:
+    stacks = {key: value for key, value in found.items() if _is_long(value) and len(_axes(value)) > 2}
+    return [f"{'.'.join(key)} ({' × '.join(map(str, value.shape))}, a stack)" for key, value in stacks.items()]
+
+
+def _matrix(found: Variables, key: Key, facts: Facts, direction: str) -> list[Series]:
+    """With the time vector that lies beside it, if there is one."""
+    count, length = _axes(found[key])[:: 1 if direction == "rows" else -1]
+    if count > _MOST_SERIES:
+        raise RecordError(f"{'.'.join(key)} would have {count} leads in {direction}; see --direction and --table")
+    values = np.squeeze(found[key][()])
+    described = zip(facts.names(count) or [""] * count, *facts.calibration(count), strict=True)
+    series = [Series(row, *rest) for row, rest in zip(values if direction == "rows" else values.T, described, strict=True)]
+    times = (other for other in found if other[:-1] == key[:-1] and is_time(other[-1]) and _is_long(found[other]))
+    return series + [_vector(found, other, [key], True) for other in times if _axes(found[other]) == [length]]
+
+
+def _vector(found: Variables, key: Key, signals: Sequence[Key], in_company: bool) -> Series:
+    """A unit that is stated for the whole group is not that of its times."""
+    own = {other: value for other, value in found.items() if other[: len(key)] == key}
+    facts = Facts(own if is_time(key[-1]) else found, key, signals)
+    (unit,), (gain,), (zero,) = facts.calibration(1)
+    name = key[-1] if in_company else next(iter(facts.names(1)), key[-1] if key != ("array",) else "")
+    return Series(np.ravel(found[key][()]), name, unit, gain, zero)
+
+
+def source_of(kind: str, path: Path, found: Variables, overrides: Overrides, unread: Sequence[str]) -> Source:
+    tables, unread = _tables(found), [*unread, *_stacks(found)]
+    if not tables:
+        others = f"; not read: {listed(unread)}" if unread else ""
+        raise RecordError(f"it has no vector or matrix of {_FEWEST_SAMPLES} or more numbers{others}")
+    signals = _signals(found, tables) if len(tables) > 1 else list(tables)
+    if overrides.table:
+        within = {".".join(key): name for name, keys in tables.items() for key in keys}
+        name = find_table(overrides.table, list(dict.fromkeys([*tables, *within])), "variable")
+        name, member, questions = (name, "", {}) if name in tables else (within[name], name, dict[str, str]())
+    else:
+        ecgs = [name for name, keys in tables.items() if any(names_an_ecg(part) for key in keys for part in key)]
+        unlike = [name for name in signals if all(names_an_ecg(key[-1]) is False for key in tables[name])]
+        name, questions = choose_table(list(tables), [n for n in signals if n not in unlike], ecgs, "variable")
+        member = ""
+    keys, every = tables[name], [key for other in (*signals, name) for key in tables[other]]
+    check_size(sum(math.prod(found[key].shape) * found[key].dtype.itemsize for key in keys))
+    keys = [key for key in keys if not member or ".".join(key) == member or is_time(key[-1])]
+    leads = [key for key in keys if not is_time(key[-1])] or keys
+    axes, facts = _axes(found[leads[0]]), Facts(found, leads[0], every)
+    direction = "columns"
+    if axes[1:]:
+        direction = overrides.direction or ("rows" if axes[0] < axes[1] else "columns")
+        if not overrides.direction and min(axes) > _MOST_USUAL_LEADS:
+            questions["direction"] = f"{name} is {axes[0]} × {axes[1]}; say how its leads lie with --direction"
+        series = _matrix(found, keys[0], facts, direction)
+    else:
+        series = [_vector(found, key, every, len(leads) > 1 or key not in leads) for key in keys]
+    is_shared = any(key[:-1] == keys[0][:-1] and max(found[key].shape) != max(axes) for key in every)
+    rates = {Facts(found, key, every).rate(is_shared) for key in leads[:_MOST_USUAL_LEADS]}
+    rate = rates.pop() if len(rates) == 1 else None
+    with np.errstate(all="ignore"):
+        source = source_of_series(kind, path, series, rate, direction, overrides)
+    assert source.table
+    not_read = [f"Not read: {listed(unread)}."] if unread else []
+    return replace(
+        source,
+        table=replace(source.table, name=name, choices=list(tables)),
+        questions=questions | dict(source.questions),
+        warnings=(*left_out(name, list(tables), "variable"), *not_read, *source.warnings),
+    )

@@ -1,0 +1,67 @@
+"""A file's channels, to tick as leads and to rename."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PyQt6.QtCore import QSignalBlocker, Qt
+from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
+
+from ecgview.record import Record
+
+_Flag = Qt.ItemFlag
+
+
+class ChannelList(QTableWidget):
+    def __init__(self) -> None:
+        super().__init__(0, 2)
+        self._found: list[str] | None = None
+        """The channels that are leads when nothing is said, if that is known."""
+        self._rows: list[tuple[QTableWidgetItem, QTableWidgetItem]] = []
+        self.setHorizontalHeaderLabels(["ECG channels", "New name"])
+        self.setAccessibleName("ECG channels")
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setEditTriggers(self.editTriggers() | QAbstractItemView.EditTrigger.SelectedClicked)
+        self.setTabKeyNavigation(False)
+        across, down = self.horizontalHeader(), self.verticalHeader()
+        assert across and down
+        across.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        down.hide()
+        down.setMinimumSectionSize(1)
+        down.setDefaultSectionSize(self.fontMetrics().height() + 6)
+
+    def forget(self) -> None:
+        self._rows, self._found = [], None
+        self.setRowCount(0)
+
+    def show_channels(self, record: Record, given: Mapping[str, Any], needs: Sequence[str]) -> None:
+        """What the user has ticked and typed stays, unless the channels are others."""
+        if [channel.text() for channel, _ in self._rows] == list(record.channels):
+            return
+        chosen = () if "channels" in needs else record.chosen
+        self._found = None if "channels" in (*needs, *given) else list(chosen)
+        names = dict(zip(chosen, given.get("names", ()), strict=False))
+        self._rows = [(QTableWidgetItem(name), QTableWidgetItem(names.get(name, ""))) for name in record.channels]
+        with QSignalBlocker(self):
+            self.setRowCount(len(self._rows))
+            for row, (channel, name) in enumerate(self._rows):
+                channel.setFlags(_Flag.ItemIsEnabled | _Flag.ItemIsSelectable | _Flag.ItemIsUserCheckable)
+                channel.setCheckState(Qt.CheckState.Checked if channel.text() in chosen else Qt.CheckState.Unchecked)
+                self.setItem(row, 0, channel)
+                self.setItem(row, 1, name)
+
+    @property
+    def none_ticked(self) -> bool:
+        return bool(self._rows) and not self._ticked()
+
+    def _ticked(self) -> dict[str, str]:
+        return {
+            channel.text(): name.text().strip()
+            for channel, name in self._rows
+            if channel.checkState() == Qt.CheckState.Checked
+        }
+
+    def answers(self) -> dict[str, Any]:
+        """New names come with their channels, so that in another file they cannot fall on others."""
+        ticked = self._ticked()
+        names = list(ticked.values()) if any(ticked.values()) else None
+        return {"channels": None if list(ticked) == self._found and not names else list(ticked) or None, "names": names}
