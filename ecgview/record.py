@@ -148,10 +148,17 @@ class Record:
             found.append(match)
         return tuple(dict.fromkeys(found))
 
+    def namesake(self, table: str) -> "Record":
+        """Stands for another sheet or variable of the file, but only for finding its review."""
+        return replace(self, table=replace(self.table, name=table)) if self.table else self
+
     @cached_property
     def fingerprint(self) -> str:
+        """Each sheet or variable of a file is a recording of its own."""
         if self._signal_files:
-            return fingerprint_of(self._signal_files)
+            of_files = fingerprint_of(self._signal_files)
+            part = self.table and self.table.name
+            return hashlib.sha256(f"{of_files} {part}".encode(errors="replace")).hexdigest() if part else of_files
         return hashlib.sha256(self.read().tobytes()).hexdigest()
 
 

@@ -42,7 +42,9 @@ class _Part(NamedTuple):
 def _opened(path: Path, args: Namespace, reviewed: frozenset[str]) -> tuple[Record, bool]:
     """And whether it may have a review. Searching a folder of thousands for each of its files would be slow."""
     with suppress(QuestionError):
-        if location.tag_of(record := open_record(path, **overrides(args))) not in reviewed:
+        record = open_record(path, **overrides(args))
+        tables = map(record.namesake, record.table.choices) if record.table else ()
+        if reviewed.isdisjoint(map(location.tag_of, (record, *tables))):
             return record, False
     return open_input(path, args), True
 

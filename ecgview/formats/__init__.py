@@ -12,6 +12,7 @@ from types import ModuleType
 from ecgview.errors import RecordError, describe
 from ecgview.formats import edf
 from ecgview.formats.annotations import waves_csv
+from ecgview.formats.arrays import excel, hdf5, matlab, numpy_files
 from ecgview.formats.assemble import assemble, check_overrides
 from ecgview.formats.copies import without_copies
 from ecgview.formats.devices import ishne
@@ -27,9 +28,12 @@ from ecgview.formats.xml import aecg, muse, sierra
 from ecgview.formats.xml import parsing as xml
 from ecgview.record import Record
 
+_ARRAYS = (matlab, numpy_files, hdf5, excel)
+_LARGEST_STRAY_BYTES = 2 << 20
 # Those with a signature come first, and text, which has none, last.
-_FORMATS = (dicom, edf, ishne, scp, aecg, muse, sierra, wfdb_record, delimited)
+_FORMATS = (dicom, edf, ishne, scp, *_ARRAYS, aecg, muse, sierra, wfdb_record, delimited)
 _HEAD_BYTES = 1 << 16
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".mat", ".npy", ".npz", ".h5", ".hdf5")
 RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".dcm", ".scp", ".ecg")
 
 
@@ -124,14 +128,16 @@ def _is_recording(file: Path) -> bool:
 
 def _is_stray(file: Path) -> bool:
     try:
-        return format_of(file) is delimited and not holds_samples(read_bytes(file, 0, _HEAD_BYTES))
-    except OSError:
+        if (reader := format_of(file)) and reader in _ARRAYS:  # only a small one is quick to look into
+            return file.stat().st_size <= _LARGEST_STRAY_BYTES and not reader.holds_samples(file)
+        return reader is delimited and not holds_samples(read_bytes(file, 0, _HEAD_BYTES))
+    except (OSError, RecordError):
         return False
 
 
 def strays_in(folder: Path) -> str:
     """Says which tables `records_in` passes over, if any."""
-    tables = (file for file in sorted(folder.glob("*.*")) if file.suffix.lower() in (".csv", ".tsv", ".txt"))
+    tables = (file for file in sorted(folder.glob("*.*")) if file.suffix.lower() in _TABLE_SUFFIXES)
     names = [file.name for file in tables if _is_recording(file) and _is_stray(file)]
     listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
     return f"Left out, as they look like no ECG: {listed}. Open one by its name to try it." if names else ""

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from ecgview.errors import RecordError
 from ecgview.formats.arrays.container import check_size, choose_table, find_table, left_out, library_errors
-from ecgview.formats.source import Overrides, Piece, Source, from_pieces
+from ecgview.formats.source import Overrides, Source
 from ecgview.formats.text import cells, delimited, strays
 from ecgview.record import Table
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ecgview.formats.arrays import variables
+from ecgview.formats.arrays import facts, variables
 from ecgview.formats.arrays.container import Key, Variables, check_count, check_size, library_errors
 from ecgview.formats.source import Overrides, Source
 
@@ -114,7 +114,7 @@ def _opensignals(found: Variables) -> Variables:
         return found
     kept = {key: value for key, value in found.items() if key[1:] == ("sampling rate",)}
     for key in sensors:
-        sensor, label = (variables.texts(found.get((*key[:3], name))) for name in ("sensor", "label"))
+        sensor, label = (facts.texts(found.get((*key[:3], name))) for name in ("sensor", "label"))
         name = " ".join([*sensor, *label]) if label else " ".join([*sensor, key[2]])
         kept[key[0], name] = found[key[:3]]
         kept[key[0], name, "units"] = np.array("counts")

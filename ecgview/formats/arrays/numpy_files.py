@@ -33,7 +33,11 @@ def _read(stream: IO[bytes], key: Key, size: int) -> Variables | None:
         raise ValueError(f"it holds {size} bytes of {claimed}")
     stream.seek(0)
     array = npy.read_array(stream, allow_pickle=False)
-    return {(*key, field): array[field] for field in dtype.names} if dtype.names else {key or ("array",): np.asarray(array)}
+    return (
+        {(*key, field): array[field] for field in dtype.names}
+        if dtype.names
+        else {key or ("array",): np.asarray(array)}
+    )
 
 
 def _members(path: Path) -> Iterator[tuple[str, Variables | None]]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ecgview.errors import RecordError
 from ecgview.formats.source import TIME_UNITS, Channel, Overrides, Piece, Source, from_pieces, millivolts_per
-from ecgview.formats.text.header import split_unit
+from ecgview.formats.text.header import _split_unit as split_unit
 from ecgview.formats.text.timing import Timing, names_a_time, runs_like_a_time, timing_of
 from ecgview.leads import TWELVE, names_an_ecg
 from ecgview.record import Table
@@ -69,7 +69,10 @@ def _time_columns(series: Sequence[Series], overrides: Overrides) -> list[int]:
 
 
 def _first_rows(series: Sequence[Series], direction: str) -> list[list[str]]:
-    rows = [[each.name, *(f"{value:.10g}" if value.itemsize > 4 else str(value) for value in each.values[:_SHOWN])] for each in series]
+    rows = [
+        [each.name, *(f"{value:.10g}" if value.itemsize > 4 else str(value) for value in each.values[:_SHOWN])]
+        for each in series
+    ]
     rows = rows if any(each.name for each in series) else [row[1:] for row in rows]
     return rows[:_SHOWN] if direction == "rows" else [list(row) for row in zip(*rows, strict=True)]
 
@@ -79,7 +82,9 @@ def source_of_series(
 ) -> Source:
     rows, warnings, questions = _first_rows(series, direction), list[str](), dict[str, str]()
     split = [split_unit(each.name) for each in series]
-    series = [each._replace(name=name, unit=each.unit or unit) for each, (name, unit) in zip(series, split, strict=True)]
+    series = [
+        each._replace(name=name, unit=each.unit or unit) for each, (name, unit) in zip(series, split, strict=True)
+    ]
     times = {index: _timing(series[index], overrides.time_unit) for index in _time_columns(series, overrides)}
     time = next((index for index in times if times[index].fs), next(iter(times), None))
     timing = Timing(None, None) if time is None else times[time]

@@ -13,7 +13,7 @@ from ecgview.formats.arrays.container import Key, Variables, check_size, choose_
 from ecgview.formats.arrays.facts import Facts
 from ecgview.formats.arrays.series import Series, is_time, source_of_series
 from ecgview.formats.source import Overrides, Source
-from ecgview.formats.text.strays import is_signal
+from ecgview.formats.text.strays import _is_signal as is_signal
 from ecgview.leads import names_an_ecg
 
 _FEWEST_SAMPLES = 100
@@ -28,7 +28,9 @@ def _axes(variable: Any) -> list[int]:
 
 
 def _is_long(variable: Any) -> bool:
-    return variable.dtype.kind in "fiu" and 0 not in variable.shape and max(variable.shape, default=0) >= _FEWEST_SAMPLES
+    return (
+        variable.dtype.kind in "fiu" and 0 not in variable.shape and max(variable.shape, default=0) >= _FEWEST_SAMPLES
+    )
 
 
 def _tables(found: Variables) -> dict[str, list[Key]]:
@@ -81,7 +83,9 @@ def _matrix(found: Variables, key: Key, facts: Facts, direction: str) -> list[Se
         raise RecordError(f"{'.'.join(key)} would have {count} leads in {direction}; see --direction and --table")
     values = np.squeeze(found[key][()])
     described = zip(facts.names(count) or [""] * count, *facts.calibration(count), strict=True)
-    series = [Series(row, *rest) for row, rest in zip(values if direction == "rows" else values.T, described, strict=True)]
+    series = [
+        Series(row, *rest) for row, rest in zip(values if direction == "rows" else values.T, described, strict=True)
+    ]
     times = (other for other in found if other[:-1] == key[:-1] and is_time(other[-1]) and _is_long(found[other]))
     return series + [_vector(found, other, [key], True) for other in times if _axes(found[other]) == [length]]
 

@@ -117,7 +117,7 @@ def _is_twin(record: Record, path: Path) -> bool | None:
             other = open_record(path)
         except QuestionError as question:
             other = question.draft
-        return other.fingerprint == record.fingerprint
+        return other.namesake(record.table.name if record.table else "").fingerprint == record.fingerprint
     except (RecordError, OSError):
         return None
 

@@ -27,14 +27,27 @@ def _saved_overrides(record: Record) -> dict[str, Any]:
     return {}
 
 
+def _last_reviewed(draft: Record, given: Mapping[str, Any]) -> Record:
+    """Of a file's sheets or variables, unless one is asked for."""
+    if "table" in given or not draft.table or len(draft.table.choices) < 2:
+        return draft
+    tags, saved = location.tags_in([draft.path.parent]), {draft: 0.0}
+    for table in map(draft.namesake, draft.table.choices):
+        if location.tag_of(table) in tags:
+            with suppress(OSError, ValueError):
+                reviews = location.saved_reviews(table).values()
+                saved[table] = max(path.stat().st_mtime for paths in reviews for path in paths)
+    return max(saved, key=saved.__getitem__)
+
+
 def open_as_reviewed(path: Path, given: Mapping[str, Any]) -> tuple[Record, dict[str, Any]]:
     """The record, and the overrides in force: those given, over those that its review remembers."""
     record: Record | None
     try:
         record = draft = open_record(path, **given)
     except QuestionError as question:
-        if not _saved_overrides(question.draft):
+        if not _saved_overrides(_last_reviewed(question.draft, given)):
             raise
         record, draft = None, question.draft
-    overrides = _saved_overrides(draft) | dict(given)
+    overrides = _saved_overrides(_last_reviewed(draft, given)) | dict(given)
     return record if record and overrides == given else open_record(path, **overrides), overrides

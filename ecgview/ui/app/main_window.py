@@ -20,6 +20,7 @@ from ecgview.ui.app.saving import say_before_quitting
 from ecgview.ui.app.status import Status
 from ecgview.ui.app.workspace import Workspace
 from ecgview.ui.commands.actions import LONG_TOOLBAR, TOOLBAR
+from ecgview.ui.commands.files import folder_of
 from ecgview.ui.dialogs.keys import KeysDialog
 from ecgview.ui.dialogs.opening import open_asking, open_review
 from ecgview.ui.panels.worklist import Worklist
@@ -72,7 +73,7 @@ class MainWindow(QMainWindow):
         try:
             if path.is_dir():
                 self._open_folder(path.absolute(), given or {})
-            elif opened := open_asking(self, path, given or {}):
+            elif opened := open_asking(self, path, given or {}, folder_of(self)):
                 self.show_record(*opened)
         except (EcgviewError, OSError) as error:
             self.banner.say(describe(error))

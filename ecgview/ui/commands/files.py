@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QFileDialog, QInputDialog
 
 from ecgview.detectors import NAMES
@@ -9,7 +10,7 @@ from ecgview.review.storage import location
 from ecgview.review.storage.remembered import OVERRIDES
 from ecgview.ui.commands import editing
 from ecgview.ui.commands.targets import Window
-from ecgview.ui.dialogs.opening import ask_settings
+from ecgview.ui.dialogs.opening import Folder, ask_settings
 
 _MAIN_REVIEW = "The main review"
 
@@ -52,10 +53,20 @@ def accept_page(window: Window) -> None:
     session.attempt(accept)
 
 
+def folder_of(window: Window) -> Folder:
+    def report(news: str) -> None:
+        if window.worklist.paths:
+            window.worklist.load(window.worklist.paths, window.worklist.overrides, window.review_name)
+        # Later, since opening a record clears the banner.
+        QTimer.singleShot(0, lambda: window.banner.say(news))
+
+    return Folder(window.settings.reviewer, window.review_name, report)
+
+
 def signal_settings(window: Window) -> None:
     if window.workspace:
         review = window.workspace.session.review
-        if opened := ask_settings(window.widget, review.record, review.get(OVERRIDES) or {}, ()):
+        if opened := ask_settings(window.widget, review.record, review.get(OVERRIDES) or {}, (), folder_of(window)):
             before, run = review.record, review.sheet.run
             window.show_record(*opened)
             if opened[0].species != before.species:

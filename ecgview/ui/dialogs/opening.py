@@ -1,37 +1,78 @@
 """Opens a recording and its review, asking or explaining where that is not straightforward."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QProgressDialog, QWidget
 
 from ecgview.errors import DamagedReviewError, ReviewError, describe
+from ecgview.formats.arrays.container import listed
 from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
 from ecgview.review.review import Review
+from ecgview.review.sharing import share_answers
 from ecgview.review.storage import location
 from ecgview.review.storage.keeper import Keeper
 from ecgview.review.storage.remembered import open_as_reviewed
 from ecgview.ui.dialogs.signal_settings import SignalSettingsDialog
+from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.basic import accepted
 
 Opened = tuple[Record, Mapping[str, Any]]
 
 
-def ask_settings(parent: QWidget, draft: Record, overrides: Mapping[str, Any], needs: Sequence[str]) -> Opened | None:
+class Folder(NamedTuple):
+    """What it takes to give an answer to the rest of a folder."""
+
+    reviewer: str
+    review_name: str
+    report: Callable[[str], object]
+
+
+def _share(parent: QWidget, path: Path, answers: Mapping[str, Any], folder: Folder) -> None:
+    progress = QProgressDialog("Applying the settings to the folder…", "Stop", 0, 0, parent)
+    took: dict[Path, bool] = {}
+
+    def note(outcome: tuple[Path, bool]) -> None:
+        took.update([outcome])
+        progress.setLabelText(f"Applying the settings to the folder: {len(took)} files so far")
+
+    work = partial(share_answers, path, answers, folder.reviewer, folder.review_name)
+    task = Task(work, note, lambda error: progress.accept())
+    stopped = not accepted(progress)
+    if stopped:
+        task.finish()
+    left = [other.name for other, done in took.items() if not done]
+    news = f"The settings were applied to {len(took) - len(left)} more of the folder's files."
+    if left:
+        news += f" Left as they were, since they have a review or need other settings: {listed(left)}."
+    folder.report(" ".join(filter(None, (news, task.error, "Stopped before the rest." if stopped else ""))))
+
+
+def ask_settings(
+    parent: QWidget, draft: Record, overrides: Mapping[str, Any], needs: Sequence[str], folder: Folder | None
+) -> Opened | None:
     dialog = SignalSettingsDialog(parent, draft, overrides, needs)
-    return (dialog.result_record, dialog.overrides) if accepted(dialog) and dialog.result_record else None
+    if folder is None:
+        dialog.for_folder.hide()
+    if not accepted(dialog) or not dialog.result_record:
+        return None
+    opened = dialog.result_record, dialog.overrides
+    if folder and dialog.for_folder.isChecked():
+        _share(parent, draft.path, dialog.overrides, folder)
+    return opened
 
 
-def open_asking(parent: QWidget, path: Path, given: Mapping[str, Any]) -> Opened | None:
+def open_asking(parent: QWidget, path: Path, given: Mapping[str, Any], folder: Folder | None = None) -> Opened | None:
     """The record and the overrides in force, or None if the user cancels a question."""
     try:
         record, overrides = open_as_reviewed(path, given)
     except QuestionError as question:
-        return ask_settings(parent, question.draft, given, question.needs)
-    return ask_settings(parent, record, overrides, ()) if record.lacks_unit else (record, overrides)
+        return ask_settings(parent, question.draft, given, question.needs, folder)
+    return ask_settings(parent, record, overrides, (), folder) if record.lacks_unit else (record, overrides)
 
 
 def open_review(record: Record, reviewer: str, name: str, banner: Banner, reopen: Callable[[], object]) -> Review:

@@ -5,17 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
-    QListWidget,
-    QListWidgetItem,
     QVBoxLayout,
     QWidget,
 )
@@ -25,7 +24,10 @@ from ecgview.formats import open_record
 from ecgview.formats.assemble import QuestionError
 from ecgview.formats.source import UNCALIBRATED
 from ecgview.record import Record
+from ecgview.review.sharing import is_like
 from ecgview.species import HUMAN, SPECIES
+from ecgview.ui.dialogs.channel_list import ChannelList
+from ecgview.ui.dialogs.table_choices import TableChoices, offer
 from ecgview.ui.paper.layout import TRUE_SIZE
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.scene import Scene
@@ -38,7 +40,7 @@ _MARKS = {"Point: 1.5": ".", "Comma: 1,5": ","}
 _ASKED = {
     "fs": "the sampling rate",
     "unit": "the unit",
-    "channels": "which channels to treat as ECG, since none is named as one",
+    "channels": "which channels to treat as ECG",
     "decimal": "the decimal mark",
     "table": "the sheet or variable",
     "direction": "how the leads lie",
@@ -52,7 +54,7 @@ class _Preview(PaperView):
     def __init__(self, record: Record) -> None:
         super().__init__()
         self.record = record
-        self.setMinimumSize(640, 240)
+        self.setMinimumSize(480, 240)
 
     def compose(self) -> Scene:
         options = ViewOptions(self.record.leads[:3], pulses=(), speed=self.record.species.paper_speed)
@@ -61,15 +63,6 @@ class _Preview(PaperView):
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         self.refresh()
-
-
-def _choices(items: Mapping[str, str], current: str | None, needed: bool) -> QComboBox:
-    box = QComboBox()
-    box.addItem("Please choose" if needed else "As in the file")
-    for text, value in items.items():
-        box.addItem(text, value)
-    box.setCurrentIndex(max(0, box.findData(current)))
-    return box
 
 
 def _number(field: QLineEdit) -> float | None:
@@ -85,66 +78,73 @@ class SignalSettingsDialog(QDialog):
         self.setWindowTitle(f"Signal settings of {draft.path.name}")
         self._path: Path = draft.path
         self._task: Task | None = None
-        self._stored = None if "channels" in (*needs, *overrides) else [n for n in draft.channels if n in draft.leads]
+        self._usual_species = HUMAN.name if draft.species.is_human else None
         self.result_record: Record | None = None
         self.overrides = dict(overrides)
         self.fs, self.gain = (QLineEdit(f"{overrides[name]:g}" if name in overrides else "") for name in ("fs", "gain"))
-        self.fs.setPlaceholderText("needed" if "fs" in needs else f"{draft.fs:g}")
         self.gain.setPlaceholderText("as in the file")
-        self.unit = _choices(_UNITS, overrides.get("unit"), draft.lacks_unit)
-        self.decimal = _choices(_MARKS, overrides.get("decimal"), "decimal" in needs)
+        self.unit = offer(QComboBox(), _UNITS, overrides.get("unit"), draft.lacks_unit)
+        self.decimal = offer(QComboBox(), _MARKS, overrides.get("decimal"), "decimal" in needs)
         self.species = QComboBox()
         self.species.addItems(SPECIES)
         self.species.setCurrentText(draft.species.name)
-        self.channels = QListWidget()
-        for name in draft.channels:
-            ticked = name in draft.leads and "channels" not in needs
-            QListWidgetItem(name, self.channels).setCheckState(
-                Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked
-            )
+        self.channels, self.choices = ChannelList(), TableChoices()
+        self.for_folder = QCheckBox("&Apply to the rest of the folder")
+        self.for_folder.setToolTip("To files of this kind that have no review yet")
         self.preview, self.remarks, self.buttons = _Preview(draft), plain_label(wrap=True), ok_cancel(self)
         self._typing = QTimer(self)
         self._typing.setSingleShot(True)
         self._typing.timeout.connect(self._try)
+        self.choices.reshaped.connect(self.channels.forget)
         for changed in (self.fs.textChanged, self.gain.textChanged, self.unit.currentIndexChanged,
                         self.decimal.currentIndexChanged, self.species.currentIndexChanged,
-                        self.channels.itemChanged):  # fmt: skip
+                        self.channels.itemChanged, self.choices.changed):  # fmt: skip
             changed.connect(self._try_soon)
-        self._arrange(draft.format == "csv")
+        self._arrange(draft, needs)
         self._report(draft, needs)
-        self.resize(1040, 420)
+        self.resize(*((1280, 600) if draft.table else (1040, 420)))
 
-    def _arrange(self, is_text: bool) -> None:
-        form, row, column = QFormLayout(), QHBoxLayout(), QVBoxLayout(self)
+    def _arrange(self, draft: Record, needs: Sequence[str]) -> None:
+        form, row, last, column = QFormLayout(), QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        if draft.table:
+            self.choices.add_to(form, draft.table)
         form.addRow("&Rate, Hz", self.fs)
         form.addRow("&Unit", self.unit)
         form.addRow("Stored values per m&V", self.gain)
-        if is_text:
+        if draft.format == "csv" or "decimal" in (*needs, *self.overrides):
             form.addRow("&Decimal mark", self.decimal)
         form.addRow("&Species", self.species)
-        form.addRow("ECG &channels", self.channels)
+        form.addRow(self.channels)
         row.addLayout(form)
-        row.addWidget(self.preview, 1)
+        if draft.table:
+            row.addWidget(self.choices.rows, 2)
+            if any(is_like(draft.path, other) for other in draft.path.parent.glob("*")):
+                last.addWidget(self.for_folder)
+        row.addWidget(self.preview, 3)
+        last.addWidget(self.buttons)
         column.addWidget(self.remarks)
         column.addLayout(row, 1)
-        column.addWidget(self.buttons)
+        column.addLayout(last)
 
     def _try_soon(self) -> None:
+        self._stop()
         self._allow(None)
         self._typing.start(_TYPING_MS)
 
     def _try(self) -> None:
-        items = map(self.channels.item, range(self.channels.count()))
-        ticked = [item.text() for item in items if item and item.checkState() == Qt.CheckState.Checked]
+        if self.channels.none_ticked and self._has_leads:
+            self.remarks.setText("Please tick at least one channel.")
+            return
         try:
             answers = {"fs": _number(self.fs), "gain": _number(self.gain), "unit": self.unit.currentData()}
         except EcgviewError as error:
             self.remarks.setText(str(error))
             return
         answers |= {
-            "species": None if self.species.currentText() == HUMAN.name else self.species.currentText(),
+            "species": None if self.species.currentText() == self._usual_species else self.species.currentText(),
             "decimal": self.decimal.currentData(),
-            "channels": None if ticked == self._stored else ticked or None,
+            **self.channels.answers(),
+            **self.choices.answers(),
         }
         self.overrides = overrides = {name: value for name, value in answers.items() if value is not None}
         path = self._path
@@ -155,7 +155,6 @@ class SignalSettingsDialog(QDialog):
             except QuestionError as question:
                 return [(question.draft, question.needs)]
 
-        self._stop()
         self._task = Task(work, lambda outcome: self._report(*outcome), self._failed)
 
     def _failed(self, error: str) -> None:
@@ -163,9 +162,16 @@ class SignalSettingsDialog(QDialog):
             self.remarks.setText(error)
 
     def _report(self, record: Record, needs: Sequence[str]) -> None:
+        self._has_leads = "channels" not in needs
+        self.channels.show_channels(record, self.overrides, needs)
+        if record.table:
+            self.choices.show(record.table, self.overrides, needs)
+        self.fs.setPlaceholderText(f"{record.stated_fs:g}" if record.stated_fs else "needed")
+        if not self.unit.currentIndex():
+            self.unit.setItemText(0, "Please choose" if record.lacks_unit else "As in the file")
         missing = [_ASKED[name] for name in ([*needs, "unit"] if record.lacks_unit else needs)]
         asking = f"The file does not say enough. Please give {' and '.join(missing)}." if missing else ""
-        if "fs" in needs:
+        if {"fs", "time_unit"} & {*needs}:
             asking += f" Until then the preview is drawn as if at {record.fs:g} Hz."
         advice = "A normal QRS is about two large squares high, and beats come about five large squares apart."
         advice = advice if record.species.is_human else record.species.caution

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PyQt6.QtCore import QObject, QSignalBlocker
-from PyQt6.QtGui import QFont
 from PyQt6.QtWidgets import QAbstractItemView, QComboBox, QFormLayout, QTableWidget, QTableWidgetItem
 
 from ecgview.formats.source import NO_TIME_COLUMN
@@ -75,7 +74,7 @@ class TableChoices(QObject):
         found = list(times)[table.time_column - 1] if table.time_column else "none"
         times = {"None": NO_TIME_COLUMN} | times
         in_force = {"table": table.name, "direction": table.direction, "time_unit": given.get("time_unit")}
-        in_force["time_column"] = times.get(found, NO_TIME_COLUMN)  # type: ignore[assignment]
+        in_force["time_column"] = times.get(found, NO_TIME_COLUMN)
         for name, items, text in (
             ("table", {choice: choice for choice in table.choices}, table.name),
             ("direction", _DIRECTIONS, table.direction),
@@ -83,7 +82,13 @@ class TableChoices(QObject):
             ("time_unit", _TIME_UNITS, table.time_unit),
         ):
             is_given = name in given
-            offer(getattr(self, name), items, in_force[name] if is_given else None, name in needs, "" if is_given else text)
+            offer(
+                getattr(self, name),
+                items,
+                in_force[name] if is_given else None,
+                name in needs,
+                "" if is_given else text,
+            )
         self.time_unit.setEnabled(table.time_column is not None)
         self._fill(table)
 

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
+
+from ecgview.review.storage.remembered import open_as_reviewed
+from tests.cli.test_cli import run
+from tests.formats.arrays import writers
+from tests.signals import ecg
+
+ONE, MS = ecg(), np.arange(5000) * 2.0
+LEFT = Qt.MouseButton.LeftButton
+
+
+def pick(user, box, text):
+    assert box.isVisible() and box.isEnabled() and box.findText(text) > 0
+    while box.currentText() != text:
+        QTest.keyClick(box, Qt.Key.Key_Down if box.currentIndex() < box.findText(text) else Qt.Key.Key_Up)
+
+
+def settled(user, dialog):
+    user.qtbot.waitUntil(lambda: dialog.result_record is not None)
+
+
+def click_cell(channels, row, column):
+    cell = channels.visualItemRect(channels.item(row, column))
+    QTest.mouseClick(channels.viewport(), LEFT, pos=QPoint(cell.left() + 10, cell.center().y()))
+
+
+@pytest.fixture
+def study(tmp_path):
+    return writers.matlab5(tmp_path / "study", {"rest": np.c_[ONE, ONE], "effort": np.array([ONE, 2 * ONE, MS])})
+
+
+def test_every_choice_is_made_in_the_dialog_and_remembered(user, study):
+    def answer(dialog):
+        choices, channels = dialog.choices, dialog.channels
+        assert "the sheet or variable" in dialog.remarks.text() and choices.rows.columnCount() == 2
+        pick(user, choices.table, "effort")
+        user.qtbot.waitUntil(lambda: choices.rows.rowCount() == 3)
+        assert choices.rows.item(2, 1).text() == "2" and "rows" in choices.direction.currentText()
+        pick(user, choices.time_column, "3")
+        pick(user, choices.time_unit, "Milliseconds")
+        pick(user, dialog.unit, "mV")
+        settled(user, dialog)
+        click_cell(channels, 0, 0)
+        click_cell(channels, 1, 1)
+        QTest.keyClick(channels, "V")
+        editor = channels.indexWidget(channels.currentIndex())
+        QTest.keyClick(editor, "5")
+        QTest.keyClick(editor, Qt.Key.Key_Return)
+        QApplication.processEvents()
+        settled(user, dialog)
+        assert dialog.preview.record.leads == ("V5",)
+        assert dialog.minimumSizeHint().width() < 1366 and dialog.minimumSizeHint().height() < 680
+
+    user.will_answer(answer)
+    user.open(study)
+    user.press("Space", "Ctrl+W")
+    user.open(study)
+    record = user.session.record
+    assert (record.fs, record.leads, record.read().max()) == (500, ("V5",), pytest.approx(2.4, abs=0.02))
+    assert user.counts[1][0] == 10
+
+
+def test_another_variable_has_a_review_of_its_own(user, tmp_path):
+    path = writers.npz(tmp_path / "two", {"a": np.c_[ONE, ONE], "b": np.c_[ONE, ONE], "fs": 500, "units": "mV"})
+
+    def switch_to(name):
+        user.will_answer(lambda dialog: (pick(user, dialog.choices.table, name), settled(user, dialog)))
+
+    switch_to("a")
+    user.open(path)
+    user.press("Space")
+    for name, correct in (("b", 0), ("a", 20)):
+        switch_to(name)
+        user.choose("signal_settings")
+        user.wait()
+        assert (user.session.record.table.name, user.counts[1][0]) == (name, correct)
+
+
+def test_each_choice_has_a_flag(study, capsys):
+    flags = "--table effort --direction rows --time-column 3 --time-unit ms --unit mV --channels ECG2 --names V5"
+    assert run("info", study, *flags.split()) == 0
+    printed = capsys.readouterr().out
+    assert "500 Hz" in printed and "V5" in printed
+
+
+def test_the_answer_goes_to_the_rest_of_the_folder_but_overrides_no_stated_rate(user, tmp_path):
+    first, alike, stated, other = (
+        writers.npz(tmp_path / name, content)
+        for name, content in (
+            ("1", {"ecg": ONE}),
+            ("2", {"ecg": 2 * ONE}),
+            ("3", {"ecg": ONE, "fs": 360}),
+            ("4", {"a": ONE, "b": ONE}),
+        )
+    )
+
+    def answer(dialog):
+        QTest.keyClicks(dialog.fs, "500")
+        pick(user, dialog.unit, "mV")
+        QTest.mouseClick(dialog.for_folder, LEFT, pos=QPoint(8, dialog.for_folder.height() // 2))
+        settled(user, dialog)
+
+    user.will_answer(answer)
+    user.window.open(tmp_path)
+    user.wait()
+    assert user.session.record.path == first
+    assert "applied to 2 more" in user.messages and "other settings: 4.npz" in user.messages
+    assert [user.window.worklist.status_of(path) == "needs settings" for path in (alike, other)] == [False, True]
+    assert [open_as_reviewed(path, {})[1] for path in (alike, stated)] == [{"fs": 500, "unit": "mV"}, {"unit": "mV"}]
