@@ -61,6 +61,9 @@ class Remaining:
     def _is_ready(self, chunk: int) -> bool:
         return chunk in self._unlabelled and all(near in self._detected for near in self._around(chunk))
 
+    def _is_spent(self, chunk: int) -> bool:
+        return all(near in self._detected and near not in self._unlabelled for near in self._around(chunk))
+
     def _take(self, here: int, urgent: Collection[int]) -> tuple[int, Callable[[], Waves | BeatLabels]]:
         """The next job: around the place that is looked at, onward, and then back."""
         first = set(urgent).intersection(self._missing) if urgent else ()
@@ -81,6 +84,10 @@ class Remaining:
             self._detected[chunk] = content = stitch(content, neighbours, self._record.heart_fs)
             for near in filter(self._is_ready, self._around(chunk)):
                 insort(self._ready, near)
+        else:
+            self._unlabelled.remove(chunk)
+            for near in filter(self._is_spent, self._around(chunk)):
+                self._detected[near] = Waves.empty()  # the sheet has its own copy
         return Piece(chunk, content)
 
     def pieces(self, priority: Priority = lambda: (0, ()), threads: int | None = 1) -> Iterator[Piece]:

@@ -3,6 +3,8 @@ import threading
 import pytest
 
 from ecgview import open_record
+from ecgview.analysis.classifier import classify
+from ecgview.beats import BeatLabels
 from ecgview.detectors.runner import Runner
 from ecgview.errors import DetectorError
 from ecgview.review.completion import Remaining
@@ -55,3 +57,13 @@ def test_two_chunks_are_detected_at_once_and_a_failure_keeps_those_before_it(lon
         for piece in remaining(long_record).pieces(threads=2):
             detected += [piece.chunk] * isinstance(piece.content, Waves)
     assert detected == [0, 1, 2, 3] and set(threading.enumerate()) <= before
+
+
+def test_labels_are_those_of_the_whole_record_although_spent_waves_are_let_go(long_record):
+    work, labels, waves = remaining(long_record), {}, []
+    for chunk, found in work.pieces(lambda: (4, ()), 2):
+        waves.append(found) if isinstance(found, Waves) else labels.update({chunk: found})
+    whole = classify(long_record, Waves.join(waves).in_time_order(), 0, long_record.n_samples)
+    joined = BeatLabels.join(labels[chunk] for chunk in sorted(labels))
+    assert joined.at.tolist() == whole.at.tolist() and joined.confidence == pytest.approx(whole.confidence, abs=1e-4)
+    assert not any(map(len, work._detected.values()))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, NamedTuple, TypeVar
 
@@ -184,7 +184,10 @@ class Sheet:
         return all(index in self.detected for index in self.chunks.covering(start, stop))
 
     def add_chunk(self, index: int, waves: Waves) -> None:
-        self.detected[index] = waves = Waves.join([waves], self.leads)
+        waves = Waves.join([waves], self.leads)
+        # These tables are most of a long record's memory. `_detected_in` widens them again.
+        narrow = waves.points.astype(np.int32)
+        self.detected[index] = replace(waves, points=narrow if waves.points.max(initial=0) < 1 << 30 else waves.points)
         if not self.has_fused_rows and waves.on_lead(FUSED).any():
             self.has_fused_rows = True
             self.forget([*self._derived, *self._labelled])
@@ -274,6 +277,7 @@ class Sheet:
 
     def _detected_in(self, chunk: int) -> View:
         waves = self.detected.get(chunk) or Waves.empty(self.leads)
+        waves = replace(waves, points=waves.points.astype(np.int64))
         view = View(waves, wave_id(self.run_id, chunk, np.arange(len(waves))), np.zeros(len(waves), np.int8))
         if len(waves.leads) == len(self.leads):
             return view
