@@ -49,12 +49,13 @@ def test_only_a_chunk_on_the_page_redraws_the_paper(user, gate, long_header):
     user.open(long_header, wait=False)
     user.qtbot.waitUntil(lambda: user.session.sheet.run.detector == "neural", timeout=30_000)
     assert not len(user.view.shown.markers.view)
-    scenes = []
-    for detected in (1, 2):
+    redraws, so_far = [], []
+    user.session.page_detected.connect(lambda: redraws.append(None))
+    for detected in (1, 2, 3, 4):  # the page's labels come after the second chunk
         gate.release()
         user.qtbot.waitUntil(lambda n=detected: len(user.session.sheet.detected) == n, timeout=30_000)
-        scenes.append(user.view.shown)
-    assert len(scenes[0].markers.view) and scenes[1] is scenes[0]
+        so_far.append(len(redraws))
+    assert len(user.view.shown.markers.view) and [so_far[0], *so_far[2:]] == [1, 2, 2]
 
 
 def alive():
