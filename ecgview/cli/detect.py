@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
-from ecgview.analysis.quality.silence import Silences, notices
+from ecgview.analysis.quality.silence import Silences, activity_ends, notices
 from ecgview.cli import tell
 from ecgview.cli.advice import ADVICE
 from ecgview.cli.arguments import overrides
@@ -50,6 +50,7 @@ class _Part(NamedTuple):
     waves: Waves
     leads: tuple[str, ...]
     end: int
+    active_until: int
 
 
 @lru_cache(maxsize=4)
@@ -61,7 +62,8 @@ def _detect(job: _Job, path: Path, chunk: int) -> _Part:
     runner = _runner(job, path)
     record, chunks = runner.record, Chunks.of(runner.record)
     waves, end = runner.chunk(*chunks.bounds(chunk)), record.n_samples - record.padding
-    return _Part(record.path, record.warnings, record.heart_fs, len(chunks), waves, runner.leads, end)
+    until = end if chunk else activity_ends(record)
+    return _Part(record.path, record.warnings, record.heart_fs, len(chunks), waves, runner.leads, end, until)
 
 
 def _beatless(job: _Job, path: Path, head: _Part, silences: Silences) -> list[str]:
@@ -95,7 +97,7 @@ def run(args: Namespace) -> int:
                     for warning in head.warnings:
                         progress.write(f"ecgview: warning: {head.path.name}: {warning}", file=sys.stderr)
                     stream, waves = stream or _open_output(output, stack), Waves.empty()
-                    silences = Silences(head.fs)
+                    silences = Silences(head.fs, head.active_until)
                     rest = ahead((submit(path, chunk) for chunk in range(1, head.chunks)), 2 * jobs)
                     for done, part in enumerate(chain([head], (wait() for wait in rest)), start=1):
                         waves = stitch(part.waves, [waves], head.fs)

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecgview.analysis.quality.seconds import Seconds, second_of
 from ecgview.clock import format_length
+from ecgview.detectors.runner import LOWEST_FS
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.spans import Spans
@@ -17,19 +19,37 @@ _WITHIN_S, _IN_ONE_LEAD_S = 10, 30
 _PROBES, _PROBE_S = 8, 2
 _REPOLARISED_S = 0.6
 _QUIET_MV = 0.1
+_RIPPLE_MV, _BEAT_TO_RIPPLE, _STEP_S = 0.04, 5, 30
 _SIGNAL, _QUIET, _FLAT, _MISSING = range(4)
+
+
+def activity_ends(record: Record) -> int:
+    """Where every lead falls quiet for good, or else the end. Detectors may find beats in such a baseline."""
+    end, second = record.n_samples - record.padding, second_of(record.heart_fs)
+    if record.uncalibrated or record.heart_fs < LOWEST_FS or (last := end // second) <= SHORTEST_S:
+        return end
+    if not (ripple := Seconds(record, last - SHORTEST_S, last).peak.max()) < _RIPPLE_MV:
+        return end
+    for stop in range(last, 0, -_STEP_S):
+        first = max(0, stop - 2 * _STEP_S)
+        peak = Seconds(record, first, stop).peak.max(axis=0)
+        if len(lively := np.flatnonzero(peak >= _RIPPLE_MV)):
+            # A record that is faint throughout has the wrong gain, and real beats.
+            return (first + int(lively[-1]) + 1) * second if peak.max() > _BEAT_TO_RIPPLE * ripple else end
+    return end
 
 
 class Silences:
     """Gathers the long stretches without a complex in each lead. It is fed the waves in time order."""
 
-    def __init__(self, fs: float) -> None:
-        self._shortest = SHORTEST_S * fs
+    def __init__(self, fs: float, until: int) -> None:
+        """`until` is where the activity ends."""
+        self._shortest, self._until = SHORTEST_S * fs, until
         self._last: dict[str, int] = {}
         self._found: dict[str, list[tuple[int, int]]] = {}
 
     def add(self, waves: Waves) -> None:
-        complexes = waves.kind == QRS
+        complexes = (waves.kind == QRS) & (waves.anchor < self._until)
         at, lead = waves.anchor[complexes], waves.lead[complexes]
         for index in np.unique(lead).tolist():
             name = waves.leads[index]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ecgview.analysis.quality.silence import Advice, Silences, notices
+from ecgview.analysis.quality.silence import Advice, Silences, activity_ends, notices
 from ecgview.beats import VENTRICULAR_FLUTTER
 from ecgview.clock import format_length
 from ecgview.leads import FUSED
@@ -17,10 +17,14 @@ def beatless(sheet: Sheet, record: Record, advice: Advice) -> Iterator[str]:
     """Of a detector's finished run, as corrected. A set of annotations may leave out whatever it likes."""
     if sheet.source or sheet.missing_chunks or "QRS" not in sheet.run.finds:
         return
-    silences = Silences(record.heart_fs)
-    for view in sheet.views():
-        silences.add(view.waves)
-    leads = [lead for lead in sheet.run.leads or record.leads if lead in record.leads]
+    leads, until = [lead for lead in sheet.run.leads or record.leads if lead in record.leads], activity_ends(record)
+    # The run's own waves are far quicker to go through, and nearly always settle it.
+    for tables in (map(sheet.detected.__getitem__, sorted(sheet.detected)), (view.waves for view in sheet.views())):
+        silences = Silences(record.heart_fs, until)
+        for waves in tables:
+            silences.add(waves)
+        if not leads or silences.are_none(leads, record.n_samples - record.padding):
+            return
     flutter = [span for span in rhythms_of(sheet) if span.name == VENTRICULAR_FLUTTER]
     marked = {lead: [*flutter, *(s for s in sheet.unreadable if not s.leads or lead in s.leads)] for lead in leads}
     yield from notices(record, leads, silences, advice, {lead: Spans.of(spans) for lead, spans in marked.items()})

@@ -53,6 +53,10 @@ def as_regions(sheet: Sheet, suspects: Iterable[Fault]) -> list[Region]:
     return [Region(start, stop, (lead,)) for lead, spans in own.items() for start, stop in spans]
 
 
+def _mostly_within(suspects: Iterable[Fault], start: int, stop: int) -> list[Fault]:
+    return [each for each in suspects if 2 * (min(each.stop, stop) - max(each.start, start)) >= each.stop - each.start]
+
+
 def suggestion_at(sheet: Sheet, lead: str, at: int) -> list[Fault]:
     """The stretch at a place, whole across chunks, and those of other leads that lie mostly within it."""
     if not (here := [each for each in suspects_between(sheet, at, at + 1) if each.lead == lead]):
@@ -62,19 +66,17 @@ def suggestion_at(sheet: Sheet, lead: str, at: int) -> list[Fault]:
         each for edge in (start - 1, stop) for each in suspects_between(sheet, edge, edge + 1) if each.lead == lead
     ]:
         start, stop = min(start, *(each.start for each in beside)), max(stop, *(each.stop for each in beside))
-    return [
-        each
-        for each in suspects_between(sheet, start, stop)
-        if 2 * (min(each.stop, stop) - max(each.start, start)) >= each.stop - each.start
-    ]
+    return _mostly_within(suspects_between(sheet, start, stop), start, stop)
 
 
 def describe(sheet: Sheet, lead: str, at: int) -> str:
     """Empty where nothing is suggested."""
     here = suspects_between(sheet, at, at + 1, known_only=True)
-    if not (cause := next((each.cause for each in here if each.lead == lead), "")):
+    if not (own := next((each for each in here if each.lead == lead), None)):
         return ""
-    return f"{', '.join(dict.fromkeys(each.lead for each in here))}: seems unreadable ({cause}), and is not measured"
+    shared = _mostly_within(here, own.start, own.stop)
+    leads, causes = (", ".join(dict.fromkeys(names)) for names in zip(*(each[2:] for each in shared), strict=True))
+    return f"{leads}: seems unreadable ({causes}), and is not measured"
 
 
 def settle(sheet: Sheet, suggestion: list[Fault], confirmed: bool) -> Edit:

@@ -102,13 +102,15 @@ def paint_course(painter: QPainter, frame: QRectF, holter: Holter, record: Recor
     _fill(
         painter, holter.accepted, area.adjusted(0, area.height() - bar, 0, 0), n_samples, QBrush(QColor(theme.waves[2]))
     )
-    _paint_rate(painter, bins, area.adjusted(0, 1.3 * letter, 0, -bar - 3 * lane), letter, theme)
+    _paint_rate(
+        painter, bins, area.adjusted(0, 1.3 * letter, 0, -bar - (4 if holter.suggested else 3) * lane), letter, theme
+    )
     for name, count, box, colour in (("V", bins.v, v_lane, theme.ventricular), ("S", bins.s, s_lane, theme.waves[0])):
         _paint_density(painter, count / np.maximum(bins.beats, 1), box, colour)
         _name(painter, name, area, box.center().y(), colour)
     _name(painter, "AF", area, af_lane.center().y(), theme.accent)
     if holter.suggested:
-        marks = QRectF(area.left(), area.top() + 1.1 * letter, area.width(), bar)
+        marks = v_lane.translated(0, -lane).adjusted(0, 3, 0, -3)
         _fill(painter, holter.suggested, marks, n_samples, QBrush(QColor(theme.trace)))
-        _name(painter, "?", area, marks.center().y() - bar, theme.trace)
+        _name(painter, "?", area, marks.center().y(), theme.trace)
     _paint_times(painter, record, area, letter, theme)

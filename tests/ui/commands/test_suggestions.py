@@ -54,8 +54,9 @@ def test_one_key_dismisses_it_and_undo_brings_it_back(noisy):
     assert hatched(noisy) == {"II", "V5"}
 
 
-def test_an_asystole_to_the_end_is_told_until_it_is_marked(user, tmp_path):
-    open_with(user, tmp_path, hiss(6 * FS, 0.003), 54, keep_beats=False)
+@pytest.mark.parametrize("false_beats", [False, True])
+def test_an_asystole_to_the_end_is_told_until_it_is_marked(user, tmp_path, false_beats):
+    open_with(user, tmp_path, hiss(6 * FS, 0.003), 54, keep_beats=false_beats)
     assert "to the end of the record" in user.messages
     user.press("End", "Ctrl+A", "U")
     user.wait()
