@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ecgview.beats import BeatLabels
+import numpy as np
+
+from ecgview.beats import UNLABELLED, BeatLabels
 from ecgview.leads import FUSED
-from ecgview.waves import KINDS, Region, Waves
+from ecgview.waves import ABSENT, KINDS, PEAK, QRS, Region, Waves
 
 EVERYWHERE = (Region(0, 1 << 62),)
 
@@ -53,6 +55,15 @@ class Labels:
     unvouched: tuple[Region, ...] = ()
     """Waves that the set holds but that are no reference: marked wrong, or left unreviewed."""
     source: Source = field(default_factory=Source)
+
+    @classmethod
+    def of_beats(cls, name: str, beats: BeatLabels) -> "Labels":
+        """A QRS peak of no one lead for each beat. With no label and no rhythm, the set does not classify."""
+        beats = beats.take(np.argsort(beats.at, kind="stable"))
+        points = np.full((len(beats), 3), ABSENT)
+        points[:, PEAK] = beats.at
+        classifies = beats.rhythms or (beats.symbol != UNLABELLED).any()
+        return cls(name, Waves.of([FUSED], 0, QRS, points), kinds=("QRS",), beats=beats if classifies else beats.of())
 
     @property
     def unreadable(self) -> tuple[Region, ...]:

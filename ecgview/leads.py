@@ -23,8 +23,11 @@ _SPELLINGS = {name.upper(): name for name in STANDARD} | {
 }  # fmt: skip
 _DECORATION = re.compile(r"\(.*?\)|MDC|ECG|EKG|LEAD|ABLEITUNG|D[EÉ]RIVA(TION|CI[OÓ]N|ZIONE)|[\s_:.-]")
 _OTHER_ECG = re.compile(
-    r"E[CK]G|^LEAD|^(MOD\.?)?(ML|MCL|MV|CM|CC|CS|CR|CH|D|V)(I{1,3}|\d)?(-V\d)?$|^(AS|AI|ES|-AVR|V\dR)$"
+    r"E[CK]G|^LEAD|^(MOD\.?)?(ML|MCL|MV|CM|CC|CS|CR|CH|D|V)(I{1,3}|\d)?(-V\d)?$|^CH\d+$|^(AS|AI|ES|-AVR|V\dR)$"
 )
+# The minus of "-II" or "Lead -II" is a sign, and that of "Lead-II" or "ECG - II" is a dash.
+_INVERTED = re.compile(r"^\s*[-−–]\s*|(?<=[\s_:])[-−–](?=\w)|\b(INV(ERTED|ERSE)?|NEG(ATED|ATIVE)?)\b")
+_TWO_LEADS = re.compile(r"(?<![A-Z])I+[\s_:.-]+I+(?![A-Z])")
 _NOT_ECG = re.compile(
     r"(?<![A-Z])(ABP|ART|N?I?BP|PAP|CVP|ICP|LAP|RAP|PRESS\w*|RESP\w*|PLETH\w*|PPG|BVP|S[PAV]O2|CO2|EEG|EMG|EOG|EDA"
     r"|GSR|TEMP\w*|ACC\w*|GYR\w*|PCG|HR|PULSE|FLOW|MARKER|EVENT|STATUS|TRIGGER)(?![A-Z])"
@@ -33,17 +36,17 @@ _NOT_ECG = re.compile(
 
 def standard_name(name: str) -> str:
     """The standard spelling of a lead (`Lead avr` gives `aVR`), or the name as it is where there is none."""
-    if re.search(r"(^|\s)[-−]\s*AV", name.upper()):  # an inverted lead is not the lead itself
+    if _INVERTED.search(name.upper()) or _TWO_LEADS.search(name.upper()):  # "-II" is not II, nor is "I-II" III
         return name.strip()
     return _SPELLINGS.get(_DECORATION.sub("", name.upper()), name.strip())
 
 
 def names_an_ecg(name: str) -> bool | None:
     """Whether a channel's name says that it is an ECG lead; None where it says neither."""
-    upper = name.strip().upper()
+    upper = _INVERTED.sub("", name.upper()).strip()
     if _NOT_ECG.search(upper):
         return False
-    return True if standard_name(name) in STANDARD or _OTHER_ECG.search(upper) else None
+    return True if standard_name(upper) in STANDARD or _OTHER_ECG.search(upper) else None
 
 
 def standard_order(names: Sequence[str]) -> list[int]:

@@ -19,8 +19,7 @@ from ecgview.export.error_plot import error_plot
 from ecgview.export.files import replacing, write_csv
 from ecgview.export.guard import protect, same_file, superseding
 from ecgview.export.validation import Summary, in_brief, validation_table
-from ecgview.formats.annotations.waves_csv import names_by_stem
-from ecgview.formats.references import files_named, is_waves_csv, load_reference
+from ecgview.formats.references import files_named, load_reference, names_by_stem
 from ecgview.labels import EVERYWHERE, Labels
 from ecgview.leads import FUSED
 from ecgview.record import Record
@@ -41,7 +40,7 @@ def _load(name: str, record: Record) -> Labels:
 def _require_told_apart(name: str, record: Record) -> None:
     """For a record with a namesake in the batch. A table that both would read must say whose waves it has."""
     for file in files_named(name, record)[:1]:
-        if file == Path(name) and is_waves_csv(file) and names_by_stem(file, record):
+        if file == Path(name) and names_by_stem(file, record):
             raise EcgviewError(
                 f"{name} does not say which of the recordings named {record.name} it is of; score that one alone"
             )

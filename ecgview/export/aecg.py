@@ -3,6 +3,7 @@
 import re
 import uuid
 from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
@@ -23,6 +24,8 @@ _MDC = {"codeSystem": "2.16.840.1.113883.6.24"}
 _ACT = {"codeSystem": "2.16.840.1.113883.5.4"}
 _TYPE = "xsi:type"
 _BYTES_PER_SAMPLE, _BYTES_PER_WAVE = 7, 1500
+_STAND_IN = datetime(1970, 1, 1)
+"""The start of every export. The FDA's reader cannot do without one, and the true one may identify the patient."""
 _FINEST_STEP_UV = 0.01
 _NOT_XML = re.compile("[\x00-\x1f\ufffe\uffff\ud800-\udfff]")
 
@@ -43,6 +46,16 @@ def _add_lead_code(parent: Element, lead: str) -> None:
 
 def _time(sample: int, fs: float) -> dict[str, str]:
     return {"value": f"{1000 * sample / fs:.4f}".rstrip("0").rstrip("."), "unit": "ms"}
+
+
+def _seconds(samples: int, fs: float) -> dict[str, str]:
+    return {"value": np.format_float_positional(samples / fs, trim="-"), "unit": "s"}
+
+
+def _add_effective_time(parent: Element, record: Record) -> None:
+    interval = _add(parent, "effectiveTime")
+    for tag, seconds in (("low", 0), ("high", record.duration_s)):
+        _add(interval, tag, value=f"{_STAND_IN + timedelta(seconds=seconds):%Y%m%d%H%M%S.%f}"[:-3])
 
 
 def _step(values: np.ndarray) -> float:
@@ -70,8 +83,9 @@ def _add_signals(series: Element, record: Record) -> None:
         axis = _add(sequences, "component/sequence")
         _add(axis, "code", _ACT, code="TIME_RELATIVE")
         times = _add(axis, "value", {_TYPE: "GLIST_PQ"})
-        _add(times, "head", _time(start, record.fs))
-        _add(times, "increment", value=np.format_float_positional(1 / record.fs), unit="s")
+        # The FDA's reader takes the head to be in the increment's unit.
+        _add(times, "head", _seconds(start, record.fs))
+        _add(times, "increment", _seconds(1, record.fs))
         for row in rows:
             sequence, calibrated = _add(sequences, "component/sequence"), record.leads[row] not in record.uncalibrated
             _add_lead_code(sequence, record.leads[row])
@@ -82,8 +96,8 @@ def _add_signals(series: Element, record: Record) -> None:
             _add(values, "digits").text = " ".join(map(str, digits.tolist()))
 
 
-def _add_annotation(parent: Element, code: str, value: str, leads: Sequence[str]) -> tuple[Element, Element]:
-    """Returns the annotation and the element that takes its time."""
+def _add_annotation(parent: Element, code: str, value: str, leads: Sequence[str]) -> Element:
+    """Returns the element that takes its time."""
     annotation = _add(parent, "component/annotation")
     _add(annotation, "code", _MDC, code=code)
     _add(annotation, "value", {_TYPE: "CE", **_MDC}, code=value)
@@ -93,22 +107,23 @@ def _add_annotation(parent: Element, code: str, value: str, leads: Sequence[str]
     _add(boundary, "code", _ACT, code="TIME_RELATIVE")
     for lead in leads:
         _add_lead_code(_add(region, "component/boundary"), lead)
-    return annotation, _add(boundary, "value")
+    return _add(boundary, "value")
 
 
 def _add_wave(annotations: Element, wave: Wave, fs: float) -> None:
-    leads = [] if wave.lead == FUSED else [wave.lead]
-    annotation, interval = _add_annotation(annotations, "MDC_ECG_WAVC", f"{COMPONENT_PREFIX}{wave.wave}WAVE", leads)
-    interval.set(_TYPE, "IVL_PQ")
-    for tag, at in (("low", wave.onset), ("high", wave.offset)):
-        _add(interval, tag, {"nullFlavor": "UNK"} if at is None else _time(at, fs))
+    """The peak stands beside the limits: of an annotation that holds another, the FDA's reader sees only the inner."""
+    leads, kind = [] if wave.lead == FUSED else [wave.lead], f"{COMPONENT_PREFIX}{wave.wave}WAVE"
+    if (wave.onset, wave.offset) != (None, None):
+        interval = _add_annotation(annotations, "MDC_ECG_WAVC", kind, leads)
+        interval.set(_TYPE, "IVL_PQ")
+        for tag, at in (("low", wave.onset), ("high", wave.offset)):
+            _add(interval, tag, {"nullFlavor": "UNK"} if at is None else _time(at, fs))
     if wave.peak is not None:
-        _, time = _add_annotation(annotation, "MDC_ECG_WAVC_TYPE", f"{COMPONENT_PREFIX}PEAK", leads)
-        time.attrib.update({_TYPE: "PQ", **_time(wave.peak, fs)})
+        _add_annotation(annotations, "MDC_ECG_WAVC", kind, leads).attrib.update({_TYPE: "PQ", **_time(wave.peak, fs)})
 
 
 def _add_unreadable(annotations: Element, span: Region, fs: float) -> None:
-    _, interval = _add_annotation(annotations, "MDC_ECG_NOISE", SEVERE_NOISE, span.leads)
+    interval = _add_annotation(annotations, "MDC_ECG_NOISE", SEVERE_NOISE, span.leads)
     interval.set(_TYPE, "IVL_PQ")
     _add(interval, "low", _time(span.start, fs))
     _add(interval, "high", _time(span.stop - 1, fs))  # an HL7 interval includes its ends
@@ -122,14 +137,14 @@ def write_aecg(path: Path, record: Record, waves: Waves, unreadable: Sequence[Re
     root = Element("AnnotatedECG", namespaces)
     _add(root, "id", root=str(uuid.uuid4()))
     _add(root, "code", code="93000", codeSystem="2.16.840.1.113883.6.12")
-    _add(root, "effectiveTime", nullFlavor="MSK")
+    _add_effective_time(root, record)
     assignment = _add(root, "componentOf/timepointEvent/componentOf/subjectAssignment")
     _add(assignment, "subject/trialSubject/id", nullFlavor="MSK")
     _add(assignment, "componentOf/clinicalTrial/id", nullFlavor="NA")
     series = _add(root, "component/series")
     _add(series, "id", root=series_id(record.fingerprint))
     _add(series, "code", _ACT, code="RHYTHM")
-    _add(series, "effectiveTime", nullFlavor="MSK")
+    _add_effective_time(series, record)
     _add_signals(series, record)
     annotations = _add(series, "subjectOf/annotationSet")
     _add(

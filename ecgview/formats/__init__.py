@@ -11,11 +11,11 @@ from types import ModuleType
 
 from ecgview.errors import RecordError, describe
 from ecgview.formats import edf
-from ecgview.formats.annotations import waves_csv
+from ecgview.formats.annotations import beats_csv, waves_csv
 from ecgview.formats.arrays import excel, hdf5, matlab, numpy_files
 from ecgview.formats.assemble import assemble, check_overrides
 from ecgview.formats.copies import without_copies
-from ecgview.formats.devices import ishne
+from ecgview.formats.devices import biopac, ishne, kardia
 from ecgview.formats.dicom import record as dicom
 from ecgview.formats.names import distinct_names, identity
 from ecgview.formats.scp import record as scp
@@ -24,17 +24,17 @@ from ecgview.formats.text import delimited
 from ecgview.formats.text.strays import holds_samples
 from ecgview.formats.wfdb import record as wfdb_record
 from ecgview.formats.wfdb.header import read_header
-from ecgview.formats.xml import aecg, muse, sierra
+from ecgview.formats.xml import aecg, cardiosoft, muse, sierra
 from ecgview.formats.xml import parsing as xml
 from ecgview.record import Record
 
 _ARRAYS = (matlab, numpy_files, hdf5, excel)
 _LARGEST_STRAY_BYTES = 2 << 20
 # Those with a signature come first, and text, which has none, last.
-_FORMATS = (dicom, edf, ishne, scp, *_ARRAYS, aecg, muse, sierra, wfdb_record, delimited)
+_FORMATS = (dicom, edf, ishne, kardia, scp, *_ARRAYS, biopac, aecg, muse, sierra, cardiosoft, wfdb_record, delimited)
 _HEAD_BYTES = 1 << 16
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".mat", ".npy", ".npz", ".h5", ".hdf5")
-RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".dcm", ".scp", ".ecg")
+RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".dcm", ".scp", ".ecg", ".acq", ".atc")
 
 
 def open_record(
@@ -89,8 +89,10 @@ def _why_unknown(file: Path) -> str:
         return "it is empty; copy the recording again"
     if waves_csv.looks_like_waves(head):
         return "it is a table of waves, not a recording; open the recording and load this as its annotations"
+    if beats_csv.looks_like_beats(head):
+        return "it is a table of beats, not a recording; open the recording and load this as its annotations"
     if root := xml.root_name(head):
-        return f"it is XML of an unknown kind (<{root}>); export it as HL7 aECG, MUSE or Sierra XML"
+        return f"it is XML of an unknown kind (<{root}>); export it as HL7 aECG, MUSE, CardioSoft or Sierra XML"
     if head.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
         return "it is an archive or a workbook; unpack it, or save it as CSV"
     return "it is not a WFDB, EDF, DICOM, aECG, MUSE, Sierra, SCP-ECG or ISHNE recording, nor a table of samples"

@@ -9,7 +9,9 @@ import numpy as np
 
 from ecgview import leads
 from ecgview.errors import RecordError
+from ecgview.formats.annotations.fiducials import rescaled
 from ecgview.formats.checks import check_limits, signal_warnings
+from ecgview.formats.choice import ecg_channels, left_out
 from ecgview.formats.source import DIRECTIONS, TIME_UNITS, UNCALIBRATED, Channel, Overrides, Source, millivolts_per
 from ecgview.record import Record
 from ecgview.species import HUMAN, SPECIES
@@ -88,13 +90,6 @@ def _with_derived(read: _Read, stored: Sequence[str], names: Sequence[str]) -> _
     return read_leads
 
 
-def _is_ecg(channel: Channel) -> bool:
-    for verdict in (leads.names_an_ecg(channel.name), channel.presumed_ecg):
-        if verdict is not None:
-            return verdict
-    return millivolts_per(channel.unit) is not None
-
-
 def _picked(source: Source, names: Sequence[str], wanted: Sequence[str]) -> list[int]:
     known = {channel.name.lower(): i for i, channel in enumerate(source.channels)}
     known |= {name.lower(): index for index, name in enumerate(names)}
@@ -145,7 +140,7 @@ def assemble(path: Path, source: Source, overrides: Overrides) -> Record:
     every = leads.distinct([leads.standard_name(c.name) or f"signal {i}" for i, c in enumerate(source.channels)])
     questions = {"decimal": f"{source.doubt}; say which with --decimal , or --decimal ."} if source.doubt else {}
     questions |= source.questions
-    chosen = [index for index, channel in enumerate(source.channels) if _is_ecg(channel)]
+    chosen = ecg_channels(source.channels)
     if overrides.channels:
         chosen = _picked(source, every, overrides.channels)
     elif not chosen:
@@ -196,7 +191,7 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
         table=source.table,
         uncalibrated=frozenset(uncalibrated),
         derived=frozenset(derived),
-        labels=source.labels,
+        labels=tuple(rescaled(labels, native_fs / (source.labels_fs or native_fs)) for labels in source.labels),
         padding=source.padding,
         cart=source.cart,
         species=SPECIES.get(overrides.species or "", HUMAN),
@@ -206,4 +201,4 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
         samples_per_frame=native_fs / (source.frame_rate or native_fs),
         lacks_unit=not (overrides.unit or overrides.gain) and not all(channel.unit for channel in channels),
     )
-    return replace(record, warnings=(*source.warnings, *signal_warnings(record)))
+    return replace(record, warnings=(*source.warnings, *left_out(every, chosen), *signal_warnings(record)))

@@ -13,6 +13,16 @@ _EINTHOVEN_SHARE = 0.05
 _STEP_MV = 0.012
 """Rounding alone can leave this much."""
 _IMPLAUSIBLE_MV = (0.005, 100)
+_PLAUSIBLE_BPM = (20, 350)
+"""Of a human heart. A species' pace scales them."""
+_RATE_SAMPLES = (10_000, 60_000)
+"""So many hold several beats at any usual rate, whatever rate is claimed."""
+_RATE_LEADS = 3
+_FEWEST_INTERVALS = 4
+
+
+def is_plausible_rr(samples: float, record: Record) -> bool:
+    return _PLAUSIBLE_BPM[0] * samples <= 60 * record.heart_fs <= _PLAUSIBLE_BPM[1] * samples
 
 
 def check_limits(n_leads: int, fs: float, n_samples: int) -> None:
@@ -38,6 +48,36 @@ def _breaks_einthoven(record: Record, samples: np.ndarray) -> bool:
     return bool((limb[0] + limb[2] - limb[1]).std() > max(_EINTHOVEN_SHARE * limb.std(axis=1).max(), _STEP_MV / 2))
 
 
+def _steady_rr(signal: np.ndarray) -> float:
+    """Samples between brief, steep events that recur steadily, or NaN. It assumes no rate."""
+    slope = np.nan_to_num(np.abs(signal[4:] - signal[:-4]))
+    steep = np.flatnonzero(slope > 0.6 * np.quantile(slope, 0.995)) if len(slope) else slope
+    if len(gaps := np.diff(steep)) <= _FEWEST_INTERVALS:
+        return np.nan
+    ranked = np.sort(gaps)
+    quiet = ranked[np.searchsorted(np.cumsum(ranked), ranked.sum() / 2)]  # the gap that a typical sample lies in
+    rr = np.diff(steep[np.r_[True, gaps > quiet / 3]])
+    if len(rr) < _FEWEST_INTERVALS:
+        return np.nan
+    usual = float(np.median(rr))
+    # Mains hum and flutter waves are steady too, but they are not brief.
+    is_brief = quiet > 0.7 * usual and len(steep) < 0.15 * rr.sum()
+    return usual if is_brief and np.mean(np.abs(rr / usual - 1) < 0.25) >= 0.75 else np.nan
+
+
+def _absurd_rate(record: Record) -> list[str]:
+    length = min(record.n_samples, int(np.clip(_CHECKED_S * record.fs, *_RATE_SAMPLES)))
+    leads = [lead for lead in record.leads if lead not in record.derived][:_RATE_LEADS]
+    found = [rr for rr in map(_steady_rr, record.read(0, length, leads).astype(float)) if rr > 0]
+    if 2 * len(found) < len(leads) or any(is_plausible_rr(rr, record) for rr in found):
+        return []
+    return [
+        f"At {record.fs:g} Hz the heart would beat {60 * record.fs / np.median(found):.0f} times a minute, which is"
+        f" absurd for a {record.species.name}. Check the rate (--fs) and the species (--species), also in File → Signal"
+        " settings."
+    ]
+
+
 def signal_warnings(record: Record) -> list[str]:
     """Reading more than the start would delay the opening of a long record."""
     samples = record.read(0, min(record.n_samples, round(_CHECKED_S * record.fs)))
@@ -58,6 +98,7 @@ def signal_warnings(record: Record) -> list[str]:
             "I + III ≠ II, so the gains are probably wrong. Give the stored values per mV with --gain or in"
             " File → Signal settings (1000 if they are microvolts)."
         )
+    warnings += _absurd_rate(record)
     if record.n_samples < record.fs:
         warnings.append(f"The record lasts only {1000 * record.duration_s:.0f} ms, which may be less than one beat.")
     return warnings if record.species.is_human else [*warnings, record.species.caution]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ecgview.errors import RecordError, describe
 from ecgview.formats import open_record
-from ecgview.formats.annotations import waves_csv
+from ecgview.formats.annotations import beats_csv, peaks, waves_csv
 from ecgview.formats.devices import ishne
 from ecgview.formats.dicom import record as dicom
 from ecgview.formats.source import read_bytes
@@ -21,10 +21,26 @@ PER_LEAD = "leads"
 """The name of the set made of one annotation file for each lead."""
 _HEAD_BYTES = 4096
 _NEVER_LABELS = (".dat", ".hea", ".mat", ".ecgreview", ".lock", ".edf", ".bdf", ".dcm", ".scp", ".xml")
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TABLES = (".csv", ".tsv", ".txt")
 
 
 def is_waves_csv(path: Path) -> bool:
     return waves_csv.looks_like_waves(read_bytes(path, 0, _HEAD_BYTES))
+
+
+def _is_table(path: Path) -> bool:
+    head = read_bytes(path, 0, _HEAD_BYTES)
+    return waves_csv.looks_like_waves(head) or beats_csv.looks_like_beats(head) or peaks.looks_like_peaks(path, head)
+
+
+def names_by_stem(path: Path, record: Record) -> bool:
+    """A table that has this record under its bare stem or under no name, which would fit a namesake as well."""
+    if is_waves_csv(path):
+        return waves_csv.names_by_stem(path, record)
+    if beats_csv.looks_like_beats(head := read_bytes(path, 0, _HEAD_BYTES)):
+        return beats_csv.names_by_stem(path, record)
+    return peaks.looks_like_peaks(path, head)
 
 
 def _is_ishne(path: Path) -> bool:
@@ -47,7 +63,7 @@ def references_beside(record: Record) -> dict[str, Callable[[], Labels]]:
         try:
             if not file.is_file() or file in record.files or file.suffix.lower() in _NEVER_LABELS:
                 continue
-            if is_waves_csv(file):
+            if _is_table(file):
                 found[file.name] = partial(load_file, file, record)
             elif file.stem == record.name and (_is_ishne(file) or wfdb_labels.looks_like_annotations(file)):
                 if wfdb_labels.lead_of_file(file, record):
@@ -63,12 +79,19 @@ def references_beside(record: Record) -> dict[str, Callable[[], Labels]]:
 
 def load_file(path: Path, record: Record) -> Labels:
     try:
-        if path.suffix.lower() in (".csv", ".tsv") or is_waves_csv(path):
+        head = read_bytes(path, 0, _HEAD_BYTES)
+        if waves_csv.looks_like_waves(head):
             return waves_csv.read_waves(path, record)
+        if beats_csv.looks_like_beats(head):
+            return beats_csv.read_beats(path, record)
+        if head.startswith(_WORKBOOKS):
+            raise RecordError(f"{path} is a workbook or an archive; save the annotations as CSV")
         if _is_ishne(path):
             return ishne.read_beats(path.suffix[1:], path)
-        if any(reader.recognises(path, read_bytes(path, 0, _HEAD_BYTES)) for reader in (aecg, dicom)):
+        if any(reader.recognises(path, head) for reader in (aecg, dicom)):
             return _embedded_in(path, record)
+        if path.suffix.lower() in _TABLES or peaks.is_text(head):
+            return peaks.read_peaks(path, record)
         return wfdb_labels.read_labels(path.suffix[1:], path, record)
     except OSError as error:
         raise RecordError(describe(error)) from error

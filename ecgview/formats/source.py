@@ -94,6 +94,8 @@ class Source:
     """The files whose bytes identify the recording."""
     warnings: tuple[str, ...] = ()
     labels: tuple[Labels, ...] = ()
+    labels_fs: float | None = None
+    """The rate at which `labels` count, where the channels have several."""
     padding: int = 0
     """Samples at the end that are no signal."""
     doubt: str = ""

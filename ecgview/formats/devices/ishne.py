@@ -12,8 +12,7 @@ from ecgview.errors import RecordError
 from ecgview.formats.decoding import terminated
 from ecgview.formats.source import Channel, Overrides, Source, cut_off, iso_date, patient_line, read_bytes
 from ecgview.labels import Labels
-from ecgview.leads import FUSED, TWELVE
-from ecgview.waves import ABSENT, QRS, Waves
+from ecgview.leads import TWELVE
 
 ANNOTATION_SIGNATURE = b"ANN  1.0"
 _HEADER_BYTES = 522
@@ -75,8 +74,6 @@ def read_beats(name: str, path: Path) -> Labels:
     body = content[_data_offset(content[:_HEADER_BYTES]) :]
     events = np.frombuffer(body[4 : len(body) // 4 * 4], [("label", "u1"), ("spare", "u1"), ("step", "<u2")])
     times = int.from_bytes(body[:4], "little") + np.cumsum(events["step"], dtype=np.int64)
-    points = np.full((len(times), 3), ABSENT)
-    points[:, 1] = times
     is_beat = ~np.isin(events["label"], list(_NOT_BEATS))
     beats = BeatLabels.of(times[is_beat], [_SYMBOLS.get(chr(label), "Q") for label in events["label"][is_beat]])
-    return Labels(name, Waves.of([FUSED], 0, QRS, points[is_beat]), kinds=("QRS",), beats=beats)
+    return Labels.of_beats(name, beats)

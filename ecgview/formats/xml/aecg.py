@@ -1,20 +1,18 @@
 """HL7 annotated ECG (aECG) XML."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from datetime import datetime
+from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ecgview.clock import time_of_day
 from ecgview.formats.annotations.fiducials import Fiducial, joined, labels_of
 from ecgview.formats.cart import measured
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per, patient_line
 from ecgview.formats.xml import measurements
 from ecgview.formats.xml import parsing as xml
+from ecgview.formats.xml.aecg_time import Clock, duration_s
 from ecgview.labels import Labels
 from ecgview.leads import FUSED, standard_name
 from ecgview.waves import OFFSET, ONSET, PEAK, Region, Wave
@@ -30,37 +28,10 @@ _KINDS = {"PWAVE": "P", "QRSWAVE": "QRS", "TWAVE": "T"}
 _POINTS = {"ONSET": ONSET, "PEAK": PEAK, "OFFSET": OFFSET}
 # Components that span more than a wave, by the waves whose onset and offset they share.
 _SPANS = {"QRSTWAVE": ("QRS", "T"), "PQRSTWAVE": ("P", "T"), "QWAVE": ("QRS", None), "STTWAVE": (None, "T")}
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
-_STAMP = re.compile(r"(\d{8})(\d{0,6})(\.\d+)?")
 
 
 def recognises(path: Path, head: bytes) -> bool:
     return xml.root_name(head) == "AnnotatedECG"
-
-
-def _seconds(element: Element | None) -> tuple[float, float] | None:
-    """Whole and fractional seconds of a time stamp or a duration; a float alone would lose the milliseconds."""
-    if element is None or not (value := element.get("value")):
-        return None
-    if not element.get("unit") and (stamp := _STAMP.match(value)):
-        moment = datetime.strptime(stamp[1] + stamp[2].ljust(6, "0"), "%Y%m%d%H%M%S")
-        return (moment - datetime.min).total_seconds(), float(stamp[3] or 0)
-    return 0, float(value) * _SECONDS[element.get("unit", "s")]
-
-
-@dataclass(frozen=True)
-class _Clock:
-    """Turns absolute and relative times into samples from the start of the series."""
-
-    fs: float
-    absolute: tuple[float, float]
-
-    def sample(self, element: Element | None) -> int | None:
-        if (time := _seconds(element)) is None:
-            return None
-        whole, part = time
-        seconds = whole - self.absolute[0] + part - self.absolute[1] if whole else part
-        return round(seconds * self.fs)
 
 
 def _lead_name(element: Element) -> str:
@@ -76,10 +47,10 @@ def _is_time(element: Element) -> bool:
 def _time_axis(sequences: Element) -> tuple[Element | None, float]:
     """The first sample's time, and the rate."""
     axis = next(filter(_is_time, sequences.iter("sequence")), None)
-    step = None if axis is None else _seconds(axis.find("value/increment"))
-    if axis is None or not step or step[1] <= 0:
+    step = None if axis is None else duration_s(axis.find("value/increment"))
+    if axis is None or not step or not step > 0:
         raise ValueError("a sequence set has no time increment")
-    return axis.find("value/head"), round(1 / step[1], 6)
+    return axis.find("value/head"), round(1 / step, 6)
 
 
 def _piece(sequence: Element, fs: float, start: int) -> Piece:
@@ -97,23 +68,23 @@ def _component(annotation: Element) -> str:
     return next((code.removeprefix(COMPONENT_PREFIX) for code in codes if code.startswith(COMPONENT_PREFIX)), "")
 
 
-def _region(annotation: Element, clock: _Clock) -> tuple[list[str], list[int | None]]:
+def _region(annotation: Element, clock: Clock) -> tuple[list[str], list[int | None]]:
     """The leads, and the start, the single time and the end."""
     leads: list[str] = []
     times: list[int | None] = [None] * 3
     for boundary in annotation.iterfind("support/supportingROI/component/boundary"):
         if _is_time(boundary):
-            times = [clock.sample(boundary.find(path)) for path in ("value/low", "value", "value/high")]
+            times = clock.interval(boundary.find("value"))
         else:
             leads.append(_lead_name(boundary))
     return leads, times
 
 
-def _marks(parent: Element, clock: _Clock, outer_leads: list[str]) -> Iterator[Wave | Fiducial]:
+def _marks(parent: Element, clock: Clock, outer_leads: list[str]) -> Iterator[Wave | Fiducial]:
     for annotation in parent.iterfind("component/annotation"):
         name, (leads, times) = _component(annotation), _region(annotation, clock)
+        yield from _marks(annotation, clock, leads or outer_leads)  # a beat holds waves, and a complex its R wave
         if name not in (*_KINDS, *_SPANS, "RWAVE"):
-            yield from _marks(annotation, clock, leads or outer_leads)
             continue
         for inner in annotation.iterfind("component/annotation"):
             inner_leads, (low, single, high) = _region(inner, clock)
@@ -124,7 +95,7 @@ def _marks(parent: Element, clock: _Clock, outer_leads: list[str]) -> Iterator[W
                 )
         given = [(point, at) for point, at in enumerate(times) if at is not None]
         for lead in leads or outer_leads or [FUSED]:
-            if name in _KINDS and len(given) == len(times) and given == sorted(given, key=lambda each: each[1]):
+            if name in _KINDS and None not in times[::2] and given == sorted(given, key=lambda each: each[1]):
                 yield Wave(lead, _KINDS[name], times[ONSET], times[PEAK], times[OFFSET])
                 continue
             first, last = _SPANS.get(name, (_KINDS.get(name),) * 2)
@@ -132,7 +103,7 @@ def _marks(parent: Element, clock: _Clock, outer_leads: list[str]) -> Iterator[W
             yield from (Fiducial(lead, kind, at, point) for point, at in given if (kind := kinds[point]))
 
 
-def _unreadable(annotations: Element, clock: _Clock) -> Iterator[Region]:
+def _unreadable(annotations: Element, clock: Clock) -> Iterator[Region]:
     for annotation in annotations.iter("annotation"):
         if xml.attribute(annotation, "value", "code") in _UNREADABLE:
             leads, (low, _, high) = _region(annotation, clock)
@@ -160,26 +131,27 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         warnings.append(f"It holds {len(rhythms)} recordings; the first is shown.")
     sets = series.findall("component/sequenceSet")
     sets = [each for each in sets if any(digits.text for digits in each.iter("digits"))]
-    head, fs = min(map(_time_axis, sets), key=lambda axis: _seconds(axis[0]) or (0, 0))
-    first = _seconds(head) or (0, 0)
-    began = _seconds(series.find("effectiveTime/low")) or (0, 0)
-    clock = _Clock(fs, first if first[0] else began)
+    axes = [_time_axis(sequences) for sequences in sets]
+    fs = max(rate for _, rate in axes)
+    clock = Clock(fs, [head for head, _ in axes], series.find("effectiveTime/low"))
     pieces = []
-    for sequences in sets:
-        head, rate = _time_axis(sequences)
+    for sequences, (head, rate) in zip(sets, axes, strict=True):
         start = round((clock.sample(head) or 0) * rate / fs)
         pieces += [_piece(each, rate, start) for each in sequences.iter("sequence") if each.findtext("value/digits")]
-    source = from_pieces("aecg", path, sorted(pieces, key=lambda piece: piece.start), warnings)
+    source = from_pieces("aecg", path, sorted(pieces, key=lambda piece: piece.start))
 
     labels: list[Labels] = []
-    length = max(channel.n_samples for channel in source.channels)
+    length = max(round(channel.n_samples * fs / channel.fs) for channel in source.channels)
     for number, annotations in enumerate(series.iterfind("subjectOf/annotationSet"), start=1):
-        marks = list(_marks(annotations, clock, []))
-        rows = [*(m for m in marks if isinstance(m, Wave)), *joined((m for m in marks if isinstance(m, Fiducial)), fs)]
+        rows = joined(_marks(annotations, clock, []), fs)
         name = "embedded" if number == 1 else f"embedded-{number}"
         labels += labels_of(name, rows, length, tuple(_unreadable(annotations, clock)))
-    stamp = (
-        head.get("value", "") if head is not None and first[0] else xml.attribute(series, "effectiveTime/low", "value")
-    )
-    source = replace(source, start_s=time_of_day(stamp[8:10], stamp[10:12], stamp[12:14]))
-    return replace(source, labels=tuple(labels), patient=_patient(root), cart=measured(measurements.of_aecg(series)))
+        if outside := sum(row.first < 0 or row.last > length for row in rows):
+            warnings.append(f"Left out, as they lie outside the signal: {outside} of the waves in '{name}'.")
+    if clock.met_invalid:
+        warnings.append(
+            "Some of its dates or times are invalid. The samples are timed by their increment, and what has no"
+            " usable time starts at the beginning or, if it is an annotation, is left out."
+        )
+    source = replace(source, labels=tuple(labels), labels_fs=fs, warnings=tuple(warnings), start_s=clock.start_s)
+    return replace(source, patient=_patient(root), cart=measured(measurements.of_aecg(series)))

@@ -21,6 +21,11 @@ _SIERRA_BLOCKS = (
     "internalmeasurements/crossleadmeasurements",  # as computed, in 1.04
     "measurements/globalmeasurements",  # and in 1.03
 )
+_CARDIOSOFT = {
+    "VentricularRate": "Heart rate", "RRInterval": "RR", "PDuration": "P duration", "PQInterval": "PR",
+    "QRSDuration": "QRS", "QTInterval": "QT", "QTCInterval": "QTc", "PAxis": "P axis", "RAxis": "QRS axis",
+    "TAxis": "T axis",
+}  # fmt: skip
 _AECG = {
     "HEART_RATE": "Heart rate", "TIME_PD_RR": "RR", "TIME_PD_P": "P duration", "TIME_PD_PR": "PR",
     "TIME_PD_QRS": "QRS", "TIME_PD_QT": "QT", "TIME_PD_QTC": "QTc", "TIME_PD_QTCB": "QTc",
@@ -37,6 +42,12 @@ def of_muse(root: Element) -> Iterator[Stated]:
         onset, offset, fs = (number(block.findtext(tag)) for tag in ("POnset", "POffset", "ECGSampleBase"))
         if onset > 0 and fs > 0 and number(block.findtext("ECGSampleExponent") or 0) == 0:
             yield "P duration", 1000 * (offset - onset) / fs, ""
+
+
+def of_cardiosoft(root: Element) -> Iterator[Stated]:
+    for value in root.iterfind("RestingECGMeasurements/*"):
+        if value.tag in _CARDIOSOFT:
+            yield _CARDIOSOFT[value.tag], value.text, value.get("units", "")
 
 
 def _edited(element: Element) -> bool:

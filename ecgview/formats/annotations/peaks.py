@@ -1,0 +1,158 @@
+"""A plain list of R peaks: a column or a row of samples, seconds or milliseconds."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from ecgview.beats import BeatLabels
+from ecgview.errors import RecordError
+from ecgview.formats.annotations import table
+from ecgview.formats.checks import is_plausible_rr
+from ecgview.formats.decoding import cells_of, decode, lines_of
+from ecgview.formats.source import read_whole
+from ecgview.labels import Labels
+from ecgview.record import Record
+
+_MOST_MEGABYTES = 64
+_UNITS = {
+    "milliseconds": {"ms", "msec", "millisecond", "milliseconds"},
+    "seconds": {"s", "sec", "secs", "second", "seconds"},
+    "samples": {"sample", "samples", "index", "indices", "idx"},
+}
+_PEAK_WORDS = {"r", "peak", "peaks", "rpeak", "rpeaks", "qrs", "beat", "beats"}
+_INTERVAL_WORDS = {"rr", "nn", "ibi", "interval", "intervals", "duration"}
+_NUMBERS = re.compile(r"[\s\d.,;|'’\"eE+\[\]-]*\d[\s.,;|\"\]]*")
+_CHECKED_PEAKS = 20
+_ON_A_COMPLEX = 0.7
+_Cell = tuple[int, str]
+"""With its line's number."""
+
+
+def is_text(head: bytes) -> bool:
+    """A WFDB annotation file has a control character in nearly every word, and ends with zeros."""
+    return bool(head) and not re.search(r"[\x00-\x08\x0e-\x19]", decode(head))
+
+
+def _words(title: str) -> set[str]:
+    return set(re.findall(r"[a-z]+", title.lower()))
+
+
+def _unit(title: str) -> str | None:
+    units = [unit for unit, words in _UNITS.items() if words & _words(title)]
+    return units[0] if len(units) == 1 else None
+
+
+def looks_like_peaks(path: Path, head: bytes) -> bool:
+    """Only a name or a title tells such a list from a signal or from other results, and its numbers rise."""
+    lines = [line for line in lines_of(head) if line.strip()]
+    if not lines or not is_text(head) or not _PEAK_WORDS & _words(f"{path.name} {lines[0]}"):
+        return False
+    with suppress(RecordError):
+        cells = _column(path, lines[:-1] or lines)[1][:-1]
+        return any((np.diff(values) > 0).all() for values in _as_numbers(cells))
+    return False
+
+
+def _column(path: Path, lines: Sequence[str]) -> tuple[str, list[_Cell]]:
+    """The title and the cells of the list."""
+    filled = [(n, line.strip()) for n, line in enumerate(lines, 1) if line.strip(' \t,;"[]')]
+    start = next((i for i, (_, line) in enumerate(filled) if _NUMBERS.fullmatch(line)), None)
+    titles, body = filled[: start or 0], [(n, line) for n, line in filled[start or 0 :] if line[0] not in "#%"]
+    if start is None and len(filled) > 1:  # a table with a column of text
+        titles, body = filled[:1], filled[1:]
+    if not body or (start is None and not titles):
+        raise RecordError(f"{path} is no waves CSV, beats CSV or list of R peaks")
+    title = lines[titles[-1][0] - 1].lstrip("#% ") if titles else ""
+    for separator in ";\t|,":
+        names, rows = cells_of(title, separator), [cells_of(lines[n - 1], separator) for n, _ in body[:1]]
+        if len(names) > 1 and len(rows[0]) == len(names):
+            index = _pick(path, names)
+            return names[index], [(n, [*cells_of(lines[n - 1], separator)[index:], ""][0]) for n, _ in body]
+    if len(body) == 1 or body[0][1].startswith("["):  # a row, or a list as Python prints it
+        spaced = any(re.search(r"[;|]|\d\s", line) for _, line in body)
+        parts = r"[\s;|\[\]\"]+|,(?!\d)" if spaced else r"[\s,\[\]\"]+"
+        return title, [(n, cell) for n, line in body for cell in re.split(parts, line) if cell]
+    return title, [(n, line.strip(' \t,;"')) for n, line in body]
+
+
+def _pick(path: Path, names: Sequence[str]) -> int:
+    """Samples are exact, so they go before times. pandas leaves its own index without a title."""
+    titled = [i for i, name in enumerate(names) if name and not _INTERVAL_WORDS & _words(name)]
+    of_peaks = [i for i in titled if _PEAK_WORDS & _words(names[i])]
+    stated = [i for i in titled if _unit(names[i]) and names[i].lower() != "index"]
+    in_samples = [i for i in stated if _unit(names[i]) == "samples"]
+    for chosen in (titled, in_samples, stated, of_peaks):
+        if len(chosen) == 1:
+            return chosen[0]
+    raise RecordError(
+        f"{path} is not a waves CSV or a beats CSV, and none of its columns is plainly a list of R peaks; title one"
+        " 'sample' or 'seconds'"
+    )
+
+
+def _as_numbers(cells: Sequence[_Cell]) -> Iterator[np.ndarray]:
+    """With decimal marks, and with the thousands separators that look like them."""
+    for parse in (lambda text: float(text.replace(",", ".")), table.sample):
+        with suppress(ValueError):
+            if np.isfinite(values := np.array([parse(text) for _, text in cells], float)).all():
+                yield values
+
+
+def _readings(path: Path, cells: Sequence[_Cell], units: Sequence[str], record: Record) -> list[tuple[str, np.ndarray]]:
+    """The different lists of samples that the cells may mean, as far as they lie in the record."""
+    if not (numbers := list(_as_numbers(cells))):
+        line, text = next((cell for cell in cells if not list(_as_numbers([cell]))), cells[0])
+        raise RecordError(f"{path}, line {line}: '{text[:40]}' is no time of an R peak; correct that line")
+    found: list[tuple[str, np.ndarray]] = []
+    for unit in units:
+        for values in numbers:
+            at = np.round(values * {"samples": 1, "seconds": record.fs, "milliseconds": record.fs / 1000}[unit])
+            fits = at.min() >= 0 and at.max() < record.n_samples and (unit != "samples" or (at == values).all())
+            if fits and not any(np.array_equal(at, other) for _, other in found):
+                found.append((unit, at.astype(np.int64)))
+    return found
+
+
+def _is_a_rhythm(at: np.ndarray, record: Record) -> bool:
+    return len(at) < 2 or bool((np.diff(at) > 0).all() and is_plausible_rr(float(np.median(np.diff(at))), record))
+
+
+def _on_complexes(at: np.ndarray, record: Record) -> bool:
+    """Whether most of them lie where the signal is about as steep as anywhere within half a second."""
+    near, reach, lag = (max(1, round(seconds * record.heart_fs)) for seconds in (0.06, 0.5, 0.01))
+    hits = []
+    for place in at[:: -(-len(at) // _CHECKED_PEAKS)].tolist():
+        samples = record.read(place - reach, place + reach + lag, record.leads[:3])
+        slope = np.nan_to_num(np.abs(samples[:, lag:] - samples[:, :-lag])).sum(axis=0)
+        hits.append(slope[max(reach - near, 0) : reach + near].max() > 0.6 * slope.max())
+    return bool(np.mean(hits) >= _ON_A_COMPLEX)
+
+
+def read_peaks(path: Path, record: Record) -> Labels:
+    """Without a unit in the title, the numbers must fit the record in one way only, or the signal must decide."""
+    title, cells = _column(path, lines_of(read_whole(path, _MOST_MEGABYTES)))
+    if _INTERVAL_WORDS & _words(title):
+        raise RecordError(f"{path} lists intervals, not the times of R peaks")
+    stated = _unit(title)
+    readings = _readings(path, cells, [stated] if stated else list(_UNITS)[::-1], record)
+    if not (stated and len(readings) == 1):
+        readings = [(unit, at) for unit, at in readings if _is_a_rhythm(at, record)]
+        # Milliseconds are rare, and a comma may also part two columns, so neither is taken on trust.
+        is_plain = not any("," in text for _, text in cells) and all(unit != "milliseconds" for unit, _ in readings)
+        if len(readings) > 1 or not is_plain:
+            clear = [(unit, at) for unit, at in readings if _on_complexes(at, record)]
+            if readings and len(clear) != 1:
+                raise RecordError(
+                    f"{path} does not say what its numbers are, and the signal does not tell; put 'sample', 'seconds'"
+                    " or 'ms' in a first line, and use no thousands separators"
+                )
+            readings = clear
+    if not readings:
+        raise RecordError(
+            f"{path} is no list of R peaks in {stated or 'samples or seconds'} for a record of {record.n_samples}"
+            f" samples ({record.duration_s:g} s): its numbers must rise at a heart's pace and stay within the record"
+        )
+    return Labels.of_beats(path.name, BeatLabels.of(np.unique(readings[0][1])))

@@ -1,0 +1,55 @@
+"""Which of a file's channels are ECG leads. A name is judged among its neighbours."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ecgview.formats.source import Channel, millivolts_per
+from ecgview.leads import names_an_ecg
+
+_NUMBERED = re.compile(r"([A-Z]+)(\d+)")
+_LAST_LEAD = {"D": 3, "V": 9, "CH": 18, **dict.fromkeys(("ML", "MCL", "MV", "CM", "CC", "CS", "CR"), 9)}
+"""A series that runs past this numbers something else, such as the electrodes D1 to D32 of an EEG cap."""
+_SCALP = re.compile(r"(FP[12Z]|[FCPO]Z|O[12]|F[3478]|T[3-8]|P[34])(\W.*)?")
+"""Places of the 10-20 system. C3 and C4 are missing, since they are also chest electrodes."""
+_OTHER_UNIT = re.compile(r"HG|H2O|%|BPM|°|DEG|SIEMENS|MHO|OHM|/MIN|/S$|^[UΜ]S$|^K?PA$")  # noqa: RUF001
+_MOST_LISTED = 20
+
+
+def _overrun(names: Sequence[str]) -> set[str]:
+    series = defaultdict(list)
+    for match in filter(None, map(_NUMBERED.fullmatch, names)):
+        series[match[1]].append(match)
+    return {
+        match[0]
+        for prefix, last in _LAST_LEAD.items()
+        if len(series[prefix]) > last and max(int(match[2]) for match in series[prefix]) > last
+        for match in series[prefix]
+    }
+
+
+def ecg_channels(channels: Sequence[Channel]) -> list[int]:
+    """By the name, else by what the format presumes, else any voltage that is not among an EEG's."""
+    names = [channel.name.strip().upper() for channel in channels]
+    overrun, is_eeg = _overrun(names), sum(bool(_SCALP.fullmatch(name)) for name in names) > 1
+
+    def is_ecg(channel: Channel, name: str) -> bool:
+        if _OTHER_UNIT.search(channel.unit.upper()):
+            return False
+        if name not in overrun and (by_name := names_an_ecg(name)) is not None:
+            return by_name
+        if is_eeg:
+            return False
+        return millivolts_per(channel.unit) is not None if channel.presumed_ecg is None else channel.presumed_ecg
+
+    return [index for index, pair in enumerate(zip(channels, names, strict=True)) if is_ecg(*pair)]
+
+
+def left_out(names: Sequence[str], chosen: Sequence[int]) -> list[str]:
+    """The warning, if there is cause for one."""
+    kept = set(chosen)
+    if not (others := [name for index, name in enumerate(names) if index not in kept]):
+        return []
+    more = f" and {len(others) - _MOST_LISTED} more" if others[_MOST_LISTED:] else ""
+    listed = ", ".join(others[:_MOST_LISTED]) + more
+    return [f"Channels left out: {listed}. Choose the leads with --channels or in File → Signal settings."]
