@@ -21,6 +21,14 @@
     <glob pattern="*.scp"/>
     <magic><match type="string" offset="16" value="SCPECG"/></magic>
   </mime-type>
+  <mime-type type="application/x-alivecor-atc">
+    <comment>Kardia recording</comment>
+    <glob pattern="*.atc"/>
+  </mime-type>
+  <mime-type type="application/x-biopac-acq">
+    <comment>BIOPAC recording</comment>
+    <glob pattern="*.acq"/>
+  </mime-type>
   <mime-type type="application/x-hl7-aecg+xml">
     <comment>HL7 annotated ECG</comment>
     <sub-class-of type="application/xml"/>

@@ -12,7 +12,7 @@ analysis = Analysis(
     [str(root / "ecgview" / "__main__.py")],
     pathex=[str(root)],
     # Commands and detectors are imported by name.
-    hiddenimports=[*collect_submodules("ecgview"), "h5py", "python_calamine", "scipy.io"],
+    hiddenimports=[*collect_submodules("ecgview"), "bioread", "h5py", "python_calamine", "scipy.io"],
     datas=[
         (str(root / "resources"), "ecgview/resources"),
         (str(demo_path()), "pydicom/data/test_files"),

@@ -25,6 +25,7 @@ _UNITS = {
 _PEAK_WORDS = {"r", "peak", "peaks", "rpeak", "rpeaks", "qrs", "beat", "beats"}
 _INTERVAL_WORDS = {"rr", "nn", "ibi", "interval", "intervals", "duration"}
 _NUMBERS = re.compile(r"[\s\d.,;|'’\"eE+\[\]-]*\d[\s.,;|\"\]]*")
+_PANDAS_TITLES = (",0", ";0")
 _CHECKED_PEAKS = 20
 _ON_A_COMPLEX = 0.7
 _Cell = tuple[int, str]
@@ -59,7 +60,8 @@ def looks_like_peaks(path: Path, head: bytes) -> bool:
 def _column(path: Path, lines: Sequence[str]) -> tuple[str, list[_Cell]]:
     """The title and the cells of the list."""
     filled = [(n, line.strip()) for n, line in enumerate(lines, 1) if line.strip(' \t,;"[]')]
-    start = next((i for i, (_, line) in enumerate(filled) if _NUMBERS.fullmatch(line)), None)
+    numeric = (i for i, (_, line) in enumerate(filled) if _NUMBERS.fullmatch(line) and line not in _PANDAS_TITLES)
+    start = next(numeric, None)
     titles, body = filled[: start or 0], [(n, line) for n, line in filled[start or 0 :] if line[0] not in "#%"]
     if start is None and len(filled) > 1:  # a table with a column of text
         titles, body = filled[:1], filled[1:]

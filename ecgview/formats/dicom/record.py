@@ -146,6 +146,8 @@ def _source(path: Path, dataset: Any) -> Source:
     notes = [cut_off(path, held_s, claimed_s)] if held_s < claimed_s - 1e-9 else []
     if derived := [name for index in others if index not in shown for name in _names(groups[index])]:
         notes.append(f"Left out, as the device derived them from the signal: its second set of {', '.join(derived)}.")
+    if len({round(_offset_s(groups[index])) for index in shown}) > 1:
+        notes.append("Its leads were recorded in groups, one after another, and each is shown at its own time.")
     source = from_pieces("dicom", path, _in_order([piece for pieces in strips.values() for piece in pieces]), notes)
     stamp = str(dataset.get("AcquisitionDateTime") or "")
     start_s = time_of_day(stamp[8:10], stamp[10:12], stamp[12:14])

@@ -73,7 +73,7 @@ def rows(record):
 @pytest.mark.parametrize("rhythm", [(), ("II",), ("II", "V1", "V5")])
 def test_columns_lie_at_their_own_times(opened, length, each, rhythm):
     record = opened([*columns(length, each), *([group(rhythm)] if rhythm else [])])
-    assert record.leads == TWELVE and not record.derived
+    assert record.leads == TWELVE and not record.derived and "one after another" in record.warnings[0]
     for index, (lead, signal) in enumerate(zip(TWELVE, record.read(0, 5000), strict=True)):
         start = index // each * (5000 * each // 12)
         held = slice(None) if lead in rhythm else slice(start, start + length)
