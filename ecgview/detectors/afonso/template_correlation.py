@@ -6,7 +6,7 @@ from scipy.signal import find_peaks
 
 from ecgview.detectors.base import Detector, LeadWaves, Parameter, Params, Probe, taught_lead_by_lead
 from ecgview.detectors.signal.filters import beats_at, smoothed
-from ecgview.detectors.signal.learning import FS, PICKED_BEAT, WIDTH, learner
+from ecgview.detectors.signal.learning import FS, PICKED_BEAT, WIDTH, learner, show_template
 from ecgview.detectors.signal.picking import REFRACTORY_S
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.waves import QRS
@@ -17,11 +17,12 @@ def _find(template: np.ndarray, signal: np.ndarray, fs: float, params: Params, p
     x = resampler.apply(signal - signal.mean())
     spread = np.sqrt(np.maximum(smoothed(x**2, length) - smoothed(x, length) ** 2, 1e-12))
     score = np.clip(correlate1d(x, template, mode="nearest") / (length * template.std() * spread), -1, 1)
-    probe.curve("Match score", "correlation", score, FS)
-    probe.line("Match score", "threshold", [0, len(x)], [params["threshold"]] * 2, FS)
     # Shape alone would also match P waves and ripples of noise.
     large = spread >= params["min_size"] * template.std()
     beats = find_peaks(score * large, height=params["threshold"], distance=REFRACTORY_S * FS)[0]
+    show_template(template, x, beats, probe)
+    probe.curve("Match score", "correlation", score, FS)
+    probe.line("Match score", "threshold", [0, len(x)], [params["threshold"]] * 2, FS)
     return {QRS: beats_at(signal, resampler.to_source(beats), fs)}
 
 

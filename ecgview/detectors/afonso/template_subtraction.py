@@ -5,7 +5,7 @@ from scipy.signal import find_peaks
 
 from ecgview.detectors.base import Detector, LeadWaves, Parameter, Params, Probe, taught_lead_by_lead
 from ecgview.detectors.signal.filters import beats_at, smoothed
-from ecgview.detectors.signal.learning import FS, PICKED_BEAT, WIDTH, learner
+from ecgview.detectors.signal.learning import FS, PICKED_BEAT, WIDTH, learner, show_template
 from ecgview.detectors.signal.picking import REFRACTORY_S
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.waves import QRS
@@ -20,9 +20,10 @@ def _find(template: np.ndarray, signal: np.ndarray, fs: float, params: Params, p
         residue += np.abs(padded[lag : lag + len(x)] - level - value)
     # A flat line then scores 1, and a perfect match 0.
     residue /= np.abs(template).sum()
+    beats = find_peaks(-residue, height=-params["threshold"], distance=REFRACTORY_S * FS)[0]
+    show_template(template, x, beats, probe)
     probe.curve("Residue", "what subtraction leaves", residue, FS)
     probe.line("Residue", "threshold", [0, len(x)], [params["threshold"]] * 2, FS)
-    beats = find_peaks(-residue, height=-params["threshold"], distance=REFRACTORY_S * FS)[0]
     return {QRS: beats_at(signal, resampler.to_source(beats), fs)}
 
 

@@ -4,7 +4,15 @@ import numpy as np
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, lead_by_lead
 from ecgview.detectors.li.beats import Beat, BeatFinder
-from ecgview.detectors.li.spline_wavelet import FS, SCALES, equivalent_filter, modulus_maxima, trace_lines, transform
+from ecgview.detectors.li.spline_wavelet import (
+    FS,
+    SCALES,
+    at_scale,
+    equivalent_filter,
+    modulus_maxima,
+    trace_lines,
+    transform,
+)
 from ecgview.detectors.signal.filters import fade_out
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.waves import KINDS, OFFSET, PEAK, QRS, P, T
@@ -16,7 +24,7 @@ _HUMP_PAIR = {P: round(0.1 * FS), T: round(0.2 * FS)}
 _HUMP_SHARES = {P: (0.5, 0.7), T: (0.35, 0.35)}
 """Where a pair of maxima begins and ends, as shares of its first and its last maximum."""
 _LEAST_HUMP = 0.01
-_SUPERSCRIPTS = "¹²³⁴"
+_SUPERSCRIPTS = "¹²³⁴⁵"
 
 
 def _qrs_edge(size: np.ndarray, line: int, direction: int, floor: float) -> int:
@@ -63,7 +71,7 @@ def _hump(scale: np.ndarray, maxima: np.ndarray, start: int, stop: int, kind: in
 
 
 def _find_humps(x: np.ndarray, qrs: np.ndarray, probe: Probe) -> dict[int, list[tuple[int, int, int]]]:
-    scale = transform(_without_complexes(x, qrs))[-1]
+    scale = at_scale(_without_complexes(x, qrs), SCALES)
     maxima = modulus_maxima(scale)
     probe.curve("P and T at scale 2⁴", "with the complexes bridged", scale, FS)
     found: dict[int, list[tuple[int, int, int]]] = {P: [], T: []}
@@ -86,10 +94,12 @@ def _find(signal: np.ndarray, fs: float, params: Params, probe: Probe) -> LeadWa
     beats = BeatFinder(scales, maxima, lines, params).run()
     qrs = _qrs_limits(scales[0], beats)
     kept = np.isin(lines.at[0], [edge for beat in beats for edge in (beat.first, beat.last)])
-    for scale, at, power in zip(scales, lines.at, _SUPERSCRIPTS, strict=True) if probe else ():
+    for scale, at, power in zip(scales, lines.at, _SUPERSCRIPTS[:SCALES], strict=True) if probe else ():
         probe.curve(f"Scale 2{power}", "transform", scale, FS)
         probe.points(f"Scale 2{power}", "maxima kept", at[kept], scale[at[kept]], FS)
         probe.points(f"Scale 2{power}", "maxima rejected", at[~kept], scale[at[~kept]], FS)
+    if probe:
+        probe.curve("Scale 2⁵", "transform", at_scale(x, SCALES + 1), FS)
     found: LeadWaves = {QRS: qrs, **_find_humps(x, qrs, probe)}
     return {kind: resampler.to_source(points) for kind, points in found.items()}
 
@@ -104,5 +114,5 @@ DETECTOR = Detector(
         Parameter("threshold", "Thresholds, as a share of recent maxima", 0.3, 0.05, 0.9),
         Parameter("blanking_ms", "Blanking after a beat", 200, 100, 600, "ms"),
     ),
-    filters=lambda params: [Filter(f"Scale 2{_SUPERSCRIPTS[j]}", equivalent_filter(j + 1), FS) for j in range(SCALES)],
+    filters=lambda params: [Filter(f"Scale 2{j}", equivalent_filter(n), FS) for n, j in enumerate(_SUPERSCRIPTS, 1)],
 )

@@ -24,10 +24,15 @@ def equivalent_filter(level: int) -> np.ndarray:
     return taps
 
 
+def at_scale(signal: np.ndarray, level: int) -> np.ndarray:
+    """Scale 2^level with its delay removed: value n describes the edge between samples n and n + 1."""
+    taps = equivalent_filter(level)
+    return np.convolve(np.pad(signal, (len(taps) // 2 - 1, len(taps) // 2), "edge"), taps, "valid")
+
+
 def transform(signal: np.ndarray) -> np.ndarray:
-    """Scales 2^1 to 2^4 with their delays removed: value n describes the edge between samples n and n + 1."""
-    filters = [equivalent_filter(level + 1) for level in range(SCALES)]
-    return np.array([np.convolve(np.pad(signal, (len(q) // 2 - 1, len(q) // 2), "edge"), q, "valid") for q in filters])
+    """The characteristic scales, 2^1 to 2^4."""
+    return np.array([at_scale(signal, level + 1) for level in range(SCALES)])
 
 
 def modulus_maxima(scale: np.ndarray) -> np.ndarray:

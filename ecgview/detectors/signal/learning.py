@@ -26,6 +26,16 @@ def half_width(params: Params) -> int:
     return round(params.get(WIDTH.name, WIDTH.default) * FS / 2000)
 
 
+def show_template(template: np.ndarray, x: np.ndarray, beats: np.ndarray, probe: Probe) -> None:
+    """The template laid on each beat that it matched, or at the start if it matched none."""
+    if probe:
+        half = len(template) // 2
+        probe.curve("Template", "signal", x, FS)
+        starts = beats - half if len(beats) else np.zeros(1, int)
+        for start, level in zip(starts, windows(x, starts, len(template)).mean(axis=1), strict=True):
+            probe.line("Template", "template", start + np.arange(len(template)), template + level, FS)
+
+
 def _stretches(record: Record, params: Params) -> Iterator[tuple[int, int]]:
     """The picked beat, or the start of the record and then later places, for a lead that starts dead."""
     picked, length = params[PICKED_BEAT.name], round(_LEARNING_S * record.fs)
