@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.analysis.intervals import MEASURES, measures
-from ecgview.beats import FIBRILLATION, FLUTTER, UNLABELLED, Beats, classes_of
+from ecgview.beats import FIBRILLATION, FLUTTER, UNLABELLED, Beats
 from ecgview.record import Record
 
-BEAT = np.dtype([("at", "i8"), ("rr_ms", "f4"), ("qtc_ms", "f4"), ("class", "U1"), ("is_nn", "?")])
-"""The interval is the one before the beat, and NaN across a gap. `is_nn`: it lies between two normal beats."""
+BEAT = np.dtype([("at", "i8"), ("rr_ms", "f4"), ("qtc_ms", "f4"), ("class", "U1"), ("is_sinus", "?")])
+"""The interval is the one before the beat, and NaN across a gap. A sinus beat is N, not paced, and outside
+fibrillation and flutter."""
 _PACED = ("/", "f")
 _PNN_MS = 50
 _ROUNDING_MS = 1e-3
@@ -19,9 +20,8 @@ def tabulate(beats: Beats, record: Record) -> np.ndarray:
     values, table = measures(beats, record.fs, record.species.is_human), np.empty(len(beats), BEAT)
     table["at"], table["class"] = beats.samples, np.where(beats.label == UNLABELLED, UNLABELLED, beats.classes)
     table["rr_ms"], table["qtc_ms"] = (values[:, MEASURES.index(name)] for name in ("RR", "QTc Fridericia"))
-    normal = [(classes_of(labels) == "N") & ~np.isin(labels, _PACED) for labels in (beats.label, beats.previous_label)]
-    is_sinus = (beats.rhythm != FIBRILLATION) & (beats.rhythm != FLUTTER)
-    table["is_nn"] = normal[0] & normal[1] & is_sinus & np.isfinite(table["rr_ms"])
+    is_normal = (table["class"] == "N") & ~np.isin(beats.label, _PACED)
+    table["is_sinus"] = is_normal & (beats.rhythm != FIBRILLATION) & (beats.rhythm != FLUTTER)
     return table
 
 
@@ -79,7 +79,8 @@ class Variability(NamedTuple):
 
 def variability(beats: np.ndarray) -> Variability:
     """A difference is taken only between intervals that share a beat."""
-    rr, is_nn = beats["rr_ms"].astype(float), beats["is_nn"]
+    rr = beats["rr_ms"][1:].astype(float)
+    is_nn = beats["is_sinus"][1:] & beats["is_sinus"][:-1] & np.isfinite(rr)
     steps, count = np.diff(rr)[is_nn[1:] & is_nn[:-1]], int(is_nn.sum())
     if not len(steps):
         return Variability(count, np.nan, np.nan, np.nan)

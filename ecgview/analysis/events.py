@@ -11,10 +11,13 @@ from ecgview.clock import format_length
 from ecgview.detectors.tidy import runs_of
 from ecgview.spans import Spans
 
-PAUSE, NO_BEATS, V_RUN, FIBRILLATION, FASTEST, SLOWEST, S_RUN, COUPLET, BIGEMINY, LONGEST_QTC = EVENT_KINDS = (
-    "Pause", "No beats", "V run", "Fibrillation", "Fastest", "Slowest", "S run", "Couplet", "Bigeminy", "Longest QTc",
+EVENT_KINDS = (
+    "Pause", "No beats", "V flutter", "V run", "Fibrillation", "Flutter", "Fastest", "Slowest", "S run", "Couplet",
+    "Bigeminy", "Longest QTc",
 )  # fmt: skip
 """The most notable first. Review files store these names."""
+PAUSE, NO_BEATS, V_FLUTTER, V_RUN, FIBRILLATION, A_FLUTTER = EVENT_KINDS[:6]
+FASTEST, SLOWEST, S_RUN, COUPLET, BIGEMINY, LONGEST_QTC = EVENT_KINDS[6:]
 
 
 def _setting(default: float, text: str, least: float, most: float) -> Any:
@@ -48,7 +51,7 @@ class Event(NamedTuple):
     def text(self) -> str:
         if self.kind in (V_RUN, S_RUN):
             return f"{self.size:.0f} at {self.rate:.0f}/min"
-        if self.kind in (FIBRILLATION, NO_BEATS):
+        if self.kind in (FIBRILLATION, NO_BEATS, V_FLUTTER, A_FLUTTER):
             return format_length(self.size)
         shapes = {PAUSE: "{:.2f} s", BIGEMINY: "{:.0f} V", LONGEST_QTC: "{:.0f} ms"}
         return shapes.get(self.kind, "{:.0f}/min").format(self.size)
@@ -98,11 +101,9 @@ def _qtc_windows(beats: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray,
     rows = np.flatnonzero(np.isfinite(beats["qtc_ms"]) & (beats["class"] == "N"))
     if len(rows) < count:
         return rows[:0], rows[:0], np.empty(0)
-    step = max(1, count // 3)
-    windows = np.lib.stride_tricks.sliding_window_view(rows, count)[::step]
-    together = windows[:, -1] - windows[:, 0] < 3 * count
-    medians = np.where(together, np.median(beats["qtc_ms"][windows], axis=1), np.nan)
-    return beats["at"][windows[:, 0]], beats["at"][windows[:, -1]], medians
+    first, last = rows[: len(rows) - count + 1], rows[count - 1 :]
+    medians = np.median(np.lib.stride_tricks.sliding_window_view(beats["qtc_ms"][rows], count), axis=1)
+    return beats["at"][first], beats["at"][last], np.where(last - first < 3 * count, medians, np.nan)
 
 
 def find_events(
@@ -121,8 +122,6 @@ def find_events(
     count = limits.rate_intervals
     rates = (beats["at"][:-count], beats["at"][count:], running_rate(beats, count)[count:])
     for kind, windows in ((FASTEST, rates), (SLOWEST, rates), (LONGEST_QTC, _qtc_windows(beats, limits.qtc_beats))):
-        # A pause that is not real makes no real rate either.
-        false = [event for event in rejected if event.kind in (kind, PAUSE)]
-        found += _extreme(kind, *windows, Spans.of(event[1:3] for event in false))
-        found += (event for event in rejected if event.kind == kind)
+        false = [event for event in rejected if event.kind == kind]
+        found += [*_extreme(kind, *windows, Spans.of(event[1:3] for event in false)), *false]
     return sorted(found, key=lambda event: event.start)

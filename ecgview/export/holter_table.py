@@ -11,6 +11,7 @@ from ecgview.review.model.holter import REJECTED, Holter, Verdict
 from ecgview.spans import Spans
 
 _COUNTED = (kinds.COUPLET, kinds.V_RUN, kinds.S_RUN, kinds.PAUSE)
+_ONLY_IF_FOUND = (kinds.NO_BEATS, kinds.V_FLUTTER, kinds.A_FLUTTER, kinds.LONGEST_QTC)
 _MOST_HOURS = 72
 
 
@@ -28,6 +29,9 @@ def headline(holter: Holter, record: Record, gap: str = " ") -> str:
         text += f"{gap}{name} {count:,} ({100 * count / max(total, 1):.1f} %)."
     if length := holter.fibrillation_in(0, record.n_samples):
         text += f"{gap}Fibrillation {format_length(length / record.fs)} ({100 * length / max(readable, length):.1f} %)."
+    for kind in (kinds.NO_BEATS, kinds.V_FLUTTER, kinds.A_FLUTTER):
+        if own := standing(holter, kind):
+            text += f"{gap}{kind} {format_length(sum(item.event.size for item in own))}."
     return text + (f"{gap}Detection is not finished." if holter.undetected else "")
 
 
@@ -35,6 +39,8 @@ def event_rows(holter: Holter, record: Record) -> list[list[str]]:
     rows = [["Event", "Number", "Confirmed", "Rejected", "Largest", "At"]]
     for kind in kinds.EVENT_KINDS:
         own, said = standing(holter, kind), [item.said for item in holter.events if item.event.kind == kind]
+        if not said and kind in _ONLY_IF_FOUND:
+            continue
         largest = [own[0].event.text, record.clock.text(own[0].event.start)] if own else ["-", "-"]
         confirmed = sum(bool(item.said) for item in own)
         rows.append([kind, str(len(own)), str(confirmed), str(said.count(REJECTED)), *largest])
@@ -67,7 +73,7 @@ def hourly_rows(holter: Holter, record: Record) -> list[list[str]]:
 def _rows_between(holter: Holter, record: Record, edges: np.ndarray) -> list[list[str]]:
     rate = holter.rate.copy()
     for item in holter.events:
-        if item.said == REJECTED and item.event.kind in (kinds.FASTEST, kinds.SLOWEST, kinds.PAUSE):
+        if item.said == REJECTED and item.event.kind in (kinds.FASTEST, kinds.SLOWEST):
             first, last = np.searchsorted(holter.beats["at"], [item.event.start + 2, item.event.stop - 1])
             rate[first : last + holter.rate_intervals] = np.nan
     bins, unread = binned(holter.beats, rate, edges), Spans.of([*holter.lost, *holter.undetected])

@@ -104,6 +104,8 @@ class Summary:
             notes.append(f"{_waves_were(by_peak)} judged by the peak alone; accept those pages again to judge limits.")
         if self.per_lead_s < self.reviewed_s - 0.05:
             notes.append("Not every lead was reviewed for all of that time; coverage is the mean over the leads.")
+        if (self.beats.relabelled or self.beats.false) and self.per_lead_s < self.duration_s - 0.05:
+            notes.append("Beats that were corrected outside accepted pages count too, which biases the beat columns.")
         if unsought := [kind for k, kind in enumerate(KINDS) if kind not in self.finds and self.counts.tot(k)]:
             notes.append(f"{self.detector} does not look for {' or '.join(unsought)} waves.")
         return " ".join(notes)

@@ -16,7 +16,7 @@ from ecgview.errors import EditError, ReviewError
 from ecgview.labels import Source
 from ecgview.record import Record
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.holter import Verdict
+from ecgview.review.model.holter import REJECTED, Verdict
 from ecgview.review.model.layer import Layer
 from ecgview.review.model.sheet import Run, Sheet
 from ecgview.review.storage.keeper import Keeper
@@ -44,6 +44,7 @@ class Review:
                 self._runs = store.runs()
                 self._check_recording()
                 self._layer = Layer(self._chunks, record.heart_fs)
+                self._note_rejected()
                 self._replay()
                 self.sheet_of(self.run_id)
         except BaseException:
@@ -99,8 +100,13 @@ class Review:
         """Store something that is no edit, such as the position."""
         if self._settings.get(key) != value:
             self._settings[key] = value
+            if key == "events":
+                self._note_rejected()
             self.keeper.store.put_setting(key, value)
             self.keeper.save()
+
+    def _note_rejected(self) -> None:
+        self._layer.rejected_events = [verdict.event for verdict in self.event_verdicts if verdict.said == REJECTED]
 
     @property
     def thresholds(self) -> Thresholds:

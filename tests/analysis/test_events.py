@@ -8,9 +8,12 @@ from ecgview import open_record
 from ecgview.analysis.course import BEAT, binned, running_rate, variability
 from ecgview.analysis.events import Thresholds, find_events
 from ecgview.clock import Clock, time_of_day
-from ecgview.review.model.holter import read_holter
+from ecgview.review.model.findings import findings
+from ecgview.review.model.holter import REJECTED, Verdict, read_holter
 from ecgview.review.sources import review_from
 from ecgview.spans import Spans
+from tests.reviews import open_known, true_waves
+from tests.signals import ecg, write_wfdb
 
 NOTHING = Spans.of(())
 
@@ -43,12 +46,11 @@ def test_bigeminy_needs_single_v_beats_in_turn():
     assert [(e.start, e.size) for e in found(table("NVNVNVNVNNVNVNNVNVNVVNVN VNV"), "Bigeminy")] == [(2000, 4)]
 
 
-def test_a_gap_is_no_pause_and_a_rejected_pause_is_no_slowest_rate():
+def test_a_gap_is_no_pause_and_a_rejected_extreme_gives_way():
     rr = np.r_[[1000] * 10, 2000, [1000] * 10, 9000, [1000] * 10, 1999, [1000] * 10]
     beats = table("N" * 21 + " " + "N" * 22, rr)
     (pause,), (slowest,) = found(beats, "Pause"), found(beats, "Slowest")
     assert pause[1:4] == (10_000, 12_000, 2.0) and slowest.size == pytest.approx(60 * 8 / 9)
-    assert found(beats, "Slowest", rejected=[pause])[0].start > 30_000
     assert len(found(beats, "Slowest", rejected=[slowest])) == 2
 
 
@@ -92,7 +94,31 @@ def test_variability_equals_neurokits_over_normal_to_normal_intervals(data):
 
 
 def test_ventricular_flutter_is_no_pause(data):
-    assert np.nanmax(holter_of(data, "207").beats["rr_ms"]) < 3000
+    holter = holter_of(data, "207")
+    assert np.nanmax(holter.beats["rr_ms"]) < 3000 and "V flutter" in [item.event.kind for item in holter.events]
+
+
+@pytest.mark.parametrize(("millivolts", "kind"), [(0.15, "Pause"), (1.5, "No beats")])
+def test_large_waves_without_beats_are_no_pause_but_blocked_p_waves_are(tmp_path, millivolts, kind):
+    signal, time = ecg(100, 60), np.arange(1000) / 100
+    signal[2000:3000] = millivolts / 2 * np.sin(2 * np.pi * 4 * time) + np.sin(2 * np.pi * 0.2 * time)
+    waves = true_waves(record := open_record(write_wfdb(tmp_path, signal, 100)))
+    with open_known(record, waves.take(waves.anchor // 1000 != 2)) as review:
+        events = read_holter(review.sheet, record, Thresholds()).events
+        assert [item.event[:3] for item in events if item.event.size == 11] == [(kind, 1950, 3050)]
+        assert (findings(review.sheet, record).intervals["Heart rate"] == 60) == (kind == "No beats")
+
+
+def test_rejected_pauses_and_episodes_are_in_no_figure(data):
+    with review_from(record := open_record(data / "mitdb/219"), "atr") as review:
+        before = read_holter(review.sheet, record, Thresholds())
+        false = [Verdict(e, REJECTED) for e, *_ in before.events if e.kind in ("Pause", "Fibrillation")]
+        review.set("events", [verdict.to_saved() for verdict in false])
+        after, figures = read_holter(review.sheet, record, Thresholds(), false), findings(review.sheet, record)
+    assert before.fibrillation and not after.fibrillation and not figures.fibrillation_s
+    assert sum(item.said == REJECTED for item in after.events) == len(false)
+    assert np.nanmax(figures.beats.at - figures.beats.previous) < 2 * record.fs
+    assert np.nanmax(after.beats["rr_ms"]) < 2000 < np.nanmax(before.beats["rr_ms"])
 
 
 def test_the_clock_names_and_finds_times_of_day():

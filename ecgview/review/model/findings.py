@@ -9,9 +9,10 @@ import numpy as np
 from ecgview.analysis.amplitudes import AMPLITUDES, AXES, amplitudes, axes
 from ecgview.analysis.intervals import MEASURES, disturbed, dominant, typical
 from ecgview.analysis.median import AFTER_S, BEFORE_S, MedianBeat, median_beats, pooled
-from ecgview.beats import FIBRILLATION, Beats
+from ecgview.beats import Beats
 from ecgview.record import Record
-from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model import false_pauses
+from ecgview.review.model.labelling import fibrillation_of
 from ecgview.review.model.measurements import global_beats, lost_in
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.model.suspects import as_regions, suspects_between
@@ -61,9 +62,11 @@ def _dominant_median(sheet: Sheet, record: Record, beats: Beats) -> tuple[Median
 
 def findings(sheet: Sheet, record: Record) -> Findings:
     beats = Beats.join(global_beats(sheet, record, measured=True))
+    rr = beats.at - beats.previous
+    beats.previous[false_pauses.rejected(sheet, beats.at, rr) | false_pauses.turbulent(record, beats.at, rr)] = np.nan
     median, usual = _dominant_median(sheet, record, beats)
     intervals = dict(zip(MEASURES, typical(beats, record.fs, usual, record.species.is_human).tolist(), strict=True))
-    fibrillation = Spans.of(span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
+    fibrillation = fibrillation_of(sheet)
     unread = Spans.common([fibrillation, lost_in(sheet, record)]).length if fibrillation.length else 0
     return Findings(
         beats,

@@ -7,19 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecgview.analysis.course import BEAT, Variability, running_rate, tabulate, variability
-from ecgview.analysis.events import Event, Thresholds, find_events, open_pauses
+from ecgview.analysis.events import A_FLUTTER, NO_BEATS, PAUSE, V_FLUTTER, Event, Thresholds, find_events, open_pauses
 from ecgview.analysis.matching import MATCH_S
 from ecgview.analysis.quality.faults import Fault
 from ecgview.analysis.quality.silence import SHORTEST_S
-from ecgview.beats import FIBRILLATION, VENTRICULAR_FLUTTER
+from ecgview.beats import FLUTTER, VENTRICULAR_FLUTTER
 from ecgview.record import Record
-from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model import false_pauses
+from ecgview.review.model.labelling import fibrillation_of, rhythms_of
 from ecgview.review.model.measurements import CONTEXT_S, beats_around, global_beats
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.model.suspects import suspects_in
 from ecgview.spans import Spans
 
 CONFIRMED, REJECTED = "confirmed", "rejected"
+_FLUTTERS = {VENTRICULAR_FLUTTER: V_FLUTTER, FLUTTER: A_FLUTTER}
 
 
 class Verdict(NamedTuple):
@@ -81,6 +83,17 @@ def judged(events: Sequence[Event], verdicts: Sequence[Verdict], fs: float) -> l
     return found
 
 
+def _set_aside(sheet: Sheet, record: Record, beats: np.ndarray) -> list[Event]:
+    """Forgets the intervals that are no pauses, and gives their events. A rejected one stays in the list."""
+    at, rr, found = beats["at"], beats["rr_ms"] * (record.fs / 1000), []
+    turbulent = false_pauses.turbulent(record, at, rr)
+    for row in np.flatnonzero(turbulent | false_pauses.rejected(sheet, at, rr)).tolist():
+        kind = NO_BEATS if turbulent[row] else PAUSE
+        found.append(Event(kind, round(at[row] - float(rr[row])), int(at[row]), float(beats["rr_ms"][row]) / 1000))
+        beats["rr_ms"][row] = np.nan
+    return found
+
+
 def reading(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence[Verdict]) -> Iterator[Holter | None]:
     """Yields None after each chunk, so that it can be broken off, and at last the result."""
     tables, lost = [np.empty(0, BEAT)], list[tuple[int, int]]()
@@ -92,19 +105,19 @@ def reading(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence
         if not len(tables) % 50:
             yield None
     beats, unread = np.concatenate(tables), Spans.of(lost)
-    fibrillation = Spans.of(span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
-    rejected = [verdict.event for verdict in verdicts if verdict.said == REJECTED]
-    undetected = Spans.of(map(sheet.chunks.bounds, sheet.missing_chunks))
-    found = find_events(beats, fibrillation, unread, record.fs, limits, rejected)
+    undetected, rhythms = Spans.of(map(sheet.chunks.bounds, sheet.missing_chunks)), rhythms_of(sheet)
+    found = _set_aside(sheet, record, beats)
+    found += find_events(beats, fibrillation_of(sheet, True), unread, record.fs, limits, sheet.layer.rejected_events)
+    found += (Event(_FLUTTERS[name], a, b, (b - a) / record.fs) for a, b, name in rhythms if name in _FLUTTERS)
     if not sheet.source and "QRS" in sheet.run.finds:
-        flutter = (span for span in rhythms_of(sheet) if span.name == VENTRICULAR_FLUTTER)
+        flutter = (span for span in rhythms if span.name == VENTRICULAR_FLUTTER)
         searched = Spans.of([(0, record.n_samples - record.padding)]).without(
             Spans.of([*unread, *undetected, *flutter])
         )
         found += open_pauses(beats["at"], searched, record.fs, max(limits.pause_s, SHORTEST_S / record.species.pace))
     events = judged(sorted(found, key=lambda event: event.start), verdicts, sheet.fs)
     rate = running_rate(beats, limits.rate_intervals)
-    spans = (fibrillation, unread, undetected, Spans.of(sheet.accepted))
+    spans = (fibrillation_of(sheet), unread, undetected, Spans.of(sheet.accepted))
     yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats), Spans.of(suspects))
 
 

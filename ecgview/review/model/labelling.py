@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ecgview.analysis import events
 from ecgview.analysis.intervals import SAME_BEAT_S
 from ecgview.analysis.matching import MATCH_S, match_times, nearest
 from ecgview.beats import (
@@ -19,6 +20,7 @@ from ecgview.beats import (
     rhythm_at,
 )
 from ecgview.review.model.sheet import Sheet
+from ecgview.spans import Spans
 
 _NO_LABELS = BeatLabels.of()
 
@@ -91,3 +93,12 @@ def labelled_like(own: Beats, overall: Beats, fs: float) -> Beats:
     for column in ("label", "previous_label", "confidence", "reviewed", "rhythm"):
         getattr(labelled_own, column)[rows >= 0] = getattr(overall, column)[rows[rows >= 0]]
     return labelled_own
+
+
+def fibrillation_of(sheet: Sheet, with_rejected: bool = False) -> Spans:
+    """An episode is rejected only for as long as it stays the same."""
+    rejected = [] if with_rejected else [e for e in sheet.layer.rejected_events if e.kind == events.FIBRILLATION]
+    reach, spans = MATCH_S * sheet.fs, (span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
+    return Spans.of(
+        s for s in spans if all(max(abs(s.start - e.start), abs(s.stop - e.stop)) > reach for e in rejected)
+    )

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 
+from ecgview.analysis.events import Event
 from ecgview.beats import Rhythm
 from ecgview.detectors.chunks import Chunks
 from ecgview.review.model.edits import Edit
@@ -46,6 +47,8 @@ class Layer:
 
     def __init__(self, chunks: Chunks, fs: float) -> None:
         self.chunks, self.reach = chunks, round(REACH_S * fs)
+        self.rejected_events: Sequence[Event] = ()
+        """No edits, but no figure may rest on them."""
         self._now = _State()
         self._replaced: tuple[_State, ...] = ()
 

@@ -16,10 +16,11 @@ def step(desk: Desk, direction: int) -> None:
 
 
 def set_thresholds(desk: Desk) -> None:
-    """For this review, and for the long records that are first opened from now on."""
+    """For this review, and for the long human records that are first opened from now on."""
     if accepted(dialog := ThresholdsDialog(desk.widget, desk.session.review.thresholds)):
         desk.following.set_thresholds(dialog.thresholds)
-        desk.settings.set("thresholds", json.dumps(asdict(dialog.thresholds)))
+        if desk.session.record.species.is_human:
+            desk.settings.set("thresholds", json.dumps(asdict(dialog.thresholds)))
 
 
 BUTTONS: dict[str, Callable[[Desk], None]] = {

@@ -87,6 +87,7 @@ class ViewBar(QToolBar):
             self._session.said.emit(f"Type a time from {self._range}, such as {self._examples}.")
             return
         self.finished.emit()
+        self._session.said.emit("")
         self._session.look(start=at)
 
     def _follow(self) -> None:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 
 import numpy as np
-from PyQt6.QtCore import QMargins, QRect, QSize, Qt, QTimer
+from PyQt6.QtCore import Q_ARG, QMargins, QMetaObject, QRect, QSize, Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QPixmap
 from PyQt6.QtWidgets import QWidget
 
@@ -63,7 +63,8 @@ class BeatTiles:
             try:
                 self._pictures[key] = self._drawn(at, size)
             except EcgviewError as error:
-                QTimer.singleShot(0, lambda text=str(error): session.said.emit(text))
+                # Queued, since this runs in a paint. Qt drops the call if the session is gone by then.
+                QMetaObject.invokeMethod(session, "said", Qt.ConnectionType.QueuedConnection, Q_ARG(str, str(error)))
                 return None
             if len(self._pictures) > _KEPT:
                 del self._pictures[next(iter(self._pictures))]

@@ -36,10 +36,10 @@ def _name(painter: QPainter, text: str, area: QRectF, y: float, colour: str) -> 
 
 def _paint_rate(painter: QPainter, bins: Bins, area: QRectF, letter: int, theme: Theme) -> None:
     """The mean as a line, in a band from the least to the greatest."""
-    if not np.isfinite(bins.mean).any():
+    if not np.isfinite(bins.least).any():
         return
     # A narrow column may hold too few beats for a rate of its own.
-    mean = np.where(np.isfinite(bins.least), np.clip(bins.mean, bins.least, bins.most), bins.mean)
+    mean = np.clip(bins.mean, bins.least, bins.most)
     known = np.r_[mean, bins.least, bins.most]
     low, high = 10 * np.floor(np.nanmin(known) / 10 - 0.1), 10 * np.ceil(np.nanmax(known) / 10 + 0.1)
     width = area.width() / len(bins.mean)
@@ -48,7 +48,7 @@ def _paint_rate(painter: QPainter, bins: Bins, area: QRectF, letter: int, theme:
     def y_of(rate: np.ndarray) -> np.ndarray:
         return area.bottom() - (rate - low) / (high - low) * area.height()
 
-    step = next(s for s in (10, 20, 25, 50, 100, 200, 500, 5000) if s / (high - low) * area.height() >= 1.2 * letter)
+    step = next(s for s in (10, 20, 25, 50, 100, 200, 500, 5000) if s / (high - low) * area.height() >= 1.6 * letter)
     levels = np.arange(np.ceil(low / step) * step, high + 1, step)
     for level, y in zip(levels.tolist(), y_of(levels).tolist(), strict=True):
         painter.setPen(pen(tinted(theme.muted, 0.25)))
@@ -62,6 +62,14 @@ def _paint_rate(painter: QPainter, bins: Bins, area: QRectF, letter: int, theme:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     draw_curve(painter, x + width / 2, y_of(mean))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
+def _through_pauses(holter: Holter, edges: np.ndarray) -> Bins:
+    """A column that lies within a pause takes the rate at which that ends, so the line dips and does not break."""
+    bins = binned(holter.beats, holter.rate, edges)
+    following = np.append(holter.rate, np.nan)[np.searchsorted(holter.beats["at"], edges[:-1])]
+    rates = {name: np.where(bins.beats == 0, following, getattr(bins, name)) for name in ("mean", "least", "most")}
+    return bins._replace(**rates)
 
 
 def _paint_density(painter: QPainter, share: np.ndarray, lane: QRectF, colour: str) -> None:
@@ -94,7 +102,7 @@ def paint_course(painter: QPainter, frame: QRectF, holter: Holter, record: Recor
         QRectF(area.left(), area.bottom() - bar - above * lane, area.width(), lane) for above in (3, 2, 1)
     )
     columns = min(area.width() / letter * _COLUMNS_A_LETTER, record.duration_s / _FEWEST_SECONDS_A_COLUMN)
-    bins = binned(holter.beats, holter.rate, np.linspace(0, n_samples, max(1, int(columns)) + 1))
+    bins = _through_pauses(holter, np.linspace(0, n_samples, max(1, int(columns)) + 1))
     _fill(painter, holter.undetected, area, n_samples, QBrush(QColor(theme.muted), Qt.BrushStyle.BDiagPattern))
     _fill(painter, holter.lost.without(holter.suggested), area, n_samples, QBrush(tinted(theme.muted, 0.45)))
     _fill(painter, Spans.common([holter.lost, holter.suggested]), area, n_samples, hatching(theme, 0.8))

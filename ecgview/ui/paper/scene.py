@@ -10,6 +10,7 @@ from PyQt6.QtGui import QColor, QPainter
 from ecgview.analysis.display_filters import FILTERS, filtered, usable
 from ecgview.analysis.quality.faults import Fault
 from ecgview.clock import Clock
+from ecgview.detectors.tidy import runs_of
 from ecgview.record import Record
 from ecgview.review.model.sheet import Sheet, View
 from ecgview.review.model.suspects import suspects_between
@@ -104,6 +105,10 @@ def _unreadable(painter: QPainter, scene: Scene, theme: Theme) -> None:
     for span in scene.unreadable:
         if span.start < scene.page.stop and span.stop > scene.page.start:
             shade(painter, scene.page, span, tinted(theme.muted, 0.3))
+    if not scene.page.zoomed_out:
+        for row in np.flatnonzero((missing := np.isnan(scene.signals.low)).any(axis=1)).tolist():
+            for start, stop in (runs_of(missing[row]) + scene.signals.start).tolist():
+                shade(painter, scene.page, Region(start, stop, (scene.signals.leads[row],)), tinted(theme.muted, 0.12))
     if scene.suspects:
         paint_suspects(painter, scene.page, scene.suspects, theme)
 

@@ -107,9 +107,9 @@ def _how_much(snapshot: Snapshot, holter: Holter) -> str:
 def _summarise(pages: Pages, snapshot: Snapshot, holter: Holter) -> None:
     record, limits = snapshot.record, snapshot.thresholds
     pages.title(f"ECG review of {record.name}")
-    length = format_length(record.duration_s)
+    length, leads = format_length(record.duration_s), f"{len(record.leads)} lead{'s' * (len(record.leads) > 1)}"
     start = "" if record.clock.start_s is None else f" from {record.clock.text(0)}"
-    pages.paragraph(f"{len(record.leads)} leads at {record.fs:g} Hz, for {length}{start}. Print at 100 %.")
+    pages.paragraph(f"{leads} at {record.fs:g} Hz, for {length}{start}. Print at 100 %.")
     pages.paragraph(f"{review_status(snapshot)} {_how_much(snapshot, holter)}")
     for warning in record.warnings:
         pages.paragraph(f"Warning: {warning}")
@@ -118,7 +118,9 @@ def _summarise(pages: Pages, snapshot: Snapshot, holter: Holter) -> None:
     pages.table(holter_table.event_rows(holter, record), head_size=2.8)
     pages.paragraph(
         f"A pause is {limits.pause_s:g} s or more, and a run {limits.v_run} V or {limits.s_run} S beats. Rates are"
-        f" over {limits.rate_intervals} intervals. QTc is Fridericia's, as the median of {limits.qtc_beats} beats.",
+        f" over {limits.rate_intervals} intervals."
+        + f" QTc is Fridericia's, as the median of {limits.qtc_beats} beats."
+        * record.species.is_human,
         2.6,
     )
     pages.title("Heart rate a minute, the share of V and S beats, and fibrillation")

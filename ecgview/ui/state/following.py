@@ -118,6 +118,7 @@ class Following(QObject):
         review, fs = self._session.review, self._session.record.heart_fs
         kept = [other for other in review.event_verdicts if not other.is_about(verdict.event, fs)]
         review.set("events", [each.to_saved() for each in (*kept, verdict) if each.said or each.picked])
+        self._session.waves_changed.emit()  # other figures leave out what is rejected
         assert self.holter
         # A reading that is under way knows nothing of this verdict.
         self.stop()

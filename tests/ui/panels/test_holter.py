@@ -88,7 +88,7 @@ def test_verdicts_are_kept_and_shape_the_report(holter, tmp_path):
     assert "Couplet: 60/min, at 23:58:50. Confirmed." in text and "Fastest:" not in text and "2001" not in text
     assert "Pause 0 0 1 - -" in text and "Events judged: 2 of" in text and "Unreadable: 5 s" in text
     assert "23:58:00 2 min 0 s 120 60 60 60 2 0 1 0 0 0 0 s" in text
-    assert "00:00:00 3 min 55 s 233 60 59 60 0 0 0 0 0 0 0 s" in text
+    assert "00:00:00 3 min 55 s 233 60 60 60 0 0 0 0 0 0 0 s" in text
 
 
 def test_go_to_the_trend_and_full_disclosure_open_their_places(holter):

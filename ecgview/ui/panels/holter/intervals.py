@@ -19,16 +19,16 @@ from ecgview.ui.widgets import plots
 from ecgview.ui.widgets.basic import button, plain_label
 from ecgview.ui.widgets.theme import tinted
 
-_BINS = 160
+_BINS = 110
 _LONGEST_MS = 99_999
 
 
 class _Selecting(pg.ViewBox):
     """Reports the rectangle of a drag."""
 
-    def __init__(self, on_drag: Callable[[QRectF], None]) -> None:
+    def __init__(self, on_drag: Callable[[QRectF], None], is_band: bool = False) -> None:
         super().__init__(enableMouse=False, enableMenu=False)
-        self._on_drag = on_drag
+        self._on_drag, self._is_band = on_drag, is_band
         self.frame = QGraphicsRectItem()
         self.frame.setZValue(1)
         self.addItem(self.frame, ignoreBounds=True)
@@ -36,6 +36,9 @@ class _Selecting(pg.ViewBox):
     def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
         event.accept()
         box = QRectF(self.mapToView(event.buttonDownPos()), self.mapToView(event.pos())).normalized()
+        if self._is_band:
+            low, high = self.viewRange()[1]
+            box = QRectF(box.left(), low, box.width(), high - low)
         self.frame.setRect(box)
         if event.isFinish():
             self._on_drag(box)
@@ -47,13 +50,14 @@ class IntervalsPanel(QWidget):
         self._session, self._following, self._jobs = session, following, jobs
         self.selected = np.empty(0, np.int64)
         self._edges = np.arange(2.0)
-        self.histogram = plots.plot_widget(view_box=_Selecting(lambda box: self._choose(box.left(), box.right())))
+        self.histogram = plots.plot_widget(view_box=_Selecting(lambda box: self._choose(box.left(), box.right()), True))
         self.poincare = plots.plot_widget(view_box=_Selecting(self._choose_in_poincare))
         self._bars = [self.histogram.plot() for _ in "NSV"]
         self._cloud = pg.ImageItem(axisOrder="col-major")
         self.poincare.addItem(self._cloud)
         self.histogram.setLabels(bottom="RR before the beat, ms", left="beats")
         self.histogram.setLogMode(y=True)
+        self.histogram.getAxis("left").setTicks([[(power, f"{10**power:,}") for power in range(7)]])
         self.poincare.setLabels(bottom="RR before, ms", left="RR after, ms")
         self.variability, self.caption = plain_label(wrap=True), plain_label(wrap=True)
         self.limits = [QSpinBox(), QSpinBox()]
@@ -101,7 +105,7 @@ class IntervalsPanel(QWidget):
             pairs = np.flatnonzero(own[:-1] & (bins[1:] >= 0))
             density = np.bincount(bins[pairs] * _BINS + bins[pairs + 1], minlength=_BINS**2).reshape(_BINS, _BINS)
             image[density > 0] = QColor(colour).getRgb()
-            image[density > 0, 3] = 140 + 115 * np.log(density[density > 0]) / np.log(max(density.max(), 2))
+            image[density > 0, 3] = 170 + 85 * np.log(density[density > 0]) / np.log(max(density.max(), 2))
         self._cloud.setImage(image, levels=(0, 255), rect=QRectF(*self._edges[[0, 0]], *[_BINS * width] * 2))
         for plot in (self.histogram, self.poincare):
             plots.colour(plot, theme)
