@@ -37,6 +37,8 @@ def describe(error: BaseException) -> str:
         text = str(error)
     elif isinstance(error, OSError) and error.strerror:
         text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    elif isinstance(error, MemoryError):
+        text = "there is not enough memory; close other programs, or split the recording"
     else:
         text = f"{type(error).__name__}: {error}"
     return " ".join(text.splitlines())

@@ -75,6 +75,7 @@ class Record:
     """The time of day at the first sample, in seconds after midnight. The date is never read."""
     patient: str = field(default="", repr=False)
     """Name, ID and birth date as the file spells them. Only a report that the user asks for by name may show it."""
+    _unpacked: Path | None = None
 
     @classmethod
     def from_samples(cls, samples: np.ndarray, fs: float, leads: Sequence[str], name: str = "signal") -> "Record":
@@ -89,6 +90,10 @@ class Record:
     @property
     def files(self) -> tuple[Path, ...]:
         return (self.path, *self._signal_files)
+
+    def unpacked(self) -> "Record | None":
+        """A record from an archive as it lies in its temporary folder, beside what was packed with it."""
+        return replace(self, path=self._unpacked, _unpacked=None) if self._unpacked else None
 
     @property
     def duration_s(self) -> float:
@@ -127,7 +132,7 @@ class Record:
         if first < last and rows:
             try:
                 samples[:, first - start : last - start] = self._reader(rows, first, last)
-            except OSError as error:
+            except (OSError, MemoryError) as error:
                 raise RecordError(f"{self.path.name} can no longer be read: {describe(error)}") from error
         return samples
 

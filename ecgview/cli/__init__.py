@@ -34,12 +34,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parse(sys.argv[1:] if argv is None else argv)
     try:
         # Each command is a module, imported only now so that help and usage errors come at once.
-        status: int = import_module(f"{__name__}.{args.command}").run(args)
+        run = import_module(f"{__name__}.{args.command}").run
+        with import_module(f"{__name__}.reading").reading_shown():
+            status: int = run(args)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except (EcgviewError, OSError) as error:
+    except (EcgviewError, OSError, MemoryError) as error:
         return complain(error)
     except KeyboardInterrupt:
         return _INTERRUPTED

@@ -3,14 +3,17 @@
 import os
 import re
 import struct
+import traceback
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
+from typing import cast
 
 from ecgview.errors import RecordError, describe
-from ecgview.formats import edf
+from ecgview.formats import archive, edf
 from ecgview.formats.annotations import beats_csv, waves_csv
 from ecgview.formats.arrays import excel, hdf5, matlab, numpy_files
 from ecgview.formats.assemble import assemble, check_overrides
@@ -19,9 +22,11 @@ from ecgview.formats.devices import biopac, ishne, kardia
 from ecgview.formats.dicom import record as dicom
 from ecgview.formats.names import distinct_names, identity
 from ecgview.formats.scp import record as scp
-from ecgview.formats.source import Overrides, read_bytes
+from ecgview.formats.source import Overrides, Source, read_bytes
 from ecgview.formats.text import delimited
+from ecgview.formats.text.dialects import is_cardiolab_inf
 from ecgview.formats.text.strays import holds_samples
+from ecgview.formats.unpacked import recordings_of, source_in
 from ecgview.formats.wfdb import record as wfdb_record
 from ecgview.formats.wfdb.header import read_header
 from ecgview.formats.xml import aecg, cardiosoft, muse, sierra
@@ -31,8 +36,11 @@ from ecgview.record import Record
 _ARRAYS = (matlab, numpy_files, hdf5, excel)
 _LARGEST_STRAY_BYTES = 2 << 20
 # Those with a signature come first, and text, which has none, last.
-_FORMATS = (dicom, edf, ishne, kardia, scp, *_ARRAYS, biopac, aecg, muse, sierra, cardiosoft, wfdb_record, delimited)
+_FORMATS = (
+    dicom, edf, ishne, kardia, scp, *_ARRAYS, archive, biopac, aecg, muse, sierra, cardiosoft, wfdb_record, delimited,
+)  # fmt: skip
 _HEAD_BYTES = 1 << 16
+_PACKED_HEAD_BYTES = 1 << 18
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".mat", ".npy", ".npz", ".h5", ".hdf5")
 RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".dcm", ".scp", ".ecg", ".acq", ".atc")
 
@@ -65,10 +73,8 @@ def open_record(
     try:
         check_overrides(overrides)
         file = _main_file(Path(path).absolute())
-        if (reader := format_of(file)) is None:
-            raise RecordError(_why_unknown(file))
         try:
-            return assemble(file, reader.open_source(file, overrides), overrides)
+            return assemble(file, _source(file, overrides), overrides)
         except (ValueError, LookupError, ArithmeticError, struct.error) as error:
             raise RecordError(f"it is damaged or does not follow its format ({error}); export it again") from error
     except RecordError as error:
@@ -76,6 +82,38 @@ def open_record(
         raise
     except OSError as error:
         raise RecordError(describe(error)) from error
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # lets go of what was read
+        raise RecordError(f"{path}: {describe(error)}") from None
+
+
+def _source(file: Path, overrides: Overrides, is_packed: bool = False) -> Source:
+    if (reader := format_of(file)) is None:
+        raise RecordError(_why_unknown(file))
+    if reader is not archive:
+        return cast(Source, reader.open_source(file, overrides))
+    if is_packed:
+        raise RecordError("an archive within an archive is not opened; unpack it")
+    listers = [partial(_unpacked_in, strays_too=strays_too) for strays_too in (False, True)]
+    return source_in(file, overrides, listers, partial(_source, is_packed=True))
+
+
+def _unpacked_in(folder: Path, strays_too: bool = False) -> list[Path]:
+    for file in folder.iterdir():
+        if file.is_file() and format_of(file) is archive:
+            file.unlink()  # so that none is looked into, however deep they go
+    return sorted(filter(_is_recording, folder.iterdir())) if strays_too else records_in(folder)
+
+
+def _packs_a_recording(file: Path) -> bool:
+    try:
+        unpacked = archive.Unpacked(file, _PACKED_HEAD_BYTES)
+    except RecordError:
+        return file.suffix.lower() in (".zip", ".gz")
+    try:
+        return bool(recordings_of(unpacked, [_unpacked_in]))
+    finally:
+        unpacked.remove()
 
 
 def format_of(file: Path) -> ModuleType | None:
@@ -104,6 +142,12 @@ def _main_file(path: Path) -> Path:
         raise RecordError("it is a folder; choose a recording in it")
     if path.is_file() and format_of(path):
         return path
+    if path.is_file() and is_cardiolab_inf(read_bytes(path, 0, _HEAD_BYTES)):
+        return (
+            _main_file(path.with_suffix(".TXT" if path.suffix.isupper() else ".txt"))
+            if path.suffix.lower() == ".inf"
+            else path
+        )
     beside = (
         [path.with_suffix(".hea")] if path.is_file() and path.suffix.lower() not in (".csv", ".txt", ".xml") else []
     )
@@ -123,6 +167,8 @@ def _is_recording(file: Path) -> bool:
         reader = format_of(file)
     except OSError:
         reader = None
+    if reader is archive:
+        return _packs_a_recording(file)
     if reader is delimited:  # PhysioNet's RECORDS file is a column of numbers too
         return bool(file.suffix)
     return bool(reader) or (file.suffix.lower() in RECORDING_SUFFIXES and not file.with_suffix(".hea").exists())
@@ -132,7 +178,8 @@ def _is_stray(file: Path) -> bool:
     try:
         if (reader := format_of(file)) and reader in _ARRAYS:  # only a small one is quick to look into
             return file.stat().st_size <= _LARGEST_STRAY_BYTES and not reader.holds_samples(file)
-        return reader is delimited and not holds_samples(read_bytes(file, 0, _HEAD_BYTES))
+        head = read_bytes(file, 0, _HEAD_BYTES)
+        return reader is delimited and not holds_samples(head) and not delimited.has_dialect(file, head)
     except (OSError, RecordError):
         return False
 

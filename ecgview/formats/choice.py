@@ -34,7 +34,7 @@ def ecg_channels(channels: Sequence[Channel]) -> list[int]:
     overrun, is_eeg = _overrun(names), sum(bool(_SCALP.fullmatch(name)) for name in names) > 1
 
     def is_ecg(channel: Channel, name: str) -> bool:
-        if _OTHER_UNIT.search(channel.unit.upper()):
+        if channel.is_ruled_out or _OTHER_UNIT.search(channel.unit.upper()):
             return False
         if name not in overrun and (by_name := names_an_ecg(name)) is not None:
             return by_name

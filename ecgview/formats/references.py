@@ -58,6 +58,7 @@ def _embedded_in(path: Path, record: Record) -> Labels:
 def references_beside(record: Record) -> dict[str, Callable[[], Labels]]:
     """The name of each set that lies beside a record, and how to load it."""
     found: dict[str, Callable[[], Labels]] = {labels.name: partial(replace, labels) for labels in record.labels}
+    found |= references_beside(unpacked) if (unpacked := record.unpacked()) else {}
     per_lead = []
     for file in sorted(record.path.parent.glob(f"{glob.escape(record.name)}[._-]*")):
         try:
@@ -93,7 +94,7 @@ def load_file(path: Path, record: Record) -> Labels:
         if path.suffix.lower() in _TABLES or peaks.is_text(head):
             return peaks.read_peaks(path, record)
         return wfdb_labels.read_labels(path.suffix[1:], path, record)
-    except OSError as error:
+    except (OSError, MemoryError) as error:
         raise RecordError(describe(error)) from error
 
 

@@ -77,6 +77,8 @@ class Channel:
     calibrated: bool = True
     presumed_ecg: bool | None = None
     """Decides where the name does not. By default any voltage is an ECG."""
+    is_ruled_out: bool = False
+    """The file shows it to be no lead, whatever its name suggests."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +109,10 @@ class Source:
     """From `cart.measured`."""
     start_s: float | None = None
     """From `time_of_day`."""
+    species: str = ""
+    """As the file names it."""
+    unpacked: Path | None = None
+    """The main file, where it came out of an archive."""
     table: Table | None = None
     questions: Mapping[str, str] = field(default_factory=dict)
     """By field of `Overrides`: what is in doubt and which flag settles it. The channels are then a best guess."""

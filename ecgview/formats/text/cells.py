@@ -1,4 +1,4 @@
-"""What one cell of a text table means: a number, a time of day or nothing."""
+"""What one cell of a text table means: a number or nothing."""
 
 import math
 import re
@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 _MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "–", "—", "?", "inf", "-inf"))
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
-_CLOCK = re.compile(r"\[?(?:[\d/.-]{6,10}[ T])?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?: [\d/]+|Z| ?[+-]\d\d:?\d\d)?\]?")
 _ORNAMENTS = str.maketrans({"−": "-", "–": "-", "'": "", "’": "", "\xa0": "", "\u202f": "", "\u2009": ""})
 _SPACED = re.compile(r"(?<=\d) (?=\d{3}\b)")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_SIMPLE = {mark: re.compile(rf"-?[0-9]+(\{mark}[0-9]+)?") for mark in ".,"}
 OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -29,13 +29,10 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(plain(cell))) and not re.fullmatch(r"\d\d?\.\d\d?\.\d{2,4}", cell)
 
 
-def clock_seconds(cell: str) -> float | None:
-    match = _CLOCK.fullmatch(cell.strip("'"))
-    return match and 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3].replace(",", "."))
-
-
 def number(cell: str, decimal: str) -> float:
     """Raises ValueError unless the other mark can only be a thousands separator."""
+    if _SIMPLE[decimal].fullmatch(cell):
+        return float(cell.replace(",", "."))
     if is_missing(cell):
         return math.nan
     text, thousands = plain(cell), OTHER_MARK[decimal]

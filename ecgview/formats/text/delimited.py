@@ -1,9 +1,8 @@
 """Samples as delimited text, however it was saved."""
 
-import math
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +10,24 @@ import numpy as np
 from ecgview.errors import RecordError
 from ecgview.formats.annotations.waves_csv import looks_like_waves
 from ecgview.formats.decoding import cells_of, lines_of
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per, read_whole
-from ecgview.formats.text import cells as text_cells
-from ecgview.formats.text.header import Header, read_header
-from ecgview.formats.text.layout import ONE_COLUMN, Layout, find_layout, is_comment
-from ecgview.formats.text.timing import Timing, names_a_time, runs_like_a_time, timing_of
+from ecgview.formats.source import TIME_UNITS, Channel, Overrides, Source, cut_off
+from ecgview.formats.text.cells import OTHER_MARK
+from ecgview.formats.text.columns import are_leads
+from ecgview.formats.text.dialects import dialect_of, is_cardiolab_inf
+from ecgview.formats.text.header import Header
+from ecgview.formats.text.layout import find_layout
+from ecgview.formats.text.lines import Lines, Turned, row_separator
+from ecgview.formats.text.packed import Packed
+from ecgview.formats.text.rows import Rows
+from ecgview.formats.text.survey import Survey, survey
+from ecgview.formats.text.timeline import BackwardsError, Timeline, timeline_of
+from ecgview.formats.text.timing import SECONDS
 from ecgview.formats.xml.parsing import root_name
-from ecgview.leads import names_an_ecg
+from ecgview.record import Table
+from ecgview.species import SPECIES
 
-MOST_MEGABYTES = 1024
-_FOOTER_LINES = 6
-_SAMPLED_ROWS = 2000
+MOST_MEGABYTES = 8192
+_SHOWN_ROWS, _SHOWN_COLUMNS = 30, 40
 BINARY = re.compile("[\0-\6]")
 OWN_EXPORTS = ("record,leads,", "record,lead,", "record,step,", "record,sample,", "record,heart_rate,")
 
@@ -38,131 +44,127 @@ def recognises(path: Path, head: bytes) -> bool:
     # A file that a crash cut off may end in zeros.
     if BINARY.search("".join(lines).rstrip("\0")) or looks_like_waves(head) or lines[0].startswith(OWN_EXPORTS):
         return False
+    if is_cardiolab_inf(head):
+        return False
     try:
+        if row_separator(lines, path.stat().st_size) or (lines[0].strip() == "[Header]" and b"Channel #" in head):
+            return True
         return find_layout(lines[:-1] if len(lines) > 2 else lines) is not None
     except RecordError:
         return False
 
 
-def _quickly(rows: Sequence[str], layout: Layout, columns: list[int], decimal: str) -> np.ndarray | None:
-    """The whole table at once if it is perfectly regular, as long ones are."""
-    other = text_cells.OTHER_MARK[decimal]
-    if "clock" in layout.types or (layout.separator != other and any(other in row for row in rows)):
-        return None
-    if layout.separator not in (" ", ONE_COLUMN) and len({row.count(layout.separator) for row in rows}) > 1:
-        return None
+def has_dialect(path: Path, head: bytes) -> bool:
+    """A damaged one counts too, so that it is reported."""
     try:
-        text = rows if decimal == "." else [row.replace(",", ".") for row in rows]
-        separator = None if layout.separator == " " else layout.separator
-        table = np.loadtxt(text, delimiter=separator, usecols=columns, ndmin=2, comments=None)
-    except ValueError:
-        return None
-    return table if len(table) == len(rows) else None
+        return dialect_of(lines_of(head), path) is not None
+    except (RecordError, ValueError, ArithmeticError):
+        return True
 
 
-def _carefully(
-    lines: Sequence[str], numbers: list[int], layout: Layout, columns: list[int], decimal: str, warnings: list[str]
-) -> np.ndarray:
-    """Cell by cell. Lines that hold no samples are removed from `numbers`."""
-    table, kept, above = [], [], set(lines[: layout.first_row])
-    for place, number in enumerate(numbers):
-        cells = cells_of(lines[number], layout.separator)
-        try:
-            if any(cells[len(layout.types) :]):
-                raise IndexError
-            table.append([_value(cells[column], layout.types[column], decimal) for column in columns])
-            kept.append(number)
-        except (ValueError, IndexError) as error:
-            if lines[number] in above:  # a header that is repeated on each page
-                continue
-            rest = (cells_of(lines[later], layout.separator) for later in numbers[place + 1 :])
-            if len(numbers) - place <= _FOOTER_LINES and table and not any(map(layout.holds_samples, rest)):
-                warnings.append(
-                    f"Line {number + 1} and any after it are cut off or hold no samples, and were left out."
-                )
-                break
-            fault = f"'{error}' is not a number" if isinstance(error, ValueError) else f"it has {len(cells)} columns"
-            raise RecordError(
-                f"line {number + 1}: {fault}; correct that line, or leave the cell empty for a gap"
-            ) from error
-    numbers[:] = kept
-    return np.array(table).reshape(-1, len(columns))
+@dataclass(frozen=True)
+class _Samples:
+    columns: Sequence[Packed]
+    runs: np.ndarray
+
+    def __call__(self, channels: Sequence[int], start: int, stop: int) -> np.ndarray:
+        samples = np.full((len(channels), stop - start), np.nan)
+        after, until = np.searchsorted(self.runs[:, 1], (start, stop), "right")
+        for row, at, length in self.runs[after - 1 : until].tolist():
+            if (first := max(start, at)) < (last := min(stop, at + length)):
+                for target, channel in zip(samples, channels, strict=True):
+                    target[first - start : last - start] = self.columns[channel][row + first - at : row + last - at]
+        return samples
 
 
-def _value(cell: str, kind: str, decimal: str) -> float:
-    if kind == "number" or text_cells.is_missing(cell):
-        return text_cells.number(cell, decimal)
-    if (seconds := text_cells.clock_seconds(cell)) is None:
-        raise ValueError(cell)
-    return seconds
+def _read(lines: Lines, head: Sequence[str], found: Survey, overrides: Overrides) -> tuple[Rows, Timeline]:
+    rows = Rows(lines, found.above, found.layout, found.header, found.decimal)
+    if not rows.count:
+        raise RecordError("it holds no samples; copy the recording again")
+    return rows, timeline_of(rows, found, head[found.layout.first_row], overrides)
 
 
-def _row_numbers(lines: Sequence[str], layout: Layout, warnings: list[str]) -> list[int]:
-    numbers = [
-        n
-        for n in range(layout.first_row, len(lines))
-        if (text := lines[n].strip(',;|\t" \xa0')) and not is_comment(text)
-    ]
-    blank = numbers[-1] - numbers[0] + 1 - len(numbers)
-    if layout.separator == ONE_COLUMN and 0 < blank < len(numbers) - 1:
-        warnings.append(f"{blank} empty lines were skipped. If they stand for missing samples, write NaN in them.")
-    return numbers
+def _channels(rows: Rows, header: Header, timeline: Timeline) -> dict[int, Channel]:
+    indices = [index for index in rows.columns if index not in timeline.times]
+    indices = [index for index in indices if not rows.columns[index].is_empty] or indices
+    leads = are_leads([header.names[index] for index in indices], [header.units[index] for index in indices])
+    length, channels = int(timeline.runs[-1, 1:].sum()), {}
+    for count, (index, guess) in enumerate(zip(indices, leads, strict=True), start=1):
+        name, is_lead = (
+            header.names[index] or f"ECG{count if len(indices) > 1 else ''}",
+            header.signals.get(index, guess),
+        )
+        channels[index] = Channel(
+            name,
+            timeline.fs,
+            length,
+            header.units[index],
+            header.gains.get(index, 1.0),
+            presumed_ecg=is_lead,
+            is_ruled_out=not is_lead,
+        )
+    return channels
 
 
-def _timing(columns: dict[int, np.ndarray], header: Header, layout: Layout, numbers: list[int]) -> Timing:
-    """Removes the time and counter columns."""
-    found = []
-    for index, values in list(columns.items()):
-        name, unit, is_clock = header.names[index], header.units[index], layout.types[index] == "clock"
-        unlabelled_first = index == min(columns) and not names_an_ecg(name) and runs_like_a_time(values)
-        if is_clock or (len(columns) > 1 and (names_a_time(name, unit) or unlabelled_first)):
-            try:
-                found.append(timing_of(columns.pop(index), name, unit, is_clock))
-            except IndexError as error:
-                raise RecordError(
-                    f"line {numbers[error.args[0]] + 1}: time runs backwards; sort the rows by time"
-                ) from error
-    return next((timing for timing in found if timing.fs), found[0] if found else Timing(None, None))
+def _remarks(
+    path: Path, rows: Rows, found: Survey, timeline: Timeline, read: Sequence[int], given: Overrides
+) -> list[str]:
+    header, remarks = found.header, [*found.header.warnings, *rows.warnings, *timeline.warnings]
+    if header.fs and rows.count < header.n_rows:
+        remarks.append(cut_off(path, rows.count / header.fs, header.n_rows / header.fs))
+    accounted = {*read, *timeline.times, found.layout.date}
+    if unread := [name for index, name in enumerate(header.names) if name and index not in accounted]:
+        remarks.append(f"Left out, as they hold no samples: {', '.join(unread)}.")
+    if header.species not in ("", *SPECIES) and not given.species:
+        remarks.append(f"Its mammal, {header.species}, is read as a human. Choose the nearest with --species.")
+    return remarks
 
 
 def open_source(path: Path, overrides: Overrides) -> Source:
-    lines = lines_of(read_whole(path, MOST_MEGABYTES))
-    if (layout := find_layout(lines, overrides.decimal)) is None:
-        raise RecordError("it is no table of samples")
-    header, warnings = read_header(lines[: layout.first_row], layout), list[str]()
-    numbers = _row_numbers(lines, layout, warnings)
-    used = [index for index, kind in enumerate(layout.types) if kind != "text"]
-    sampled = (cells_of(lines[n], layout.separator) for n in numbers[:: max(1, len(numbers) // _SAMPLED_ROWS)])
-    decimal, example = text_cells.decimal_mark(row[i] for row in sampled for i in used if i < len(row))
-    doubt = layout.doubt or (example and f"'{example}' may have a decimal mark or a thousands separator")
-    if overrides.decimal or (layout.separator == "," and "," not in example):
-        decimal, doubt = overrides.decimal or decimal, ""
-    table = _quickly([lines[n] for n in numbers], layout, used, decimal)
-    if table is None:
-        table = _carefully(lines, numbers, layout, used, decimal, warnings)
+    lines = Lines(path)
+    if lines.size > MOST_MEGABYTES << 20:
+        raise RecordError(f"it is larger than the {MOST_MEGABYTES} MB limit for text; convert it to EDF or WFDB")
+    head = lines.head()
+    separator = None if overrides.direction == "columns" else row_separator(head, lines.size, bool(overrides.direction))
+    shown = [line[: 40 * _SHOWN_COLUMNS] for line in head]
+    if separator:
+        head.clear()
+        lines = Turned(path, separator)
+        head = lines.head()
+    elif overrides.direction == "rows":
+        raise RecordError("it has no row of several numbers; try --direction columns")
+    found = survey(lines, head, overrides)
+    try:
+        rows, timeline = _read(lines, head, found, overrides)
+    except BackwardsError:
+        if not found.doubt or found.layout.doubt:
+            raise
+        # After 996, only a thousand can be meant by 1,000.
+        found = found._replace(decimal=OTHER_MARK[found.decimal], doubt="")
+        rows, timeline = _read(lines, head, found, overrides)
 
-    columns = dict(zip(used, table.T, strict=True))
-    if header.signals:
-        columns, timing = {index: columns[index] for index in header.signals}, Timing(None, None)
-    else:
-        timing = _timing(columns, header, layout, numbers)
-    fs = header.fs or timing.fs or math.nan
-    if header.fs and timing.fs and abs(header.fs / timing.fs - 1) > 0.02:
-        warnings.append(f"Its header says {header.fs:g} Hz but its times say {timing.fs:.4g} Hz.")
-        fs = math.nan
-    places = np.arange(len(table)) if timing.places is None else timing.places
-    breaks = np.flatnonzero(np.diff(places) > 1) + 1
-    if len(breaks):
-        warnings.append(f"Rows are missing in {len(breaks)} places, shown as gaps.")
-
-    some_are_named = any(names_an_ecg(header.names[index]) for index in columns)
-    pieces = []
-    for count, (index, values) in enumerate(columns.items(), start=1):
-        name, unit = header.names[index], header.units[index]
-        presumed = header.signals.get(index, bool(millivolts_per(unit)) or not (some_are_named or unit[-2:] == "Hg"))
-        channel = Channel(name or f"ECG{count if len(columns) > 1 else ''}", fs, 0, unit, presumed_ecg=presumed)
-        if not presumed and names_an_ecg(name) is None and not header.signals and not overrides.channels:
-            warnings.append(f"The column '{name}' was not taken for an ECG; --channels can include it.")
-        parts = zip(places[np.r_[0, breaks]], np.split(values, breaks), strict=True)
-        pieces += [Piece(channel, int(start), part) for start, part in parts]
-    return replace(from_pieces("csv", path, pieces, warnings), doubt=doubt)
+    header, column, channels = found.header, timeline.column, _channels(rows, found.header, timeline)
+    top = max(0, found.layout.first_row - 3)
+    seconds = None if column is None else SECONDS.get(header.units[column].lower())
+    table = Table(
+        [
+            cells_of(line, separator or found.layout.separator)[:_SHOWN_COLUMNS]
+            for line in shown[top : top + _SHOWN_ROWS]
+        ],
+        header.names,
+        "rows" if separator else "columns",
+        None if column is None else column + 1,
+        overrides.time_unit or next((unit for unit, each in TIME_UNITS.items() if seconds and each == seconds), ""),
+    )
+    return Source(
+        "csv",
+        tuple(channels.values()),
+        _Samples([rows.columns[index] for index in channels], timeline.runs),
+        (path,),
+        tuple(_remarks(path, rows, found, timeline, list(channels), overrides)),
+        doubt=found.doubt,
+        patient=header.patient,
+        start_s=timeline.start_s,
+        table=table,
+        species=header.species,
+    )

@@ -1,15 +1,19 @@
 """What the lines above a text table say: names, units and the rate."""
 
 import json
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ecgview.clock import time_of_day
 from ecgview.formats.decoding import cells_of
 from ecgview.formats.source import millivolts_per
 from ecgview.formats.text.layout import ONE_COLUMN, Layout
+from ecgview.formats.text.stamps import start_in
+from ecgview.formats.text.timing import SECONDS
 
-_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_NUMBER = r"(\d{1,2}[ '’\xa0\u202f]\d{3}\b|\d[.,]\d{3}[.,]\d+|\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
 _RATE_KEY = re.compile(
     r"(sampl\w*[ _-]?(rate|freq\w*)|\bfs\b|\bsrate\b|^\W*(rate|frequency)|messrate|abtast\w+|chantillonn\w+|muestreo"
     rf"|campionamento)[^\d\n]{{0,12}}{_NUMBER}\s*(k?)",
@@ -18,12 +22,14 @@ _RATE_KEY = re.compile(
 _HERTZ = re.compile(rf"{_NUMBER}\s*(k?)(?:hz|hertz|sps)\b", re.IGNORECASE)
 _NOT_THE_RATE = re.compile(r"filter|filtre|pass|notch|mains|band|cut|line|heart|netz", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
-_SUFFIXED = re.compile(r"(.+?)(?:[ _/]|, | in )+([µμumn]V|ms|s|sec|seconds)", re.IGNORECASE)
+_SUFFIXED = re.compile(r"(.+?)(?:[ _/]|, | in )+([µμumn]V|[µμumn]?s|sec|seconds|min|minutes|hours)", re.IGNORECASE)
 _UNIT_LIKE = re.compile(
     rf"|-|[µμumn]?s|sec\w*|h*:?m+:s+[.m]*( dd/mm/yyyy)?|{_NUMBER} sec\w*"
-    r"|adu|a\.?u\.?|counts?|raw|samples?|mmHg|NU|%|bpm",
+    r"|adu|a\.?u\.?|counts?|raw|samples?|mmHg|NU|%|bpm|no_units|m?g|m/s\S*",
     re.IGNORECASE,
 )
+_INTERVAL = re.compile(rf"sampl\w*[ _-]?(?:interval|period)[^\d\n]{{0,4}}{_NUMBER}\s*(\w+)", re.IGNORECASE)
+_START_KEY = re.compile(r"\W*(\w+[ _])?(start|begin|recorded|recording|aufzeichnung)", re.IGNORECASE)
 _LEAD_KEY = re.compile(r"lead|ableitung|d[eé]riva\w+|afleiding|avledning", re.IGNORECASE)
 
 
@@ -34,6 +40,15 @@ class Header:
     fs: float | None = None
     signals: dict[int, bool] = field(default_factory=dict)
     """Where the file says which columns are signals: for each, whether it is an ECG."""
+    gains: dict[int, float] = field(default_factory=dict)
+    n_rows: float = 0
+    """As many as the file claims to have."""
+    start_s: float | None = None
+    species: str = ""
+    patient: str = ""
+    block_line: re.Pattern[str] | None = None
+    """Matches the lines that begin a further block of rows."""
+    warnings: list[str] = field(default_factory=list)
 
 
 def _bare(cell: str) -> str:
@@ -41,7 +56,8 @@ def _bare(cell: str) -> str:
 
 
 def _is_unit(cell: str) -> bool:
-    return millivolts_per(_bare(cell)) is not None or bool(_UNIT_LIKE.fullmatch(_bare(cell)))
+    unit = _bare(cell)
+    return millivolts_per(unit) is not None or bool(_UNIT_LIKE.fullmatch(unit)) or (unit in SECONDS and unit != "hr")
 
 
 def _split_unit(cell: str) -> tuple[str, str]:
@@ -77,12 +93,37 @@ def _opensignals(lines: Sequence[str], width: int) -> Header | None:
         first = len(header.names) + len(device["column"]) - len(device["label"])
         header.names += device["column"][: -len(device["label"])] + device["label"]
         header.fs = float(device["sampling rate"])
-        sensors = device["sensor"]
+        hours, minutes, seconds = [*str(device.get("time")).split(":"), "", ""][:3]
+        header.start_s, sensors = time_of_day(hours, minutes, seconds), device["sensor"]
         for index, sensor in enumerate(sensors):
             header.signals[first + index] = "ECG" in sensor.upper() or set(sensors) == {"RAW"}
             header.units[first + index] = (device.get("units") or ["counts"] * len(sensors))[index - len(sensors)]
     header.names = [*header.names, *[""] * width][:width]
     return header
+
+
+def _apple_watch(lines: Sequence[str]) -> Header | None:
+    """Its keys are in the watch's language, so the values are told by their shape. It records lead I."""
+    if not any(re.search(r"Watch\d+,\d", line) for line in lines):
+        return None
+    values = [_bare(re.split(r"[,;\t]", line, maxsplit=1)[-1].strip(",;\t")) for line in lines]
+    rates = [match[1] for value in values if (match := re.fullmatch(r"\D*(\d{3}(?:[.,]\d+)?)\D*", value))]
+    stamps = [value for value in values if re.search(r"\d\d:\d\d:\d\d", value)]
+    return Header(
+        ["I"],
+        [next((value for value in values[-1:] if millivolts_per(value)), "uV")],
+        float(rates[-1].replace(",", ".")) if rates else None,
+        start_s=start_in(stamps[0]) if stamps else None,
+    )
+
+
+def _hertz(digits: str, is_kilo: bool) -> float:
+    """No ECG is sampled at 1.024 Hz, so that is over a thousand. 25.000 may be either, and gives NaN."""
+    digits = re.sub(r"[ '’\xa0\u202f]", "", digits)
+    if not is_kilo and re.fullmatch(r"[1-4]\d[.,]\d{3}", digits):
+        return math.nan
+    digits = digits if is_kilo else re.sub(r"^([1-9])[.,](\d{3})\b", r"\1\2", digits)
+    return float(digits.replace(",", ".")) * (1000 if is_kilo else 1)
 
 
 def _stated_rate(lines: Sequence[str]) -> float | None:
@@ -91,12 +132,27 @@ def _stated_rate(lines: Sequence[str]) -> float | None:
         for line in lines:
             if (match := pattern.search(line)) and (pattern is _RATE_KEY or not _NOT_THE_RATE.search(line)):
                 digits, kilo = match.groups()[-2:]
-                # No ECG is sampled at 1.000 Hz, so that is a thousand.
-                digits = re.sub(r"^(\d)[.,](\d00)$", r"\1\2", digits) if not kilo else digits
-                rates.add(float(digits.replace(",", ".")) * (1000 if kilo else 1))
+                rates.add(_hertz(digits, bool(kilo) or "khz" in match[0].lower()))
         if rates:
             break
-    return rates.pop() if len(rates) == 1 else None
+    for match in filter(None, map(_INTERVAL.search, () if rates else lines)):
+        if seconds := SECONDS.get(match[2].lower(), 0) * _hertz(match[1], is_kilo=True) / 1000:
+            rates.add(round(1 / seconds, 6))
+    return rates.pop() if len(rates) == 1 and not any(map(math.isnan, rates)) else None
+
+
+def _are_units(cells: Sequence[str], is_second: bool) -> bool:
+    """Under a row of names, one voltage shows a row of units though some others are unknown."""
+    filled = list(filter(None, cells))
+    return all(map(_is_unit, filled)) or (is_second and any(millivolts_per(_bare(cell)) for cell in filled))
+
+
+def _agreed(name: str, in_name: str, below: str, warnings: list[str]) -> str:
+    first, second = (millivolts_per(unit) or SECONDS.get(unit.lower()) for unit in (in_name, below))
+    if first and second and first != second:
+        warnings.append(f"The column {name} is said to be both in {in_name} and in {below}.")
+        return ""
+    return in_name if first and not second else below or in_name
 
 
 def read_header(above: Sequence[str], layout: Layout) -> Header:
@@ -104,14 +160,21 @@ def read_header(above: Sequence[str], layout: Layout) -> Header:
     if header := _opensignals(above, width):
         return header
     lines = [line for line in above if re.search(r"[^\W_]", line) and not line.lower().startswith("sep=")]
+    if width == 1 and (header := _apple_watch(lines)):
+        return header
     header = Header([""] * width, [""] * width, _stated_rate(lines))
+    header.start_s = next(filter(None, (start_in(line) for line in lines if _START_KEY.match(line))), None)
     rows = [_row(line, layout) for line in lines[-2:]]
-    if rows and (last := rows[-1]) and all(map(_is_unit, last)):
-        header.units = [_bare(cell) for cell in last]
+    if rows and (last := rows[-1]) and _are_units(last, is_second=len(rows) == 2 and bool(rows[0])):
+        header.units = [_bare(cell) if re.search(r"[\w%]", cell) else "" for cell in last]
         rows.pop()
     if rows and (names := rows[-1]) and not any(_RATE_KEY.search(name) for name in names):
         for index, (name, unit) in enumerate(map(_split_unit, names)):
-            header.names[index], header.units[index] = name, header.units[index] or unit
+            header.names[index], header.units[index] = name, _agreed(name, unit, header.units[index], header.warnings)
+    if any("OpenBCI" in line for line in lines):
+        header.units = [
+            unit or "uV" * name.startswith("EXG") for name, unit in zip(header.names, header.units, strict=True)
+        ]
     for line in lines:
         key, *values = [_bare(part) for part in re.split(r"[,;\t:=]", line.lstrip("#%/ ")) if _bare(part)] or [""]
         if len(values) == 1 and millivolts_per(values[0]) and (values[0] != "V" or "unit" in key.lower()):

@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
 from ecgview.formats.decoding import cells_of, commonest
-from ecgview.formats.text.cells import clock_seconds, is_missing, is_number
+from ecgview.formats.text.cells import is_missing, is_number
+from ecgview.formats.text.stamps import DATE, is_stamp
+from ecgview.formats.text.timing import names_a_time
+from ecgview.leads import names_an_ecg
 
 ONE_COLUMN = "\x1f"
 """Stands for the separator of a file that has none."""
+SEPARATORS = ("\t", ";", "|", ",", " ")
 _COMMENT = re.compile(r"\s*(%|//|#(?![A-Z/0]+[!?]|N/A|NV))")  # but not a spreadsheet's #DIV/0!
 _SAMPLED_LINES = 600
 ColumnType = Literal["number", "clock", "text"]
@@ -22,11 +26,24 @@ class Layout:
     types: tuple[ColumnType, ...]
     first_row: int
     doubt: str = ""
+    date: int | None = None
+    """The column that holds the date of each time of day."""
+    shortest: int = 0
+    """How many cells a row must have."""
+
+    @property
+    def used(self) -> list[int]:
+        return [index for index, kind in enumerate(self.types) if kind != "text"]
+
+    def has_extra(self, cells: Sequence[str]) -> bool:
+        """Whether there are cells beyond the columns, other than a comment."""
+        extra = next(filter(None, cells[len(self.types) :]), "")
+        return bool(extra) and not is_comment(extra)
 
     def holds_samples(self, cells: Sequence[str]) -> bool:
         """True also for a row with one bad cell among good ones, which must be reported and not taken for a header."""
-        used = [index for index, kind in enumerate(self.types) if kind != "text"]
-        if len(cells) <= used[-1] or any(cells[len(self.types) :]):
+        used = self.used
+        if len(cells) <= used[-1] or self.has_extra(cells):
             return False
         fits = [_type_of(cells[index]) == self.types[index] for index in used if not is_missing(cells[index])]
         if not fits:
@@ -39,7 +56,7 @@ def is_comment(line: str) -> bool:
 
 
 def _type_of(cell: str) -> ColumnType:
-    return "number" if is_number(cell) else "clock" if clock_seconds(cell) is not None else "text"
+    return "number" if is_number(cell) else "clock" if is_stamp(cell) else "text"
 
 
 def _column_types(rows: list[list[str]]) -> tuple[ColumnType, ...]:
@@ -76,9 +93,8 @@ def find_layout(lines: Sequence[str], decimal: str | None = None) -> Layout | No
     body = filled[len(filled) // 2 : max(len(filled) // 2 + 1, len(filled) - 4)][:80]
     if not body:
         return None
-    candidates = []
-    for separator in ("\t", ";", "|", ",", " ", ONE_COLUMN):
-        raw = [line for line in lines[:_SAMPLED_LINES] if line.strip() in body]
+    candidates, raw = [], [line for line in lines[:_SAMPLED_LINES] if line.strip() in body]
+    for separator in (*SEPARATORS, ONE_COLUMN):
         rows = [cells_of(line, separator) for line in raw]
         types = _column_types(rows)
         if "number" in types and (len(types) > 1 or separator == ONE_COLUMN):
@@ -90,14 +106,30 @@ def find_layout(lines: Sequence[str], decimal: str | None = None) -> Layout | No
     if separator == "," and "text" in types and any(s == " " and "text" not in t for s, t in candidates):
         separator, types = next(candidate for candidate in candidates if candidate[0] == " ")
     doubt = ""
+    if separator not in (" ", ONE_COLUMN):
+        optional: tuple[ColumnType, ...] = ("text",)
+        types += optional * _optional_columns(filled, separator, len(types))
     if separator == "," and len(types) == 2:
         above = [line for line in filled[: len(filled) // 2] if re.search(r"[^\d,.eE+−-]", line)]
         if (is_decimal := _comma_is_decimal(body, above, decimal)) is not False:
             separator, types = ONE_COLUMN, ("number",)
             doubt = "" if is_decimal else f"'{body[0]}' may be two columns, or one with a decimal comma"
     layout = Layout(separator, types, 0, doubt)
-    first = _first_row(lines[:_SAMPLED_LINES], layout)
-    return None if first is None else Layout(separator, types, first, doubt)
+    if (first := _first_row(lines[:_SAMPLED_LINES], layout)) is None:
+        return None
+    cells = zip(cells_of(lines[first], separator), types, strict=False)
+    dates = (index for index, (cell, kind) in enumerate(cells) if kind == "text" and DATE.fullmatch(cell))
+    is_undated = types.count("clock") == 1 and len(DATE.findall(lines[first])) == 1
+    return replace(layout, first_row=first, date=next(dates, None) if is_undated else None)
+
+
+def _optional_columns(lines: Sequence[str], separator: str, width: int) -> int:
+    """Columns that the header names and most rows leave out, such as a heart rate that comes once a second."""
+    rows = [cells_of(line, separator) for line in lines]
+    titles = [row for row in rows[: len(rows) // 2] if all(_type_of(cell) == "text" for cell in row)]
+    if not titles or len(names := titles[-1]) <= width or not all(names):
+        return 0
+    return len(names) - width if names_a_time(names[0], "") and any(map(names_an_ecg, names[1:width])) else 0
 
 
 def _first_row(lines: Sequence[str], layout: Layout) -> int | None:

@@ -16,6 +16,7 @@ from ecgview.review.sharing import share_answers
 from ecgview.review.storage import location
 from ecgview.review.storage.keeper import Keeper
 from ecgview.review.storage.remembered import open_as_reviewed
+from ecgview.ui.dialogs.reading import CancelledError, reading_shown
 from ecgview.ui.dialogs.signal_settings import SignalSettingsDialog
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.banner import Banner
@@ -67,9 +68,12 @@ def ask_settings(
 
 
 def open_asking(parent: QWidget, path: Path, given: Mapping[str, Any], folder: Folder | None = None) -> Opened | None:
-    """The record and the overrides in force, or None if the user cancels a question."""
+    """The record and the overrides in force, or None if the user cancels."""
     try:
-        record, overrides = open_as_reviewed(path, given)
+        with reading_shown(parent):
+            record, overrides = open_as_reviewed(path, given)
+    except CancelledError:
+        return None
     except QuestionError as question:
         return ask_settings(parent, question.draft, given, question.needs, folder)
     return ask_settings(parent, record, overrides, (), folder) if record.lacks_unit else (record, overrides)

@@ -1,0 +1,74 @@
+"""All that must be known of a text table before its rows are read: its layout, its header and its decimal mark."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ecgview.errors import RecordError
+from ecgview.formats.decoding import cells_of
+from ecgview.formats.source import Overrides
+from ecgview.formats.text.cells import decimal_mark, is_missing, is_number
+from ecgview.formats.text.dialects import Dialect, dialect_of
+from ecgview.formats.text.header import Header, read_header
+from ecgview.formats.text.layout import Layout, find_layout
+from ecgview.formats.text.lines import Lines
+from ecgview.leads import names_an_ecg
+
+
+class Survey(NamedTuple):
+    above: Sequence[str]
+    layout: Layout
+    header: Header
+    decimal: str
+    doubt: str
+
+
+def _in_dialect(head: Sequence[str], dialect: Dialect, decimal: str | None) -> tuple[Layout | None, Header]:
+    first, own = dialect
+    # The header has told how many columns there are, and so what the comma in `25,87` is.
+    if not (layout := find_layout(head[first:], decimal or ("," if len(own.names) == 1 else "."))):
+        return None, own
+    width = max(layout.used[-1] + 1, min(len(own.names), len(layout.types)))
+    if (before := width - len(own.names)) < 0:
+        raise RecordError(f"its header names {len(own.names)} channels, but it has {width} columns; export it again")
+    after = [""] * (len(layout.types) - width)
+    return replace(layout, first_row=first + layout.first_row), replace(
+        own,
+        names=[""] * before + own.names + after,
+        units=[""] * before + own.units + after,
+        signals={before + index: is_ecg for index, is_ecg in own.signals.items()},
+        gains={before + index: gain for index, gain in own.gains.items()},
+    )
+
+
+def _with_late_columns(lines: Lines, layout: Layout, header: Header) -> Layout:
+    """A lead that has a gap in the lines that gave the layout is a column of numbers all the same."""
+    texts = [index for index, kind in enumerate(layout.types) if kind == "text" and index != layout.date]
+    rows = [cells_of(line, layout.separator) for line in lines.sample(layout.first_row)] if texts else []
+    types = list(layout.types)
+    for index in texts:
+        cells = [row[index] for row in rows if index < len(row) and not is_missing(row[index])]
+        numbers, is_named = sum(map(is_number, cells)), header.signals.get(index, names_an_ecg(header.names[index]))
+        if (is_named and (numbers or not cells)) or (is_named is None and numbers > max(len(rows) / 5, len(cells) - 9)):
+            types[index] = "number"
+    return replace(layout, types=tuple(types), shortest=layout.used[-1] + 1)
+
+
+def survey(lines: Lines, head: Sequence[str], overrides: Overrides) -> Survey:
+    header: Header | None = None
+    if dialect := dialect_of(head, lines.path):
+        layout, header = _in_dialect(head, dialect, overrides.decimal)
+    else:
+        layout = find_layout(head, overrides.decimal)
+    if layout is None:
+        raise RecordError("it is no table of samples")
+    above = head[: layout.first_row]
+    header = header or read_header(above, layout)
+    layout = _with_late_columns(lines, layout, header)
+    if overrides.decimal:
+        return Survey(above, layout, header, overrides.decimal, "")
+    sampled = (cells_of(line, layout.separator) for line in lines.sample(layout.first_row))
+    used = layout.used
+    decimal, example = decimal_mark(row[index] for row in sampled for index in used if index < len(row))
+    doubt = layout.doubt or (example and f"'{example}' may have a decimal mark or a thousands separator")
+    return Survey(above, layout, header, decimal, "" if layout.separator == "," and "," not in example else doubt)

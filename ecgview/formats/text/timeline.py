@@ -1,0 +1,115 @@
+"""Where a text table's rows lie in time: the rate, the gaps and the start."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgview.clock import time_of_day
+from ecgview.errors import RecordError
+from ecgview.formats.decoding import cells_of
+from ecgview.formats.source import Overrides
+from ecgview.formats.text.columns import best_timing, time_columns
+from ecgview.formats.text.dialects import labchart_block
+from ecgview.formats.text.header import Header
+from ecgview.formats.text.rows import Rows
+from ecgview.formats.text.stamps import DATE
+from ecgview.formats.text.survey import Survey
+from ecgview.formats.text.timing import names_a_time, runs_between
+
+_FROM_THE_START = re.compile(r"elapsed|relat|duration|offset", re.IGNORECASE)
+
+
+class BackwardsError(RecordError):
+    pass
+
+
+class Timeline(NamedTuple):
+    fs: float
+    runs: np.ndarray
+    """As in `Timing`."""
+    column: int | None
+    times: list[int]
+    """All columns that are times or counters."""
+    start_s: float | None
+    warnings: list[str]
+
+
+def _blocks(rows: Rows, header: Header, fs: float, warnings: list[str]) -> np.ndarray:
+    """Each of LabChart's blocks lies at its own time of day. If that is unknown, a gap keeps their beats apart."""
+    starts, missing, unplaced = [row for row in rows.block_headers if 0 < row < rows.count], list[int](), 0
+    for row in starts:
+        block = labchart_block(rows.block_headers[row])
+        if (block.names, block.units, block.fs) != (
+            header.names[-len(block.names) :],
+            header.units[-len(block.names) :],
+            header.fs,
+        ):
+            raise RecordError(
+                f"{rows.place_of(row)}: a block with other channels, units or rate begins; export it by itself"
+            )
+        gap = -1
+        if block.start_s and header.start_s and header.fs:
+            gap = round((block.start_s - header.start_s) % 86400 * fs) - row - sum(missing)
+        unplaced += gap < 0
+        missing.append(round(header.fs or 1) if gap < 0 else gap)
+    kept_apart = " Where their times do not tell, a gap of 1 s stands for the pause." if unplaced else ""
+    warnings += [f"It holds {len(starts) + 1} blocks, shown one after the other.{kept_apart}"] if starts else []
+    return runs_between(np.array(starts), np.array(missing), rows.count)
+
+
+def _empty_rows(rows: Rows, warnings: list[str]) -> np.ndarray:
+    places, counts = np.unique([row for row in rows.empty if 0 < row < rows.count], return_counts=True)
+    if len(places) == rows.count - 1:  # double spacing
+        places, counts = places[:0], counts[:0]
+    warnings += [f"{counts.sum()} rows of empty cells are shown as gaps."] if len(places) else []
+    return runs_between(places, counts, rows.count)
+
+
+def _start(rows: Rows, found: Survey, first_line: str, clocks: list[int]) -> float | None:
+    """0:05:00 with no date is more likely a time since the start, and so is any without hours."""
+    cells = cells_of(first_line, found.layout.separator)
+    for index in clocks:
+        seconds, cell = float(rows.columns[index][:1][0]), "".join(cells[index : index + 1])
+        is_dated = found.layout.date is not None or DATE.search(cell)
+        is_of_day = cell.count(":") > 1 and seconds >= 3600 and not _FROM_THE_START.search(found.header.names[index])
+        if is_dated or is_of_day:
+            return time_of_day(seconds // 3600, seconds // 60 % 60, seconds % 60)
+    return found.header.start_s
+
+
+def timeline_of(rows: Rows, found: Survey, first_line: str, overrides: Overrides) -> Timeline:
+    header, warnings = found.header, list[str]()
+    clocks = [index for index in rows.columns if found.layout.types[index] == "clock"]
+    if header.signals:
+        times, tried = [index for index in rows.columns if index not in header.signals], []
+    else:
+        times = tried = time_columns(rows.columns, header.names, header.units, clocks)
+    if overrides.time_column is not None:
+        chosen = overrides.time_index(header.names)
+        if chosen is not None and chosen not in rows.columns:
+            raise RecordError(f"the column {overrides.time_column} holds no times; choose another with --time-column")
+        tried = [] if chosen is None else [chosen]
+        # A column that was only guessed to be the time is a signal after all.
+        times = [i for i in times if i in clocks or names_a_time(header.names[i], header.units[i])] + tried
+    try:
+        column, timing = best_timing({i: rows.columns[i] for i in tried}, header.names, header.units, clocks, overrides)
+    except IndexError as error:
+        where = rows.place_of(error.args[0])
+        raise BackwardsError(
+            f"{where}: time runs backwards; sort the rows by time, or ignore the times with --time-column none"
+        ) from error
+    is_told = overrides.time_column is not None or overrides.time_unit
+    fs = (is_told and timing.fs) or header.fs or timing.fs or math.nan
+    if not is_told and header.fs and timing.fs and abs(header.fs / timing.fs - 1) > (0.02 if timing.is_even else 0.05):
+        warnings.append(f"Its header says {header.fs:g} Hz but its times say {timing.fs:.4g} Hz.")
+        fs = math.nan
+    if rows.block_headers:
+        runs = _blocks(rows, header, fs, warnings)
+    elif timing.runs is not None:
+        runs = timing.runs
+        warnings.append(f"Rows are missing in {len(runs) - 1} places, shown as gaps.")
+    else:
+        runs = _empty_rows(rows, warnings) if column is None else np.array([[0, 0, rows.count]])
+    return Timeline(fs, runs, column, times, _start(rows, found, first_line, clocks), warnings)
