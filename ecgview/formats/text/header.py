@@ -11,7 +11,8 @@ from ecgview.formats.decoding import cells_of
 from ecgview.formats.source import millivolts_per
 from ecgview.formats.text.layout import ONE_COLUMN, Layout
 from ecgview.formats.text.stamps import start_in
-from ecgview.formats.text.timing import SECONDS
+from ecgview.formats.text.timing import SECONDS, names_a_time
+from ecgview.leads import names_an_ecg
 
 _NUMBER = r"(\d{1,2}[ '’\xa0\u202f]\d{3}\b|\d[.,]\d{3}[.,]\d+|\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
 _RATE_KEY = re.compile(
@@ -30,6 +31,7 @@ _UNIT_LIKE = re.compile(
 )
 _INTERVAL = re.compile(rf"sampl\w*[ _-]?(?:interval|period)[^\d\n]{{0,4}}{_NUMBER}\s*(\w+)", re.IGNORECASE)
 _START_KEY = re.compile(r"\W*(\w+[ _])?(start|begin|recorded|recording|aufzeichnung)", re.IGNORECASE)
+_UNIT_KEY = re.compile(r"unit|unid|einheit|eenheid|enhe", re.IGNORECASE)
 _LEAD_KEY = re.compile(r"lead|ableitung|d[eé]riva\w+|afleiding|avledning", re.IGNORECASE)
 
 
@@ -144,7 +146,9 @@ def _stated_rate(lines: Sequence[str]) -> float | None:
 def _are_units(cells: Sequence[str], is_second: bool) -> bool:
     """Under a row of names, one voltage shows a row of units though some others are unknown."""
     filled = list(filter(None, cells))
-    return all(map(_is_unit, filled)) or (is_second and any(millivolts_per(_bare(cell)) for cell in filled))
+    strange = [cell for cell in filled if not _is_unit(cell)]
+    are_names = any(names_a_time(cell, "") or names_an_ecg(cell) or _UNIT_KEY.match(cell) for cell in strange)
+    return not strange or (is_second and not are_names and any(millivolts_per(_bare(cell)) for cell in filled))
 
 
 def _agreed(name: str, in_name: str, below: str, warnings: list[str]) -> str:
@@ -168,6 +172,7 @@ def read_header(above: Sequence[str], layout: Layout) -> Header:
     if rows and (last := rows[-1]) and _are_units(last, is_second=len(rows) == 2 and bool(rows[0])):
         header.units = [_bare(cell) if re.search(r"[\w%]", cell) else "" for cell in last]
         rows.pop()
+        lines.pop()
     if rows and (names := rows[-1]) and not any(_RATE_KEY.search(name) for name in names):
         for index, (name, unit) in enumerate(map(_split_unit, names)):
             header.names[index], header.units[index] = name, _agreed(name, unit, header.units[index], header.warnings)

@@ -145,7 +145,7 @@ def timing_of(values: Values, name: str, unit: str, is_clock: bool) -> Timing:
         usual = steps[steps <= longest]
         total, count = total + float(usual.sum()), count + len(usual)
         least, most = usual.min(initial=least), usual.max(initial=most)
-    if len(waits) and len(blocks) == 1:  # in a short file, a part of a burst would shift the mean
+    if len(waits) and len(sample) == len(values) - 1:  # in a short file, a part of a burst would shift the mean
         whole = sample[waits[0] : waits[-1]]
         whole = whole[whole <= longest]
         total, count, least = float(whole.sum()), len(whole), sample[waits].min()
