@@ -12,6 +12,7 @@ from tools.speed.drawing import drawing
 from tools.speed.long_records import launching
 from tools.speed.measuring import measuring
 from tools.speed.plan import Plan
+from tools.speed.text import reading_text
 from tools.windows import unattended_application
 
 PAGE = "docs/speed.md"
@@ -20,6 +21,7 @@ SECTIONS = {
     "detection": detecting,
     "day": whole_day,
     "length": lengths,
+    "text": reading_text,
     "drawing": drawing,
     "measuring": measuring,
 }
