@@ -159,7 +159,9 @@ def test_the_direction_and_the_time_column_can_be_given(opened):
 def test_only_leads_are_taken_and_the_rest_are_named(opened, names, leads):
     record = opened(f"{names},note\n", lambda n: f"{X[n]}," * len(names.split(",")) + "ok", fs=250)
     assert record.leads == leads
-    assert all(name in " ".join(record.warnings) for name in [*names.split(",")[len(leads) :], "note"])
+    assert all(
+        f" {name.lower()}" in " ".join(record.warnings).lower() for name in [*names.split(",")[len(leads) :], "note"]
+    )
 
 
 def test_a_row_of_units_with_strange_ones(opened):
