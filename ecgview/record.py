@@ -153,17 +153,19 @@ class Record:
             found.append(match)
         return tuple(dict.fromkeys(found))
 
-    def namesake(self, table: str) -> "Record":
-        """Stands for another sheet or variable of the file, but only for finding its review."""
-        return replace(self, table=replace(self.table, name=table)) if self.table else self
+    @property
+    def fingerprint(self) -> str:
+        return self.fingerprint_with(self.table.name if self.table else "")
+
+    def fingerprint_with(self, table: str) -> str:
+        """Each sheet or variable of a file is a recording of its own."""
+        whole = self._whole_fingerprint
+        return hashlib.sha256(f"{whole} {table}".encode(errors="replace")).hexdigest() if table else whole
 
     @cached_property
-    def fingerprint(self) -> str:
-        """Each sheet or variable of a file is a recording of its own."""
+    def _whole_fingerprint(self) -> str:
         if self._signal_files:
-            of_files = fingerprint_of(self._signal_files)
-            part = self.table and self.table.name
-            return hashlib.sha256(f"{of_files} {part}".encode(errors="replace")).hexdigest() if part else of_files
+            return fingerprint_of(self._signal_files)
         return hashlib.sha256(self.read().tobytes()).hexdigest()
 
 

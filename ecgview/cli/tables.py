@@ -43,8 +43,7 @@ def _opened(path: Path, args: Namespace, reviewed: frozenset[str]) -> tuple[Reco
     """And whether it may have a review. Searching a folder of thousands for each of its files would be slow."""
     with suppress(QuestionError):
         record = open_record(path, **overrides(args))
-        tables = map(record.namesake, record.table.choices) if record.table else ()
-        if reviewed.isdisjoint(map(location.tag_of, (record, *tables))):
+        if reviewed.isdisjoint([location.tag_of(record), *location.tables_by_tag(record)]):
             return record, False
     return open_input(path, args), True
 

@@ -42,7 +42,9 @@ def _tables(found: Variables) -> dict[str, list[Key]]:
     for (owner, length), keys in groups.items():
         signals = [key for key in keys if not is_time(key[-1])] if length else keys
         name = "+".join(key[-1] for key in signals[:3]) + ("+…" if signals[3:] else "")
-        if signals:
+        if len(signals) > _MOST_USUAL_LEADS:  # one for each patient
+            tables |= {".".join(key): [key] for key in signals}
+        elif signals:
             tables[".".join((*(owner if length else owner[:-1]), name))] = keys
     return tables
 

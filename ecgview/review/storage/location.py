@@ -117,7 +117,7 @@ def _is_twin(record: Record, path: Path) -> bool | None:
             other = open_record(path)
         except QuestionError as question:
             other = question.draft
-        return other.namesake(record.table.name if record.table else "").fingerprint == record.fingerprint
+        return other.fingerprint_with(record.table.name if record.table else "") == record.fingerprint
     except (RecordError, OSError):
         return None
 
@@ -172,6 +172,12 @@ def tags_in(folders: Iterable[Path]) -> frozenset[str]:
 
 def tag_of(record: Record) -> str:
     return record.fingerprint[:_TAG_LENGTH]
+
+
+def tables_by_tag(record: Record) -> dict[str, str]:
+    """The sheets or variables of its file."""
+    tables = record.table.choices if record.table else ()
+    return {record.fingerprint_with(table)[:_TAG_LENGTH]: table for table in tables}
 
 
 def unused(path: Path, label: str) -> Path:

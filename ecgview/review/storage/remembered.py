@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +33,9 @@ def _last_reviewed(draft: Record, given: Mapping[str, Any]) -> Record:
     if "table" in given or not draft.table or len(draft.table.choices) < 2:
         return draft
     tags, saved = location.tags_in([draft.path.parent]), {draft: 0.0}
-    for table in map(draft.namesake, draft.table.choices):
-        if location.tag_of(table) in tags:
+    for tag, name in location.tables_by_tag(draft).items():
+        if tag in tags:
+            table = replace(draft, table=replace(draft.table, name=name))  # good only for finding its review
             with suppress(OSError, ValueError):
                 reviews = location.saved_reviews(table).values()
                 saved[table] = max(path.stat().st_mtime for paths in reviews for path in paths)
