@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ecgview.errors import RecordError
+from ecgview.formats.arrays import compound_check
 from ecgview.formats.arrays.container import check_size, choose_table, find_table, left_out, library_errors
 from ecgview.formats.source import Overrides, Source
 from ecgview.formats.text import cells, delimited, strays
@@ -19,13 +20,12 @@ from ecgview.record import Table
 MOST_MEGABYTES = 512
 MOST_CELLS = 20_000_000
 _FIRST_ROWS = 2000
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
 Rows = list[list[Any]]
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    if head.startswith(_COMPOUND_FILE):  # Word's files begin alike, and the directory may come last
+    if head.startswith(compound_check.SIGNATURE):  # Word's files begin alike, and the directory may come last
         return path.suffix.lower() in (".xls", ".xlsx") or "Workbook".encode("utf-16-le") in head
     if not head.startswith(b"PK\x03\x04"):
         return False
@@ -54,7 +54,9 @@ def _sheets(path: Path) -> Iterator[dict[str, Any]]:
 
     check_size(path.stat().st_size, MOST_MEGABYTES)
     with path.open("rb") as stream, library_errors():
-        if stream.read(4) != _COMPOUND_FILE:
+        if (start := stream.read(4)) == compound_check.SIGNATURE:
+            compound_check.check_chains(start + stream.read())
+        else:
             with zipfile.ZipFile(stream) as archive:
                 check_size(sum(member.file_size for member in archive.infolist()), MOST_MEGABYTES)
                 for member in archive.infolist():

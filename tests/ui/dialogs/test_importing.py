@@ -111,3 +111,17 @@ def test_the_answer_goes_to_the_rest_of_the_folder_but_overrides_no_stated_rate(
     assert "applied to 2 more" in user.messages and "other settings: 4.npz" in user.messages
     assert [user.window.worklist.status_of(path) == "needs settings" for path in (alike, other)] == [False, True]
     assert [open_as_reviewed(path, {})[1] for path in (alike, stated)] == [{"fs": 500, "unit": "mV"}, {"unit": "mV"}]
+
+
+def test_corrections_stay_with_the_name_that_they_were_made_under(reviewer):
+    def rename(name):
+        reviewer.will_answer(lambda dialog: (dialog.channels.item(0, 1).setText(name), settled(reviewer, dialog)))
+        reviewer.choose("signal_settings")
+        reviewer.wait()
+
+    reviewer.press("Space")
+    before = reviewer.counts
+    rename("V1")
+    assert reviewer.session.record.leads == ("V1", "V5") and reviewer.counts != before
+    rename("")
+    assert reviewer.session.record.leads == ("II", "V5") and reviewer.counts == before
