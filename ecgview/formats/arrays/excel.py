@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ecgview.errors import RecordError
-from ecgview.formats.arrays import compound_check
+from ecgview.formats.arrays import xls_check
 from ecgview.formats.arrays.container import check_size, choose_table, find_table, left_out, library_errors
 from ecgview.formats.source import Overrides, Source
 from ecgview.formats.text import cells, delimited, strays
@@ -25,7 +25,7 @@ Rows = list[list[Any]]
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    if head.startswith(compound_check.SIGNATURE):  # Word's files begin alike, and the directory may come last
+    if head.startswith(xls_check.SIGNATURE):  # Word's files begin alike, and the directory may come last
         return path.suffix.lower() in (".xls", ".xlsx") or "Workbook".encode("utf-16-le") in head
     if not head.startswith(b"PK\x03\x04"):
         return False
@@ -54,8 +54,8 @@ def _sheets(path: Path) -> Iterator[dict[str, Any]]:
 
     check_size(path.stat().st_size, MOST_MEGABYTES)
     with path.open("rb") as stream, library_errors():
-        if (start := stream.read(4)) == compound_check.SIGNATURE:
-            compound_check.check_chains(start + stream.read())
+        if (start := stream.read(4)) == xls_check.SIGNATURE:
+            xls_check.check_workbook(start + stream.read())
         else:
             with zipfile.ZipFile(stream) as archive:
                 check_size(sum(member.file_size for member in archive.infolist()), MOST_MEGABYTES)
