@@ -131,8 +131,8 @@ def _why_unknown(file: Path) -> str:
         return "it is a table of beats, not a recording; open the recording and load this as its annotations"
     if root := xml.root_name(head):
         return f"it is XML of an unknown kind (<{root}>); export it as HL7 aECG, MUSE, CardioSoft or Sierra XML"
-    if head.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
-        return "it is an archive or a workbook; unpack it, or save it as CSV"
+    if file.suffix.lower() == ".mat":
+        return "it is not a MATLAB file of version 5 or later; if it is a WFDB record's, put its .hea beside it"
     return "it is not a WFDB, EDF, DICOM, aECG, MUSE, Sierra, SCP-ECG or ISHNE recording, nor a table of samples"
 
 

@@ -100,6 +100,12 @@ def _holds_samples(sheet: Any) -> bool:
     return strays.holds_samples("".join(_lines(sheet.to_python(nrows=_FIRST_ROWS), ".")).encode())
 
 
+def _by_rows(message: str, empty_rows: int) -> str:
+    """A message about the text, in the sheet's terms."""
+    message = re.sub(r"\b[Ll]ine (\d+)", lambda match: f"row {int(match[1]) + empty_rows}", message)
+    return message.replace("that line", "that row")
+
+
 def _read(sheet: Any, path: Path, overrides: Overrides) -> Source:
     rows, doubt = sheet.to_python(), ""
     if any(isinstance(value, float) for row in rows for value in row):
@@ -115,9 +121,9 @@ def _read(sheet: Any, path: Path, overrides: Overrides) -> Source:
         try:
             source = delimited.open_source(text, replace(overrides, table=None))
         except RecordError as error:
-            row = re.sub(r"\bline (\d+)", lambda match: f"row {int(match[1]) + sheet.start[0]}", str(error))
-            raise RecordError(f"sheet {sheet.name}: {row.replace('that line', 'that row')}") from error
-    return replace(source, format="excel", signal_files=(path,), doubt=source.doubt or doubt)
+            raise RecordError(f"sheet {sheet.name}: {_by_rows(str(error), sheet.start[0])}") from error
+    warnings = tuple(_by_rows(warning, sheet.start[0]) for warning in source.warnings)
+    return replace(source, format="excel", signal_files=(path,), warnings=warnings, doubt=source.doubt or doubt)
 
 
 def open_source(path: Path, overrides: Overrides) -> Source:

@@ -13,7 +13,7 @@ from ecgview.formats.arrays.container import Key, Variables, check_size, choose_
 from ecgview.formats.arrays.facts import Facts
 from ecgview.formats.arrays.series import Series, is_time, source_of_series
 from ecgview.formats.source import Overrides, Source
-from ecgview.formats.text.strays import _is_signal as is_signal
+from ecgview.formats.text.strays import is_signal
 from ecgview.leads import names_an_ecg
 
 _FEWEST_SAMPLES = 100
@@ -38,7 +38,7 @@ def _tables(found: Variables) -> dict[str, list[Key]]:
     for key, variable in found.items():
         if _is_long(variable) and len(axes := _axes(variable)) <= 2:
             groups.setdefault((key, 0) if axes[1:] else (key[:-1], axes[0]), []).append(key)
-    tables = {}
+    tables: dict[str, list[Key]] = {}
     for (owner, length), keys in groups.items():
         signals = [key for key in keys if not is_time(key[-1])] if length else keys
         name = "+".join(key[-1] for key in signals[:3]) + ("+…" if signals[3:] else "")

@@ -62,7 +62,7 @@ def _is_unit(cell: str) -> bool:
     return millivolts_per(unit) is not None or bool(_UNIT_LIKE.fullmatch(unit)) or (unit in SECONDS and unit != "hr")
 
 
-def _split_unit(cell: str) -> tuple[str, str]:
+def split_unit(cell: str) -> tuple[str, str]:
     for pattern in (_BRACKETED, _SUFFIXED):
         if (match := pattern.fullmatch(cell)) and _is_unit(match[2]):
             return match[1], match[2]
@@ -174,7 +174,7 @@ def read_header(above: Sequence[str], layout: Layout) -> Header:
         rows.pop()
         lines.pop()
     if rows and (names := rows[-1]) and not any(_RATE_KEY.search(name) for name in names):
-        for index, (name, unit) in enumerate(map(_split_unit, names)):
+        for index, (name, unit) in enumerate(map(split_unit, names)):
             header.names[index], header.units[index] = name, _agreed(name, unit, header.units[index], header.warnings)
     if any("OpenBCI" in line for line in lines):
         header.units = [

@@ -22,7 +22,7 @@ def _number(cell: str) -> float:
         return np.nan
 
 
-def _is_signal(values: np.ndarray) -> bool:
+def is_signal(values: np.ndarray) -> bool:
     """Each sample is like the one before, and it is no counter or clock."""
     values = values[np.isfinite(values)]
     if len(values) < _FEWEST_SAMPLES:
@@ -46,7 +46,7 @@ def holds_samples(head: bytes) -> bool:
         titles = {cell.strip("\"' ").lower() for row in rows[:1] if len(row) == width for cell in row}
         if titles & _ABOUT_PEOPLE and not any(map(_is_lead, titles)):
             return False
-        if any(map(_is_signal, (*table.T, longest))):
+        if any(map(is_signal, (*table.T, longest))):
             return True
         named = (index for row in rows[:_HEADER_WITHIN] for index, cell in enumerate(row) if _is_lead(cell))
         if any(index < width and np.isfinite(table[:, index]).mean() > 0.5 for index in named):

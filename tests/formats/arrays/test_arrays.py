@@ -1,5 +1,6 @@
 import json
 import struct
+import zipfile
 import zlib
 from pathlib import Path
 
@@ -79,6 +80,28 @@ def test_the_time_column_and_its_unit_can_be_given(tmp_path):
     assert needs(path) == ("time_unit",)
     assert open_record(path, time_unit="ms").fs == 500 and open_record(path, time_column=3, time_unit="ms").fs == 1000
     assert len(open_record(path, time_column="none", fs=500).leads) == 3
+
+
+def test_x_and_y_as_for_a_plot(save):
+    record = open_record(save(x=TIME, y=ONE))
+    assert (record.fs, record.leads) == (500, ("ECG",))
+
+
+def test_times_that_run_backwards_are_a_question(save):
+    path = save(time=np.roll(TIME, 9), ecg=ONE, ecg_quality=ONE, fs=500)
+    assert needs(path) == ("time_column",) and open_record(path, time_column="none").leads == ("ecg",)
+
+
+def test_a_variable_for_each_of_many_patients(save):
+    path = save(**{f"ecg{number}": number * ONE[:300] for number in range(1, 41)}, fs=500)
+    assert needs(path) == ("table",) and open_record(path, table="ecg7").leads == ("ecg7",)
+
+
+def test_a_variable_is_chosen_inside_an_archive(save, tmp_path):
+    with zipfile.ZipFile(packed := tmp_path / "packed.zip", "w") as archive:
+        archive.write(path := save(a=TWO, b=3 * TWO, fs=500), path.name)
+    assert needs(packed) == ("table",)
+    np.testing.assert_allclose(open_record(packed, table="b").read(), 3 * TWO, atol=1e-6)
 
 
 def test_a_squarish_matrix_needs_a_direction(save):

@@ -25,7 +25,11 @@ def excel(path, content):
     return writers.excel(path, {"s": [("II", "V5"), *TWO.T]})
 
 
-WRITERS = [writers.matlab5, uncompressed, writers.matlab73, writers.hdf5, writers.npz, npy, excel]
+def xls(path, content):
+    return writers.xls(path, TWO.T)
+
+
+WRITERS = [writers.matlab5, uncompressed, writers.matlab73, writers.hdf5, writers.npz, npy, excel, xls]
 
 
 def damaged(whole, seed):
@@ -56,4 +60,17 @@ def test_an_unknown_type_of_number_in_a_matlab_file_is_refused(tmp_path):
     content[content.index(TWO.tobytes("F")) - 8] = 200
     path.write_bytes(content)
     with pytest.raises(EcgviewError, match="unknown type 200"):
+        open_record(path)
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "cause"),
+    [(512 + 4 * 5, 3, "circle"), (1536 + 57 + 7, 200, "outside its sheet"), (1024 + 128 + 123, 99, "larger than")],
+)
+def test_what_would_hang_the_reading_of_an_xls_is_refused(tmp_path, place, value, cause):
+    content = bytearray((path := xls(tmp_path / "rec", CONTENT)).read_bytes())
+    np.testing.assert_allclose(open_record(path, fs=500).read(), TWO, atol=1e-6)
+    content[place] = value
+    path.write_bytes(content)
+    with pytest.raises(EcgviewError, match=cause):
         open_record(path)

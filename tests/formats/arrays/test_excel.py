@@ -23,8 +23,9 @@ START = datetime.datetime(2024, 3, 1, 23, 59, 59)
         [("Time", "II (mV)"), *((START + datetime.timedelta(milliseconds=time), value) for time, value in ROWS[1:])],
         [("Time", "II (mV)"), *((datetime.timedelta(milliseconds=time), value) for time, value in ROWS[1:])],
         [(f"{time};{value}",) for time, value in ROWS],
+        list(zip(*ROWS, strict=True)),
     ],
-    ids=["plain", "titled", "typed", "stamps", "durations", "unsplit"],
+    ids=["plain", "titled", "typed", "stamps", "durations", "unsplit", "in rows"],
 )
 def test_a_sheet_however_it_is_laid_out(tmp_path, rows):
     record = open_record(excel(tmp_path / "rec", {"Notes": [("Age", 61)], "Data": rows, "Sheet3": []}))

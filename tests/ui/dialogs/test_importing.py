@@ -64,6 +64,22 @@ def test_every_choice_is_made_in_the_dialog_and_remembered(user, study):
     assert user.counts[1][0] == 10
 
 
+@pytest.mark.parametrize("kind", ["text", "excel"])
+def test_a_table_shows_its_first_rows_and_takes_a_unit_of_time(user, tmp_path, kind):
+    rows, path = [("Clock", "II (mV)"), *zip(MS, ONE.round(3), strict=True)], tmp_path / "rec.csv"
+    path.write_text("".join(f"{time},{value}\n" for time, value in rows))
+
+    def answer(dialog):
+        assert dialog.choices.rows.isVisible() and dialog.choices.rows.item(0, 1).text() == "II (mV)"
+        assert "1: Clock" in dialog.choices.time_column.currentText()
+        pick(user, dialog.choices.time_unit, "Milliseconds")
+        settled(user, dialog)
+
+    user.will_answer(answer)
+    user.open(path if kind == "text" else writers.excel(path, {"s": rows}))
+    assert user.session.record.fs == 500
+
+
 def test_another_variable_has_a_review_of_its_own(user, tmp_path):
     path = writers.npz(tmp_path / "two", {"a": np.c_[ONE, ONE], "b": np.c_[ONE, ONE], "fs": 500, "units": "mV"})
 
