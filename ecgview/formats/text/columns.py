@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
+import numpy as np
+
 from ecgview.formats.source import Overrides, millivolts_per
 from ecgview.formats.text.timing import SECONDS, Timing, Values, names_a_time, runs_like_a_time, timing_of
 from ecgview.leads import TWELVE, names_an_ecg, standard_name
@@ -13,18 +15,23 @@ _ABOUT_THE_SIGNAL = re.compile(
     re.IGNORECASE,
 )
 _NO_VOLTAGE = re.compile(r".*Hg|bpm|%|m?g|m/s.*|°.*|k?ohms?", re.IGNORECASE)
+_FIRST_ROWS = 20_000
 _AXES = ("X", "Y", "Z")
 
 
 def time_columns(
     columns: Mapping[int, Values], names: Sequence[str], units: Sequence[str], clocks: Collection[int]
 ) -> list[int]:
+    def is_time(index: int) -> bool:
+        """A column such as `RR (ms)` has a time's unit, but does not keep rising."""
+        name, steps = names[index], np.diff(columns[index][:_FIRST_ROWS])
+        rises = (steps > 0).sum() > 10 * (steps < 0).sum()
+        return names_a_time(name, "") or (names_a_time(name, units[index]) and (not name or bool(rises)))
+
     first = min(columns)
     unlabelled = [first] if not names_an_ecg(names[first]) and runs_like_a_time(columns[first]) else []
     return [
-        index
-        for index in columns
-        if index in clocks or (len(columns) > 1 and (names_a_time(names[index], units[index]) or index in unlabelled))
+        index for index in columns if index in clocks or (len(columns) > 1 and (is_time(index) or index in unlabelled))
     ]
 
 

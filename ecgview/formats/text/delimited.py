@@ -113,7 +113,8 @@ def _remarks(
     if header.fs and rows.count < header.n_rows:
         remarks.append(cut_off(path, rows.count / header.fs, header.n_rows / header.fs))
     accounted = {*read, *timeline.times, found.layout.date}
-    if unread := [name for index, name in enumerate(header.names) if name and index not in accounted]:
+    names = [name or f"column {n}" * (n - 1 in found.filled) for n, name in enumerate(header.names, start=1)]
+    if unread := [name for index, name in enumerate(names) if name and index not in accounted]:
         remarks.append(f"Left out, as they hold no samples: {', '.join(unread)}.")
     if header.species not in ("", *SPECIES) and not given.species:
         remarks.append(f"Its mammal, {header.species}, is read as a human. Choose the nearest with --species.")

@@ -16,6 +16,7 @@ ONE_COLUMN = "\x1f"
 """Stands for the separator of a file that has none."""
 SEPARATORS = ("\t", ";", "|", ",", " ")
 _COMMENT = re.compile(r"\s*(%|//|#(?![A-Z/0]+[!?]|N/A|NV))")  # but not a spreadsheet's #DIV/0!
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _SAMPLED_LINES = 600
 ColumnType = Literal["number", "clock", "text"]
 
@@ -132,10 +133,21 @@ def _optional_columns(lines: Sequence[str], separator: str, width: int) -> int:
     return len(names) - width if names_a_time(names[0], "") and any(map(names_an_ecg, names[1:width])) else 0
 
 
+def _is_spoilt(row: Sequence[str], above: Sequence[str], layout: Layout) -> bool:
+    """A first row of samples with a bad cell, under a row of names. It must not pass for the names."""
+    if not len(row) == len(above) == len(layout.types) or not all(cell and _type_of(cell) == "text" for cell in above):
+        return False
+    if any(map(_SPREADSHEET_ERROR.fullmatch, row)):
+        return True
+    return len(row) > 1 and _type_of(row[0]) == layout.types[0] != "text" and names_a_time(above[0].split()[0], "")
+
+
 def _first_row(lines: Sequence[str], layout: Layout) -> int | None:
     rows = {n: cells_of(line, layout.separator) for n, line in enumerate(lines) if line.strip(',;|\t" ')}
     numbers = [n for n in rows if not is_comment(lines[n])]
     for place, number in enumerate(numbers):
+        if place and _is_spoilt(rows[number], rows[numbers[place - 1]], layout):
+            return number
         if layout.holds_samples(rows[number]):
             following = [rows[n] for n in numbers[place + 1 : place + 3]]
             # A number by itself in the preamble has the header after it; a bad row among samples has none before.

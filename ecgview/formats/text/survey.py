@@ -21,6 +21,8 @@ class Survey(NamedTuple):
     header: Header
     decimal: str
     doubt: str
+    filled: Sequence[int]
+    """Columns whose first cell is not empty."""
 
 
 def _in_dialect(head: Sequence[str], dialect: Dialect, decimal: str | None) -> tuple[Layout | None, Header]:
@@ -65,10 +67,13 @@ def survey(lines: Lines, head: Sequence[str], overrides: Overrides) -> Survey:
     above = head[: layout.first_row]
     header = header or read_header(above, layout)
     layout = _with_late_columns(lines, layout, header)
+    filled = [index for index, cell in enumerate(cells_of(head[layout.first_row], layout.separator)) if cell]
     if overrides.decimal:
-        return Survey(above, layout, header, overrides.decimal, "")
+        return Survey(above, layout, header, overrides.decimal, "", filled)
     sampled = (cells_of(line, layout.separator) for line in lines.sample(layout.first_row))
     used = layout.used
     decimal, example = decimal_mark(row[index] for row in sampled for index in used if index < len(row))
     doubt = layout.doubt or (example and f"'{example}' may have a decimal mark or a thousands separator")
-    return Survey(above, layout, header, decimal, "" if layout.separator == "," and "," not in example else doubt)
+    return Survey(
+        above, layout, header, decimal, "" if layout.separator == "," and "," not in example else doubt, filled
+    )

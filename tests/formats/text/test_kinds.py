@@ -206,3 +206,15 @@ def test_packing_changes_no_value(blocks):
     whole = np.concatenate([[], *blocks])
     np.testing.assert_array_equal(packed[:], whole)
     np.testing.assert_array_equal(packed[2:-1], whole[2:-1])
+
+
+@pytest.mark.parametrize("bad", ["#DIV/0!", "about 0"])
+def test_a_bad_first_row_is_not_taken_for_the_names(opened, bad):
+    with pytest.raises(EcgviewError, match=f"line 2: '{bad}' is not a number"):
+        opened("time (s),II\n", lambda n: f"{n / 250},{X[n] if n else bad}")
+
+
+def test_intervals_are_no_time_column_and_unnamed_words_are_reported(opened):
+    record = opened("fs=250\nII (mV),RR (ms)\n", lambda n: f"{X[n]},{800 + n // 200 % 2}")
+    assert (is_clean(record), "left out: RR" in record.warnings[0]) == (True, True)
+    assert "column 2" in opened("", lambda n: f"{X[n]},rest", fs=250).warnings[0]
