@@ -34,7 +34,8 @@ def prepare(signals: np.ndarray) -> np.ndarray:
     time = np.arange(x.shape[1])
     for signal, sizes in zip(x, top - bottom, strict=True):
         if len(sizes) <= _LEVEL_S:
-            signal *= 8 / max(np.median(sizes), 1e-12)
+            # A lead of a 3×4 layout is mostly a gap, which says nothing of its beats.
+            signal *= 8 / max(np.median(sizes[sizes >= 0.01 * sizes.max()]), 1e-12)
         else:
             level = np.maximum(median_filter(sizes, _LEVEL_S, mode="reflect"), 1e-3 * sizes.max() + 1e-12)
             signal *= np.interp(time, seconds + FS // 2, 8 / level)

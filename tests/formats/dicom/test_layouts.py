@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pydicom import Dataset, uid
 
-from ecgview import open_record
+from ecgview import delineate, label_beats, open_record
 from ecgview.leads import CODES, TWELVE
 from tests.signals import ecg
 
@@ -80,6 +80,12 @@ def test_columns_lie_at_their_own_times(opened, length, each, rhythm):
         expected = np.full(5000, np.nan)
         expected[held] = MICROVOLTS[held] / 1000
         np.testing.assert_allclose(signal, expected, atol=1e-6)
+
+
+def test_each_column_shows_its_beats(opened):
+    record = opened([*columns(), group(["II"])])
+    assert {wave.lead for wave in delineate(record) if wave.wave == "QRS"} >= set(TWELVE)
+    assert [beat.sample for beat in label_beats(record)] == pytest.approx(list(BEATS), abs=20)
 
 
 def test_a_column_that_differs_from_its_rhythm_strip_is_kept(opened):
