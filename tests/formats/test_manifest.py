@@ -15,6 +15,13 @@ from ecgview.formats.references import load_reference, references_beside
 from ecgview.labels import Labels
 from ecgview.leads import TWELVE, standard_name
 
+# What these files do not say. The Shimmer's ECG is stored under the name of EMG.
+ANSWERS = {
+    "cpsc2018-A1980.mat": {"fs": 500, "unit": "mV"},
+    "ecgplot.npy": {"fs": 500, "unit": "mV"},
+    "shimmer-cal.csv.gz": {"channels": ["TEST_EMG_CH1_24BIT_CAL"]},
+}
+
 
 @pytest.mark.usefixtures("format_samples")
 def test_every_entry_has_the_right_rate_length_and_amplitude(data):
@@ -30,6 +37,24 @@ def test_every_entry_has_the_right_rate_length_and_amplitude(data):
         assert np.nanmax(signal) - np.nanmin(signal) == pytest.approx(expected, rel=0.01), entry["file"]
         assert bool(record.uncalibrated) == (entry["check"]["ptp_mv"] is None), entry["file"]
         assert not any("I + III" in warning or "checksum" in warning for warning in record.warnings), entry["file"]
+
+
+@pytest.mark.usefixtures("format_samples")
+def test_every_entry_of_the_further_formats_is_right(data):
+    entries = json.loads((data / "more-formats/manifest.json").read_text())
+    assert len(entries) >= 11
+    for entry in entries:
+        path, lead = data / "more-formats" / entry["file"], entry["check"]["lead"]
+        if given := ANSWERS.get(path.name, {}):
+            with pytest.raises(EcgviewError, match=f"with --{next(iter(given))}"):
+                open_record(path)
+        record = open_record(path, **given)
+        assert (record.fs, record.n_samples) == (entry["fs"] or 500, entry["n_samples"]), path.name
+        assert not record.lacks_unit, path.name
+        assert not any(word in text for word in ("absurd", "checksum") for text in record.warnings), path.name
+        if lead:
+            assert lead not in record.uncalibrated, path.name
+            assert np.ptp(record.read(leads=[lead])) == pytest.approx(entry["check"]["ptp_mv"], rel=1e-4), path.name
 
 
 @pytest.mark.usefixtures("format_samples")
