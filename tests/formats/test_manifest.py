@@ -49,7 +49,8 @@ def test_every_entry_of_the_further_formats_is_right(data):
             with pytest.raises(EcgviewError, match=f"with --{next(iter(given))}"):
                 open_record(path)
         record = open_record(path, **given)
-        assert (record.fs, record.n_samples) == (entry["fs"] or 500, entry["n_samples"]), path.name
+        stored = np.isfinite(record.read()[0]).sum()  # the Shimmer's clock skips two samples
+        assert (record.fs, stored) == (entry["fs"] or 500, entry["n_samples"]), path.name
         assert not record.lacks_unit, path.name
         assert not any(word in text for word in ("absurd", "checksum") for text in record.warnings), path.name
         if lead:

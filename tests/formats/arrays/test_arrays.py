@@ -1,4 +1,3 @@
-import json
 import struct
 import zipfile
 import zlib
@@ -176,16 +175,3 @@ def test_labels_and_lists_are_no_patients(tmp_path):
     (broken := tmp_path / "c.npy").write_bytes((tmp_path / "labels.npy").read_bytes()[:500])
     assert records_in(tmp_path) == [*kept, broken]
     assert "labels.npy, list.xlsx, peaks.mat" in strays_in(tmp_path)
-
-
-@pytest.mark.parametrize("name", ["cpsc2018-A1980.mat", "ecgkit.mat", "ecgplot.npy", "opensignals.h5"])
-@pytest.mark.usefixtures("format_samples")
-def test_real_files(data, name):
-    folder = data / "more-formats"
-    entry = next(entry for entry in json.loads((folder / "manifest.json").read_text()) if entry["file"] == name)
-    given = {"fs": 500, "unit": "mV"} if name.startswith(("cpsc", "ecgplot")) else {}
-    assert not given or needs(folder / name) == ("fs",)
-    record = open_record(folder / name, **given)
-    assert (record.fs, record.n_samples) == (entry["fs"] or 500, entry["n_samples"]) and not record.lacks_unit
-    if lead := entry["check"]["lead"]:
-        assert np.ptp(record.read(leads=[lead])) == pytest.approx(entry["check"]["ptp_mv"], rel=1e-4)
