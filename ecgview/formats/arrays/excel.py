@@ -93,7 +93,8 @@ def _lines(rows: Rows, decimal: str) -> Iterable[str]:
     if 2 * len(numbers) <= len(samples) + 2:  # double spacing
         samples = range(0)
     for index, row in enumerate(rows):
-        yield ("\t".join(_text(value, decimal) for value in row) or ("NaN" if index in samples else "")) + "\n"
+        texts = row if row.count("") == len(row) else [value if value == "" else _text(value, decimal) for value in row]
+        yield ("\t".join(texts) or ("NaN" if index in samples else "")) + "\n"
 
 
 def _holds_samples(sheet: Any) -> bool:
@@ -110,7 +111,8 @@ def _read(sheet: Any, path: Path, overrides: Overrides) -> Source:
     rows, doubt = sheet.to_python(), ""
     if any(isinstance(value, float) for row in rows for value in row):
         # Only numbers that were typed as text have a decimal mark.
-        decimal, example = cells.decimal_mark(value for row in rows for value in row if isinstance(value, str))
+        typed = (value for row in rows for value in filter(None, row) if isinstance(value, str))
+        decimal, example = cells.decimal_mark(typed)
         if example and not overrides.decimal:
             doubt = f"'{example}' may have a decimal mark or a thousands separator"
         overrides = replace(overrides, decimal=overrides.decimal or decimal)

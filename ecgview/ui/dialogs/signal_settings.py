@@ -170,7 +170,8 @@ class SignalSettingsDialog(QDialog):
         if not self.unit.currentIndex():
             self.unit.setItemText(0, "Please choose" if record.lacks_unit else "As in the file")
         missing = [_ASKED[name] for name in ([*needs, "unit"] if record.lacks_unit else needs)]
-        asking = f"The file does not say enough. Please give {' and '.join(missing)}." if missing else ""
+        wanted = " and ".join(filter(None, (", ".join(missing[:-1]), *missing[-1:])))
+        asking = f"The file does not say enough. Please give {wanted}." if missing else ""
         if {"fs", "time_unit"} & {*needs}:
             asking += f" Until then the preview is drawn as if at {record.fs:g} Hz."
         advice = "A normal QRS is about two large squares high, and beats come about five large squares apart."
