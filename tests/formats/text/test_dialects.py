@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -49,3 +51,13 @@ def test_physiozoos_mammal_is_the_default_species(tmp_path):
     assert opened(tmp_path, physiozoo("Guinea pig")).species.name == "guinea-pig"
     assert opened(tmp_path, physiozoo("dog"), species="human").species.is_human
     assert "horse, is read as a human" in opened(tmp_path, physiozoo("horse")).warnings[0]
+
+
+@pytest.mark.parametrize("name", ["physiozoo-multilead.txt", "prucka.txt", "bard-avnrt.txt"])
+def test_real_exports(data, name):
+    if not (folder := data / "more-formats").is_dir():
+        pytest.skip(f"no samples of formats in {folder}")
+    entry = next(each for each in json.loads((folder / "manifest.json").read_text()) if each["file"] == name)
+    record = open_record(folder / name)
+    assert (record.fs, record.n_samples) == (entry["fs"], entry["n_samples"])
+    assert np.ptp(record.read(leads=[entry["check"]["lead"]])) == pytest.approx(entry["check"]["ptp_mv"], rel=1e-3)
