@@ -3,6 +3,7 @@
 import re
 import uuid
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement
@@ -62,7 +63,8 @@ def _step(values: np.ndarray) -> float:
     """The recorder's own resolution if the values show one, so that the digits are those that it stored."""
     levels = np.unique(values)
     step = float(f"{np.diff(levels).min():.4g}") if len(levels) > 1 else 1.0
-    exact = step >= _FINEST_STEP_UV and np.abs(levels / step - np.round(levels / step)).max() * step < _FINEST_STEP_UV
+    misfit = np.abs(levels / step - np.round(levels / step)).max(initial=0) * step if step else np.inf
+    exact = misfit < _FINEST_STEP_UV <= step
     return step if exact else _FINEST_STEP_UV
 
 
@@ -129,7 +131,20 @@ def _add_unreadable(annotations: Element, span: Region, fs: float) -> None:
     _add(interval, "high", _time(span.stop - 1, fs))  # an HL7 interval includes its ends
 
 
-def write_aecg(path: Path, record: Record, waves: Waves, unreadable: Sequence[Region] = ()) -> None:
+def _add_median(series: Element, record: Record, samples: np.ndarray) -> None:
+    derived = _add(series, "derivation/derivedSeries")
+    _add(derived, "id", root=str(uuid.uuid4()))
+    _add(derived, "code", _ACT, code="REPRESENTATIVE_BEAT")
+    _add_effective_time(derived, record)
+    _add_signals(
+        derived, replace(Record.from_samples(samples, record.fs, record.leads), uncalibrated=record.uncalibrated)
+    )
+
+
+def write_aecg(
+    path: Path, record: Record, waves: Waves, unreadable: Sequence[Region] = (), median: np.ndarray | None = None
+) -> None:
+    """`median` is the representative beat, without which some readers refuse the file."""
     waves = waves.take(~held_by(unreadable, waves))
     if record.n_samples * len(record.leads) * _BYTES_PER_SAMPLE + len(waves) * _BYTES_PER_WAVE > MOST_MEGABYTES << 20:
         raise EcgviewError(f"as aECG this record would exceed {MOST_MEGABYTES} MB; export CSV or WFDB annotations")
@@ -154,5 +169,7 @@ def write_aecg(path: Path, record: Record, waves: Waves, unreadable: Sequence[Re
         _add_wave(annotations, wave, record.fs)
     for span in unreadable:
         _add_unreadable(annotations, span, record.fs)
+    if median is not None:
+        _add_median(series, record, median)
     with replacing(path) as partial:
         ElementTree(root).write(partial, encoding="utf-8", xml_declaration=True)

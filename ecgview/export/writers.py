@@ -15,11 +15,11 @@ from ecgview.export.measurements import write_measurements
 from ecgview.export.validation import Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.record import Record
+from ecgview.review.model.findings import findings
 from ecgview.review.model.holter import Verdict
 from ecgview.review.model.sheet import Sheet, State
 from ecgview.review.review import Review
 from ecgview.review.storage.store import Entry
-from ecgview.waves import Waves
 
 _UNMARKED = ("wfdb", "wfdb-beats", "aecg")
 
@@ -60,9 +60,12 @@ class Snapshot:
         )
 
 
-def _unrejected(sheet: Sheet) -> Waves:
-    view = sheet.whole()
-    return view.waves.take(view.state != State.WRONG)
+def _write_aecg(path: Path, snapshot: Snapshot) -> None:
+    sheet, record = snapshot.sheet, snapshot.record
+    view, median = sheet.whole(), findings(sheet, record).median
+    write_aecg(
+        path, record, view.waves.take(view.state != State.WRONG), sheet.unreadable, median.samples if median else None
+    )
 
 
 WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
@@ -73,7 +76,7 @@ WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
     "beats": lambda path, s: write_csv(
         path, chain([beats_csv.COLUMNS], beats_csv.beat_rows(s.record.name, s.record, s.sheet))
     ),
-    "aecg": lambda path, s: write_aecg(path, s.record, _unrejected(s.sheet), s.sheet.unreadable),
+    "aecg": _write_aecg,
     "measurements": lambda path, s: write_measurements(path, s.record, s.sheet),
     "audit": lambda path, s: write_audit(path, s.record.name, s.log),
 }

@@ -12,6 +12,7 @@ import pytest
 
 from ecgview import open_record
 from ecgview.export.aecg import write_aecg
+from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.waves import Waves
 from tests.reviews import true_waves
 from tests.signals import ecg, record_of
@@ -61,3 +62,12 @@ def test_every_point_is_in_an_annotation_that_holds_no_other(exported):
         for wave in true_waves(record)
         for point, at in enumerate(wave.points)
     )
+
+
+def test_the_median_is_the_representative_beat(review, tmp_path):
+    WRITERS["aecg"](tmp_path / "a.xml", Snapshot.of(review))
+    derived = ElementTree.parse(tmp_path / "a.xml").find(".//{*}derivation/{*}derivedSeries")
+    first = derived.find(".//{*}digits/..")
+    microvolts = float(first.find("{*}scale").get("value")) * max(map(int, first.findtext("{*}digits").split()))
+    assert derived.find("{*}code").get("code") == "REPRESENTATIVE_BEAT" and abs(microvolts - 1200) < 10
+    assert open_record(tmp_path / "a.xml").n_samples == review.record.n_samples

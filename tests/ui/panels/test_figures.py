@@ -48,7 +48,7 @@ def test_a_page_of_three_by_four_covers_a_third_and_is_not_done(user, tmp_path):
 
 def test_unticking_a_lead_leaves_the_accuracy_of_the_other(user, header, tmp_path):
     def untick(dialog):
-        dialog.channels.item(1).setCheckState(Qt.CheckState.Unchecked)
+        dialog.channels.item(1, 0).setCheckState(Qt.CheckState.Unchecked)
         user.qtbot.waitUntil(lambda: bool(dialog.result_record) and len(dialog.result_record.leads) == 1)
 
     user.open(header)
