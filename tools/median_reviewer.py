@@ -34,12 +34,12 @@ def _drags(review: Review, labels: Waves, aim: Aim) -> Iterator[Edit]:
     """On each median, for each limit that is wrong twice or more: in each lead, in all to one time, and by as much."""
     sheet, leads = review.sheet, review.record.leads
     found = sheet.whole().waves
-    rows, partners = match_waves(labels, found, sheet.fs)
+    rows, partners = match_waves(labels, found, sheet.heart_fs)
     for median in medians_around(sheet, review.record, 0):
-        family, member = Family(sheet, review.record, median), owners(labels, median.members.at, sheet.fs)[rows]
+        family, member = Family(sheet, review.record, median), owners(labels, median.members.at, sheet.heart_fs)[rows]
         matched = labels.take(rows)
         for kind, point in product(range(len(KINDS)), (ONSET, OFFSET)):
-            tolerance, wanted = TOLERANCE_MS[kind] * sheet.fs / 1000, matched.points[:, point]
+            tolerance, wanted = TOLERANCE_MS[kind] * sheet.heart_fs / 1000, matched.points[:, point]
             own = (member >= 0) & (matched.kind == kind) & (wanted != ABSENT)
             columns, errors = wanted - median.aligned[member] + median.origin, wanted - found.points[partners, point]
             wrong = own & (np.abs(errors) > tolerance)

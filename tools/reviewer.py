@@ -41,7 +41,7 @@ def detected(header: Path, detector: str) -> Review:
 def faults(sheet: Sheet, labels: Waves) -> list[tuple[int, int | None, int]]:
     """In time order: (label, id of its wave or None if missed, point) for each boundary that is out of tolerance."""
     view = sheet.view(labels.first.min() - 999, labels.last.max() + 999)
-    partner = dict(zip(*match_waves(labels, view.waves, sheet.fs), strict=True))
+    partner = dict(zip(*match_waves(labels, view.waves, sheet.heart_fs), strict=True))
     found: list[tuple[int, int | None, int]] = []
     for row in range(len(labels)):
         if row not in partner:
@@ -77,7 +77,7 @@ def actions_to_correct(review: Review, labels: Waves, propagating: bool) -> int:
         review.do(operations.judge(sheet, behind.ids[behind.waves.anchor >= labels.first.min() - 99].tolist(), "right"))
         *_, offer = to_similar_beats(review.record, sheet, edit, label.first, labels.last.max())
         assert isinstance(offer, Edit)  # the items before it tell the progress
-        screen = labels.between(label.anchor, label.anchor + round(SCREEN_S * sheet.fs))
+        screen = labels.between(label.anchor, label.anchor + round(SCREEN_S * sheet.heart_fs))
         preview = sheet.after(offer)
         if len(faults(preview, screen)) + 1 < len(faults(sheet, screen)):
             review.do(offer)
@@ -167,14 +167,14 @@ def queue_share(detector: str, headers: Collection[Path]) -> list[object]:
             rows, spots = ranked(sheet, reference)
             is_wave = rows["id"] != queue.NO_WAVE
             hits = np.array([(*spot[:2], spot.anchor) in wrong for spot in spots]) & is_wave
-            hits[np.flatnonzero(~is_wave)[match_waves(result.missed, spots.take(~is_wave), sheet.fs)[1]]] = True
+            hits[np.flatnonzero(~is_wave)[match_waves(result.missed, spots.take(~is_wave), sheet.heart_fs)[1]]] = True
             total += len(wrong) + len(result.missed)
             pooled += zip(-rows["doubt"], hits, strict=True)
 
             keys = [queue.Doubt._make(row).key for row in rows.tolist()]
             labels = {
                 keys[j]: reference.waves.row(i)
-                for i, j in zip(*match_waves(reference.waves, spots, sheet.fs), strict=True)
+                for i, j in zip(*match_waves(reference.waves, spots, sheet.heart_fs), strict=True)
             }
             needs, passed = dict(zip(keys, hits, strict=True)), set()
             for _ in range(len(rows) // 5):

@@ -55,7 +55,7 @@ class _Correction:
         for lead in np.unique(waves.lead):
             own = np.flatnonzero(waves.lead == lead)
             named = Waves.of([FUSED if self.is_shared else waves.leads[lead]], 0, waves.kind[own], waves.points[own])
-            i, j = match_waves(named, self.read.waves, self.sheet.fs)
+            i, j = match_waves(named, self.read.waves, self.sheet.heart_fs)
             rows[own[i]] = j
         return rows
 
@@ -85,14 +85,14 @@ class _Correction:
         is_new = ~paired & marks.placed & (sheet.has_fused_rows | ~marks.waves.on_lead(FUSED))
         added = marks.waves.take(np.flatnonzero(is_new)[np.argsort(rank[is_new], kind="stable")])
         if self.is_shared:
-            added = added.take(np.unique(events(added, sheet.fs), return_index=True)[1])
+            added = added.take(np.unique(events(added, sheet.heart_fs), return_index=True)[1])
         elif not read.by_channel:
             added = added.take(added.on_lead(read.waves.leads[0]))
         added = added.take(~held_by(sheet.unreadable, added))
         if not read.has_waves:  # a file of beats gains no brackets
             added = Waves.of(added.leads, added.lead, added.kind, np.where([0, 1, 0], added.anchor[:, None], ABSENT))
         chans = added.lead_index(channel_names(read.record)) * read.by_channel
-        self.new += writing.wave_rows(added, writing.peak_symbols(added, labels, sheet.fs), chans)
+        self.new += writing.wave_rows(added, writing.peak_symbols(added, labels, sheet.heart_fs), chans)
 
     def _change(self, wave: int, mark: Marks, before: np.ndarray, labels: BeatLabels) -> None:
         rows, scale = self.read.rows[wave].tolist(), self.read.scale
@@ -108,7 +108,7 @@ class _Correction:
             elif row == ABSENT != new and self.read.has_waves:
                 self.new.append(Annotation(new, code_of(bracket), chan=peak.chan, num=peak.num))
         if mark["kind"][0] != self.read.waves.kind[wave]:
-            symbol = writing.peak_symbols(mark.waves, labels, self.sheet.fs)[0]
+            symbol = writing.peak_symbols(mark.waves, labels, self.sheet.heart_fs)[0]
             self.kept[rows[PEAK]] = self.kept[rows[PEAK]]._replace(code=code_of(symbol))
 
     def mark_wrong(self) -> None:
@@ -120,7 +120,7 @@ class _Correction:
     def correct_labels(self, labels: BeatLabels) -> None:
         beats = [row for row, annotation in self.kept.items() if WAVE_SYMBOLS.get(annotation.symbol) == QRS]
         at = np.array([self.kept[row].tick for row in beats]) * self.read.scale
-        for row, own in zip(beats, nearest(labels.at, at, SAME_BEAT_S * self.sheet.fs).tolist(), strict=True):
+        for row, own in zip(beats, nearest(labels.at, at, SAME_BEAT_S * self.sheet.heart_fs).tolist(), strict=True):
             if own >= 0:
                 self.kept[row] = self.kept[row]._replace(code=code_of(labels.symbol[own]))
 

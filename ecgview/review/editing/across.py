@@ -29,10 +29,10 @@ def _edit(action: str, changes: Iterable[Change], leads: Sequence[str]) -> Edit:
 
 def counterparts(sheet: Sheet, wave_id: int, leads: Sequence[str]) -> list[int]:
     """The same wave in each other lead."""
-    wave, reach = sheet.mark(wave_id).wave, round(sheet.fs)
+    wave, reach = sheet.mark(wave_id).wave, round(sheet.heart_fs)
     view = sheet.view(wave.anchor - reach, wave.anchor + reach)
-    distance, event = np.abs(view.waves.anchor - wave.anchor), events(view.waves, sheet.fs)
-    like = (distance <= MATCH_S * sheet.fs) | ((wave.wave == "QRS") & (event == event[view.ids == wave_id]))
+    distance, event = np.abs(view.waves.anchor - wave.anchor), events(view.waves, sheet.heart_fs)
+    like = (distance <= MATCH_S * sheet.heart_fs) | ((wave.wave == "QRS") & (event == event[view.ids == wave_id]))
     like &= Region(0, 1 << 62, (*leads, FUSED), (wave.wave,)).holds(view.waves) & ~view.waves.on_lead(wave.lead)
     view = view.take(np.flatnonzero(like)[np.argsort(distance[like], kind="stable")])
     view = view.take(np.unique(view.waves.lead, return_index=True)[1])
@@ -63,7 +63,7 @@ def delete_in_all_leads(sheet: Sheet, wave_id: int, leads: Sequence[str]) -> Edi
 
 def add_in_all_leads(record: Record, sheet: Sheet, wave: Wave, leads: Sequence[str]) -> Edit:
     """With the same limits, and each lead's own peak. Leads that have such a wave there are skipped."""
-    reach, span = round(MATCH_S * sheet.fs), Region(wave.first, wave.last)
+    reach, span = round(MATCH_S * sheet.heart_fs), Region(wave.first, wave.last)
     there = sheet.view(wave.anchor - reach, wave.anchor + reach).waves.between(wave.anchor - reach, wave.anchor + reach)
     wanted = dict.fromkeys([*leads, *[FUSED] * sheet.has_fused_rows])
     lacking = (lead for lead in wanted if not len(there.select(lead, KINDS.index(wave.wave))))
@@ -81,7 +81,7 @@ def delete_in_span(sheet: Sheet, span: Region, leads: Sequence[str], kind: str) 
 
 
 def _for_each_beat(record: Record, sheet: Sheet, span: Region, lead: str, kind: str) -> Iterator[Wave]:
-    reach, fs = round(_CONTEXT_S * sheet.fs), sheet.fs
+    reach, fs = round(_CONTEXT_S * sheet.heart_fs), sheet.heart_fs
     waves = sheet.view(span.start - reach, span.stop + reach).waves
     beats, others = waves.select(lead, QRS).anchor, waves.select(lead, KINDS.index(kind)).anchor
     distance = others - beats[:, None]
@@ -108,13 +108,13 @@ def as_one_set(sheet: Sheet, edit: Edit, leads: Sequence[str]) -> Edit:
     if not (corrections := [change for change in changed if change.after.edited or change.after.judged]):
         return edit
     leader = min(corrections, key=lambda change: change.after.edited != "direct").after.wave.lead
-    own, reach = [change for change in corrections if change.after.wave.lead == leader], round(sheet.fs)
+    own, reach = [change for change in corrections if change.after.wave.lead == leader], round(sheet.heart_fs)
     changes, added = [change for change in own if change.before], [new.wave for old, new in own if not old]
     olds = Waves.from_rows(old.wave for old, _ in changes if old)
     near = sheet.view(olds.first.min() - reach, olds.last.max() + reach) if changes else sheet.view(0, 0)
     followers = [lead for lead in sheet.leads if lead not in (leader, FUSED)]
     for lead in followers:
-        i, j = match_waves(Waves.of([lead], 0, olds.kind, olds.points), near.waves, sheet.fs)
+        i, j = match_waves(Waves.of([lead], 0, olds.kind, olds.points), near.waves, sheet.heart_fs)
         marks = {mark.id: mark for mark in sheet.marks_of(near.ids[j])}
         for (_, new), mark in zip(
             (changes[row] for row in i), map(marks.__getitem__, near.ids[j].tolist()), strict=True

@@ -44,7 +44,7 @@ def relabel(beats: Beats, symbol: str, origin: Origin = "direct") -> Edit:
 
 def add_beat(record: Record, sheet: Sheet, lead: str, at: int, leads: Sequence[str], symbol: str = "N") -> Edit:
     """A complex in each lead on show, near a place in one of them. It takes the place of any P or T wave there."""
-    reach, wave = round(SAME_BEAT_S * sheet.fs), proposal.propose(record, sheet, lead, at, "QRS")
+    reach, wave = round(SAME_BEAT_S * sheet.heart_fs), proposal.propose(record, sheet, lead, at, "QRS")
     if len(_between(sheet, wave.anchor - reach, wave.anchor + reach)):
         raise EditError("There is already a beat here.")
     under = sheet.view(wave.first, wave.last + 1)
@@ -66,12 +66,12 @@ def _deleting(sheet: Sheet, ids: np.ndarray, leads: Sequence[str], edited: int) 
 
 def delete_beats(sheet: Sheet, beats: Beats, leads: Sequence[str], origin: Origin = "") -> Edit:
     """With their waves in every lead. Those of leads that are not on show go too, but count only once seen."""
-    ids, reach = [np.empty(0, np.int64)], round(sheet.fs)
+    ids, reach = [np.empty(0, np.int64)], round(sheet.heart_fs)
     for chunk in np.unique(beats.at // sheet.chunks.length).astype(int).tolist():
         (start, stop), around = sheet.chunks.bounds(chunk), beats_around(sheet, None, chunk)[0]
         view = sheet.view(start - reach, stop + reach)
         chosen = np.flatnonzero(np.isin(around.samples, beats.between(start, stop).samples))
-        ids.append(view.ids[np.isin(owners(view.waves, around.at, sheet.fs), chosen)])
+        ids.append(view.ids[np.isin(owners(view.waves, around.at, sheet.heart_fs), chosen)])
     origin = origin or ("direct" if len(beats) == 1 else "propagated")
     edit, labels = _deleting(sheet, np.concatenate(ids), leads, ORIGINS.index(origin)), _labels(beats, "", origin)
     return replace(edit, action="delete beat" if len(beats) == 1 else "delete beats", labels=labels)

@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
 def _settled_by_eye(sheet: Sheet, chunk: int, beats: Beats) -> np.ndarray:
     settled = sheet.layer.labels((chunk - 1, chunk, chunk + 1))[::-1]
     latest = settled[np.unique(settled["at"], return_index=True)[1]]
-    rows = nearest(latest["at"], beats.at, MATCH_S * sheet.fs)
+    rows = nearest(latest["at"], beats.at, MATCH_S * sheet.heart_fs)
     return beats.reviewed & (np.append(latest["edited"], 0)[rows] != PROPAGATED)
 
 
@@ -53,7 +53,7 @@ def judge(record: Record, sheet: Sheet, verdict: Verdict) -> Iterator[float | Ou
     parts: list[Edit] = []
     for done, (chunk, times) in enumerate(zip(chunks.tolist(), np.split(at, starts[1:]), strict=False)):
         around = beats_around(sheet, record, chunk)[0]
-        rows = nearest(around.at, times, MATCH_S * sheet.fs)
+        rows = nearest(around.at, times, MATCH_S * sheet.heart_fs)
         beats, seen = around.take(rows[rows >= 0]), np.isin(times[rows >= 0], verdict.seen)
         follows = ~seen & (beats.label != symbol)
         if (follows & beats.reviewed).any():

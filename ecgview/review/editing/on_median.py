@@ -22,7 +22,7 @@ _MARGIN_S = 2
 
 def scope_of(sheet: Sheet, at: int) -> tuple[int, int]:
     """Around a place, in steps of a quarter, so that the median does not change with every beat that is selected."""
-    length = round(SCOPE_S * sheet.fs)
+    length = round(SCOPE_S * sheet.heart_fs)
     start = max(0, min((at - length * 3 // 8) // (length // 4) * (length // 4), sheet.chunks.n_samples - length))
     return start, min(start + length, sheet.chunks.n_samples)
 
@@ -35,13 +35,13 @@ class Family:
     """The waves of a median beat's members, in every lead."""
 
     def __init__(self, sheet: Sheet, record: Record, median: MedianBeat) -> None:
-        self.sheet, self.median, margin = sheet, median, round(_MARGIN_S * sheet.fs)
+        self.sheet, self.median, margin = sheet, median, round(_MARGIN_S * sheet.heart_fs)
         start, stop = int(median.aligned.min()) - margin, int(median.aligned.max()) + margin
         view, beats = sheet.view(start, stop), Beats.join(global_beats(sheet, record, start, stop))
         self._view = view = view.take(np.lexsort((view.waves.anchor, view.waves.lead)))
-        member_of_beat = np.append(nearest(median.members.at, beats.at, 0.1 * sheet.fs), -1)
+        member_of_beat = np.append(nearest(median.members.at, beats.at, 0.1 * sheet.heart_fs), -1)
         self._member = np.where(
-            view.state == State.UNREADABLE, -1, member_of_beat[owners(view.waves, beats.at, sheet.fs)]
+            view.state == State.UNREADABLE, -1, member_of_beat[owners(view.waves, beats.at, sheet.heart_fs)]
         )
 
     def limits(self) -> np.ndarray:

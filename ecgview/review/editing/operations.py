@@ -16,7 +16,7 @@ _REACH_S = 4
 
 def room_around(sheet: Sheet, lead: str, at: int, ignoring: int | None = None) -> tuple[int, int]:
     """The first and last sample around `at` that no other wave of the lead covers."""
-    reach = round(_REACH_S * sheet.fs)
+    reach = round(_REACH_S * sheet.heart_fs)
     view = sheet.view(at - reach, at + reach).on_lead(lead)
     waves = view.waves.take(view.ids != ignoring)
     earlier = waves.anchor < at
@@ -28,7 +28,7 @@ def room_around(sheet: Sheet, lead: str, at: int, ignoring: int | None = None) -
 def _room_of(sheet: Sheet, mark: Mark) -> tuple[int, int]:
     low, high = room_around(sheet, mark.wave.lead, mark.wave.anchor, mark.id)
     # The layer looks for a wave only so far beyond the chunk that holds it.
-    (start, stop), leeway = sheet.chunks.bounds(chunk_of(mark.id)), sheet.layer.reach - round(sheet.fs)
+    (start, stop), leeway = sheet.chunks.bounds(chunk_of(mark.id)), sheet.layer.reach - round(sheet.heart_fs)
     return min(max(low, start - leeway), mark.wave.first), max(min(high, stop + leeway), mark.wave.last)
 
 

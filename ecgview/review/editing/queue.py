@@ -167,7 +167,7 @@ def _gaps(beats: Beats, lead: int) -> np.ndarray:
 
 def doubts(sheet: Sheet, chunk: int) -> np.ndarray:
     """Every unreviewed wave of a chunk, and each place where one may be missing, most doubtful first."""
-    (start, stop), reach, fs = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.fs), sheet.fs
+    (start, stop), reach, fs = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.heart_fs), sheet.heart_fs
     view = sheet.view(start - reach, stop + reach)
     is_fused = view.waves.on_lead(FUSED)
     view = view.take(~is_fused | is_fused.all())

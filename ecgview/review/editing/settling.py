@@ -27,9 +27,9 @@ def take_version(sheet: Sheet, chosen: Wave | None, rejected: Wave | None) -> Ed
     """Make this review agree with one side of a disagreement. A side is None where it has no wave."""
     subject = chosen or rejected
     assert subject
-    reach = round(sheet.fs)
+    reach = round(sheet.heart_fs)
     view = sheet.view(subject.first - reach, subject.last + reach)
-    own = view.ids[match_waves(Waves.from_rows([subject]), view.waves, sheet.fs)[1]].tolist()
+    own = view.ids[match_waves(Waves.from_rows([subject]), view.waves, sheet.heart_fs)[1]].tolist()
     if chosen is None:
         changes = operations.delete(sheet, own).changes
     elif own:
@@ -61,19 +61,19 @@ def _deleted(sheet: Sheet) -> Waves:
 
 def take_agreed(sheet: Sheet, first: Labels, second: Labels, comparison: Comparison) -> Edit:
     """Adopt what two reviews agree on, and delete what both left out. Waves settled here stay as they are."""
-    agreed = first.waves.take(match_waves(first.waves, second.waves, sheet.fs)[0])
+    agreed = first.waves.take(match_waves(first.waves, second.waves, sheet.heart_fs)[0])
     agreed = agreed.take(~held_by([*first.ignored, *second.ignored], agreed))  # those were never compared
     agreed, view = _without(agreed, comparison.misplaced_from), sheet.whole()
-    theirs, own = match_waves(agreed, view.waves, sheet.fs)
+    theirs, own = match_waves(agreed, view.waves, sheet.heart_fs)
     is_open = view.state == State.UNREVIEWED
     pairs = zip(agreed.take(theirs[is_open[own]]), view.ids[own[is_open[own]]].tolist(), strict=True)
     changes = [_taken(sheet, wave_id, wave, "propagated") for wave, wave_id in pairs]
     unwanted = is_open & _speaks_for(first, view.waves) & _speaks_for(second, view.waves)
     for labels in (first, second):
-        unwanted[match_waves(labels.waves, view.waves, sheet.fs)[1]] = False
+        unwanted[match_waves(labels.waves, view.waves, sheet.heart_fs)[1]] = False
     changes += operations.delete(sheet, view.ids[unwanted].tolist(), "propagated").changes
     cleared = sheet.after(Edit.of("", changes))
     absent = agreed.take(np.delete(np.arange(len(agreed)), theirs))
-    absent = absent.take(np.delete(np.arange(len(absent)), match_waves(absent, _deleted(sheet), sheet.fs)[0]))
+    absent = absent.take(np.delete(np.arange(len(absent)), match_waves(absent, _deleted(sheet), sheet.heart_fs)[0]))
     lacking = (operations.placed(cleared, wave) for wave in absent)
     return Edit.of("take what both agree on", [*changes, *sheet.additions(filter(None, lacking), "propagated")])

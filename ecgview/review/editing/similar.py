@@ -67,7 +67,7 @@ class _Neighbourhood:
 
     def __init__(self, record: Record, sheet: Sheet, chunk: int, pattern: _Pattern) -> None:
         self.sheet, self.chunk, self.pattern = sheet, chunk, pattern
-        (self.start, self.stop), margin = sheet.chunks.bounds(chunk), round(_MARGIN_S * sheet.fs)
+        (self.start, self.stop), margin = sheet.chunks.bounds(chunk), round(_MARGIN_S * sheet.heart_fs)
         view = sheet.view(self.start - margin // 2, self.stop + margin // 2).on_lead(pattern.wave.lead)
         self.view: View = view.take(np.argsort(view.waves.anchor, kind="stable"))
         self.beats = self.view.waves.anchor[self.view.waves.kind == QRS]
@@ -98,13 +98,13 @@ class _Neighbourhood:
         """Copies of the pattern's wave where the waveform has one and the lead does not."""
         pattern, wave, waves = self.pattern, self.pattern.wave, self.view.waves
         if pattern.beat is None:
-            places = np.arange(self.start, self.stop, round(2 * _REACH_S * self.sheet.fs))
+            places = np.arange(self.start, self.stop, round(2 * _REACH_S * self.sheet.heart_fs))
         else:
             beats, fits = pattern.locate_beats(self.excerpt, self.beats)
             places = beats[fits] + wave.anchor - pattern.beat
         at, fits = pattern.locate(self.excerpt, places)
         at = np.unique(at[fits & (at >= self.start) & (at < self.stop)])
-        at = at[np.diff(at, prepend=-(1 << 40)) > max(wave.last - wave.first, 0.2 * self.sheet.fs)]
+        at = at[np.diff(at, prepend=-(1 << 40)) > max(wave.last - wave.first, 0.2 * self.sheet.heart_fs)]
         slot = np.searchsorted(waves.anchor, at)
         low, high = self.room(slot, slot)
         spots = Waves.of([wave.lead], 0, KINDS.index(wave.wave), np.repeat(at, 3))

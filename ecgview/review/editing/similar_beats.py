@@ -40,7 +40,11 @@ def _earliness(beats: Beats) -> np.ndarray:
 
 def to_similar_labels(record: Record, sheet: Sheet, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
     """Yields its progress, and last the edit that repeats `edit`, already applied to `sheet`, between two samples."""
-    (at, _, symbol, before, _), half, margin = edit.labels[0].tolist(), round(QRS_HALF_S * sheet.fs), round(sheet.fs)
+    (at, _, symbol, before, _), half, margin = (
+        edit.labels[0].tolist(),
+        round(QRS_HALF_S * sheet.heart_fs),
+        round(sheet.heart_fs),
+    )
     shape = Excerpt(record, at - margin, at + margin, record.leads).shapes(np.array([at]), half, half)[0]
     home = beats_around(sheet, None, sheet.chunks.index_of(at))[0]
     early = _earliness(home)[nearest(home.at, np.array([at]), margin)[0]]

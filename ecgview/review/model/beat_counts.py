@@ -20,7 +20,7 @@ def _rhythm_seconds(sheet: Sheet, chunk: int) -> tuple[float, float]:
     lost = Spans.of(span for span in sheet.unreadable if not span.leads)
     own, now = sheet.suggested[chunk].rhythms, chunk_rhythms(sheet, chunk)
     edges = np.unique([0, *(at for span in (*settled, *lost, *own, *now) for at in span[:2])])
-    starts, seconds = edges[:-1], np.diff(edges) / sheet.true_fs
+    starts, seconds = edges[:-1], np.diff(edges) / sheet.fs
     counted = settled.touch(starts, starts) & ~lost.touch(starts, starts)
     return seconds[counted].sum(), seconds[counted & (rhythm_at(own, starts) != rhythm_at(now, starts))].sum()
 
@@ -30,7 +30,7 @@ def _of_chunk(sheet: Sheet, chunk: int) -> BeatTally:
         return BeatTally()
     (start, stop), (beats, lost) = sheet.chunks.bounds(chunk), beats_around(sheet, None, chunk)
     suggested = suggested_near(sheet, chunk)
-    rows, said = suggestion_of(beats, suggested, sheet.fs), np.append(class_numbers(suggested.symbol), NO_BEAT)
+    rows, said = suggestion_of(beats, suggested, sheet.heart_fs), np.append(class_numbers(suggested.symbol), NO_BEAT)
     counted = beats.reviewed & (beats.at >= start) & (beats.at < stop)
     # A suggestion loses its beat only when the reviewer deletes that, or accepts a page without it.
     gone = np.setdiff1d(np.flatnonzero((suggested.at >= start) & (suggested.at < stop)), rows)

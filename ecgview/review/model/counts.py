@@ -76,7 +76,7 @@ def verdicts(sheet: Sheet, chunk: int, resolved: Resolved, tolerance_ms: Sequenc
     marks, originals = resolved.marks, resolved.originals
     paired = marks["partner"] >= 0
     own = marks.take(paired)
-    limit = np.array(tolerance_ms)[own["kind"], None] * sheet.true_fs / 1000 + 1e-9
+    limit = np.array(tolerance_ms)[own["kind"], None] * sheet.fs / 1000 + 1e-9
     off = (np.abs(own["points"] - originals.points) > limit) & (own["points"] != ABSENT) & (originals.points != ABSENT)
     verdict = np.where(marks["deleted"], NOT_COUNTED, Verdict.UNDETECTED)
     verdict[paired] = np.select(

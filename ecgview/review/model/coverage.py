@@ -61,4 +61,4 @@ def coverage(sheet: Sheet) -> Coverage:
     in_any, done, *in_each = np.sum([np.zeros(2 + len(sheet.leads), int), *parts], axis=0).tolist()
     # The fused rows are no lead of the record, so they weigh only where the reviewer chose to see them.
     weighed = [seen for lead, seen in zip(sheet.leads, in_each, strict=True) if lead != FUSED or seen]
-    return Coverage(in_any / sheet.true_fs, sum(weighed) / len(weighed) / sheet.true_fs, done == sheet.chunks.n_samples)
+    return Coverage(in_any / sheet.fs, sum(weighed) / len(weighed) / sheet.fs, done == sheet.chunks.n_samples)

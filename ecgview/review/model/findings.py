@@ -41,7 +41,7 @@ class Findings:
 
 def families(sheet: Sheet, record: Record, beats: Beats) -> Iterator[MedianBeat]:
     """The median beats of some beats, without the leads and times that are marked or suggested as unreadable."""
-    first, last = beats.at - BEFORE_S / 2 * sheet.fs, beats.at + AFTER_S / 2 * sheet.fs
+    first, last = beats.at - BEFORE_S / 2 * sheet.heart_fs, beats.at + AFTER_S / 2 * sheet.heart_fs
     near = suspects_between(sheet, int(first[0]), int(last[-1]) + 1) if len(beats) else []
     unreadable = [*sheet.unreadable, *as_regions(sheet, near)]
     lost = [Spans.of(s for s in unreadable if not s.leads or lead in s.leads) for lead in record.leads if unreadable]

@@ -115,7 +115,7 @@ def reading(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence
             Spans.of([*unread, *undetected, *flutter])
         )
         found += open_pauses(beats["at"], searched, record.fs, max(limits.pause_s, SHORTEST_S / record.species.pace))
-    events = judged(sorted(found, key=lambda event: event.start), verdicts, sheet.fs)
+    events = judged(sorted(found, key=lambda event: event.start), verdicts, sheet.heart_fs)
     rate = running_rate(beats, limits.rate_intervals)
     spans = (fibrillation_of(sheet), unread, undetected, Spans.of(sheet.accepted))
     yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats), Spans.of(suspects))

@@ -65,14 +65,16 @@ def labelled(sheet: Sheet, chunk: int, beats: Beats) -> Beats:
     if not len(beats):
         return beats
     suggested, settled = suggested_near(sheet, chunk), sheet.layer.labels((chunk - 1, chunk, chunk + 1))
-    rows = suggestion_of(beats, suggested, sheet.fs)
+    rows = suggestion_of(beats, suggested, sheet.heart_fs)
     is_classified = np.isin(
         beats.at // sheet.chunks.length, [c for c in range(chunk - 1, chunk + 2) if c in sheet.suggested]
     )
     label = np.where((rows < 0) & is_classified, "Q", np.append(suggested.symbol, UNLABELLED)[rows])
     confidence, reviewed = np.append(suggested.confidence, np.nan)[rows].astype(float), np.zeros(len(beats), bool)
     if len(settled):
-        by_place, by_origin = (nearest(getattr(beats, key), settled[key], MATCH_S * sheet.fs) for key in ("at", "was"))
+        by_place, by_origin = (
+            nearest(getattr(beats, key), settled[key], MATCH_S * sheet.heart_fs) for key in ("at", "was")
+        )
         owner = np.where(by_place >= 0, by_place, by_origin)
         latest = len(owner) - 1 - np.unique(owner[::-1], return_index=True)[1]
         latest = latest[(owner[latest] >= 0) & (settled["symbol"][latest] != "")]
@@ -98,7 +100,7 @@ def labelled_like(own: Beats, overall: Beats, fs: float) -> Beats:
 def fibrillation_of(sheet: Sheet, with_rejected: bool = False) -> Spans:
     """An episode is rejected only for as long as it stays the same."""
     rejected = [] if with_rejected else [e for e in sheet.layer.rejected_events if e.kind == events.FIBRILLATION]
-    reach, spans = MATCH_S * sheet.fs, (span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
+    reach, spans = MATCH_S * sheet.heart_fs, (span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
     return Spans.of(
         s for s in spans if all(max(abs(s.start - e.start), abs(s.stop - e.stop)) > reach for e in rejected)
     )

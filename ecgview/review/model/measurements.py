@@ -61,19 +61,21 @@ def _origins(sheet: Sheet, view: View, start: int, stop: int) -> np.ndarray:
 
 
 def _suggested(sheet: Sheet, chunk: int) -> list[Region]:
-    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.fs)
+    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.heart_fs)
     return as_regions(sheet, suspects_between(sheet, start - reach, stop + reach))
 
 
 def _find(sheet: Sheet, record: Record | None, chunk: int, preview: Mapping[int, Wave], measured: bool) -> _Found:
-    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.fs)
+    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.heart_fs)
     first, last = start - reach, stop + reach
     view = sheet.view(first, last).previewing(preview).in_time_order()
     unreadable = [span for span in sheet.unreadable if span.start < last and span.stop > first]
     unreadable += _gaps(record, first, last) if record else []
     unreadable += _suggested(sheet, chunk) if measured else []
     wrong, vouched, was = view.state == State.WRONG, view.state == State.EDITED, _origins(sheet, view, first, last)
-    return _Found(beats_of(view.waves, sheet.fs, unreadable, wrong, vouched, was), lost_spans(view.waves, unreadable))
+    return _Found(
+        beats_of(view.waves, sheet.heart_fs, unreadable, wrong, vouched, was), lost_spans(view.waves, unreadable)
+    )
 
 
 def _last_beats(sheet: Sheet, record: Record, measured: bool, chunk: int) -> dict[str, float]:
@@ -116,7 +118,9 @@ def chunk_beats(
     """The measured ones of `GLOBAL` and of each lead. `preview` has waves, by id, that are to be taken as moved."""
     found, lost = _find(sheet, record, chunk, preview or {}, True)
     overall = labelled(sheet, chunk, found[GLOBAL])
-    each = {lead: overall if lead == GLOBAL else labelled_like(own, overall, sheet.fs) for lead, own in found.items()}
+    each = {
+        lead: overall if lead == GLOBAL else labelled_like(own, overall, sheet.heart_fs) for lead, own in found.items()
+    }
     return {lead: _linked(sheet, record, chunk, lead, beats, lost[lead], True) for lead, beats in each.items()}
 
 
@@ -140,7 +144,7 @@ def beats_around(sheet: Sheet, record: Record | None, chunk: int, measured: bool
         found, lost = _find(sheet, record, index, {}, measured)
         return found[GLOBAL], lost[GLOBAL]
 
-    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.fs)
+    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.heart_fs)
     if record and not _gaps(record, start - reach, stop + reach):
         record = None  # the same beats, which are then found and held only once
     key = (GLOBAL, record is None, measured)

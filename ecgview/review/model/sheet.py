@@ -123,7 +123,7 @@ class Sheet:
     def __init__(self, run_id: int, run: Run, layer: Layer, record: Record) -> None:
         """Waves of a lead that the record lacks are kept in the file, but neither shown nor counted."""
         self.run_id, self.run, self.layer, self.chunks = run_id, run, layer, layer.chunks
-        self.fs, self.true_fs, self.leads = record.heart_fs, record.fs, (*record.leads, FUSED)
+        self.fs, self.heart_fs, self.leads = record.fs, record.heart_fs, (*record.leads, FUSED)
         self.detected: dict[int, Waves] = {}
         self.suggested: dict[int, BeatLabels] = {}
         """The run's own labels and rhythms: the classifier's, or those of the file that it came from."""
@@ -241,7 +241,7 @@ class Sheet:
 
     def deleted_near(self, chunk: int) -> list[Region]:
         """Where the reviewer has said that there is no such wave."""
-        slack, marks = round(0.1 * self.fs), self.marks_in(chunk)
+        slack, marks = round(0.1 * self.heart_fs), self.marks_in(chunk)
         gone = marks.waves.take(marks["deleted"])
         return [Region(wave.first - slack, wave.last + slack, (wave.lead,), (wave.wave,)) for wave in gone]
 
@@ -267,7 +267,7 @@ class Sheet:
             return Resolved(self._finished(view), _NO_MARKS, nothing, np.zeros(0, bool), nothing)
         found = View.join(map(self._detected_in, (chunk - 1, chunk, chunk + 1)), self.leads)
         found = found.take((found.waves.anchor >= start - reach) & (found.waves.anchor < stop + reach))
-        pairing = pair(marks, found.waves, found.ids, self.run_id, pages, self.fs, self.chunks.n_samples)
+        pairing = pair(marks, found.waves, found.ids, self.run_id, pages, self.heart_fs, self.chunks.n_samples)
         own = chunk_of(pairing.marks["id"]) == chunk
         marks, rows = pairing.marks.take(own), pairing.detected[own]
         untouched, rejected = (found.take(r[chunk_of(found.ids[r]) == chunk]) for r in pairing[-2:])

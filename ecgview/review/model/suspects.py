@@ -27,7 +27,7 @@ def _unsettled(sheet: Sheet, chunk: int, faults: list[Fault]) -> Iterator[Fault]
         settled = judged if fault.cause in (FLAT, SATURATED) else judged + pages
         own = Spans.of(span for span in settled if not span.leads or fault.lead in span.leads)
         for first, last in Spans.of([fault]).without(own) if own else [fault[:2]]:
-            if last - first >= min(_SHORTEST_S * sheet.fs, fault.stop - fault.start):
+            if last - first >= min(_SHORTEST_S * sheet.heart_fs, fault.stop - fault.start):
                 yield fault._replace(start=first, stop=last)
 
 

@@ -23,7 +23,7 @@ def describe_handle(session: Session, handle: Handle) -> str:
 
 def _describe_beat(session: Session, at: int) -> str:
     sheet = session.sheet
-    beat = beats_around(sheet, None, sheet.chunks.index_of(at))[0].owning(at, sheet.fs)
+    beat = beats_around(sheet, None, sheet.chunks.index_of(at))[0].owning(at, sheet.heart_fs)
     parts = [f"Beat at {session.record.clock.text(at, 2)}"]
     for (_, label, _, confidence), reviewed in zip(beat, beat.reviewed, strict=True):
         suggested = "from the file" if sheet.source and sheet.source.classifies else "a model-labelled suggestion"
