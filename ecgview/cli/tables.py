@@ -22,7 +22,7 @@ from ecgview.formats.names import identity
 from ecgview.formats.references import files_named
 from ecgview.record import Record
 from ecgview.review.completion import succession
-from ecgview.review.model.notices import beatless, left_out
+from ecgview.review.figures.notices import beatless, left_out
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.sources import completed, review_from, review_name
 from ecgview.review.storage import location

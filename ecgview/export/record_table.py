@@ -7,7 +7,7 @@ import numpy as np
 from ecgview.analysis.amplitudes import AMPLITUDES
 from ecgview.leads import TWELVE
 from ecgview.record import Record
-from ecgview.review.model.findings import findings
+from ecgview.review.figures.findings import findings
 from ecgview.review.model.sheet import Sheet
 
 _INTERVALS = {

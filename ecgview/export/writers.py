@@ -15,8 +15,8 @@ from ecgview.export.measurements import write_measurements
 from ecgview.export.validation import Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.record import Record
-from ecgview.review.model.findings import findings
-from ecgview.review.model.holter import Verdict
+from ecgview.review.figures.findings import findings
+from ecgview.review.figures.holter import Verdict
 from ecgview.review.model.sheet import Sheet, State
 from ecgview.review.review import Review
 from ecgview.review.storage.store import Entry

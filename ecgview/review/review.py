@@ -15,8 +15,8 @@ from ecgview.detectors.chunks import Chunks, stitch
 from ecgview.errors import EditError, ReviewError
 from ecgview.labels import Source
 from ecgview.record import Record
+from ecgview.review.figures.holter import REJECTED, Verdict
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.holter import REJECTED, Verdict
 from ecgview.review.model.layer import Layer
 from ecgview.review.model.sheet import Run, Sheet
 from ecgview.review.storage.keeper import Keeper

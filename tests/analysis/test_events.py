@@ -8,8 +8,8 @@ from ecgview import open_record
 from ecgview.analysis.course import BEAT, binned, running_rate, variability
 from ecgview.analysis.events import Thresholds, find_events
 from ecgview.clock import Clock, time_of_day
-from ecgview.review.model.findings import findings
-from ecgview.review.model.holter import REJECTED, Verdict, read_holter
+from ecgview.review.figures.findings import findings
+from ecgview.review.figures.holter import REJECTED, Verdict, read_holter
 from ecgview.review.sources import review_from
 from ecgview.spans import Spans
 from tests.reviews import open_known, true_waves

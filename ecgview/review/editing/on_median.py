@@ -8,8 +8,8 @@ from ecgview.analysis.median import MedianBeat, nan_median
 from ecgview.beats import Beats
 from ecgview.leads import FUSED
 from ecgview.record import Record
+from ecgview.review.figures.findings import families
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.findings import families
 from ecgview.review.model.marks import PROPAGATED, WRONG
 from ecgview.review.model.measurements import global_beats
 from ecgview.review.model.sheet import Sheet, State

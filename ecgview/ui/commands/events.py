@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from dataclasses import asdict
 
-from ecgview.review.model.holter import CONFIRMED, REJECTED
+from ecgview.review.figures.holter import CONFIRMED, REJECTED
 from ecgview.ui.commands.targets import Desk
 from ecgview.ui.dialogs.thresholds import ThresholdsDialog
 from ecgview.ui.widgets.basic import accepted

@@ -48,7 +48,7 @@ class Details(QTabWidget):
         from ecgview.ui.panels.beat import BeatPanel
         from ecgview.ui.panels.holter.disclosure import DisclosurePanel
         from ecgview.ui.panels.holter.intervals import IntervalsPanel
-        from ecgview.ui.panels.shapes import ShapesPanel
+        from ecgview.ui.panels.holter.shapes import ShapesPanel
         from ecgview.ui.panels.trend import TrendPanel
 
         session, following, jobs = self._session, self._following, self._jobs

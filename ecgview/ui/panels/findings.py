@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.analysis.amplitudes import AMPLITUDES
 from ecgview.export import findings_table
-from ecgview.review.model.findings import Findings, findings
+from ecgview.review.figures.findings import Findings, findings
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.basic import Figures, plain_label

@@ -20,8 +20,8 @@ from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
 from ecgview.review.completion import completing, successor
 from ecgview.review.editing.queue import shortlist
+from ecgview.review.figures.findings import findings
 from ecgview.review.model.counts import Counts
-from ecgview.review.model.findings import findings
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.review import Review
 from ecgview.review.storage.copies import cautions

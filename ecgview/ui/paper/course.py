@@ -6,7 +6,7 @@ from PyQt6.QtGui import QBrush, QColor, QFont, QPainter
 
 from ecgview.analysis.course import Bins, binned
 from ecgview.record import Record
-from ecgview.review.model.holter import Holter
+from ecgview.review.figures.holter import Holter
 from ecgview.spans import Spans
 from ecgview.ui.paper.batches import draw_curve, draw_rects
 from ecgview.ui.paper.suspects import hatching

@@ -14,7 +14,7 @@ from ecgview.clock import format_length
 from ecgview.export import holter_table
 from ecgview.export.writers import Snapshot
 from ecgview.record import Record
-from ecgview.review.model.holter import Holter, read_holter
+from ecgview.review.figures.holter import Holter, read_holter
 from ecgview.review.model.measurements import chunk_beats
 from ecgview.ui.paper.course import paint_course
 from ecgview.ui.paper.grid import paint_grid

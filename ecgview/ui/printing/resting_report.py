@@ -12,7 +12,7 @@ from ecgview.beats import ORDINARY, UNLABELLED, Beats
 from ecgview.export import findings_table
 from ecgview.export.writers import Snapshot
 from ecgview.record import Record
-from ecgview.review.model.findings import Findings, findings
+from ecgview.review.figures.findings import Findings, findings
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.suspects import suspects_between
 from ecgview.spans import Spans

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QTimer
 
 from ecgview.analysis.events import Thresholds
 from ecgview.errors import EditError
-from ecgview.review.model.holter import Holter, Verdict, reading
+from ecgview.review.figures.holter import Holter, Verdict, reading
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.qt import QObject, Signal

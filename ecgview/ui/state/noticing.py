@@ -3,7 +3,7 @@
 from PyQt6.QtCore import QTimer
 
 from ecgview.analysis.quality.silence import Advice
-from ecgview.review.model.notices import beatless
+from ecgview.review.figures.notices import beatless
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.qt import QObject, Signal

@@ -7,9 +7,9 @@ from ecgview import open_record
 from ecgview.analysis.events import NO_BEATS, PAUSE, Thresholds
 from ecgview.export.beats_csv import beat_rows
 from ecgview.review.editing import operations
+from ecgview.review.figures.findings import findings
+from ecgview.review.figures.holter import read_holter
 from ecgview.review.model.counts import count
-from ecgview.review.model.findings import findings
-from ecgview.review.model.holter import read_holter
 from ecgview.review.model.suspects import settle, suggestion_at, suspects_between
 from ecgview.waves import Region
 from tests.reviews import open_known, true_waves

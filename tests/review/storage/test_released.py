@@ -11,8 +11,8 @@ import numpy as np
 from ecgview import open_record
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.review.editing import operations
+from ecgview.review.figures.holter import read_holter
 from ecgview.review.model.counts import count
-from ecgview.review.model.holter import read_holter
 from ecgview.review.review import Review
 from ecgview.review.sets import beat_labels
 from ecgview.review.storage.store import FORMAT_VERSION

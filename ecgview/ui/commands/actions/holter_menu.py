@@ -1,6 +1,6 @@
 """The Holter menu."""
 
-from ecgview.review.model.holter import CONFIRMED, REJECTED
+from ecgview.review.figures.holter import CONFIRMED, REJECTED
 from ecgview.ui.commands import events
 from ecgview.ui.commands.actions.action import LINE, Menu, on_desk, writable
 from ecgview.ui.commands.actions.measure_menu import details

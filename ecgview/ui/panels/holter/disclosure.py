@@ -10,7 +10,7 @@ from ecgview.analysis.envelope import by_column
 from ecgview.analysis.matching import nearest
 from ecgview.analysis.median import nan_median
 from ecgview.errors import EcgviewError
-from ecgview.review.model.holter import Holter
+from ecgview.review.figures.holter import Holter
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.state.following import Following
 from ecgview.ui.state.session import Session

@@ -13,7 +13,7 @@ from ecgview.analysis.quality.faults import Fault
 from ecgview.analysis.quality.silence import SHORTEST_S
 from ecgview.beats import FLUTTER, VENTRICULAR_FLUTTER
 from ecgview.record import Record
-from ecgview.review.model import false_pauses
+from ecgview.review.figures import false_pauses
 from ecgview.review.model.labelling import fibrillation_of, rhythms_of
 from ecgview.review.model.measurements import CONTEXT_S, beats_around, global_beats
 from ecgview.review.model.sheet import Sheet

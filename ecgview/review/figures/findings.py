@@ -11,7 +11,7 @@ from ecgview.analysis.intervals import MEASURES, disturbed, dominant, typical
 from ecgview.analysis.median import AFTER_S, BEFORE_S, MedianBeat, median_beats, pooled
 from ecgview.beats import Beats
 from ecgview.record import Record
-from ecgview.review.model import false_pauses
+from ecgview.review.figures import false_pauses
 from ecgview.review.model.labelling import fibrillation_of
 from ecgview.review.model.measurements import global_beats, lost_in
 from ecgview.review.model.sheet import Sheet

@@ -13,7 +13,7 @@ from ecgview.analysis.templates import MEMBER, MIXED, Group
 from ecgview.beats import SYMBOLS
 from ecgview.review.editing.groups import ARTEFACT, Verdict
 from ecgview.ui.commands.beats import ask_label
-from ecgview.ui.panels.beat_tiles import BeatTiles
+from ecgview.ui.panels.holter.beat_tiles import BeatTiles
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.templates import Templates

@@ -10,8 +10,8 @@ from ecgview.leads import LIMB
 from ecgview.record import Record
 from ecgview.review.editing import operations as ops
 from ecgview.review.editing.on_median import Family, medians_around
+from ecgview.review.figures.findings import findings
 from ecgview.review.model.counts import count
-from ecgview.review.model.findings import findings
 from ecgview.review.review import Review
 from ecgview.review.storage.keeper import Keeper
 from ecgview.waves import OFFSET, ONSET, QRS, Region, T
