@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ecgview.analysis.scoring import Comparison, compare
+from ecgview.beats import Rhythm
 from ecgview.detectors.runner import delineate
 from ecgview.lab.generator import NAME
 from ecgview.lab.noise import Noise
@@ -14,7 +15,32 @@ from ecgview.record import Record
 from ecgview.waves import Waves
 
 STRIP_S = 20
+SYNTHETIC_TITLE = "SYNTHETIC signal"
 _EDGE_S = 0.15
+
+
+def excerpt(labels: Labels, start: int, stop: int) -> Labels:
+    """The whole waves, the beats and the regions of a stretch, timed from its start."""
+    waves, beats = labels.waves, labels.beats.between(start, stop)
+    covered, ignored, unvouched = (
+        tuple(r._replace(start=r.start - start, stop=r.stop - start) for r in rs if r.start < stop and r.stop > start)
+        for rs in (labels.covered, labels.ignored, labels.unvouched)
+    )
+    rhythms = tuple(Rhythm(a - start, b - start, name) for a, b, name in beats.rhythms)
+    return replace(
+        labels,
+        waves=waves.take((waves.first >= start) & (waves.last < stop)).shifted(-start),
+        covered=covered,
+        ignored=ignored,
+        unvouched=unvouched,
+        beats=replace(beats, at=beats.at - start, rhythms=rhythms),
+        notes=(),
+        flutter=(),
+    )
+
+
+def is_synthetic(record: Record) -> bool:
+    return (record.format, record.name) == ("memory", NAME)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,19 +55,9 @@ class Specimen:
         length = min(record.n_samples, round(STRIP_S * record.fs))
         start = max(0, min(round(start_s * record.fs), record.n_samples - length))
         clean = Record.from_samples(record.read(start, start + length), record.fs, record.leads, record.name)
-        if labels:
-            waves = labels.waves.take((labels.waves.first >= start) & (labels.waves.last < start + length)).shifted(
-                -start
-            )
-            covered, ignored = (
-                tuple(r._replace(start=r.start - start, stop=r.stop - start) for r in regions)
-                for regions in (labels.covered, labels.ignored)
-            )
-            labels = replace(labels, waves=waves, covered=covered, ignored=ignored) if len(waves) else None
-        is_synthetic = (record.format, record.name) == ("memory", NAME)
-        return cls(
-            clean, labels, "SYNTHETIC signal" if is_synthetic else f"{record.name} from {start / record.fs:.0f} s"
-        )
+        own = labels and excerpt(labels, start, start + length)
+        origin = SYNTHETIC_TITLE if is_synthetic(record) else f"{record.name} from {start / record.fs:.0f} s"
+        return cls(clean, own if own and len(own.waves) else None, origin)
 
     @property
     def title(self) -> str:
@@ -71,3 +87,8 @@ class Specimen:
 
     def signal(self, lead: str) -> np.ndarray:
         return self.record.read(leads=[lead])[0]
+
+    def noises(self, lead: str) -> dict[str, np.ndarray]:
+        """Each kind that was added."""
+        parts = self.noise.parts((len(self.clean.leads), self.clean.n_samples), self.clean.fs)
+        return {name: part[self.clean.leads.index(lead)] for name, part in parts.items()}

@@ -10,7 +10,9 @@ from ecgview.detectors import NAMES, load_detector
 from ecgview.detectors.base import Parameter, Params
 from ecgview.errors import EcgviewError
 from ecgview.formats.references import references_beside
-from ecgview.lab.generator import RHYTHMS, Heart, generate
+from ecgview.lab.generator import generate
+from ecgview.lab.heart import RHYTHMS, SINUS, Heart, parameters_of
+from ecgview.lab.lessons import Settings
 from ecgview.lab.noise import Noise
 from ecgview.lab.specimen import STRIP_S, Specimen
 from ecgview.labels import Labels
@@ -22,18 +24,12 @@ from ecgview.ui.widgets.qt import Signal
 SYNTHETIC = "Synthetic"
 _FIRST_METHOD = "pan-tompkins"
 _RATES = ("100", "125", "200", "250", "360", "500", "1000", "2000")
-_HEART = (
-    Parameter("rate", "Rate", 70, 30, 220, "/min"),
-    Parameter("pr_ms", "PR", 160, 80, 360, "ms"),
-    Parameter("qrs_ms", "QRS", 90, 60, 200, "ms"),
-    Parameter("qt_ms", "QT", 390, 240, 600, "ms"),
-    Parameter("ectopic_percent", "Ectopic beats", 0, 0, 100, "%"),
-)
 _NOISE = (
     Parameter("wander_mv", "Baseline wander", 0, 0, 1, "mV"),
     Parameter("hum_mv", "Mains hum", 0, 0, 0.5, "mV"),
     Parameter("mains_hz", "Mains", 50, 50, 60, "Hz", choices=(50, 60)),
     Parameter("muscle_mv", "Muscle noise", 0, 0, 0.5, "mV"),
+    Parameter("motion_mv", "Motion artefact", 0, 0, 0.5, "mV"),
 )
 
 
@@ -73,6 +69,10 @@ class Setup:
     def specimen(self) -> Specimen:
         return _specimen(self.source, self.start_s, self.noise)
 
+    @property
+    def unit(self) -> str:
+        return "units" if isinstance(self.source, Record) and self.lead in self.source.uncalibrated else "mV"
+
 
 class Bench(QWidget):
     changed = Signal()
@@ -82,7 +82,7 @@ class Bench(QWidget):
         self._record = record
         tell = self.changed.emit
         self.source = picker([], "Signal", self._show_source)
-        self.lead, self.rhythm = picker([], "Lead", tell), picker(RHYTHMS, "Rhythm", tell)
+        self.lead, self.rhythm = picker([], "Lead", tell), picker(RHYTHMS, "Rhythm", self._show_signal)
         self.rate = picker([f"{rate} Hz" for rate in _RATES], "Sampling rate", tell)
         self.method = picker(NAMES, "Detector", self._show_method)
         self.signal = Dials("Signal", tell, self.source, self.lead, self.rhythm, self.rate)
@@ -107,17 +107,30 @@ class Bench(QWidget):
     def _synthetic(self) -> bool:
         return self.source.currentIndex() == 1
 
-    def _show_source(self) -> None:
+    def _show_signal(self) -> None:
         spare_s = self._record.duration_s - STRIP_S
         start = [Parameter("start_s", "Start", 0, 0, spare_s, "s")] if spare_s > 1 else []
-        self.signal.show_parameters(_HEART if self._synthetic else start)
+        self.signal.show_parameters(parameters_of(self.rhythm.currentText()) if self._synthetic else start)
+        self.changed.emit()
+
+    def _show_source(self) -> None:
         for box in (self.rhythm, self.rate):
             box.setVisible(self._synthetic)
         with QSignalBlocker(self.lead):
             self.lead.clear()
             self.lead.addItems(TWELVE if self._synthetic else self._record.leads)
             self.lead.setCurrentText("II")
-        self.changed.emit()
+        self._show_signal()
+
+    def set_up(self, settings: Settings) -> None:
+        """Lessons use the generator, so that their answers hold whatever record is open."""
+        self.source.setCurrentIndex(1)
+        self.rhythm.setCurrentText(settings.get("rhythm", SINUS))
+        self.lead.setCurrentText(settings.get("lead", "II"))
+        self.rate.setCurrentText(f"{settings.get('fs', 500)} Hz")
+        self.method.setCurrentText(settings.get("method", _FIRST_METHOD))
+        for group in (self.signal, self.detector, self.noise):
+            group.set_up(settings)
 
     def _show_method(self) -> None:
         parameters = load_detector(self.method.currentText()).parameters

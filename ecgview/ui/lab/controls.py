@@ -26,7 +26,7 @@ class Dial(QWidget):
 
     def __init__(self, parameter: Parameter, on_change: Callable[[], object]) -> None:
         super().__init__()
-        self._parameter, self._step, self._on_change = parameter, _step_of(parameter), on_change
+        self.parameter, self._step, self._on_change = parameter, _step_of(parameter), on_change
         self.value = parameter.default
         self._label, self.slider = plain_label(wrap=True), QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(
@@ -42,16 +42,16 @@ class Dial(QWidget):
         self._show()
 
     def set(self, value: float) -> None:
-        self.slider.setValue(round((value - self._parameter.default) / self._step))
+        self.slider.setValue(round((value - self.parameter.default) / self._step))
 
     def _moved(self, position: int) -> None:
-        parameter = self._parameter
+        parameter = self.parameter
         self.value = min(max(round(parameter.default + position * self._step, 6), parameter.low), parameter.high)
         self._show()
         self._on_change()
 
     def _show(self) -> None:
-        self._label.setText(f"{self._parameter.label}: {self.value:g} {self._parameter.unit}".rstrip())
+        self._label.setText(f"{self.parameter.label}: {self.value:g} {self.parameter.unit}".rstrip())
 
 
 class Dials(QGroupBox):
@@ -65,12 +65,19 @@ class Dials(QGroupBox):
             self._column.addWidget(widget)
 
     def show_parameters(self, parameters: Sequence[Parameter]) -> None:
-        for dial in self.dials.values():
+        """A slider that is still wanted keeps its value."""
+        old, self.dials = self.dials, {}
+        for parameter in parameters:
+            same = parameter.name in old and old[parameter.name].parameter == parameter
+            self.dials[parameter.name] = old.pop(parameter.name) if same else Dial(parameter, self._on_change)
+            self._column.addWidget(self.dials[parameter.name])
+        for dial in old.values():
             dial.hide()
             dial.deleteLater()
-        self.dials = {parameter.name: Dial(parameter, self._on_change) for parameter in parameters}
-        for dial in self.dials.values():
-            self._column.addWidget(dial)
+
+    def set_up(self, settings: Mapping[str, str]) -> None:
+        for name, dial in self.dials.items():
+            dial.set(float(settings.get(name, dial.parameter.default)))
 
     @property
     def values(self) -> Mapping[str, float]:

@@ -6,12 +6,16 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QFont
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QApplication, QWidget
 
 from ecgview.analysis.scoring import Score
+from ecgview.errors import EcgviewError
+from ecgview.lab.lessons import Settings
 from ecgview.ui.lab.bench import Setup
+from ecgview.ui.lab.saving import save_picture
 from ecgview.ui.widgets import plots
-from ecgview.ui.widgets.theme import Theme
+from ecgview.ui.widgets.qt import Signal
+from ecgview.ui.widgets.theme import Theme, tinted
 from ecgview.waves import ABSENT, KINDS, Waves
 
 _SYMBOLS = ("t2", "o", "t3")  # triangles that point into the wave, and a ring at its peak
@@ -19,6 +23,8 @@ FIRST_SECONDS = 6
 
 
 class LabPage(QWidget):
+    said = Signal(str)
+
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self.theme = theme
@@ -27,12 +33,48 @@ class LabPage(QWidget):
         """The work for a worker thread. It returns what the UI thread then does to show the result."""
         raise NotImplementedError
 
+    def set_up(self, settings: Settings) -> None:
+        """Set the page's own controls as a lesson's step says."""
+
+    @property
+    def picture(self) -> QWidget:
+        """What is saved as the page."""
+        return self
+
+    def caption(self, setup: Setup) -> str:
+        return f"{setup.specimen.title}, lead {setup.lead}"
+
+    def save(self, plot: pg.GraphicsView | None, setup: Setup) -> list[str]:
+        """One plot, or else the page."""
+        if not isinstance(plot, pg.PlotWidget):
+            return save_picture(plot or self.picture, self.caption(setup))
+        # On screen, only the last of several rows has the times.
+        axis = plot.getAxis("bottom")
+        shown = axis.style["showValues"]
+        axis.setStyle(showValues=True)
+        plot.getPlotItem().layout.activate()
+        try:
+            return save_picture(plot, ". ".join(filter(None, [self.caption(setup), plot.accessibleName()])))
+        finally:
+            axis.setStyle(showValues=shown)
+
+    def attempt(self, command: Callable[[], list[str]]) -> None:
+        """Pass on what a command has to say, or why it was refused."""
+        try:
+            notices = command()
+        except EcgviewError as error:
+            notices = [str(error)]
+        for notice in notices:
+            self.said.emit(notice)
+
     @property
     def line_width(self) -> int:
-        return 2 if self.font().pointSize() > 14 else 1
+        return 2 if self.font().pointSize() > QApplication.font().pointSize() else 1
 
     def colour_of(self, index: int) -> str:
-        return (self.theme.trace, *self.theme.waves[1::-1], self.theme.waves[2], self.theme.accent)[index % 5]
+        theme = self.theme
+        colours = (theme.trace, *theme.waves[1::-1], theme.waves[2], theme.accent, theme.muted, theme.ventricular)
+        return colours[index % len(colours)]
 
     def reset(self, plot: pg.PlotWidget, title: str = "") -> None:
         """Empty a plot, and give it the theme's colours and the page's type size."""
@@ -44,6 +86,12 @@ class LabPage(QWidget):
         plot.getAxis("left").setWidth(5 * size)
         if title:
             plots.title(plot, title, self.theme, size)
+            plot.getPlotItem().titleLabel.setMaximumHeight(2.4 * size)
+
+    def add_legend(self, plot: pg.PlotWidget, offset: tuple[int, int], columns: int = 1) -> None:
+        legend = plot.addLegend(offset=offset, labelTextColor=self.theme.trace, colCount=columns, verticalSpacing=-4)
+        legend.setLabelTextSize(f"{self.font().pointSize()}pt")
+        legend.setBrush(tinted(self.theme.paper, 0.8))
 
     def draw_ecg(self, plot: pg.PlotWidget, signal: np.ndarray, waves: Waves, fs: float) -> None:
         plot.plot(

@@ -1,121 +1,177 @@
-"""The student marks a strip on the review window's own paper, and then sees the errors."""
+"""The student marks the waves of a strip or labels its beats, and then sees the errors and the running score."""
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QKeySequence, QShortcut
-from PyQt6.QtWidgets import QHBoxLayout, QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout
+import numpy as np
+from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QVBoxLayout
 
-from ecgview.clock import format_time
-from ecgview.lab.practice import Exercise
-from ecgview.ui.commands.actions import MENUS
-from ecgview.ui.editor.ecg_view import EcgView
+from ecgview.errors import EcgviewError
+from ecgview.export.files import write_csv
+from ecgview.lab import strips
+from ecgview.lab.lessons import Settings
+from ecgview.lab.practice import BEATS, TASKS, WAVES, Exercise, with_slips
+from ecgview.lab.scorebook import Scorebook
+from ecgview.review.sets import beat_labels
 from ecgview.ui.lab.bench import Setup
+from ecgview.ui.lab.controls import picker
 from ecgview.ui.lab.page import LabPage
-from ecgview.ui.panels.counts import CountsTable
-from ecgview.ui.state.session import Session
-from ecgview.ui.state.signal_cache import SignalCache
+from ecgview.ui.lab.paper import Paper
+from ecgview.ui.lab.saving import save_as
+from ecgview.ui.lab.verdicts import Verdicts
+from ecgview.ui.paper.options import STANDARD_SPEED
 from ecgview.ui.widgets.basic import button, plain_label
 from ecgview.ui.widgets.theme import Theme
+from ecgview.waves import Waves
 
-_KEYS = (
-    "type_",
-    "delete",
-    "undo",
-    "redo",
-    "earlier",
-    "later",
-    "much_",
-    "next_marker",
-    "previous_marker",
-    "cursor_",
-    "span_",
-)
-_HOW = "Drag across a wave from its onset to its offset, then press P, Q or T. Drag a marker to adjust it; Del deletes."
+GENERATOR, OWN_SIGNAL, FOLDER = _SOURCES = ("Generator", "The lab's signal", "A folder…")
+_ACTIONS = {
+    WAVES: ("type_", "delete", "undo", "redo", "earlier", "later", "much_", "next_marker", "previous_marker", "cursor_",
+            "span_"),
+    BEATS: ("undo", "redo"),
+}  # fmt: skip
+_HOW = {
+    WAVES: "Drag across each wave, then press {keys}. Drag a marker to adjust it; Del deletes.",
+    BEATS: "Press N (normal), S (supraventricular) or V (ventricular) for each beat in turn. A click picks another.",
+}
+_NO_RHYTHM = "Your diagnosis…"
 
 
 class PracticePage(LabPage):
-    def __init__(self, theme: Theme) -> None:
+    def __init__(self, theme: Theme, on_change: Callable[[], object]) -> None:
         super().__init__(theme)
-        self._strip: object = None
+        self._on_change, self.rng = on_change, np.random.default_rng()
+        self._folder: Path | None = None
+        self._example: list[str] | None = None
+        """The slips of a lesson's worked example, which is the start of the lab's signal."""
+        self._scored = False
         self.exercise: Exercise | None = None
-        self.session: Session | None = None
-        self.view: EcgView | None = None
-        self.heading, self.hint = plain_label(), plain_label(_HOW, wrap=True)
-        self.counts, self.findings = CountsTable(), QTreeWidget()
-        self.findings.setHeaderLabels(["Time", "Wave", "Verdict", "Onset, ms", "Peak, ms", "Offset, ms"])
-        self.findings.setRootIsDecorated(False)
-        if header := self.findings.header():
-            header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        top, bottom, self._column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        top.addWidget(self.heading, 1)
-        top.addWidget(button("&Check my marks", self.check))
-        top.addWidget(button("Start a&gain", self._begin))
-        bottom.addWidget(self.counts, 1, Qt.AlignmentFlag.AlignTop)
-        bottom.addWidget(self.findings, 2)
-        self._column.addLayout(top)
-        self._column.addWidget(self.hint)
-        self._column.addLayout(bottom, 2)
+        self.book, self.paper, self.verdicts = Scorebook(), Paper(theme), Verdicts()
+        self.heading, self.hint, self.score = plain_label(wrap=True), plain_label(wrap=True), plain_label(wrap=True)
+        self.task = picker(["Mark waves", "Label beats"], "Task", self.next_strip)
+        self.source, self.rhythm = picker(_SOURCES, "Source", lambda: None), picker([], "Rhythm", self._focus)
+        self.source.activated.connect(self._choose_source)
+        self.paper.said.connect(self.hint.setText)
+        top, middle, bottom, column = QHBoxLayout(), QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        for box in (self.task, self.source):
+            top.addWidget(box, 1)
+        top.addWidget(self.paper.speed)
+        top.addWidget(button("&New strip", self.next_strip))
+        top.addWidget(button("&Check", self.check))
+        middle.addWidget(self.heading, 3)
+        middle.addWidget(self.rhythm, 2)
+        bottom.addWidget(self.score, 1)
+        bottom.addWidget(button("E&xport the score…", self.export))
+        column.setContentsMargins(4, 4, 4, 4)
+        column.setSpacing(3)
+        column.addLayout(top)
+        column.addLayout(middle)
+        column.addWidget(self.paper, 3)
+        column.addWidget(self.hint)
+        column.addWidget(self.verdicts)
+        column.addLayout(bottom)
+        self.verdicts.hide()
+        self.score.setText(self.book.summary)
+
+    def caption(self, setup: Setup) -> str:
+        return self.exercise.origin if self.exercise else ""
+
+    def set_up(self, settings: Settings) -> None:
+        self.task.setCurrentIndex(TASKS.index(settings.get("task", WAVES)))
+        self.source.setCurrentText(GENERATOR)
+        self.next_strip()
+        self._example = settings["slips"].split() if "slips" in settings else None
+
+    def _choose_source(self) -> None:
+        if self.source.currentText() == FOLDER:
+            name = QFileDialog.getExistingDirectory(self, "Reviewed or labelled records", str(self._folder or ""))
+            self._folder = Path(name) if name else self._folder
+            if not self._folder:
+                self.source.setCurrentText(GENERATOR)
+        self.next_strip()
+
+    def next_strip(self) -> None:
+        self.exercise = self._example = None
+        self.paper.end()
+        for widget in (self.verdicts, self.rhythm):
+            widget.hide()
+        for label in (self.heading, self.hint):
+            label.clear()
+        self._on_change()
+
+    def _request(self) -> tuple[str, str, Path | None, list[str] | None]:
+        return TASKS[self.task.currentIndex()], self.source.currentText(), self._folder, self._example
 
     def prepare(self, setup: Setup) -> Callable[[], Callable[[], None]]:
-        return lambda: partial(self._show, setup, Exercise.of(setup.specimen, setup.lead))
+        """The student's marks stay until another strip is asked for."""
+        if self.exercise:
+            return lambda: self._focus
+        task, source, folder, example = request = self._request()
 
-    def _show(self, setup: Setup, exercise: Exercise) -> None:
-        """The student's marks stay for as long as the strip is the same."""
-        if self._strip != (strip := (setup.source, setup.start_s, setup.noise, setup.lead)):
-            self._strip, self.exercise = strip, exercise
-            kinds = ", ".join(exercise.reference.kinds)
-            self.heading.setText(f"{setup.specimen.title}: mark every {kinds}. Reference: {exercise.reference.name}")
-            self._begin()
+        def draw() -> Exercise | None:
+            if example is not None:
+                return strips.strip_at(setup.specimen.record, setup.specimen.reference, setup.lead, task, 0)
+            if source == FOLDER and folder:
+                return strips.from_folder(folder, task, self.rng)
+            if source == OWN_SIGNAL:
+                return strips.from_specimen(setup.specimen, setup.lead, task, self.rng)
+            return strips.from_generator(task, self.rng)
 
-    def _begin(self) -> None:
-        if not self.exercise:
+        return lambda: partial(self._begin, request, draw())
+
+    def _begin(self, request: object, exercise: Exercise | None) -> None:
+        if not exercise or request != self._request():
             return
-        self.end()
-        self.session = session = Session(self.exercise.blank_review(), self.theme, self)
-        session.look(
-            gain=10.0,
-            all_handles=True,
-            mm=7,
-            speed=min(50.0, self.width() / 7 * 0.85 / self.exercise.record.duration_s // 12.5 * 12.5 or 12.5),
-        )
-        session.said.connect(self.hint.setText)
-        self.view = EcgView(session, SignalCache(session))
-        for action in (
-            a for actions in MENUS.values() for a in actions if a and a.name.startswith(_KEYS) and a.target == "session"
-        ):
-            shortcut = QShortcut(self.view)
-            shortcut.setKeys([QKeySequence(key) for key in action.keys])
-            shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
-            shortcut.activated.connect(partial(session.attempt, partial(action.command, session, *action.arguments)))
-        self._column.insertWidget(2, self.view, 3)
-        self.view.setFocus()
-        self.hint.setText(_HOW)
-        self.findings.clear()
-        self.counts.clearContents()
+        self.exercise, self._scored, reference = exercise, self._example is not None, exercise.reference
+        marks = None if self._example is None else with_slips(reference.waves, self._example, exercise.record.fs)
+        looks = {"all_handles": True, "beat_row": False} if exercise.task == WAVES else {"markers": (), "pulses": ()}
+        seconds = exercise.record.duration_s
 
-    def end(self) -> None:
-        if self.session and self.view:
-            self.session.save_view()
-            self.session.review.close()
-            self.view.hide()
-            self.view.deleteLater()
-            self.session.deleteLater()
-        self.session = self.view = None
+        def length_mm(speed: float) -> float:
+            """Every wave must be in sight. Beats scroll into it as they are labelled."""
+            return seconds * (speed if exercise.task == WAVES else STANDARD_SPEED)
+
+        self.paper.begin(exercise.review(marks), length_mm, _ACTIONS[exercise.task], **looks)
+        aim = f"mark every {', '.join(reference.kinds)}" if exercise.task == WAVES else "label every beat"
+        self.heading.setText(f"{exercise.origin}: {aim if marks is None else 'a worked example'}")
+        self.hint.setText(_HOW[exercise.task].format(keys=" or ".join(kind[0] for kind in reference.kinds)))
+        self.rhythm.clear()
+        self.rhythm.addItems([_NO_RHYTHM, *exercise.rhythms])
+        self.rhythm.setVisible(bool(exercise.rhythms) and marks is None)
+        if exercise.task == BEATS:
+            self.paper.label_in_turn("NSV")
+        self._focus()
+
+    def _focus(self) -> None:
+        if self.paper.view:
+            self.paper.view.setFocus()
 
     def check(self) -> None:
-        if not self.exercise or not self.session:
+        """Only a strip's first check goes into the score."""
+        if not (exercise := self.exercise) or not (session := self.paper.session):
             return
-        counts, findings = self.exercise.mark(self.session.sheet.whole().waves)
-        self.counts.show_counts(counts)
-        self.findings.clear()
-        for wave, verdict, errors in findings:
-            cells = ("" if error is None else f"{error:+.0f}" for error in errors)
-            QTreeWidgetItem(
-                self.findings, [format_time(wave.anchor / self.session.record.fs, 2), wave.wave, verdict, *cells]
-            )
-        self.session.show_reference(self.exercise.reference.waves)
-        self.hint.setText(
-            "Crosses and hanging pulses are the reference. Correct is within 25 ms (P), 20 ms (QRS) or 40 ms (T)."
-        )
+        reference, named = exercise.reference, self.rhythm.currentText() if self.rhythm.currentIndex() > 0 else ""
+        if exercise.task == WAVES:
+            counts, findings = exercise.mark(session.sheet.whole().waves)
+            session.show_reference(reference.waves)
+        else:
+            counts, findings = None, exercise.mark_beats(beat_labels(session.sheet, reviewed_only=True))
+            session.show_reference(Waves.empty(), reference)
+        self.verdicts.show_findings(counts, findings, exercise.record.fs)
+        if not self._scored:
+            self.book.add(exercise, named, counts, () if counts else findings)
+        self._scored = True
+        verdict = "Right: " if named == exercise.rhythm else "No: " if named else "It is: "
+        shown = "crosses and hanging pulses" if counts else "lower row"
+        rhythm = f"{verdict}{exercise.rhythm}. " if exercise.rhythm and self._example is None else ""
+        self.hint.setText(f"{rhythm}Reference ({shown}): {reference.name}." + " Errors are in ms." * bool(counts))
+        self.score.setText(self.book.summary)
+
+    def export(self) -> None:
+        def write() -> list[str]:
+            if not self.book:
+                raise EcgviewError("There is no score yet; check a strip first.")
+            return save_as(self, "practice-score.csv", ["CSV (*.csv)"], lambda path: write_csv(path, self.book.rows()))
+
+        self.attempt(write)

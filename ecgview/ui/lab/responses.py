@@ -1,16 +1,17 @@
-"""The filters of the chosen detector, and the power spectra of the open record."""
+"""The filters of the chosen detector."""
 
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtWidgets import QGridLayout, QVBoxLayout
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QGridLayout
 
 from ecgview.detectors import load_detector
 from ecgview.detectors.base import Filter
-from ecgview.detectors.runner import delineate
-from ecgview.lab.spectra import Response, power_spectra, response_of
+from ecgview.lab.lessons import Settings
+from ecgview.lab.spectra import NEXT_BEAT_MS, Response, response_of
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.controls import picker
 from ecgview.ui.lab.page import LabPage
@@ -18,22 +19,27 @@ from ecgview.ui.widgets import plots
 from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.theme import Theme
 
-_HIGHEST_HZ = 70
-
 
 class FiltersPage(LabPage):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self._responses: list[tuple[Filter, Response]] = []
+        self._wanted = ""
         self.which, self.remark = picker([], "Filter", self._draw), plain_label(wrap=True)
         self.gain, self.phase, self.roots, self.impulse = (plots.plot_widget() for _ in range(4))
         self.roots.setAspectLocked()
         grid = QGridLayout(self)
         grid.addWidget(self.which, 0, 0)
-        grid.addWidget(self.remark, 0, 1)
+        grid.addWidget(self.remark, 3, 0, 1, 2)
         for index, plot in enumerate((self.gain, self.roots, self.phase, self.impulse)):
             plot.setMouseEnabled(x=False, y=False)
             grid.addWidget(plot, 1 + index // 2, index % 2)
+
+    def caption(self, setup: Setup) -> str:
+        return f"{setup.detector}: {self.which.currentText()}"
+
+    def set_up(self, settings: Settings) -> None:
+        self._wanted = settings.get("filter", "")
 
     def prepare(self, setup: Setup) -> Callable[[], Callable[[], None]]:
         detector = load_detector(setup.detector)
@@ -46,6 +52,8 @@ class FiltersPage(LabPage):
         if names != [self.which.itemText(index) for index in range(self.which.count())]:
             self.which.clear()
             self.which.addItems(names)
+        self.which.setCurrentText(self._wanted)
+        self._wanted = ""
         self._draw()
 
     def _draw(self) -> None:
@@ -69,6 +77,8 @@ class FiltersPage(LabPage):
         self.phase.plot(response.hertz, response.phase_degrees, pen=pen)
         self.impulse.plot(1000 * np.arange(len(response.impulse)) / linear.fs, response.impulse, pen=pen)
         self.impulse.setXRange(0, max(400, 2000 * np.abs(response.impulse).argmax() / linear.fs))
+        start_ms = 1000 * np.flatnonzero(response.impulse)[0] / linear.fs
+        self.impulse.addLine(x=start_ms + NEXT_BEAT_MS, pen=pg.mkPen(self.theme.accent, style=Qt.PenStyle.DashLine))
         self.roots.plot(circle.real, circle.imag, pen=self.theme.muted)
         # Zeros far outside the circle would shrink it to a dot.
         zeros = response.zeros[np.abs(response.zeros) < 2]
@@ -80,44 +90,6 @@ class FiltersPage(LabPage):
             )
         radius = f" Its poles have radius {np.abs(response.poles).max():.3f}." if len(response.poles) else ""
         self.remark.setText(
-            f"At {linear.fs:g} Hz. It rings for {response.ringing_ms:.0f} ms, to 5 % of its peak.{radius}"
+            f"At {linear.fs:g} Hz. It rings for {response.ringing_ms:.0f} ms, to 5 % of its peak. "
+            f"After {NEXT_BEAT_MS} ms, {response.left_percent:.0f} % is left.{radius}"
         )
-
-
-class SpectraPage(LabPage):
-    def __init__(self, theme: Theme) -> None:
-        super().__init__(theme)
-        self.plot = plots.plot_widget()
-        self.plot.setRange(xRange=(0, _HIGHEST_HZ), yRange=(-60, 5))
-        self.plot.setMouseEnabled(y=False)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.plot)
-        layout.addWidget(
-            plain_label(
-                "Each wave is cut out and transformed by itself; noise is what lies between the waves. A QRS filter"
-                " works best where the QRS curve stands highest above the other two.",
-                wrap=True,
-            )
-        )
-
-    def prepare(self, setup: Setup) -> Callable[[], Callable[[], None]]:
-        def work() -> Callable[[], None]:
-            specimen = setup.specimen
-            # Annotations may leave waves out, which would then count as noise.
-            waves = delineate(specimen.clean)
-            spectra = power_spectra(
-                specimen.signal(setup.lead), waves.take(waves.on_lead(setup.lead)), specimen.record.fs
-            )
-            return partial(self._show, f"{specimen.title}, lead {setup.lead}: power in dB against Hz", *spectra)
-
-        return work
-
-    def _show(self, title: str, hertz: np.ndarray, spectra: dict[str, np.ndarray]) -> None:
-        self.reset(self.plot, title)
-        self.plot.addLegend(offset=(-9, 9), labelTextColor=self.theme.trace).setLabelTextSize(
-            f"{self.font().pointSize()}pt"
-        )
-        for index, (name, power) in enumerate(spectra.items()):
-            self.plot.plot(
-                hertz, power, name=name, pen=pg.mkPen(self.colour_of(index), width=self.line_width + (index > 0))
-            )

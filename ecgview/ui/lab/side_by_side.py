@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 
-from PyQt6.QtWidgets import QCheckBox, QGridLayout, QVBoxLayout
+from PyQt6.QtWidgets import QCheckBox, QGridLayout, QVBoxLayout, QWidget
 
 from ecgview.detectors import NAMES, load_detector
 from ecgview.detectors.runner import delineate
 from ecgview.errors import EcgviewError
 from ecgview.export.score_report import percent
+from ecgview.lab.lessons import Settings
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.page import LabPage, counts_text
-from ecgview.ui.lab.rows import Rows
-from ecgview.ui.widgets.basic import scrolling
+from ecgview.ui.lab.rows import Row, Rows
 from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import Waves
 
@@ -35,14 +35,25 @@ def _result(setup: Setup, name: str) -> _Result:
 class SideBySidePage(LabPage):
     def __init__(self, theme: Theme, on_change: Callable[[], object]) -> None:
         super().__init__(theme)
-        self.rows, self.boxes = Rows(), {name: QCheckBox(name) for name in NAMES}
+        self.rows, self.boxes = Rows(theme), {name: QCheckBox(name) for name in NAMES}
         layout, grid = QVBoxLayout(self), QGridLayout()
         for index, (name, box) in enumerate(self.boxes.items()):
             box.setChecked(name in _AT_FIRST)
             box.clicked.connect(lambda: on_change())
             grid.addWidget(box, *divmod(index, 4))
+        grid.setVerticalSpacing(0)
+        layout.setContentsMargins(4, 4, 0, 0)
         layout.addLayout(grid)
-        layout.addWidget(scrolling(self.rows), 1)
+        layout.addWidget(self.rows, 1)
+
+    @property
+    def picture(self) -> QWidget:
+        return self.rows.sheet
+
+    def set_up(self, settings: Settings) -> None:
+        self.rows.set_up(settings)
+        for name, box in self.boxes.items():
+            box.setChecked(name in settings.get("compare", "").split())
 
     def prepare(self, setup: Setup) -> Callable[[], Callable[[], None]]:
         names = [name for name, box in self.boxes.items() if box.isChecked()]
@@ -61,7 +72,7 @@ class SideBySidePage(LabPage):
     def _show(self, setup: Setup, results: list[_Result]) -> None:
         record = setup.specimen.record
         self.rows.arrange(len(results), record.duration_s)
-        for row, (name, waves, text) in enumerate(results):
+        for row, (_, waves, _) in enumerate(results):
             self.reset(self.rows.plots[row])
             self.draw_ecg(self.rows.plots[row], setup.specimen.signal(setup.lead), waves, record.fs)
-            self.rows.describe(row, name, text)
+        self.rows.describe([Row(name, setup.unit, text) for name, _, text in results])

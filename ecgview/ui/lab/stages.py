@@ -5,16 +5,17 @@ from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtWidgets import QVBoxLayout
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.analysis.scoring import Score
 from ecgview.detectors.base import Trace
 from ecgview.detectors.runner import Runner
 from ecgview.lab.explanations import explanation
+from ecgview.lab.lessons import Settings
+from ecgview.lab.units import unit_of
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.page import LabPage, counts_text
-from ecgview.ui.lab.rows import Rows
-from ecgview.ui.widgets.basic import scrolling
+from ecgview.ui.lab.rows import Row, Rows
 from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import KINDS, Waves
 
@@ -22,11 +23,21 @@ from ecgview.waves import KINDS, Waves
 class StagesPage(LabPage):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
-        self.rows = Rows()
+        self.rows = Rows(theme)
         self.stages: list[str] = []
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(scrolling(self.rows))
+        layout.addWidget(self.rows)
+
+    def caption(self, setup: Setup) -> str:
+        return f"{setup.detector} on {super().caption(setup)}"
+
+    @property
+    def picture(self) -> QWidget:
+        return self.rows.sheet
+
+    def set_up(self, settings: Settings) -> None:
+        self.rows.set_up(settings)
 
     def prepare(self, setup: Setup) -> Callable[[], Callable[[], None]]:
         def work() -> Callable[[], None]:
@@ -44,13 +55,20 @@ class StagesPage(LabPage):
         rows.arrange(1 + len(self.stages), specimen.record.duration_s)
         self.reset(rows.plots[0])
         self.draw_ecg(rows.plots[0], specimen.signal(setup.lead), waves, specimen.record.fs)
-        rows.describe(
-            0, f"{specimen.title}, lead {setup.lead}", f"{counts_text(score)}\nReference: {specimen.reference.name}"
-        )
+        facts = f"{counts_text(score)}\nReference: {specimen.reference.name}"
+        texts = [Row(f"{specimen.title}, lead {setup.lead}", setup.unit, facts)]
         for row, stage in enumerate(self.stages, start=1):
             self.reset(rows.plots[row])
             key = self._draw_stage(rows.plots[row], [trace for trace in traces if trace.stage == stage])
-            rows.describe(row, stage, explanation(setup.detector, stage), key)
+            texts.append(
+                Row(
+                    stage,
+                    unit_of(stage).replace("mV", setup.unit),
+                    explanation=explanation(setup.detector, stage),
+                    key=key,
+                )
+            )
+        rows.describe(texts)
 
     def _draw_stage(self, plot: pg.PlotWidget, traces: list[Trace]) -> list[tuple[str, str]]:
         key = []

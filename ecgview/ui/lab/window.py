@@ -1,9 +1,10 @@
-"""The teaching lab: controls on the left, and one tab for each way of looking."""
+"""The teaching lab: controls or a lesson on the left, and one tab for each way of looking."""
 
 from pathlib import Path
 
-from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QCloseEvent, QKeySequence
+import pyqtgraph as pg
+from PyQt6.QtCore import QPoint, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QContextMenuEvent, QKeySequence
 from PyQt6.QtWidgets import (
     QApplication,
     QFileDialog,
@@ -11,28 +12,30 @@ from PyQt6.QtWidgets import (
     QMenu,
     QSplitter,
     QTabWidget,
-    QTextBrowser,
     QVBoxLayout,
     QWidget,
 )
 
 from ecgview.errors import EcgviewError, describe
-from ecgview.lab.explanations import lessons
+from ecgview.lab.lessons import Settings
 from ecgview.record import Record
 from ecgview.ui.dialogs.opening import open_asking
 from ecgview.ui.lab.bench import Bench
+from ecgview.ui.lab.leads import LeadsPage
+from ecgview.ui.lab.lessons import LessonPane
 from ecgview.ui.lab.page import LabPage
 from ecgview.ui.lab.practice import PracticePage
-from ecgview.ui.lab.responses import FiltersPage, SpectraPage
+from ecgview.ui.lab.responses import FiltersPage
 from ecgview.ui.lab.side_by_side import SideBySidePage
+from ecgview.ui.lab.spectra import SpectraPage
 from ecgview.ui.lab.stages import StagesPage
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.basic import scrolling
 from ecgview.ui.widgets.theme import Theme
 
-_LARGE_TYPE = 1.7
-_CONTROLS_WIDTH = 250
+_LARGE_TYPE = 1.6
+_SIDE_WIDTH, _LARGE_SIDE_WIDTH = 290, 370
 
 
 class LabWindow(QMainWindow):
@@ -44,30 +47,42 @@ class LabWindow(QMainWindow):
         self._due = QTimer(self)
         self._due.setSingleShot(True)
         self._due.timeout.connect(self._compute)
-        self._stale = False
-        self.bench, self.banner, self.tabs = Bench(record), Banner(), QTabWidget()
+        self._stale, self._wants_controls = False, True
+        self.bench, self.banner, self.tabs, self.side = Bench(record), Banner(), QTabWidget(), QTabWidget()
         self.stages, self.filters, self.spectra = StagesPage(theme), FiltersPage(theme), SpectraPage(theme)
-        self.side_by_side, self.practice = SideBySidePage(theme, self.refresh), PracticePage(theme)
-        reading = QTextBrowser()
-        reading.setMarkdown(lessons())
-        pages = (self.stages, self.filters, self.spectra, self.side_by_side, self.practice, reading)
-        for page, title in zip(
-            pages, ("&Stages", "F&ilters", "Sp&ectra", "Si&de by side", "P&ractice", "Less&ons"), strict=True
+        self.side_by_side, self.leads = SideBySidePage(theme, self.refresh), LeadsPage(theme, self.refresh)
+        self.practice, self.lessons = PracticePage(theme, self.refresh), LessonPane(theme)
+        self._pages: dict[str, LabPage] = {}
+        for page, title in (
+            (self.stages, "&Stages"),
+            (self.filters, "F&ilters"),
+            (self.spectra, "Sp&ectra"),
+            (self.side_by_side, "Si&de by side"),
+            (self.leads, "T&welve leads"),
+            (self.practice, "P&ractice"),
         ):
             self.tabs.addTab(page, title)
+            self._pages[title.replace("&", "")] = page
+            page.said.connect(self.banner.say)
+        self.side.addTab(scrolling(self.bench), "Con&trols")
+        self.side.addTab(self.lessons, "Less&ons")
         self._splitter, centre = QSplitter(), QWidget()
-        self._splitter.addWidget(scrolling(self.bench))
+        self._splitter.addWidget(self.side)
         self._splitter.addWidget(self.tabs)
         self._splitter.setStretchFactor(1, 1)
-        self._splitter.setSizes([_CONTROLS_WIDTH, 1100])
+        self._splitter.setSizes([_SIDE_WIDTH, 1060])
         column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.banner)
         column.addWidget(self._splitter, 1)
         self.setCentralWidget(centre)
         self._add_menu()
+        for paper in (self.leads.paper, self.practice.paper):
+            paper.menu_requested.connect(self._offer_saving)
+        self.side.tabBarClicked.connect(self._note_side)
         self.bench.changed.connect(self.refresh)
-        self.tabs.currentChanged.connect(self.refresh)
+        self.tabs.currentChanged.connect(self._turn)
+        self.lessons.step_chosen.connect(self.set_up)
         self.refresh()
 
     def _add_menu(self) -> None:
@@ -76,6 +91,10 @@ class LabWindow(QMainWindow):
         bar.addMenu(menu)
         for text, keys, command in (
             ("&Open a recording…", ["Ctrl+O"], self._open),
+            ("&Save the page as a picture…", ["Ctrl+S"], lambda: self._save(None)),
+            ("&Next step of the lesson", ["PgDown"], lambda: self._advance(1)),
+            ("Pre&vious step", ["PgUp"], lambda: self._advance(-1)),
+            ("Show or &hide the side pane", ["F9"], lambda: self.side.setVisible(self.side.isHidden())),
             ("&Presentation", ["F11"], lambda: self.present(not self.isFullScreen())),
             ("&Leave the presentation", ["Esc"], lambda: self.present(False)),
             ("&Close", ["Ctrl+W", "Ctrl+Q"], self.close),
@@ -87,6 +106,50 @@ class LabWindow(QMainWindow):
     def busy(self) -> bool:
         return self._due.isActive() or (self._task is not None and self._task.active)
 
+    @property
+    def page(self) -> LabPage:
+        return list(self._pages.values())[self.tabs.currentIndex()]
+
+    def _turn(self) -> None:
+        """The controls would name the rhythm that the student is to find."""
+        self.side.setTabEnabled(0, self.page is not self.practice)
+        if self.page is not self.practice and self._wants_controls:
+            self.side.setCurrentIndex(0)
+        self.refresh()
+
+    def _note_side(self, index: int) -> None:
+        self._wants_controls = index == 0
+
+    def _advance(self, by: int) -> None:
+        self.side.setCurrentWidget(self.lessons)
+        self.lessons.advance(by)
+
+    def set_up(self, settings: Settings) -> None:
+        """Set every control as a lesson's step says."""
+        self._wants_controls = False
+        if self._task:  # its page would take the step's settings for done
+            self._task.cancel()
+        self.bench.set_up(settings)
+        self.tabs.setCurrentWidget(self._pages[settings["tab"]])
+        self.page.set_up(settings)
+        self.refresh()
+
+    def contextMenuEvent(self, event: QContextMenuEvent | None) -> None:
+        plots = (plot for plot in self.page.findChildren(pg.GraphicsView) if plot.isVisible())
+        if event and (plot := next((p for p in plots if p.rect().contains(p.mapFrom(self, event.pos()))), None)):
+            self._offer_saving(plot, event.globalPos())
+
+    def _offer_saving(self, plot: pg.GraphicsView, place: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Save this &plot…", lambda: self._save(plot))
+        menu.addAction("Save the p&age…", lambda: self._save(None))
+        menu.popup(place)
+
+    def _save(self, plot: pg.GraphicsView | None) -> None:
+        page, setup = self.page, self.bench.setup
+        page.attempt(lambda: page.save(plot, setup))
+
     def refresh(self) -> None:
         """While a slider is dragged, each result is followed at once by the work for its latest position."""
         self._stale = True
@@ -95,9 +158,8 @@ class LabWindow(QMainWindow):
 
     def _compute(self) -> None:
         self._stale = False
-        if isinstance(page := self.tabs.currentWidget(), LabPage):
-            work = page.prepare(self.bench.setup)
-            self._task = Task(lambda: [work()], lambda show: show(), self._finished)
+        work = self.page.prepare(self.bench.setup)
+        self._task = Task(lambda: [work()], lambda show: show(), self._finished)
 
     def _finished(self, error: str) -> None:
         self.banner.clear()
@@ -122,11 +184,13 @@ class LabWindow(QMainWindow):
         font.setPointSize(round(font.pointSize() * scale))
         self.setFont(font)
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
-        self._splitter.setSizes([round(_CONTROLS_WIDTH * scale), self.width() - round(_CONTROLS_WIDTH * scale)])
+        side = _LARGE_SIDE_WIDTH if on else _SIDE_WIDTH
+        self._splitter.setSizes([side, self.width() - side])
         self.refresh()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         self._due.stop()
         if self._task:
             self._task.cancel()
-        self.practice.end()
+        self.practice.paper.end()
+        self.leads.paper.end()

@@ -19,6 +19,8 @@ _GRID, _UNDER_TRACES, _TRACES, _OVER_TRACES = range(4)
 class PaperView(pg.GraphicsView):
     """Shows the `Scene` that a subclass composes, or why there is none. The mouse does nothing here."""
 
+    ink_px = 1.0
+
     def __init__(self) -> None:
         super().__init__(useOpenGL=False, background=None)
         self._composed: Scene | None = None
@@ -106,7 +108,7 @@ class PaperView(pg.GraphicsView):
         while len(self._curves) < len(traces):
             self._curves.append(TraceItem())
             self._add(self._curves[-1], _TRACES)
-        ink = pen(self.theme.trace)
+        ink = pen(self.theme.trace, self.ink_px)
         for curve, (x, y, upright) in zip(self._curves, traces, strict=False):
             curve.setData(x, y, pen=ink, connect="pairs" if upright else "finite", antialias=not upright)
         for spare in self._curves[len(traces) :]:

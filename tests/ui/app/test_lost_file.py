@@ -141,7 +141,8 @@ def test_each_page_of_the_lab_that_shows_the_signal_says_why(user, file):
     lose(file)
     user.press("F12")
     lab = user.window.findChild(LabWindow)
-    for page in (lab.stages, lab.spectra, lab.side_by_side, lab.practice):
+    lab.practice.source.setCurrentText("The lab's signal")
+    for page in (lab.stages, lab.spectra, lab.side_by_side, lab.leads, lab.practice):
         lab.banner.clear()
         lab.tabs.setCurrentWidget(page)
         user.qtbot.waitUntil(lambda: not lab.busy)

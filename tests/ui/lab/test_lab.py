@@ -1,38 +1,22 @@
+import numpy as np
+import pyqtgraph as pg
 import pytest
-from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtCore import QPoint, QPointF, Qt
+from PyQt6.QtGui import QContextMenuEvent, QImage
 from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
 
 from ecgview.detectors import NAMES
-from ecgview.ui.lab.window import LabWindow
+from ecgview.leads import TWELVE
+from tests.ui.lab.student import click_link, curve, settle, show
 
 
-def settle(user, lab):
-    user.qtbot.waitUntil(lambda: not lab.busy, timeout=30_000)
-    assert not lab.banner.messages
-
-
-@pytest.fixture
-def lab(user):
-    user.press("F12")
-    window = user.window.findChild(LabWindow)
-    settle(user, window)
-    window.activateWindow()
-    user.qtbot.waitUntil(window.isActiveWindow)
-    yield window
-    window.close()
-
-
-def show(user, lab, page):
-    bar = lab.tabs.tabBar()
-    user.click(bar.tabRect(lab.tabs.indexOf(page)).center(), bar)
-    settle(user, lab)
-
-
-def test_every_method_shows_its_stages_linked_in_time_and_its_filters(user, lab):
+def test_every_method_shows_its_stages_linked_in_time_and_its_filters(demo_lab):
+    lab = demo_lab
     for name in NAMES:
         lab.bench.method.setCurrentText(name)
         for page in (lab.filters, lab.stages):
-            show(user, lab, page)
+            show(lab, page)
         rows = lab.stages.rows
         assert "QRS: 10 of 10 found" in rows.texts[0].text(), name
         assert lab.stages.stages and all(plot.listDataItems() for plot in rows.plots[1 : 1 + len(lab.stages.stages)])
@@ -40,62 +24,88 @@ def test_every_method_shows_its_stages_linked_in_time_and_its_filters(user, lab)
     assert rows.plots[0].viewRange()[0] == pytest.approx([2, 3], abs=0.02)
 
 
-def test_a_slider_updates_counts_and_filter_plots_at_once(user, lab):
+def test_a_slider_updates_counts_and_filter_plots_at_once(lab):
     lab.bench.method.setCurrentText("bandpass")
     QTest.keyClick(lab.bench.detector.dials["threshold"].slider, Qt.Key.Key_Home)
-    settle(user, lab)
+    settle(lab)
     assert ", 0 false" not in lab.stages.rows.texts[0].text()
-    show(user, lab, lab.filters)
+    show(lab, lab.filters)
     assert "radius 0.965" in lab.filters.remark.text()
     QTest.keyClick(lab.bench.detector.dials["q"].slider, Qt.Key.Key_End)
-    settle(user, lab)
+    settle(lab)
     assert "radius 0.995" in lab.filters.remark.text()
 
 
-def test_generated_signals_and_added_noise_are_labelled_on_every_page(user, lab):
+def test_generated_signals_and_added_noise_are_labelled_on_every_page(demo_lab):
+    lab = demo_lab
     lab.bench.noise.dials["muscle_mv"].set(0.1)
-    settle(user, lab)
+    settle(lab)
     assert (
         "with synthetic noise" in lab.stages.rows.texts[0].text()
         and "model-labelled" in lab.stages.rows.texts[0].text()
     )
     lab.bench.source.setCurrentText("Synthetic")
-    for page in (lab.spectra, lab.side_by_side, lab.practice, lab.stages):
-        show(user, lab, page)
-    labels = (lab.spectra.plot.getPlotItem().titleLabel.text, lab.practice.heading.text())
+    for page in (lab.spectra, lab.side_by_side, lab.leads, lab.practice, lab.stages):
+        show(lab, page)
+    labels = (lab.spectra.remark.text(), lab.leads.heading.text(), lab.practice.heading.text())
     assert all(
         "SYNTHETIC" in text for text in (*labels, *(p.rows.texts[0].text() for p in (lab.stages, lab.side_by_side)))
     )
 
 
-def test_side_by_side_shows_that_a_template_misses_ectopic_beats(user, lab):
-    lab.bench.source.setCurrentText("Synthetic")
-    lab.bench.signal.dials["ectopic_percent"].set(20)
-    show(user, lab, lab.side_by_side)
-    QTest.keyClick(lab.side_by_side.boxes["template-subtraction"], Qt.Key.Key_Space)
-    settle(user, lab)
-    *_, integral, template = (text.text() for text in lab.side_by_side.rows.texts)
-    assert "QRS: 23 of 23 found" in integral and "of 23 found" in template and "23 of 23" not in template
+def test_the_cursor_reads_the_time_and_every_stage_with_its_unit(lab):
+    rows = lab.stages.rows
+    QApplication.processEvents()
+    plot = rows.plots[2]
+    place = plot.mapFromScene(plot.getViewBox().mapViewToScene(QPointF(2.2, 0)))
+    for position in (place - QPoint(9, 0), place):
+        QTest.qWait(20)  # pyqtgraph drops moves that come too fast
+        QTest.mouseMove(lab.windowHandle(), plot.mapTo(lab, position))
+    at, readings = rows.cursor_s, [reading.toPlainText() for reading in rows.readings]
+    assert at == pytest.approx(2.2, abs=0.02) and {cursor.value() for cursor in rows.cursors} == {at}
+    assert readings[0] == f"{at:.3f} s: {np.interp(at, *curve(lab)):.3g} mV"
+    assert readings[3] == f"{np.interp(at, *curve(lab, 'Derivative')):.3g} mV/sample"
 
 
-def test_a_student_marks_a_wave_and_sees_its_error(user, lab):
-    lab.bench.source.setCurrentText("Synthetic")
-    show(user, lab, lab.practice)
-    practice = lab.practice
-    user.qtbot.wait(20)
-    page, t = practice.session.page, practice.exercise.reference.waves.row(2)
-    assert not practice.view.shown.reference and not len(practice.view.shown.markers.view)
-    start = QPointF(page.x(t.onset), page.panels[0].baseline).toPoint()
-    user.drag(start, (round(page.x(t.offset + 30)) - start.x(), 0), widget=practice.view.viewport())
-    QTest.keyClick(practice.view, Qt.Key.Key_T)
-    user.push("Check my marks", lab)
-    assert practice.counts.texts(3) == ["0", "0", "1"] and practice.view.shown.reference
-    assert float(practice.findings.topLevelItem(2).text(5)) == pytest.approx(60, abs=4)
+def test_a_plot_of_each_page_and_a_whole_page_are_saved(user, lab, tmp_path):
+    for page in (lab.stages, lab.filters, lab.spectra, lab.leads):
+        show(lab, page)
+        plot = next(plot for plot in page.findChildren(pg.GraphicsView) if plot.isVisible())
+        user.will_pick(path := tmp_path / f"{type(page).__name__}.png")
+        at = QPoint(100, 30)
+        QApplication.sendEvent(
+            plot.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, plot.mapToGlobal(at))
+        )
+        QTest.keyClick(QApplication.activePopupWidget(), Qt.Key.Key_P)
+        image = QImage(str(path))
+        assert image.width() == 2 * plot.width() and 0 < image.height() - 2 * plot.height() < 200
+        assert len({image.pixel(x, y) for x in range(0, image.width(), 5) for y in range(100, image.height(), 9)}) > 5
+    show(lab, lab.stages)
+    user.will_pick(tmp_path / "page.svg")
+    lab.activateWindow()
+    user.qtbot.waitUntil(lab.isActiveWindow)
+    QTest.keyClick(lab, Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
+    svg = (tmp_path / "page.svg").read_text()
+    assert "pan-tompkins on SYNTHETIC signal" in svg and "Squared" in svg
 
 
-def test_presentation_is_full_screen_with_large_type(user, lab):
+def test_the_twelve_leads_are_on_one_page_with_the_references_intervals(lab):
+    lab.bench.rhythm.setCurrentText("Long QT")
+    show(lab, lab.leads)
+    assert {panel.lead for panel in lab.leads.paper.session.page.panels} == set(TWELVE)
+    QTest.keyClick(lab.leads.limits, Qt.Key.Key_Space)
+    settle(lab)
+    assert "70/min, PR 160 ms, QRS 90 ms, QT 494 ms" in lab.leads.remark.text()
+
+
+def test_presentation_has_large_type_and_fits_a_small_projector(lab):
     size = lab.stages.rows.texts[0].font().pointSize()
     QTest.keyClick(lab, Qt.Key.Key_F11)
     assert lab.isFullScreen() and lab.stages.rows.texts[0].font().pointSize() > 1.5 * size
+    lab.setFixedSize(1280, 720)
+    click_link(lab, "step:0")
+    QApplication.processEvents()
+    assert lab.minimumSizeHint().width() <= 1280 and lab.minimumSizeHint().height() <= 720
+    assert "11 Hz" in lab.stages.rows.note.text() and lab.stages.rows.note.isVisible()
     QTest.keyClick(lab, Qt.Key.Key_Escape)
     assert not lab.isFullScreen() and lab.stages.rows.texts[0].font().pointSize() == size

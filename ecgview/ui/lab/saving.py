@@ -1,0 +1,63 @@
+"""Saves the lab's pictures and tables."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PyQt6.QtCore import QBuffer, QPoint, QRect, Qt
+from PyQt6.QtGui import QImage, QPaintDevice, QPainter
+from PyQt6.QtSvg import QSvgGenerator
+from PyQt6.QtWidgets import QFileDialog, QWidget
+
+from ecgview.export.files import replacing
+from ecgview.export.guard import superseding
+
+_DOTS_PER_PX = 2
+_WRAPPED = Qt.TextFlag.TextWordWrap.value | Qt.AlignmentFlag.AlignHCenter.value
+
+
+def save_as(parent: QWidget, suggested: str, kinds: Sequence[str], write: Callable[[Path], None]) -> list[str]:
+    """Ask for a name and write there. Returns what the user should be told."""
+    name, kind = QFileDialog.getSaveFileName(parent, "Save", str(Path.home() / suggested), ";;".join(kinds))
+    notices: list[str] = []
+    if name:
+        path = Path(name)
+        completed = path.with_name(path.name + (kind or kinds[0]).partition("*")[2].rstrip(")"))
+        # The dialog asked about replacing the name as typed, not the completed one.
+        path = path if path.suffix or completed.exists() else completed
+        with superseding(path, "lab", notices.append):
+            write(path)
+    return notices
+
+
+def save_picture(widget: QWidget, caption: str) -> list[str]:
+    """As it is on screen, under a caption that says what signal it shows."""
+    top = widget.fontMetrics().boundingRect(QRect(0, 0, widget.width(), 0), _WRAPPED, caption).height() + 4
+    frame = QRect(0, 0, widget.width(), widget.height() + top)
+
+    def paint(device: QPaintDevice) -> None:
+        with QPainter(device) as painter:
+            painter.fillRect(frame, widget.palette().window())
+            painter.setFont(widget.font())
+            painter.setPen(widget.palette().windowText().color())
+            painter.drawText(frame, _WRAPPED, caption)
+            QWidget.render(widget, painter, QPoint(0, top))  # a plot's own `render` is another method
+
+    def write(path: Path) -> None:
+        buffer = QBuffer()
+        buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+        if path.suffix.lower() == ".svg":
+            generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default version cannot clip
+            generator.setOutputDevice(buffer)
+            generator.setResolution(widget.logicalDpiX())
+            generator.setSize(frame.size())
+            generator.setViewBox(frame)
+            paint(generator)
+        else:
+            image = QImage(frame.size() * _DOTS_PER_PX, QImage.Format.Format_RGB32)
+            image.setDevicePixelRatio(_DOTS_PER_PX)
+            paint(image)
+            image.save(buffer, "PNG")
+        with replacing(path) as partial:
+            partial.write_bytes(buffer.data().data())
+
+    return save_as(widget, "lab.png", ["PNG (*.png)", "SVG (*.svg)"], write)

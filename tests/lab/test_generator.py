@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ecgview.analysis.intervals import GLOBAL, MEASURES, beats_of, typical
+from ecgview.lab import heart
+from ecgview.lab.generator import generate
+from ecgview.lab.heart import RHYTHMS, Heart
+from ecgview.waves import QRS, P
+from tests.detectors.test_every_detector import assert_ordered_and_in_range
+
+
+def measured(settings, *names):
+    values = typical(beats_of(generate(settings)[1].waves, settings.fs)[GLOBAL], settings.fs)
+    return [values[MEASURES.index(name)] for name in names]
+
+
+def test_the_generator_gives_the_intervals_asked_for_and_nothing_outside_its_waves():
+    settings = Heart(rate=60, pr_ms=200, qrs_ms=120, qt_ms=440, fs=1000)
+    assert measured(settings, "RR", "PR", "QRS", "QT") == pytest.approx([1000, 200, 120, 440])
+    record, labels = generate(settings)
+    samples = record.read()
+    assert np.abs(samples[0] + samples[2] - samples[1]).max() < 1e-6
+    for wave in labels.waves:
+        samples[record.leads.index(wave.lead), wave.onset : wave.offset] = 0
+    assert np.abs(samples).max() < 1e-6
+
+
+@pytest.mark.parametrize(("rate", "qt"), [(40, 458), (120, 317)])
+def test_qt_follows_the_rate_by_fridericia(rate, qt):
+    assert measured(Heart(rate=rate), "QT", "QTc Fridericia") == pytest.approx([qt, 400], abs=2)
+
+
+@pytest.mark.parametrize("percent", [0, 10, 50, 80, 100])
+def test_the_share_of_ectopic_beats_is_the_one_asked_for(percent):
+    labels = generate(Heart(ectopic_percent=percent))[1]
+    complexes, ectopic = labels.waves.select("II", QRS), labels.beats.symbol == "V"
+    assert 100 * ectopic.mean() == pytest.approx(percent, abs=4.5)
+    assert ((complexes.last - complexes.first > 60) == ectopic).all() and (complexes.anchor == labels.beats.at).all()
+
+
+@pytest.mark.parametrize(
+    ("rhythm", "code", "symbol", "p_per_beat"),
+    [
+        (heart.SINUS, "N", "N", 1),
+        (heart.WENCKEBACH, "BII", "N", 4 / 3),
+        (heart.TWO_TO_ONE, "BII", "N", 2),
+        (heart.COMPLETE, "BIII", "j", 60 / 33),
+        (heart.FIBRILLATION, "AFIB", "N", 0),
+        (heart.FLUTTER, "AFL", "N", 0),
+        (heart.TACHYCARDIA, "VT", "V", 70 / 110),
+        (heart.LEFT_BLOCK, "N", "L", 1),
+        (heart.RIGHT_BLOCK, "N", "R", 1),
+    ],
+)
+def test_each_rhythm_has_its_name_its_beats_and_its_p_waves(rhythm, code, symbol, p_per_beat):
+    labels = generate(Heart(rhythm, rate=60))[1]
+    assert [span.name for span in labels.beats.rhythms] == [code] and set(labels.beats.symbol) == {symbol}
+    p_waves = len(labels.waves.select("II", P)) + len(labels.unvouched)
+    assert p_waves / len(labels.beats) == pytest.approx(p_per_beat, abs=0.1)
+
+
+def test_a_long_qt_is_long_and_a_block_wide_whatever_is_asked():
+    assert measured(Heart(heart.LONG_QT, qt_ms=300), "QTc Fridericia") == pytest.approx([480], abs=2)
+    assert measured(Heart(heart.LEFT_BLOCK, qrs_ms=60), "QRS") == pytest.approx([120], abs=2)
+
+
+@given(
+    st.sampled_from(RHYTHMS),
+    st.integers(30, 220),
+    st.integers(80, 360),
+    st.integers(60, 200),
+    st.integers(240, 600),
+    st.integers(0, 100),
+    st.integers(0, 50),
+    st.sampled_from([100, 360]),
+)
+def test_any_settings_give_ordered_waves(rhythm, rate, pr, qrs, qt, ectopic, atrial, fs):
+    record, labels = generate(Heart(rhythm, rate, pr, qrs, qt, ectopic, fs, seconds=6, atrial_percent=atrial))
+    assert_ordered_and_in_range(labels.waves, record)
+    assert (np.diff(labels.beats.at) > 0).all()

@@ -1,0 +1,75 @@
+import csv
+
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QComboBox, QLabel
+
+from ecgview.beats import classes_of
+from tests.ui.lab.student import settle, show
+
+
+@pytest.fixture
+def practice(lab):
+    lab.practice.rng = np.random.default_rng(3)
+    show(lab, lab.practice)
+    return lab.practice
+
+
+def words_on_show(lab):
+    labels = (label.text() for label in lab.findChildren(QLabel) if label.isVisible())
+    return " ".join([*labels, *(box.currentText() for box in lab.findChildren(QComboBox) if box.isVisible())])
+
+
+def test_a_student_marks_a_wave_and_sees_its_error_and_only_then_the_rhythm(user, lab, practice):
+    paper, exercise = practice.paper, practice.exercise
+    assert paper.session.options.speed == 25
+    paper.speed.setCurrentText("50 mm/s")
+    page, t = paper.session.page, exercise.reference.waves.select(exercise.record.leads[0], 2).row(0)
+    assert page.px_per_sample * exercise.record.fs / page.mm == 50 and page.stop == exercise.record.n_samples
+    assert not paper.view.shown.reference and not len(paper.view.shown.markers.view)
+    assert exercise.rhythm not in words_on_show(lab) and not lab.bench.isVisible()
+    start = QPointF(page.x(t.onset), page.panels[0].baseline).toPoint()
+    user.drag(start, (round(page.x(t.offset + 30)) - start.x(), 0), widget=paper.view.viewport())
+    QTest.keyClick(paper.view, Qt.Key.Key_T)
+    user.push("Check", lab)
+    assert practice.verdicts.counts.texts(3) == ["0", "0", "1"] and paper.view.shown.reference
+    (line,) = practice.verdicts.findings.findItems("misplaced", Qt.MatchFlag.MatchExactly, 2)
+    assert float(line.text(5)) == pytest.approx(60, abs=5) and exercise.rhythm in words_on_show(lab)
+    show(lab, lab.stages)
+    assert lab.bench.isVisible()
+    show(lab, practice)
+    assert practice.exercise is exercise
+
+
+def test_beats_are_labelled_and_the_score_runs_on_and_is_exported(user, lab, practice, tmp_path, header):
+    practice.task.setCurrentText("Label beats")
+    totals = []
+    for slips in (1, 0):
+        settle(lab)
+        right = classes_of(practice.exercise.reference.beats.symbol).tolist()
+        totals.append(len(right))
+        practice.rhythm.setCurrentText("Long QT" if slips else practice.exercise.rhythm)
+        for symbol in ["S" if right[0] == "V" else "V"] * slips + right[slips:]:
+            QTest.keyClick(practice.paper.view, symbol.lower())
+        for name in ("Check", "Check", "New strip"):
+            user.push(name, lab)
+    assert practice.score.text() == f"Score after 2 strips: beats {sum(totals) - 1} of {sum(totals)}; rhythms 1 of 2"
+    user.will_pick(tmp_path / "score.csv")
+    for _ in range(2):
+        user.push("Export the score…", lab)
+    rows = list(csv.DictReader((tmp_path / "score.csv").read_text().splitlines()))
+    assert [int(row["beat_corr"]) for row in rows] == [totals[0] - 1, totals[1], sum(totals) - 1]
+    assert not lab.banner.messages
+    user.will_pick(header)
+    before = header.read_bytes()
+    user.push("Export the score…", lab)
+    assert header.read_bytes() == before and "never written" in lab.banner.messages[0]
+
+
+def test_a_folder_with_nothing_to_practise_on_says_so(user, lab, practice, header):
+    user.will_pick_folder(header.parent)
+    QTest.keyClick(practice.source, Qt.Key.Key_End)
+    settle(lab, quiet=False)
+    assert f"No readable record in {header.parent}" in lab.banner.messages[0] and not practice.paper.view
