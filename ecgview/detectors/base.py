@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -55,6 +55,8 @@ class Strip:
     """Where in the record it begins."""
     learned: Any = None
     """What `Detector.learn` returned for the whole record."""
+    uncalibrated: Collection[str] = ()
+    """The leads whose samples are in unknown units."""
 
     def __iter__(self) -> Iterator[tuple[str, np.ndarray]]:
         return zip(self.leads, self.samples, strict=True)

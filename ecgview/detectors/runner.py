@@ -72,8 +72,9 @@ class Runner:
         if samples.shape[1] < _SHORTEST_S * fs or not (live := np.ptp(bridged, axis=1) > 0).any():
             return Waves.empty(self.leads), first
         names = tuple(name for name, is_live in zip(self.leads, live, strict=True) if is_live)
+        strip = Strip(bridged[live], fs, names, first / fs, self._learned, self.record.uncalibrated)
         try:
-            waves = self.detector.run(Strip(bridged[live], fs, names, first / fs, self._learned), self.params, probe)
+            waves = self.detector.run(strip, self.params, probe)
         except EcgviewError:
             raise
         except Exception as error:

@@ -5,6 +5,7 @@ from scipy.signal import lfilter
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, lead_by_lead
 from ecgview.detectors.signal.filters import beats_at
+from ecgview.detectors.signal.flat import off_flat_lines
 from ecgview.detectors.signal.picking import pick_beats, threshold_parameter
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.waves import QRS
@@ -34,7 +35,8 @@ DETECTOR = Detector(
     "A two-pole band-pass filter and a threshold",
     finds=("QRS",),
     gives_boundaries=False,
-    run=lead_by_lead(_find),
+    run=off_flat_lines(lead_by_lead(_find)),
+    version="2",
     parameters=(
         Parameter("q", "Q: centre frequency over bandwidth", 3, 0.5, 20),
         Parameter("centre_hz", "Centre frequency", 17, 5, 40, "Hz"),

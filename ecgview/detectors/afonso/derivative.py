@@ -5,6 +5,7 @@ from scipy.ndimage import correlate1d
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Params, Probe, lead_by_lead
 from ecgview.detectors.signal.filters import largest_deflection, running_level, smoothed
+from ecgview.detectors.signal.flat import off_flat_lines
 from ecgview.detectors.signal.picking import REFRACTORY_S, threshold_parameter
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.detectors.tidy import runs_of
@@ -52,7 +53,8 @@ DETECTOR = Detector(
     "First and second derivatives, summed; a pulse as wide as the complex",
     finds=("QRS",),
     gives_boundaries=True,
-    run=lead_by_lead(_find),
+    run=off_flat_lines(lead_by_lead(_find)),
+    version="2",
     parameters=(threshold_parameter(0.25),),
     filters=lambda params: [Filter("First derivative", _FIRST, FS), Filter("Second derivative", _SECOND, FS)],
 )

@@ -4,6 +4,7 @@ import numpy as np
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Params, Probe, lead_by_lead
 from ecgview.detectors.signal.filters import beats_at
+from ecgview.detectors.signal.flat import off_flat_lines
 from ecgview.detectors.signal.picking import pick_beats, threshold_parameter
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.waves import QRS
@@ -39,7 +40,8 @@ DETECTOR = Detector(
     "A band-pass filter with integer coefficients at 100 Hz, and a threshold",
     finds=("QRS",),
     gives_boundaries=False,
-    run=lead_by_lead(_find),
+    run=off_flat_lines(lead_by_lead(_find)),
+    version="2",
     parameters=(threshold_parameter(0.35),),
     filters=lambda params: [Filter("Integer band-pass", _ZEROS, FS, _POLES)],
 )

@@ -5,6 +5,7 @@ from scipy.signal import find_peaks
 
 from ecgview.detectors.base import Detector, LeadWaves, Parameter, Params, Probe, taught_lead_by_lead
 from ecgview.detectors.signal.filters import beats_at, smoothed
+from ecgview.detectors.signal.flat import off_flat_lines
 from ecgview.detectors.signal.learning import FS, PICKED_BEAT, WIDTH, learner, show_template
 from ecgview.detectors.signal.picking import REFRACTORY_S
 from ecgview.detectors.signal.resampling import Resampler
@@ -32,7 +33,8 @@ DETECTOR = Detector(
     "What is left after subtracting a QRS template",
     finds=("QRS",),
     gives_boundaries=False,
-    run=taught_lead_by_lead(_find),
+    run=off_flat_lines(taught_lead_by_lead(_find)),
+    version="2",
     parameters=(
         Parameter("threshold", "Largest residue, as a share of the template", 0.65, 0.05, 1),
         WIDTH,

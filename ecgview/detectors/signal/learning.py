@@ -7,6 +7,7 @@ import numpy as np
 
 from ecgview.detectors.base import Parameter, Params, Probe
 from ecgview.detectors.signal.filters import beats_at, smoothed, windows
+from ecgview.detectors.signal.flat import is_flat
 from ecgview.detectors.signal.picking import pick_beats
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.detectors.tidy import bridge_gaps
@@ -16,6 +17,10 @@ from ecgview.record import Record
 FS = 250
 _LEARNING_S = 12
 _PLACES = 12
+_STANDS_OUT = 3
+"""A complex is this many times steeper than the second on either side. Peaks of noise are not."""
+_ALIKE = 0.8
+_FEWEST = 3
 _Lesson = TypeVar("_Lesson")
 
 PICKED_BEAT = Parameter("template_s", "Time of the beat to use as the template; −1 learns one", -1, -1, 1e7, "s")
@@ -36,44 +41,77 @@ def show_template(template: np.ndarray, x: np.ndarray, beats: np.ndarray, probe:
             probe.line("Template", "template", start + np.arange(len(template)), template + level, FS)
 
 
-def _stretches(record: Record, params: Params) -> Iterator[tuple[int, int]]:
-    """The picked beat, or the start of the record and then later places, for a lead that starts dead."""
-    picked, length = params[PICKED_BEAT.name], round(_LEARNING_S * record.fs)
-    if picked > record.duration_s:
-        raise DetectorError(f"template_s is {picked:g} s, but the record lasts only {record.duration_s:g} s")
-    if picked >= 0:
-        yield round((picked - 1) * record.fs), round((picked + 1) * record.fs)
-    else:
-        for start in np.unique(np.linspace(0, max(0, record.n_samples - length), _PLACES).astype(int)):
-            yield start, min(start + length, record.n_samples)
+def _stretches(record: Record) -> Iterator[tuple[int, int]]:
+    """The start of the record, and then later places, for a lead that starts flat or noisy."""
+    length = round(_LEARNING_S * record.fs)
+    for start in np.unique(np.linspace(0, max(0, record.n_samples - length), _PLACES).astype(int)):
+        yield start, min(start + length, record.n_samples)
 
 
-def _typical_complex(samples: np.ndarray, fs: float, params: Params) -> np.ndarray | None:
-    bridged = bridge_gaps(samples)[0]
-    if len(bridged) < 0.5 * fs or not np.ptp(bridged):
-        return None
-    x, half = Resampler(fs, FS).apply(bridged), half_width(params)
-    if params[PICKED_BEAT.name] >= 0:
-        beats = np.array([len(x) // 2])
-    else:
-        beats = pick_beats(smoothed(np.abs(np.gradient(x)), 11), FS, 0.5, "", Probe())
-    complexes = windows(x, beats_at(x, beats, FS)[:, 1] - half, 2 * half + 1)
-    if not len(complexes):
-        return None
-    complexes -= complexes.mean(axis=1, keepdims=True)
-    # The beat most like the others: an average would blend normal and ectopic shapes.
-    template = complexes[np.abs(complexes[:, None] - complexes).sum(axis=(1, 2)).argmin()]
-    return template if np.ptp(template) > 1e-9 else None
+def _read(record: Record, lead: str, start: int, stop: int) -> np.ndarray | None:
+    bridged = bridge_gaps(record.read(start, stop, [lead]))[0]
+    return Resampler(record.fs, FS).apply(bridged) if len(bridged) >= 0.5 * record.fs and np.ptp(bridged) else None
+
+
+def _steepness(x: np.ndarray) -> np.ndarray:
+    return smoothed(np.abs(np.gradient(x)), 11)
+
+
+def fiducial_points(x: np.ndarray, share: float) -> np.ndarray:
+    """The largest deflection in each stretch that is steeper than a share of the typical beat."""
+    return beats_at(x, pick_beats(_steepness(x), FS, share, "", Probe()), FS)[:, 1]
+
+
+def _complexes(x: np.ndarray, beats: np.ndarray, half: int) -> np.ndarray:
+    complexes = windows(x, beats - half, 2 * half + 1)
+    complexes = complexes[np.ptp(complexes, axis=1) > 1e-9]
+    return complexes - complexes.mean(axis=1, keepdims=True)
+
+
+def _most_typical(complexes: np.ndarray) -> np.ndarray | None:
+    """The beat most like the others: an average would blend normal and ectopic shapes."""
+    return complexes[np.abs(complexes[:, None] - complexes).sum(axis=(1, 2)).argmin()] if len(complexes) else None
+
+
+def _recurs(template: np.ndarray, complexes: np.ndarray) -> bool:
+    alike = complexes @ template >= _ALIKE * np.linalg.norm(complexes, axis=1) * np.linalg.norm(template)
+    return alike.sum() >= max(_FEWEST, len(complexes) / 2)
+
+
+def _picked(record: Record, lead: str, seconds: float, half: int) -> np.ndarray | None:
+    if seconds > record.duration_s:
+        raise DetectorError(f"template_s is {seconds:g} s, but the record lasts only {record.duration_s:g} s")
+    x = _read(record, lead, round((seconds - 1) * record.fs), round((seconds + 1) * record.fs))
+    return None if x is None else _most_typical(_complexes(x, beats_at(x, np.array([len(x) // 2]), FS)[:, 1], half))
+
+
+def _learned(record: Record, lead: str, half: int) -> np.ndarray | None:
+    """From the first stretch whose complexes stand out and recur, or failing that the first that has any."""
+    fallback = None
+    for stretch in _stretches(record):
+        if (x := _read(record, lead, *stretch)) is None:
+            continue
+        beats = fiducial_points(x, 0.5)
+        if lead not in record.uncalibrated:
+            beats = beats[~is_flat(x, FS)[beats]]
+        around = windows(_steepness(x), beats - FS, 2 * FS)
+        height = around[:, FS - FS // 20 : FS + FS // 20].max(axis=1)
+        clear = _complexes(x, beats[height > _STANDS_OUT * np.median(around, axis=1)], half)
+        if (template := _most_typical(clear)) is not None and _recurs(template, clear):
+            return template
+        if fallback is None:
+            fallback = _most_typical(_complexes(x, beats, half))
+    return fallback
 
 
 def learner(study: Callable[[np.ndarray], _Lesson]) -> Callable[[Record, tuple[str, ...], Params], dict[str, _Lesson]]:
     """A detector's `learn`, from what it makes of a lead's typical complex."""
 
     def learn(record: Record, leads: tuple[str, ...], params: Params) -> dict[str, _Lesson]:
-        lessons = {}
+        lessons, picked, half = {}, params[PICKED_BEAT.name], half_width(params)
         for lead in leads:
-            found = (_typical_complex(record.read(*s, [lead]), record.fs, params) for s in _stretches(record, params))
-            if (template := next((each for each in found if each is not None), None)) is not None:
+            template = _picked(record, lead, picked, half) if picked >= 0 else _learned(record, lead, half)
+            if template is not None:
                 lessons[lead] = study(template)
         if not lessons:
             raise DetectorError("there is no beat to learn a template from; pick one, or use another detector")
