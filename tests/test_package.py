@@ -23,7 +23,7 @@ def test_the_public_interface(header):
     assert (record.name, record.format, record.fs, record.n_samples, record.warnings) == ("rec", "wfdb", 500, 5000, ())
     assert record.leads == ("II", "V5") and record.read(0, 7, leads=["V5"]).shape == (1, 7)
     waves = ecgview.delineate(record, detector="pan-tompkins", params={"window_ms": 120}, leads=["II"])
-    first = {"lead": "II", "wave": "QRS", "onset": None, "peak": 250, "offset": None, "confidence": None}
+    first = {"lead": "II", "wave": "QRS", "onset": 228, "peak": 250, "offset": 273, "confidence": None}
     assert len(waves) == 10 and next(iter(waves))._asdict() == first
 
 
