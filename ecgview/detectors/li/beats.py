@@ -1,6 +1,8 @@
 """Li's rules for telling R waves from other modulus-maximum lines (section III-A)."""
 
+from bisect import bisect_right
 from collections import deque
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,8 @@ from ecgview.detectors.signal.filters import typical_peak
 
 _PAIR = round(0.12 * FS)
 _LOST = 4 * FS
+_OUTGROWN = 4
+"""After this many beats in a row that are too large to update the thresholds, these are learned afresh."""
 _T_WAVE = round(0.36 * FS)
 _OUTWEIGHS = 1.3
 _WEAKER = 0.5
@@ -26,6 +30,7 @@ class Line(NamedTuple):
     sign: float
     sizes: list[float]
     regularity: float
+    at_third: int  # at scale 2^3
 
 
 class Beat(NamedTuple):
@@ -36,18 +41,21 @@ class Beat(NamedTuple):
     last: int
 
 
+def survivor(main: Line, one: Line, other: Line) -> Line:
+    """Rules 1 to 3: which of two lines opposite to `main` is not redundant."""
+    near, far = sorted((one, other), key=lambda line: abs(line.at_third - main.at_third))
+    of_near, of_far = (line.sizes[_THIRD] / max(abs(line.at_third - main.at_third), 1) for line in (near, far))
+    if max(of_near, of_far) > 1.2 * min(of_near, of_far):
+        return near if of_near > of_far else far
+    if (near.at > main.at) == (far.at > main.at):
+        return near
+    # From either side, the one that makes an upright wave: a rising edge and then a falling one.
+    return near if (near.at > main.at) == (main.sign > 0) else far
+
+
 def _partner(main: Line, others: list[Line]) -> Line | None:
-    """Rules 1 to 3: of several opposite lines, keep the steep and near one."""
-    best: Line | None = None
-    for line in others:
-        if line.sign == main.sign or not 0 < abs(line.at - main.at) <= _PAIR:
-            continue
-        if best is not None:
-            held, new = (each.sizes[_THIRD] / abs(each.at - main.at) for each in (best, line))
-            if held > 1.2 * new or (new <= 1.2 * held and line.at > main.at):
-                continue
-        best = line
-    return best
+    opposite = [line for line in others if line.sign != main.sign and 0 < abs(line.at - main.at) <= _PAIR]
+    return reduce(partial(survivor, main), opposite) if opposite else None
 
 
 class BeatFinder:
@@ -55,7 +63,7 @@ class BeatFinder:
         self._scales, self._third = scales, maxima[_THIRD]
         self._share, self._blanking = params["threshold"], params["blanking_ms"] * FS / 1000
         regularity = np.log2(lines.size[_THIRD] / lines.size[0]) / 2
-        columns = (lines.at[0], lines.sign, lines.size.T, regularity)
+        columns = (lines.at[0], lines.sign, lines.size.T, regularity, lines.at[_THIRD])
         self._lines = list(map(Line._make, zip(*(column.tolist() for column in columns), strict=True)))
         self._intervals: deque[int] = deque([FS], maxlen=8)
         self._strength = 0.0
@@ -65,7 +73,8 @@ class BeatFinder:
     def _learn(self, at: int) -> None:
         self._levels = [typical_peak(scale, at, FS) for scale in self._scales]
         self._regularity = 0.0
-        self._since = at
+        self._since = self._confirmed = at
+        self._too_large = 0
 
     def _passes(self, line: Line, share: float) -> bool:
         sizes, levels = line.sizes, self._levels
@@ -86,13 +95,14 @@ class BeatFinder:
         return round(max(self._blanking, min(_T_WAVE, 0.5 * self._average_rr)))
 
     def run(self) -> list[Beat]:
-        lines, resume = self._lines, 0
-        for index, line in enumerate(lines):
+        lines, resume, index = self._lines, 0, -1
+        while (index := index + 1) < len(lines):
+            line = lines[index]
+            # Beats from search-back do not count here: they leave the thresholds as they are, perhaps out of reach.
+            if line.at - self._confirmed > _LOST:
+                index = self._start_afresh(index)
+                continue
             if line.at < resume or not self._passes(line, self._share):
-                if line.at - self._since > _LOST:
-                    self._search_back(line.at)
-                    if line.at - self._since > _LOST:
-                        self._learn(line.at)
                 continue
             near = [other for other in lines[max(0, index - 4) : index + 8] if abs(other.at - line.at) <= 2 * _PAIR]
             rivals = [o for o in near if 0 <= o.at - line.at <= _PAIR and self._passes(o, self._share)]
@@ -103,6 +113,13 @@ class BeatFinder:
                 resume = max(main.at, partner.at) + 1
         self._search_back(self._scales.shape[1])
         return self.beats
+
+    def _start_afresh(self, index: int) -> int:
+        """Learn the thresholds again, and return the line after which to go over the silence with them."""
+        now, since = self._lines[index].at, self._confirmed
+        self._learn(now)
+        self._since = max(since, self.beats[-1].peak) if self.beats else since
+        return bisect_right(self._lines, self._since, hi=index, key=lambda line: line.at) - 1
 
     def _crossing(self, one: int, other: int, scale: int) -> Beat:
         first, last = sorted((one, other))
@@ -124,10 +141,16 @@ class BeatFinder:
             self._search_back(beat.peak)
         self._add(beat, strength)
         self._regularity += 0.125 * (main.regularity - self._regularity)
+        sizes = list(map(max, main.sizes, partner.sizes))
+        too_large = [size >= 2 * level for size, level in zip(sizes, self._levels, strict=True)]
         self._levels = [
-            level if size >= 2 * level else 0.875 * level + 0.125 * size
-            for level, size in zip(self._levels, map(max, main.sizes, partner.sizes), strict=True)
+            level if held else 0.875 * level + 0.125 * size
+            for level, size, held in zip(self._levels, sizes, too_large, strict=True)
         ]
+        self._confirmed = max(self._confirmed, beat.peak)
+        self._too_large = self._too_large + 1 if any(too_large) else 0
+        if self._too_large >= _OUTGROWN:
+            self._learn(self._confirmed)
 
     def _add(self, beat: Beat, strength: float) -> None:
         self._intervals.append(min(beat.peak - self.beats[-1].peak, 2 * FS) if self.beats else FS)

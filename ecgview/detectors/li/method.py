@@ -14,6 +14,7 @@ from ecgview.detectors.li.spline_wavelet import (
     transform,
 )
 from ecgview.detectors.signal.filters import fade_out
+from ecgview.detectors.signal.flat import off_flat_lines
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.waves import KINDS, OFFSET, PEAK, QRS, P, T
 
@@ -109,7 +110,8 @@ DETECTOR = Detector(
     "Modulus maxima of a quadratic-spline wavelet transform",
     finds=KINDS,
     gives_boundaries=True,
-    run=lead_by_lead(_find),
+    run=off_flat_lines(lead_by_lead(_find)),
+    version="2",
     parameters=(
         Parameter("threshold", "Thresholds, as a share of recent maxima", 0.3, 0.05, 0.9),
         Parameter("blanking_ms", "Blanking after a beat", 200, 100, 600, "ms"),
