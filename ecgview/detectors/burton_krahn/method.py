@@ -9,6 +9,7 @@ from scipy.ndimage import correlate1d
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, lead_by_lead
 from ecgview.detectors.burton_krahn.area_score import best_chords, denoised_intervals
 from ecgview.detectors.signal.filters import largest_deflection, typical_peak
+from ecgview.detectors.signal.flat import off_flat_lines
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, P, T
 
@@ -67,7 +68,7 @@ class _Model:
         )
 
     def relaxed(self) -> "_Model":
-        return replace(self, d2=self.d2 / 2, d2_height=self.d2_height / 2, height=0)
+        return replace(self, d2=self.d2 / 2, d2_height=self.d2_height / 2, height=self.height / 2)
 
 
 def _candidates(signal: np.ndarray, d2: np.ndarray) -> list[_Candidate]:
@@ -179,7 +180,8 @@ DETECTOR = Detector(
     "Derivatives with adaptive thresholds for QRS; an area score for P and T",
     finds=KINDS,
     gives_boundaries=True,
-    run=lead_by_lead(_find),
+    run=off_flat_lines(lead_by_lead(_find)),
+    version="2",
     parameters=(
         Parameter("threshold", "Thresholds, as a share of the last beat", 0.25, 0.05, 0.9),
         Parameter("min_sep_ms", "Least time between beats", 200, 100, 600, "ms"),
