@@ -12,7 +12,7 @@ _MODULES = {
     "neural": "neural.method",
     "burton-krahn": "burton_krahn.method",
     "li": "li.method",
-    "chouhan": "chouhan",
+    "chouhan": "chouhan.method",
     "gonzalez": "gonzalez.method",
     "pan-tompkins": "afonso.pan_tompkins",
     "bandpass": "afonso.bandpass",

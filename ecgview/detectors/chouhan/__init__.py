@@ -1,0 +1,1 @@
+"""Chouhan, Mehta and Lingayat's slope features."""

@@ -1,0 +1,91 @@
+"""Section 4: the feature F_NQ, its candidates C_NQ, and the rules that make MP_P and MP_T of them."""
+
+import numpy as np
+
+from ecgview.detectors.base import Probe
+from ecgview.detectors.signal.filters import fade_out, frames, smoothed
+from ecgview.detectors.tidy import runs_of
+from ecgview.waves import OFFSET, ONSET, PEAK, P, T
+
+FS = 500
+_WIDTH = round(0.148 * FS) + 1
+_POWER = 0.85
+"""The root keeps a P wave over the candidates' threshold beside a tall T wave."""
+_HALF = {P: round(0.034 * FS), T: round(0.066 * FS)}
+_SHARE = {P: 0.68, T: 0.52}
+"""A pulse ends where the feature has faded to this share of its height on that flank."""
+_SHORTEST = round(0.02 * FS)
+
+
+def normalised(feature: np.ndarray) -> np.ndarray:
+    """Each frame divided by its greatest value."""
+    for frame in frames(len(feature), FS):
+        feature[frame] /= max(feature[frame].max(), 1e-12)
+    return feature
+
+
+def _between_complexes(signal: np.ndarray, qrs: np.ndarray) -> np.ndarray:
+    """The signal with each beat's own baseline removed and its complex bridged."""
+    time = np.arange(len(signal))
+    signal = signal - np.interp(time, qrs[:, ONSET], signal[qrs[:, ONSET]])
+    outside = np.ones(len(signal), bool)
+    for onset, _, offset in qrs.tolist():
+        outside[onset + 1 : offset] = False
+    return np.interp(time, time[outside], signal[outside])
+
+
+def _feature(signal: np.ndarray) -> np.ndarray:
+    """F_NQ, of five components. All are magnitudes, so inverted and biphasic waves count like upright ones."""
+    slope = np.gradient(smoothed(signal, _WIDTH // 8 * 2 + 1))
+    relief = signal - smoothed(signal, 2 * _WIDTH + 1)
+    short = _WIDTH // 6 * 2 + 1
+    components = (
+        np.abs(slope),
+        smoothed(np.abs(slope), short),
+        np.sqrt(np.abs(smoothed(slope**2, short))),
+        np.abs(smoothed(np.gradient(slope), short)) * _WIDTH / 8,
+        np.abs(smoothed(relief, short)) * 2 / _WIDTH,
+    )
+    return normalised(np.abs(sum(components, np.zeros(len(signal)))) ** _POWER)
+
+
+def _pulse(
+    signal: np.ndarray, feature: np.ndarray, candidates: np.ndarray, start: int, stop: int, kind: int
+) -> tuple[int, int, int] | None:
+    """The rule base: of the candidates in a window, the one with the most prominent hump, trimmed to that hump."""
+    start, stop, half = max(start, 0), min(stop, len(signal) - 1), _HALF[kind]
+    if stop - start < half:
+        return None
+    window = signal[start : stop + 1]
+    padded = np.concatenate([np.full(half, window[0]), window, np.full(half, window[-1])])
+    prominence = (window - padded[: len(window)]) * (window - padded[2 * half :])
+    reached = candidates[candidates[:, 1].searchsorted(start, "right") : candidates[:, 0].searchsorted(stop, "right")]
+    parts = [(a, b) for a, b in (np.clip(reached, start, stop + 1) - start).tolist() if b - a >= _SHORTEST]
+    if not parts:
+        return None
+    first, end = max(parts, key=lambda part: prominence[part[0] : part[1]].max())
+    peak, size = int(prominence[first:end].argmax()), feature[start + first : start + end]
+    low = max(peak - half, 0)
+    before, after = low + int(size[low : peak + 1].argmax()), peak + int(size[peak : peak + half + 1].argmax())
+    onset = fade_out(size, before, 0, _SHARE[kind] * size[before], 0.8 * size[before])
+    offset = fade_out(size, after, len(size) - 1, _SHARE[kind] * size[after], 0.8 * size[after])
+    return start + first + onset, start + first + peak, start + first + offset
+
+
+def marking_pulses(signal: np.ndarray, qrs: np.ndarray, floor: float, probe: Probe) -> dict[int, np.ndarray]:
+    """MP_P and MP_T as (n, 3) points. Each lies within one candidate."""
+    level = _between_complexes(signal, qrs)
+    feature = _feature(level)
+    candidates = np.asfortranarray(runs_of(feature > floor))
+    found: dict[int, list[tuple[int, int, int]]] = {P: [], T: []}
+    previous_end = 0
+    for (onset, peak, offset), rr in zip(qrs.tolist(), np.diff(qrs[:, PEAK], append=10**12).tolist(), strict=True):
+        if p := _pulse(level, feature, candidates, max(onset - round(0.26 * FS), previous_end), onset - 4, P):
+            found[P].append(p)
+        t_stop = peak + round(min(0.68 * rr, 0.56 * FS))
+        if t := _pulse(level, feature, candidates, offset + round(0.04 * FS), t_stop, T):
+            found[T].append(t)
+        previous_end = t[OFFSET] if t else offset
+    probe.curve("Non-QRS feature", "F_NQ", feature, FS)
+    probe.pulses("Non-QRS feature", "candidates C_NQ", candidates, len(level), FS)
+    return {kind: np.array(points, np.int64).reshape(-1, 3) for kind, points in found.items()}
