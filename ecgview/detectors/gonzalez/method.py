@@ -1,13 +1,15 @@
 """González-Fernández, Rivero-Varona and Montes de Oca-Colina: P waves from Teager energy once QRS-T is removed."""
 
 import numpy as np
-from scipy.ndimage import correlate1d, median_filter
+from scipy.ndimage import median_filter
 from scipy.signal import lfilter
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, Strip
 from ecgview.detectors.gonzalez import ventricles
+from ecgview.detectors.gonzalez.likeness import repeating
 from ecgview.detectors.gonzalez.ventricles import FS, SUSTAINED
-from ecgview.detectors.signal.filters import fade_out, smoothed, windows
+from ecgview.detectors.signal.filters import fade_out, smoothed
+from ecgview.detectors.signal.flat import off_flat_lines
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.detectors.tidy import runs_of
 from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK, QRS, P, T, Waves
@@ -20,9 +22,6 @@ _LAG = round(0.016 * FS)
 _HALF_P = round(0.07 * FS)
 _SHORTEST_P = round(0.02 * FS)
 _P_TO_P = round(0.25 * FS)
-_NEIGHBOURS = 6
-_IRREGULAR = 0.1
-_SHAPE = round(0.16 * FS)
 _FLOOR_WINDOW = round(0.24 * FS) + 1
 
 
@@ -60,7 +59,7 @@ def _atrial_only(signals: np.ndarray, intervals: np.ndarray) -> np.ndarray:
 
 def _energy(summed: np.ndarray) -> np.ndarray:
     padded = np.pad(summed, _LAG)
-    return smoothed(summed**2 - padded[: -2 * _LAG] * padded[2 * _LAG :], _COLLECTOR)
+    return _COLLECTOR * smoothed(summed**2 - padded[: -2 * _LAG] * padded[2 * _LAG :], _COLLECTOR)
 
 
 def _zones(energy: np.ndarray, intervals: np.ndarray, params: Params) -> np.ndarray:
@@ -78,55 +77,27 @@ def _zones(energy: np.ndarray, intervals: np.ndarray, params: Params) -> np.ndar
     return np.array(centres, np.int64)
 
 
-def _likeness(atrial: np.ndarray, centres: np.ndarray) -> np.ndarray:
-    """How well the stretch around each centre correlates with the sum of those near it, averaged over the leads."""
-    shapes = np.array([windows(lead, centres - _SHAPE, 2 * _SHAPE)[:, ::4] for lead in atrial])
-    shapes -= shapes.mean(axis=2, keepdims=True)
-    shapes /= np.linalg.norm(shapes, axis=2, keepdims=True) + 1e-12
-    others = correlate1d(shapes, np.ones(2 * _NEIGHBOURS + 1), axis=1, mode="constant") - shapes
-    return ((shapes * others).sum(axis=2) / (np.linalg.norm(others, axis=2) + 1e-12)).mean(axis=0)
-
-
-def _locally(values: np.ndarray) -> np.ndarray:
-    return median_filter(values, 2 * _NEIGHBOURS + 1, mode="mirror")
-
-
-def _is_irregular(beats: np.ndarray) -> np.ndarray:
-    if len(beats) < 4:
-        return np.zeros(len(beats), bool)
-    rr = np.diff(beats)
-    return np.pad(_locally(np.abs(np.diff(rr)) / np.maximum(rr[1:], 1)), 1, mode="edge") > _IRREGULAR
-
-
-def _repeating(atrial: np.ndarray, zones: np.ndarray, beats: np.ndarray, least: float) -> np.ndarray:
-    """The zones that recur as P waves do and fibrillation does not: before each beat, or in one shape by themselves."""
-    before = beats - _SHAPE
-    # Coarse fibrillation waves resemble one another, so an irregular rhythm needs stronger evidence.
-    needed = np.where(_is_irregular(beats), (3 + least) / 4, least)
-    coupled = _locally(_likeness(atrial, before)) >= needed
-    following = np.minimum(np.searchsorted(beats, zones), len(beats) - 1)
-    leads_a_beat = np.diff(following, append=-1) != 0
-    leads_a_beat &= coupled[following] & (np.abs(zones - before[following]) <= _SHAPE)
-    alike = _likeness(atrial, zones)
-    recurs = _locally(alike) >= (1 + needed[following]) / 2
-    return zones[leads_a_beat | ((recurs | coupled[following]) & (alike >= (1 + least) / 2))]
-
-
-def _p_waves(signal: np.ndarray, zones: np.ndarray, intervals: np.ndarray, least_mv: float) -> list[tuple[int, ...]]:
+def _p_waves(signal: np.ndarray, zones: np.ndarray, intervals: np.ndarray, least_mv: float, probe: Probe) -> np.ndarray:
     """One lead's P wave in each zone: out from its two flanks until the derivative fades."""
     slope = np.abs(ventricles.nine_point_derivative(smoothed(signal, 11)))
-    found: list[tuple[int, ...]] = []
+    measured = []
     for zone, (start, stop) in zip(zones, intervals[np.searchsorted(intervals[:, 0], zones, "right") - 1], strict=True):
         low, high = max(start, zone - _HALF_P), min(stop - 1, zone + _HALF_P)
-        relief = np.abs(signal[low : high + 1] - np.linspace(signal[low], signal[high], high + 1 - low))
-        peak = low + int(relief.argmax())
+        relief = signal[low : high + 1] - np.linspace(signal[low], signal[high], high + 1 - low)
+        peak = low + int(np.abs(relief).argmax())
         first, last = min(peak, zone), max(peak, zone)
         rise, fall = low + int(slope[low : first + 1].argmax()), last + int(slope[last : high + 1].argmax())
         onset = fade_out(slope, rise, max(start, low - _SHORTEST_P), 0.4 * slope[rise])
         offset = fade_out(slope, fall, min(stop - 1, high + _SHORTEST_P), 0.5 * slope[fall])
-        if relief.max() >= least_mv and offset - onset >= _SHORTEST_P:
-            found.append((onset, peak, offset))
-    return found
+        measured.append((onset, peak, offset, relief[peak - low]))
+    table = np.reshape(measured, (-1, 4))
+    points, amplitudes = table[:, :3].astype(np.int64), table[:, 3]
+    kept = (np.abs(amplitudes) >= least_mv) & (points[:, OFFSET] - points[:, ONSET] >= _SHORTEST_P)
+    probe.points("P amplitude", "P waves, mV", points[kept, PEAK], amplitudes[kept], FS)
+    probe.points("P amplitude", "rejected, mV", points[~kept, PEAK], amplitudes[~kept], FS)
+    for floor in (least_mv, -least_mv):
+        probe.line("P amplitude", "least height", [0, len(signal)], [floor, floor], FS)
+    return points[kept]
 
 
 def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
@@ -138,15 +109,15 @@ def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
         return strip.table([])
     slopes = ventricles.nine_point_derivative(signals)
     qrs = np.array([ventricles.complexes(*lead, regions) for lead in zip(signals, slopes, strict=True)])
-    t = np.array([ventricles.t_waves(*lead, regions) for lead in zip(signals, qrs, strict=True)])
+    t = np.array([ventricles.t_waves(*lead, regions[:, PEAK]) for lead in zip(signals, qrs, strict=True)])
 
     beats = np.sort(np.quantile(qrs[independent, :, ONSET], 0.25, axis=0)).astype(int)
     intervals = _tq_intervals(beats, qrs[independent], t[independent], signals.shape[1])
     atrial = _atrial_only(smoothed(signals, 9), intervals)
-    summed = smoothed(np.abs(atrial[independent]).mean(axis=0), 11)
+    summed = smoothed(np.abs(atrial[independent]).sum(axis=0), 11)
     energy = _energy(summed)
     candidates = _zones(energy, intervals, params)
-    zones = _repeating(atrial[independent], candidates, beats, params["likeness"]) if len(candidates) else candidates
+    zones = repeating(atrial[independent], candidates, beats, params["likeness"]) if len(candidates) else candidates
     if probe.lead in strip.leads:
         probe.curve("QRS-T removed", "this lead", atrial[strip.leads.index(probe.lead)], FS)
     probe.curve("QRS-T removed", "all leads, summed", summed, FS)
@@ -154,7 +125,7 @@ def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
     probe.points("Teager energy", "P zones", zones, energy[zones], FS)
 
     def of_lead(lead: int) -> LeadWaves:
-        p = _p_waves(signals[lead], zones, intervals, params["min_p_mv"])
+        p = _p_waves(signals[lead], zones, intervals, params["min_p_mv"], probe.on(strip.leads[lead]))
         found = qrs[lead][ventricles.is_complex(signals[lead], qrs[lead])]
         ends = np.where(t[lead] == ABSENT, np.nan, t[lead])[t[lead][:, PEAK] != ABSENT]
         return {P: resampler.to_source(p), QRS: resampler.to_source(found), T: resampler.to_source(ends)}
@@ -172,7 +143,8 @@ DETECTOR = Detector(
     "Spatial velocity for QRS; Teager energy for P, with or without a QRS after it",
     finds=KINDS,
     gives_boundaries=True,
-    run=_run,
+    run=off_flat_lines(_run),
+    version="2",
     parameters=(
         Parameter("mains_hz", "Mains frequency", 60, 50, 60, "Hz", choices=(50, 60)),
         Parameter("frontier", "QRS frontier, as a share of the spatial velocity's peak", 0.2, 0.02, 0.9),

@@ -1,21 +1,24 @@
 """The first half of González-Fernández's method: QRS from the spatial velocity, T offsets from a tangent."""
 
 import numpy as np
-from scipy.ndimage import correlate1d, median_filter
+from scipy.ndimage import correlate1d, median_filter, minimum_filter1d
 
 from ecgview.detectors.base import Probe
-from ecgview.detectors.signal.filters import largest_deflection, running_level, smoothed
+from ecgview.detectors.signal.filters import fade_out, largest_deflection, running_level, smoothed
 from ecgview.detectors.tidy import runs_of
 from ecgview.waves import ABSENT, OFFSET, ONSET, PEAK
 
 FS = 500
 SUSTAINED = round(0.016 * FS)
 _SAME_COMPLEX = round(0.22 * FS)
+_SMOOTHING = round(0.034 * FS)
+_END = 0.9
 _REACH = round(0.14 * FS)
 _PAUSE = round(0.016 * FS)
 _SHORTEST_QRS = round(0.03 * FS)
 _SMALLEST_QRS_MV = 0.015
 _BASELINE = round(0.02 * FS)
+_NOISE_WINDOW = 4 * FS
 _SPIKE = round(0.014 * FS)
 
 
@@ -30,29 +33,34 @@ def without_spikes(signals: np.ndarray) -> np.ndarray:
 
 
 def find_regions(signals: np.ndarray, share: float, probe: Probe) -> np.ndarray:
-    """The steepest sample of each zone in which the spatial velocity stays over its frontier."""
-    velocity = smoothed((np.diff(signals, append=signals[:, -1:]) ** 2).sum(axis=0), 2 * SUSTAINED + 1)
-    frontier = share * running_level(velocity, FS)
+    """Each zone in which the spatial velocity stays over its frontier, as its start, its peak and its end."""
+    velocity = smoothed((np.diff(signals, append=signals[:, -1:]) ** 2).sum(axis=0), _SMOOTHING)
+    # The minimum takes back the second by which one tall beat raises the running level beside it.
+    frontier = share * minimum_filter1d(running_level(velocity, FS), 2 * FS + 1)
     probe.curve("Spatial velocity", "FSV", velocity, FS)
     probe.curve("Spatial velocity", "frontier", frontier, FS)
-    peaks: list[int] = []
+    regions: list[tuple[int, int, int]] = []
     for start, stop in runs_of(velocity > frontier).tolist():
-        at = start + int(velocity[start:stop].argmax())
         if stop - start <= SUSTAINED:
             continue
-        if not peaks or at - peaks[-1] > _SAME_COMPLEX:
-            peaks.append(at)
-        elif velocity[at] > velocity[peaks[-1]]:
-            peaks[-1] = at
-    return np.array(peaks, np.int64)
+        at = start + int(velocity[start:stop].argmax())
+        region = start, at, fade_out(velocity, at, stop - 1, _END * velocity[at])
+        if not regions or at - regions[-1][PEAK] > _SAME_COMPLEX:
+            regions.append(region)
+        elif velocity[at] > velocity[regions[-1][PEAK]]:
+            regions[-1] = region
+    table = np.array(regions, np.int64).reshape(-1, 3)
+    probe.points("Spatial velocity", "region ends at 90 %", table[:, OFFSET], velocity[table[:, OFFSET]], FS)
+    return table
 
 
 def complexes(signal: np.ndarray, slope: np.ndarray, regions: np.ndarray) -> np.ndarray:
     """One lead's (regions, 3) QRS points: from the steepest slope out to where the derivative stays small."""
     size = np.abs(slope)
-    near = regions[:, None] + np.arange(-_REACH // 3, _REACH // 3)
-    steepest = near[np.arange(len(near)), size.take(near, mode="clip").argmax(axis=1)]
-    floor = np.maximum(0.1 * size.take(steepest, mode="clip"), 2 * np.median(size[::7]))[:, None]
+    steepest = np.array([start + size[start : end + 1].argmax() for start, _, end in regions.tolist()])
+    starts = np.clip(steepest - _NOISE_WINDOW // 2, 0, max(0, len(size) - _NOISE_WINDOW))
+    noise = np.median(size.take(starts[:, None] + np.arange(0, min(_NOISE_WINDOW, len(size)), 7)), axis=1)
+    floor = np.maximum(0.1 * size[steepest], 2 * noise)[:, None]
     limits = []
     for direction in (-1, 1):
         quiet = size.take(steepest[:, None] + direction * np.arange(_REACH), mode="clip") <= floor
