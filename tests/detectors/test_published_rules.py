@@ -24,7 +24,7 @@ def spikes(times_s, width_s=0.08, seconds=20):
     return np.maximum(0, 1 - np.abs(np.arange(500 * seconds)[:, None] / 500 - times_s) / (width_s / 2)).sum(axis=1)
 
 
-@pytest.mark.parametrize(("floor", "kinds"), [(0.05, {P, T}), (0.2, {P, T}), (0.5, {T})])
+@pytest.mark.parametrize(("floor", "kinds"), [(0.05, {P, T}), (0.3, {P, T}), (0.5, {T})])
 def test_chouhan_marks_p_and_t_only_within_the_candidates_that_it_shows(floor, kinds):
     signal = ecg() - 0.5 * np.where(np.arange(5000) % 500 < 210, ecg(), 0)
     edges = trace_of(signal, "chouhan", "Non-QRS feature", "C_NQ", candidate=floor).times_s[1:-1:2] * 500
@@ -115,7 +115,7 @@ def test_li_redundancy_rules(sign, one, other, kept):
 
 def test_burton_krahn_still_asks_for_height_when_it_searches_back():
     signal = spikes(np.r_[0.5:8, 12.5:20], 0.12)
-    signal[5000:5100] += 0.03 * np.sin(np.arange(100) / 500 * 2 * np.pi * 25) * np.hanning(100)
+    signal[5000:5100] += 0.03 * np.sin(np.arange(100) / 500 * 2 * np.pi * 20) * np.hanning(100)
     assert len(delineate(record_of(signal), "burton-krahn").select("I", QRS)) == 16
 
 
