@@ -1,6 +1,7 @@
 """Section 4: the feature F_NQ, its candidates C_NQ, and the rules that make MP_P and MP_T of them."""
 
 import numpy as np
+from scipy.ndimage import grey_opening
 
 from ecgview.detectors.base import Probe
 from ecgview.detectors.signal.filters import fade_out, frames, smoothed
@@ -11,8 +12,9 @@ FS = 500
 _WIDTH = round(0.148 * FS) + 1
 _POWER = 0.85
 """The root keeps a P wave over the candidates' threshold beside a tall T wave."""
+_FLOOR = round(0.6 * FS)
 _HALF = {P: round(0.034 * FS), T: round(0.066 * FS)}
-_SHARE = {P: 0.68, T: 0.52}
+_SHARE = {P: 0.62, T: 0.47}
 """A pulse ends where the feature has faded to this share of its height on that flank."""
 _SHORTEST = round(0.02 * FS)
 
@@ -46,7 +48,9 @@ def _feature(signal: np.ndarray) -> np.ndarray:
         np.abs(smoothed(np.gradient(slope), short)) * _WIDTH / 8,
         np.abs(smoothed(relief, short)) * 2 / _WIDTH,
     )
-    return normalised(np.abs(sum(components, np.zeros(len(signal)))) ** _POWER)
+    total = sum(components, np.zeros(len(signal)))
+    # Noise and drift give the sum a floor, on which one candidate would run from wave to wave.
+    return normalised((total - grey_opening(total, _FLOOR)) ** _POWER)
 
 
 def _pulse(
