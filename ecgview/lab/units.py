@@ -4,11 +4,12 @@ _STAGES = {
     "mV": (
         "Area score", "P and T at scale 2⁴", "Filtered signal", "QRS-T removed", "Low-pass", "Band-pass",
         "Two-pole filter", "Turning points", "Integer filter", "Rectified derivatives", "Weighted sum", "Template",
-        *(f"Scale 2{power}" for power in "¹²³⁴⁵"),
+        "P amplitude", *(f"Scale 2{power}" for power in "¹²³⁴⁵"),
     ),
     "mV/sample": ("First derivative", "Derivative"),
     "mV/sample²": ("Second derivative",),
     "(mV/sample)²": ("Squared", "Moving-window integral", "Spatial velocity"),
+    "ms": ("QRS duration", "RR intervals"),
     "mV²": ("Teager energy",),
 }  # fmt: skip
 

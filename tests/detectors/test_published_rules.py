@@ -80,7 +80,7 @@ def test_pan_tompkins_measures_the_qrs_duration_on_the_integrals_rising_edge():
         signal = spikes(np.arange(0.5, 20), width_s)
         points = delineate(record_of(signal), "pan-tompkins").points
         durations.append(np.median(points[:, OFFSET] - points[:, ONSET]) * 2)
-        assert np.median(trace_of(signal, "pan-tompkins", "QRS duration", "ms").values) == pytest.approx(
+        assert np.median(trace_of(signal, "pan-tompkins", "QRS duration", "rising edge").values) == pytest.approx(
             durations[-1], abs=2
         )
     assert durations[1] - durations[0] > 25

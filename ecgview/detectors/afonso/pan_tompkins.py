@@ -50,7 +50,7 @@ def _show_rhythm(beats: np.ndarray, probe: Probe) -> None:
     first, second, regular = np.reshape(rows, (-1, 3)).T
     stage, ms = "RR intervals", 1000 / FS
     for label, which in (("regular", regular == 1), ("irregular", regular == 0), ("no verdict yet", np.isnan(regular))):
-        probe.points(stage, f"RR in ms, {label}", at[which], intervals[which] * ms, FS)
+        probe.points(stage, label, at[which], intervals[which] * ms, FS)
     probe.line(stage, "average 1", at, first * ms, FS)
     probe.line(stage, "average 2", at, second * ms, FS)
     for share in (RR_LOW, RR_HIGH):
@@ -97,7 +97,7 @@ def _find(signal: np.ndarray, fs: float, params: Params, probe: Probe) -> LeadWa
         probe.line("Moving-window integral", "second threshold", at, on_integral / 2, FS)
         probe.points("Moving-window integral", "found by search-back", again, integrated[again], FS)
         probe.points(
-            "QRS duration", "rising edge of the integral, ms", beats - _BAND_DELAY, (ends - starts) * 1000 / FS, FS
+            "QRS duration", "rising edge of the integral", beats - _BAND_DELAY, (ends - starts) * 1000 / FS, FS
         )
         _show_rhythm(beats - _BAND_DELAY, probe)
     points = beats_at(signal, resampler.to_source(beats - _BAND_DELAY), fs)

@@ -93,8 +93,8 @@ def _p_waves(signal: np.ndarray, zones: np.ndarray, intervals: np.ndarray, least
     table = np.reshape(measured, (-1, 4))
     points, amplitudes = table[:, :3].astype(np.int64), table[:, 3]
     kept = (np.abs(amplitudes) >= least_mv) & (points[:, OFFSET] - points[:, ONSET] >= _SHORTEST_P)
-    probe.points("P amplitude", "P waves, mV", points[kept, PEAK], amplitudes[kept], FS)
-    probe.points("P amplitude", "rejected, mV", points[~kept, PEAK], amplitudes[~kept], FS)
+    probe.points("P amplitude", "P waves", points[kept, PEAK], amplitudes[kept], FS)
+    probe.points("P amplitude", "rejected", points[~kept, PEAK], amplitudes[~kept], FS)
     for floor in (least_mv, -least_mv):
         probe.line("P amplitude", "least height", [0, len(signal)], [floor, floor], FS)
     return points[kept]
