@@ -4,6 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
+from PIL import Image
 from PyQt6.QtWidgets import QWidget
 
 from ecgview import open_record
@@ -21,6 +22,10 @@ def save(window: QWidget, path: Path) -> None:
     settle()
     if not window.grab().save(str(path)):
         raise SystemExit(f"Cannot write {path}")
+    with Image.open(path) as picture:  # a palette makes it a third of the size
+        picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+            path, optimize=True
+        )
 
 
 def take(folder: Path) -> None:

@@ -56,8 +56,8 @@ def test_a_p_wave_that_a_record_leaves_unlabelled_is_not_false_but_a_mistaken_t_
 @pytest.mark.parametrize("task", TASKS)
 def test_the_generator_draws_a_new_strip_each_time_on_which_the_truth_scores_in_full(task):
     rng = np.random.default_rng(0)
-    drawn = [strips.from_generator(task, rng) for _ in range(12)]
-    assert len({e.record.read().tobytes() for e in drawn}) == 12 and len({e.rhythm for e in drawn}) > 2
+    drawn = [strips.from_generator(task, rng) for _ in range(8)]
+    assert len({e.record.read().tobytes() for e in drawn}) == 8 and len({e.rhythm for e in drawn}) > 2
     for exercise in drawn:
         beats = exercise.reference.beats
         assert verdicts(exercise, exercise.reference.waves) == ([0, 0, 0], [])

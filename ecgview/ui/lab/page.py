@@ -46,17 +46,8 @@ class LabPage(QWidget):
 
     def save(self, plot: pg.GraphicsView | None, setup: Setup) -> list[str]:
         """One plot, or else the page."""
-        if not isinstance(plot, pg.PlotWidget):
-            return save_picture(plot or self.picture, self.caption(setup))
-        # On screen, only the last of several rows has the times.
-        axis = plot.getAxis("bottom")
-        shown = axis.style["showValues"]
-        axis.setStyle(showValues=True)
-        plot.getPlotItem().layout.activate()
-        try:
-            return save_picture(plot, ". ".join(filter(None, [self.caption(setup), plot.accessibleName()])))
-        finally:
-            axis.setStyle(showValues=shown)
+        title = plot.accessibleName() if isinstance(plot, pg.PlotWidget) else ""
+        return save_picture(plot or self.picture, ". ".join(filter(None, [self.caption(setup), title])))
 
     def attempt(self, command: Callable[[], list[str]]) -> None:
         """Pass on what a command has to say, or why it was refused."""

@@ -33,7 +33,7 @@ _ACTIONS = {
 }  # fmt: skip
 _HOW = {
     WAVES: "Drag across each wave, then press {keys}. Drag a marker to adjust it; Del deletes.",
-    BEATS: "Press N (normal), S (supraventricular) or V (ventricular) for each beat in turn. A click picks another.",
+    BEATS: "For each beat in turn press S (supraventricular ectopic), V (ventricular) or N (any other).",
 }
 _NO_RHYTHM = "Your diagnosis…"
 
@@ -135,7 +135,7 @@ class PracticePage(LabPage):
         self.paper.begin(exercise.review(marks), length_mm, _ACTIONS[exercise.task], **looks)
         aim = f"mark every {', '.join(reference.kinds)}" if exercise.task == WAVES else "label every beat"
         self.heading.setText(f"{exercise.origin}: {aim if marks is None else 'a worked example'}")
-        self.hint.setText(_HOW[exercise.task].format(keys=" or ".join(kind[0] for kind in reference.kinds)))
+        self.hint.setText(_HOW[exercise.task].format(keys="/".join(kind[0] for kind in reference.kinds)))
         self.rhythm.clear()
         self.rhythm.addItems([_NO_RHYTHM, *exercise.rhythms])
         self.rhythm.setVisible(bool(exercise.rhythms) and marks is None)

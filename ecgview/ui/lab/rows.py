@@ -11,6 +11,7 @@ from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
+from ecgview.analysis.matching import nearest
 from ecgview.lab.lessons import Settings
 from ecgview.ui.lab.page import FIRST_SECONDS, time_plot
 from ecgview.ui.widgets.basic import plain_label, scrolling
@@ -19,6 +20,7 @@ from ecgview.ui.widgets.theme import Theme, tinted
 _PLOT_SHARE, _TEXT_SHARE = 9, 4
 _LEAST_ROW_PX = 56
 _NOTE_LINES = 3
+_POINT_REACH_S = 0.04
 
 
 class Row(NamedTuple):
@@ -141,7 +143,7 @@ class Rows(QWidget):
             if self.cursor_s is None:
                 continue
             values = [
-                f'<span style="color: {curve.opts["pen"].color().name()}">{value:.3g}</span>'
+                f'<span style="color: {_colour_of(curve)}">{value:.{4 if abs(value) >= 999.5 else 3}g}</span>'
                 for curve in plot.listDataItems()
                 if isinstance(curve, pg.PlotDataItem) and (value := _value_at(curve, self.cursor_s)) is not None
             ]
@@ -158,13 +160,18 @@ class Rows(QWidget):
         self._write()
 
 
+def _colour_of(curve: pg.PlotDataItem) -> str:
+    return str(pg.mkPen(curve.opts["symbolBrush" if curve.opts["symbol"] else "pen"]).color().name())
+
+
 def _value_at(curve: pg.PlotDataItem, seconds: float) -> float | None:
-    """None for a set of points, and where a curve has a break or has ended."""
+    """None where a curve has a break or has ended, or where a set of points has none close by."""
     x, y = curve.getOriginalDataset()
-    between = (
-        np.flatnonzero((x[:-1] <= seconds) & (seconds < x[1:]))[:1]
-        if x is not None and not curve.opts["symbol"]
-        else ()
-    )
-    value = next((np.interp(seconds, x[i : i + 2], y[i : i + 2]) for i in between), np.nan)
+    if x is None or not len(x):
+        return None
+    if curve.opts["symbol"]:
+        value = np.append(y, np.nan)[nearest(x, np.array([seconds]), _POINT_REACH_S)[0]]
+    else:
+        between = np.flatnonzero((x[:-1] <= seconds) & (seconds < x[1:]))
+        value = next((np.interp(seconds, x[i : i + 2], y[i : i + 2]) for i in between), np.nan)
     return round(float(value), 7) + 0.0 if np.isfinite(value) else None

@@ -1,8 +1,10 @@
 """Saves the lab's pictures and tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import pyqtgraph as pg
 from PyQt6.QtCore import QBuffer, QPoint, QRect, Qt
 from PyQt6.QtGui import QImage, QPaintDevice, QPainter
 from PyQt6.QtSvg import QSvgGenerator
@@ -12,6 +14,7 @@ from ecgview.export.files import replacing
 from ecgview.export.guard import superseding
 
 _DOTS_PER_PX = 2
+_LEAST_HEIGHT_PX = 260
 _WRAPPED = Qt.TextFlag.TextWordWrap.value | Qt.AlignmentFlag.AlignHCenter.value
 
 
@@ -29,12 +32,30 @@ def save_as(parent: QWidget, suggested: str, kinds: Sequence[str], write: Callab
     return notices
 
 
+@contextmanager
+def _as_figure(widget: QWidget) -> Iterator[None]:
+    """A row that is saved alone needs height and its own times. Symbols are drawn afresh: SVG garbles cached ones."""
+    plots = [widget] if isinstance(widget, pg.PlotWidget) else widget.findChildren(pg.PlotWidget)
+    symbols = [item for plot in plots for item in plot.scene().items() if isinstance(item, pg.ScatterPlotItem)]
+    with ExitStack() as undo:
+        for item in symbols:
+            item.setExportMode(True, {"antialias": True})
+            undo.callback(item.setExportMode, False)
+        if isinstance(widget, pg.PlotWidget):
+            axis = widget.getAxis("bottom")
+            undo.callback(axis.setStyle, showValues=axis.style["showValues"])
+            undo.callback(widget.resize, widget.size())
+            axis.setStyle(showValues=True)
+            widget.resize(widget.width(), max(widget.height(), _LEAST_HEIGHT_PX))
+            widget.getPlotItem().layout.activate()
+        yield
+
+
 def save_picture(widget: QWidget, caption: str) -> list[str]:
     """As it is on screen, under a caption that says what signal it shows."""
     top = widget.fontMetrics().boundingRect(QRect(0, 0, widget.width(), 0), _WRAPPED, caption).height() + 4
-    frame = QRect(0, 0, widget.width(), widget.height() + top)
 
-    def paint(device: QPaintDevice) -> None:
+    def paint(device: QPaintDevice, frame: QRect) -> None:
         with QPainter(device) as painter:
             painter.fillRect(frame, widget.palette().window())
             painter.setFont(widget.font())
@@ -42,8 +63,9 @@ def save_picture(widget: QWidget, caption: str) -> list[str]:
             painter.drawText(frame, _WRAPPED, caption)
             QWidget.render(widget, painter, QPoint(0, top))  # a plot's own `render` is another method
 
+    @_as_figure(widget)
     def write(path: Path) -> None:
-        buffer = QBuffer()
+        buffer, frame = QBuffer(), QRect(0, 0, widget.width(), widget.height() + top)
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         if path.suffix.lower() == ".svg":
             generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default version cannot clip
@@ -51,11 +73,11 @@ def save_picture(widget: QWidget, caption: str) -> list[str]:
             generator.setResolution(widget.logicalDpiX())
             generator.setSize(frame.size())
             generator.setViewBox(frame)
-            paint(generator)
+            paint(generator, frame)
         else:
             image = QImage(frame.size() * _DOTS_PER_PX, QImage.Format.Format_RGB32)
             image.setDevicePixelRatio(_DOTS_PER_PX)
-            paint(image)
+            paint(image, frame)
             image.save(buffer, "PNG")
         with replacing(path) as partial:
             partial.write_bytes(buffer.data().data())

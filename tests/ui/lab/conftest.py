@@ -24,6 +24,7 @@ def lab(user, record):
     """On the generator's signal, which needs no net for its reference."""
     window = LabWindow(record, LIGHT, user.window)
     window.bench.source.setCurrentText("Synthetic")
+    window.tabs.setCurrentWidget(window.filters)  # the quickest to draw
     window.resize(1280, 720)
     window.show()
     yield from opened(user, window)

@@ -20,12 +20,16 @@ def test_every_method_shows_its_stages_linked_in_time_and_its_filters(demo_lab):
         rows = lab.stages.rows
         assert "QRS: 10 of 10 found" in rows.texts[0].text(), name
         assert lab.stages.stages and all(plot.listDataItems() for plot in rows.plots[1 : 1 + len(lab.stages.stages)])
+        if name.startswith("template"):
+            _, y = rows.plots[1 + lab.stages.stages.index("Template")].listDataItems()[1].getOriginalDataset()
+            assert np.isnan(y).sum() == 10 and np.nanmax(y) - np.nanmin(y) > 0.8
     rows.plots[1].setXRange(2, 3, padding=0)
     assert rows.plots[0].viewRange()[0] == pytest.approx([2, 3], abs=0.02)
 
 
 def test_a_slider_updates_counts_and_filter_plots_at_once(lab):
     lab.bench.method.setCurrentText("bandpass")
+    show(lab, lab.stages)
     QTest.keyClick(lab.bench.detector.dials["threshold"].slider, Qt.Key.Key_Home)
     settle(lab)
     assert ", 0 false" not in lab.stages.rows.texts[0].text()
@@ -54,6 +58,7 @@ def test_generated_signals_and_added_noise_are_labelled_on_every_page(demo_lab):
 
 
 def test_the_cursor_reads_the_time_and_every_stage_with_its_unit(lab):
+    show(lab, lab.stages)
     rows = lab.stages.rows
     QApplication.processEvents()
     plot = rows.plots[2]
@@ -78,7 +83,7 @@ def test_a_plot_of_each_page_and_a_whole_page_are_saved(user, lab, tmp_path):
         )
         QTest.keyClick(QApplication.activePopupWidget(), Qt.Key.Key_P)
         image = QImage(str(path))
-        assert image.width() == 2 * plot.width() and 0 < image.height() - 2 * plot.height() < 200
+        assert image.width() == 2 * plot.width() and image.height() > 2 * max(plot.height(), 260)
         assert len({image.pixel(x, y) for x in range(0, image.width(), 5) for y in range(100, image.height(), 9)}) > 5
     show(lab, lab.stages)
     user.will_pick(tmp_path / "page.svg")
@@ -87,6 +92,7 @@ def test_a_plot_of_each_page_and_a_whole_page_are_saved(user, lab, tmp_path):
     QTest.keyClick(lab, Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
     svg = (tmp_path / "page.svg").read_text()
     assert "pan-tompkins on SYNTHETIC signal" in svg and "Squared" in svg
+    assert svg.count("<image") <= len(lab.stages.rows.shown)  # backgrounds, but no symbols
 
 
 def test_the_twelve_leads_are_on_one_page_with_the_references_intervals(lab):
@@ -99,6 +105,7 @@ def test_the_twelve_leads_are_on_one_page_with_the_references_intervals(lab):
 
 
 def test_presentation_has_large_type_and_fits_a_small_projector(lab):
+    show(lab, lab.stages)
     size = lab.stages.rows.texts[0].font().pointSize()
     QTest.keyClick(lab, Qt.Key.Key_F11)
     assert lab.isFullScreen() and lab.stages.rows.texts[0].font().pointSize() > 1.5 * size

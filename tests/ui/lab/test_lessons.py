@@ -4,11 +4,16 @@ import re
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
 from scipy.signal import find_peaks
 
+from ecgview.lab.generator import generate
+from ecgview.lab.heart import Heart
 from ecgview.lab.lessons import read_lessons
+from ecgview.ui.lab.window import LabWindow
+from ecgview.ui.widgets.theme import LIGHT
 from tests.ui.lab.student import click_link, curve, settle
 
 
@@ -187,8 +192,20 @@ MEASURES = {
 }
 
 
+@pytest.fixture(scope="module")
+def lab(qapp):
+    """One window serves all the lessons, as in a lecture."""
+    window = LabWindow(generate(Heart())[0], LIGHT)
+    window.resize(1280, 720)
+    window.show()
+    yield window
+    window.close()
+    window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
 @pytest.mark.parametrize("number", range(1, 1 + len(read_lessons())))
-def test_each_answer_is_what_the_lab_shows(lab, number):
+def test_each_answer_is_what_the_lab_shows(qtbot, lab, number):
     lab.lessons.which.setCurrentIndex(number - 1)
     printed, measured = {}, {}
     for index, step in enumerate(lab.lessons.lesson.steps):
@@ -201,7 +218,10 @@ def test_each_answer_is_what_the_lab_shows(lab, number):
     assert printed == measured
 
 
-def test_an_answer_is_hidden_until_asked_for_and_a_step_undoes_earlier_settings(lab):
+def test_an_answer_is_hidden_until_asked_for_and_a_step_undoes_earlier_settings(qtbot, lab):
+    lab.lessons.which.setCurrentIndex(0)
+    lab.activateWindow()
+    qtbot.waitUntil(lab.isActiveWindow)
     assert "105 ms" not in lab.lessons.text.toPlainText()
     click_link(lab, "answer:0")
     assert "105 ms" in lab.lessons.text.toPlainText()
@@ -210,4 +230,5 @@ def test_an_answer_is_hidden_until_asked_for_and_a_step_undoes_earlier_settings(
     click_link(lab, "step:1")
     assert lab.bench.noise.values["hum_mv"] == 0.2 and lab.lessons.isVisible() and lab.stages.isVisible()
     QTest.keyClick(lab, Qt.Key.Key_PageDown)
+    settle(lab)
     assert (lab.bench.noise.values["hum_mv"], lab.bench.noise.values["wander_mv"]) == (0, 0.5)
