@@ -20,7 +20,7 @@ _ONE_RATE, _REPEATS, _LEAST_SHARP = 0.52, 0.42, 0.12
 _FAINT, _BEATING, _CALM = 0.1, 0.5, 0.08
 _WINDOW_S, _LOUD_IN_WINDOW = 5, 3
 _FLAT_S, _SATURATED_S, _RESTING_S = 2.0, 0.5, 0.12
-_OFF_SCALE = 1.5
+_OFF_SCALE, _FLICKER = 1.5, 0.01
 
 
 class Fault(NamedTuple):
@@ -125,6 +125,12 @@ class Faults:
                 found.append((start, stop, SATURATED))
             elif stop - start >= _FLAT_S * fs and not habit.rests[row]:
                 found.append((start, stop, FLAT))
+        far = np.abs(signal - habit.level[row]) > _OFF_SCALE * habit.swing[row]
+        if habit.swing[row] and far.any():  # on a rail, the last bit may flicker
+            flicker = _FLICKER * habit.swing[row]
+            for start, stop in runs_of(far[1:] & (np.abs(np.diff(signal)) <= flicker)).tolist():
+                if stop - start >= _SATURATED_S * fs and 0 < np.ptp(signal[start : stop + 1]) <= flicker:
+                    found.append((start, stop + 1, SATURATED))
         return found
 
     def _noisy(self, seconds: Seconds) -> np.ndarray:

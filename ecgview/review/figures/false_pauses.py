@@ -1,10 +1,13 @@
 """RR intervals that are no intervals: the reviewer rejected them as pauses, or the heart is plainly not still there."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ecgview.analysis.events import PAUSE
 from ecgview.analysis.matching import MATCH_S, nearest
 from ecgview.analysis.quality.silence import SHORTEST_S
+from ecgview.beats import Beats
 from ecgview.record import Record
 from ecgview.review.model.sheet import Sheet
 
@@ -37,3 +40,10 @@ def rejected(sheet: Sheet, at: np.ndarray, rr: np.ndarray) -> np.ndarray:
     found, rows = np.zeros(len(at), bool), nearest(at, stops, reach)
     found[rows[(rows >= 0) & (np.abs(np.append(at - rr, np.nan)[rows] - starts) <= reach)]] = True
     return found
+
+
+def forgotten(sheet: Sheet, record: Record, beats: Beats) -> Beats:
+    """The same beats, with no interval where either holds."""
+    rr = beats.at - beats.previous
+    is_false = rejected(sheet, beats.at, rr) | turbulent(record, beats.at, rr)
+    return replace(beats, previous=np.where(is_false, np.nan, beats.previous))

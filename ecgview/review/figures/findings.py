@@ -61,9 +61,7 @@ def _dominant_median(sheet: Sheet, record: Record, beats: Beats) -> tuple[Median
 
 
 def findings(sheet: Sheet, record: Record) -> Findings:
-    beats = Beats.join(global_beats(sheet, record, measured=True))
-    rr = beats.at - beats.previous
-    beats.previous[false_pauses.rejected(sheet, beats.at, rr) | false_pauses.turbulent(record, beats.at, rr)] = np.nan
+    beats = false_pauses.forgotten(sheet, record, Beats.join(global_beats(sheet, record, measured=True)))
     median, usual = _dominant_median(sheet, record, beats)
     intervals = dict(zip(MEASURES, typical(beats, record.fs, usual, record.species.is_human).tolist(), strict=True))
     fibrillation = fibrillation_of(sheet)

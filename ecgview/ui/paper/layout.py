@@ -29,6 +29,7 @@ LEAST_ROW_MM = 9
 _MOST_SPARE_MM = 30
 _STANDARD_PAGE_MM = 250
 _ECG_MV = 1.5
+_RAIL_MV = 3
 _SAMPLED_S = 10
 _SAMPLED_PLACES = 3
 
@@ -64,7 +65,14 @@ def to_scale(record: Record) -> Record:
 def baselines(samples: np.ndarray) -> np.ndarray:
     """Each lead's median, from a few hundred of its valid samples."""
     some = np.sort(samples[:, :: max(1, samples.shape[1] // 400)], axis=1)  # NaN sorts last
-    return np.nan_to_num(some[np.arange(len(some)), np.isfinite(some).sum(axis=1) // 2])
+    count = np.isfinite(some).sum(axis=1)
+    level = some[np.arange(len(some)), count // 2]
+    # Where most of a page is saturated, it is the rest that can be read.
+    for row in np.flatnonzero(np.abs(level) > _RAIL_MV).tolist():
+        if len(rest := some[row, np.abs(some[row] - level[row]) > _RAIL_MV]) > count[row] / 10:
+            flat = np.abs(some[row] - level[row]) < _RAIL_MV / 100
+            level[row] = np.median(rest) if flat.sum() > count[row] / 2 else level[row]
+    return np.nan_to_num(level)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from ecgview.clock import format_length
 from ecgview.export import holter_table
 from ecgview.export.writers import Snapshot
 from ecgview.record import Record
+from ecgview.review.figures import false_pauses
 from ecgview.review.figures.holter import Holter, read_holter
 from ecgview.review.model.measurements import chunk_beats
 from ecgview.ui.paper.course import paint_course
@@ -66,12 +67,14 @@ def _scenes(snapshot: Snapshot, options: ViewOptions, start: int) -> Iterator[Sc
 def _measurement_rows(snapshot: Snapshot) -> list[Sequence[object]]:
     record, sheet = snapshot.record, snapshot.sheet
     parts: dict[str, list[Beats]] = {name: [] for name in (GLOBAL, *record.leads)}
-    for chunk in sheet.detected:
+    for chunk in sorted(sheet.detected):
         for lead, beats in chunk_beats(sheet, record, chunk).items():
             parts.get(lead, []).append(beats)
     rows: list[Sequence[object]] = [("Lead", *MEASURES)]
     for lead, found in parts.items():
-        values = typical(Beats.join(found), record.fs, is_human=record.species.is_human)
+        values = typical(
+            false_pauses.forgotten(sheet, record, Beats.join(found)), record.fs, is_human=record.species.is_human
+        )
         rows.append((lead, *("-" if np.isnan(value) else f"{value:.0f}" for value in values)))
     return rows
 

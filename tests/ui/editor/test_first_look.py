@@ -9,6 +9,7 @@ from PyQt6.QtTest import QTest
 
 from ecgview.waves import OFFSET, PEAK, T, Waves
 from tests.reviews import open_known, true_waves, wave_id
+from tests.signals import ecg, write_wfdb
 
 
 def copied(data, name, folder):
@@ -88,3 +89,14 @@ def test_a_drag_on_the_median_is_previewed_and_then_made_in_every_beat(reviewer)
     assert reviewer.wave("V5", "T", 2).offset == 1430
     reviewer.press("Ctrl+Z")
     assert [reviewer.wave("II", "T", n).offset - 500 * n for n in range(10)] == [430] * 10
+
+
+def test_saturation_is_suggested_though_it_flickers_and_the_rest_stays_on_the_page(user, tmp_path):
+    signal = ecg(250, 60)
+    signal[500:2200] = 5 - 0.005 * (np.arange(1700) % 2)
+    user.open(write_wfdb(tmp_path, signal, 250))
+    scene = user.view.shown
+    assert [(fault.cause, round(fault.stop, -1)) for fault in scene.suspects if fault.start < 600] == [
+        ("saturation", 2200)
+    ]
+    assert abs(scene.signals.millivolts("II", 250)) < 0.05
