@@ -9,7 +9,7 @@ import numpy as np
 from ecgview.analysis.matching import MATCH_S, match_waves, nearest
 from ecgview.analysis.scoring import compare
 from ecgview.beats import FIBRILLATION, UNLABELLED, BeatLabels, classes_of, rhythm_at
-from ecgview.lab.specimen import is_synthetic
+from ecgview.lab.specimen import WITH_NOISE, is_synthetic
 from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.review.model.counts import Counts
@@ -51,6 +51,11 @@ class Exercise:
     """The right name, where it is known."""
     rhythms: Sequence[str] = ()
     """The names to choose from."""
+
+    @property
+    def veiled_origin(self) -> str:
+        """Records are often named after their rhythm."""
+        return self.origin if is_synthetic(self.record) else "A recording" + WITH_NOISE * (WITH_NOISE in self.origin)
 
     def review(self, marks: Waves | None = None) -> Review:
         """To label beats, the student is given their places."""

@@ -15,7 +15,7 @@ from ecgview.record import Record
 from ecgview.waves import Waves
 
 STRIP_S = 20
-SYNTHETIC_TITLE = "SYNTHETIC signal"
+SYNTHETIC_TITLE, WITH_NOISE = "SYNTHETIC signal", ", with synthetic noise"
 _EDGE_S = 0.15
 
 
@@ -61,7 +61,7 @@ class Specimen:
 
     @property
     def title(self) -> str:
-        return f"{self.origin}, with synthetic noise" if self.noise else self.origin
+        return self.origin + WITH_NOISE if self.noise else self.origin
 
     @cached_property
     def record(self) -> Record:

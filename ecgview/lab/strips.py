@@ -65,6 +65,8 @@ def _drawn(record: Record, labels: Labels, task: str, rng: np.random.Generator, 
     leads = [name for name in record.leads if name in labels.on_leads(record.leads).leads]
     if not leads or (task == BEATS and not len(labels.beats)):
         return None
+    if task == BEATS and labels.source.content and labels.kinds == KINDS and (labels.beats.symbol == "N").all():
+        return None  # a file of waves may write N for any complex
     length = round(_SECONDS[task] * record.heart_fs)
     # Ectopic beats are rare, and a strip without one teaches little about them.
     ectopic = labels.beats.at[np.isin(beats.classes_of(labels.beats.symbol), ["S", "V"])]

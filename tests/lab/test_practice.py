@@ -93,3 +93,12 @@ def test_a_folder_gives_only_what_was_reviewed(record):
         assert exercise.record.leads == ("II",) and float(exercise.origin.split()[-2]) > 4.8
         assert exercise.reference.name == "review" and (exercise.reference.waves.kind == QRS).sum() >= 2
     assert files_in(folder) == before
+
+
+def test_a_file_of_waves_that_calls_every_complex_n_is_no_reference_for_beats(data, tmp_path):
+    for file in data.glob("qtdb/sel103.*"):
+        if file.suffix in (".hea", ".dat", ".q1c"):
+            shutil.copy(file, tmp_path)
+    assert strips.from_folder(tmp_path, WAVES, np.random.default_rng(0)).reference.name == "q1c"
+    with pytest.raises(EcgviewError, match="labelled beats"):
+        strips.from_folder(tmp_path, BEATS, np.random.default_rng(0))

@@ -75,7 +75,7 @@ class PracticePage(LabPage):
         self.score.setText(self.book.summary)
 
     def caption(self, setup: Setup) -> str:
-        return self.exercise.origin if self.exercise else ""
+        return self.heading.text()
 
     def set_up(self, settings: Settings) -> None:
         self.task.setCurrentIndex(TASKS.index(settings.get("task", WAVES)))
@@ -134,7 +134,7 @@ class PracticePage(LabPage):
 
         self.paper.begin(exercise.review(marks), length_mm, _ACTIONS[exercise.task], **looks)
         aim = f"mark every {', '.join(reference.kinds)}" if exercise.task == WAVES else "label every beat"
-        self.heading.setText(f"{exercise.origin}: {aim if marks is None else 'a worked example'}")
+        self.heading.setText(f"{exercise.veiled_origin}: {aim if marks is None else 'a worked example'}")
         self.hint.setText(_HOW[exercise.task].format(keys="/".join(kind[0] for kind in reference.kinds)))
         self.rhythm.clear()
         self.rhythm.addItems([_NO_RHYTHM, *exercise.rhythms])
@@ -162,6 +162,7 @@ class PracticePage(LabPage):
         if not self._scored:
             self.book.add(exercise, named, counts, () if counts else findings)
         self._scored = True
+        self.heading.setText(exercise.origin)
         verdict = "Right: " if named == exercise.rhythm else "No: " if named else "It is: "
         shown = "crosses and hanging pulses" if counts else "lower row"
         rhythm = f"{verdict}{exercise.rhythm}. " if exercise.rhythm and self._example is None else ""

@@ -11,16 +11,17 @@ from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
-from ecgview.analysis.matching import nearest
 from ecgview.lab.lessons import Settings
 from ecgview.ui.lab.page import FIRST_SECONDS, time_plot
-from ecgview.ui.widgets.basic import plain_label, scrolling
+from ecgview.ui.lab.reading import reading_of
+from ecgview.ui.widgets.basic import scrolling
 from ecgview.ui.widgets.theme import Theme, tinted
 
 _PLOT_SHARE, _TEXT_SHARE = 9, 4
 _LEAST_ROW_PX = 56
 _NOTE_LINES = 3
-_POINT_REACH_S = 0.04
+_SHORT_KEY = 2
+_FEW_ROWS = 5
 
 
 class Row(NamedTuple):
@@ -42,9 +43,11 @@ class Rows(QWidget):
         self.readings: list[pg.TextItem] = []
         self.shown: Sequence[Row] = ()
         self.cursor_s: float | None = None
-        self._pointed = 1
+        self._pointed, self._note_lines = 1, 0
         self._seconds = (0.0, float(FIRST_SECONDS))
-        self.note, self.sheet, layout = plain_label(wrap=True), QWidget(), QVBoxLayout(self)
+        self.note, self.sheet, layout = QLabel(), QWidget(), QVBoxLayout(self)
+        self.note.setWordWrap(True)
+        self.note.setTextFormat(Qt.TextFormat.RichText)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._grid = QGridLayout(self.sheet)
         self._grid.setContentsMargins(0, 0, 4, 0)
@@ -84,6 +87,7 @@ class Rows(QWidget):
             plot.setLimits(xMin=0, xMax=seconds)
             plot.getAxis("bottom").setStyle(showValues=row == count - 1)
             plot.getAxis("left").setStyle(maxTextLevel=0)
+            plot.getAxis("left").setTickDensity(0.7 if count > _FEW_ROWS else 1)
             # The last row has the times under it.
             self._grid.setRowStretch(row, 0 if row >= count else 5 if row == count - 1 else 4)
 
@@ -110,22 +114,22 @@ class Rows(QWidget):
                 plot.setXRange(*seconds, padding=0)
 
     def _write(self) -> None:
-        """Where the explanations would push rows off the page, only that of the row pointed at is shown, below."""
+        """Where explanations, or even long keys, would push rows off the page, the row pointed at has its own below."""
         width = self.width() * _TEXT_SHARE // (_PLOT_SHARE + _TEXT_SHARE) - 10
-        for inline in (True, False):
+        for note_lines in (0, _NOTE_LINES, _NOTE_LINES + 1):
+            self._note_lines = note_lines
             for text, row in zip(self.texts, self.shown, strict=False):
-                names = (
-                    f'<span style="color: {colour}">{html.escape(label).replace(" ms", "&nbsp;ms")}</span>'
-                    for label, colour in row.key
-                )
-                title = " &nbsp; ".join([f"<b>{html.escape(row.heading)}</b>", *names])
-                lines = filter(None, [*row.facts.splitlines(), row.explanation * inline])
-                text.setText("<br>".join([title, *map(html.escape, lines)]))
+                lines = filter(None, [*row.facts.splitlines(), "" if self._note_lines else row.explanation])
+                text.setText("<br>".join([_title(row, not self._key_is_below(row)), *map(html.escape, lines)]))
             needed = sum(max(text.heightForWidth(width), _LEAST_ROW_PX) + 2 for text in self.texts[: len(self.shown)])
-            if needed <= self.height():
+            note_px = self._note_lines * self.fontMetrics().lineSpacing()
+            if needed + note_px <= self.height():
                 break
-        self.note.setVisible(not inline and any(row.explanation for row in self.shown))
-        self.note.setFixedHeight(_NOTE_LINES * self.fontMetrics().lineSpacing())
+        self.note.setVisible(note_px > 0 and any(row.explanation for row in self.shown))
+        self.note.setFixedHeight(note_px)
+
+    def _key_is_below(self, row: Row) -> bool:
+        return self._note_lines > _NOTE_LINES and len(row.key) > _SHORT_KEY
 
     def _point(self, row: int, position: QPointF) -> None:
         box = self.plots[row].getViewBox()
@@ -137,20 +141,15 @@ class Rows(QWidget):
         for index, row in enumerate(self.shown):
             plot, cursor, reading = self.plots[index], self.cursors[index], self.readings[index]
             if index == min(self._pointed, len(self.shown) - 1):
-                self.note.setText(f"{row.heading}. {row.explanation}")
+                self.note.setText(f"{_title(row, self._key_is_below(row))} &nbsp; {html.escape(row.explanation)}")
             for item in (cursor, reading):
                 item.setVisible(self.cursor_s is not None)
             if self.cursor_s is None:
                 continue
-            values = [
-                f'<span style="color: {_colour_of(curve)}">{value:.{4 if abs(value) >= 999.5 else 3}g}</span>'
-                for curve in plot.listDataItems()
-                if isinstance(curve, pg.PlotDataItem) and (value := _value_at(curve, self.cursor_s)) is not None
-            ]
-            parts = [f"{self.cursor_s:.3f} s"] * (index == 0) + [f"{', '.join(values)} {row.unit}"] * bool(values)
             cursor.setPos(self.cursor_s)
             reading.setFont(self.font())
-            reading.setHtml(f'<span style="color: {self._theme.trace}">{": ".join(parts)}</span>')
+            words = reading_of(plot, self.cursor_s, row.unit, with_time=index == 0)
+            reading.setHtml(f'<span style="color: {self._theme.trace}">{words}</span>')
             # In the far corner, so as not to hide what is being read.
             on_right = self.cursor_s < sum(self._seconds) / 2
             reading.setAnchor((on_right, 0))
@@ -158,20 +157,13 @@ class Rows(QWidget):
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._write()
+        self._read()
 
 
-def _colour_of(curve: pg.PlotDataItem) -> str:
-    return str(pg.mkPen(curve.opts["symbolBrush" if curve.opts["symbol"] else "pen"]).color().name())
-
-
-def _value_at(curve: pg.PlotDataItem, seconds: float) -> float | None:
-    """None where a curve has a break or has ended, or where a set of points has none close by."""
-    x, y = curve.getOriginalDataset()
-    if x is None or not len(x):
-        return None
-    if curve.opts["symbol"]:
-        value = np.append(y, np.nan)[nearest(x, np.array([seconds]), _POINT_REACH_S)[0]]
-    else:
-        between = np.flatnonzero((x[:-1] <= seconds) & (seconds < x[1:]))
-        value = next((np.interp(seconds, x[i : i + 2], y[i : i + 2]) for i in between), np.nan)
-    return round(float(value), 7) + 0.0 if np.isfinite(value) else None
+def _title(row: Row, with_key: bool) -> str:
+    names = (
+        f'<span style="color: {colour}">{html.escape(label).replace(" ms", "&nbsp;ms")}</span>'
+        for label, colour in row.key
+        if with_key
+    )
+    return " &nbsp; ".join([f"<b>{html.escape(row.heading)}</b>", *names])

@@ -73,3 +73,13 @@ def test_a_folder_with_nothing_to_practise_on_says_so(user, lab, practice, heade
     QTest.keyClick(practice.source, Qt.Key.Key_End)
     settle(lab, quiet=False)
     assert f"No readable record in {header.parent}" in lab.banner.messages[0] and not practice.paper.view
+
+
+def test_a_records_name_is_kept_back_until_the_check(user, lab, practice, data):
+    user.will_pick_folder(data / "mitdb")
+    QTest.keyClick(practice.source, Qt.Key.Key_End)
+    settle(lab)
+    name = f"{practice.exercise.record.name} from"
+    assert name not in words_on_show(lab)
+    user.push("Check", lab)
+    assert name in words_on_show(lab)
