@@ -39,6 +39,7 @@ class Paper(QWidget):
         self._length_mm: Callable[[float], float] = float
         self.session: Session | None = None
         self.view: EcgView | None = None
+        self._cache: SignalCache | None = None
         self.speed = picker([f"{speed:g} mm/s" for speed in _SPEEDS], "Paper speed", self.fit)
         self.speed.setSizeAdjustPolicy(self.speed.SizeAdjustPolicy.AdjustToContents)
         self._column = QVBoxLayout(self)
@@ -53,7 +54,8 @@ class Paper(QWidget):
         self._length_mm = length_mm
         session.look(gain=STANDARD_GAIN, **options)
         session.said.connect(self.said)
-        self.view = EcgView(session, SignalCache(session))
+        self._cache = SignalCache(session)
+        self.view = EcgView(session, self._cache)
         for action in (action for menu in MENUS.values() for action in menu if action):
             if action.target == "session" and action.name.startswith((*_ALWAYS, *actions)):
                 self._bind(action.keys, partial(action.command, session, *action.arguments))
@@ -96,11 +98,13 @@ class Paper(QWidget):
         self.fit()
 
     def end(self) -> None:
-        if self.session and self.view:
+        if self.session and self.view and self._cache:
+            self._cache.stop()
+            self.view.doubtful.stop()
             self.session.save_view()
             self.session.review.close()
             self._column.removeWidget(self.view)
             self.view.hide()
             self.view.deleteLater()
             self.session.deleteLater()
-        self.session = self.view = None
+        self.session = self.view = self._cache = None

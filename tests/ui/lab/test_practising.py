@@ -2,11 +2,12 @@ import csv
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtCore import QEvent, QPointF, Qt
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QComboBox, QLabel
+from PyQt6.QtWidgets import QApplication, QComboBox, QLabel
 
 from ecgview.beats import classes_of
+from ecgview.ui.state.tasks import Task
 from tests.ui.lab.student import settle, show
 
 
@@ -83,3 +84,13 @@ def test_a_records_name_is_kept_back_until_the_check(user, lab, practice, data):
     assert name not in words_on_show(lab)
     user.push("Check", lab)
     assert name in words_on_show(lab)
+
+
+def test_a_strip_that_is_left_at_once_takes_its_background_work_with_it(qtbot, lab, practice):
+    practice.paper.begin(practice.exercise.review(), lambda speed: 100)
+    assert not len(practice.paper.view.doubtful.on_page()) and Task.any_alive()
+    with qtbot.capture_exceptions() as faults:
+        practice.next_strip()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        qtbot.waitUntil(lambda: not lab.busy and not Task.any_alive())
+    assert not faults
