@@ -15,8 +15,7 @@ def test_every_method_shows_its_stages_linked_in_time_and_its_filters(demo_lab):
     lab = demo_lab
     for name in NAMES:
         lab.bench.method.setCurrentText(name)
-        for page in (lab.filters, lab.stages):
-            show(lab, page)
+        settle(lab)
         rows = lab.stages.rows
         assert "QRS: 10 of 10 found" in rows.texts[0].text(), name
         assert lab.stages.stages and all(plot.listDataItems() for plot in rows.plots[1 : 1 + len(lab.stages.stages)])
@@ -25,6 +24,11 @@ def test_every_method_shows_its_stages_linked_in_time_and_its_filters(demo_lab):
             assert np.isnan(y).sum() == 10 and np.nanmax(y) - np.nanmin(y) > 0.8
     rows.plots[1].setXRange(2, 3, padding=0)
     assert rows.plots[0].viewRange()[0] == pytest.approx([2, 3], abs=0.02)
+    show(lab, lab.filters)
+    for name in NAMES:
+        lab.bench.method.setCurrentText(name)
+        settle(lab)
+        assert bool(lab.filters.gain.listDataItems()) != ("no fixed" in lab.filters.remark.text()), name
 
 
 def test_a_slider_updates_counts_and_filter_plots_at_once(lab):
@@ -49,6 +53,7 @@ def test_generated_signals_and_added_noise_are_labelled_on_every_page(demo_lab):
         and "model-labelled" in lab.stages.rows.texts[0].text()
     )
     lab.bench.source.setCurrentText("Synthetic")
+    lab.side_by_side.set_up({"compare": "bandpass"})
     for page in (lab.spectra, lab.side_by_side, lab.leads, lab.practice, lab.stages):
         show(lab, page)
     labels = (lab.spectra.remark.text(), lab.leads.heading.text(), lab.practice.heading.text())
