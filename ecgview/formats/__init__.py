@@ -133,7 +133,10 @@ def _why_unknown(file: Path) -> str:
         return f"it is XML of an unknown kind (<{root}>); export it as HL7 aECG, MUSE, CardioSoft or Sierra XML"
     if file.suffix.lower() == ".mat":
         return "it is not a MATLAB file of version 5 or later; if it is a WFDB record's, put its .hea beside it"
-    return "it is not a WFDB, EDF, DICOM, aECG, MUSE, Sierra, SCP-ECG or ISHNE recording, nor a table of samples"
+    return (
+        "it is not a WFDB, EDF, DICOM, aECG, MUSE, CardioSoft, Sierra, SCP-ECG, ISHNE, Kardia or BIOPAC recording, nor"
+        " a table of samples as text, Excel, MATLAB, NumPy or HDF5, nor a gzip or zip of one"
+    )
 
 
 def _main_file(path: Path) -> Path:

@@ -157,4 +157,8 @@ def read_peaks(path: Path, record: Record) -> Labels:
             f"{path} is no list of R peaks in {stated or 'samples or seconds'} for a record of {record.n_samples}"
             f" samples ({record.duration_s:g} s): its numbers must rise at a heart's pace and stay within the record"
         )
-    return Labels.of_beats(path.name, BeatLabels.of(np.unique(readings[0][1])))
+    at = readings[0][1]
+    # pandas titles a column 0 when it has no name.
+    is_title = not title and cells[1:] and cells[0][1] == "0" and cells[0][0] < cells[1][0]
+    at = at[1:] if is_title and not _on_complexes(at[:1], record) else at
+    return Labels.of_beats(path.name, BeatLabels.of(np.unique(at)))

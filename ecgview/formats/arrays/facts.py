@@ -9,13 +9,23 @@ import numpy as np
 
 from ecgview.formats.arrays.container import Key, Variables
 from ecgview.formats.source import TIME_UNITS
+from ecgview.formats.text.stored import Scale, scale_in
+from ecgview.leads import names_an_ecg
 
 _RATE = r"(fs|sfreq|srate|fsample|sampl(e|ing)?(rate|freq|frequency))(hz)?"
 _RATE_OF_ITS_OWNER = r"freq|frequency|rate|hz"
 """Elsewhere these may be the mains' or the heart's."""
-_NAMES = r"labels?|desc|columns|titles|names?|leads?|channels|(lead|channel|chan|ch|sig|signal|column)(names?|labels?)"
+_NAMES = (
+    r"labels?|desc|columns|titles|names?|leads?|channels|chs?|chans?"
+    r"|(lead|channel|chan|ch|sig|signal|column)(names?|labels?)"
+)
 _UNITS = r"(physical|signal|data|ecg)?units?"
 _SCALES = r"(adc)?gains?|scale|scaling|scalefactor|conversion"
+_STEPS = (
+    r"(adc|amplitude|ecg)?(resolution|lsb|sensitivity|multiplier)\w*|\w+per(bit|lsb|count|unit|[mu]v)"
+    r"|(scal|conver|calib)\w+factor"
+)
+_THINNED = r"(downsampl|decimat)\w*"
 _LONGEST = 4096
 
 
@@ -72,6 +82,8 @@ class Facts:
         ]
         if is_shared and not is_own and not any(fact[:-1] == self._key for fact in stated):
             return None
+        if any(factor > 1 for fact in self._named(_THINNED) for factor in _numbers(self._found[fact])):
+            return None  # the rate may be from before or after that
         rates = {rate for fact in stated for rate in _numbers(self._found[fact])} or self._biopac_rates()
         return rate if len(rates) == 1 and 0 < (rate := rates.pop()) < math.inf else None
 
@@ -88,7 +100,22 @@ class Facts:
 
     def names(self, count: int) -> list[str]:
         """One text in a general field, such as `name` or `label`, is as likely the patient's or a diagnosis."""
-        return self._one_list(_NAMES if count > 1 else "lead|leads|leadnames?|signames?|channelnames?", [count])
+        if count == 1:
+            return self._one_list("lead|leads|leadnames?|signames?|channelnames?", [1])
+        if names := self._one_list(_NAMES, [count]):
+            return names
+        # A list of leads' names tells by itself, whatever it is called.
+        lists = {tuple(texts(self._found[fact])) for scope in self._scopes for fact in scope}
+        fitting = [each for each in lists if len(each) == count < 2 * len(set(filter(names_an_ecg, each)))]
+        return list(fitting[0]) if len(fitting) == 1 else []
+
+    def scales(self) -> list[Scale]:
+        stated = (
+            f"{fact[-1]}: {value}"
+            for fact in self._named(_STEPS)
+            for value in texts(self._found[fact]) or [f"{number:g}" for number in _numbers(self._found[fact])]
+        )
+        return list(filter(None, map(scale_in, dict.fromkeys(stated))))
 
     def calibration(self, count: int) -> tuple[list[str], list[float], list[float]]:
         """Each series' unit, stored values per unit, and stored value at zero."""

@@ -1,6 +1,5 @@
 """Turns the rows or columns of an array into channels: which is the time, and what the others are called."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per
-from ecgview.formats.text.columns import are_leads, best_timing
+from ecgview.formats.text.columns import are_leads, best_timing, rate_of, time_columns
 from ecgview.formats.text.header import split_unit
-from ecgview.formats.text.timing import Timing, names_a_time, runs_like_a_time
+from ecgview.formats.text.long_form import may_name_leads, refuse_long_form
+from ecgview.formats.text.stored import Scale, calibration, missing_code, missing_warning
+from ecgview.formats.text.timing import Timing, names_a_time
 from ecgview.leads import TWELVE, names_an_ecg
 from ecgview.record import Table
 
@@ -28,6 +29,7 @@ class Series(NamedTuple):
     unit: str = ""
     gain: float = 1
     zero: float = 0
+    scales: Sequence[Scale] = ()
 
 
 def is_time(name: str) -> bool:
@@ -51,8 +53,26 @@ def _time_columns(series: Sequence[Series], overrides: Overrides) -> list[int]:
     if overrides.time_column is not None:
         index = overrides.time_index([each.name for each in series])
         return [] if index is None else [index]
-    rising = (runs_like_a_time(each.values[:_LOOKED_AT].astype(float)) for each in series)
-    return [index for index, rises in enumerate(rising) if series[1:] and (rises or is_time(series[index].name))]
+    heads = {index: each.values[:_LOOKED_AT].astype(float) for index, each in enumerate(series)}
+    names = ["time" if is_time(each.name) else "" for each in series]
+    return time_columns(heads, names, [""] * len(series), (), anywhere=True)
+
+
+def _check_form(series: Sequence[Series]) -> None:
+    for index, each in enumerate(series):
+        if series[1:] and may_name_leads(each.name, ""):
+            parts = each.values[:_LOOKED_AT], each.values[:: len(each.values) // _LOOKED_AT + 1]
+            refuse_long_form([each.name for each in series], index, *([f"{v:g}" for v in part] for part in parts))
+
+
+def _calibrated(each: Series, name: str, given: Overrides) -> tuple[Series, list[str]]:
+    """With its stated scale, its zero and its gaps."""
+    unit, gain, warning = calibration(each.unit, False, each.values, () if given.unit or given.gain else each.scales)
+    values, warnings = each.values, [warning] if warning else []
+    if code := missing_code(values):
+        values = np.where(values == code, np.nan, values)
+        warnings.append(missing_warning(name, code))
+    return each._replace(values=values - each.zero if each.zero else values, unit=unit, gain=each.gain * gain), warnings
 
 
 def _timing(series: Sequence[Series], times: Sequence[int], given: Overrides) -> tuple[int | None, Timing, str]:
@@ -79,22 +99,16 @@ def _first_rows(series: Sequence[Series], direction: str) -> list[list[str]]:
 def source_of_series(
     kind: str, path: Path, series: Sequence[Series], stated_fs: float | None, direction: str, overrides: Overrides
 ) -> Source:
-    rows, warnings, questions = _first_rows(series, direction), list[str](), dict[str, str]()
+    rows = _first_rows(series, direction)
     split = [split_unit(each.name) for each in series]
     series = [
         each._replace(name=name, unit=each.unit or unit) for each, (name, unit) in zip(series, split, strict=True)
     ]
+    _check_form(series)
     times = _time_columns(series, overrides)
     time, timing, doubt = _timing(series, times, overrides)
-    is_told = overrides.time_column is not None or overrides.time_unit
-    fs = (is_told and timing.fs) or stated_fs or timing.fs or math.nan
-    if doubt:
-        questions["time_column"] = doubt
-    elif timing.fs and abs(fs / timing.fs - 1) > 0.02:
-        warnings.append(f"It states {stated_fs:g} Hz but its times say {timing.fs:.4g} Hz.")
-        fs = math.nan
-    elif math.isnan(fs) and time is not None and not overrides.time_unit:
-        questions["time_unit"] = "its times have no unit; give it with --time-unit, or the rate with --fs"
+    fs, warnings, questions = rate_of(stated_fs, timing, overrides)
+    questions |= {"time_column": doubt} if doubt else {}
     runs = [(0, 0, len(series[0].values))] if timing.runs is None else timing.runs.tolist()
     if runs[1:]:
         warnings.append(f"Samples are missing in {len(runs) - 1} places, shown as gaps.")
@@ -106,14 +120,18 @@ def source_of_series(
     if unnamed and _are_twelve_leads(signals):
         signals = [each._replace(name=name) for each, name in zip(signals, TWELVE, strict=True)]
         if not overrides.names:
-            warnings.append("Its leads have no names. The first six fit I to aVF; the rest are taken for V1 to V6.")
+            warnings.append(
+                "Its leads have no names. The first six fit I to aVF; the rest are taken for V1 to V6, in an order that"
+                " is a guess. Correct it with --names or in File → Signal settings."
+            )
     pieces, could_be = [], are_leads([each.name for each in signals], [each.unit for each in signals])
     for number, (each, is_lead) in enumerate(zip(signals, could_be, strict=True), 1):
         name = each.name or f"ECG{number if signals[1:] else ''}"
         # Vectors may lie side by side by chance, so one among several needs a lead's name or a voltage.
         presumed = not signals[1:] or millivolts_per(each.unit) is not None
-        channel = Channel(name, fs, 0, each.unit, each.gain, presumed_ecg=presumed, is_ruled_out=not is_lead)
-        values = each.values - each.zero if each.zero else each.values
+        (values, _, unit, gain, *_), remarks = _calibrated(each, name, overrides)
+        warnings += [remark for remark in remarks if remark not in warnings]
+        channel = Channel(name, fs, 0, unit, gain, presumed_ecg=presumed, is_ruled_out=not is_lead)
         pieces += [Piece(channel, start, values[row : row + length]) for row, start, length in runs]
     columns = [each.name for each in series]
     table = Table(rows, columns, direction, None if time is None else time + 1, overrides.time_unit or "")

@@ -14,6 +14,7 @@ from ecgview.formats.arrays.facts import Facts
 from ecgview.formats.arrays.series import Series, is_time, source_of_series
 from ecgview.formats.source import Overrides, Source
 from ecgview.formats.text.strays import is_signal
+from ecgview.formats.text.timing import runs_like_a_time
 from ecgview.leads import names_an_ecg
 
 _FEWEST_SAMPLES = 100
@@ -84,10 +85,12 @@ def _matrix(found: Variables, key: Key, facts: Facts, direction: str) -> list[Se
     if count > _MOST_SERIES:
         raise RecordError(f"{'.'.join(key)} would have {count} leads in {direction}; see --direction and --table")
     values = np.squeeze(found[key][()])
-    described = zip(facts.names(count) or [""] * count, *facts.calibration(count), strict=True)
-    series = [
-        Series(row, *rest) for row, rest in zip(values if direction == "rows" else values.T, described, strict=True)
-    ]
+    rows, series = list(values if direction == "rows" else values.T), []
+    if not facts.names(count) and facts.names(count - 1) and runs_like_a_time(rows[0][:_LOOKED_AT].astype(float)):
+        series.append(Series(rows.pop(0), ""))  # the lists describe the leads alone
+    described = zip(rows, facts.names(len(rows)) or [""] * len(rows), *facts.calibration(len(rows)), strict=True)
+    scales = facts.scales()
+    series += [Series(row, name, unit, gain, zero, scales) for row, name, unit, gain, zero in described]
     times = (other for other in found if other[:-1] == key[:-1] and is_time(other[-1]) and _is_long(found[other]))
     return series + [_vector(found, other, [key], True) for other in times if _axes(found[other]) == [length]]
 
@@ -98,7 +101,7 @@ def _vector(found: Variables, key: Key, signals: Sequence[Key], in_company: bool
     facts = Facts(own if is_time(key[-1]) else found, key, signals)
     (unit,), (gain,), (zero,) = facts.calibration(1)
     name = key[-1] if in_company else next(iter(facts.names(1)), key[-1] if key != ("array",) else "")
-    return Series(np.ravel(found[key][()]), name, unit, gain, zero)
+    return Series(np.ravel(found[key][()]), name, unit, gain, zero, facts.scales())
 
 
 def source_of(kind: str, path: Path, found: Variables, overrides: Overrides, unread: Sequence[str]) -> Source:

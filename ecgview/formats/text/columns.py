@@ -1,7 +1,10 @@
 """Which of a table's columns is the time, and which are leads."""
 
+import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,25 +17,67 @@ _ABOUT_THE_SIGNAL = re.compile(
     r"|lead.?off|battery)(?![a-z])",
     re.IGNORECASE,
 )
+_APPARATUS = re.compile(r"(?<![a-z])(stim\w*|trig|ttl|sync\w*|counter|seq(uence)?|packets?)(?![a-z])", re.IGNORECASE)
 _NO_VOLTAGE = re.compile(r".*Hg|bpm|%|m?g|m/s.*|°.*|k?ohms?", re.IGNORECASE)
 _FIRST_ROWS = 20_000
 _AXES = ("X", "Y", "Z")
 
 
+class Rate(NamedTuple):
+    fs: float
+    """NaN if it is unknown."""
+    warnings: list[str]
+    questions: dict[str, str]
+
+
+@dataclass(frozen=True)
+class _Joined:
+    """Whole seconds, and their fraction from another column."""
+
+    whole: Values
+    part: Values
+    seconds_per_part: float
+
+    def __len__(self) -> int:
+        return len(self.whole)
+
+    def __getitem__(self, rows: slice) -> np.ndarray:
+        return np.asarray(self.whole[rows] + self.part[rows] * self.seconds_per_part)
+
+
 def time_columns(
-    columns: Mapping[int, Values], names: Sequence[str], units: Sequence[str], clocks: Collection[int]
+    columns: Mapping[int, Values],
+    names: Sequence[str],
+    units: Sequence[str],
+    clocks: Collection[int],
+    anywhere: bool = False,
 ) -> list[int]:
+    """A column that only rises is a time if it is the first, or `anywhere` if the columns have no order."""
+
     def is_time(index: int) -> bool:
         """A column such as `RR (ms)` has a time's unit, but does not keep rising."""
         name, steps = names[index], np.diff(columns[index][:_FIRST_ROWS])
         rises = (steps > 0).sum() > 10 * (steps < 0).sum()
         return names_a_time(name, "") or (names_a_time(name, units[index]) and (not name or bool(rises)))
 
-    first = min(columns)
-    unlabelled = [first] if not names_an_ecg(names[first]) and runs_like_a_time(columns[first]) else []
+    placed = columns if anywhere else [min(columns)]
+    unlabelled = [index for index in placed if not names_an_ecg(names[index]) and runs_like_a_time(columns[index])]
     return [
         index for index in columns if index in clocks or (len(columns) > 1 and (is_time(index) or index in unlabelled))
     ]
+
+
+def _with_fractions(
+    times: Mapping[int, Values], names: Sequence[str], units: Sequence[str], clocks: Collection[int]
+) -> dict[int, Values]:
+    """A column of milliseconds or less that starts again with each second is joined to the seconds."""
+    sizes = {i: 1 if i in clocks else SECONDS.get(units[i].lower()) or SECONDS.get(names[i].lower(), 0) for i in times}
+    for whole, part in ((a, b) for a in times for b in times if sizes[a] == 1 and 0 < sizes[b] < 1):
+        joined = _Joined(times[whole], times[part], sizes[part])
+        starts_again = (np.diff(times[part][:_FIRST_ROWS]) < 0).any()
+        if starts_again and not (times[whole][:_FIRST_ROWS] % 1).any() and runs_like_a_time(joined[:_FIRST_ROWS]):
+            return {index: joined if index == whole else times[index] for index in times if index != part}
+    return dict(times)
 
 
 def best_timing(
@@ -40,7 +85,7 @@ def best_timing(
 ) -> tuple[int | None, Timing]:
     """A sensor's even clock goes before a phone's. Raises IndexError with a row if time only runs backwards."""
     found, backwards = {}, None
-    for index, values in times.items():
+    for index, values in _with_fractions(times, names, units, clocks).items():
         try:
             found[index] = timing_of(values, names[index], given.time_unit or units[index], index in clocks)
         except IndexError as error:
@@ -54,6 +99,18 @@ def best_timing(
     return best, Timing(None, None) if best is None else found[best]
 
 
+def rate_of(stated: float | None, timing: Timing, given: Overrides) -> Rate:
+    """The stated rate and the times must agree, unless the user has pointed to the times."""
+    if timing.fs and (given.time_column is not None or given.time_unit):
+        return Rate(timing.fs, [], {})
+    if stated and timing.fs and abs(stated / timing.fs - 1) > (0.02 if timing.is_even else 0.05):
+        return Rate(math.nan, [f"It states {stated:g} Hz but its times say {timing.fs:.4g} Hz."], {})
+    if not stated and timing.lacks_unit:
+        question = "its times have no unit; give it with --time-unit, or the sampling rate with --fs"
+        return Rate(math.nan, [], {"time_unit": question})
+    return Rate(stated or timing.fs or math.nan, [], {})
+
+
 def are_leads(names: Sequence[str], units: Sequence[str]) -> list[bool]:
     """For the columns that are no times. A name or a voltage is evidence; with no lead's name, any will do."""
 
@@ -61,6 +118,8 @@ def are_leads(names: Sequence[str], units: Sequence[str]) -> list[bool]:
         if _ABOUT_THE_SIGNAL.search(name) or _NO_VOLTAGE.fullmatch(unit) or unit.lower() in SECONDS:
             return False
         verdict = names_an_ecg(name)
+        if verdict is None and _APPARATUS.search(name):
+            return False
         return True if verdict is None and re.search(r"(?<![a-z])exg", name, re.IGNORECASE) else verdict
 
     verdicts = list(map(by_name, names, units))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,7 @@ from ecgview.formats.text.layout import find_layout
 from ecgview.formats.text.lines import Lines, Turned, row_separator
 from ecgview.formats.text.packed import Packed
 from ecgview.formats.text.rows import Rows
+from ecgview.formats.text.stored import calibration, missing_code, missing_warning
 from ecgview.formats.text.survey import Survey, survey
 from ecgview.formats.text.timeline import BackwardsError, Timeline, timeline_of
 from ecgview.formats.text.timing import SECONDS
@@ -66,6 +67,8 @@ def has_dialect(path: Path, head: bytes) -> bool:
 class _Samples:
     columns: Sequence[Packed]
     runs: np.ndarray
+    codes: Sequence[int | None]
+    """What stands for a missing sample in each column."""
 
     def __call__(self, channels: Sequence[int], start: int, stop: int) -> np.ndarray:
         samples = np.full((len(channels), stop - start), np.nan)
@@ -74,6 +77,9 @@ class _Samples:
             if (first := max(start, at)) < (last := min(stop, at + length)):
                 for target, channel in zip(samples, channels, strict=True):
                     target[first - start : last - start] = self.columns[channel][row + first - at : row + last - at]
+        for target, channel in zip(samples, channels, strict=True):
+            if code := self.codes[channel]:
+                target[target == code] = np.nan
         return samples
 
 
@@ -104,6 +110,19 @@ def _channels(rows: Rows, header: Header, timeline: Timeline) -> dict[int, Chann
             is_ruled_out=not is_lead,
         )
     return channels
+
+
+def _calibrated(
+    channels: dict[int, Channel], rows: Rows, header: Header, given: Overrides
+) -> tuple[dict[int, Channel], list[str]]:
+    """With the scale that the header states, unless the user has said what the values are."""
+    scales = () if given.unit or given.gain else header.scales
+    result, warnings = {}, []
+    for index, channel in channels.items():
+        unit, gain, warning = calibration(channel.unit, index in header.titled_units, rows.columns[index], scales)
+        result[index] = replace(channel, unit=unit, gain=channel.gain * gain)
+        warnings += [warning] if warning and not channel.is_ruled_out else []
+    return result, list(dict.fromkeys(warnings))
 
 
 def _remarks(
@@ -144,7 +163,10 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         found = found._replace(decimal=OTHER_MARK[found.decimal], doubt="")
         rows, timeline = _read(lines, head, found, overrides)
 
-    header, column, channels = found.header, timeline.column, _channels(rows, found.header, timeline)
+    header, column = found.header, timeline.column
+    channels, warnings = _calibrated(_channels(rows, header, timeline), rows, header, overrides)
+    codes = [missing_code(rows.columns[index]) for index in channels]
+    warnings += [missing_warning(each.name, code) for each, code in zip(channels.values(), codes, strict=True) if code]
     top = max(0, found.layout.first_row - 3)
     seconds = None if column is None else SECONDS.get(header.units[column].lower())
     table = Table(
@@ -160,12 +182,13 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     return Source(
         "csv",
         tuple(channels.values()),
-        _Samples([rows.columns[index] for index in channels], timeline.runs),
+        _Samples([rows.columns[index] for index in channels], timeline.runs, codes),
         (path,),
-        tuple(_remarks(path, rows, found, timeline, list(channels), overrides)),
+        (*_remarks(path, rows, found, timeline, list(channels), overrides), *warnings),
         doubt=found.doubt,
         patient=header.patient,
         start_s=timeline.start_s,
         table=table,
         species=header.species,
+        questions=timeline.questions,
     )

@@ -1,7 +1,6 @@
 """What the lines above a text table say: names, units and the rate."""
 
 import json
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,26 +9,20 @@ from ecgview.clock import time_of_day
 from ecgview.formats.decoding import cells_of
 from ecgview.formats.source import millivolts_per
 from ecgview.formats.text.layout import ONE_COLUMN, Layout
+from ecgview.formats.text.rates import NUMBER, RATE_KEY, stated_rate
 from ecgview.formats.text.stamps import start_in
+from ecgview.formats.text.stored import Scale, scale_in
 from ecgview.formats.text.timing import SECONDS, names_a_time
+from ecgview.formats.text.titles import count_up
 from ecgview.leads import names_an_ecg
 
-_NUMBER = r"(\d{1,2}[ '’\xa0\u202f]\d{3}\b|\d[.,]\d{3}[.,]\d+|\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
-_RATE_KEY = re.compile(
-    r"(sampl\w*[ _-]?(rate|freq\w*)|\bfs\b|\bsrate\b|^\W*(rate|frequency)|messrate|abtast\w+|chantillonn\w+|muestreo"
-    rf"|campionamento)[^\d\n]{{0,12}}{_NUMBER}\s*(k?)",
-    re.IGNORECASE,
-)
-_HERTZ = re.compile(rf"{_NUMBER}\s*(k?)(?:hz|hertz|sps)\b", re.IGNORECASE)
-_NOT_THE_RATE = re.compile(r"filter|filtre|pass|notch|mains|band|cut|line|heart|netz", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:[ _/]|, | in )+([µμumn]V|[µμumn]?s|sec|seconds|min|minutes|hours)", re.IGNORECASE)
 _UNIT_LIKE = re.compile(
-    rf"|-|[µμumn]?s|sec\w*|h*:?m+:s+[.m]*( dd/mm/yyyy)?|{_NUMBER} sec\w*"
+    rf"|-|[µμumn]?s|sec\w*|h*:?m+:s+[.m]*( dd/mm/yyyy)?|{NUMBER} sec\w*"
     r"|adu|a\.?u\.?|counts?|raw|samples?|mmHg|NU|%|bpm|no_units|m?g|m/s\S*",
     re.IGNORECASE,
 )
-_INTERVAL = re.compile(rf"sampl\w*[ _-]?(?:interval|period)[^\d\n]{{0,4}}{_NUMBER}\s*(\w+)", re.IGNORECASE)
 _START_KEY = re.compile(r"\W*(\w+[ _])?(start|begin|recorded|recording|aufzeichnung)", re.IGNORECASE)
 _UNIT_KEY = re.compile(r"unit|unid|einheit|eenheid|enhe", re.IGNORECASE)
 _LEAD_KEY = re.compile(r"lead|ableitung|d[eé]riva\w+|afleiding|avledning", re.IGNORECASE)
@@ -43,6 +36,9 @@ class Header:
     signals: dict[int, bool] = field(default_factory=dict)
     """Where the file says which columns are signals: for each, whether it is an ECG."""
     gains: dict[int, float] = field(default_factory=dict)
+    scales: list[Scale] = field(default_factory=list)
+    titled_units: list[int] = field(default_factory=list)
+    """The columns that have a unit of their own, as opposed to one for the whole file."""
     n_rows: float = 0
     """As many as the file claims to have."""
     start_s: float | None = None
@@ -82,6 +78,10 @@ def _row(line: str, layout: Layout) -> list[str] | None:
         needed = max(index + 1 for index, kind in enumerate(layout.types) if kind != "text")
         if needed <= filled <= width:
             return [cell.strip("'").strip() for cell in [*cells, *[""] * width][:width]]
+    # R leaves out the title of its row names.
+    if layout.row_names and len(cells := options[0]) == width - 1:
+        is_quoted = layout.row_names == "quoted" and text.lstrip().startswith('"')
+        return ["", *cells] if is_quoted or names_an_ecg(split_unit(cells[0])[0]) else None
     return None
 
 
@@ -119,30 +119,6 @@ def _apple_watch(lines: Sequence[str]) -> Header | None:
     )
 
 
-def _hertz(digits: str, is_kilo: bool) -> float:
-    """No ECG is sampled at 1.024 Hz, so that is over a thousand. 25.000 may be either, and gives NaN."""
-    digits = re.sub(r"[ '’\xa0\u202f]", "", digits)
-    if not is_kilo and re.fullmatch(r"[1-4]\d[.,]\d{3}", digits):
-        return math.nan
-    digits = digits if is_kilo else re.sub(r"^([1-9])[.,](\d{3})\b", r"\1\2", digits)
-    return float(digits.replace(",", ".")) * (1000 if is_kilo else 1)
-
-
-def _stated_rate(lines: Sequence[str]) -> float | None:
-    rates = set()
-    for pattern in (_RATE_KEY, _HERTZ):
-        for line in lines:
-            if (match := pattern.search(line)) and (pattern is _RATE_KEY or not _NOT_THE_RATE.search(line)):
-                digits, kilo = match.groups()[-2:]
-                rates.add(_hertz(digits, bool(kilo) or "khz" in match[0].lower()))
-        if rates:
-            break
-    for match in filter(None, map(_INTERVAL.search, () if rates else lines)):
-        if seconds := SECONDS.get(match[2].lower(), 0) * _hertz(match[1], is_kilo=True) / 1000:
-            rates.add(round(1 / seconds, 6))
-    return rates.pop() if len(rates) == 1 and not any(map(math.isnan, rates)) else None
-
-
 def _are_units(cells: Sequence[str], is_second: bool) -> bool:
     """Under a row of names, one voltage shows a row of units though some others are unknown."""
     filled = list(filter(None, cells))
@@ -166,16 +142,18 @@ def read_header(above: Sequence[str], layout: Layout) -> Header:
     lines = [line for line in above if re.search(r"[^\W_]", line) and not line.lower().startswith("sep=")]
     if width == 1 and (header := _apple_watch(lines)):
         return header
-    header = Header([""] * width, [""] * width, _stated_rate(lines))
+    header = Header([""] * width, [""] * width, stated_rate(lines))
     header.start_s = next(filter(None, (start_in(line) for line in lines if _START_KEY.match(line))), None)
     rows = [_row(line, layout) for line in lines[-2:]]
     if rows and (last := rows[-1]) and _are_units(last, is_second=len(rows) == 2 and bool(rows[0])):
         header.units = [_bare(cell) if re.search(r"[\w%]", cell) else "" for cell in last]
         rows.pop()
         lines.pop()
-    if rows and (names := rows[-1]) and not any(_RATE_KEY.search(name) for name in names):
+    header.scales = list(filter(None, map(scale_in, lines)))
+    if rows and (names := rows[-1]) and not count_up(names) and not any(map(RATE_KEY.search, names)):
         for index, (name, unit) in enumerate(map(split_unit, names)):
             header.names[index], header.units[index] = name, _agreed(name, unit, header.units[index], header.warnings)
+    header.titled_units = [index for index, unit in enumerate(header.units) if unit]
     if any("OpenBCI" in line for line in lines):
         header.units = [
             unit or "uV" * name.startswith("EXG") for name, unit in zip(header.names, header.units, strict=True)

@@ -10,6 +10,7 @@ from ecgview.formats.decoding import cells_of, commonest
 from ecgview.formats.text.cells import is_missing, is_number
 from ecgview.formats.text.stamps import DATE, is_stamp
 from ecgview.formats.text.timing import names_a_time
+from ecgview.formats.text.titles import are_titles
 from ecgview.leads import names_an_ecg
 
 ONE_COLUMN = "\x1f"
@@ -18,6 +19,7 @@ SEPARATORS = ("\t", ";", "|", ",", " ")
 _COMMENT = re.compile(r"\s*(%|//|#(?![A-Z/0]+[!?]|N/A|NV))")  # but not a spreadsheet's #DIV/0!
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _SAMPLED_LINES = 600
+_COMPARED_ROWS = 100
 ColumnType = Literal["number", "clock", "text"]
 
 
@@ -31,6 +33,8 @@ class Layout:
     """The column that holds the date of each time of day."""
     shortest: int = 0
     """How many cells a row must have."""
+    row_names: Literal["", "quoted", "counted"] = ""
+    """How the first column shows that it may only number the rows."""
 
     @property
     def used(self) -> list[int]:
@@ -121,6 +125,10 @@ def find_layout(lines: Sequence[str], decimal: str | None = None) -> Layout | No
     cells = zip(cells_of(lines[first], separator), types, strict=False)
     dates = (index for index, (cell, kind) in enumerate(cells) if kind == "text" and DATE.fullmatch(cell))
     is_undated = types.count("clock") == 1 and len(DATE.findall(lines[first])) == 1
+    if lines[first].lstrip().startswith('"') and not lines[first].rstrip().endswith('"'):
+        layout = replace(layout, row_names="quoted")
+    elif [cells_of(line, separator)[:1] for line in lines[first : first + 3]] == [["1"], ["2"], ["3"]]:
+        layout = replace(layout, row_names="counted")
     return replace(layout, first_row=first, date=next(dates, None) if is_undated else None)
 
 
@@ -153,9 +161,9 @@ def _first_row(lines: Sequence[str], layout: Layout) -> int | None:
             # A number by itself in the preamble has the header after it; a bad row among samples has none before.
             if following and not any(_type_of(cell) != "text" or is_missing(cell) for cell in following[0]):
                 continue
-            # pandas names the columns 0, 1, 2 when they have no names.
-            counted = [cell for cell in rows[number] if cell]
-            if len(counted) > 1 and counted == list(map(str, range(len(counted)))) and rows[number][0] == "":
+            above = rows[numbers[place - 1]] if place else []
+            has_titles = len(above) == len(rows[number]) and not re.search(r"[:=]", "".join(above))
+            if are_titles(rows[number], [rows[n] for n in numbers[place + 1 : place + _COMPARED_ROWS]], has_titles):
                 continue
             return number
     return None

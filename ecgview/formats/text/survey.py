@@ -1,6 +1,6 @@
 """All that must be known of a text table before its rows are read: its layout, its header and its decimal mark."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,7 +12,10 @@ from ecgview.formats.text.dialects import Dialect, dialect_of
 from ecgview.formats.text.header import Header, read_header
 from ecgview.formats.text.layout import Layout, find_layout
 from ecgview.formats.text.lines import Lines
+from ecgview.formats.text.long_form import may_name_leads, refuse_long_form
 from ecgview.leads import names_an_ecg
+
+_FIRST_ROWS = 200
 
 
 class Survey(NamedTuple):
@@ -56,6 +59,17 @@ def _with_late_columns(lines: Lines, layout: Layout, header: Header) -> Layout:
     return replace(layout, types=tuple(types), shortest=layout.used[-1] + 1)
 
 
+def _check_form(lines: Lines, head: Sequence[str], layout: Layout, header: Header) -> None:
+    def column(rows: Iterable[str], index: int) -> list[str]:
+        cells = (cells_of(line, layout.separator) for line in rows)
+        return [row[index] for row in cells if len(row) > index and layout.holds_samples(row)]
+
+    for index, cell in enumerate(cells_of(head[layout.first_row], layout.separator)[: len(header.names)]):
+        if len(layout.types) > 1 and may_name_leads(header.names[index], cell):
+            first = column(head[layout.first_row : layout.first_row + _FIRST_ROWS], index)
+            refuse_long_form(header.names, index, first, column(lines.sample(layout.first_row), index))
+
+
 def survey(lines: Lines, head: Sequence[str], overrides: Overrides) -> Survey:
     header: Header | None = None
     if dialect := dialect_of(head, lines.path):
@@ -66,6 +80,8 @@ def survey(lines: Lines, head: Sequence[str], overrides: Overrides) -> Survey:
         raise RecordError("it is no table of samples")
     above = head[: layout.first_row]
     header = header or read_header(above, layout)
+    if not header.signals:
+        _check_form(lines, head, layout, header)
     layout = _with_late_columns(lines, layout, header)
     filled = [index for index, cell in enumerate(cells_of(head[layout.first_row], layout.separator)) if cell]
     if overrides.decimal:

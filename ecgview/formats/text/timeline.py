@@ -1,6 +1,5 @@
 """Where a text table's rows lie in time: the rate, the gaps and the start."""
 
-import math
 import re
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from ecgview.clock import time_of_day
 from ecgview.errors import RecordError
 from ecgview.formats.decoding import cells_of
 from ecgview.formats.source import Overrides
-from ecgview.formats.text.columns import best_timing, time_columns
+from ecgview.formats.text.columns import best_timing, rate_of, time_columns
 from ecgview.formats.text.dialects import labchart_block
 from ecgview.formats.text.header import Header
 from ecgview.formats.text.rows import Rows
@@ -34,6 +33,7 @@ class Timeline(NamedTuple):
     """All columns that are times or counters."""
     start_s: float | None
     warnings: list[str]
+    questions: dict[str, str]
 
 
 def _blocks(rows: Rows, header: Header, fs: float, warnings: list[str]) -> np.ndarray:
@@ -80,7 +80,7 @@ def _start(rows: Rows, found: Survey, first_line: str, clocks: list[int]) -> flo
 
 
 def timeline_of(rows: Rows, found: Survey, first_line: str, overrides: Overrides) -> Timeline:
-    header, warnings = found.header, list[str]()
+    header = found.header
     clocks = [index for index in rows.columns if found.layout.types[index] == "clock"]
     if header.signals:
         times, tried = [index for index in rows.columns if index not in header.signals], []
@@ -100,11 +100,7 @@ def timeline_of(rows: Rows, found: Survey, first_line: str, overrides: Overrides
         raise BackwardsError(
             f"{where}: time runs backwards; sort the rows by time, or ignore the times with --time-column none"
         ) from error
-    is_told = overrides.time_column is not None or overrides.time_unit
-    fs = (is_told and timing.fs) or header.fs or timing.fs or math.nan
-    if not is_told and header.fs and timing.fs and abs(header.fs / timing.fs - 1) > (0.02 if timing.is_even else 0.05):
-        warnings.append(f"Its header says {header.fs:g} Hz but its times say {timing.fs:.4g} Hz.")
-        fs = math.nan
+    fs, warnings, questions = rate_of(header.fs, timing, overrides)
     if rows.block_headers:
         runs = _blocks(rows, header, fs, warnings)
     elif timing.runs is not None:
@@ -112,4 +108,4 @@ def timeline_of(rows: Rows, found: Survey, first_line: str, overrides: Overrides
         warnings.append(f"Rows are missing in {len(runs) - 1} places, shown as gaps.")
     else:
         runs = _empty_rows(rows, warnings) if column is None else np.array([[0, 0, rows.count]])
-    return Timeline(fs, runs, column, times, _start(rows, found, first_line, clocks), warnings)
+    return Timeline(fs, runs, column, times, _start(rows, found, first_line, clocks), warnings, questions)

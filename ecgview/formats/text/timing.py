@@ -6,20 +6,25 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ecgview.formats.text.coarse import Pace, is_coarse, pace_of
+
 _TIME_NAME = re.compile(
-    r"^(t|ts|[µumn]?s|secs?|seconds?|millis\w*|minutes|hours)$|time|zeit|temps|tiempo|tempo|elapsed", re.IGNORECASE
+    r"^(t|ts|[µumn]?s(ecs?)?|seconds?|(milli|micro|nano)s\w*|minutes|hours)$|time|zeit|temps|tiempo|tempo|elapsed",
+    re.IGNORECASE,
 )
 _COUNTER_NAME = re.compile(
     r"^(n|nr|no|#|id|idx|index|row|nseq|unnamed.*|sample[s_ ]*(#|no|nr|num\w*|id|index|interval)?\.?)$", re.IGNORECASE
 )
 _SPELLINGS = {
     1: "s sec secs second seconds sek", 1e-3: "ms msec millis millisec milliseconds", 60: "min mins minute minutes",
-    1e-6: "us µs μs usec micros microsec microseconds", 1e-9: "ns nsec nanoseconds", 3600: "h hr hrs hour hours",
+    1e-6: "us µs μs usec micros microsec microseconds", 1e-9: "ns nsec nsecs nanosec nanoseconds",
+    3600: "h hr hrs hour hours",
 }  # fmt: skip
 SECONDS = {word: seconds for seconds, words in _SPELLINGS.items() for word in words.split()}
 _INTERVAL = re.compile(r"([\d.]+) sec")
 _LONGEST_STEP_S = 0.05
 _LONGEST_WAIT_S = 3
+_LARGEST_COARSE_ERROR = 0.02
 _HIGHEST_USUAL_FS = 5000
 _UNIX_TIMES_S = (0.9e9, 4e9)
 _BLOCK_ROWS = 1 << 16
@@ -37,6 +42,8 @@ class Timing(NamedTuple):
     """Where rows are missing: the first row, the first sample and the length of each unbroken run."""
     is_even: bool = True
     """False for the times at which samples arrived, which jitter or come in bursts."""
+    lacks_unit: bool = False
+    """The times would give the rate if their unit were known."""
 
     @property
     def places(self) -> np.ndarray | None:
@@ -117,6 +124,33 @@ def _unstated_unit(first: float, step: float) -> float | None:
     return 1 if 1e-5 < step <= _LONGEST_STEP_S and not may_be_minutes else None
 
 
+def _pace(values: Values, is_clock: bool, sample: np.ndarray, per_unit: float | None) -> tuple[Pace, bool]:
+    """Of rows that have their own stamps, from a `sample` of their steps. Also whether they are even."""
+    longest, is_even = _longest_step(sample)
+    if len(waits := _waits(sample, longest, per_unit)):
+        longest, is_even = 3.5 * float(np.median(sample[waits])), False
+    gap_rows, gap_steps, total, count, least, most = [], [], 0.0, 0, np.inf, 0.0
+    for rows, steps in _steps(values, is_clock):
+        gap_rows.append(rows[steps > longest])
+        gap_steps.append(steps[steps > longest])
+        usual = steps[steps <= longest]
+        total, count = total + float(usual.sum()), count + len(usual)
+        least, most = usual.min(initial=least), usual.max(initial=most)
+    if len(waits) and len(sample) == len(values) - 1:  # in a short file, a part of a burst would shift the mean
+        whole = sample[waits[0] : waits[-1]]
+        whole = whole[whole <= longest]
+        total, count, least = float(whole.sum()), len(whole), sample[waits].min()
+    step, gaps = total / count, np.concatenate(gap_steps)
+    error = float(most - least) * (1 + len(gaps)) / total
+    return Pace(step, error, np.concatenate(gap_rows), np.round(gaps / step) - 1), is_even
+
+
+def _coarse_pace(values: Values, is_clock: bool) -> Pace | None:
+    ticks = [(rows[steps > 0], steps[steps > 0]) for rows, steps in _steps(values, is_clock)]
+    pace = pace_of(*map(np.concatenate, zip(*ticks, strict=True)))
+    return pace if pace and pace.error <= _LARGEST_COARSE_ERROR else None
+
+
 def timing_of(values: Values, name: str, unit: str, is_clock: bool) -> Timing:
     """Raises IndexError with the row at which time runs backwards. It holds one block of rows at a time."""
     blocks = range(0, len(values), _BLOCK_ROWS)
@@ -135,29 +169,19 @@ def timing_of(values: Values, name: str, unit: str, is_clock: bool) -> Timing:
         return Timing(None, None)
 
     per_unit = 1 if is_clock else SECONDS.get(unit.lower()) or SECONDS.get(name.lower())
-    longest, is_even = _longest_step(sample)
-    if len(waits := _waits(sample, longest, per_unit)):
-        longest, is_even = 3.5 * float(np.median(sample[waits])), False
-    gap_rows, gap_steps, total, count, least, most = [], [], 0.0, 0, np.inf, 0.0
-    for rows, steps in _steps(values, is_clock):
-        gap_rows.append(rows[steps > longest])
-        gap_steps.append(steps[steps > longest])
-        usual = steps[steps <= longest]
-        total, count = total + float(usual.sum()), count + len(usual)
-        least, most = usual.min(initial=least), usual.max(initial=most)
-    if len(waits) and len(sample) == len(values) - 1:  # in a short file, a part of a burst would shift the mean
-        whole = sample[waits[0] : waits[-1]]
-        whole = whole[whole <= longest]
-        total, count, least = float(whole.sum()), len(whole), sample[waits].min()
-    step, gaps = total / count, np.concatenate(gap_steps)
-    runs = runs_between(np.concatenate(gap_rows), np.round(gaps / step) - 1, len(values)) if len(gaps) else None
+    pace, is_even = (
+        (_coarse_pace(values, is_clock), False) if is_coarse(sample) else _pace(values, is_clock, sample, per_unit)
+    )
+    if pace is None:
+        return Timing(None, None, is_even)
+    runs = runs_between(pace.gap_rows, pace.missing, len(values)) if len(pace.missing) else None
 
     if interval := _INTERVAL.match(unit):
         seconds = float(interval[1])
         return Timing(_roundest(1 / seconds, 1e-4 / seconds), runs, is_even)
     if not per_unit and not re.search(r"[(\[]\s*(d|days?)\s*[)\]]", name, re.IGNORECASE):
-        per_unit = _unstated_unit(float(np.fmin.reduce(values[:_BLOCK_ROWS])), step)
+        per_unit = _unstated_unit(float(np.fmin.reduce(values[:_BLOCK_ROWS])), pace.step)
     if counts or not per_unit:
-        return Timing(None, runs, is_even)
-    fs, rounding = 1 / (step * per_unit), float(most - least) * (1 + len(gaps)) / total
-    return Timing(_roundest(fs, fs * max(rounding, 1e-7)), runs, is_even)
+        return Timing(None, runs, is_even, lacks_unit=not counts)
+    fs = 1 / (pace.step * per_unit)
+    return Timing(_roundest(fs, fs * max(pace.error, 1e-7)), runs, is_even)

@@ -33,6 +33,7 @@ LISTS = {
     "milliseconds": lines("{}", "R (ms)\r\n", 2),
     "bare milliseconds": lines("{}", scale=2),
     "pandas": lines("{i},{}", ",0\n"),
+    "pandas without its index": lines("{}", "0\n"),
     "pandas titled": lines("{i},{}", ",ECG_R_Peaks\n"),
     "columns": lines("{i};{:.1f};1", "Beat;Time (s);RR (s)\n", 0.002).replace(".", ","),
     "with text": lines("{:.1f},normal", "seconds,kind\n", 0.002),

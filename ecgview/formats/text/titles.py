@@ -1,0 +1,37 @@
+"""Tells a row of titles that are numbers, such as pandas' `0,1,2`, from a row of samples."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecgview.formats.text.timing import names_a_time
+
+_DECIMAL = re.compile(r"-?\d+([.,]\d+)?(e[+-]?\d+)?", re.IGNORECASE)
+_JUMP = 5
+
+
+def count_up(cells: Sequence[str]) -> bool:
+    return bool(cells) and any(list(cells) == [str(n + first) for n in range(len(cells))] for first in (0, 1))
+
+
+def are_titles(row: Sequence[str], below: Sequence[Sequence[str]], has_titles: bool) -> bool:
+    """`has_titles` if the line above could be them."""
+    if row[0] == "":  # pandas' index
+        return count_up(row[1:]) and row[1] == "0" and (len(row) > 2 or not has_titles)
+    if names_a_time(re.split(r"[\s(\[_]", row[0])[0], ""):
+        return all(cell.isdecimal() for cell in row[1:])
+    if has_titles or not count_up(row) or list(row) == ["1"]:
+        return False
+    rows = [each for each in below if len(each) == len(row) and all(map(_DECIMAL.fullmatch, each))]
+    if len(rows) < 10:
+        return False
+    cells = [cell.replace(",", ".") for each in rows for cell in each]
+    # A writer of 1.0 or 0.250 would not have written a sample as 0.
+    if all("." in cell for cell in cells) and any(cell.endswith("0") and "e" not in cell.lower() for cell in cells):
+        return True
+    values = np.array(cells, float).reshape(len(rows), -1)
+    if len(row) > 2 and (values != np.round(values)).any():
+        return True
+    largest = np.abs(np.diff(values, axis=0)).max(axis=0)
+    return len(row) > 1 and bool((np.abs(values[0] - np.array(row, float)) > _JUMP * largest).any())
