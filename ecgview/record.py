@@ -36,6 +36,8 @@ class Table:
     name: str = ""
     """The sheet or variable, among `choices`."""
     choices: Sequence[str] = ()
+    is_archive: bool = False
+    """The choices are the recordings in an archive."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,14 +5,26 @@ from argparse import Namespace
 
 import numpy as np
 
+from ecgview.cli.arguments import overrides
 from ecgview.cli.batch import open_input
+from ecgview.formats.assemble import QuestionError
 from ecgview.formats.cart import UNITS
+from ecgview.record import Record
+from ecgview.review.storage.remembered import open_as_reviewed
 
 _BLOCK_SAMPLES = 1 << 18
 
 
+def _open(args: Namespace) -> Record:
+    """As the file has it. Only where that leaves a question does its review answer."""
+    try:
+        return open_input(args.file, args)
+    except QuestionError:
+        return open_as_reviewed(args.file, overrides(args))[0]
+
+
 def run(args: Namespace) -> int:
-    record = open_input(args.file, args)
+    record = _open(args)
     low = high = np.full(len(record.leads), np.nan)
     for start in range(0, record.n_samples, _BLOCK_SAMPLES):
         block = record.read(start, min(start + _BLOCK_SAMPLES, record.n_samples))

@@ -74,6 +74,7 @@ def source_in(
         inner = shown or Table((), ())
         within = [f"{name}{_WITHIN}{choice}" for choice in inner.choices] if len(inner.choices) > 1 else []
         shown = replace(inner, name=f"{name}{_WITHIN}{inner.name}" if within else name, choices=[*names, *within])
+        shown = replace(shown, is_archive=True)
         if within and "table" in source.questions and not questions:
             questions["table"] = f"{name} holds several tables; --table takes {', '.join(within[:20])}"
     return replace(

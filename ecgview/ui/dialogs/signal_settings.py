@@ -1,5 +1,6 @@
 """Asks for what a file lacks or has wrong, and previews the answer on ECG paper."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -42,11 +43,12 @@ _ASKED = {
     "unit": "the unit",
     "channels": "which channels to treat as ECG",
     "decimal": "the decimal mark",
-    "table": "the sheet or variable",
     "direction": "how the leads lie",
     "time_column": "the time column",
     "time_unit": "the unit of time",
 }
+_FIELDS = {"fs": "Rate", "gain": "Stored values per mV", "decimal": "Decimal mark", "direction": "Leads lie in",
+           "time-unit": "Unit of time", "channels": "ECG channels", "names": "New name"}  # fmt: skip
 _TYPING_MS = 250
 
 
@@ -55,6 +57,9 @@ class _Preview(PaperView):
         super().__init__()
         self.record = record
         self.setMinimumSize(480, 240)
+        policy = self.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.setSizePolicy(policy)
 
     def compose(self) -> Scene:
         options = ViewOptions(self.record.leads[:3], pulses=(), speed=self.record.species.paper_speed)
@@ -78,6 +83,7 @@ class SignalSettingsDialog(QDialog):
         self.setWindowTitle(f"Signal settings of {draft.path.name}")
         self._path: Path = draft.path
         self._task: Task | None = None
+        self._table_noun = "recording" if draft.table and draft.table.is_archive else "sheet or variable"
         self._usual_species = HUMAN.name if draft.species.is_human else None
         self.result_record: Record | None = None
         self.overrides = dict(overrides)
@@ -122,6 +128,7 @@ class SignalSettingsDialog(QDialog):
                 last.addWidget(self.for_folder)
         row.addWidget(self.preview, 3)
         last.addWidget(self.buttons)
+        self.remarks.setMinimumHeight(2 * self.remarks.fontMetrics().lineSpacing())  # so that the fields stay put
         column.addWidget(self.remarks)
         column.addLayout(row, 1)
         column.addLayout(last)
@@ -133,12 +140,12 @@ class SignalSettingsDialog(QDialog):
 
     def _try(self) -> None:
         if self.channels.none_ticked and self._has_leads:
-            self.remarks.setText("Please tick at least one channel.")
+            self._refuse("Please tick at least one channel.")
             return
         try:
             answers = {"fs": _number(self.fs), "gain": _number(self.gain), "unit": self.unit.currentData()}
         except EcgviewError as error:
-            self.remarks.setText(str(error))
+            self._refuse(str(error))
             return
         answers |= {
             "species": None if self.species.currentText() == self._usual_species else self.species.currentText(),
@@ -159,17 +166,29 @@ class SignalSettingsDialog(QDialog):
 
     def _failed(self, error: str) -> None:
         if error:
-            self.remarks.setText(error)
+            text = re.sub(r"(?<!\S)--([a-z-]+)", self._field_of, error.removeprefix(f"{self._path}: "))
+            self._refuse(text[:1].upper() + text[1:])
+
+    def _field_of(self, flag: re.Match[str]) -> str:
+        name = (_FIELDS | {"table": self._table_noun}).get(flag[1], flag[1].replace("-", " "))
+        return f"“{name.capitalize() if name.islower() else name}”"
+
+    def _refuse(self, cause: str) -> None:
+        """The last preview shows other settings, so it goes."""
+        self.remarks.setText(cause)
+        self.preview.hide()
 
     def _report(self, record: Record, needs: Sequence[str]) -> None:
         self._has_leads = "channels" not in needs
         self.channels.show_channels(record, self.overrides, needs)
         if record.table:
             self.choices.show(record.table, self.overrides, needs)
-        self.fs.setPlaceholderText(f"{record.stated_fs:g}" if record.stated_fs else "needed")
+        unknown = "from the times" if "time_unit" in needs else "needed"
+        self.fs.setPlaceholderText(f"{record.stated_fs:g}" if record.stated_fs else unknown)
         if not self.unit.currentIndex():
             self.unit.setItemText(0, "Please choose" if record.lacks_unit else "As in the file")
-        missing = [_ASKED[name] for name in ([*needs, "unit"] if record.lacks_unit else needs)]
+        asked = _ASKED | {"table": f"the {self._table_noun}"}
+        missing = [asked[name] for name in ([*needs, "unit"] if record.lacks_unit else needs)]
         wanted = " and ".join(filter(None, (", ".join(missing[:-1]), *missing[-1:])))
         asking = f"The file does not say enough. Please give {wanted}." if missing else ""
         if {"fs", "time_unit"} & {*needs}:
@@ -178,6 +197,7 @@ class SignalSettingsDialog(QDialog):
         advice = advice if record.species.is_human else record.species.caution
         self.remarks.setText(f"{asking}\n{advice}".strip())
         self.preview.record = replace(record, n_samples=min(record.n_samples, round(10 * record.fs)))
+        self.preview.show()
         self.preview.refresh()
         self._allow(None if missing else record)
 

@@ -57,7 +57,7 @@ class TableChoices(QObject):
 
     def add_to(self, form: QFormLayout, table: Table) -> None:
         if table.choices:
-            form.addRow("S&heet or variable", self.table)
+            form.addRow("Re&cording" if table.is_archive else "S&heet or variable", self.table)
         form.addRow("&Leads lie in", self.direction)
         form.addRow("&Time column", self.time_column)
         form.addRow("Unit of t&ime", self.time_unit)

@@ -1,8 +1,10 @@
+import zipfile
+
 import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QApplication, QLabel
 
 from ecgview.review.storage.remembered import open_as_reviewed
 from tests.cli.test_cli import run
@@ -141,3 +143,55 @@ def test_corrections_stay_with_the_name_that_they_were_made_under(reviewer):
     assert reviewer.session.record.leads == ("V1", "V5") and reviewer.counts != before
     rename("")
     assert reviewer.session.record.leads == ("II", "V5") and reviewer.counts == before
+
+
+def test_an_invalid_choice_takes_the_preview_away_and_names_no_flag(user, tmp_path):
+    path = tmp_path / "rec.csv"
+    path.write_text("t,II (mV)\n" + "".join(f"{time},{value:.3f}\n" for time, value in zip(MS, ONE, strict=True)))
+
+    def answer(dialog):
+        assert "Please give the unit of time." in dialog.remarks.text()
+        pick(user, dialog.choices.time_column, "2: II")
+        user.qtbot.waitUntil(lambda: "backwards" in dialog.remarks.text())
+        assert "“Time column” none" in dialog.remarks.text() and "rec.csv" not in dialog.remarks.text()
+        assert not dialog.preview.isVisible()
+        pick(user, dialog.choices.time_column, "1: t")
+        pick(user, dialog.choices.time_unit, "Milliseconds")
+        settled(user, dialog)
+        assert dialog.preview.isVisible()
+
+    user.will_answer(answer)
+    user.open(path)
+    assert user.session.record.fs == 500
+
+
+def test_info_takes_a_remembered_answer_only_where_it_needs_one(user, tmp_path, capsys):
+    asks = writers.npz(tmp_path / "asks", {"ecg": ONE, "units": "mV"})
+    states = writers.npz(tmp_path / "states", {"ecg": ONE, "fs": 400})
+
+    def answer(dialog):
+        QTest.keyClicks(dialog.fs, "500")
+        pick(user, dialog.unit, "mV")
+        settled(user, dialog)
+
+    for path, printed in ((asks, "500 Hz"), (states, "400 Hz")):
+        user.will_answer(answer)
+        user.open(path)
+        user.press("Space", "Ctrl+W")
+        assert run("info", path) == 0 and printed in capsys.readouterr().out
+
+
+def test_a_zip_asks_for_the_recording(user, tmp_path):
+    with zipfile.ZipFile(tmp_path / "both.zip", "w") as archive:
+        for name in ("a.csv", "b.csv"):
+            archive.writestr(name, "fs: 500\nII (mV)\n" + "\n".join(map(str, ONE.round(3))))
+
+    def answer(dialog):
+        labels = [label.text() for label in dialog.findChildren(QLabel)]
+        assert "Re&cording" in labels and not any("variable" in text for text in labels)
+        pick(user, dialog.choices.table, "b.csv")
+        settled(user, dialog)
+
+    user.will_answer(answer)
+    user.open(tmp_path / "both.zip")
+    assert user.session.record.table.name == "b.csv"
