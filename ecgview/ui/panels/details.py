@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
+from ecgview.ui.panels.tabs import NarrowTabs
 from ecgview.ui.state.following import Following
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session
@@ -16,6 +17,7 @@ _TAB_TEXTS = {"Shapes": "Templates", "Disclosure": "Full"}
 class Details(QTabWidget):
     def __init__(self, session: Session, following: Following, jobs: Jobs) -> None:
         super().__init__()
+        self.setTabBar(NarrowTabs())
         self._session, self._following, self._jobs = session, following, jobs
         self.views: dict[str, QWidget] = {}
         self._slots = [QVBoxLayout() for _ in TITLES]
@@ -27,7 +29,6 @@ class Details(QTabWidget):
             )
         self.setTabPosition(QTabWidget.TabPosition.West)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setStyleSheet("QTabBar::tab { padding: 4px 4px }")
         self.setMinimumHeight(210)
         self.currentChanged.connect(self._build)
         self.hide()

@@ -100,3 +100,14 @@ def test_saturation_is_suggested_though_it_flickers_and_the_rest_stays_on_the_pa
         ("saturation", 2200)
     ]
     assert abs(scene.signals.millivolts("II", 250)) < 0.05
+
+
+def test_the_side_panel_follows_the_theme(reviewer):
+    def lightness():
+        reviewer.wait()
+        picture = reviewer.workspace.counts.grab().toImage()
+        return picture.pixelColor(picture.width() - 2, picture.height() - 2).lightness()
+
+    before = lightness()
+    reviewer.press("F10")
+    assert lightness() < 100 < before
