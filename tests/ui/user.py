@@ -3,7 +3,7 @@
 from PyQt6.QtCore import QPoint, QPointF, Qt, QTimer
 from PyQt6.QtGui import QKeySequence, QWheelEvent
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QProgressDialog
 
 from ecgview.review.model.counts import count
 from ecgview.ui.app.main_window import MainWindow
@@ -83,7 +83,8 @@ class User:
         """Fill in the next modal dialog and press a key."""
 
         def answer():
-            if not (dialog := QApplication.activeModalWidget()):
+            # On a busy machine a file's progress may show first.
+            if not (dialog := QApplication.activeModalWidget()) or isinstance(dialog, QProgressDialog):
                 QTimer.singleShot(5, answer)
                 return
             try:
