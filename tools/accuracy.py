@@ -1,9 +1,13 @@
 """Regenerates the tables of docs/accuracy.md. It needs the `peers` extra and takes about five minutes."""
 
-from ecgview.analysis.scoring import CSE_LIMITS_MS
+import numpy as np
+
+from ecgview.analysis.scoring import CSE_LIMITS_MS, Score
 from ecgview.detectors import NAMES
-from ecgview.waves import KINDS, POINTS, QRS, P, Waves
+from ecgview.formats.references import load_reference
+from ecgview.waves import KINDS, OFFSET, ONSET, POINTS, QRS, P, Waves
 from tools.benchmark import Benchmark, command_line, figure, hardware, require, share, table
+from tools.common import open_labelled
 from tools.peers import PEERS, modules_of
 from tools.results import Results, failure_rate, run
 
@@ -19,6 +23,28 @@ PUBLISHED_WAVES = {
     "gonzalez": "P 96.47 found, none false, own data",
 }
 DELINEATING_PEERS = ["neurokit_dwt", "prominence"]
+BOUNDARIES = [f"{KINDS[kind]} {POINTS[point]}" for kind, point in CSE_LIMITS_MS]
+CASES = 25
+ARRHYTHMIAS = {
+    "119": "Ventricular bigeminy and trigeminy",
+    "233": "Many ventricular beats",
+    "221": "Fibrillation with ventricular beats",
+    "203": "Fibrillation and flutter with ventricular beats",
+}
+PR_S = 0.05, 0.33
+
+
+def p_in_arrhythmia(benchmark: Benchmark, results: Results) -> None:
+    rows = []
+    for header, found in results.waves.items():
+        if header.stem in ARRHYTHMIAS:
+            record = open_labelled(header)
+            labels = load_reference("atr", record).beats
+            p = np.sort(found.anchor[found.kind == P])
+            latest, earliest = (p.searchsorted(labels.at - seconds * record.fs) for seconds in PR_S)
+            has_p = [(latest > earliest)[labels.symbol == symbol] for symbol in "NV"]
+            rows.append([header.stem, ARRHYTHMIAS[header.stem], *(share(has.sum(), len(has), 1) for has in has_p)])
+    benchmark.publish("arrhythmia", table(["Record", "Rhythm", "Normal beats with a P, %", "Ventricular, %"], rows))
 
 
 def beats(benchmark: Benchmark) -> dict[str, float]:
@@ -32,6 +58,8 @@ def beats(benchmark: Benchmark) -> dict[str, float]:
         rows.append([f"`{method}`", every.missed, every.false, *figures])
         if method == "burton-krahn":
             own = results.score(BURTON_KRAHN).tallies[QRS]
+        if method == "gonzalez":
+            p_in_arrhythmia(benchmark, results)
     header = ["Method", "Missed", "False", "Failures, %", "In its paper", "F1, %", "F1 on the clean records"]
     found, false = figure(own.sensitivity, 2), share(own.false, own.labelled, 2)
     remark = f"On its paper's 12 records `burton-krahn` finds {found} % (paper: 99.52), with {false} % false."
@@ -44,6 +72,29 @@ def p_in_fibrillation(results: Results) -> str:
     return share((kinds == P).sum(), (kinds == QRS).sum(), 1)
 
 
+def boundary_errors(score: Score) -> list[np.ndarray]:
+    return [score.tallies[kind].errors(point) for kind, point in CSE_LIMITS_MS]
+
+
+def spread(ms: np.ndarray) -> str:
+    return f"{ms.mean():+.1f} ± {ms.std():.1f}" if len(ms) else "-"
+
+
+def cases(benchmark: Benchmark, results: Results) -> None:
+    """The layout of Chouhan's Table 1, on evenly spaced records."""
+    names = sorted((header.stem for header in results.waves), key=int)
+    names = names[:: max(1, len(names) // CASES)][:CASES]
+    medians = np.array(
+        [[np.median(ms) if len(ms) else np.nan for ms in boundary_errors(results.score([name]))] for name in names]
+    )
+    rows = [
+        [str(number), name, *("-" if np.isnan(ms) else str(round(ms)) for ms in row)]
+        for number, (name, row) in enumerate(zip(names, medians, strict=True), 1)
+    ]
+    rows.append(["", "Mean ± SD", *(spread(column[~np.isnan(column)]) for column in medians.T)])
+    benchmark.publish("cases", table(["No.", "Record", *(f"{name}, ms" for name in BOUNDARIES)], rows))
+
+
 def waves(benchmark: Benchmark) -> None:
     rows, errors = [], []
     for method in [*PUBLISHED_WAVES, *DELINEATING_PEERS]:
@@ -53,14 +104,19 @@ def waves(benchmark: Benchmark) -> None:
         false = " / ".join(share(tally.false, tally.labelled, 1) for tally in score.tallies)
         figures = p_in_fibrillation(results), figure(score.corrections_per_100, 1)
         rows.append([name, found, false, *figures, PUBLISHED_WAVES.get(method, "")])
-        boundaries = (score.tallies[kind].errors(point) for kind, point in CSE_LIMITS_MS)
-        errors.append([name, *(f"{ms.mean():+.1f} ± {ms.std():.1f}" for ms in boundaries)])
+        errors.append([name, *map(spread, boundary_errors(score))])
+        if method == "chouhan":
+            cases(benchmark, results)
+    score = run("pan-tompkins", benchmark.headers("ludb")).score()
+    errors.insert(len(PUBLISHED_WAVES), ["`pan-tompkins`", *map(spread, boundary_errors(score))])
+    ms = score.tallies[QRS].errors_ms
+    durations = ms[:, OFFSET] - ms[:, ONSET]
+    remark = f"The QRS duration of `pan-tompkins` is off by {spread(durations[~np.isnan(durations)])} ms."
     header = ["Method", "Found, %", "False, %", "P in fibrillation, % of beats", "Corrections per 100", "In its paper"]
     benchmark.publish("waves", table(header, rows))
     errors.append(["Chouhan's paper, CSE", "+3.2 ± 9.2", "+9.4 ± 27.6", "-7.5 ± 6.6", "+0.9 ± 9.2", "-18.5 ± 14.4"])
     errors.append(["CSE limit on the SD", *map(str, CSE_LIMITS_MS.values())])
-    header = ["Method", *(f"{KINDS[kind]} {POINTS[point]}" for kind, point in CSE_LIMITS_MS)]
-    benchmark.publish("boundaries", table(header, errors))
+    benchmark.publish("boundaries", f"{table(['Method', *BOUNDARIES], errors)}\n\n{remark}")
 
 
 def speed(benchmark: Benchmark, ours: dict[str, float]) -> None:
