@@ -43,6 +43,8 @@ class EcgView(PaperView):
         """The stretch of the beat under the pointer."""
         self.doubtful = Doubtful(session)
         self.doubtful.arrived.connect(self.refresh)
+        self.outer_reach_px = float("inf")
+        """How far outside its wave a marker may be grabbed, within its usual reach."""
         self._wheel_rest = 0
         session.check_drawn = self._check_drawn
         self.add_overlay(self._paint_handles)
@@ -129,7 +131,7 @@ class EcgView(PaperView):
 
     def _handle_at(self, position: QPointF) -> Handle | None:
         try:
-            return self.shown.markers.handle_at(position.x(), position.y())
+            return self.shown.markers.handle_at(position.x(), position.y(), self.outer_reach_px)
         except EcgviewError:  # the page itself says so
             return None
 

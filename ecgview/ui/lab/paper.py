@@ -25,6 +25,8 @@ _ALWAYS = ("back", "forward", "calipers", "march")
 _SQUEEZE = 0.87
 _INK_PX = 1.6
 """A line of one pixel is lost on a projector."""
+_OUTER_REACH_PX = 2
+"""A student marks wave after wave, so a press just outside one begins the next."""
 
 
 class Paper(QWidget):
@@ -60,7 +62,7 @@ class Paper(QWidget):
             if action.target == "session" and action.name.startswith((*_ALWAYS, *actions)):
                 self._bind(action.keys, partial(action.command, session, *action.arguments))
         self.view.menu_requested.connect(partial(self.menu_requested.emit, self.view))
-        self.view.ink_px = _INK_PX
+        self.view.ink_px, self.view.outer_reach_px = _INK_PX, _OUTER_REACH_PX
         self._column.addWidget(self.view)
         self.view.show()
         self.fit()

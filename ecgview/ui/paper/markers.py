@@ -84,7 +84,8 @@ class Markers:
             page.mm,
         )
 
-    def handle_at(self, x: float, y: float) -> Handle | None:
+    def handle_at(self, x: float, y: float, outer_reach_px: float = np.inf) -> Handle | None:
+        """From farther outside a wave than `outer_reach_px`, none of its markers is grabbed."""
         mm, (left, right, floor) = self.mm, self.pulse.T
         # Where one wave ends as the next begins, each marker is grabbed from its own wave's side.
         across = np.abs(self.x + np.array([0.4, 0, -0.4]) - x)
@@ -92,7 +93,10 @@ class Markers:
         in_lane = self.has_pulse & (y >= floor - (_PULSE + 0.5) * mm) & (y <= floor + 0.5 * mm)
         on_edge = in_lane[:, None] & (across <= np.maximum((right - left) / 4, 2)[:, None]) & [True, False, True]
         down = np.where(on_edge, 0, down)
-        distance = np.where((across <= _GRAB_X * mm) & (down <= _GRAB_Y * mm), across + down / 4, np.inf)
+        near = (left - outer_reach_px <= x) & (x <= right + outer_reach_px)
+        distance = np.where(
+            near[:, None] & (across <= _GRAB_X * mm) & (down <= _GRAB_Y * mm), across + down / 4, np.inf
+        )
         if np.isfinite(distance).any():
             row, point = np.unravel_index(distance.argmin(), distance.shape)
             return Handle(int(self.view.ids[row]), int(point))

@@ -94,3 +94,18 @@ def test_a_strip_that_is_left_at_once_takes_its_background_work_with_it(qtbot, l
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         qtbot.waitUntil(lambda: not lab.busy and not Task.any_alive())
     assert not faults
+
+
+@pytest.mark.parametrize(("gap_px", "kinds"), [(5, ["P", "QRS"]), (12, ["P", "QRS"]), (-3, ["QRS"])])
+def test_a_drag_from_just_outside_a_marked_wave_begins_another(user, practice, gap_px, kinds):
+    paper, exercise = practice.paper, practice.exercise
+    page, viewport = paper.session.page, paper.view.viewport()
+    start = QPointF(page.x(200), page.panels[0].baseline).toPoint()
+    user.drag(start, (24, 0), widget=viewport)
+    QTest.keyClick(paper.view, Qt.Key.Key_P)
+    end = paper.session.sheet.whole().waves.row(0).offset
+    level = page.panels[0].baseline - exercise.record.read()[0, end] * page.px_per_mv
+    user.drag(QPointF(page.x(end) + gap_px, level).toPoint(), (24, 0), widget=viewport)
+    QTest.keyClick(paper.view, Qt.Key.Key_Q)
+    waves = paper.session.sheet.whole().waves
+    assert [wave.wave for wave in waves] == kinds and (waves.row(0).offset == end) == (gap_px > 0)
