@@ -27,7 +27,7 @@ class Calipers(NamedTuple):
         ms = 1000 * abs(self.second - self.first) / record.fs
         parts = [f"{ms:.0f} ms"]
         if ms >= _SHORTEST_RR_MS:
-            parts.append(f"{60000 / ms:.0f}/min")
+            parts.append(f"if one RR: {60000 / ms:.0f}/min")
         if self.lead in record.leads and self.lead not in record.uncalibrated:
             try:
                 one, other = (record.read(at, at + 1, [self.lead])[0, 0] for at in (self.first, self.second))

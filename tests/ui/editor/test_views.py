@@ -65,7 +65,8 @@ def test_the_window_fits_a_small_screen(demo):
 def test_calipers_read_ms_and_mv_are_adjusted_and_march_out(reviewer):
     reviewer.drag(reviewer.place("II", 1.0), (50, 0), modifiers=SHIFT)
     assert re.fullmatch(
-        r"500 ms  ·  120/min  ·  \+1\.(19|20|21) mV", reviewer.session.calipers.reading(reviewer.session.record)
+        r"500 ms  ·  if one RR: 120/min  ·  \+1\.(19|20|21) mV",
+        reviewer.session.calipers.reading(reviewer.session.record),
     )
     top = reviewer.session.calipers.bar_y(reviewer.session.page)
     reviewer.drag(QPoint(reviewer.place("II", 1.5).x(), top + 4), (50, 0))
@@ -81,7 +82,7 @@ def test_calipers_work_where_a_time_column_gave_the_rate(user, tmp_path):
     np.savetxt(tmp_path / "a.csv", np.c_[np.arange(5000) / 500, ecg()], "%.4f", ",", header="time (s),II (mV)")
     user.open(tmp_path / "a.csv")
     user.drag(user.place("II", 1.0), (50, 0), modifiers=SHIFT)
-    assert user.session.calipers.reading(user.session.record).startswith("500 ms  ·  120/min")
+    assert user.session.calipers.reading(user.session.record).startswith("500 ms  ·  if one RR: 120/min")
 
 
 def test_measurements_follow_a_drag_and_are_exported(reviewer, tmp_path):
