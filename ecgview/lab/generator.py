@@ -30,17 +30,33 @@ _Shape = tuple[tuple[float, float, tuple[float, float, float]], ...]
 """For each deflection: where it begins and ends within its wave, and its vector in millivolts."""
 _P = ((0, 1, (0.07, 0.14, -0.02)), (0, 0.6, (0, 0, -0.08)), (0.5, 1, (0, 0, 0.05)))
 _ECTOPIC_P = ((0, 1, (0.04, -0.17, -0.04)),)  # from low in the atrium, so inverted in II, III and aVF
+# A complex swings from front to back. With one direction only, the chest lead at right angles to it would be flat.
 _NARROW = (
-    ((0, 0.3, (-0.12, -0.03, -0.25)), (0.15, 0.75, (0.85, 0.75, 0.65)), (0.55, 1, (-0.22, -0.2, 0.2))),
+    (
+        (0, 0.3, (-0.12, -0.03, -0.06)),
+        (0.15, 0.75, (0.85, 0.75, 0)),
+        (0.55, 1, (-0.22, -0.2, 0.05)),
+        (0, 0.55, (0, 0, -0.3)),
+        (0.38, 0.92, (0, 0, 0.85)),
+    ),
     ((0, 1, (0.17, 0.15, -0.14)), (0.35, 1, (0.09, 0.08, -0.08))),
 )
-_VENTRICULAR = (((0, 0.7, (-0.8, -0.8, -0.7)), (0.3, 1, (-0.4, -0.7, -0.2))), ((0, 1, (0.3, 0.4, 0.25)),))
+_VENTRICULAR = (
+    ((0, 0.7, (-0.8, -0.8, 0)), (0.3, 1, (-0.4, -0.7, 0.2)), (0, 0.62, (0, 0, -1.15))),
+    ((0, 1, (0.3, 0.4, 0.1)),),
+)
 _BLOCKED: dict[str, tuple[_Shape, _Shape]] = {
     # No septal q, a notched R in I and V6, a deep QS in V1, and a T wave that points the other way.
-    LEFT_BLOCK: (((0, 0.62, (0.65, 0.3, 0.85)), (0.35, 1, (0.8, 0.15, 0.55))), ((0, 1, (-0.22, -0.08, -0.3)),)),
+    LEFT_BLOCK: (((0, 0.62, (0.65, 0.3, 1.5)), (0.35, 1, (0.8, 0.15, 0.55))), ((0, 1, (-0.22, -0.08, -0.4)),)),
     # The right ventricle comes last: rSR' in V1, and a broad S in I and V6.
     RIGHT_BLOCK: (
-        ((0, 0.22, (-0.1, -0.03, -0.25)), (0.1, 0.5, (0.85, 0.7, 0.2)), (0.42, 1, (-0.35, -0.05, -0.6))),
+        (
+            (0, 0.22, (-0.1, -0.03, -0.1)),
+            (0.1, 0.5, (0.85, 0.7, 0)),
+            (0.42, 1, (-0.35, -0.05, -0.6)),
+            (0, 0.36, (0, 0, -0.25)),
+            (0.28, 0.58, (0, 0, 0.45)),
+        ),
         ((0, 1, (0.22, 0.18, 0.08)),),
     ),
 }

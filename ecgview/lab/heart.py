@@ -18,6 +18,8 @@ _WIDE_MS = 120
 _VENTRICULAR_EARLY = 0.35
 _ATRIAL_EARLY = 0.32
 _SINUS_RECOVERY = 0.08
+_OUTPACED = 0.77
+"""The sinus rate, as a share of that of a ventricular rhythm that has taken over."""
 _USUAL = (
     Parameter("rate", "Rate", 70, 30, 220, "/min"),
     Parameter("pr_ms", "PR", 160, 80, 360, "ms"),
@@ -67,7 +69,7 @@ def parameters_of(rhythm: str) -> tuple[Parameter, ...]:
 class Heart:
     rhythm: str = SINUS
     rate: float = 70
-    """Of the sinus node. In fibrillation, flutter and ventricular tachycardia, that of the ventricles."""
+    """Of the sinus node. In fibrillation, flutter and a ventricular rhythm, that of the ventricles."""
     pr_ms: float = 160
     qrs_ms: float = 90
     qt_ms: float = 400
@@ -129,5 +131,7 @@ def timing_of(heart: Heart, rng: np.random.Generator) -> Timing:
     usual = "E" if heart.rhythm == COMPLETE and heart.qrs_ms >= _WIDE_MS else pattern.symbol
     symbols = np.select([ventricular, early_p[: len(beats)]], ["V", "A"], usual)
     code = ("VT" if 60 / np.median(rr) > 100 else "IVR") if ventricular.all() else pattern.code
+    if heart.ectopic_percent >= 100 and heart.rhythm != COMPLETE:  # nothing ties the atria to the ventricles any more
+        atrial = atrial / _OUTPACED
     shown = 0 if heart.rhythm in (FIBRILLATION, FLUTTER) else count
     return Timing(atrial[:shown], early_p[:shown], beats, symbols, code)

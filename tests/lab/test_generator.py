@@ -80,3 +80,28 @@ def test_any_settings_give_ordered_waves(rhythm, rate, pr, qrs, qt, ectopic, atr
     record, labels = generate(Heart(rhythm, rate, pr, qrs, qt, ectopic, fs, seconds=6, atrial_percent=atrial))
     assert_ordered_and_in_range(labels.waves, record)
     assert (np.diff(labels.beats.at) > 0).all()
+
+
+def chest_r_and_s(settings):
+    record, labels = generate(settings)
+    qrs = labels.waves.select("II", QRS).row(1)
+    samples = record.read(qrs.onset, qrs.offset, [f"V{n}" for n in range(1, 7)])
+    return samples.max(axis=1), -samples.min(axis=1)
+
+
+def test_the_r_wave_grows_across_the_chest_and_overtakes_s_at_v3_or_v4():
+    r, s = chest_r_and_s(Heart())
+    assert (np.diff(r[:4]) > 0.1).all() and r[5] < r[4] and (np.diff(s[1:]) < 0).all()
+    assert (r[:2] < s[:2] / 2).all() and 0.6 < r[2] / s[2] < 1.6 and (r[3:] > 1.5 * s[3:]).all()
+
+
+@pytest.mark.parametrize("settings", [*map(Heart, RHYTHMS), Heart(ectopic_percent=100)])
+def test_no_chest_lead_is_nearly_flat(settings):
+    assert np.add(*chest_r_and_s(settings)).min() > 0.7
+
+
+def test_p_waves_march_through_a_ventricular_rhythm():
+    labels = generate(Heart(ectopic_percent=100))[1]
+    p_waves = np.r_[labels.waves.select("II", P).first, [region.start for region in labels.unvouched]]
+    phases = (p_waves - labels.beats.at[0]) / np.diff(labels.beats.at).mean() % 1
+    assert np.histogram(phases, 4, (0, 1))[0].all()
