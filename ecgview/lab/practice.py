@@ -8,7 +8,8 @@ import numpy as np
 
 from ecgview.analysis.matching import MATCH_S, match_waves, nearest
 from ecgview.analysis.scoring import compare
-from ecgview.beats import FIBRILLATION, UNLABELLED, BeatLabels, classes_of, rhythm_at
+from ecgview.beats import FIBRILLATION, ORDINARY, RHYTHMS, UNLABELLED, BeatLabels, classes_of, rhythm_at
+from ecgview.formats.references import PER_LEAD
 from ecgview.lab.specimen import WITH_NOISE, is_synthetic
 from ecgview.labels import Labels
 from ecgview.record import Record
@@ -56,6 +57,20 @@ class Exercise:
     def veiled_origin(self) -> str:
         """Records are often named after their rhythm."""
         return self.origin if is_synthetic(self.record) else "A recording" + WITH_NOISE * (WITH_NOISE in self.origin)
+
+    @property
+    def reference_in_words(self) -> Labels:
+        """For a student, who knows neither the endings of annotation files nor their codes for rhythms."""
+        reference, name = self.reference, self.reference.name
+        if name == PER_LEAD:
+            name = "the record's annotations of this lead"
+        elif reference.source.content:
+            name = f"the record's annotations, in {self.record.name}.{name}"
+        rhythms = tuple(
+            span if span.name == ORDINARY else span._replace(name=RHYTHMS.get(span.name, span.name))
+            for span in reference.beats.rhythms
+        )
+        return replace(reference, name=name, beats=replace(reference.beats, rhythms=rhythms))
 
     def review(self, marks: Waves | None = None) -> Review:
         """To label beats, the student is given their places."""

@@ -22,12 +22,14 @@ from ecgview.record import Record
 from ecgview.review.sets import saved_review
 from ecgview.review.storage.location import saved_reviews
 from ecgview.review.storage.remembered import open_as_reviewed
-from ecgview.waves import KINDS, QRS, held_by
+from ecgview.waves import KINDS, QRS, Region, T, held_by
 
-_SECONDS = {WAVES: 4, BEATS: 8}
+_SECONDS = {WAVES: 4, BEATS: 6}
 _MARGIN_S = 0.06
 _LEAST_BEATS = 2
 _TRIES = 20
+_BURY_T = (beats.FIBRILLATION, beats.FLUTTER)
+"""With no baseline, nobody can see where a T wave begins and ends."""
 _RATES = {heart.FLUTTER: (60, 110), heart.TACHYCARDIA: (140, 190), heart.LONG_QT: (50, 70), heart.TWO_TO_ONE: (66, 84)}
 _WITH_ECTOPICS = (heart.SINUS, heart.SINUS, heart.SINUS, heart.RIGHT_BLOCK, heart.LEFT_BLOCK, heart.FIBRILLATION)
 
@@ -39,12 +41,14 @@ def strip_at(record: Record, labels: Labels, lead: str, task: str, start: int) -
     waves = labels.waves.take(labels.waves.on_lead(lead))
     if task == WAVES:
         inside = waves.take((waves.first >= start) & (waves.last < stop))
+        # A T wave is no use without its complex.
+        inside = inside.take(inside.first >= inside.first[inside.kind != T].min(initial=stop))
         if not len(inside):
             return None
         # A bare peak needs room for the rest of its wave.
         first, last = int(inside.first.min()), int(inside.last.max())
         reach = margin * (1 if (inside.first < inside.last).all() else 3)
-        start = max(first - reach, int(waves.last[waves.last < first].max(initial=0)))
+        start = max(first - reach, int(waves.last[waves.last < first].max(initial=-1)) + 1)
         stop = min(last + reach, int(waves.first[waves.first > last].min(initial=record.n_samples)))
     own = excerpt(replace(labels, waves=waves), start, stop)
     own = replace(own, beats=own.beats.take((own.beats.at > 2 * margin) & (own.beats.at < stop - start - 2 * margin)))
@@ -53,10 +57,12 @@ def strip_at(record: Record, labels: Labels, lead: str, task: str, start: int) -
     unreadable = any(r.kinds == KINDS and (not r.leads or lead in r.leads) for r in own.ignored)
     if complexes < _LEAST_BEATS or unreadable or not np.isfinite(samples).all():
         return None
+    buried = (Region(a, b, kinds=("T",)) for a, b, name in own.beats.rhythms if name in _BURY_T)
+    own = replace(own, unvouched=(*own.unvouched, *buried))
     own = replace(own, waves=own.waves.take(~held_by((*own.unvouched, *own.ignored), own.waves)))
     whole = [span.name for span in own.beats.rhythms if span.stop - span.start == stop - start]
     rhythm = beats.RHYTHMS.get(whole[0], "") if whole else ""
-    origin = SYNTHETIC_TITLE if is_synthetic(record) else f"{record.name} from {start / fs:.1f} s"
+    origin = SYNTHETIC_TITLE if is_synthetic(record) else f"Record {record.name} from {start / fs:.1f} s"
     strip = Record.from_samples(samples, fs, [lead], record.name)
     return Exercise(strip, own, task, origin, rhythm, tuple(beats.RHYTHMS.values()) if rhythm else ())
 

@@ -8,7 +8,7 @@ from ecgview.beats import BeatLabels, classes_of
 from ecgview.errors import EcgviewError
 from ecgview.lab import strips
 from ecgview.lab.generator import generate
-from ecgview.lab.heart import Heart
+from ecgview.lab.heart import FIBRILLATION, FLUTTER, Heart
 from ecgview.lab.practice import BEATS, TASKS, WAVES, with_slips
 from ecgview.review.editing import operations
 from ecgview.review.sets import current_waves
@@ -102,3 +102,31 @@ def test_a_file_of_waves_that_calls_every_complex_n_is_no_reference_for_beats(da
     assert strips.from_folder(tmp_path, WAVES, np.random.default_rng(0)).reference.name == "q1c"
     with pytest.raises(EcgviewError, match="labelled beats"):
         strips.from_folder(tmp_path, BEATS, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("rhythm", [FLUTTER, FIBRILLATION])
+def test_t_waves_that_atrial_waves_bury_are_not_counted(rhythm):
+    exercise = strips.strip_at(*generate(Heart(rhythm)), "II", WAVES, 0)
+    complexes = list(exercise.reference.waves)
+    guess = Wave("II", "T", *(complexes[0].offset + at for at in (20, 50, 80)))
+    assert {wave.wave for wave in complexes} == {"QRS"}
+    assert verdicts(exercise, [*complexes, guess]) == ([0, 0, 0], ["not counted"])
+
+
+def test_no_strip_begins_with_a_t_wave():
+    generated = generate(Heart())
+    firsts = {strips.strip_at(*generated, "II", WAVES, at).reference.waves.row(0).wave for at in range(0, 500, 20)}
+    assert firsts == {"P", "QRS"}
+
+
+def test_a_student_is_told_the_reference_and_its_rhythms_in_words(data, tmp_path):
+    for file in (*data.glob("mitdb/119.*"), *data.glob("ludb/1.*")):
+        shutil.copy(file, tmp_path)
+    rng = np.random.default_rng(0)
+    told = [strips.from_folder(tmp_path, task, rng).reference_in_words for task in TASKS * 6]
+    assert {labels.name for labels in told} == {
+        "the record's annotations, in 119.atr",
+        "the record's annotations of this lead",
+    }
+    rhythms = {span.name for labels in told for span in labels.beats.rhythms}
+    assert "Ventricular bigeminy" in rhythms and not rhythms & {"B", "T"}

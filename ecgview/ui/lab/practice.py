@@ -151,7 +151,10 @@ class PracticePage(LabPage):
         """Only a strip's first check goes into the score."""
         if not (exercise := self.exercise) or not (session := self.paper.session):
             return
-        reference, named = exercise.reference, self.rhythm.currentText() if self.rhythm.currentIndex() > 0 else ""
+        reference, named = (
+            exercise.reference_in_words,
+            self.rhythm.currentText() if self.rhythm.currentIndex() > 0 else "",
+        )
         if exercise.task == WAVES:
             counts, findings = exercise.mark(session.sheet.whole().waves)
             session.show_reference(reference.waves)
@@ -166,6 +169,8 @@ class PracticePage(LabPage):
         verdict = "Right: " if named == exercise.rhythm else "No: " if named else "It is: "
         shown = "crosses and hanging pulses" if counts else "lower row"
         rhythm = f"{verdict}{exercise.rhythm}. " if exercise.rhythm and self._example is None else ""
+        if counts and any(region.kinds == ("T",) for region in reference.unvouched):
+            rhythm += "Buried T waves are not counted. "
         self.hint.setText(f"{rhythm}Reference ({shown}): {reference.name}." + " Errors are in ms." * bool(counts))
         self.score.setText(self.book.summary)
 
