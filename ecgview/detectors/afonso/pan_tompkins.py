@@ -85,16 +85,18 @@ def _find(signal: np.ndarray, fs: float, params: Params, probe: Probe) -> LeadWa
     starts, ends = _rising_edges(integrated, tops, width)
 
     if probe:
-        on_band, on_integral = np.reshape(thresholds, (-1, 2)).T
+        # The thresholds hold to the end, even if no further peak comes to move them.
+        thresholds.append((decider.filtered.threshold, decider.integrated.threshold))
+        (on_band, on_integral), moved = np.transpose(thresholds), np.append(at, len(x))
         again = np.array(decider.found_again, np.int64)
         probe.curve("Low-pass", "delayed 25 ms", low, FS)
         probe.curve("Band-pass", "delayed 105 ms", band, FS)
-        probe.line("Band-pass", "threshold", at, on_band, FS)
+        probe.line("Band-pass", "threshold", moved, on_band, FS)
         probe.curve("Derivative", "delayed 115 ms", slope, FS)
         probe.curve("Squared", "delayed 115 ms", squared, FS)
         probe.curve("Moving-window integral", f"delayed {115 + params['window_ms'] / 2:g} ms", integrated, FS)
-        probe.line("Moving-window integral", "first threshold", at, on_integral, FS)
-        probe.line("Moving-window integral", "second threshold", at, on_integral / 2, FS)
+        probe.line("Moving-window integral", "first threshold", moved, on_integral, FS)
+        probe.line("Moving-window integral", "second threshold", moved, on_integral / 2, FS)
         probe.points("Moving-window integral", "found by search-back", again, integrated[again], FS)
         probe.points(
             "QRS duration", "rising edge of the integral", beats - _BAND_DELAY, (ends - starts) * 1000 / FS, FS

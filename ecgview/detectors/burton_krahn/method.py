@@ -16,6 +16,8 @@ from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, P, T
 _FS = 250
 _DELTA = _FS // 125
 _TAPS = (-1 / 256, -1 / 16, -1 / 2, -1, 0, 1, 1 / 2, 1 / 16, 1 / 256)
+_GAIN = _DELTA * sum(lag * tap for lag, tap in enumerate(_TAPS, start=-4))
+"""What the derivative gives for a slope of 1 a sample. The lab shows true slopes."""
 _NARROWEST_MAX_WIDTH = round(0.2 * _FS)
 _FIRST_MAX_SEP = 2 * _FS
 _MIN_SEP_OF_RR = 0.45
@@ -136,10 +138,10 @@ def _find_qrs(signal: np.ndarray, params: Params, probe: Probe) -> np.ndarray:
     onsets, offsets = _limit(d1, d2, peaks, before, -1), _limit(d1, d2, peaks, after, 1)
     too_wide = offsets - onsets >= np.maximum(2 * (after - before), _NARROWEST_MAX_WIDTH)
     onsets, offsets = np.where(too_wide, before, onsets), np.where(too_wide, after, offsets)
-    probe.curve("First derivative", "d", d1, _FS)
-    probe.curve("Second derivative", "d²", d2, _FS)
-    probe.points("Second derivative", "accepted", peaks, d2[peaks], _FS)
-    probe.line("Second derivative", "next threshold", peaks, params["threshold"] * d2[peaks], _FS)
+    probe.curve("First derivative", "d", d1 / _GAIN, _FS)
+    probe.curve("Second derivative", "d²", d2 / _GAIN**2, _FS)
+    probe.points("Second derivative", "accepted", peaks, d2[peaks] / _GAIN**2, _FS)
+    probe.line("Second derivative", "next threshold", peaks, params["threshold"] * d2[peaks] / _GAIN**2, _FS)
     return np.column_stack([onsets, largest_deflection(signal, onsets, offsets), offsets])
 
 

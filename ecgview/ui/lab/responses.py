@@ -91,5 +91,5 @@ class FiltersPage(LabPage):
         radius = f" Its poles have radius {np.abs(response.poles).max():.3f}." if len(response.poles) else ""
         self.remark.setText(
             f"At {linear.fs:g} Hz. It rings for {response.ringing_ms:.0f} ms, to 5 % of its peak. "
-            f"After {NEXT_BEAT_MS} ms, {response.left_percent:.0f} % is left.{radius}"
+            f"After {NEXT_BEAT_MS} ms, {response.left_percent:.1f} % is left.{radius}"
         )

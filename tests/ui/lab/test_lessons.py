@@ -14,6 +14,7 @@ from ecgview.lab.heart import Heart
 from ecgview.lab.lessons import read_lessons
 from ecgview.ui.lab.window import LabWindow
 from ecgview.ui.widgets.theme import LIGHT
+from ecgview.waves import T
 from tests.ui.lab.student import click_link, curve, settle
 
 
@@ -43,17 +44,32 @@ def humps(lab):
     return ["plateau" if np.ptp(y) < 0.1 * y.max() else str(len(find_peaks(y, prominence=y.max() / 4)[0]))]
 
 
+def plateau(lab):
+    rows = lab.stages.rows
+    for line in rows.plots[1 + lab.stages.stages.index("Moving-window integral")].listDataItems()[1:3]:
+        assert np.nanmax(line.getOriginalDataset()[0]) > 19
+    return [*humps(lab), found(rows.texts[0])[0]]
+
+
+def false_marks(lab):
+    marks = np.concatenate([item.getData()[0] for item in lab.stages.rows.plots[0].listDataItems()[1:]])
+    waves = generate(Heart())[1].waves.select("II", T)
+    on_t = np.abs(marks[:, None] - waves.anchor / 500).min(axis=1) < 0.02
+    return [*found(lab.stages.rows.texts[0]), "T" if on_t.sum() > 18 else "other"]
+
+
 def highest_q(lab):
     dial, last = lab.bench.detector.dials["q"], None
     while int(re.search(r"rings for (\d+) ms", remark := lab.filters.remark.text())[1]) <= 200:
         last = [f"{dial.value:g}", re.search(r"radius ([\d.]+)\.", remark)[1]]
         QTest.keyClick(dial.slider, Qt.Key.Key_Right)
         settle(lab)
+    assert float(ringing(lab)[1].split()[0]) > 5
     return last
 
 
 def ringing(lab):
-    return re.search(r"rings for (\d+ ms).* (\d+ %) is left", lab.filters.remark.text()).groups()
+    return re.search(r"rings for (\d+ ms).* ([\d.]+ %) is left", lab.filters.remark.text()).groups()
 
 
 def found(text):
@@ -69,7 +85,8 @@ def noises(lab):
 
     centres, ratio = next(i for i in lab.spectra.ratio.listDataItems() if i.name() == "Q = 3").getOriginalDataset()
     edges = (5 * np.ceil(holding("Motion artefact", 0.9) / 5), 5 * round(holding("Muscle noise", 0.01) / 5))
-    return [f"{hertz:.0f} Hz" for hertz in (*edges, centres[ratio.argmax()])]
+    best = max(lab.spectra.ratio.listDataItems(), key=lambda item: item.getOriginalDataset()[1].max())
+    return [*(f"{hertz:.0f} Hz" for hertz in (*edges, centres[ratio.argmax()])), best.name().split()[-1]]
 
 
 def finders(lab):
@@ -82,7 +99,9 @@ def finders(lab):
 def match_at_cursor(lab):
     at = lab.stages.rows.cursor_s
     assert np.interp(at, *curve(lab)) < -1
-    return [sign(np.interp(at, *curve(lab, "Match score")))]
+    score, values = curve(lab, "Match score"), lab.bench.detector.values
+    assert within(*score, 0.3, 0.4)[1].max() > values["threshold"] and found(lab.stages.rows.texts[0])[1] == "0"
+    return [sign(np.interp(at, *score)), f"{100 * values['min_size']:.0f} %"]
 
 
 def deflections(lab, lead="II"):
@@ -167,10 +186,10 @@ MEASURES = {
     (1, 2): first_stage_without(59, 61),
     (1, 3): first_stage_without(0.05, 0.75),
     (1, 4): humps,
-    (1, 5): humps,
+    (1, 5): plateau,
     (2, 2): highest_q,
     (2, 3): lambda lab: [ringing(lab)[1], f"{100 * lab.bench.detector.values['threshold']:.0f} %"],
-    (2, 4): lambda lab: found(lab.stages.rows.texts[0]),
+    (2, 4): false_marks,
     (2, 5): noises,
     (3, 1): ringing,
     (3, 2): finders,
