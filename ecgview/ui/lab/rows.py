@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, Qt
-from PyQt6.QtGui import QResizeEvent
-from PyQt6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtGui import QFont, QFontMetrics, QResizeEvent
+from PyQt6.QtWidgets import QApplication, QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from ecgview.lab.lessons import Settings
 from ecgview.ui.lab.page import FIRST_SECONDS, time_plot
 from ecgview.ui.lab.reading import reading_of
 from ecgview.ui.widgets.basic import scrolling
-from ecgview.ui.widgets.theme import Theme, tinted
+from ecgview.ui.widgets.theme import Theme
 
 _PLOT_SHARE, _TEXT_SHARE = 9, 4
 _LEAST_ROW_PX = 56
 _NOTE_LINES = 3
-_SHORT_KEY = 2
 _FEW_ROWS = 5
+_SMALL_TYPE = 0.78
 
 
 class Row(NamedTuple):
@@ -43,7 +43,7 @@ class Rows(QWidget):
         self.readings: list[pg.TextItem] = []
         self.shown: Sequence[Row] = ()
         self.cursor_s: float | None = None
-        self._pointed, self._note_lines = 1, 0
+        self._pointed = 1
         self._seconds = (0.0, float(FIRST_SECONDS))
         self.note, self.sheet, layout = QLabel(), QWidget(), QVBoxLayout(self)
         self.note.setWordWrap(True)
@@ -68,9 +68,9 @@ class Rows(QWidget):
         plot.sigXRangeChanged.connect(self._follow)
         plot.scene().sigMouseMoved.connect(partial(self._point, row))
         self.cursors.append(pg.InfiniteLine(pen=self._theme.accent))
-        self.readings.append(pg.TextItem(fill=tinted(self._theme.paper, 0.85)))
-        self.readings[-1].setParentItem(plot.getViewBox())
-        self.readings[-1].setZValue(10)
+        self.readings.append(pg.TextItem(anchor=(1, 0)))
+        self.readings[-1].textItem.document().setDocumentMargin(0)
+        self.readings[-1].setParentItem(plot.getPlotItem())
         plot.getViewBox().sigResized.connect(lambda: self._read())
         self._grid.addWidget(plot, row, 0)
         self._grid.addWidget(text, row, 1)
@@ -113,23 +113,31 @@ class Rows(QWidget):
             if not np.allclose(plot.viewRange()[0], seconds):
                 plot.setXRange(*seconds, padding=0)
 
+    def _small_font(self) -> QFont:
+        """Smaller than a presentation's type, but never than the ordinary one."""
+        font = self.font()
+        font.setPointSize(max(round(_SMALL_TYPE * font.pointSize()), QApplication.font().pointSize()))
+        return font
+
     def _write(self) -> None:
-        """Where explanations, or even long keys, would push rows off the page, the row pointed at has its own below."""
+        """Short of room, keys are in small type, and only the row pointed at is explained, below."""
+        small = self._small_font()
+        for plot in self.plots:  # a line above the curves for the cursor's reading
+            plot.getPlotItem().layout.setContentsMargins(1, QFontMetrics(small).height(), 1, 1)
+            plot.getAxis("left").setTickFont(small)
         width = self.width() * _TEXT_SHARE // (_PLOT_SHARE + _TEXT_SHARE) - 10
-        for note_lines in (0, _NOTE_LINES, _NOTE_LINES + 1):
-            self._note_lines = note_lines
+        for note_lines in (0, _NOTE_LINES):
             for text, row in zip(self.texts, self.shown, strict=False):
-                lines = filter(None, [*row.facts.splitlines(), "" if self._note_lines else row.explanation])
-                text.setText("<br>".join([_title(row, not self._key_is_below(row)), *map(html.escape, lines)]))
+                lines = filter(None, [*row.facts.splitlines(), "" if note_lines else row.explanation])
+                rest = "<br>".join([_key(row), *map(html.escape, lines)])
+                size = (small if note_lines else self.font()).pointSize()
+                text.setText(f'<b>{html.escape(row.heading)}</b><span style="font-size: {size}pt">{rest}</span>')
             needed = sum(max(text.heightForWidth(width), _LEAST_ROW_PX) + 2 for text in self.texts[: len(self.shown)])
-            note_px = self._note_lines * self.fontMetrics().lineSpacing()
+            note_px = note_lines * self.fontMetrics().lineSpacing()
             if needed + note_px <= self.height():
                 break
         self.note.setVisible(note_px > 0 and any(row.explanation for row in self.shown))
         self.note.setFixedHeight(note_px)
-
-    def _key_is_below(self, row: Row) -> bool:
-        return self._note_lines > _NOTE_LINES and len(row.key) > _SHORT_KEY
 
     def _point(self, row: int, position: QPointF) -> None:
         box = self.plots[row].getViewBox()
@@ -141,29 +149,25 @@ class Rows(QWidget):
         for index, row in enumerate(self.shown):
             plot, cursor, reading = self.plots[index], self.cursors[index], self.readings[index]
             if index == min(self._pointed, len(self.shown) - 1):
-                self.note.setText(f"{_title(row, self._key_is_below(row))} &nbsp; {html.escape(row.explanation)}")
+                self.note.setText(f"<b>{html.escape(row.heading)}</b> &nbsp; {html.escape(row.explanation)}")
             for item in (cursor, reading):
                 item.setVisible(self.cursor_s is not None)
             if self.cursor_s is None:
                 continue
             cursor.setPos(self.cursor_s)
-            reading.setFont(self.font())
+            reading.setFont(self._small_font())
             words = reading_of(plot, self.cursor_s, row.unit, with_time=index == 0)
             reading.setHtml(f'<span style="color: {self._theme.trace}">{words}</span>')
-            # In the far corner, so as not to hide what is being read.
-            on_right = self.cursor_s < sum(self._seconds) / 2
-            reading.setAnchor((on_right, 0))
-            reading.setPos(plot.getViewBox().width() * on_right, 0)
+            reading.setPos(plot.getViewBox().geometry().right() - 4, 0)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._write()
         self._read()
 
 
-def _title(row: Row, with_key: bool) -> str:
+def _key(row: Row) -> str:
     names = (
         f'<span style="color: {colour}">{html.escape(label).replace(" ms", "&nbsp;ms")}</span>'
         for label, colour in row.key
-        if with_key
     )
-    return " &nbsp; ".join([f"<b>{html.escape(row.heading)}</b>", *names])
+    return "".join(f" &nbsp; {name}" for name in names)

@@ -19,6 +19,14 @@ from ecgview.ui.lab.rows import Row, Rows
 from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import KINDS, Waves
 
+_LINE_POINTS = 400
+
+
+def _drawn(trace: Trace, name: str) -> np.ndarray:
+    """A row is scaled to the points in sight, and a straight line that is given by its ends would have none."""
+    values: np.ndarray = getattr(trace, name)
+    return np.linspace(values[0], values[1], _LINE_POINTS) if trace.is_curve and len(values) == 2 else values
+
 
 class StagesPage(LabPage):
     def __init__(self, theme: Theme) -> None:
@@ -79,7 +87,7 @@ class StagesPage(LabPage):
             initial = label.removeprefix("MP_").split()[0]
             kind = next((k for k, name in enumerate(KINDS) if initial in (name, name[0])), None)
             colour = self.colour_of(index) if kind is None else self.theme.waves[kind]
-            x, y = (np.concatenate([np.r_[getattr(t, name), np.nan] for t in own]) for name in ("times_s", "values"))
+            x, y = (np.concatenate([np.r_[_drawn(t, name), np.nan] for t in own]) for name in ("times_s", "values"))
             key.append((f"{'―' if own[0].is_curve else '●'}\xa0{label}", colour))
             if own[0].is_curve:
                 plot.plot(x, y, connect="finite", pen=pg.mkPen(colour, width=self.line_width + (kind is not None)))

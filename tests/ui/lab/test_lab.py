@@ -119,5 +119,28 @@ def test_presentation_has_large_type_and_fits_a_small_projector(lab):
     QApplication.processEvents()
     assert lab.minimumSizeHint().width() <= 1280 and lab.minimumSizeHint().height() <= 720
     assert "11 Hz" in lab.stages.rows.note.text() and lab.stages.rows.note.isVisible()
+    rows = lab.stages.rows
+    for plot, reading, text, row in zip(rows.plots, rows.readings, rows.texts, rows.shown, strict=False):
+        words = reading.textItem.sceneBoundingRect()
+        assert words.top() >= 0 and words.bottom() <= plot.getViewBox().sceneBoundingRect().top() + 2
+        assert text.text().count("color:") == len(row.key)
     QTest.keyClick(lab, Qt.Key.Key_Escape)
     assert not lab.isFullScreen() and lab.stages.rows.texts[0].font().pointSize() == size
+
+
+def test_burton_krahns_derivatives_are_in_the_units_that_they_name(lab):
+    lab.bench.method.setCurrentText("burton-krahn")
+    lab.bench.rhythm.setCurrentText("Ventricular tachycardia")  # slow enough to pass the filter whole
+    show(lab, lab.stages)
+    ecg, first, second = (curve(lab, stage) for stage in (None, "First derivative", "Second derivative"))
+    assert np.ptp(np.cumsum(first[1])) == pytest.approx(np.ptp(ecg[1]), rel=0.1)
+    assert np.ptp(np.cumsum(second[1])) == pytest.approx(np.ptp(first[1]), rel=0.25)
+
+
+def test_a_zoomed_row_keeps_its_level_lines_in_sight(qtbot, lab):
+    lab.bench.method.setCurrentText("gonzalez")
+    show(lab, lab.stages)
+    plot = lab.stages.rows.plots[1 + lab.stages.stages.index("P amplitude")]
+    plot.setXRange(2, 3)
+    plot.grab()
+    assert plot.viewRange()[1][0] < -0.01
