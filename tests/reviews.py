@@ -10,7 +10,7 @@ from ecgview.review.review import Review
 from ecgview.waves import Region, Wave, Waves
 from tests.signals import SHAPES, beat_times, ecg, write_wfdb
 
-OLD_VERSION = "0"
+OLD_VERSION = "1"
 
 
 def true_waves(record, rr=1.0):

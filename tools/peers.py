@@ -70,16 +70,16 @@ def _prominence(signal: np.ndarray, fs: int) -> Points:
 
 
 @cache
-def _openecg_model() -> Any:
+def _openecg_model(threads: int) -> Any:
     from openecg.deploy import Inference
 
-    return Inference(num_threads=OPENECG_THREADS)
+    return Inference(num_threads=threads)
 
 
-def _openecg(signal: np.ndarray, fs: int) -> Points:
+def openecg_points(signal: np.ndarray, fs: int, threads: int = OPENECG_THREADS) -> Points:
     """It gives limits only, counted from the start of each window. The middle stands for the peak."""
     ratio = Fraction(OPENECG_FS, fs)
-    windows = _openecg_model().predict(resample_poly(signal, ratio.numerator, ratio.denominator))
+    windows = _openecg_model(threads).predict(resample_poly(signal, ratio.numerator, ratio.denominator))
     found: dict[str, list[np.ndarray]] = {kind: [] for kind in KINDS}
     for number, window in enumerate(windows):
         for wave in window:
@@ -101,7 +101,7 @@ PEERS = {
     "prominence": Peer(
         "prominence-delineator", ("prominence_delineator", "neurokit2", "vg_beat_detectors"), _prominence
     ),
-    "openecg": Peer("openecg (trained on LUDB and the QT Database)", ("openecg", "ai_edge_litert"), _openecg),
+    "openecg": Peer("openecg (trained on LUDB and the QT Database)", ("openecg", "ai_edge_litert"), openecg_points),
     "sleepecg": Peer("SleepECG", ("sleepecg",), _sleepecg),
 }
 

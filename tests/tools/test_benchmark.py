@@ -34,7 +34,12 @@ def test_all_that_is_missing_is_named_together(mitdb):
 
 @pytest.mark.parametrize(
     ("tool", "peer"),
-    [("accuracy", "sleepecg"), ("model_card", "openecg"), ("speed.__main__", "mne_qt_browser"), ("reviewer", "")],
+    [
+        ("accuracy", "sleepecg"),
+        ("model_card.__main__", "openecg"),
+        ("speed.__main__", "mne_qt_browser"),
+        ("reviewer", ""),
+    ],
 )
 def test_each_benchmark_checks_its_needs_first(tmp_path, monkeypatch, tool, peer):
     monkeypatch.setattr(common, "DATA", tmp_path)

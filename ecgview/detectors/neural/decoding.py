@@ -1,19 +1,32 @@
-"""Turns the net's probabilities into waves and confidences."""
+"""Turns the net's probabilities into waves."""
+
+from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import percentile_filter, uniform_filter1d
 
 from ecgview.detectors.tidy import runs_of
-from ecgview.waves import PEAK, QRS, P, T
+from ecgview.waves import QRS, P, T
 
 FS = 250
 # All in samples, for P, QRS and T.
 _SHORTEST = (8, 4, 12)
 _LONGEST_DIP = (4, 8, 10)
 _LEAST_APART = (45, 45, 55)
-_TOLERANCE = (6, 5, 10)
 _EDGE = 0.5
-_RHYTHM = 6 * FS
-_LONELY = 0.3
+_FAINTEST = 0.4
+"""The search back takes no beat whose probability is under this share of the usual least."""
+_SHORTEST_FAINT = 6
+_FEWEST_BEATS = 4
+_STRICTNESS = 16
+
+
+class Found(NamedTuple):
+    """Waves in order of type, row and time. Points are fractional samples at the net's rate."""
+
+    row: np.ndarray
+    kind: np.ndarray
+    points: np.ndarray
 
 
 def _reduce(operation: np.ufunc, values: np.ndarray, spans: np.ndarray) -> np.ndarray:
@@ -51,61 +64,49 @@ def _peaks(score: np.ndarray, spans: np.ndarray) -> np.ndarray:
     return inside[best[np.searchsorted(best, starts)]]
 
 
-def _in_other_leads(rows: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """The other leads' mean probability at places along the joined rows. The last row, the fused one, has none."""
-    row, sample = np.divmod(at, rows.shape[1])
-    leads = len(rows) - 1
-    return (rows[:-1, sample].sum(axis=0) - rows[row, sample]) / max(leads - 1, 1) * (row < leads)
+def _search_back(probability: np.ndarray, least: float) -> None:
+    """In noise the net doubts every beat. Raise a fainter one to certainty if the rhythm has room for it.
 
-
-def _confidence(rows: np.ndarray, spans: np.ndarray, kind: int) -> np.ndarray:
-    """The chance that the wave needs no correction.
-
-    At a wave's edge, its class probability is the distribution function of where the edge lies. Its rise across the
-    tolerance is therefore the chance that the edge is within it. Where the wave goes on in the other leads, some of
-    their probability leaks into this one, and says little about its edge.
+    Among sure beats nothing is raised, so that a real pause stays one.
     """
-    probability = rows.ravel()
-    present = _reduce(np.maximum, probability, spans)
-    reach = np.minimum(_TOLERANCE[kind], (spans[:, 1] - spans[:, 0]) // 2)
-    chance = present.copy()
-    for edge, inward in ((spans[:, 0], 1), (spans[:, 1] - 1, -1)):
-        inner = probability.take(edge + inward * reach, mode="clip")
-        outside = np.maximum(edge - inward * _TOLERANCE[kind], 0)
-        outer = probability[outside] * (1 - _in_other_leads(rows, outside))
-        chance *= np.clip((inner - outer) / present, 0, 1)
-    return chance
+    floor = _FAINTEST * least
+    faint = runs_of(probability > floor / 2)
+    height = _reduce(np.maximum, probability, faint)
+    wanted = (height > floor) & (faint[:, 1] - faint[:, 0] >= _SHORTEST_FAINT)
+    if not (wanted & (height < least)).any() or len(beats := _spans(probability, QRS, least)) < _FEWEST_BEATS:
+        return
+    faint, height = faint[wanted], height[wanted]
+    times, at = beats.mean(axis=1), faint.mean(axis=1)
+    after = np.clip(np.searchsorted(times, at), 1, len(times) - 1)
+    # Missed beats lengthen intervals, so the usual one lies below the median.
+    room = np.maximum(percentile_filter(np.diff(times), 35, 15)[after - 1] / 2, _LEAST_APART[QRS])
+    sureness = uniform_filter1d(_reduce(np.maximum, probability, beats), 10)[after]
+    fits = (height > least * sureness**_STRICTNESS) & (at - times[after - 1] > room) & (times[after] - at > room)
+    raised: list[float] = []
+    for index in sorted(np.flatnonzero(fits), key=lambda index: -height[index]):
+        if all(abs(at[index] - other) > room[index] for other in raised):
+            raised.append(at[index])
+            probability[slice(*faint[index])] /= height[index]
 
 
-def _rhythm_weight(row: np.ndarray, kinds: np.ndarray, at: np.ndarray, length: int) -> np.ndarray:
-    """Hearts repeat themselves. A wave with hardly a beat around it is more likely an artefact in some other signal."""
-    place = row * (length + 2 * _RHYTHM) + at
-    beats = np.sort(place[kinds == QRS])
-    around = np.searchsorted(beats, place + _RHYTHM) - np.searchsorted(beats, place - _RHYTHM)
-    return np.where(around >= min(3, length // (3 * FS)), 1, _LONELY)
-
-
-def decode(scores: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Row, kind, points and confidence of each wave, from (rows, 4, samples): P, QRS, T and the peak score."""
+def decode(scores: np.ndarray, least: float) -> Found:
+    """From (rows, 4, samples): the probabilities of P, QRS and T, and the peak score."""
     rows, _, length = scores.shape
     # The rows are laid end to end, far enough apart not to interact, and decoded in one pass.
     pitch = length + 2 * max(_LEAST_APART)
     joined = np.zeros((4, rows, pitch), np.float32)
     joined[:, :, :length] = scores.transpose(1, 0, 2)
+    for complexes in joined[QRS]:
+        _search_back(complexes, least)
     *probabilities, peak_score = joined.reshape(4, -1)
-    found = [(np.empty(0, int), np.empty(0, int), np.empty((0, 3)), np.empty(0))]
-    for kind in (P, QRS, T):
-        spans = _spans(probabilities[kind], kind, least)
+    found = [(np.empty(0, int), np.empty(0, int), np.empty((0, 3)))]
+    for kind, probability in zip((P, QRS, T), probabilities, strict=True):
+        spans = _spans(probability, kind, least)
         if kind != QRS:  # cut off by the record's start or end
             spans = spans[(spans[:, 0] % pitch > 0) & (spans[:, 1] % pitch < length)]
         if len(spans):
             row = spans[:, 0] // pitch
-            onsets, offsets = (
-                _edge(probabilities[kind], spans[:, 0], -1),
-                _edge(probabilities[kind], spans[:, 1] - 1, 1),
-            )
+            onsets, offsets = _edge(probability, spans[:, 0], -1), _edge(probability, spans[:, 1] - 1, 1)
             points = np.column_stack([onsets, np.clip(_peaks(peak_score, spans), onsets, offsets), offsets])
-            confidence = _confidence(joined[kind], spans, kind)
-            found.append((row, np.full(len(row), kind), points - (row * pitch)[:, None], confidence))
-    row, kinds, points, confidence = map(np.concatenate, zip(*found, strict=True))
-    return row, kinds, points, confidence * _rhythm_weight(row, kinds, points[:, PEAK], length)
+            found.append((row, np.full(len(row), kind), points - (row * pitch)[:, None]))
+    return Found(*map(np.concatenate, zip(*found, strict=True)))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 
 from ecgview.detectors.base import Detector, Parameter, Params, Probe, Strip
+from ecgview.detectors.neural.confidence import confidence
 from ecgview.detectors.neural.decoding import FS, decode
 from ecgview.detectors.signal.filters import largest_deflection, smoothed, windows
 from ecgview.detectors.signal.resampling import Resampler
@@ -53,6 +54,14 @@ def _session() -> Any:
     return onnxruntime.InferenceSession(WEIGHTS.read_bytes(), options, providers=["CPUExecutionProvider"])
 
 
+def scores_of(x: np.ndarray, start: int = 0) -> np.ndarray:
+    """What `decode` takes, from a prepared signal that begins `start` samples into its record."""
+    # The net halves its rate in steps, so its grid must fall alike in every chunk of a record.
+    lead_in = start % _STRIDE
+    padded = np.pad(x, ((0, 0), (lead_in, -(lead_in + x.shape[1]) % _STRIDE)), mode="edge")
+    return _session().run(None, {"signal": padded})[0][:, :, lead_in : lead_in + x.shape[1]]
+
+
 def _on_the_tip(signal: np.ndarray, qrs: np.ndarray, fs: float) -> np.ndarray:
     """On a steep deflection, a mark that is a few milliseconds off sits visibly below the tip."""
     reach = max(1, round(_TIP_S * fs))
@@ -74,22 +83,19 @@ def _on_the_tip(signal: np.ndarray, qrs: np.ndarray, fs: float) -> np.ndarray:
 def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
     resampler = Resampler(strip.fs, FS)
     x = prepare(resampler.apply(strip.samples))
-    # The net halves its rate in steps, so its grid must fall alike in every chunk of a record.
-    lead_in = round(strip.start_s * FS) % _STRIDE
-    padded = np.pad(x, ((0, 0), (lead_in, -(lead_in + x.shape[1]) % _STRIDE)), mode="edge")
-    scores = _session().run(None, {"signal": padded})[0][:, :, lead_in : lead_in + x.shape[1]]
+    scores = scores_of(x, round(strip.start_s * FS))
     leads = (*strip.leads, FUSED)
     if probe.lead in strip.leads:
         probe.curve("Input", "levelled and scaled", x[leads.index(probe.lead)], FS)
         for stage, row in (("Class probabilities", leads.index(probe.lead)), ("Fused over the leads", -1)):
             for kind, probability in zip(KINDS, scores[row], strict=False):
                 probe.curve(stage, kind, probability, FS)
-    row_of, kinds, points, confidence = decode(scores, params["min_probability"])
-    points = resampler.to_source(points)
+    found = decode(scores, params["min_probability"])
+    points = resampler.to_source(found.points)
     for row, signal in enumerate(strip.samples):
-        complexes = (row_of == row) & (kinds == QRS)
+        complexes = (found.row == row) & (found.kind == QRS)
         points[complexes, PEAK] = _on_the_tip(signal, points[complexes], strip.fs)
-    return Waves.of(leads, row_of, kinds, points, confidence)
+    return Waves.of(leads, found.row, found.kind, points, confidence(x, scores, found))
 
 
 DETECTOR = Detector(
@@ -99,4 +105,5 @@ DETECTOR = Detector(
     gives_boundaries=True,
     run=_run,
     parameters=(Parameter("min_probability", "Least probability that a wave is there", 0.6, 0.5, 0.99),),
+    version="2",
 )

@@ -15,6 +15,9 @@ from ecgview.formats.references import load_reference
 from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.waves import QRS, P, T
+from tests.signals import beat_times
+from tools.model_card.stress import with_motion
+from tools.training.judging import judge
 from tools.training.split import patient
 
 SPLIT = json.loads((Path(__file__).parents[3] / "tools/training/split.json").read_text())
@@ -35,10 +38,31 @@ def test_no_patient_is_on_both_sides_and_the_weights_are_small():
     assert WEIGHTS.stat().st_size < 2_000_000
 
 
-def test_needs_few_corrections_on_held_out_patients(data):
-    records = [open_record(data / "ludb" / name) for name in SPLIT["validation"]["ludb"]]
-    scores = (compare(load_reference("leads", r), Labels("", delineate(r)), r).score for r in records)
-    assert Score.total(scores).corrections_per_100 < 13
+def test_needs_few_corrections_on_held_out_patients_and_knows_which(data):
+    scores, confidence, wrong = [], [], []
+    for record in (open_record(data / "ludb" / name) for name in SPLIT["validation"]["ludb"]):
+        score, rows, faults = judge(load_reference("leads", record), waves := delineate(record), record, None)
+        scores, confidence, wrong = [*scores, score], [*confidence, *waves.confidence[rows]], [*wrong, *faults]
+    assert Score.total(scores).corrections_per_100 < 9
+    assert sum(wrong) == sum(tally.false + tally.misplaced for tally in Score.total(scores).tallies)
+    assert np.array(wrong)[np.argsort(confidence)[: len(wrong) // 5]].sum() > 0.68 * sum(wrong)
+    assert 1 - np.mean(confidence) == pytest.approx(np.mean(wrong), abs=0.02)
+
+
+def test_finds_the_beats_in_recorded_electrode_motion(data):
+    if not (data / "noise").exists():
+        pytest.skip("needs the MIT-BIH Noise Stress Test Database")
+    record = open_record(data / "mitdb" / "119")
+    found = Labels("", delineate(with_motion(record, 0)), claims_all=True)
+    assert compare(load_reference("atr", record), found, record, "all").score.tallies[QRS].f1 > 97
+
+
+@pytest.mark.parametrize("leads", [1, 3, 12])
+def test_marks_no_t_waves_where_there_are_none(demo, leads):
+    since = np.arange(5000)[:, None] / 500 - beat_times(10)
+    spikes = np.exp(-0.5 * (since / 0.012) ** 2).sum(axis=1)
+    waves = detect(spikes + np.random.default_rng(0).normal(0, 0.005, (leads, 5000)), demo, fs=500)
+    assert np.bincount(waves.kind, minlength=3).tolist() == [0, 10 * (leads + 1), 0]
 
 
 def test_marks_no_p_waves_in_fibrillation(data):

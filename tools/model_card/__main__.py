@@ -1,38 +1,31 @@
-"""Regenerates the tables of the model card, on the validation patients only. It needs the `peers` extra."""
+"""Regenerates the tables of the model card. It needs the `peers` extra."""
 
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import ExitStack
 
 import numpy as np
 
-from ecgview.analysis.matching import match_waves
-from ecgview.analysis.scoring import Score, compare
-from ecgview.formats.references import load_reference
+from ecgview.analysis.scoring import Score
 from ecgview.lab.noise import Noise
-from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.waves import QRS, P
-from tools.benchmark import Benchmark, command_line, figure, hardware, require, share, table
-from tools.common import open_labelled
+from tools import common
+from tools.benchmark import Benchmark, command_line, figure, require, table
+from tools.model_card.held_out import HeldOut
+from tools.model_card.speed import speed
+from tools.model_card.versions import current, earlier
 from tools.peers import PEERS, modules_of
 from tools.results import Results, failure_rate, run
 
 PAGE = "resources/model-card.md"
 DATABASES = ("ludb", "qtdb", "mitdb")
+FURTHER_DATA = ("rdb", "chapman", "chapman-cart.csv", "pdb", "noise")
+"""`make data` does not bring these."""
 COMPARED = ("openecg", "prominence", "neurokit_dwt")
 NOISES = {"Baseline wander": Noise(wander_mv=1), "Mains hum": Noise(hum_mv=1), "Muscle-like": Noise(muscle_mv=1)}
 LEVELS_DB = (24, 18, 12, 6, 0)
-
-
-def speed(benchmark: Benchmark) -> None:
-    rows = []
-    for database, label in (("ludb", "LUDB, 10 s each"), ("mitdb", "MIT-BIH, 30 min each")):
-        ours = run("neural", benchmark.headers(database)).seconds_per_lead_hour
-        peer = run("openecg", benchmark.headers(database), first_lead=database != "ludb").seconds_per_lead_hour
-        rows.append([label, f"{ours:.2f}", f"{peer:.2f}", f"{peer / ours:.1f}×"])
-    text = table(["Records", "`neural`, one thread", "openecg, two threads", "Speed against openecg"], rows)
-    benchmark.publish("speed", f"{text}\n\nMeasured on {hardware()}.")
 
 
 def f1(score: Score) -> str:
@@ -54,23 +47,7 @@ def against_peers(benchmark: Benchmark, ours: dict[str, Results]) -> None:
         theirs = {db: run(peer, benchmark.headers(db, held_out=True), first_lead=db != "ludb") for db in DATABASES}
         rows.append([PEERS[peer].label, *figures(theirs)])
     header = ["", "LUDB, corrections", "LUDB, F1 of P / QRS / T", "QT Database, corrections", "MIT-BIH, failures, %"]
-    held = wrong_in_least_confident_fifth(ours["ludb"])
-    remark = f"The least confident fifth of `neural`'s LUDB waves holds {held} % of the wrong ones."
-    benchmark.publish("peers", f"{table(header, rows)}\n\n{remark}")
-
-
-def wrong_in_least_confident_fifth(ludb: Results) -> str:
-    confidence, wrong = [], []
-    for header, waves in ludb.waves.items():
-        record = open_labelled(header)
-        reference = load_reference("leads", record)
-        result = compare(reference, Labels("neural", waves), record)
-        misplaced = set(result.misplaced)
-        paired = waves.take(match_waves(reference.waves, waves, record.fs)[1])
-        confidence += [*paired.confidence, *result.false.confidence]
-        wrong += [*(wave in misplaced for wave in paired), *[True] * len(result.false)]
-    ranked = np.array(wrong)[np.argsort(confidence)]
-    return share(ranked[: len(ranked) // 5].sum(), ranked.sum(), 1)
+    benchmark.publish("peers", table(header, rows))
 
 
 def by_rhythm(benchmark: Benchmark, ludb: Results) -> None:
@@ -106,13 +83,22 @@ def by_noise(benchmark: Benchmark) -> None:
 
 
 def main() -> None:
-    benchmark = Benchmark(PAGE, command_line("model_card", __doc__).parse_args().trial)
+    parser = command_line("model_card", __doc__)
+    parser.add_argument("--earlier", metavar="COMMIT", help="put the detector of that commit beside this one")
+    arguments = parser.parse_args()
+    benchmark = Benchmark(PAGE, arguments.trial)
     require(DATABASES, modules_of(COMPARED))
-    speed(benchmark)
+    with ExitStack() as stack:
+        versions = [stack.enter_context(earlier(arguments.earlier))] if arguments.earlier else []
+        if absent := [name for name in FURTHER_DATA if not (common.DATA / name).exists()]:
+            print(f"{common.DATA} lacks {', '.join(absent)}, so the first three tables stay as they are. See {PAGE}")
+        else:
+            HeldOut(benchmark, [*versions, current()]).publish()
     ours = {database: run("neural", benchmark.headers(database, held_out=True)) for database in DATABASES}
     against_peers(benchmark, ours)
     by_rhythm(benchmark, ours["ludb"])
     by_noise(benchmark)
+    speed(benchmark)
 
 
 if __name__ == "__main__":
