@@ -58,3 +58,10 @@ def test_a_lead_in_unknown_units_is_not_flat_for_being_small(name):
 def test_no_beat_after_a_burst_of_noise_is_lost(name):
     found = beats_s(delineate(record_of(np.r_[hiss(10 * FS, 5), ecg(seconds=30)]), name)) - 10
     assert found[found > 0.2] == pytest.approx(beat_times(30), abs=0.02)
+
+
+def test_the_edge_of_chouhans_frame_is_no_beat():
+    """Tall T waves lift the median of the frames that have beats."""
+    signal = ecg(seconds=25) + np.tile(np.interp(np.arange(FS), [275, 380, 480], [0, 1, 0]), 25)
+    found = beats_s(delineate(record_of(np.r_[np.zeros(16 * FS), signal]), "chouhan"))
+    assert found == pytest.approx(16 + beat_times(25), abs=0.02)

@@ -32,9 +32,13 @@ class _Candidates(NamedTuple):
     height: np.ndarray
 
 
+def _without_contour(signal: np.ndarray) -> np.ndarray:
+    return signal - smoothed(signal, _CONTOUR, passes=2)
+
+
 def _level(signal: np.ndarray) -> np.ndarray:
     """Section 2.2: remove the contour, then the median."""
-    signal = signal - smoothed(signal, _CONTOUR, passes=2)
+    signal = _without_contour(signal)
     for frame in frames(len(signal), FS):
         signal[frame] -= np.median(signal[frame][::5])
     return signal
@@ -83,7 +87,8 @@ def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
     resampler = Resampler(strip.fs, FS)
     raw = resampler.apply(strip.samples)
     filtered = smoothed(raw, round(params["window"]), passes=2)
-    features = [_qrs_feature(_level(signal)) for signal in filtered]
+    # A frame's median changes no slope, but the step from one frame's to the next would pass for a complex.
+    features = [_qrs_feature(_without_contour(signal)) for signal in filtered]
     candidates = [_qrs_candidates(feature, params["candidate"]) for feature in features]
     thresholds = _agreed_thresholds(candidates, raw.shape[1])
 
