@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ecgview import delineate
+from ecgview import delineate, open_record
 from ecgview.detectors import NAMES
 from ecgview.waves import QRS
 from tests.signals import beat_times, ecg, fibrillation, hiss, record_of
@@ -65,3 +65,11 @@ def test_the_edge_of_chouhans_frame_is_no_beat():
     signal = ecg(seconds=25) + np.tile(np.interp(np.arange(FS), [275, 380, 480], [0, 1, 0]), 25)
     found = beats_s(delineate(record_of(np.r_[np.zeros(16 * FS), signal]), "chouhan"))
     assert found == pytest.approx(16 + beat_times(25), abs=0.02)
+
+
+def test_neural_finds_no_beats_in_the_baseline_of_an_asystole(data):
+    record = open_record(data / "mitdb/100")
+    samples = record.read(0, 120 * 360)
+    samples[:, 40 * 360 : 60 * 360] = np.random.default_rng(0).normal(-0.3, 0.005, (2, 20 * 360))
+    waves = delineate(record_of(samples, 360))
+    assert not (waves.between(41 * 360, 59 * 360).kind == QRS).any() and len(waves.select("I", QRS)) > 120

@@ -9,6 +9,7 @@ from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 from ecgview.detectors.base import Detector, Parameter, Params, Probe, Strip
 from ecgview.detectors.neural.confidence import confidence
 from ecgview.detectors.neural.decoding import FS, decode
+from ecgview.detectors.neural.stillness import without_faint_beats
 from ecgview.detectors.signal.filters import largest_deflection, smoothed, windows
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.folders import resource
@@ -95,7 +96,7 @@ def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
     for row, signal in enumerate(strip.samples):
         complexes = (found.row == row) & (found.kind == QRS)
         points[complexes, PEAK] = _on_the_tip(signal, points[complexes], strip.fs)
-    return Waves.of(leads, found.row, found.kind, points, confidence(x, scores, found))
+    return without_faint_beats(Waves.of(leads, found.row, found.kind, points, confidence(x, scores, found)), strip)
 
 
 DETECTOR = Detector(

@@ -20,7 +20,7 @@ class NarrowTabs(QTabBar):
 
     def __init__(self) -> None:
         super().__init__()
-        style = _Narrow("Fusion")
+        style: Any = _Narrow("Fusion")
         style.setParent(self)
         self.setStyle(style)
 
