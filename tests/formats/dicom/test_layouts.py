@@ -85,7 +85,8 @@ def test_columns_lie_at_their_own_times(opened, length, each, rhythm):
 def test_each_column_shows_its_beats(opened):
     record = opened([*columns(), group(["II"])])
     assert {wave.lead for wave in delineate(record) if wave.wave == "QRS"} >= set(TWELVE)
-    assert [beat.sample for beat in label_beats(record)] == pytest.approx(list(BEATS), abs=20)
+    # Two beats lie on a column's edge, where six leads show only half of the complex.
+    assert [beat.sample for beat in label_beats(record)] == pytest.approx(list(BEATS), abs=30)
 
 
 def test_a_column_that_differs_from_its_rhythm_strip_is_kept(opened):
