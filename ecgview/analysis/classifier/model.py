@@ -1,8 +1,7 @@
 """The net that weighs the evidence. resources/beat-model-card.md describes it."""
 
-from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ecgview.analysis.classifier.frames import Frames
 from ecgview.analysis.classifier.morphology import morphology_of
 from ecgview.analysis.classifier.timing import timing_features
 from ecgview.folders import resource
+from ecgview.inference import load_net
 from ecgview.record import Record
 
 WEIGHTS = resource("beat-classifier.onnx")
@@ -37,15 +37,5 @@ def evidence_of(record: Record, at: np.ndarray) -> Evidence:
     return Evidence(shapes, live.T.astype(np.float32), timing, times)
 
 
-@cache
-def _session(weights: Path) -> Any:
-    import onnxruntime
-
-    onnxruntime.disable_telemetry_events()
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1
-    return onnxruntime.InferenceSession(weights.read_bytes(), options, providers=["CPUExecutionProvider"])
-
-
 def probabilities(evidence: Evidence, weights: Path) -> np.ndarray:
-    return _session(weights).run(None, {name: rows[None] for name, rows in evidence._asdict().items()})[0][0]
+    return load_net(weights).run(None, {name: rows[None] for name, rows in evidence._asdict().items()})[0][0]

@@ -1,8 +1,5 @@
 """A small learned multi-lead delineator. resources/model-card.md describes it."""
 
-from functools import cache
-from typing import Any
-
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 
@@ -13,6 +10,7 @@ from ecgview.detectors.neural.stillness import without_faint_beats
 from ecgview.detectors.signal.filters import largest_deflection, smoothed, windows
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.folders import resource
+from ecgview.inference import load_net
 from ecgview.leads import FUSED
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, Waves
 
@@ -44,23 +42,12 @@ def prepare(signals: np.ndarray) -> np.ndarray:
     return np.arcsinh(x, out=x)
 
 
-@cache
-def _session() -> Any:
-    import onnxruntime
-
-    onnxruntime.disable_telemetry_events()
-    options = onnxruntime.SessionOptions()
-    # One thread leaves a core to the window, and lets a batch run one process on each.
-    options.intra_op_num_threads = 1
-    return onnxruntime.InferenceSession(WEIGHTS.read_bytes(), options, providers=["CPUExecutionProvider"])
-
-
 def scores_of(x: np.ndarray, start: int = 0) -> np.ndarray:
     """What `decode` takes, from a prepared signal that begins `start` samples into its record."""
     # The net halves its rate in steps, so its grid must fall alike in every chunk of a record.
     lead_in = start % _STRIDE
     padded = np.pad(x, ((0, 0), (lead_in, -(lead_in + x.shape[1]) % _STRIDE)), mode="edge")
-    return _session().run(None, {"signal": padded})[0][:, :, lead_in : lead_in + x.shape[1]]
+    return load_net(WEIGHTS).run(None, {"signal": padded})[0][:, :, lead_in : lead_in + x.shape[1]]
 
 
 def _on_the_tip(signal: np.ndarray, qrs: np.ndarray, fs: float) -> np.ndarray:
