@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ecgview.beats import UNLABELLED, BeatLabels
-from ecgview.leads import FUSED
+from ecgview.leads import FUSED, Renaming
 from ecgview.waves import ABSENT, KINDS, PEAK, QRS, Region, Waves
 
 EVERYWHERE = (Region(0, 1 << 62),)
@@ -31,6 +31,9 @@ class Source(NamedTuple):
     """The lead that the file is named after."""
     is_shared: bool = False
     classifies: bool = False
+
+    def renamed(self, names: Renaming) -> "Source":
+        return self._replace(lead=self.lead and names[self.lead])
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +82,11 @@ class Labels:
     def is_shared(self) -> bool:
         """The labels belong to no one lead."""
         return self.leads == (FUSED,)
+
+    def renamed(self, names: Renaming) -> "Labels":
+        fields = ("covered", "ignored", "flutter", "unvouched")
+        regions: dict[str, Any] = {f: tuple(region.renamed(names) for region in getattr(self, f)) for f in fields}
+        return replace(self, waves=self.waves.renamed(names), **regions)
 
     def on_leads(self, leads: Sequence[str]) -> "Labels":
         """Shared labels, repeated on each of these leads. Other labels stay as they are."""

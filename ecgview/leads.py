@@ -1,7 +1,7 @@
 """Lead names: their standard spelling and order, and which channels are ECG at all."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 FUSED = "all"
 """The name under which waves fused over all leads are listed."""
@@ -69,3 +69,24 @@ def distinct(names: Sequence[str]) -> list[str]:
         taken.add(candidate.lower())
         result.append(candidate)
     return result
+
+
+class Renaming(dict[str, str]):
+    """New names by old ones. No two names ever become one: a name that is taken over gets one that was given up."""
+
+    def __init__(self, pairs: Iterable[tuple[str, str]] = ()) -> None:
+        super().__init__((old, new) for old, new in pairs if old != new)
+        taken, freed = sorted({*self.values()} - self.keys()), sorted(self.keys() - {*self.values()})
+        self.update(zip(taken, freed, strict=True))
+
+    def __missing__(self, name: str) -> str:
+        return name
+
+    def of(self, names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(self[name] for name in names)
+
+    def inverse(self) -> "Renaming":
+        return Renaming((new, old) for old, new in self.items())
+
+    def then(self, other: "Renaming") -> "Renaming":
+        return Renaming((name, other[self[name]]) for name in {*self, *other})

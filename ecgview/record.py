@@ -11,7 +11,7 @@ import numpy as np
 from ecgview.clock import Clock
 from ecgview.errors import RecordError, describe
 from ecgview.labels import Labels
-from ecgview.leads import standard_name
+from ecgview.leads import Renaming, standard_name
 from ecgview.species import HUMAN, Species
 
 _LONGEST_RESTING_S = 12
@@ -53,9 +53,11 @@ class Record:
     _reader: Callable[[Sequence[int], int, int], np.ndarray]
     _signal_files: tuple[Path, ...] = ()
     channels: tuple[str, ...] = ()
-    """Every stored channel in the file's order, ECG or not, under the name that it has or would have as a lead."""
+    """Every stored channel in the file's order, ECG or not, under the standard spelling of the file's name for it."""
     chosen: tuple[str, ...] = ()
     """Those of `channels` that are leads, before any renaming."""
+    renamed: Renaming = field(default_factory=Renaming)
+    """From the file's names for its channels to the leads' names. Marks and labels belong to the channels."""
     table: Table | None = None
     uncalibrated: frozenset[str] = frozenset()
     """Leads whose amplitudes are not known in millivolts."""

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ecgview.leads import Renaming
+
 KINDS = ("P", "QRS", "T")
 P, QRS, T = range(3)
 POINTS = ("onset", "peak", "offset")
@@ -150,6 +152,9 @@ class Waves:
         anchor = self.anchor
         return self.take((anchor >= start) & (anchor < stop))
 
+    def renamed(self, names: Renaming) -> Waves:
+        return Waves(names.of(self.leads), self.lead, self.kind, self.points, self.confidence)
+
     def shifted(self, samples: int) -> Waves:
         points = np.where(self.points == ABSENT, ABSENT, self.points + samples)
         return Waves(self.leads, self.lead, self.kind, points, self.confidence)
@@ -165,6 +170,9 @@ class Region(NamedTuple):
     stop: int
     leads: tuple[str, ...] = ()
     kinds: tuple[str, ...] = KINDS
+
+    def renamed(self, names: Renaming) -> Region:
+        return self._replace(leads=names.of(self.leads))
 
     def holds(self, waves: Waves) -> np.ndarray:
         anchor = waves.anchor

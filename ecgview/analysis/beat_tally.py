@@ -24,6 +24,8 @@ class BeatTally:
     rhythm_s: float = 0
     """The time whose true rhythm is known."""
     wrong_rhythm_s: float = 0
+    picked: int = 0
+    """Counted beats that lie on no accepted page."""
 
     @classmethod
     def of(cls, truth: np.ndarray, given: np.ndarray, rhythm_s: float = 0, wrong_rhythm_s: float = 0) -> BeatTally:
@@ -36,7 +38,8 @@ class BeatTally:
     def total(cls, parts: Iterable[BeatTally]) -> BeatTally:
         every = [cls(), *parts]
         matrix = np.sum([part.matrix for part in every], axis=0)
-        return cls(matrix, sum(part.rhythm_s for part in every), sum(part.wrong_rhythm_s for part in every))
+        seconds = sum(part.rhythm_s for part in every), sum(part.wrong_rhythm_s for part in every)
+        return cls(matrix, *seconds, sum(part.picked for part in every))
 
     def __bool__(self) -> bool:
         return bool(self.matrix.any() or self.rhythm_s)

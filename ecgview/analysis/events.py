@@ -1,6 +1,6 @@
 """The events that a Holter reader looks for, from a table of beats. None reaches across an unknown interval."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -36,8 +36,17 @@ class Thresholds:
     qtc_beats: int = _setting(15, "Beats that a QTc is the median of", 1, 99)
 
     @classmethod
-    def from_saved(cls, saved: Mapping[str, Any]) -> "Thresholds":
-        return cls(**{each.name: saved[each.name] for each in fields(cls) if each.name in saved})
+    def title(cls, name: str) -> str:
+        return str(next(each for each in fields(cls) if each.name == name).metadata["text"])
+
+    @classmethod
+    def allows(cls, name: str, value: object) -> bool:
+        for each in (each for each in fields(cls) if each.name == name):
+            least, most = each.metadata["range"]
+            return (
+                isinstance(value, int | float) and type(value) in (int, type(each.default)) and least <= value <= most
+            )
+        return False
 
 
 class Event(NamedTuple):

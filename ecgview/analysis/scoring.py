@@ -94,6 +94,16 @@ class Comparison:
     misplaced_from: Waves
 
 
+def boundary_errors(
+    truth: Waves, found: Waves, fs: float, tolerance_ms: Sequence[float]
+) -> tuple[np.ndarray, np.ndarray]:
+    """For pairs of waves, the error of each point in ms, and whether the pair is misplaced."""
+    given = truth.points != ABSENT
+    errors = np.where(given & (found.points != ABSENT), found.points - truth.points, np.nan) * 1000 / fs
+    close = (np.abs(errors) <= np.array(tolerance_ms)[truth.kind, None]) | ~given
+    return errors, ~(close[:, ONSET] & close[:, OFFSET])
+
+
 def compare(
     reference: Labels,
     test: Labels,
@@ -117,10 +127,7 @@ def compare(
     truth, found = (w.take(wanted.holds(w) & ~held_by(ignored, w)) for w in (reference.waves, test.waves))
 
     i, j = match_waves(truth, found, record.heart_fs)
-    given = truth.points[i] != ABSENT
-    errors = np.where(given & (found.points[j] != ABSENT), found.points[j] - truth.points[i], np.nan) * 1000 / record.fs
-    close = (np.abs(errors) <= np.array(tolerance_ms)[truth.kind[i], None]) | ~given
-    off = ~(close[:, ONSET] & close[:, OFFSET])
+    errors, off = boundary_errors(truth.take(i), found.take(j), record.fs, tolerance_ms)
     missed, false = truth.take(np.delete(np.arange(len(truth)), i)), found.take(np.delete(np.arange(len(found)), j))
     missed = missed.take(held_by(test.covered, missed) | test.claims_all)
     false = false.take(held_by(reference.covered, false) & (not reference.selective))

@@ -12,6 +12,7 @@ from ecgview.export.guard import protect
 from ecgview.formats import batch_names, open_record, records_in, strays_in
 from ecgview.formats.names import identity
 from ecgview.record import Record
+from ecgview.review.sources import review_name
 from ecgview.review.storage.remembered import open_as_reviewed
 
 _Result = TypeVar("_Result")
@@ -20,7 +21,8 @@ _Result = TypeVar("_Result")
 def open_input(path: Path, args: Namespace) -> Record:
     """Commands that read a review open the recording as the review did."""
     if args.command in ("counts", "export", "beats", "measure"):
-        return open_as_reviewed(path, overrides(args))[0]
+        name = getattr(args, "review", "") or review_name(getattr(args, "source", None))
+        return open_as_reviewed(path, overrides(args), name or "")[0]
     return open_record(path, **overrides(args))
 
 

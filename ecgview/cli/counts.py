@@ -17,7 +17,10 @@ def run(args: Namespace) -> int:
 
     def summarise(record: Record) -> Summary:
         warn(cautions(record, args.review))
-        return replace(saved_summary(record, args.review, args.tolerance), record=batch.name_of(record.path))
+        summary = replace(saved_summary(record, args.review, args.tolerance), record=batch.name_of(record.path))
+        if summary.other_reviews:
+            warn([f"{summary.record}: {summary.note} --review NAME counts one."])
+        return summary
 
     if summaries := list(batch.each(summarise)):
         with superseding(args.output, "counts", tell):

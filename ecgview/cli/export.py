@@ -1,6 +1,5 @@
 """`ecgview export`"""
 
-import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -40,11 +39,13 @@ def run(args: Namespace) -> int:
     review = review_from(record, source)
     warn(succession(review.sheet))
     with completed(review, sidecar=True):
-        if name is not None and not review.done:
-            print(f"ecgview: warning: {args.file} has not been reviewed, so its waves are uncorrected", file=sys.stderr)
         snapshot = Snapshot.of(review)
-        if review.done and (caution := snapshot.caution(args.format)):
-            print(f"ecgview: warning: {caution}", file=sys.stderr)
+        if name is not None and not snapshot.summary.is_reviewed:
+            others = ", ".join(snapshot.summary.other_reviews)
+            remedy = others and f"; --review NAME exports an independent review ({others})"
+            warn([f"{args.file} has not been reviewed, so its waves are uncorrected{remedy}"])
+        elif review.done and (caution := snapshot.caution(args.format)):
+            warn([caution])
         with superseding(args.output, args.format, tell):
             if args.format == "pdf":
                 _write_pdf(args.output, snapshot, args.with_patient, args.paper)

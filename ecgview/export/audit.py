@@ -1,9 +1,11 @@
 """The audit trail: who changed what and when, undone steps included."""
 
+import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ecgview.export.files import write_csv
+from ecgview.review.model.decisions import ABOUT_EVENTS, Decision
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.marks import ORIGINS
 from ecgview.review.storage.store import Entry
@@ -11,8 +13,19 @@ from ecgview.review.storage.store import Entry
 _COLUMNS = (
     "record", "step", "time", "reviewer", "operation", "action", "lead", "wave", "from_wave", "from_onset", "from_peak",
     "from_offset", "to_onset", "to_peak", "to_offset", "edit", "judged", "note", "from_label", "to_label",
+    "subject", "from_value", "to_value",
 )  # fmt: skip
 _NOWHERE = (None, None, None)
+
+
+def _text(value: object) -> object:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else "yes" if value is True else value
+
+
+def _decided(decision: Decision) -> tuple[object, ...]:
+    topic, subject, value, before = decision
+    subject, start, stop = subject[:3] if topic in ABOUT_EVENTS else (subject, None, None)
+    return None, topic.value, None, *_NOWHERE, start, None, stop, *[None] * 5, subject, _text(before), _text(value)
 
 
 def _details(edit: Edit) -> Iterator[tuple[object, ...]]:
@@ -26,15 +39,18 @@ def _details(edit: Edit) -> Iterator[tuple[object, ...]]:
         yield None, "rhythm", None, *_NOWHERE, start, None, stop, "direct", None, None, None, name
     for region in (*edit.accepted, *edit.unreadable, *edit.readable, *edit.dismissed):
         yield " ".join(region.leads), " ".join(region.kinds), None, *_NOWHERE, region.start, None, region.stop
+    yield from map(_decided, edit.decisions)
 
 
-def _rows(record_name: str, log: Sequence[Entry]) -> Iterator[tuple[object, ...]]:
+def _rows(record_name: str, initial: Sequence[Decision], log: Sequence[Entry]) -> Iterator[tuple[object, ...]]:
     yield _COLUMNS
+    for decision in initial:
+        yield record_name, 0, None, None, "start", "in force before the first step", *_decided(decision)
     for step, entry in enumerate(log, start=1):
         head = (record_name, step, entry.time, entry.reviewer, entry.operation, entry.edit.action)
         for details in (entry.operation == "do" and list(_details(entry.edit))) or [()]:
             yield (*head, *details, *[None] * (len(_COLUMNS) - len(head) - len(details)))
 
 
-def write_audit(path: Path, record_name: str, log: Sequence[Entry]) -> None:
-    write_csv(path, _rows(record_name, log))
+def write_audit(path: Path, record_name: str, initial: Sequence[Decision], log: Sequence[Entry]) -> None:
+    write_csv(path, _rows(record_name, initial, log))

@@ -7,7 +7,8 @@ from ecgview.analysis.course import binned
 from ecgview.clock import format_length
 from ecgview.export.findings_table import whole
 from ecgview.record import Record
-from ecgview.review.figures.holter import REJECTED, Holter, Verdict
+from ecgview.review.figures.holter import Holter, Verdict
+from ecgview.review.model.decisions import REJECTED
 from ecgview.spans import Spans
 
 _COUNTED = (kinds.COUPLET, kinds.V_RUN, kinds.S_RUN, kinds.PAUSE)

@@ -1,8 +1,7 @@
 """The validation table, after Figure 6 of Burton-Krahn, Illner and Steacy (1997)."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from ecgview.review.model.counts import Counts, Verdict, count
 from ecgview.review.model.coverage import coverage
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.review import Review
+from ecgview.review.storage.copies import independent_reviewers
 from ecgview.spans import Spans
 from ecgview.waves import KINDS
 
@@ -50,20 +50,38 @@ class Summary:
     """Every lead has been seen from start to end."""
     beats: BeatTally = field(default_factory=BeatTally)
     finds: tuple[str, ...] = KINDS
+    has_judgements: bool = False
+    """The reviewer has said something that is in no count, such as a verdict on an event."""
+    other_reviews: tuple[str, ...] = ()
+    """The names of independent reviews, where this one is empty."""
 
     @classmethod
     def of(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> "Summary":
-        return cls._of_sheet(review.sheet, review.record, review.reviewers, tuple(tolerance_ms or review.tolerance_ms))
+        return cls._of_sheet(review.sheet, review.record, review.reviewers, review.has_judgements, tolerance_ms)
 
     @classmethod
-    def deferred(cls, review: Review) -> Callable[[], "Summary"]:
-        """Of the review as it is now, to be counted later and in any thread."""
-        return partial(cls._of_sheet, review.sheet.snapshot(), review.record, review.reviewers, review.tolerance_ms)
+    def deferred(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> Callable[[], "Summary"]:
+        """Of the review as it is now, to be counted later and in any thread. It looks for other reviews on disk."""
+        record, name, is_saved = review.record, review.name, review.keeper.on_disk
+        given = (review.sheet.snapshot(), record, review.reviewers, review.has_judgements, tolerance_ms)
+
+        def summarise() -> Summary:
+            summary = cls._of_sheet(*given)
+            others = () if summary.is_reviewed or not is_saved else independent_reviewers(record)
+            return replace(summary, other_reviews=tuple(other for other in others if other != name))
+
+        return summarise
 
     @classmethod
     def _of_sheet(
-        cls, sheet: Sheet, record: Record, reviewers: tuple[str, ...], tolerance: tuple[float, ...]
+        cls,
+        sheet: Sheet,
+        record: Record,
+        reviewers: tuple[str, ...],
+        has_judgements: bool,
+        tolerance_ms: Sequence[float] | None,
     ) -> "Summary":
+        tolerance = tuple(tolerance_ms or sheet.decisions.tolerance_ms)
         counts, run, seen = count(sheet, tolerance), sheet.run, coverage(sheet)
         settings = ", ".join(f"{name}={value:g}" for name, value in run.params.items())
         return cls(
@@ -80,6 +98,7 @@ class Summary:
             seen.finished,
             count_beats(sheet),
             tuple(run.finds),
+            has_judgements,
         )
 
     @classmethod
@@ -94,6 +113,22 @@ class Summary:
         return cls(record.name, comparison.leads, *times, counts, names[0], "", names[1:], tolerance, beats=beats)
 
     @property
+    def has_counts(self) -> bool:
+        return bool(self.counts.table.any() or self.counts.propagated or self.reviewed_s or self.beats)
+
+    @property
+    def is_reviewed(self) -> bool:
+        return self.has_counts or self.has_judgements
+
+    @property
+    def note(self) -> str:
+        if self.other_reviews:
+            return f"Nothing in this review. There are independent reviews by {', '.join(self.other_reviews)}."
+        if not self.has_counts:
+            return "No wave or beat was reviewed." if self.has_judgements else "Not reviewed."
+        return self.caveats
+
+    @property
     def caveats(self) -> str:
         """What a reader must know to take the figures rightly."""
         picked, by_peak, notes = self.counts.picked, self.counts.by_peak, []
@@ -102,10 +137,10 @@ class Summary:
             notes.append(f"{_waves_were(picked)} {how} outside accepted pages, so accuracy is biased.")
         if by_peak:
             notes.append(f"{_waves_were(by_peak)} judged by the peak alone; accept those pages again to judge limits.")
-        if self.per_lead_s < self.reviewed_s - 0.05:
+        if self.per_lead_s < self.reviewed_s - 0.05 and not self.finished:
             notes.append("Not every lead was reviewed for all of that time; coverage is the mean over the leads.")
-        if (self.beats.relabelled or self.beats.false) and self.per_lead_s < self.duration_s - 0.05:
-            notes.append("Beats that were corrected outside accepted pages count too, which biases the beat columns.")
+        if self.beats.picked:
+            notes.append("Beats that were reviewed outside accepted pages count too, which biases the beat columns.")
         if unsought := [kind for k, kind in enumerate(KINDS) if kind not in self.finds and self.counts.tot(k)]:
             notes.append(f"{self.detector} does not look for {' or '.join(unsought)} waves.")
         return " ".join(notes)
@@ -117,7 +152,20 @@ class Summary:
 
 def saved_summary(record: Record, name: str = "", tolerance_ms: Sequence[float] | None = None) -> Summary:
     with Review.read(record, name) as review:
-        return Summary.of(review, tolerance_ms)
+        return Summary.deferred(review, tolerance_ms)()
+
+
+def pooling_note(summaries: Iterable[Summary]) -> str:
+    """Says where totals add up figures that are not alike."""
+    counted = [summary for summary in summaries if summary.has_counts]
+    mixtures = {
+        "detectors": dict.fromkeys(f"{summary.detector} {summary.version}".strip() for summary in counted),
+        "tolerances in ms": dict.fromkeys(summary.tolerance_text for summary in counted),
+    }
+    mixed = (
+        f"The totals pool {len(each)} {what}: {'; '.join(each)}." for what, each in mixtures.items() if len(each) > 1
+    )
+    return " ".join(mixed)
 
 
 def _waves_were(number: int) -> str:
@@ -150,17 +198,16 @@ def validation_table(summaries: Sequence[Summary]) -> list[Sequence[object]]:
     rows: list[Sequence[object]] = [HEADER]
     for s in summaries:
         provenance = [s.detector, s.version, "; ".join(s.reviewers), s.tolerance_text]
-        remark = s.caveats if s.counts.table.any() or s.reviewed_s or s.beats else "Not reviewed."
-        rows.append([s.record, " ".join(s.leads), *figures(s), *provenance, remark, *beat_cells(s.beats)])
+        rows.append([s.record, " ".join(s.leads), *figures(s), *provenance, s.note, *beat_cells(s.beats)])
     total = Counts.total(s.counts for s in summaries)
     reviewed, per_lead, duration = (
         np.reshape([(s.reviewed_s, s.per_lead_s, s.duration_s) for s in summaries], (-1, 3)).sum(0).tolist()
     )
     beats = BeatTally.total(s.beats for s in summaries)
-    both = Summary("Totals", (), reviewed, per_lead, duration, total, "", "", (), ())
-    rows.append(
-        [both.record, "", *figures(both), "", f"ecgview {__version__}", "", "", both.caveats, *beat_cells(beats)]
-    )
+    both = Summary("Totals", (), reviewed, per_lead, duration, total, "", "", (), (), beats=beats)
+    both = replace(both, finished=all(s.finished or s.per_lead_s >= s.reviewed_s - 0.05 for s in summaries))
+    note = f"{pooling_note(summaries)} {both.caveats}".strip()
+    rows.append([both.record, "", *figures(both), "", f"ecgview {__version__}", "", "", note, *beat_cells(beats)])
     accuracy = ["Accuracy", "", "", *(cell for k in range(len(KINDS)) for cell in ("", total.accuracy(k), ""))]
     accuracy += [""] * (len(HEADER) - len(accuracy))
     for name, (whole, right, *_) in {

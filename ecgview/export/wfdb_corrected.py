@@ -18,7 +18,7 @@ from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.marks import DIRECT, PROPAGATED, Marks
 from ecgview.review.model.sheet import Sheet, State
-from ecgview.review.sets import beat_labels
+from ecgview.review.sets import beat_labels, without_unseen_fused_rows
 from ecgview.spans import Spans
 from ecgview.waves import ABSENT, PEAK, QRS, Region, Waves, held_by
 
@@ -152,7 +152,7 @@ def write_waves(path: Path, record: Record, sheet: Sheet) -> None:
     if not (read := _reading(record, sheet)):
         labels = beat_labels(sheet) if sheet.source and sheet.source.classifies else settled
         wrong = [Region(wave.anchor, wave.anchor + 1, (wave.lead,), (wave.wave,)) for wave in _wrong(sheet)]
-        writing.write_wfdb(path, record, sheet.whole().waves, sheet.unreadable, labels, wrong)
+        writing.write_wfdb(path, record, without_unseen_fused_rows(sheet).waves, sheet.unreadable, labels, wrong)
         return
     correction = _Correction(read, sheet)
     correction.correct_waves(beat_labels(sheet) if len(read.beats()) else settled)

@@ -6,7 +6,6 @@ from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
-from ecgview.analysis.events import Thresholds
 from ecgview.export import beats_csv, wfdb_corrected
 from ecgview.export.aecg import write_aecg
 from ecgview.export.audit import write_audit
@@ -16,9 +15,10 @@ from ecgview.export.validation import Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.record import Record
 from ecgview.review.figures.findings import findings
-from ecgview.review.figures.holter import Verdict
+from ecgview.review.model.decisions import Decision
 from ecgview.review.model.sheet import Sheet, State
 from ecgview.review.review import Review
+from ecgview.review.sets import without_unseen_fused_rows
 from ecgview.review.storage.store import Entry
 
 _UNMARKED = ("wfdb", "wfdb-beats", "aecg")
@@ -32,8 +32,8 @@ class Snapshot:
     sheet: Sheet
     log: Sequence[Entry]
     _summarise: Callable[[], Summary]
-    thresholds: Thresholds
-    event_verdicts: Sequence[Verdict]
+    initial: Sequence[Decision]
+    """What was in force before the first step."""
 
     @classmethod
     def of(cls, review: Review) -> "Snapshot":
@@ -42,8 +42,7 @@ class Snapshot:
             review.sheet.snapshot(),
             tuple(review.log),
             Summary.deferred(review),
-            review.thresholds,
-            review.event_verdicts,
+            (*review.inherited, *review.initial),
         )
 
     @cached_property
@@ -62,7 +61,7 @@ class Snapshot:
 
 def _write_aecg(path: Path, snapshot: Snapshot) -> None:
     sheet, record = snapshot.sheet, snapshot.record
-    view, median = sheet.whole(), findings(sheet, record).median
+    view, median = without_unseen_fused_rows(sheet), findings(sheet, record).median
     write_aecg(
         path, record, view.waves.take(view.state != State.WRONG), sheet.unreadable, median.samples if median else None
     )
@@ -78,5 +77,5 @@ WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
     ),
     "aecg": _write_aecg,
     "measurements": lambda path, s: write_measurements(path, s.record, s.sheet),
-    "audit": lambda path, s: write_audit(path, s.record.name, s.log),
+    "audit": lambda path, s: write_audit(path, s.record.name, s.initial, s.log),
 }

@@ -134,6 +134,17 @@ def _renamed(stored: list[str], names: Sequence[str] | None) -> list[str]:
     return new
 
 
+def _renaming(channels: list[str], stored: list[str], derived: list[str]) -> leads.Renaming:
+    """A derived lead is known by the two channels that it comes from. Swapping those swaps aVL and aVF."""
+    pairs, channel_of = list(zip(channels, stored, strict=True)), dict(zip(stored, channels, strict=True))
+    for name in derived:
+        first, second = sorted((channel_of["I"], channel_of["II"]))
+        own = name if first == channel_of["I"] else {"aVL": "aVF", "aVF": "aVL"}.get(name, name)
+        is_plain = (first, second) == ("I", "II") and own not in channels
+        pairs.append((own if is_plain else f"{own} of {first} and {second}", name))
+    return leads.Renaming(pairs)
+
+
 def assemble(path: Path, source: Source, overrides: Overrides) -> Record:
     if not source.channels:
         raise RecordError("it holds no signal")
@@ -179,6 +190,7 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
     uncalibrated |= {*derived} if uncalibrated & {"I", "II"} else set()
     names = [*stored, *derived]
     names = [names[index] for index in leads.standard_order(names)]
+    renamed, ratio = _renaming([every[i] for i in chosen], stored, derived), native_fs / (source.labels_fs or native_fs)
     record = Record(
         path,
         source.format,
@@ -190,10 +202,11 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
         _signal_files=source.signal_files,
         channels=tuple(every),
         chosen=tuple(every[index] for index in chosen),
+        renamed=renamed,
         table=source.table,
         uncalibrated=frozenset(uncalibrated),
         derived=frozenset(derived),
-        labels=tuple(rescaled(labels, native_fs / (source.labels_fs or native_fs)) for labels in source.labels),
+        labels=tuple(rescaled(labels, ratio).renamed(renamed) for labels in source.labels),
         padding=source.padding,
         cart=source.cart,
         species=SPECIES.get(overrides.species or source.species, HUMAN),

@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from types import TracebackType
 from typing import Any, Literal
 
-from ecgview.analysis.events import Thresholds
-from ecgview.analysis.matching import usual_tolerance
 from ecgview.analysis.quality.faults import Faults
 from ecgview.beats import BeatLabels
 from ecgview.detectors.chunks import Chunks, stitch
-from ecgview.errors import EditError, ReviewError
+from ecgview.errors import EditError, RecordError, ReviewError
+from ecgview.formats import open_record
 from ecgview.labels import Source
+from ecgview.leads import Renaming
 from ecgview.record import Record
-from ecgview.review.figures.holter import REJECTED, Verdict
+from ecgview.review.editing.decisions import decide
+from ecgview.review.model.decisions import Decision, Decisions, Topic
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.layer import Layer
 from ecgview.review.model.sheet import Run, Sheet
 from ecgview.review.storage.keeper import Keeper
-from ecgview.review.storage.store import Entry, reading
+from ecgview.review.storage.store import INHERITED, INITIAL, Entry, reading
 from ecgview.review.storage.version1 import Translator
 from ecgview.waves import Region, Waves
 
@@ -28,9 +31,21 @@ _NO_RUN = 0
 _SWITCH = "switch to "
 
 
+def _with_leads(view: dict[str, Any], names: Renaming) -> dict[str, Any]:
+    leads = view.get("leads")
+    return view | {"leads": list(names.of(map(str, leads)))} if isinstance(leads, list) else view
+
+
 class Review:
+    """One recording's detector runs and the log of what a reviewer did to them. Each step is saved as it is made.
+
+    The file knows a lead by its channel, and everything in memory by its present name. This class translates.
+    """
+
     def __init__(self, record: Record, keeper: Keeper, reviewer: str = "", name: str = "") -> None:
-        self.record, self.keeper, self.reviewer, self.name = record, keeper, reviewer, name
+        self.record, self.keeper, self.name = record, keeper, name
+        self.reviewer = name or reviewer
+        """Who signs new steps. An independent review bears its reviewer's name."""
         self.log: list[Entry] = []
         self.done: list[Entry] = []
         self.undone: list[Entry] = []
@@ -40,12 +55,16 @@ class Review:
         store = keeper.store
         try:
             with reading(store.path):
-                self._settings = store.settings()
-                self._runs = store.runs()
-                self._check_recording()
-                self._layer = Layer(self._chunks, record.heart_fs)
-                self._note_rejected()
-                self._replay()
+                self._settings, decisions, runs = store.settings(), store.decisions(), store.runs()
+                self._is_older_format = store.is_older_format
+                self._check_recording(is_new=not runs)
+                self.inherited, self.initial = decisions.get(INHERITED, []), decisions.get(INITIAL, [])
+                self._stored_as = self._names_in_file()
+                self._from_file = self._stored_as.inverse().then(record.renamed)
+                self._to_file = self._from_file.inverse()
+                self._runs = {run_id: run.renamed(self._from_file) for run_id, run in runs.items()}
+                self._layer = Layer(self._chunks, record.heart_fs, self._before_any_step())
+                self._replay(decisions)
                 self.sheet_of(self.run_id)
         except BaseException:
             keeper.close()
@@ -71,56 +90,120 @@ class Review:
         self.keeper.save()
         self.keeper.close()
 
-    def _check_recording(self) -> None:
+    def _check_recording(self, is_new: bool) -> None:
         record = self.record
         this = {"fingerprint": record.fingerprint, "fs": record.fs, "chunk_length": Chunks.of(record).length}
-        if not self._runs:
-            self.set("recording", this)
+        if is_new:
+            self.set("recording", self.get("recording", {}) | this)
         known = self._settings["recording"]
         if known["fingerprint"] != record.fingerprint:
             raise ReviewError(f"The review {self.keeper.store.path} belongs to another recording; move it away.")
         # Points are samples, so they hold even if the user has since corrected the rate.
         self._chunks = Chunks(record.n_samples, int(known["chunk_length"]))
 
-    def _replay(self) -> None:
-        translator = Translator(self.sheet_of)
-        for time, reviewer, operation, run_id, action, stored in self.keeper.store.log():
+    def _names_in_file(self) -> Renaming:
+        """By channel. Formats 1 and 2 stored the names that the leads had when the review was last opened."""
+        if not self._is_older_format:
+            return Renaming(dict(self._settings["recording"].get("names", {})).items())
+        if "names" in (settings := self._before_any_step().signal_settings):
+            try:
+                return open_record(self.record.path, **settings).renamed
+            except RecordError:
+                return self.record.renamed
+        return Renaming()
+
+    def _before_any_step(self) -> Decisions:
+        given = (((each.topic, each.subject), each.value) for each in (*self.inherited, *self.initial))
+        return Decisions.defaults(self.record).updated(given)
+
+    def _replay(self, decisions: Mapping[int, list[Decision]]) -> None:
+        translator = Translator(self.sheet_of, self._from_file)
+        for step, (time, reviewer, operation, run_id, action, stored) in enumerate(self.keeper.store.log(), 1):
             if operation != "do":
                 edit = (self.done if operation == "undo" else self.undone)[-1].edit
             elif isinstance(stored, str):
                 edit = translator.edit(action, stored, run_id, action.startswith(_SWITCH))
             else:
-                edit = Edit.unpacked(action, stored)
+                edit = Edit.unpacked(action, stored).renamed(self._from_file)
+                edit = replace(edit, decisions=tuple(decisions[step])) if step in decisions else edit
             self._play(Entry(time, reviewer, operation, run_id, edit))
 
     def get(self, key: str, default: Any = None) -> Any:
-        return self._settings.get(key, default)
+        """A setting. Where there is a default, a value of another type counts as none."""
+        value = self._settings.get(key, default)
+        return value if default is None or isinstance(value, type(default)) else default
 
     def set(self, key: str, value: object) -> None:
-        """Store something that is no edit, such as the position."""
+        """Only for what changes no figure."""
         if self._settings.get(key) != value:
             self._settings[key] = value
-            if key == "events":
-                self._note_rejected()
             self.keeper.store.put_setting(key, value)
             self.keeper.save()
 
-    def _note_rejected(self) -> None:
-        self._layer.rejected_events = [verdict.event for verdict in self.event_verdicts if verdict.said == REJECTED]
+    @property
+    def view(self) -> dict[str, Any]:
+        """How the record was last looked at."""
+        return _with_leads(self.get("view", {}), self._from_file)
+
+    @view.setter
+    def view(self, options: dict[str, Any]) -> None:
+        self.set("view", _with_leads(options, self._to_file))
 
     @property
-    def thresholds(self) -> Thresholds:
-        return Thresholds.from_saved(
-            self.get("thresholds", {"pause_s": round(Thresholds.pause_s / self.record.species.pace, 1)})
+    def pending_run(self) -> Run | None:
+        """One that was asked for but is not yet on screen."""
+        saved = self.get("pending_run", {})
+        alike = (
+            r
+            for r in reversed(self._runs.values())
+            if (r.detector, r.params) == (saved.get("detector"), saved.get("params"))
         )
+        return next(alike, None)
+
+    @pending_run.setter
+    def pending_run(self, run: Run | None) -> None:
+        self.set("pending_run", run and asdict(run.renamed(self._to_file)))
 
     @property
-    def event_verdicts(self) -> list[Verdict]:
-        return [Verdict.from_saved(saved) for saved in self.get("events", ())]
+    def decisions(self) -> Decisions:
+        return self._layer.decisions
 
     @property
     def tolerance_ms(self) -> tuple[float, ...]:
-        return tuple(self.get("tolerance_ms", usual_tolerance(self.record)))
+        return self.decisions.tolerance_ms
+
+    def begin_with(self, topic: Topic, values: Mapping[str, Any]) -> None:
+        """Give a review that has no step yet the values that it starts from. They cannot be undone."""
+        decided = {each.subject for each in (*self.inherited, *self.initial) if each.topic == topic}
+        fresh = self.decisions.changes(topic, values)
+        if fresh and not (decided or self.log or self.keeper.read_only):
+            self._upgrade()
+            self.initial += fresh
+            self._layer.begin_with(self._before_any_step())
+            self.keeper.store.put_decisions(INITIAL, fresh)
+            self.keeper.save()
+
+    def note_signal_settings(self, overrides: Mapping[str, Any]) -> None:
+        """Those that the record was opened with. Once there are waves, a change is a step."""
+        values = {"": json.loads(json.dumps(dict(overrides)))}
+        if not self._runs:
+            self.begin_with(Topic.SIGNAL, values)
+        if not self.keeper.read_only:
+            self.do(decide(self.sheet, Topic.SIGNAL, values))
+
+    def _upgrade(self) -> None:
+        if self._is_older_format:
+            self._is_older_format = False
+            with self.keeper.turn:  # another thread must not commit half of it
+                self.keeper.store.upgrade(self.inherited)
+                self._settings["recording"] |= {"names": self._stored_as}
+                self.keeper.store.put_setting("recording", self._settings["recording"])
+
+    @property
+    def has_judgements(self) -> bool:
+        """Whether the reviewer has said something that the counts do not show."""
+        spans = (entry.edit.unreadable or entry.edit.dismissed for entry in self.done if not entry.edit.switches)
+        return self.decisions.judge_the_record or any(spans)
 
     @property
     def reviewers(self) -> tuple[str, ...]:
@@ -143,20 +226,20 @@ class Review:
             sheet.faults = self._faults
             with self.keeper.turn, reading(self.keeper.store.path):
                 for index, waves in self.keeper.store.chunks(run_id):
-                    sheet.add_chunk(index, waves)
+                    sheet.add_chunk(index, waves.renamed(self._from_file))
                 sheet.suggested.update(self.keeper.store.labels(run_id))
-                sheet.source = self.keeper.store.source(run_id)
+                sheet.source = (source := self.keeper.store.source(run_id)) and source.renamed(self._from_file)
             self._sheets[run_id] = sheet
         return self._sheets[run_id]
 
     def begin_run(self, run: Run) -> int:
         """The id under which to store a run's chunks. An equal run resumes."""
         for run_id in (self.run_id, *self._runs):
-            if self._runs.get(run_id) == run:
+            if run_id in self._runs and self._runs[run_id].is_like(run):
                 return run_id
         run_id = max(self._runs, default=_NO_RUN) + 1
         self._runs[run_id] = run
-        self.keeper.store.put_run(run_id, run)
+        self.keeper.store.put_run(run_id, run.renamed(self._to_file))
         self.keeper.save()
         return run_id
 
@@ -171,7 +254,7 @@ class Review:
         sheet = self.sheet_of(run_id)
         for index in [index for index in chunks if index not in sheet.detected]:
             sheet.add_chunk(index, chunks[index])
-            self.keeper.store.put_chunk(run_id, index, sheet.detected[index])
+            self.keeper.store.put_chunk(run_id, index, sheet.detected[index].renamed(self._to_file))
 
     def add_labels(self, run_id: int, index: int, labels: BeatLabels) -> None:
         """Queue a chunk's beat labels. Like its waves, they never change once they are there."""
@@ -181,7 +264,7 @@ class Review:
 
     def add_source(self, run_id: int, source: Source) -> None:
         self.sheet_of(run_id).source = source
-        self.keeper.store.put_source(run_id, source)
+        self.keeper.store.put_source(run_id, source.renamed(self._to_file))
 
     def switch_to(self, run_id: int, unreadable: Iterable[Region] = ()) -> None:
         """Show another run under the same layer, as one undo step. A set of annotations may bring unreadable spans."""
@@ -213,7 +296,8 @@ class Review:
         affected = self._layer.affected_by(edit), self._layer.relabelled_by(edit)
         for sheet in self._sheets.values():
             sheet.forget(*affected)
-        self.keeper.store.put_entry(len(self.log), entry)
+        self._upgrade()
+        self.keeper.store.put_entry(len(self.log), entry._replace(edit=edit.renamed(self._to_file)))
         self.keeper.save()
         return edit
 

@@ -14,14 +14,16 @@ from ecgview.formats.references import load_reference
 from ecgview.formats.wfdb.annotations import decode
 from ecgview.formats.wfdb.labels import Reading
 from ecgview.labels import Labels, Note, Source
+from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model.marks import Marks
 from ecgview.review.model.measurements import beats_around
-from ecgview.review.model.sheet import Run, Sheet, State
+from ecgview.review.model.sheet import Run, Sheet, State, View
 from ecgview.review.review import Review
 from ecgview.review.storage import location
 from ecgview.spans import Spans
-from ecgview.waves import ABSENT, OFFSET, ONSET, Region, Waves
+from ecgview.waves import ABSENT, OFFSET, ONSET, Region, Waves, held_by
 
 _IMPORTED = "annotations "
 _notes_of: WeakKeyDictionary[Record, dict[Source, list[Note]]] = WeakKeyDictionary()
@@ -35,6 +37,19 @@ def beat_labels(sheet: Sheet, reviewed_only: bool = False) -> BeatLabels:
         settled = Spans.of(span for chunk in chunks for span, _ in sheet.layer.rhythms(chunk))
         beats, rhythms = beats.take(beats.reviewed), [part for span in settled for part in clipped(rhythms, *span)]
     return BeatLabels.of(beats.samples, beats.label, beats.confidence, rhythms)
+
+
+def without_unseen_fused_rows(sheet: Sheet) -> View:
+    """Every wave, for a format that cannot say which are reviewed.
+
+    The fused rows are hidden as a rule, so among corrected leads they would pass for the reviewer's.
+    """
+    whole = sheet.whole()
+    marks = Marks.join(map(sheet.marks_in, sheet.reviewed_chunks), sheet.leads)
+    if not marks.reviewed.any():
+        return whole
+    seen = marks.reviewed & (~marks["unseen"] | held_by(sheet.accepted, marks.waves))
+    return whole.take(~whole.waves.on_lead(FUSED) | np.isin(whole.ids, marks["id"][seen]))
 
 
 def current_waves(sheet: Sheet, name: str) -> Labels:
@@ -82,11 +97,15 @@ def reviewed_waves(sheet: Sheet, name: str) -> Labels:
     )
 
 
-def saved_review(record: Record, name: str) -> Labels:
+def saved_sheet(record: Record, name: str) -> Sheet:
     if name not in location.saved_reviews(record):
         raise ReviewError(f"{record.path} has no saved review{name and f' by {name}'}; make one in the window")
     with Review.read(record, name) as review:
-        return reviewed_waves(review.sheet, f"review:{name}" if name else "review")
+        return review.sheet
+
+
+def saved_review(record: Record, name: str) -> Labels:
+    return reviewed_waves(saved_sheet(record, name), f"review:{name}" if name else "review")
 
 
 def _as_run(labels: Labels, record: Record) -> tuple[Waves, str]:

@@ -10,7 +10,6 @@ from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
 from ecgview.review.review import Review
 from ecgview.review.storage import location
-from ecgview.review.storage.remembered import OVERRIDES
 
 _OF_THE_VALUES = ("fs", "unit", "gain")
 
@@ -37,8 +36,7 @@ def _give(path: Path, model: Record, answers: Mapping[str, Any], reviewer: str, 
     if record.lacks_unit or record.format != model.format or location.saved_reviews(record):
         return False
     with Review.open(record, reviewer, name) as review:
-        if not review.keeper.read_only:
-            review.set(OVERRIDES, own or None)
+        review.note_signal_settings(own)
         return not review.keeper.read_only and not review.keeper.unsaved
 
 

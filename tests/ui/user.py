@@ -1,7 +1,7 @@
 """Drives the window with real mouse and key events. Only the system's file dialogs are answered by a stand-in."""
 
-from PyQt6.QtCore import QPoint, QPointF, Qt, QTimer
-from PyQt6.QtGui import QKeySequence, QWheelEvent
+from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from PyQt6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QProgressDialog
 
@@ -100,13 +100,27 @@ class User:
         if wait:
             self.wait()
 
-    def press(self, *chords):
+    def look(self):
+        """Nobody is quicker than the paper."""
+        if self.workspace and not self.session.is_painted:
+            QApplication.processEvents()
+        if self.workspace:
+            self.paper.repaint()
+
+    def press(self, *chords, looking=True):
         for chord in chords:
             self.activate()
+            if looking and chord == "Space":
+                self.look()
             combination = QKeySequence(chord)[0]
             QTest.keyClick(
                 QApplication.focusWidget() or self.window, combination.key(), combination.keyboardModifiers()
             )
+
+    def repeat(self, key):
+        """One more press of a key that is held down."""
+        event = QKeyEvent(QEvent.Type.KeyPress, key, PLAIN, "", True)
+        QApplication.sendEvent(QApplication.focusWidget(), event)
 
     def type(self, text):
         QTest.keyClicks(QApplication.focusWidget(), text)

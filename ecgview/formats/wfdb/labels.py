@@ -34,7 +34,7 @@ _SAME_BEAT_S = 0.15
 
 def channel_names(record: Record) -> list[str]:
     """What each value of `chan` stands for."""
-    return list(dict.fromkeys([*record.channels, *record.leads, FUSED]))
+    return list(dict.fromkeys([*record.renamed.of(record.channels), *record.leads, FUSED]))
 
 
 def looks_like_annotations(path: Path) -> bool:
@@ -45,7 +45,7 @@ def looks_like_annotations(path: Path) -> bool:
 
 def lead_of_file(path: Path, record: Record) -> str | None:
     """LUDB names each annotation file after its lead."""
-    lead = standard_name(path.suffix[1:])
+    lead = record.renamed[standard_name(path.suffix[1:])]
     return lead if lead in record.leads else None
 
 

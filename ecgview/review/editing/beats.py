@@ -26,7 +26,7 @@ def _labels(beats: Beats, symbols: str | np.ndarray, origin: Origin) -> np.ndarr
     return labels[np.argsort(labels["at"], kind="stable")]
 
 
-def _between(sheet: Sheet, start: int, stop: int) -> Beats:
+def between(sheet: Sheet, start: int, stop: int) -> Beats:
     chunks = sheet.chunks.covering(start, stop)
     return Beats.join(beats_around(sheet, None, c)[0].between(*sheet.chunks.bounds(c)) for c in chunks).between(
         start, stop
@@ -45,14 +45,14 @@ def relabel(beats: Beats, symbol: str, origin: Origin = "direct") -> Edit:
 def add_beat(record: Record, sheet: Sheet, lead: str, at: int, leads: Sequence[str], symbol: str = "N") -> Edit:
     """A complex in each lead on show, near a place in one of them. It takes the place of any P or T wave there."""
     reach, wave = round(SAME_BEAT_S * sheet.heart_fs), proposal.propose(record, sheet, lead, at, "QRS")
-    if len(_between(sheet, wave.anchor - reach, wave.anchor + reach)):
+    if len(between(sheet, wave.anchor - reach, wave.anchor + reach)):
         raise EditError("There is already a beat here.")
     under = sheet.view(wave.first, wave.last + 1)
     hiding = (under.waves.kind != QRS) & (under.waves.first <= wave.anchor) & (under.waves.last >= wave.anchor)
     removed = _deleting(sheet, under.ids[hiding], leads, PROPAGATED)
     added = across.add_in_all_leads(record, sheet.after(removed), wave, leads)
     edit = Edit("add beat", removed.before, Marks.join([removed.after, added.after]))
-    new = _between(sheet.after(edit), wave.anchor - reach, wave.anchor + reach)
+    new = between(sheet.after(edit), wave.anchor - reach, wave.anchor + reach)
     labels = _labels(new, symbol, "direct")
     labels["before"] = ""
     return replace(edit, labels=labels)
@@ -111,7 +111,7 @@ def accept_with_labels(sheet: Sheet, pages: Sequence[Region]) -> Edit:
     """Accept pages whose beat labels and rhythms are on show, and settle those too."""
     edit, beats, rhythms = operations.accept(sheet, pages), [], []
     for start, stop in Spans.of(page for page in pages if "QRS" in page.kinds):
-        shown = _between(sheet, start, stop)
+        shown = between(sheet, start, stop)
         beats.append(shown.take(~shown.reviewed & (shown.label != UNLABELLED)))
         settled = Spans.of(span for c in sheet.chunks.covering(start, stop) for span, _ in sheet.layer.rhythms(c))
         rhythms += [

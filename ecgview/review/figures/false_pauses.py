@@ -35,7 +35,10 @@ def turbulent(record: Record, at: np.ndarray, rr: np.ndarray) -> np.ndarray:
 
 
 def rejected(sheet: Sheet, at: np.ndarray, rr: np.ndarray) -> np.ndarray:
-    pauses, reach = [event for event in sheet.layer.rejected_events if event.kind == PAUSE], MATCH_S * sheet.heart_fs
+    pauses, reach = (
+        [event for event in sheet.decisions.rejected_events if event.kind == PAUSE],
+        MATCH_S * sheet.heart_fs,
+    )
     starts, stops = np.array([event[1:3] for event in pauses]).reshape(-1, 2).T
     found, rows = np.zeros(len(at), bool), nearest(at, stops, reach)
     found[rows[(rows >= 0) & (np.abs(np.append(at - rr, np.nan)[rows] - starts) <= reach)]] = True

@@ -2,25 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ecgview.analysis.course import BEAT, Variability, running_rate, tabulate, variability
-from ecgview.analysis.events import A_FLUTTER, NO_BEATS, PAUSE, V_FLUTTER, Event, Thresholds, find_events, open_pauses
+from ecgview.analysis.events import A_FLUTTER, NO_BEATS, PAUSE, V_FLUTTER, Event, find_events, open_pauses
 from ecgview.analysis.matching import MATCH_S
 from ecgview.analysis.quality.faults import Fault
 from ecgview.analysis.quality.silence import SHORTEST_S
 from ecgview.beats import FLUTTER, VENTRICULAR_FLUTTER
 from ecgview.record import Record
 from ecgview.review.figures import false_pauses
+from ecgview.review.model.decisions import Decisions, EventKey, Topic
 from ecgview.review.model.labelling import fibrillation_of, rhythms_of
 from ecgview.review.model.measurements import CONTEXT_S, beats_around, global_beats
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.model.suspects import suspects_in
 from ecgview.spans import Spans
 
-CONFIRMED, REJECTED = "confirmed", "rejected"
 _FLUTTERS = {VENTRICULAR_FLUTTER: V_FLUTTER, FLUTTER: A_FLUTTER}
 
 
@@ -31,19 +31,9 @@ class Verdict(NamedTuple):
     said: str = ""
     picked: bool = False
 
-    def to_saved(self) -> list[Any]:
-        return [*self.event[:4], self.said, self.picked]
-
-    @classmethod
-    def from_saved(cls, saved: Sequence[Any]) -> "Verdict":
-        return cls(Event(*saved[:4]), *saved[4:6])
-
-    def is_about(self, event: Event, fs: float) -> bool:
-        apart = max(abs(event.start - self.event.start), abs(event.stop - self.event.stop))
-        return event.kind == self.event.kind and apart <= MATCH_S * fs
-
-    def overlaps(self, event: Event) -> bool:
-        return event.kind == self.event.kind and event.start < self.event.stop and event.stop > self.event.start
+    @property
+    def key(self) -> EventKey:
+        return EventKey.of(self.event)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,19 +66,23 @@ def _chunk_table(sheet: Sheet, record: Record, chunk: int) -> np.ndarray:
     return table if not len(table) or table["rr_ms"][0] < 1000 * CONTEXT_S else compute(chunk)
 
 
-def judged(events: Sequence[Event], verdicts: Sequence[Verdict], fs: float) -> list[Verdict]:
+def judged(events: Sequence[Event], decisions: Decisions, fs: float) -> list[Verdict]:
     """`events` are in time order."""
     found, starts = [Verdict(event) for event in events], np.array([event.start for event in events])
-    lapsed_picks = []
-    for verdict in verdicts:
-        near = range(*np.searchsorted(starts, verdict.event.start + np.array([-1, 1]) * (MATCH_S * fs + 1)))
-        for row in (rows := [row for row in near if verdict.is_about(events[row], fs)]):
-            found[row] = verdict._replace(event=events[row])
-        if verdict.picked and not rows:
-            lapsed_picks.append(verdict)
-    for verdict in lapsed_picks:
-        if heirs := [row for row, event in enumerate(events) if verdict.overlaps(event)]:
-            row = max(heirs, key=lambda row: events[row].stop - events[row].start)
+
+    def rows_of(key: EventKey) -> list[int]:
+        near = range(*np.searchsorted(starts, key.start + np.array([-1, 1]) * (MATCH_S * fs + 1)))
+        return [row for row in near if key.matches(events[row], fs)]
+
+    def heir_of(key: EventKey) -> list[int]:
+        rows = (row for row, event in enumerate(events) if key.overlaps(event))
+        return sorted(rows, key=lambda row: events[row].start - events[row].stop)[:1]
+
+    for key, said in decisions.about(Topic.VERDICT).items():
+        for row in rows_of(key):
+            found[row] = found[row]._replace(said=said)
+    for key in decisions.about(Topic.STRIP):
+        for row in rows_of(key) or heir_of(key):
             found[row] = found[row]._replace(picked=True)
     return found
 
@@ -104,10 +98,10 @@ def _set_aside(sheet: Sheet, record: Record, beats: np.ndarray) -> list[Event]:
     return found
 
 
-def reading(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence[Verdict]) -> Iterator[Holter | None]:
+def reading(sheet: Sheet, record: Record) -> Iterator[Holter | None]:
     """Yields None after each chunk, so that it can be broken off, and at last the result."""
     tables, lost = [np.empty(0, BEAT)], list[tuple[int, int]]()
-    suspects = list[Fault]()
+    suspects, limits = list[Fault](), sheet.decisions.thresholds
     for chunk in sorted(sheet.detected):
         tables.append(_chunk_table(sheet, record, chunk))
         lost += beats_around(sheet, record, chunk, measured=True)[1]
@@ -116,7 +110,9 @@ def reading(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence
     beats, unread = np.concatenate(tables), Spans.of(lost)
     undetected, rhythms = Spans.of(map(sheet.chunks.bounds, sheet.missing_chunks)), rhythms_of(sheet)
     found = _set_aside(sheet, record, beats)
-    found += find_events(beats, fibrillation_of(sheet, True), unread, record.fs, limits, sheet.layer.rejected_events)
+    found += find_events(
+        beats, fibrillation_of(sheet, True), unread, record.fs, limits, sheet.decisions.rejected_events
+    )
     found += (Event(_FLUTTERS[name], a, b, (b - a) / record.fs) for a, b, name in rhythms if name in _FLUTTERS)
     if not sheet.source and "QRS" in sheet.run.finds:
         flutter = (span for span in rhythms if span.name == VENTRICULAR_FLUTTER)
@@ -124,11 +120,11 @@ def reading(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence
             Spans.of([*unread, *undetected, *flutter])
         )
         found += open_pauses(beats["at"], searched, record.fs, max(limits.pause_s, SHORTEST_S / record.species.pace))
-    events = judged(sorted(found, key=lambda event: event.start), verdicts, sheet.heart_fs)
+    events = judged(sorted(found, key=lambda event: event.start), sheet.decisions, sheet.heart_fs)
     rate = running_rate(beats, limits.rate_intervals)
     spans = (fibrillation_of(sheet), unread, undetected, Spans.of(sheet.accepted))
     yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats), Spans.of(suspects))
 
 
-def read_holter(sheet: Sheet, record: Record, limits: Thresholds, verdicts: Sequence[Verdict] = ()) -> Holter:
-    return next(filter(None, reading(sheet, record, limits, verdicts)))
+def read_holter(sheet: Sheet, record: Record) -> Holter:
+    return next(filter(None, reading(sheet, record)))

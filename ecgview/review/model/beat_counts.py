@@ -1,6 +1,7 @@
 """How a run's beat labels and rhythms compare with those that the reviewer settled."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,7 +39,9 @@ def _of_chunk(sheet: Sheet, chunk: int) -> BeatTally:
     gone = np.setdiff1d(np.flatnonzero((suggested.at >= start) & (suggested.at < stop)), rows)
     gone = gone[~lost.touch(suggested.at[gone], suggested.at[gone])]
     truth = np.r_[class_numbers(beats.label[counted]), np.full(len(gone), NO_BEAT)]
-    return BeatTally.of(truth, said[np.r_[rows[counted], gone]], *_rhythm_seconds(sheet, chunk))
+    at, pages = np.r_[beats.at[counted], suggested.at[gone]], Spans.of(sheet.layer.pages_near(chunk))
+    tally = BeatTally.of(truth, said[np.r_[rows[counted], gone]], *_rhythm_seconds(sheet, chunk))
+    return replace(tally, picked=int((~pages.touch(at, at)).sum()))
 
 
 def has_beat_counts(sheet: Sheet, chunk: int) -> bool:

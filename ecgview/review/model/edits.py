@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecgview.beats import Rhythm
+from ecgview.leads import Renaming
+from ecgview.review.model.decisions import Decision
 from ecgview.review.model.marks import LABEL, ROW, Mark, Marks
 from ecgview.review.model.packing import Block, PackedMarks
 from ecgview.waves import Region
@@ -21,6 +23,7 @@ _NO_LABELS = np.empty(0, LABEL)
 _TABLES = ("before", "after", "confirmed")
 _RHYTHMS = ("rhythms", "confirmed_rhythms")
 _REGIONS = ("accepted", "unreadable", "readable", "dismissed")
+_LISTS = (*_REGIONS, *_RHYTHMS, "decisions")
 _MOST_UNPACKED = 5000
 """Marks in a table. Ten minutes of a correction in four leads are fewer."""
 
@@ -55,14 +58,31 @@ class Edit:
     """It replaces all that was settled before, as a change of detector did in format version 1."""
     dismissed: tuple[Region, ...] = ()
     """Spans that were suggested as unreadable, and can be read."""
+    decisions: tuple[Decision, ...] = ()
+    """They have a table of their own in the file, so `packed` leaves them out."""
 
     @classmethod
     def of(cls, action: str, changes: Iterable[Change]) -> Edit:
         made = [change for change in changes if change.before != change.after]
         return cls(action, Marks.of(old for old, _ in made if old), Marks.of(new for _, new in made))
 
+    @classmethod
+    def joined(cls, action: str, parts: Sequence[Edit]) -> Edit:
+        """One step that does what several would. Each must have been made on the result of those before it."""
+        labels = np.frombuffer(b"".join(part.labels.tobytes() for part in parts), LABEL)
+        fields: dict[str, Any] = {name: Marks.join(getattr(part, name) for part in parts) for name in _TABLES}
+        fields |= {name: sum((getattr(part, name) for part in parts), ()) for name in _LISTS}
+        return cls(action, labels=labels[np.argsort(labels["at"], kind="stable")], **fields)
+
     def __bool__(self) -> bool:
-        return self.switches or any(len(getattr(self, name)) for name in (*_TABLES, *_REGIONS, *_RHYTHMS, "labels"))
+        return self.switches or any(len(getattr(self, name)) for name in (*_TABLES, *_LISTS, "labels"))
+
+    def renamed(self, names: Renaming) -> Edit:
+        if not names:
+            return self
+        fields: dict[str, Any] = {name: getattr(self, name).renamed(names) for name in _TABLES}
+        fields |= {name: tuple(region.renamed(names) for region in getattr(self, name)) for name in _REGIONS}
+        return replace(self, **fields)
 
     @property
     def seen(self) -> int:

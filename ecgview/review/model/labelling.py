@@ -99,7 +99,7 @@ def labelled_like(own: Beats, overall: Beats, fs: float) -> Beats:
 
 def fibrillation_of(sheet: Sheet, with_rejected: bool = False) -> Spans:
     """An episode is rejected only for as long as it stays the same."""
-    rejected = [] if with_rejected else [e for e in sheet.layer.rejected_events if e.kind == events.FIBRILLATION]
+    rejected = [] if with_rejected else [e for e in sheet.decisions.rejected_events if e.kind == events.FIBRILLATION]
     reach, spans = MATCH_S * sheet.heart_fs, (span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
     return Spans.of(
         s for s in spans if all(max(abs(s.start - e.start), abs(s.stop - e.stop)) > reach for e in rejected)

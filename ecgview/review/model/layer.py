@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ecgview.analysis.events import Event
 from ecgview.beats import Rhythm
 from ecgview.detectors.chunks import Chunks
+from ecgview.review.model.decisions import Decisions, Key
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.marks import FIRST_ADDED_ROW, LABEL, Marks, row_of
 from ecgview.review.model.packing import PackedMarks
@@ -37,6 +37,7 @@ class _State:
     accepted: list[Region] = field(default_factory=list)
     unreadable: list[Region] = field(default_factory=list)
     dismissed: list[Region] = field(default_factory=list)
+    decisions: dict[Key, tuple[Any, ...]] = field(default_factory=dict)
 
     def copy(self) -> _State:
         return _State(*map(copy.copy, vars(self).values()))
@@ -45,10 +46,10 @@ class _State:
 class Layer:
     """Everything is indexed by chunk, so the cost of a page does not grow with the record or the log."""
 
-    def __init__(self, chunks: Chunks, fs: float) -> None:
+    def __init__(self, chunks: Chunks, fs: float, initial: Decisions) -> None:
         self.chunks, self.reach = chunks, round(REACH_S * fs)
-        self.rejected_events: Sequence[Event] = ()
-        """No edits, but no figure may rest on them."""
+        self._initial = initial
+        self._decisions: Decisions | None = None
         self._now = _State()
         self._replaced: tuple[_State, ...] = ()
 
@@ -56,6 +57,18 @@ class Layer:
         twin = copy.copy(self)
         twin._now = self._now.copy()
         return twin
+
+    def begin_with(self, initial: Decisions) -> None:
+        self._initial, self._decisions = initial, None
+
+    @property
+    def decisions(self) -> Decisions:
+        """The same object for as long as none of them changes."""
+        if self._decisions is None:
+            self._decisions = self._initial.updated(
+                (key, said[-1]) for key, said in self._now.decisions.items() if said
+            )
+        return self._decisions
 
     @property
     def accepted(self) -> list[Region]:
@@ -107,9 +120,10 @@ class Layer:
         """The row for the next wave that is added."""
         return int(np.max(row_of(self.marks(chunk)["id"]) + 1, initial=FIRST_ADDED_ROW))
 
-    def _additions(self, edit: Edit) -> Iterator[tuple[dict[int, tuple[Any, ...]], int, Any]]:
-        """Each thing that an edit puts on top of some chunk's stack."""
+    def _additions(self, edit: Edit) -> Iterator[tuple[dict[Any, tuple[Any, ...]], Any, Any]]:
+        """Each thing that an edit puts on top of the stack of some chunk, or of some subject."""
         now = self._now
+        yield from ((now.decisions, (each.topic, each.subject), each.value) for each in edit.decisions)
         for chunk, marks in edit.by_chunk.items():
             yield now.batches, chunk, marks
         for page in edit.accepted:
@@ -169,6 +183,8 @@ class Layer:
             yield from range((block.low - reach) // length, (block.high + reach) // length + 1)
 
     def _finish(self, edit: Edit, lifted: Iterable[Region], marked: Iterable[Region]) -> None:
+        if edit.decisions:
+            self._decisions = None
         for chunk in edit.by_chunk:
             self._now.tables.pop(chunk, None)
         for span in lifted:

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ecgview.leads import Renaming
 from ecgview.waves import ABSENT, KINDS, Wave, Waves
 
 Origin = Literal["", "direct", "propagated"]
@@ -158,6 +159,9 @@ class Marks:
         for name, value in columns.items():
             marks.rows[name] = value
         return marks
+
+    def renamed(self, names: Renaming) -> Marks:
+        return Marks(self.rows, names.of(self.leads), self.notes)
 
     def find(self, wanted: int) -> Mark | None:
         return next(iter(self.take(self["id"] == wanted)), None)

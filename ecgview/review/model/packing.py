@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecgview.leads import Renaming
 from ecgview.review.model.marks import ROW, Marks
 from ecgview.waves import Waves
 
@@ -81,6 +82,9 @@ class PackedMarks(Marks):
         for block in self.blocks:
             blocks.setdefault(block.chunk, []).append(block)
         return {chunk: PackedMarks(own) for chunk, own in blocks.items()}
+
+    def renamed(self, names: Renaming) -> Marks:
+        return PackedMarks(block._replace(leads=names.of(block.leads)) for block in self.blocks)
 
     def sample(self, chunks: Collection[int]) -> Marks:
         last = len(self.blocks) - 1

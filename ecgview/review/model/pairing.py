@@ -49,6 +49,18 @@ def _partners(marks: Marks, waves: Waves, ids: np.ndarray, run: int, fs: float) 
             seeking, free = np.flatnonzero(wanted & ~known & (rows < 0)), np.setdiff1d(np.arange(len(waves)), rows)
             i, j = match_waves(at.take(seeking), waves.take(free), fs)
             rows[seeking[i]] = free[j]
+    return _redrawn(marks, waves, rows, fs)
+
+
+def _redrawn(marks: Marks, waves: Waves, rows: np.ndarray, fs: float) -> np.ndarray:
+    """A wave that was deleted and drawn again is that wave corrected, so the new mark takes over from the old."""
+    gone = np.flatnonzero(marks["deleted"] & (rows >= 0))
+    if len(gone):
+        seeking, taken = np.flatnonzero(marks.placed & (rows < 0)), rows[~marks["deleted"]]
+        free = np.setdiff1d(rows[gone], taken)
+        i, j = match_waves(marks.waves.take(seeking), waves.take(free), fs)
+        rows[gone[np.isin(rows[gone], np.r_[taken, free[j]])]] = -1
+        rows[seeking[i]] = free[j]
     return rows
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,8 +14,9 @@ from ecgview.analysis.quality.faults import Faults
 from ecgview.beats import BeatLabels
 from ecgview.detectors.runner import Runner
 from ecgview.labels import Source
-from ecgview.leads import FUSED
+from ecgview.leads import FUSED, Renaming
 from ecgview.record import Record
+from ecgview.review.model.decisions import Decisions
 from ecgview.review.model.detected import Detected
 from ecgview.review.model.edits import Change, Edit
 from ecgview.review.model.layer import Layer
@@ -51,6 +52,13 @@ class Run:
     def of(cls, runner: Runner) -> Run:
         detector = runner.detector
         return cls(detector.name, detector.version, runner.params, runner.leads, detector.finds, runner.record.heart_fs)
+
+    def renamed(self, names: Renaming) -> Run:
+        return replace(self, leads=names.of(self.leads))
+
+    def is_like(self, other: Run) -> bool:
+        """The order of the leads follows their names."""
+        return replace(self, leads=other.leads) == other and {*self.leads} == {*other.leads}
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,6 +171,10 @@ class Sheet:
     @property
     def unreadable(self) -> list[Region]:
         return self.layer.unreadable
+
+    @property
+    def decisions(self) -> Decisions:
+        return self.layer.decisions
 
     @property
     def missing_chunks(self) -> list[int]:

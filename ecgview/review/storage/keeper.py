@@ -13,7 +13,7 @@ from filelock import Timeout
 from ecgview.errors import ReviewError, describe
 from ecgview.record import Record
 from ecgview.review.storage import location
-from ecgview.review.storage.copies import Copies, holds, stamps_of
+from ecgview.review.storage.copies import Copies, history_of
 from ecgview.review.storage.locks import Locks
 from ecgview.review.storage.store import Store, reading
 
@@ -28,7 +28,7 @@ class Keeper:
         """Why edits are refused, if they are."""
         self.unsaved = ""
         """Why the latest edits are only in memory, if they are."""
-        self._record, self._name, self._on_disk = record, name, on_disk
+        self._record, self._name, self.on_disk = record, name, on_disk
         self._locks = Locks()
         self.turn = threading.RLock()
         """Held while the database is in use: the detection thread commits too."""
@@ -140,7 +140,7 @@ class Keeper:
         if path == current or not path.exists():
             return path
         with reading(current):
-            if holds(self.store.stamps(), stamps_of(path)):
+            if self.store.history().holds(history_of(path)):
                 return path
         if current and str(current).startswith(f"{path}.other-") and location.is_writable(current):
             return current
@@ -160,7 +160,7 @@ class Keeper:
         else:
             if self.store.path or self.read_only:
                 self.unsaved = ""
-        if not (cause := self.unsaved) or self.read_only or not self._on_disk:
+        if not (cause := self.unsaved) or self.read_only or not self.on_disk:
             return
         folder = self.store.path and self.store.path.parent
         if folder != self._home.parent and self._try_move(self._home):

@@ -14,18 +14,21 @@ from ecgview.review.storage import location
 from ecgview.review.storage.copies import Copies
 from ecgview.review.storage.store import Store, reading
 
-OVERRIDES = "overrides"
-"""The review's setting that holds keywords of `open_record`."""
 
-
-def _saved_overrides(record: Record) -> dict[str, Any]:
-    for name in location.saved_reviews(record):
-        with suppress(ReviewError):  # reported when the review itself is opened
-            path = Copies(record, name).chosen
+def saved_signal_settings(record: Record, name: str) -> dict[str, Any] | None:
+    """Keywords of `open_record`, or None if there is no such review."""
+    with suppress(ReviewError):  # reported when the review itself is opened
+        if path := Copies(record, name).chosen:
             with closing(Store(path)) as store, reading(path):
-                if saved := store.settings().get(OVERRIDES):
-                    return dict(saved)
-    return {}
+                return store.signal_settings()
+    return None
+
+
+def _borrowed(record: Record) -> dict[str, Any]:
+    """Those of any review that has some, the main one first."""
+    return next(
+        filter(None, (saved_signal_settings(record, name) for name in sorted(location.saved_reviews(record)))), {}
+    )
 
 
 def _last_reviewed(draft: Record, given: Mapping[str, Any]) -> Record:
@@ -42,14 +45,21 @@ def _last_reviewed(draft: Record, given: Mapping[str, Any]) -> Record:
     return max(saved, key=saved.__getitem__)
 
 
-def open_as_reviewed(path: Path, given: Mapping[str, Any]) -> tuple[Record, dict[str, Any]]:
-    """The record, and the overrides in force: those given, over those that its review remembers."""
+def open_as_reviewed(path: Path, given: Mapping[str, Any], name: str = "") -> tuple[Record, dict[str, Any]]:
+    """The record, and the signal settings in force: those given, over those of the named review.
+
+    A review that does not exist yet, or that leaves a question open, takes those of another.
+    """
     record: Record | None
     try:
-        record = draft = open_record(path, **given)
+        record = open_record(path, **given)
     except QuestionError as question:
-        if not _saved_overrides(_last_reviewed(question.draft, given)):
+        record, reviewed = None, _last_reviewed(question.draft, given)
+        if not (saved := saved_signal_settings(reviewed, name) or _borrowed(reviewed)):
             raise
-        record, draft = None, question.draft
-    overrides = _saved_overrides(_last_reviewed(draft, given)) | dict(given)
+    else:
+        own = saved_signal_settings(reviewed := _last_reviewed(record, given), name)
+        saved = _borrowed(reviewed) if own is None else own
+        saved = saved or ({} if reviewed is record else _borrowed(reviewed))
+    overrides = saved | dict(given)
     return record if record and overrides == given else open_record(path, **overrides), overrides

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -16,11 +16,15 @@ import numpy as np
 from ecgview.beats import BeatLabels, Rhythm
 from ecgview.errors import DamagedReviewError, ReviewError
 from ecgview.labels import Source
+from ecgview.review.model.decisions import Decision, Topic
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.sheet import Run
+from ecgview.review.storage import version2
 from ecgview.waves import Waves
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+INHERITED, INITIAL = -1, 0
+"""In place of a step: a decision that an earlier format kept as a setting, and one that the review began with."""
 _APPLICATION_ID = 0x45434756  # "ECGV"
 _ROW = np.dtype([("lead", "<i2"), ("kind", "i1"), ("points", "<i8", 3), ("confidence", "<f4")])
 _BEAT = np.dtype([("at", "<i8"), ("symbol", "<U1"), ("confidence", "<f4")])
@@ -30,6 +34,10 @@ _SINCE_VERSION_2 = (
     "CREATE TABLE IF NOT EXISTS sources (run INTEGER PRIMARY KEY, description TEXT NOT NULL, content BLOB NOT NULL)",
 )
 """Made when first needed. The release that wrote version 1 passes over them, so they do not raise a file's version."""
+_SINCE_VERSION_3 = (
+    "CREATE TABLE decisions (step INTEGER NOT NULL, topic TEXT NOT NULL, subject TEXT NOT NULL, value TEXT NOT NULL,"
+    " earlier TEXT NOT NULL)"
+)
 _SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION_ID};
@@ -43,6 +51,7 @@ CREATE TABLE log (
     step INTEGER PRIMARY KEY, time TEXT NOT NULL, reviewer TEXT NOT NULL, operation TEXT NOT NULL,
     run INTEGER NOT NULL, action TEXT NOT NULL, edit BLOB
 );
+{_SINCE_VERSION_3};
 COMMIT;
 """
 
@@ -55,6 +64,21 @@ class Entry(NamedTuple):
     operation: Literal["do", "undo", "redo"]
     run: int
     edit: Edit
+
+
+class History(NamedTuple):
+    """What tells copies of one review apart."""
+
+    times: list[str]
+    """Of every step."""
+    inherited: frozenset[str] = frozenset()
+
+    def __bool__(self) -> bool:
+        return bool(self.times or self.inherited)
+
+    def holds(self, part: History) -> bool:
+        """A log only grows, so a copy holds another's edits if it starts with them."""
+        return self.times[: len(part.times)] == part.times and self.inherited >= part.inherited
 
 
 @contextmanager
@@ -107,6 +131,11 @@ class Store:
         elif self._one("PRAGMA quick_check(1)") != "ok":
             raise ValueError("its pages are inconsistent")
 
+    @property
+    def is_older_format(self) -> bool:
+        """As it is on disk, whatever is queued."""
+        return bool(self._one("PRAGMA user_version") < FORMAT_VERSION)
+
     def _one(self, query: str) -> Any:
         return self._database.execute(query).fetchone()[0]
 
@@ -115,6 +144,29 @@ class Store:
 
     def settings(self) -> dict[str, Any]:
         return {key: json.loads(value) for key, value in self._database.execute("SELECT key, value FROM settings")}
+
+    def decisions(self) -> dict[int, list[Decision]]:
+        """By their step."""
+        if self.is_older_format:
+            return {INHERITED: version2.decisions_in(self.settings())}
+        found: dict[int, list[Decision]] = {}
+        for step, topic, *rest in self._database.execute("SELECT * FROM decisions ORDER BY rowid"):
+            found.setdefault(step, []).append(Decision.checked(topic, *map(json.loads, rest)))
+        return found
+
+    def signal_settings(self) -> dict[str, Any]:
+        """Those in force, which are needed before the recording, and so the review, can be opened."""
+        said = {
+            step: each.value for step, own in self.decisions().items() for each in own if each.topic == Topic.SIGNAL
+        }
+        done, undone = [INHERITED, INITIAL], list[int]()
+        if said.keys() - done:
+            for step, operation in self._database.execute("SELECT step, operation FROM log ORDER BY step"):
+                if operation == "undo":
+                    undone.append(done.pop())
+                else:
+                    done.append(step if operation == "do" else undone.pop())
+        return next((dict(said[step]) for step in reversed(done) if step in said), {})
 
     def runs(self) -> dict[int, Run]:
         rows = self._database.execute("SELECT id, description FROM runs ORDER BY id")
@@ -147,9 +199,9 @@ class Store:
             self._database.execute("SELECT time, reviewer, operation, run, action, edit FROM log ORDER BY step")
         )
 
-    def stamps(self) -> list[str]:
-        """The time of every step, which tells copies of one review apart."""
-        return [time for (time,) in self._database.execute("SELECT time FROM log ORDER BY step")]
+    def history(self) -> History:
+        times = [time for (time,) in self._database.execute("SELECT time FROM log ORDER BY step")]
+        return History(times, frozenset(json.dumps(each) for each in self.decisions().get(INHERITED, ())))
 
     def put_setting(self, key: str, value: object) -> None:
         self._queue.append(("INSERT OR REPLACE INTO settings VALUES (?, ?)", (key, json.dumps(value))))
@@ -179,8 +231,18 @@ class Store:
         self._queue.append(
             ("INSERT INTO log VALUES (?, ?, ?, ?, ?, ?, ?)", (step, *entry[:4], entry.edit.action, edit))
         )
-        # A file of version 1 stays one, which the release that wrote it can open, until it is edited.
-        self._queue.append((f"PRAGMA user_version = {FORMAT_VERSION}", ()))
+        self.put_decisions(step, entry.edit.decisions if entry.operation == "do" else ())
+
+    def put_decisions(self, step: int, decisions: Iterable[Decision]) -> None:
+        for topic, *rest in decisions:
+            values = (step, topic.value, *map(json.dumps, rest))
+            self._queue.append(("INSERT INTO decisions VALUES (?, ?, ?, ?, ?)", values))
+
+    def upgrade(self, inherited: Iterable[Decision]) -> None:
+        """Until it is edited, a file keeps its version, and the release that wrote it can open it."""
+        self._queue += [("DELETE FROM settings WHERE key = ?", (name,)) for name in version2.SETTINGS]
+        self._queue += [(_SINCE_VERSION_3, ()), (f"PRAGMA user_version = {FORMAT_VERSION}", ())]
+        self.put_decisions(INHERITED, inherited)
 
     def commit(self) -> None:
         """Write the queue in one transaction, or raise `sqlite3.Error` and keep it."""

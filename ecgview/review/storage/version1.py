@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ecgview.leads import Renaming
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.marks import FIRST_ADDED_ROW, Mark, Marks, chunk_of, row_of, wave_id
 from ecgview.review.model.sheet import Sheet
@@ -16,15 +17,15 @@ from ecgview.waves import KINDS, Region, Wave, held_by
 class Translator:
     """It must be given the log's edits in order, with the layer as it stood before each."""
 
-    def __init__(self, sheet_of: Callable[[int], Sheet]) -> None:
-        self._sheet_of = sheet_of
+    def __init__(self, sheet_of: Callable[[int], Sheet], names: Renaming) -> None:
+        self._sheet_of, self._names = sheet_of, names
         self._added: dict[tuple[int, int], tuple[int, int]] = {}
 
     def edit(self, action: str, text: str, run: int, switches: bool) -> Edit:
         """A change of detector restated, in the new run's terms, everything that had been settled."""
         fields, sheet = json.loads(text), self._sheet_of(run)
         accepted, unreadable, readable = (
-            tuple(Region(r["start"], r["stop"], tuple(r["leads"]), tuple(r["kinds"])) for r in fields[name])
+            tuple(Region(r["start"], r["stop"], self._names.of(r["leads"]), tuple(r["kinds"])) for r in fields[name])
             for name in ("accepted", "unreadable", "readable")
         )
         after = Marks.of(self._mark(new, sheet, is_new=not old) for old, new in fields["changes"])
@@ -39,7 +40,7 @@ class Translator:
 
     def _mark(self, fields: list[Any], sheet: Sheet, is_new: bool = False) -> Mark:
         """Detected waves had their chunk and row as id, and added ones counted down from -1."""
-        old_id, wave, run = fields[0], Wave(*fields[1:7]), sheet.run_id
+        old_id, wave, run = fields[0], Wave(self._names[fields[1]], *fields[2:7]), sheet.run_id
         if wave.wave not in KINDS or not isinstance(wave.anchor, int):
             raise ValueError(f"not a wave: {wave}")
         if old_id >= 0:

@@ -14,7 +14,6 @@ from ecgview.export.validation import Summary
 from ecgview.formats import demo_path, open_record, records_in, strays_in
 from ecgview.record import Record
 from ecgview.review.storage.copies import cautions
-from ecgview.review.storage.remembered import OVERRIDES
 from ecgview.ui.app.menus import Menus
 from ecgview.ui.app.saving import say_before_quitting
 from ecgview.ui.app.status import Status
@@ -40,6 +39,8 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.settings = Settings()
         self.review_name = review_name
+        self.overrides: Mapping[str, Any] = {}
+        """The signal settings that the record on show was opened with."""
         self.settings.theme.apply()
         self.worklist = Worklist()
         self.worklist.chosen.connect(self.open_listed)
@@ -120,7 +121,7 @@ class MainWindow(QMainWindow):
 
     def _look_ahead(self) -> None:
         if (workspace := self.workspace) and not workspace.detection.running:
-            self.worklist.prepare_next(workspace.session.record.path, workspace.session.review.reviewer)
+            self.worklist.prepare_next(workspace.session.record.path, self.settings.reviewer)
 
     def show_record(self, record: Record, overrides: Mapping[str, Any]) -> None:
         try:
@@ -134,11 +135,13 @@ class MainWindow(QMainWindow):
         reopen = partial(self.show_record, record, overrides)
         review = open_review(record, self.settings.reviewer, self.review_name, self.banner, reopen)
         try:
-            review.set(OVERRIDES, dict(overrides) or None)
+            review.note_signal_settings(overrides)
             workspace = Workspace(review, self.settings, self.banner, self.jobs)
         except BaseException:
             review.close()
             raise
+        self.overrides = overrides
+        workspace.session.waves_changed.connect(partial(self._follow_signal_settings, review.decisions.signal_settings))
         if record.warnings:
             self.banner.say(" ".join(record.warnings))
         self.worklist.warn(record.path, cautions(record, self.review_name))
@@ -159,6 +162,20 @@ class MainWindow(QMainWindow):
         self._look_ahead()
         if beside := workspace.comparing.beside:
             workspace.session.said.emit(f"Annotations beside this record: {', '.join(beside)}. Ctrl+R shows them.")
+
+    def _follow_signal_settings(self, opened_with: Mapping[str, Any]) -> None:
+        """Undo and redo can change them, and the recording must then be read anew."""
+
+        def reopen() -> None:
+            if self.workspace is asking and (wanted := review.decisions.signal_settings) != opened_with:
+                try:
+                    self.show_record(open_record(review.record.path, **wanted), wanted)
+                    self.remark("The signal settings have changed.")
+                except EcgviewError as error:
+                    self.banner.say(str(error))
+
+        if (asking := self.workspace) and (review := asking.session.review).decisions.signal_settings != opened_with:
+            QTimer.singleShot(0, reopen)
 
     def close_record(self) -> bool:
         if (workspace := self.workspace) and not workspace.saving.ready_to_close():

@@ -41,6 +41,7 @@ class Menus(QObject):
     def _make(self, action: Action) -> QAction:
         item = QAction(action.text, self._window.widget)
         item.setShortcuts([QKeySequence(key) for key in action.keys])
+        item.setAutoRepeat(action.repeats)
         item.setCheckable(action.checked is not None)
         item.setToolTip(f"{item.iconText()} ({action.keys[0]})" if action.keys else item.iconText())
         item.triggered.connect(partial(self._run, action))

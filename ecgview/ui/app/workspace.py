@@ -6,6 +6,7 @@ from functools import partial
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
 
+from ecgview.review.model.decisions import Topic
 from ecgview.review.review import Review
 from ecgview.ui.app.saving import Saving
 from ecgview.ui.commands import comparison, events
@@ -47,6 +48,8 @@ class Workspace(QWidget):
         super().__init__()
         window_first()
         self.settings, self.banner, self.jobs = settings, banner, jobs
+        if review.record.is_long and review.record.species.is_human:
+            review.begin_with(Topic.THRESHOLD, settings.thresholds)
         self.session = session = Session(review, settings.theme, self, settings.habits(review.record))
         self._habits = session.options.habits()
         self.detection = Detection(session)
@@ -87,12 +90,6 @@ class Workspace(QWidget):
         self.panels.setTabVisible(self.panels.insertTab(0, self.events, "Events"), session.record.is_long)
         self._arrange()
         if session.record.is_long:
-            if (
-                review.record.species.is_human
-                and not review.get("thresholds")
-                and (usual := settings.saved("thresholds"))
-            ):
-                review.set("thresholds", usual)
             self.panels.setCurrentIndex(0)
         self.view_bar.finished.connect(self.view.setFocus)
         session.warned.connect(banner.say)

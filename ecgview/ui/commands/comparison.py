@@ -5,7 +5,7 @@ from pathlib import Path
 from PyQt6.QtWidgets import QFileDialog
 
 from ecgview.errors import EditError
-from ecgview.review.editing import settling
+from ecgview.review.adjudication import adoption
 from ecgview.review.model.edits import Edit
 from ecgview.review.sets import store_as_run
 from ecgview.ui.commands.targets import Desk
@@ -31,44 +31,50 @@ def next_reference(desk: Desk) -> None:
 
 
 def correct_reference(desk: Desk) -> None:
-    session, review, labels = desk.session, desk.session.review, desk.comparing.reference
-    if not labels:
+    session, review, side = desk.session, desk.session.review, desk.comparing.reference
+    if not side:
         raise EditError(_NO_REFERENCE)
     desk.detection.cancel()
-    session.switch_to(store_as_run(review, labels), labels.unreadable)
+    session.switch_to(store_as_run(review, side.settled), side.unreadable)
     desk.detection.resume()
     desk.comparing.choose(reference="")
-    session.said.emit(f"You are now correcting {labels.name}. Its own file is never changed.")
+    session.said.emit(f"You are now correcting {side.name}. Its own file is never changed.")
 
 
 def settle(desk: Desk, for_reference: bool) -> None:
     """Take one side of the current disagreement into this review, and go to the next."""
-    session, fault = desk.session, desk.comparing.current
-    if not fault:
+    session, found, dispute = desk.session, desk.comparing.found, desk.comparing.current
+    if not found or not dispute:
         raise EditError("Go to a disagreement with D first.")
-    session.do(settling.take_version(session.sheet, *(fault if for_reference else fault[::-1])))
+    session.do(adoption.take_side(session.sheet, found, dispute, 0 if for_reference else 1))
     desk.propagation.withdraw()
     desk.comparing.current = None
     session.show_ghosts([], "")
+    session.select()
     desk.comparing.step(1)
 
 
 def take_agreed(desk: Desk) -> None:
     session, comparing = desk.session, desk.comparing
-    reference, test, result = comparing.reference, comparing.test, comparing.result
-    if not reference or not test or not result:
+    if not (found := comparing.found):
         raise EditError(_NO_REFERENCE)
-    sheet, steps, leads = session.sheet.snapshot(), len(session.review.log), result.leads
+    sheet, steps = session.sheet.snapshot(), len(session.review.log)
+    if sheet.unlabelled_chunks:
+        raise EditError("Detection is not finished. Wait for it, or start it from the Detect menu.")
 
     def finish(edit: Edit) -> None:
         if steps != len(session.review.log):
             raise EditError("The review changed meanwhile, so nothing was taken. Try again.")
         session.do(edit)
-        session.said.emit(f"Took {len(edit.after)} waves on which both agree. D goes to the first difference.")
+        comparing.rewind()
+        left = (
+            f"D goes to the first of {len(found.disputes)} differences." if found.disputes else "They differ nowhere."
+        )
+        session.said.emit(f"Took all that both agree on. {left}")
 
     desk.jobs.run(
         "Taking what both agree on",
-        lambda: [settling.take_agreed(sheet, reference.on_leads(leads), test.on_leads(leads), result)],
+        lambda: [adoption.take_agreed(sheet, found)],
         lambda edit: session.attempt(lambda: finish(edit)),
     )
 

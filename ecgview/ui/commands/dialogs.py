@@ -7,6 +7,8 @@ from PyQt6.QtWidgets import QInputDialog, QMessageBox
 from ecgview import __version__
 from ecgview.errors import EditError
 from ecgview.review.editing import operations
+from ecgview.review.editing.decisions import decide
+from ecgview.review.model.decisions import Topic
 from ecgview.review.model.sheet import Run
 from ecgview.ui.commands.editing import selected
 from ecgview.ui.commands.targets import Desk, Window
@@ -46,12 +48,13 @@ def edit_note(desk: Desk) -> None:
 
 def review_settings(desk: Desk) -> None:
     review = desk.session.review
-    dialog = ReviewSettingsDialog(desk.widget, review.reviewer, review.tolerance_ms)
+    dialog = ReviewSettingsDialog(desk.widget, review.reviewer, review.tolerance_ms, bool(review.name))
     if accepted(dialog):
-        review.reviewer = dialog.reviewer.text().strip() or review.reviewer
-        desk.settings.set("reviewer", review.reviewer)
-        review.set("tolerance_ms", [box.value() for box in dialog.limits])
-        desk.session.waves_changed.emit()
+        if not review.name:
+            review.reviewer = dialog.reviewer.text().strip() or review.reviewer
+            desk.settings.set("reviewer", review.reviewer)
+            desk.session.waves_changed.emit()
+        desk.session.do(decide(review.sheet, Topic.TOLERANCE, dialog.tolerance_ms))
 
 
 def about(window: Window) -> None:

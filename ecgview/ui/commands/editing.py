@@ -77,7 +77,11 @@ def accept_page(session: Session) -> bool:
     if page.zoomed_out:
         raise EditError("No markers are on show, so there is nothing to accept. Press 0 to zoom back in.")
     accept = beats.accept_with_labels if session.options.beat_row else operations.accept
-    session.do(accept(session.sheet, page.regions(session.options.shown_kinds)))
+    edit = accept(session.sheet, page.regions(session.options.shown_kinds))
+    session.check_drawn(edit)
+    if not session.is_painted:
+        raise EditError("This page was not on screen yet, so it was not accepted. Look at it, then press Space.")
+    session.do(edit)
     session.select()
     if page.top_row + page.rows_shown < page.rows:
         session.look(top_row=page.top_row + page.rows_shown)

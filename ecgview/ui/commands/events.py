@@ -4,7 +4,8 @@ import json
 from collections.abc import Callable
 from dataclasses import asdict
 
-from ecgview.review.figures.holter import CONFIRMED, REJECTED
+from ecgview.review.editing.decisions import decide
+from ecgview.review.model.decisions import CONFIRMED, REJECTED, Topic
 from ecgview.ui.commands.targets import Desk
 from ecgview.ui.dialogs.thresholds import ThresholdsDialog
 from ecgview.ui.widgets.basic import accepted
@@ -17,8 +18,8 @@ def step(desk: Desk, direction: int) -> None:
 
 def set_thresholds(desk: Desk) -> None:
     """For this review, and for the long human records that are first opened from now on."""
-    if accepted(dialog := ThresholdsDialog(desk.widget, desk.session.review.thresholds)):
-        desk.following.set_thresholds(dialog.thresholds)
+    if accepted(dialog := ThresholdsDialog(desk.widget, desk.session.review.decisions.thresholds)):
+        desk.session.do(decide(desk.session.sheet, Topic.THRESHOLD, asdict(dialog.thresholds)))
         if desk.session.record.species.is_human:
             desk.settings.set("thresholds", json.dumps(asdict(dialog.thresholds)))
 

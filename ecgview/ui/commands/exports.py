@@ -148,7 +148,7 @@ def _export_folder(
         for number, file in enumerate(files):
             yield number / len(files)
             try:
-                record = open_as_reviewed(file, overrides)[0]
+                record = open_as_reviewed(file, overrides, name)[0]
                 lines.append(line_of(name_of(record.path), record))
                 problems += cautions(record, name)
             except EcgviewError as error:

@@ -6,8 +6,10 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QFileDialog, QInputDialog
 
 from ecgview.detectors import NAMES
+from ecgview.formats import open_record
+from ecgview.record import Record
 from ecgview.review.storage import location
-from ecgview.review.storage.remembered import OVERRIDES
+from ecgview.review.storage.remembered import saved_signal_settings
 from ecgview.ui.commands import editing
 from ecgview.ui.commands.targets import Window
 from ecgview.ui.dialogs.opening import Folder, ask_settings
@@ -63,16 +65,20 @@ def folder_of(window: Window) -> Folder:
     return Folder(window.settings.reviewer, window.review_name, report)
 
 
+def _what_is_detected(record: Record) -> object:
+    return record.heart_fs, set(record.renamed.inverse().of(record.leads))
+
+
 def signal_settings(window: Window) -> None:
     if window.workspace:
         review = window.workspace.session.review
-        if opened := ask_settings(window.widget, review.record, review.get(OVERRIDES) or {}, (), folder_of(window)):
+        if opened := ask_settings(window.widget, review.record, window.overrides, (), folder_of(window)):
             before, run = review.record, review.sheet.run
             window.show_record(*opened)
             if opened[0].species != before.species:
                 window.workspace.session.look(speed=opened[0].species.paper_speed)
             # Waves that were found at another rate or on other channels are of no use.
-            if (opened[0].heart_fs, opened[0].leads) != (before.heart_fs, before.leads) and run.detector in NAMES:
+            if _what_is_detected(opened[0]) != _what_is_detected(before) and run.detector in NAMES:
                 window.workspace.detection.start(run.detector, run.params)
 
 
@@ -80,12 +86,17 @@ def choose_review(window: Window) -> None:
     if not window.workspace:
         return
     review = window.workspace.session.review
-    names = list(dict.fromkeys([review.reviewer, _MAIN_REVIEW, *filter(None, location.saved_reviews(review.record))]))
+    others = [] if review.name else filter(None, location.saved_reviews(review.record))
+    names = list(dict.fromkeys([review.reviewer, _MAIN_REVIEW, *others]))
     prompt = "An independent review starts from the detector's output and shows nobody else's edits.\nOpen or start:"
     name, chosen = QInputDialog.getItem(window.widget, "Independent review", prompt, names)
     if chosen:
         review.record.read(0, 1)  # if its file has gone, the open review stays, under its own name
-        window.review_name = "" if name == _MAIN_REVIEW else name.strip()[:40]
-        window.show_record(review.record, review.get(OVERRIDES) or {})
+        name, record, overrides = "" if name == _MAIN_REVIEW else name.strip()[:40], review.record, window.overrides
+        if (own := saved_signal_settings(record, name)) is not None and own != overrides:
+            record, overrides = open_record(record.path, **own), own
+        if window.close_record():
+            window.review_name = name
+            window.show_record(record, overrides)
         if window.worklist.paths:
             window.worklist.load(window.worklist.paths, window.worklist.overrides, window.review_name)

@@ -75,6 +75,7 @@ class Window(Protocol):
     """What outlasts any one record."""
 
     review_name: str
+    overrides: Mapping[str, Any]
     settings: Settings
     jobs: Jobs
     banner: Banner

@@ -71,7 +71,7 @@ def open_asking(parent: QWidget, path: Path, given: Mapping[str, Any], folder: F
     """The record and the overrides in force, or None if the user cancels."""
     try:
         with reading_shown(parent):
-            record, overrides = open_as_reviewed(path, given)
+            record, overrides = open_as_reviewed(path, given, folder.review_name if folder else "")
     except CancelledError:
         return None
     except QuestionError as question:

@@ -1,6 +1,7 @@
 """What counts as an event."""
 
 from dataclasses import fields
+from typing import Any
 
 from PyQt6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QWidget
 
@@ -24,5 +25,7 @@ class ThresholdsDialog(QDialog):
 
     @property
     def thresholds(self) -> Thresholds:
-        values = {name: box.value() if box.decimals() else round(box.value()) for name, box in self.boxes.items()}
-        return Thresholds.from_saved(values)
+        values: dict[str, Any] = {
+            name: box.value() if box.decimals() else round(box.value()) for name, box in self.boxes.items()
+        }
+        return Thresholds(**values)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt
-from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
+from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 
 from ecgview.errors import EcgviewError, EditError
 from ecgview.review.model.edits import Edit
@@ -76,12 +76,18 @@ class EcgView(PaperView):
         signals = self._cache.signals().as_shown(session.options)
         view = View.of(Waves.empty()) if page.zoomed_out else session.visible(page.start, page.stop)
         markers = Markers.place(page, view, signals, session.options, self.doubtful.on_page())
-        overlay = None if page.zoomed_out else session.reference(page.start, page.stop)
-        reference = Markers.place(page, overlay, signals, session.options) if overlay else None
+        around = page.start - session.samples(1), page.stop + session.samples(1)
+        others = [] if page.zoomed_out else [overlay.between(*around) for overlay in session.overlays]
+        overlays = [Markers.place(page, other, signals, session.options) for other in others]
         unreadable, rows = session.sheet.unreadable, session.beat_rows()
         # The ranking of the page's waves examines its signal in the background, and asks for a repaint.
         suspects = suspects_between(session.sheet, page.start, page.stop, known_only=True)
-        return Scene(session.record, session.options, page, signals, markers, unreadable, reference, rows, suspects)
+        return Scene(session.record, session.options, page, signals, markers, unreadable, overlays, rows, suspects)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        super().paintEvent(event)
+        if not self.blank:
+            self._session.note_painted()
 
     def with_handles(self, scene: Scene) -> np.ndarray:
         """The rows of the markers that belong to the beat under the pointer, or to the selected one."""

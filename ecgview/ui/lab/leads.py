@@ -17,6 +17,7 @@ from ecgview.ui.lab.controls import picker
 from ecgview.ui.lab.page import LabPage
 from ecgview.ui.lab.paper import Paper
 from ecgview.ui.paper.calipers import Calipers
+from ecgview.ui.paper.reference import Overlay
 from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.theme import Theme
 
@@ -86,7 +87,7 @@ class LeadsPage(LabPage):
             return
         beats = beats_of(reference.waves.in_time_order(), record.fs)[GLOBAL]
         if self.limits.isChecked():
-            session.show_reference(reference.waves, reference)
+            session.show_overlays([Overlay.of(reference)])
             self.remark.setText(f"Reference, {reference.name}: {_measured(beats, record.fs)}")
         if self._calipers:
             session.set_calipers(Calipers(setup.lead, *self._legs(beats)))

@@ -1,6 +1,7 @@
 """The student marks the waves of a strip or labels its beats, and then sees the errors and the running score."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ecgview.lab import strips
 from ecgview.lab.lessons import Settings
 from ecgview.lab.practice import BEATS, TASKS, WAVES, Exercise, with_slips
 from ecgview.lab.scorebook import Scorebook
+from ecgview.labels import Labels
 from ecgview.review.sets import beat_labels
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.controls import picker
@@ -21,6 +23,7 @@ from ecgview.ui.lab.paper import Paper
 from ecgview.ui.lab.saving import save_as
 from ecgview.ui.lab.verdicts import Verdicts
 from ecgview.ui.paper.options import STANDARD_SPEED
+from ecgview.ui.paper.reference import Overlay
 from ecgview.ui.widgets.basic import button, plain_label
 from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import Waves
@@ -157,10 +160,10 @@ class PracticePage(LabPage):
         )
         if exercise.task == WAVES:
             counts, findings = exercise.mark(session.sheet.whole().waves)
-            session.show_reference(reference.waves)
+            session.show_overlays([Overlay.of(Labels("", reference.waves))])
         else:
             counts, findings = None, exercise.mark_beats(beat_labels(session.sheet, reviewed_only=True))
-            session.show_reference(Waves.empty(), reference)
+            session.show_overlays([Overlay.of(replace(reference, waves=Waves.empty()))])
         self.verdicts.show_findings(counts, findings, exercise.record.fs)
         if not self._scored:
             self.book.add(exercise, named, counts, () if counts else findings)

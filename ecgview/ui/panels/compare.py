@@ -11,7 +11,7 @@ from ecgview.beats import CLASSES
 from ecgview.export import score_report
 from ecgview.review.model.counts import Counts
 from ecgview.ui.panels.counts import CountsTable
-from ecgview.ui.state.comparing import Comparing
+from ecgview.ui.state.comparing import CURRENT, Comparing
 from ecgview.ui.widgets.basic import Figures, button, choice_box, plain_label
 from ecgview.waves import KINDS
 
@@ -62,11 +62,15 @@ class ComparePanel(QWidget):
         if score.beats:
             self.classes.fill(score.beats.tally.matrix.tolist())
             self.events.fill(score_report.event_cells(score.beats))
-        if comparing.result:
-            leads = comparing.result.leads
+        if comparing.found:
+            leads = comparing.found.comparison.leads
             where = f"lead {leads[0]}" if len(leads) == 1 else f"{len(leads)} leads"
             text = f"{score_report.percent(score.corrections_per_100)} corrections per 100 waves in {where}."
-            self.summary.setText(f"{text} D steps through them. The reference has crosses and hanging pulses.")
+            test = "" if choice.test == CURRENT else ", and the test diamonds and dotted pulses"
+            self.summary.setText(
+                f"{text} D steps through the {len(comparing.found.disputes)} disagreements."
+                f" The reference has crosses and hanging pulses{test}."
+            )
         else:
             self.summary.setText("Comparing…" if choice.reference else "Choose a reference to compare with.")
 

@@ -14,7 +14,7 @@ from PyQt6.QtWidgets import QDockWidget, QStyle, QTreeWidget, QTreeWidgetItem, Q
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.findings_table import whole
-from ecgview.export.validation import Summary, saved_summary
+from ecgview.export.validation import Summary, pooling_note, saved_summary
 from ecgview.formats import batch_names
 from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
@@ -25,7 +25,7 @@ from ecgview.review.model.counts import Counts
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.review import Review
 from ecgview.review.storage.copies import cautions
-from ecgview.review.storage.remembered import OVERRIDES, open_as_reviewed
+from ecgview.review.storage.remembered import open_as_reviewed
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.qt import Signal
@@ -50,7 +50,7 @@ def _figures(record: Record, sheet: Sheet) -> list[float]:
 def _status(summary: Summary) -> str:
     if summary.finished:
         return _DONE
-    if summary.counts.table.any() or summary.reviewed_s:
+    if summary.is_reviewed:
         return f"{min(99, 100 * summary.per_lead_s / summary.duration_s):.0f} %" if summary.reviewed_s else "started"
     return "detected" if summary.detector else "new"
 
@@ -72,7 +72,7 @@ class Worklist(QDockWidget):
         self._scan: Task | None = None
         self._ahead: Task | None = None
         self._figuring: Task | None = None
-        self._to_figure: tuple[Record, Sheet] | None = None
+        self._to_figure: dict[Path, tuple[Record, Sheet]] = {}
         self._figures: dict[Path, list[float]] = {}
         self._sorted: tuple[int, bool] = (0, False)
         self.list, self.totals = QTreeWidget(), plain_label(wrap=True)
@@ -112,7 +112,7 @@ class Worklist(QDockWidget):
         def scan() -> Iterator[tuple[Path, Summary | EcgviewError, list[str]]]:
             for path in paths:
                 try:
-                    record = open_as_reviewed(path, overrides)[0]
+                    record = open_as_reviewed(path, overrides, review_name)[0]
                     yield path, saved_summary(record, review_name), cautions(record, review_name)
                 except EcgviewError as error:
                     yield path, error, []
@@ -120,7 +120,7 @@ class Worklist(QDockWidget):
         def figure() -> Iterator[tuple[Path, list[float]] | None]:
             for path in paths:
                 with suppress(EcgviewError):  # its status says why
-                    record = open_as_reviewed(path, overrides)[0].held()
+                    record = open_as_reviewed(path, overrides, review_name)[0].held()
                     with Review.read(record, review_name) as review:
                         if record.duration_s <= _LONGEST_FIGURED_S or not review.sheet.missing_chunks:
                             yield from (None for _ in completing(review))
@@ -140,15 +140,17 @@ class Worklist(QDockWidget):
         return self._timer.isActive()
 
     def figure_soon(self, record: Record, sheet: Sheet) -> None:
-        """The open record's figures follow its edits."""
-        self._to_figure = record, sheet
+        """The open record's figures follow its edits, even once the reviewer has gone on to the next."""
+        self._to_figure[record.path] = record, sheet
         self._timer.start(_SETTLE_MS)
 
     def _figure_open_record(self) -> None:
         if self._figuring and self._figuring.active:
             self._timer.start(_SETTLE_MS)
         elif self._to_figure:
-            (record, live), self._to_figure = self._to_figure, None
+            record, live = self._to_figure.pop(next(iter(self._to_figure)))
+            if self._to_figure:
+                self._timer.start(0)
             if not (sheet := live.snapshot()).unlabelled_chunks:
                 self._figuring = Task(lambda: [_figures(record, sheet)], partial(self._show_figures, record.path))
 
@@ -224,7 +226,13 @@ class Worklist(QDockWidget):
             sum(s.finished for s in self._summaries.values()),
         )
         lines = (f"{kind}: {total.accuracy(index)} of {total.tot(index)}" for index, kind in enumerate(KINDS))
-        self.totals.setText(_COUNTING if self._uncounted else "\n".join([f"{done} of {len(self.paths)} done", *lines]))
+        self.totals.setText(
+            _COUNTING
+            if self._uncounted
+            else "\n".join(
+                [f"{done} of {len(self.paths)} done", *lines, pooling_note(self._summaries.values())]
+            ).strip()
+        )
 
     def toggle(self) -> None:
         self.setVisible(self.isHidden())
@@ -252,11 +260,11 @@ class Worklist(QDockWidget):
 
         def detect() -> Iterator[Summary | None]:
             with suppress(EcgviewError):  # reported when that record is opened
-                record, in_force = open_as_reviewed(following, overrides)
+                record, in_force = open_as_reviewed(following, overrides, name)
                 with Review.open(record, reviewer, name) as review:
                     # A change of version is left to the window, which says so.
                     if not review.keeper.read_only and not successor(review.sheet):
-                        review.set(OVERRIDES, in_force or None)
+                        review.note_signal_settings(in_force)
                         yield from (None for _ in completing(review))
                         yield Summary.of(review)
 
@@ -274,3 +282,4 @@ class Worklist(QDockWidget):
         for task in filter(None, (self._scan, self._figuring, *self._uncounted.values())):
             task.cancel()
         self._uncounted.clear()
+        self._to_figure.clear()

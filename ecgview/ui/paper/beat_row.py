@@ -10,15 +10,17 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
 from ecgview.beats import DOUBTFUL_BELOW, ORDINARY, UNLABELLED, BeatLabels, Beats, Rhythm, classes_of
-from ecgview.labels import Labels, Note
+from ecgview.labels import Note
 from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.measurements import global_beats
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.sets import source_notes
 from ecgview.ui.paper.layout import HEADER_MM, LANE_MM, Page
+from ecgview.ui.paper.reference import Overlay
 from ecgview.ui.paper.traces import set_font
 from ecgview.ui.widgets.theme import Theme, pen, tinted
+from ecgview.waves import Region
 
 _HALF_MM = 2.2
 _GRAB_MM = 1.5
@@ -39,7 +41,9 @@ class BeatRow:
     reviewed: np.ndarray
     notes: Sequence[Note] = ()
     lane: int = 0
-    """The review's row is the first, and a reference's the second."""
+    """The review's row is the first, and those of overlays follow."""
+    title: str = ""
+    unreadable: Sequence[Region] = ()
 
     @classmethod
     def on_page(cls, page: Page, sheet: Sheet, record: Record) -> "BeatRow":
@@ -50,9 +54,10 @@ class BeatRow:
         return cls(labels, (beats.at - beats.previous) * 1000 / record.fs, beats.reviewed, notes)
 
     @classmethod
-    def of_reference(cls, page: Page, reference: Labels) -> "BeatRow":
-        labels = reference.beats.between(page.start - 1, page.stop + 1)
-        return cls(labels, np.full(len(labels), np.nan), np.zeros(len(labels), bool), _on(page, reference.notes), 1)
+    def of_overlay(cls, page: Page, overlay: Overlay, lane: int, title: str) -> "BeatRow":
+        labels, notes = overlay.labels.beats.between(page.start - 1, page.stop + 1), _on(page, overlay.labels.notes)
+        unreadable = [span for span in overlay.unreadable if span.start < page.stop and span.stop > page.start]
+        return cls(labels, np.full(len(labels), np.nan), np.zeros(len(labels), bool), notes, lane, title, unreadable)
 
     def area(self, page: Page) -> QRectF:
         top = round((HEADER_MM + self.lane * LANE_MM) * page.mm)
@@ -77,6 +82,9 @@ class BeatRow:
     def paint(self, painter: QPainter, page: Page, theme: Theme) -> None:
         area = self.area(page)
         painter.fillRect(area.adjusted(-page.left, 0, 0, 0), tinted(theme.paper, 0.8))
+        for span in self.unreadable:
+            left, right = page.x(max(span.start, page.start)), page.x(min(span.stop, page.stop))
+            painter.fillRect(QRectF(left, area.top(), max(right - left, 1), area.height()), tinted(theme.muted, 0.3))
         self._paint_rhythms(painter, page, area, theme)
         if page.zoomed_out:
             return
@@ -87,9 +95,17 @@ class BeatRow:
         painter.restore()
         self._paint_notes(painter, page, theme)
 
+    def _clear_of_labels(self, page: Page, box: QRectF) -> QRectF:
+        """Moved on to the first gap between two labels that has room, if there is one near."""
+        half, places = _HALF_MM * page.mm, page.x(self.labels.at)
+        for left in (box.left(), *(places[places > box.left() - half][:3] + half).tolist()):
+            if not ((places > left - half + 1) & (places < left + box.width() + half)).any():
+                return box.translated(left - box.left(), 0)
+        return box
+
     def _paint_rhythms(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
         set_font(painter, page, bold=True)
-        margin, name = QRectF(0, area.top(), page.left - page.mm, area.height()), "Ref." if self.lane else ""
+        margin, name = QRectF(0, area.top(), page.left - page.mm, area.height()), self.title
         painter.setPen(pen(theme.accent))
         for span in self.labels.rhythms:
             if span.name == ORDINARY or span.stop <= page.start or span.start >= page.stop:
@@ -99,12 +115,15 @@ class BeatRow:
             for x in (page.x(at) for at in span[:2] if page.start <= at <= page.stop and not page.zoomed_out):
                 painter.fillRect(QRectF(x - 1, area.top(), 2, area.height()), QColor(theme.accent))
             width = painter.fontMetrics().horizontalAdvance(span.name) + 2 * page.mm
-            if span.start <= page.start and width <= page.left + page.mm:
+            if not self.lane and span.start <= page.start and width <= page.left + page.mm:
                 name = span.name
-            elif right - left >= width or not page.zoomed_out:  # clear of the labels, above the row or below it
+            elif (
+                right - left >= width or not page.zoomed_out
+            ):  # clear of the labels: above the first row, within others
                 box = QRectF(
-                    left, area.top() + (area.height() if self.lane else 1 - area.height()), width, area.height()
+                    max(left, area.left()), area.top() + (0 if self.lane else 1 - area.height()), width, area.height()
                 )
+                box = self._clear_of_labels(page, box) if self.lane else box
                 painter.fillRect(box, QColor(theme.paper))
                 painter.drawText(box, _CENTRE, span.name)
         painter.drawText(margin.adjusted(0, 0, page.mm, 0), _CENTRE, name)

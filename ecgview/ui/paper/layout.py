@@ -181,7 +181,7 @@ def lay_out(
     width: float,
     height: float,
     mm: float,
-    reference_row: bool = False,
+    overlay_rows: int = 0,
 ) -> Page:
     """Show as many whole rows as fit. Each is as tall as its lead needs, so that traces do not cross."""
     rows = rows_of(options)
@@ -190,7 +190,7 @@ def lay_out(
     if options.columns > 1:
         span = min(span, round(_STANDARD_PAGE_MM * mm / px_per_sample), record.n_samples)
     start = max(0, min(options.start, record.n_samples - span))
-    header = HEADER_MM + LANE_MM * options.beat_row * (1 + reference_row)
+    header = HEADER_MM + LANE_MM * options.beat_row * (1 + overlay_rows)
     room = height / mm - header - FOOTER_MM
 
     above, heights = _row_sizes(options, extents)

@@ -92,6 +92,10 @@ class Markers:
         down = np.where(self.has_markers[:, None], np.abs(self.y - y), np.inf)
         in_lane = self.has_pulse & (y >= floor - (_PULSE + 0.5) * mm) & (y <= floor + 0.5 * mm)
         on_edge = in_lane[:, None] & (across <= np.maximum((right - left) / 4, 2)[:, None]) & [True, False, True]
+        inside = np.flatnonzero(in_lane & (left - 2 <= x) & (x <= right + 2))
+        if len(inside):  # a pulse gives way only to its own lead's markers that lie on it
+            lead = self.view.waves.lead
+            down[(lead != lead[inside[0]])[:, None] | (down > _PULSE * mm / 2)] = np.inf
         down = np.where(on_edge, 0, down)
         near = (left - outer_reach_px <= x) & (x <= right + outer_reach_px)
         distance = np.where(
@@ -100,7 +104,6 @@ class Markers:
         if np.isfinite(distance).any():
             row, point = np.unravel_index(distance.argmin(), distance.shape)
             return Handle(int(self.view.ids[row]), int(point))
-        inside = np.flatnonzero(in_lane & (left - 2 <= x) & (x <= right + 2))
         return Handle(int(self.view.ids[inside[0]]), None) if len(inside) else None
 
     def beat_around(self, at: int, fs: float) -> tuple[int, int]:

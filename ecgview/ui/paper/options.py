@@ -1,8 +1,10 @@
 """How a record is being looked at. It is saved with the review."""
 
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
 from typing import Any
 
+from ecgview.analysis.display_filters import FILTERS
 from ecgview.waves import KINDS
 
 SPEEDS = (5.0, 10.0, 12.5, 25.0, 50.0, 100.0, 200.0)
@@ -12,6 +14,14 @@ _CABRERA = ("aVL", "I", "aVR", "II", "aVF", "III")
 PAPER_SIZES = (2, 3, 4, 5, 6, 8, 10)
 _HABITS = ("gain", "mm", "fit", "columns", "cabrera", "all_handles", "beat_row")
 _HABITUAL_SPEEDS = (25.0, 50.0)
+_POSSIBLE: dict[str, Callable[[Any], bool]] = {
+    "speed": lambda speed: 1e-6 < speed <= SPEEDS[-1],
+    "gain": lambda gain: GAINS[0] <= gain <= GAINS[-1],
+    "mm": lambda mm: mm in (0, *PAPER_SIZES),
+    "columns": lambda columns: columns in (1, 2, 4),
+    "filters": lambda names: all(name in [*FILTERS] for name in names),
+    **dict.fromkeys(("markers", "pulses"), lambda kinds: all(kind in KINDS for kind in kinds)),
+}
 
 
 @dataclass(frozen=True)
@@ -50,8 +60,12 @@ class ViewOptions:
 
     @classmethod
     def from_saved(cls, saved: dict[str, Any], shown: tuple[str, ...], known: tuple[str, ...]) -> "ViewOptions":
-        names = {field.name for field in fields(cls)}
-        values: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in saved.items() if k in names}
+        """Whatever is unknown or impossible is left out."""
+        usual, values = asdict(cls(shown)), dict[str, Any]()
+        for name in saved.keys() & usual.keys():
+            value = tuple(saved[name]) if isinstance(saved[name], list) else saved[name]
+            if type(value) is type(usual[name]) or (type(value), type(usual[name])) == (int, float):
+                values |= {name: value} if _POSSIBLE.get(name, lambda _: True)(value) else {}
         values["leads"] = tuple(lead for lead in values.get("leads", ()) if lead in known) or shown
         values.setdefault("fit", values.get("gain", STANDARD_GAIN) == STANDARD_GAIN)
         return cls(**values)

@@ -1,23 +1,56 @@
-"""A second set of waves, drawn so that it cannot be mistaken for the one being corrected."""
+"""Other sets of waves, drawn so that they cannot be mistaken for the one being corrected, or for each other."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter
 
+from ecgview.labels import Labels
+from ecgview.review.model.sheet import View
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.markers import Markers
 from ecgview.ui.widgets.theme import Theme, pen
+from ecgview.waves import Region, Waves
+
+_CROSS = np.array([[-1, -1, 1, 1], [-1, 1, 1, -1]])
+_DIAMOND = 1.5 * np.array([[-1, 0, 0, -1], [0, -1, 1, 0], [1, 0, 0, 1], [0, 1, -1, 0]])
 
 
-def paint_reference(painter: QPainter, markers: Markers, theme: Theme) -> None:
-    """Its pulses hang below the line, and a small cross marks each point on the trace."""
+class Overlay(NamedTuple):
+    """The first one on a page is the reference, and a second the test."""
+
+    labels: Labels
+    waves: Waves
+    """In time order."""
+    anchors: np.ndarray
+    unreadable: Sequence[Region]
+
+    @classmethod
+    def of(cls, labels: Labels, unreadable: Sequence[Region] = ()) -> "Overlay":
+        waves = labels.waves.in_time_order()
+        return cls(labels, waves, waves.anchor, unreadable)
+
+    @property
+    def has_row(self) -> bool:
+        return bool(len(self.labels.beats) or self.labels.beats.rhythms or self.labels.notes or self.unreadable)
+
+    def between(self, start: int, stop: int) -> View:
+        return View.of(self.waves.take(slice(*np.searchsorted(self.anchors, [start, stop]))))
+
+
+def paint_overlay(painter: QPainter, markers: Markers, theme: Theme, is_test: bool) -> None:
+    """Its pulses hang below the line, and a small cross or diamond marks each point on the trace."""
     left, right, floor = markers.pulse.T
-    low, arm = floor + round(1.5 * markers.mm), round(0.75 * markers.mm)
+    low, arm = floor + round((2.5 if is_test else 1.5) * markers.mm), round(0.75 * markers.mm)
     for kind, colour in enumerate(theme.waves):
-        rows = markers.view.waves.kind == kind
-        painter.setPen(pen(colour))
+        rows, line = markers.view.waves.kind == kind, pen(colour)
+        line.setStyle(Qt.PenStyle.DotLine if is_test else Qt.PenStyle.SolidLine)
+        painter.setPen(line)
         a, b, top, bottom = left[rows], right[rows], floor[rows], low[rows]
         draw_lines(painter, [a, a, b], [top, bottom, bottom], [a, b, b], [bottom, bottom, top])
     shown = np.isfinite(markers.x) & markers.has_markers[:, None]
-    x, y = markers.x[shown], markers.y[shown]
-    painter.setPen(pen(theme.accent))
-    draw_lines(painter, x - arm, [y - arm, y + arm], x + arm, [y + arm, y - arm])
+    points = np.tile(np.column_stack([markers.x[shown], markers.y[shown]]), 2)
+    painter.setPen(pen(theme.muted if is_test else theme.accent))
+    draw_lines(painter, *(points[:, None] + arm * (_DIAMOND if is_test else _CROSS)).reshape(-1, 4).T)

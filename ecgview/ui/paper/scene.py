@@ -19,7 +19,7 @@ from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.layout import Extents, Page, lay_out, measure_extents, to_scale
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
-from ecgview.ui.paper.reference import paint_reference
+from ecgview.ui.paper.reference import paint_overlay
 from ecgview.ui.paper.suspects import paint_suspects
 from ecgview.ui.paper.traces import Signals, Trace, far_traces, near_traces, paint_labels
 from ecgview.ui.widgets.theme import Theme, pen, tinted
@@ -42,7 +42,7 @@ class Scene:
     signals: Signals
     markers: Markers
     unreadable: Sequence[Region]
-    reference: Markers | None = None
+    overlays: Sequence[Markers] = ()
     beat_rows: Sequence[BeatRow] = ()
     suspects: Sequence[Fault] = ()
 
@@ -66,7 +66,7 @@ class Scene:
         markers = Markers.place(page, view, signals, options)
         rows = [BeatRow.on_page(page, sheet, record)] if sheet and options.beat_row else []
         suspects = suspects_between(sheet, page.start, page.stop, page.zoomed_out) if sheet else ()
-        return cls(record, options, page, signals, markers, sheet.unreadable if sheet else (), None, rows, suspects)
+        return cls(record, options, page, signals, markers, sheet.unreadable if sheet else (), (), rows, suspects)
 
     @property
     def caption(self) -> str:
@@ -122,9 +122,9 @@ def _markers_and_pulses(painter: QPainter, scene: Scene, theme: Theme) -> None:
     paint_markers(painter, scene.markers, theme)
 
 
-def _reference(painter: QPainter, scene: Scene, theme: Theme) -> None:
-    if scene.reference:
-        paint_reference(painter, scene.reference, theme)
+def _overlays(painter: QPainter, scene: Scene, theme: Theme) -> None:
+    for number, markers in enumerate(scene.overlays):
+        paint_overlay(painter, markers, theme, is_test=number > 0)
 
 
 def _labels(painter: QPainter, scene: Scene, theme: Theme) -> None:
@@ -138,5 +138,5 @@ def _beats(painter: QPainter, scene: Scene, theme: Theme) -> None:
 
 Layer = Callable[[QPainter, Scene, Theme], None]
 
-LAYERS: tuple[Layer, ...] = (_unreadable, _markers_and_pulses, _reference, _labels, _beats)
+LAYERS: tuple[Layer, ...] = (_unreadable, _markers_and_pulses, _overlays, _labels, _beats)
 """What lies between the grid and the traces, lowest first. Each is one item on screen, and is in every export."""

@@ -24,7 +24,7 @@ from ecgview.ui.paper.layout import measure_extents, natural_height_mm, to_scale
 from ecgview.ui.paper.options import STANDARD_GAIN, ViewOptions
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.printing.pages import HEIGHT, MM, WIDTH, Pages
-from ecgview.ui.printing.sections import print_validation, review_status, was_reviewed
+from ecgview.ui.printing.sections import print_validation, review_status
 from ecgview.ui.widgets.theme import LIGHT
 
 _STRIP_MM = 250
@@ -110,7 +110,7 @@ def _how_much(snapshot: Snapshot, holter: Holter) -> str:
 
 
 def _summarise(pages: Pages, snapshot: Snapshot, holter: Holter) -> None:
-    record, limits = snapshot.record, snapshot.thresholds
+    record, limits = snapshot.record, snapshot.sheet.decisions.thresholds
     pages.title(f"ECG review of {record.name}")
     length, leads = format_length(record.duration_s), f"{len(record.leads)} lead{'s' * (len(record.leads) > 1)}"
     start = "" if record.clock.start_s is None else f" from {record.clock.text(0)}"
@@ -148,7 +148,7 @@ def _tabulate(pages: Pages, snapshot: Snapshot, holter: Holter) -> None:
         pages.new_page()
     pages.title("Measurements: the mean rate a minute, and the dominant beats' median intervals in ms")
     pages.table(measured)
-    if was_reviewed(snapshot.summary):
+    if snapshot.summary.has_counts:
         if pages.room < 45:
             pages.new_page()
         print_validation(pages, snapshot.summary)
@@ -165,7 +165,7 @@ def print_long(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) -> No
     options = replace(
         view or ViewOptions(record.leads), speed=record.species.paper_speed, gain=STANDARD_GAIN, fit=False
     )
-    holter = read_holter(snapshot.sheet, record, snapshot.thresholds, snapshot.event_verdicts)
+    holter = read_holter(snapshot.sheet, record)
     _summarise(pages, snapshot, holter)
     _tabulate(pages, snapshot, holter)
     strips = _event_strips(snapshot, holter) if record.is_long else []

@@ -22,7 +22,7 @@ from ecgview.ui.paper.layout import MARGIN_MM, baselines, to_scale
 from ecgview.ui.paper.options import STANDARD_GAIN, STANDARD_SPEED, ViewOptions
 from ecgview.ui.printing.pages import CENTRE, MM, WIDTH, Pages
 from ecgview.ui.printing.resting_layout import Cell, Row, arrange, place, signal_length
-from ecgview.ui.printing.sections import print_validation, review_status, was_reviewed
+from ecgview.ui.printing.sections import print_validation, review_status
 from ecgview.ui.widgets.theme import LIGHT, pen, tinted
 from ecgview.waves import Region
 
@@ -204,6 +204,6 @@ def print_resting(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) ->
     y = pages.reserve(_FOOTER)
     pages.text(_scale_line(tracing), 0, y + 1.5, WIDTH, bold=True)
     pages.text(_notes(tracing, snapshot, found), 0, y + 6, WIDTH, 2.5)
-    if was_reviewed(snapshot.summary):
+    if snapshot.summary.has_counts:
         pages.new_page()
         print_validation(pages, snapshot.summary)

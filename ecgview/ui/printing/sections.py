@@ -6,10 +6,6 @@ from ecgview.export.writers import Snapshot
 from ecgview.ui.printing.pages import Pages
 
 
-def was_reviewed(summary: Summary) -> bool:
-    return bool(summary.counts.table.any() or summary.counts.propagated or summary.reviewed_s or summary.beats)
-
-
 def review_status(snapshot: Snapshot, labels_reviewed: bool = False) -> str:
     """Accepting every wave need not settle the beats' labels, so the caller says whether they all are."""
     summary, run, source = snapshot.summary, snapshot.sheet.run, snapshot.sheet.source
@@ -17,8 +13,8 @@ def review_status(snapshot: Snapshot, labels_reviewed: bool = False) -> str:
     labels = f"those of {run.detector}" if source and source.classifies else suggested
     waves = f"those of {run.detector}" if source else suggested
     rest = f"waves and labels are {waves}" if waves == labels else f"waves are {waves}, and labels are {labels}"
-    if not was_reviewed(summary):
-        return f"Not reviewed. The {rest}. The measurements rest on them."
+    if not summary.is_reviewed:
+        return f"{summary.note} The {rest}. The measurements rest on them."
     names = ", ".join(summary.reviewers) or "an unnamed reviewer"
     if not summary.finished:
         return f"Partly reviewed by {names}. The other {rest}."

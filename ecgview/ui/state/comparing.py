@@ -1,30 +1,38 @@
 """Keeps the comparison of two sets of waves up to date, off the UI thread."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 from PyQt6.QtCore import QTimer
 
-from ecgview.analysis.scoring import Comparison, compare
+from ecgview.analysis.matching import MATCH_S
+from ecgview.analysis.scoring import LEARNING_S, Comparison, compare
 from ecgview.errors import EditError
 from ecgview.formats.references import load_file, references_beside
 from ecgview.labels import Labels
 from ecgview.review import sets
+from ecgview.review.adjudication.adoption import still_open
+from ecgview.review.adjudication.differences import Differences, differences, position
+from ecgview.review.adjudication.disputes import BeatDispute, Dispute, WaveDispute
+from ecgview.review.adjudication.sides import Side
+from ecgview.review.model.decisions import Topic
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.storage import location
 from ecgview.review.storage.copies import cautions
 from ecgview.ui.paper.markers import Handle
+from ecgview.ui.paper.reference import Overlay
 from ecgview.ui.state.session import Ghost, Session, Spot
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.qt import QObject, Signal
-from ecgview.waves import OFFSET, ONSET, Wave, Waves
 
 CURRENT, DETECTED = "Current waves", "Detector's output"
+_EXPORTS = ("waves", "beats", "-waves.csv", "-beats.csv")
 _SETTLE_MS = 200
+_BEFORE_ALL = (-1, -1, "")
 
 
 @dataclass(frozen=True)
@@ -35,11 +43,6 @@ class Choice:
     skip_learning: bool = False
 
 
-class Disagreement(NamedTuple):
-    reference: Wave | None
-    test: Wave | None
-
-
 class Comparing(QObject):
     changed = Signal()
 
@@ -47,19 +50,21 @@ class Comparing(QObject):
         super().__init__(session)
         self._session = session
         self.choice = Choice()
-        self.sets: dict[str, Callable[[Sheet], Labels]] = {
-            CURRENT: lambda sheet: sets.current_waves(sheet, CURRENT),
-            DETECTED: lambda sheet: sets.detected_waves(sheet, DETECTED),
+        self.sets: dict[str, Callable[[Sheet], Side]] = {
+            CURRENT: lambda sheet: Side.of_labels(sets.current_waves(sheet, CURRENT)),
+            DETECTED: lambda sheet: Side.of_labels(sets.detected_waves(sheet, DETECTED)),
         }
+        # An independent review is blind to the other reviews, and to what was exported from them.
+        is_blind = bool(session.review.name)
         for name, load in references_beside(session.record).items():
-            self._offer(name, load)
-        for name in sorted(location.saved_reviews(session.record).keys() - {session.review.name}):
-            self._offer(f"Review by {name}" if name else "Main review", partial(self._read_review, name))
-        self.reference: Labels | None = None
-        self.test: Labels | None = None
-        self.result: Comparison | None = None
-        self.current: Disagreement | None = None
-        self._place = (-1, 0)
+            if not (is_blind and name.endswith(_EXPORTS)):
+                self._offer(name, load)
+        for name in [] if is_blind else sorted(filter(None, location.saved_reviews(session.record))):
+            self._offer(f"Review by {name}", partial(self._read_review, name))
+        self.found: Differences | None = None
+        self.reference: Side | None = None
+        self.current: Dispute | None = None
+        self._position: tuple[int, int, str] | None = None
         self._task: Task | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
@@ -71,16 +76,20 @@ class Comparing(QObject):
         return [name for name in self.sets if name not in (CURRENT, DETECTED)]
 
     @property
+    def result(self) -> Comparison | None:
+        return self.found.comparison if self.found else None
+
+    @property
     def busy(self) -> bool:
         return self._timer.isActive()
 
-    def _read_review(self, name: str) -> Labels:
+    def _read_review(self, name: str) -> Side:
         if warnings := cautions(self._session.record, name):
             self._session.said.emit(" ".join(warnings))
-        return sets.saved_review(self._session.record, name)
+        return Side.of_review(sets.saved_sheet(self._session.record, name), name)
 
-    def _offer(self, name: str, load: Callable[[], Labels]) -> None:
-        once = cache(load)
+    def _offer(self, name: str, load: Callable[[], Labels | Side]) -> None:
+        once = cache(lambda: side if isinstance(side := load(), Side) else Side.of_labels(side))
         self.sets[name] = lambda sheet: once()
 
     def load(self, path: Path) -> None:
@@ -90,8 +99,8 @@ class Comparing(QObject):
 
     def choose(self, **changes: Any) -> None:
         self.choice = replace(self.choice, **changes)
-        self.reference = self.result = self.current = None
-        self._session.show_reference(None)
+        self.reference = self.found = self.current = None
+        self._session.show_overlays([])
         self._session.show_ghosts([], "")
         self.changed.emit()
         self._compute()
@@ -113,16 +122,26 @@ class Comparing(QObject):
         sheet, record, tolerance = session.sheet.snapshot(), session.record, session.review.tolerance_ms
         loaders = self.sets[choice.reference], self.sets[choice.test]
 
-        def work() -> Iterator[tuple[Labels, Labels, Waves, Comparison]]:
+        def work() -> Iterator[tuple[Side, Differences, list[Overlay]]]:
             reference, test = (load(sheet) for load in loaders)
-            result = compare(reference, test, record, choice.lead or None, tolerance, choice.skip_learning)
-            yield reference, test, reference.on_leads(sheet.leads).waves.in_time_order(), result
+            result = compare(
+                reference.settled, test.settled, record, choice.lead or None, tolerance, choice.skip_learning
+            )
+            found = differences(reference, test, result, record, tolerance)
+            if choice.lead:
+                found = replace(
+                    found, disputes=[d for d in found.disputes if choice.lead in (d.place.leads or [choice.lead])]
+                )
+            if choice.skip_learning:
+                found = replace(found, disputes=[d for d in found.disputes if d.place.start >= LEARNING_S * record.fs])
+            drawn = [reference] if choice.test == CURRENT else [reference, test]
+            yield reference, found, [Overlay.of(side.settled.on_leads(sheet.leads), side.unreadable) for side in drawn]
 
         self._task = Task(work, self._show, self._end)
 
-    def _show(self, outcome: tuple[Labels, Labels, Waves, Comparison]) -> None:
-        self.reference, self.test, overlay, self.result = outcome
-        self._session.show_reference(overlay, self.reference)
+    def _show(self, outcome: tuple[Side, Differences, list[Overlay]]) -> None:
+        self.reference, self.found, overlays = outcome
+        self._session.show_overlays(overlays)
         self.changed.emit()
 
     def _end(self, error: str) -> None:
@@ -130,43 +149,59 @@ class Comparing(QObject):
             self._session.warned.emit(error)
             self.choose(reference="", test=CURRENT)
 
-    def step(self, direction: int) -> None:
-        """Go to the next or previous disagreement, in order of time and then of lead."""
-        result, session = self.result, self._session
-        if not result:
-            raise EditError("Choose a reference in the Compare panel first.")
-        faults = Waves.join([result.missed, result.false, result.misplaced], session.sheet.leads)
-        order = np.lexsort((faults.lead, faults.anchor))
-        keys = faults.anchor[order] * len(faults.leads) + faults.lead[order]
-        at, lead = self._place if session.page.start <= self._place[0] < session.page.stop else (session.page.start, -1)
-        index = int(np.searchsorted(keys, at * len(faults.leads) + lead, "right" if direction > 0 else "left"))
-        index -= direction < 0
-        if not 0 <= index < len(order):
-            raise EditError("There are no more disagreements in this direction.")
-        row, unpaired = int(order[index]), len(result.missed) + len(result.false)
-        wave = faults.row(row)
-        if row < len(result.missed):
-            self.current = Disagreement(wave, None)
-        else:
-            self.current = Disagreement(result.misplaced_from.row(row - unpaired) if row >= unpaired else None, wave)
-        self._place = (wave.anchor, int(faults.lead[row]))
-        self._point_out(self.current, Spot(wave.lead, wave.anchor), f"{index + 1} of {len(order)}")
+    def rewind(self) -> None:
+        """The next step goes to the first dispute of the record, wherever the page is."""
+        self._position = _BEFORE_ALL
 
-    def _point_out(self, fault: Disagreement, spot: Spot, position: str) -> None:
-        session, (reference, test) = self._session, fault
-        handle = session.wave_at(spot) if test and self.choice.test == CURRENT else None
-        if reference and test:
-            limits = zip((ONSET, OFFSET), test.points[::2], reference.points[::2], strict=True)
-            errors = {point: session.ms(a - b) for point, a, b in limits if a is not None and b is not None}
-            point = max(errors, key=lambda each: abs(errors[each]), default=None)
-            name = "onset" if point == ONSET else "offset"
-            what = f"{test.wave} has no limits" if point is None else f"{test.wave} {name} {errors[point]:+.0f} ms"
-            handle = Handle(handle.wave_id, point) if handle else None
-        else:
-            what = f"{reference.wave} missed" if reference else f"false {test.wave if test else ''}"
+    def step(self, direction: int) -> None:
+        """Go to the next or previous dispute, from the last one if that is still on the page."""
+        found, session, here = self.found, self._session, self._position
+        if not found:
+            raise EditError("Choose a reference in the Compare panel first.")
+        if here is None or not (here == _BEFORE_ALL or session.page.start <= here[0] < session.page.stop):
+            here = (session.page.start, -2, "")
+        key = partial(position, record=session.record)
+        index = (
+            bisect_right(found.disputes, here, key=key)
+            if direction > 0
+            else bisect_left(found.disputes, here, key=key) - 1
+        )
+        if not 0 <= index < len(found.disputes):
+            left = len(still_open(found, session.sheet)) if found.second.is_review else None
+            tally = (
+                ""
+                if left is None
+                else f" {left} of {len(found.disputes)} are not settled."
+                if left
+                else " All are settled."
+            )
+            raise EditError(f"There are no more disagreements in this direction.{tally}")
+        self.current = found.disputes[index]
+        self._position = key(self.current)
+        self._point_out(found, self.current, f"Disagreement {index + 1} of {len(found.disputes)}")
+
+    def _point_out(self, found: Differences, dispute: Dispute, title: str) -> None:
+        session, place, ghosts = self._session, dispute.place, []
+        spot = Spot(place.leads[0] if place.leads else "", place.start)
         session.reveal(*spot)
-        session.select(handle, None if handle else spot)
-        versions = [Ghost(wave, key) for wave, key in ((reference, "["), (test, "]")) if wave]
-        session.show_ghosts(versions, f"[ takes: {self.choice.reference}      ] takes: {self.choice.test}")
-        session.said.emit(f"Disagreement {position} in {spot.lead}: {what}")
+        if isinstance(dispute, WaveDispute):
+            handle = session.wave_at(spot) if dispute.waves[1] and self.choice.test == CURRENT else None
+            if handle and (error := dispute.largest_error):
+                handle = Handle(handle.wave_id, error[0])
+            session.select(handle, None if handle else spot)
+            ghosts = [Ghost(wave, key) for wave, key in zip(dispute.waves, "[]", strict=True) if wave]
+            what = dispute.difference(session.record)
+        else:
+            margin = session.samples(MATCH_S) * isinstance(dispute, BeatDispute)
+            span = place._replace(start=max(0, place.start - margin), stop=place.stop + margin)
+            session.select(span=span if place.stop else None)
+            length = f", for {(place.stop - place.start) / session.record.fs:.1f} s" * (place.stop - place.start > 1)
+            what = f"{dispute.subject}{length}"
+        names = self.choice.reference, self.choice.test
+        session.show_ghosts(
+            ghosts, "      ".join(f"{key} takes {names[i]}: {dispute.version(i)}" for i, key in enumerate("[]"))
+        )
+        chosen = session.sheet.decisions.about(Topic.DISPUTE).get(found.name_of(dispute))
+        where = f" in {', '.join(place.leads)}" if place.leads else ""
+        session.said.emit(f"{title}{where}: {what}" + (f". Settled for {chosen}" if chosen else ""))
         self.changed.emit()

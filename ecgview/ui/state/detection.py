@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
 
 from PyQt6.QtCore import QTimer
 
@@ -16,8 +15,6 @@ from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.qt import QObject, Signal
 
-_PENDING = "pending_run"
-"""The setting that holds a run which was asked for but is not yet on screen."""
 _SUPERSEDED = "superseded_run"
 """The setting that holds an older version's unfinished run, once the record has been detected afresh for it."""
 _ANNOUNCE_MS = 250
@@ -49,7 +46,7 @@ class Detection(QObject):
     def begin(self) -> None:
         """Resume unasked, unless the user has gone back to what an older version left."""
         review = self._review
-        if review.get(_SUPERSEDED) == review.run_id and not review.get(_PENDING) and (new := successor(review.sheet)):
+        if review.get(_SUPERSEDED) == review.run_id and not review.pending_run and (new := successor(review.sheet)):
             self._session.warned.emit(
                 f"Detection by {review.sheet.run.detector} version {review.sheet.run.version} is unfinished. "
                 f"F5 detects the whole record afresh with version {new}."
@@ -59,9 +56,9 @@ class Detection(QObject):
 
     def resume(self) -> None:
         """Finish what was cancelled or cut short, or make the first run."""
-        pending, sheet = self._review.get(_PENDING), self._review.sheet
+        pending, sheet = self._review.pending_run, self._review.sheet
         recover_source(self._review)
-        run = Run(**pending) if pending and not self._review.keeper.read_only else sheet.run
+        run = pending if pending and not self._review.keeper.read_only else sheet.run
         if run is sheet.run and successor(sheet):
             self._session.warned.emit(*succession(sheet))
             self._review.set(_SUPERSEDED, sheet.run_id)
@@ -89,7 +86,7 @@ class Detection(QObject):
         if self._unannounced.isActive():
             self._announce()
         if self._switching:
-            self._review.set(_PENDING, None)
+            self._review.pending_run = None
         self._switching = False
 
     def abandon(self) -> None:
@@ -102,7 +99,7 @@ class Detection(QObject):
         review, run = self._review, Run.of(runner)
         self._run_id = review.begin_run(run)
         self._switching = self._run_id != review.run_id
-        review.set(_PENDING, asdict(run) if self._switching else None)
+        review.pending_run = run if self._switching else None
         sheet = review.sheet_of(self._run_id)
         self._switch_if_ready()
         self._work_on(sheet, runner)
@@ -159,7 +156,7 @@ class Detection(QObject):
                     self._session.switch_to(self._run_id)
             except EditError as error:
                 self._session.warned.emit(str(error))
-            review.set(_PENDING, None)
+            review.pending_run = None
 
     def _end(self, error: str) -> None:
         self._review.keeper.save()

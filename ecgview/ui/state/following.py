@@ -1,13 +1,13 @@
 """Keeps the whole record's beats and events up with detection and edits, in the background."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 
 from PyQt6.QtCore import QTimer
 
-from ecgview.analysis.events import Thresholds
 from ecgview.errors import EditError
-from ecgview.review.figures.holter import REJECTED, Holter, Verdict, reading
+from ecgview.review.editing.decisions import judge_event, pick_strip
+from ecgview.review.figures.holter import Holter, Verdict, judged, reading
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task, window_first
 from ecgview.ui.widgets.qt import QObject, Signal
@@ -38,7 +38,7 @@ class Following(QObject):
         self._started, self._steps = False, len(session.review.log)
         self.is_behind = False
         """Whether `holter` has lacked a change of the reviewer's for long enough to mislead."""
-        self._changes = 0
+        self._changes, self._decisions = 0, session.review.decisions
         self._patience = QTimer(self)
         self._patience.setSingleShot(True)
         self._patience.timeout.connect(self._fall_behind)
@@ -66,6 +66,8 @@ class Following(QObject):
         if self._steps != len(review.log):
             self._note_change()
         self._steps = len(review.log)
+        if self.holter and self._decisions is not review.decisions:
+            self._show_verdicts(self.holter)
         self._read_soon(wait)
 
     def _note_change(self) -> None:
@@ -86,7 +88,7 @@ class Following(QObject):
             self._timer.start(_SETTLE_MS)
             return
         review = self._session.review
-        given = (review.sheet.snapshot(), review.record, review.thresholds, review.event_verdicts)
+        given = (review.sheet.snapshot(), review.record)
         keep = partial(self._keep, self._changes)
         self._task = Task(lambda: reading(*given), keep, lambda error: error and self._session.warned.emit(error))
 
@@ -95,16 +97,18 @@ class Following(QObject):
         if changes == self._changes:
             self._patience.stop()
             self.is_behind = False
-        self.holter = holter
+        self._show_verdicts(holter)
+
+    def _show_verdicts(self, holter: Holter) -> None:
+        """They need not wait for the events to be found again."""
+        sheet = self._session.sheet
+        self._decisions = sheet.decisions
+        events = judged([item.event for item in holter.events], sheet.decisions, sheet.heart_fs)
+        self.holter = replace(holter, events=events)
         self.changed.emit()
 
-    def set_thresholds(self, limits: Thresholds) -> None:
-        self._session.review.set("thresholds", asdict(limits))
-        self._note_change()
-        self._read_soon()
-
     def is_current(self, item: Verdict) -> bool:
-        return bool(self.current and self.current.is_about(item.event, self._session.record.heart_fs))
+        return bool(self.current and self.current.key.matches(item.event, self._session.record.heart_fs))
 
     def show(self, item: Verdict) -> None:
         session, event = self._session, item.event
@@ -134,11 +138,11 @@ class Following(QObject):
     def judge(self, said: str) -> None:
         """Saying the same again takes it back."""
         item = self._chosen()
-        self._store(item._replace(said="" if item.said == said else said))
+        self._session.do(judge_event(self._session.sheet, item.key, "" if item.said == said else said))
 
     def pick(self) -> None:
         item = self._chosen()
-        self._store(item._replace(picked=not item.picked))
+        self._session.do(pick_strip(self._session.sheet, item.key, not item.picked))
 
     def _chosen(self) -> Verdict:
         if self._session.review.keeper.read_only:
@@ -146,19 +150,3 @@ class Following(QObject):
         if not (item := next(filter(self.is_current, self.holter.events if self.holter else ()), None)):
             raise EditError("Choose an event first: click one in the list, or press F3.")
         return item
-
-    def _store(self, verdict: Verdict) -> None:
-        review, fs, before = self._session.review, self._session.record.heart_fs, self._chosen()
-        kept = [other for other in review.event_verdicts if not other.is_about(verdict.event, fs)]
-        if before.picked:  # the pick may have passed to it from an event that was edited away
-            kept = [other._replace(picked=False) if other.overlaps(verdict.event) else other for other in kept]
-        review.set("events", [each.to_saved() for each in (*kept, verdict) if each.said or each.picked])
-        self._session.waves_changed.emit()  # other figures leave out what is rejected
-        assert self.holter
-        # A reading that is under way knows nothing of this verdict.
-        self.stop()
-        self.holter = replace(self.holter, events=[verdict if self.is_current(e) else e for e in self.holter.events])
-        self.changed.emit()
-        if any(each.said == REJECTED for each in (before, verdict)):
-            self._note_change()
-        self._read_soon()

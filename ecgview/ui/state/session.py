@@ -12,8 +12,8 @@ from ecgview.analysis.display_filters import filtered
 from ecgview.analysis.matching import MATCH_S
 from ecgview.beats import Beats, Rhythm
 from ecgview.errors import EcgviewError, EditError
-from ecgview.labels import Labels
 from ecgview.review.editing.across import as_one_set
+from ecgview.review.model.decisions import ABOUT_EVENTS
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.measurements import beats_around, beats_between, global_beats
 from ecgview.review.model.sheet import Sheet, View
@@ -24,10 +24,11 @@ from ecgview.ui.paper.fit import fitted, paper_size
 from ecgview.ui.paper.layout import Page, lay_out, measure_extents, rows_of, to_scale
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.options import ViewOptions
+from ecgview.ui.paper.reference import Overlay
 from ecgview.ui.state.tasks import window_first
 from ecgview.ui.widgets.qt import QObject, Signal
 from ecgview.ui.widgets.theme import Theme
-from ecgview.waves import KINDS, Region, Wave, Waves, held_by
+from ecgview.waves import KINDS, Region, Wave, held_by
 
 _SAVE_VIEW_AFTER_MS = 400
 _EDGE_S = 0.3
@@ -67,7 +68,7 @@ class Session(QObject):
         self.review, self.record = review, to_scale(review.record)
         species = self.record.species
         usual = dict(habits or {}) | ({} if species.is_human else {"speed": species.paper_speed})
-        self.options = ViewOptions.from_saved(review.get("view", usual), self.record.leads, review.sheet.leads)
+        self.options = ViewOptions.from_saved(review.view or usual, self.record.leads, review.sheet.leads)
         self.theme = theme
         self.seen = filtered(self.record, self.options.filters)
         """The record through the display filters."""
@@ -83,12 +84,12 @@ class Session(QObject):
         self.rhythm: Rhythm | None = None
         self.picked = np.empty(0, np.int64)
         """The times of the beats that were selected together, on a plot."""
-        self._reference_set: Labels | None = None
+        self.overlays: Sequence[Overlay] = ()
         self.preview: dict[int, Wave] = {}
         """Waves as they would be if the gesture in progress ended now."""
         self.check_drawn: Callable[[Edit], None] = lambda edit: None
         """Set by the paper, which refuses an edit to a signal that it cannot draw."""
-        self._reference: tuple[Waves, np.ndarray] | None = None
+        self._painted: object = None
         self._size = (1060, 700)
         self.page = self._lay_out()
         self._save_view = QTimer(self)
@@ -109,7 +110,9 @@ class Session(QObject):
     def _lay_out(self) -> Page:
         mm = paper_size(self.record, self.options, *self._size)
         self.options = fitted(self.options, self.extents, self._size[1] / mm)
-        return lay_out(self.record, self.options, self.extents, *self._size, mm, self.has_reference_row)
+        return lay_out(
+            self.record, self.options, self.extents, *self._size, mm, sum(each.has_row for each in self.overlays)
+        )
 
     def resize(self, width: int, height: int) -> None:
         self._size = (width, height)
@@ -129,9 +132,25 @@ class Session(QObject):
         self._save_view.start(_SAVE_VIEW_AFTER_MS)
         self.view_changed.emit()
 
+    def _page_content(self) -> object:
+        sheet, page = self.sheet, self.page
+        found = [
+            (chunk in sheet.detected, chunk in sheet.suggested)
+            for chunk in sheet.chunks.covering(page.start, page.stop)
+        ]
+        return page.regions(self.options.shown_kinds), self.options.beat_row, sheet.run_id, len(self.review.log), found
+
+    def note_painted(self) -> None:
+        self._painted = self._page_content()
+
+    @property
+    def is_painted(self) -> bool:
+        """Whether the screen shows this page with the waves and labels that it has now."""
+        return self._painted == self._page_content()
+
     def save_view(self) -> None:
         self._save_view.stop()
-        self.review.set("view", self.options.to_saved())
+        self.review.view = self.options.to_saved()
 
     def reveal(self, lead: str, at: int) -> None:
         """Scroll only as far as is needed to show a place."""
@@ -165,31 +184,20 @@ class Session(QObject):
         """The beat that a place belongs to, or none."""
         return self.global_beats(at - self.samples(2), at + self.samples(2)).owning(at, self.record.heart_fs)
 
-    @property
-    def has_reference_row(self) -> bool:
-        return bool(self._reference_set and (len(self._reference_set.beats) or self._reference_set.notes))
-
     def beat_rows(self) -> list[BeatRow]:
-        """The review's and then the reference's, as far as they are on show."""
+        """The review's and then those of the overlays, as far as they are on show."""
         if not self.options.beat_row:
             return []
         rows = [BeatRow.on_page(self.page, self.sheet, self.record)]
-        if self._reference_set and self.has_reference_row:
-            rows.append(BeatRow.of_reference(self.page, self._reference_set))
+        for overlay, title in zip(self.overlays, ("Ref.", "Test"), strict=False):
+            rows += [BeatRow.of_overlay(self.page, overlay, len(rows), title)] if overlay.has_row else []
         return rows
 
-    def show_reference(self, waves: Waves | None, labels: Labels | None = None) -> None:
-        """Lay a second set over the page: its waves in time order, and its beat labels and notes."""
-        self._reference, self._reference_set = None if waves is None else (waves, waves.anchor), labels
+    def show_overlays(self, overlays: Sequence[Overlay]) -> None:
+        """Lay a reference, and perhaps a test, over the page."""
+        self.overlays = overlays
         self.page = self._lay_out()
         self.view_changed.emit()
-
-    def reference(self, start: int, stop: int) -> View | None:
-        if self._reference is None:
-            return None
-        waves, anchors = self._reference
-        reach = self.samples(1)
-        return View.of(waves.take(slice(*np.searchsorted(anchors, [start - reach, stop + reach]))))
 
     def wave(self, wave_id: int) -> Wave:
         return self.preview.get(wave_id) or self.sheet.mark(wave_id).wave
@@ -289,6 +297,8 @@ class Session(QObject):
         elif not edit.accepted and (places := edit.labels["at"].tolist() or [span.start for span in edit.rhythms]):
             if not any(self.page.start <= at < self.page.stop for at in places):
                 self.reveal("", places[0])
+        elif events := [each.subject for each in edit.decisions if each.topic in ABOUT_EVENTS]:
+            self.reveal("", events[-1].start)
         elif edit.accepted:
             self.look(start=edit.accepted[0].start)
             self.reveal(

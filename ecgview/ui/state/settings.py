@@ -7,6 +7,7 @@ from typing import Any
 
 from PyQt6.QtCore import QByteArray, QSettings
 
+from ecgview.analysis.events import Thresholds
 from ecgview.folders import user_folder
 from ecgview.record import Record
 from ecgview.ui.widgets.theme import DARK, LIGHT, Theme
@@ -50,6 +51,11 @@ class Settings:
             return dict(json.loads(self.text(key, "{}")))
         except (ValueError, TypeError):
             return {}
+
+    @property
+    def thresholds(self) -> dict[str, Any]:
+        """Those that the reviewer last chose."""
+        return {name: value for name, value in self.saved("thresholds").items() if Thresholds.allows(name, value)}
 
     def habits(self, record: Record) -> dict[str, Any]:
         """How the reviewer last chose to see a record of this kind."""

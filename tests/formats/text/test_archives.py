@@ -54,7 +54,7 @@ def test_a_packed_recording_is_the_same_and_its_review_lies_beside_the_archive(t
     np.testing.assert_array_equal(record.read(), plain.read())
     assert (record.fingerprint, record.format) == (plain.fingerprint, "dicom")
     with Review.open(record) as review:
-        review.set("overrides", {"fs": 1000})
+        review.note_signal_settings({"fs": 1000})
     assert len(list(tmp_path.glob("e.*.ecgreview"))) == 1
     del record, review
     gc.collect()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ecgview import open_record
-from ecgview.analysis.events import NO_BEATS, PAUSE, Thresholds
+from ecgview.analysis.events import NO_BEATS, PAUSE
 from ecgview.export.beats_csv import beat_rows
 from ecgview.review.editing import operations
 from ecgview.review.figures.findings import findings
@@ -28,7 +28,7 @@ def reviewed(folder, stretch, start_s=110, leads=(0, 1), beats=False):
 
 
 def silences(review):
-    events = (item.event for item in read_holter(review.sheet, review.record, Thresholds()).events)
+    events = (item.event for item in read_holter(review.sheet, review.record).events)
     return [(event.kind, round(event.size)) for event in events if event.kind in (PAUSE, NO_BEATS)]
 
 
@@ -93,6 +93,6 @@ def test_accepting_a_page_vouches_for_noise_but_not_for_a_dead_line(tmp_path, no
 def test_the_beats_csv_has_only_the_intervals_of_the_variability(tmp_path, stretch):
     with reviewed(tmp_path, stretch) as review:
         exported = np.array([row[-1] for row in beat_rows("", review.record, review.sheet)], float)
-        own = read_holter(review.sheet, review.record, Thresholds()).beats["rr_ms"]
+        own = read_holter(review.sheet, review.record).beats["rr_ms"]
     assert np.nanmax(exported) == 1000
     np.testing.assert_array_equal(exported[np.isfinite(exported)], own[np.isfinite(own)])

@@ -10,7 +10,7 @@ from ecgview import open_record
 from ecgview.cli import main
 from ecgview.review.review import Review
 from ecgview.review.storage import location, store
-from ecgview.review.storage.copies import cautions, stamps_of
+from ecgview.review.storage.copies import cautions, history_of
 from tests.review.storage.test_file import delete_all, delete_one, edited, fill_disk, steps
 from tests.reviews import open_known
 from tests.signals import ecg, write_wfdb
@@ -82,7 +82,7 @@ def test_looking_at_a_review_writes_nothing(record, user_folder):
     (empty := location.beside(record, "empty")).touch()
     before = files()
     with closing(store.Store(empty)) as opened:
-        assert opened.stamps() == []
+        assert not opened.history()
     assert steps(record) == 2 and cautions(record)
     assert files() == before
 
@@ -120,7 +120,7 @@ def test_a_fork_is_kept_and_everyone_is_told(record, mine_is_later):
     if mine_is_later:
         with closing(sqlite3.connect(mine)) as database, database:
             database.execute("UPDATE log SET time = '9999' WHERE step = 3")
-    logs = sorted([stamps_of(mine), stamps_of(shared)])
+    logs = sorted([history_of(mine), history_of(shared)])
     for _ in range(2):
         with Review.open(record) as review:
             assert len(review.done) == (3 if mine_is_later else 2)
@@ -128,7 +128,7 @@ def test_a_fork_is_kept_and_everyone_is_told(record, mine_is_later):
             assert notice.endswith(str(shared) if mine_is_later else f"{shared}.other-1")
     with colleague(record):
         assert cautions(record) == [notice]
-        assert sorted(map(stamps_of, location.saved_reviews(record)[""])) == logs
+        assert sorted(map(history_of, location.saved_reviews(record)[""])) == logs
 
 
 def test_a_fork_in_the_users_folder_survives_a_second_outage(record):

@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from ecgview import open_record
 from ecgview.export.writers import WRITERS, Snapshot
@@ -15,6 +16,7 @@ from ecgview.review.figures.holter import read_holter
 from ecgview.review.model.counts import count
 from ecgview.review.review import Review
 from ecgview.review.sets import beat_labels
+from ecgview.review.storage.remembered import open_as_reviewed
 from ecgview.review.storage.store import FORMAT_VERSION
 from ecgview.waves import Region
 from tests.reviews import rows, true_waves
@@ -102,8 +104,30 @@ def test_version_2_keeps_beats_rhythms_and_verdicts_on_events(tmp_path):
         labels = beat_labels(review.sheet)
         assert ("".join(labels.symbol[:8]), len(labels)) == ("NVVNANNN", 129)
         assert [span for span in labels.rhythms if span.name != "N"] == [(2000, 3000, "AFL"), (12_000, 13_000, "AFIB")]
-        events = read_holter(review.sheet, review.record, review.thresholds, review.event_verdicts).events
+        events = read_holter(review.sheet, review.record).events
         assert [(item.event.kind, *item[1:]) for item in events if item.said] == [("Couplet", "confirmed", True)]
         while review.undo():
             pass
         assert "".join(beat_labels(review.sheet).symbol) == "NVV" + "N" * 127
+
+
+@pytest.mark.parametrize(("name", "tolerance"), [("v2-settings", (15, 25, 35)), ("v3", (25, 20, 35))])
+def test_verdicts_thresholds_and_renamed_leads_open_whole_before_and_after_an_edit(tmp_path, name, tolerance):
+    """Channel II was called V5, and V5 was called V4R."""
+    shutil.copy(next(RELEASED.glob(f"*.{name}.ecgreview")), tmp_path)
+    plain = sawtooth(tmp_path)
+    for _ in range(2):
+        renamed, overrides = open_as_reviewed(plain.path, {}, name)
+        assert renamed.leads == ("V5", "V4R")
+        for record, lead in ((plain, "II"), (renamed, "V5")):
+            with Review.read(record, name) as review:
+                assert [wave.lead for wave in rows(review.sheet) if wave.offset == 95] == [lead]
+                assert (review.tolerance_ms, review.decisions.thresholds.pause_s) == (tolerance, 1.5)
+                assert review.decisions.rejected_events[0][:3] == ("Pause", 250, 450)
+                assert count(review.sheet, tolerance).table.tolist() == [[0] * 4, [0, 0, 0, 2], [0, 1, 0, 0]]
+        with Review.open(renamed, name=name) as review:
+            steps = len(review.log)
+            review.note_signal_settings(overrides)
+            assert len(review.log) == steps and len(review.undone) == 1
+            assert review.redo() and review.undo() and review.keeper.unsaved == ""
+    assert ["start", "signal"] in [[row[4], row[7]] for row in exported(review, "audit", tmp_path)]

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from ecgview.leads import Renaming
 from ecgview.review.editing import operations as ops
 from ecgview.review.model.marks import Mark
 from ecgview.review.model.sheet import State
@@ -16,7 +17,7 @@ def test_a_note_leaves_a_wave_accepted_or_not_as_it_was(review, page, state):
     wave = sheet.detected[0].row(0)
     change = [[0, *wave, *Mark(0, wave, note=note)[2:6]] for note in ("", "ask")]
     text = json.dumps({"changes": [change], "accepted": [], "unreadable": [], "readable": []})
-    edit = Translator(review.sheet_of).edit("note", text, review.run_id, False)
+    edit = Translator(review.sheet_of, Renaming()).edit("note", text, review.run_id, False)
     after, number = sheet.after(edit), int(edit.after["id"][0])
     view = after.whole()
     assert (after.mark(number).note, view.state[view.ids == number].tolist()) == ("ask", [state])

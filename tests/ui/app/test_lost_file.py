@@ -40,7 +40,7 @@ def test_a_blank_page_is_not_accepted_at_the_moment_when_the_file_returns(user, 
     user.press("End")
     user.view.repaint()
     moved.rename(file)
-    user.press("Space")
+    user.press("Space", looking=False)
     assert "can be read again" in user.messages and not user.counts[QRS][0]
     user.press("Space")
     assert user.counts[QRS][0]

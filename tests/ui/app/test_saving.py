@@ -6,6 +6,8 @@ import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QMessageBox
 
+from ecgview.review.editing.decisions import judge_event
+from ecgview.review.model.decisions import REJECTED, EventKey
 from tests.review.storage.test_file import delete_all, fill_disk, steps
 from tests.review.storage.test_place import forked, read_only
 
@@ -84,3 +86,12 @@ def test_the_worklist_and_its_export_name_a_forked_review(user, record, tmp_path
     user.choose("export_folder_counts")
     user.wait()
     assert f"not shown or counted: {mine}" in user.messages
+
+
+def test_closing_asks_when_only_a_verdict_on_an_event_is_unsaved(reviewer, user_folder):
+    (user_folder / "reviews").write_text("not a folder")
+    fill_disk(reviewer.session.review)
+    reviewer.session.do(judge_event(reviewer.session.sheet, EventKey("Pause" * 2000, 250, 750, 1.0), REJECTED))
+    asked = will_click(reviewer, BUTTONS.Discard)
+    reviewer.press("Ctrl+W")
+    assert "could not be saved" in asked[0]

@@ -3,9 +3,11 @@
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QComboBox, QLineEdit
 
+from ecgview.review.editing import beats
 from ecgview.review.editing import operations as ops
 from ecgview.waves import OFFSET, PEAK, Region
 from tests.cli.test_cli import read_csv, run
+from tests.review.editing.test_beats import labels, pick, suggest
 from tests.reviews import open_known, rows, wave_id
 from tests.signals import ecg, write_wfdb
 
@@ -77,3 +79,42 @@ def test_a_third_reviewer_settles_two_reviews(user, record):
     waves = rows(user.session.sheet)
     assert (user.wave("II", "T", 0).offset, user.wave("V5", "T", 8).offset, len(waves)) == (420, 4480, 58)
     assert user.counts == [[18, 0, 0, 2], [20, 0, 0, 0], [19, 1, 0, 0]]
+
+
+def test_an_independent_review_is_signed_by_its_reviewer_and_is_offered_no_other(user, record, tmp_path, capsys):
+    with open_known(record, name="bob") as review:
+        review.do(ops.accept(review.sheet, [Region(0, 5000)]))
+    assert run("export", record.path, "--review", "bob", "-o", tmp_path / "rec-waves.csv") == 0
+    open_known(record, name="alice").close()
+    user.window.review_name = "alice"
+    user.open(record.path)
+    user.press("Space")
+    assert not user.workspace.comparing.beside
+    assert run("export", record.path, "--review", "alice", "--format", "audit", "-o", tmp_path / "audit.csv") == 0
+    assert {row["reviewer"] for row in read_csv(tmp_path / "audit.csv")} == {"alice"}
+    for words, reviewer, note in ((["--review", "alice"], "alice", ""), ([], "", "reviews by alice, bob")):
+        assert run("counts", record.path, *words, "-o", tmp_path / "counts.csv") == 0
+        row = read_csv(tmp_path / "counts.csv")[0]
+        assert row["reviewer"] == reviewer and note in row["note"] and "Not reviewed" not in row["note"]
+
+
+def test_a_disputed_label_is_offered_with_both_sides_on_the_paper(user, record):
+    for name, label, t_offset in (("A", "V", 460), ("B", "S", 430)):
+        with open_known(record, name=name) as review:
+            suggest(review, "N" * 10)
+            review.do(beats.relabel(pick(review, 0), label))
+            review.do(ops.move(review.sheet, wave_id(review.sheet, "II", "T", 0), OFFSET, t_offset))
+            review.do(beats.accept_with_labels(review.sheet, [Region(0, 5000, record.leads)]))
+    open_known(record).close()
+    user.open(record.path)
+    user.workspace.comparing.choose(reference="Review by A", test="Review by B")
+    user.wait()
+    user.choose("take_agreed")
+    user.wait()
+    user.press("D")
+    scene = user.view.shown
+    assert "Review by A: V" in user.session.hint and "Review by B: S" in user.session.hint
+    assert [row.labels.symbol[0] for row in scene.beat_rows] == ["N", "V", "S"]
+    assert [each.view.waves.select("II", 2).row(0).offset for each in scene.overlays] == [460, 430]
+    user.press("]", "[")
+    assert labels(user.session.review) == "S" + "N" * 9 and "All are settled" in user.messages

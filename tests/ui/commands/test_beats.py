@@ -128,7 +128,7 @@ def test_a_reference_shows_its_labels_rhythms_and_notes_and_keeps_them_when_it_i
     user.press("Ctrl+R")
     user.wait()
     assert float(user.workspace.compare.events.texts(0)[0]) > 90
-    note = user.workspace.comparing.reference.notes[0]
+    note = user.workspace.comparing.reference.settled.notes[0]
     user.session.look(start=note.at - 500)
     theirs = user.view.shown.beat_rows[1]
     assert theirs.notes[0] == note and note.text == "V1 noisy"  # its subtype is 2, the second signal's bit

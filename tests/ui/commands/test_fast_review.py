@@ -126,7 +126,7 @@ def test_a_wave_is_deleted_and_added_across_leads(opening):
     user.press("Shift+Del")
     assert user.counts[0] == [0, 0, 0, 3]
     user.press("Shift+P")
-    assert user.counts[0] == [0, 0, 3, 3] and abs(user.wave("V3", "P", 4).peak - 2175) <= 4
+    assert user.counts[0] == [3, 0, 0, 0] and abs(user.wave("V3", "P", 4).peak - 2175) <= 4
 
 
 def test_p_waves_are_deleted_and_added_across_a_span(opening):
@@ -135,4 +135,4 @@ def test_p_waves_are_deleted_and_added_across_a_span(opening):
     user.press("Alt+P")
     assert user.counts[0] == [0, 0, 0, 12]
     user.press("Ctrl+A", "Shift+P")
-    assert user.counts[0] == [0, 0, 12, 12] and abs(user.wave("V2", "P", 2).peak - 1175) <= 4
+    assert user.counts[0] == [12, 0, 0, 0] and abs(user.wave("V2", "P", 2).peak - 1175) <= 4

@@ -131,18 +131,24 @@ def test_the_answer_goes_to_the_rest_of_the_folder_but_overrides_no_stated_rate(
     assert [open_as_reviewed(path, {})[1] for path in (alike, stated)] == [{"fs": 500, "unit": "mV"}, {"unit": "mV"}]
 
 
-def test_corrections_stay_with_the_name_that_they_were_made_under(reviewer):
-    def rename(name):
-        reviewer.will_answer(lambda dialog: (dialog.channels.item(0, 1).setText(name), settled(reviewer, dialog)))
-        reviewer.choose("signal_settings")
-        reviewer.wait()
+def test_corrections_stay_with_their_channel_and_a_new_name_can_be_undone(reviewer):
+    def rename(dialog):
+        for row, name in enumerate(("V5", "V4R")):
+            dialog.channels.item(row, 1).setText(name)
+        settled(reviewer, dialog)
 
+    reviewer.drag(reviewer.marker("II", "T", 0, 2), (6, 0))
     reviewer.press("Space")
     before = reviewer.counts
-    rename("V1")
-    assert reviewer.session.record.leads == ("V1", "V5") and reviewer.counts != before
-    rename("")
-    assert reviewer.session.record.leads == ("II", "V5") and reviewer.counts == before
+    reviewer.will_answer(rename)
+    reviewer.choose("signal_settings")
+    reviewer.wait()
+    assert reviewer.session.options.leads == ("V5", "V4R") and reviewer.counts == before
+    assert (reviewer.wave("V5", "T", 0).offset, reviewer.wave("V4R", "T", 0).offset) == (460, 430)
+    for key, leads in (("Ctrl+Z", ("II", "V5")), ("Ctrl+Y", ("V5", "V4R"))):
+        reviewer.press(key)
+        reviewer.wait()
+        assert reviewer.session.record.leads == leads and reviewer.counts == before
 
 
 def test_an_invalid_choice_takes_the_preview_away_and_names_no_flag(user, tmp_path):

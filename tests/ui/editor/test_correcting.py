@@ -1,8 +1,13 @@
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtTest import QTest
 
+from ecgview import open_record
+from ecgview.leads import TWELVE
+from ecgview.ui.paper.markers import Handle
 from ecgview.waves import OFFSET, ONSET, PEAK
 from tests.cli.test_cli import read_csv
+from tests.reviews import open_known
+from tests.signals import ecg, write_wfdb
 
 
 def test_the_main_job_gives_exact_counts(reviewer, tmp_path):
@@ -87,3 +92,13 @@ def test_the_tolerance_is_a_setting(reviewer):
     reviewer.will_answer(lambda dialog: dialog.limits[2].setValue(90))
     reviewer.choose("review_settings")
     assert reviewer.workspace.counts.table.texts(1) == ["0", "0", "1"]
+
+
+def test_a_pulse_is_not_hidden_by_the_markers_of_the_lead_below(user, tmp_path):
+    record = open_record(write_wfdb(tmp_path, [ecg() * 2.5] * 12, leads=TWELVE))
+    open_known(record).close()
+    user.open(record.path)
+    markers = user.view.shown.markers
+    for wave_id in markers.view.ids.tolist():
+        ((x, y),) = markers.positions(Handle(wave_id, None))
+        assert markers.handle_at(x, y).wave_id == wave_id

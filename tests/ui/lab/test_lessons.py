@@ -145,7 +145,7 @@ def ventricular(lab):
     lab.leads.limits.setChecked(True)
     reading = calipers(lab)
     settle(lab)
-    waves = lab.leads.paper.session.reference(0, 5000).waves
+    waves = lab.leads.paper.session.overlays[0].waves
     early = waves.select("II", 1).row(1)
     assert deflections(lab)[3][0] == 2 * early.onset
     return [f"{2 * (early.offset - early.onset)} ms", reading]

@@ -29,13 +29,13 @@ def test_a_student_marks_a_wave_and_sees_its_error_and_only_then_the_rhythm(user
     paper.speed.setCurrentText("50 mm/s")
     page, t = paper.session.page, exercise.reference.waves.select(exercise.record.leads[0], 2).row(0)
     assert page.px_per_sample * exercise.record.fs / page.mm == 50 and page.stop == exercise.record.n_samples
-    assert not paper.view.shown.reference and not len(paper.view.shown.markers.view)
+    assert not paper.view.shown.overlays and not len(paper.view.shown.markers.view)
     assert exercise.rhythm not in words_on_show(lab) and not lab.bench.isVisible()
     start = QPointF(page.x(t.onset), page.panels[0].baseline).toPoint()
     user.drag(start, (round(page.x(t.offset + 30)) - start.x(), 0), widget=paper.view.viewport())
     QTest.keyClick(paper.view, Qt.Key.Key_T)
     user.push("Check", lab)
-    assert practice.verdicts.counts.texts(3) == ["0", "0", "1"] and paper.view.shown.reference
+    assert practice.verdicts.counts.texts(3) == ["0", "0", "1"] and len(paper.view.shown.overlays[0].view)
     (line,) = practice.verdicts.findings.findItems("misplaced", Qt.MatchFlag.MatchExactly, 2)
     assert float(line.text(5)) == pytest.approx(60, abs=5) and exercise.rhythm in words_on_show(lab)
     show(lab, lab.stages)

@@ -23,7 +23,7 @@ def test_a_set_beside_the_record_is_offered_scored_and_stepped_through(labels, r
     reviewer.wait()
     table = reviewer.workspace.compare.counts
     assert (table.texts(3), table.texts(4), table.texts(5)) == (["0", "0", "1"], ["1", "0", "0"], ["1", "0", "0"])
-    assert len(reviewer.view.shown.reference.view) == 60
+    assert len(reviewer.view.shown.overlays[0].view) == 60
     for said, keys in (("II: T offset -60 ms", ["Alt+Right"] * 3), ("V5: false P", ["Del"]), ("II: P missed", ["P"])):
         reviewer.press("D")
         assert said in reviewer.messages

@@ -10,6 +10,7 @@ from PyQt6.QtCore import QPoint, QPointF
 from ecgview import open_record
 from ecgview.beats import BeatLabels, Rhythm
 from ecgview.ui.state import following
+from tests.cli.test_cli import read_csv, run
 from tests.reviews import open_known, true_waves
 from tests.signals import ecg, hiss, write_wfdb
 
@@ -182,3 +183,21 @@ def test_a_resting_ecg_shows_no_holter_controls_unasked(reviewer):
     assert not tabs.isTabVisible(0) and reviewer.workspace.following.holter is None
     reviewer.press("Shift+E")
     assert reviewer.workspace.panel_on_show == "Events"
+
+
+def test_a_verdict_is_a_signed_step_that_the_report_and_the_audit_show(holter, tmp_path):
+    assert "Not reviewed" in report_text(holter, tmp_path)
+    click_event(holter, "Pause")
+    holter.press("Shift+F4", "Home")
+    assert f"Partly reviewed by {holter.session.review.reviewer}" in report_text(holter, tmp_path)
+    assert run("export", holter.session.record.path, "--format", "audit", "-o", tmp_path / "audit.csv") == 0
+    (row,) = read_csv(tmp_path / "audit.csv")
+    assert [row[name] for name in ("subject", "to_onset", "to_offset", "to_value")] == [
+        "Pause",
+        "19950",
+        "20250",
+        "rejected",
+    ]
+    for key, sign in (("Ctrl+Z", ""), ("Ctrl+Y", "✗")):
+        holter.press(key)
+        assert listed(holter, "Pause")[0][3] == sign and holter.session.page.start < 19_950 < holter.session.page.stop

@@ -1,7 +1,7 @@
 """The worklist's figures and order."""
 
 import pytest
-from PyQt6.QtCore import QPoint
+from PyQt6.QtCore import QPoint, Qt
 
 from ecgview import open_record
 from ecgview.waves import Waves
@@ -67,3 +67,34 @@ def test_sorting_leaves_records_without_figures_last_and_a_row_opens_its_own_rec
     user.click(rows.visualItemRect(rows.topLevelItem(0)).center(), rows.viewport())
     user.wait()
     assert user.session.record.name == "d"
+
+
+def test_the_doubt_of_a_record_falls_even_if_the_next_is_opened_at_once(user, folder):
+    user.window.open_listed(folder / "d.hea")
+    user.wait()
+    assert int(column(user, DOUBT)[3]) > 0
+    user.press("Space")
+    user.window.open_listed(folder / "a.hea")
+    user.press("Space")
+    user.wait()
+    assert column(user, DOUBT)[3] == "0"
+
+
+def test_a_key_that_is_held_down_accepts_one_page(user, folder):
+    user.press("Space")
+    for _ in range(20):
+        user.wait()
+        user.look()
+        user.repeat(Qt.Key.Key_Space)
+    assert user.session.record.name == "a" and column(user, 1)[:2] == ["done", "detected"]
+
+
+def test_a_page_that_was_never_on_screen_is_not_accepted(user, folder):
+    user.press("Space", "Space")
+    user.press("Space", looking=False)
+    assert user.session.record.name == "b" and not user.session.review.log and "not on screen" in user.messages
+    user.wait()
+    user.press("1", "4", looking=False)
+    user.look()
+    user.press("1", "Space", looking=False)
+    assert not user.session.review.log

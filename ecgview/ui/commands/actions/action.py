@@ -1,7 +1,7 @@
 """A row of the table of actions, and short ways to write one."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, TypeVar, TypeVarTuple
 
 from ecgview.ui.commands.targets import Desk, Window
@@ -26,10 +26,16 @@ class Action:
     checked: Condition | None = None
     claims_keys: Condition | None = None
     """It has its keys only while this holds, and takes them from any other action."""
+    repeats: bool = False
+    """Whether a key that is held down goes on. No verdict does, or it would be given unseen."""
 
 
 Menu = list[Action | None]
 LINE = None
+
+
+def repeating(*actions: Action | None) -> Menu:
+    return [action and replace(action, repeats=True) for action in actions]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ecgview.beats import SYMBOLS
 from ecgview.ui.commands import beats
-from ecgview.ui.commands.actions.action import LINE, Action, Menu, edit, on_desk, on_session, writable
+from ecgview.ui.commands.actions.action import LINE, Action, Menu, edit, on_desk, on_session, repeating, writable
 from ecgview.ui.commands.targets import Desk
 
 
@@ -22,8 +22,12 @@ def _label(symbol: str) -> Action:
 
 ACTIONS: Menu = [
     on_session("select_beat", "Select the &beat", "Y", beats.select),
-    replace(on_desk("next_beat", "Next beat", "Tab .", beats.step, "beat", 1), claims_keys=_has_beat),
-    replace(on_desk("previous_beat", "Previous beat", "Shift+Tab ,", beats.step, "beat", -1), claims_keys=_has_beat),
+    *repeating(
+        replace(on_desk("next_beat", "Next beat", "Tab .", beats.step, "beat", 1), claims_keys=_has_beat),
+        replace(
+            on_desk("previous_beat", "Previous beat", "Shift+Tab ,", beats.step, "beat", -1), claims_keys=_has_beat
+        ),
+    ),
     LINE,
     _label("V"),
     *(replace(_label(symbol), claims_keys=_has_beat) for symbol in "NSQ"),
@@ -35,9 +39,11 @@ ACTIONS: Menu = [
     ),
     on_desk("pick_rhythm", "&Rhythm of the span…", "Shift+O", beats.pick_rhythm, enabled=writable),
     LINE,
-    *(
-        on_desk(f"{word.lower()}_{name}", f"{word} {sought}", prefix + key, beats.step, sought, direction)
-        for name, sought, key in (("v", "V", "J"), ("s", "S", "X"), ("doubtful_beat", "doubtful beat", "Z"))
-        for word, prefix, direction in (("Next", "", 1), ("Previous", "Shift+", -1))
+    *repeating(
+        *(
+            on_desk(f"{word.lower()}_{name}", f"{word} {sought}", prefix + key, beats.step, sought, direction)
+            for name, sought, key in (("v", "V", "J"), ("s", "S", "X"), ("doubtful_beat", "doubtful beat", "Z"))
+            for word, prefix, direction in (("Next", "", 1), ("Previous", "Shift+", -1))
+        )
     ),
 ]

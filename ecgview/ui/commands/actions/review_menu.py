@@ -1,11 +1,13 @@
 """The Review menu."""
 
 from ecgview.ui.commands import dialogs, files
-from ecgview.ui.commands.actions.action import LINE, Menu, has_record, on_desk, on_window, writable
+from ecgview.ui.commands.actions.action import LINE, Menu, has_record, on_desk, on_window, repeating, writable
 
 ACTIONS: Menu = [
-    on_desk("next_doubt", "&Next doubtful", "N", lambda d: d.queueing.forward()),
-    on_desk("previous_doubt", "&Previous doubtful", "Shift+N", lambda d: d.queueing.back()),
+    *repeating(
+        on_desk("next_doubt", "&Next doubtful", "N", lambda d: d.queueing.forward()),
+        on_desk("previous_doubt", "&Previous doubtful", "Shift+N", lambda d: d.queueing.back()),
+    ),
     on_window("accept", "&Accept page", "Space", files.accept_page, enabled=writable),
     LINE,
     on_window("next_record", "Ne&xt record", "Ctrl+PgDown", files.step_record, 1),

@@ -11,6 +11,7 @@ from ecgview.ui.commands.actions.action import (
     on_desk,
     on_session,
     on_window,
+    repeating,
 )
 from ecgview.ui.commands.targets import Desk
 from ecgview.ui.state.session import Session
@@ -50,12 +51,16 @@ def _filter(name: str, keys: str) -> Action:
 
 ACTIONS: Menu = [
     on_desk("leads", "&Leads…", "L", lambda d: d.ask_leads()),
-    on_session("faster", "Faster paper", "+ =", viewing.step_speed, 1),
-    on_session("slower", "Slower paper", "-", viewing.step_speed, -1),
+    *repeating(
+        on_session("faster", "Faster paper", "+ =", viewing.step_speed, 1),
+        on_session("slower", "Slower paper", "-", viewing.step_speed, -1),
+    ),
     on_session("hour", "An &hour on the page", "H", viewing.show_seconds, 3600),
     on_session("whole", "The &whole record", "Shift+H", viewing.show_seconds, math.inf),
-    on_session("more_gain", "More gain", "Shift+Up", viewing.step_gain, 1),
-    on_session("less_gain", "Less gain", "Shift+Down", viewing.step_gain, -1),
+    *repeating(
+        on_session("more_gain", "More gain", "Shift+Up", viewing.step_gain, 1),
+        on_session("less_gain", "Less gain", "Shift+Down", viewing.step_gain, -1),
+    ),
     on_session("standard_scale", "Standard speed and gain", "0", viewing.standard_scale),
     on_session("fit", "Fi&t to the window", "Ctrl+0", viewing.fit_window),
     on_session("larger", "Larger paper", "Ctrl++ Ctrl+=", viewing.step_paper_size, 1),

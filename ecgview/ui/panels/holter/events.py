@@ -11,7 +11,8 @@ from PyQt6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, Q
 from ecgview.analysis.events import EVENT_KINDS
 from ecgview.clock import Clock
 from ecgview.export.holter_table import headline
-from ecgview.review.figures.holter import CONFIRMED, REJECTED, Verdict
+from ecgview.review.figures.holter import Verdict
+from ecgview.review.model.decisions import CONFIRMED, REJECTED
 from ecgview.ui.state.following import Following
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.basic import button, choice_box, plain_label

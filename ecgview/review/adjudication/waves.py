@@ -1,11 +1,9 @@
 """Takes another reviewer's version of a wave into this review."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from ecgview.analysis.matching import match_waves
-from ecgview.analysis.scoring import Comparison
+from ecgview.analysis.scoring import boundary_errors
 from ecgview.labels import Labels
 from ecgview.review.editing import operations
 from ecgview.review.model.edits import Change, Edit
@@ -43,9 +41,10 @@ def take_version(sheet: Sheet, chosen: Wave | None, rejected: Wave | None) -> Ed
     return Edit.of("settle a difference", changes)
 
 
-def _without(waves: Waves, others: Iterable[Wave]) -> Waves:
-    unwanted = {wave[:5] for wave in others}
-    return waves.take(np.array([wave[:5] not in unwanted for wave in waves], bool))
+def mark_wrong(sheet: Sheet, wave: Wave) -> Edit:
+    view = sheet.view(wave.first, wave.last + 1)
+    own = view.ids[match_waves(Waves.from_rows([wave]), view.waves, sheet.heart_fs)[1]]
+    return operations.judge(sheet, own.tolist(), "wrong")
 
 
 def _speaks_for(labels: Labels, waves: Waves) -> np.ndarray:
@@ -59,11 +58,14 @@ def _deleted(sheet: Sheet) -> Waves:
     return Waves.join((part.waves.take(part["deleted"]) for part in marks), sheet.leads)
 
 
-def take_agreed(sheet: Sheet, first: Labels, second: Labels, comparison: Comparison) -> Edit:
+def take_agreed(sheet: Sheet, first: Labels, second: Labels) -> Edit:
     """Adopt what two reviews agree on, and delete what both left out. Waves settled here stay as they are."""
-    agreed = first.waves.take(match_waves(first.waves, second.waves, sheet.heart_fs)[0])
-    agreed = agreed.take(~held_by([*first.ignored, *second.ignored], agreed))  # those were never compared
-    agreed, view = _without(agreed, comparison.misplaced_from), sheet.whole()
+    i, j = match_waves(first.waves, second.waves, sheet.heart_fs)
+    apart = boundary_errors(first.waves.take(i), second.waves.take(j), sheet.fs, sheet.decisions.tolerance_ms)[1]
+    agreed, view = first.waves.take(i[~apart]), sheet.whole()
+    agreed = agreed.take(
+        ~held_by([*first.ignored, *first.unvouched, *second.ignored], agreed)
+    )  # those were never compared
     theirs, own = match_waves(agreed, view.waves, sheet.heart_fs)
     is_open = view.state == State.UNREVIEWED
     pairs = zip(agreed.take(theirs[is_open[own]]), view.ids[own[is_open[own]]].tolist(), strict=True)

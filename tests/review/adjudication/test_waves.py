@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from ecgview.analysis.scoring import compare
 from ecgview.labels import Labels
 from ecgview.review import sets
+from ecgview.review.adjudication import waves as settling
 from ecgview.review.editing import operations as ops
-from ecgview.review.editing import settling
 from ecgview.review.model.sheet import State
 from ecgview.waves import OFFSET, Region, Wave, Waves
 from tests.reviews import rows, true_waves, wave_id
@@ -23,7 +22,7 @@ def labels(record, without=(), plus=(), **fields):
 
 
 def take_agreed(review, first, second):
-    review.do(settling.take_agreed(review.sheet, first, second, compare(first, second, review.record)))
+    review.do(settling.take_agreed(review.sheet, first, second))
 
 
 def in_state(review, state):

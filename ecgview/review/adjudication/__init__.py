@@ -1,0 +1,1 @@
+"""A third reviewer adopts what two others agree on, and settles each of their disputes."""

@@ -1,0 +1,187 @@
+"""The kinds of dispute. Each says where it lies and what each side holds, and takes one side into a review."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ecgview.analysis.events import Thresholds
+from ecgview.analysis.matching import MATCH_S
+from ecgview.beats import RHYTHMS, SYMBOLS, UNLABELLED, Rhythm
+from ecgview.record import Record
+from ecgview.review.adjudication import waves
+from ecgview.review.adjudication.stretches import DISMISSED, UNREADABLE, Stretch
+from ecgview.review.editing import beats
+from ecgview.review.editing.decisions import about_event
+from ecgview.review.model.decisions import ABOUT_EVENTS, Topic
+from ecgview.review.model.edits import Edit
+from ecgview.review.model.sheet import Sheet
+from ecgview.spans import Spans
+from ecgview.waves import OFFSET, ONSET, POINTS, Region, Wave
+
+
+class Dispute(Protocol):
+    @property
+    def subject(self) -> str:
+        """What it is about, in a word or two."""
+
+    @property
+    def place(self) -> Region: ...
+
+    def version(self, side: int) -> str:
+        """What the first side (0) or the second (1) holds."""
+
+    def take(self, sheet: Sheet, side: int) -> Edit: ...
+
+
+@dataclass(frozen=True)
+class WaveDispute:
+    waves: tuple[Wave | None, Wave | None]
+    marked_wrong: tuple[bool, bool] = (False, False)
+
+    @property
+    def wave(self) -> Wave:
+        wave = self.waves[1] or self.waves[0]
+        assert wave
+        return wave
+
+    @property
+    def subject(self) -> str:
+        return self.wave.wave
+
+    @property
+    def place(self) -> Region:
+        return Region(self.wave.anchor, self.wave.anchor + 1, (self.wave.lead,))
+
+    @property
+    def largest_error(self) -> tuple[int, int] | None:
+        """The limit on which the two differ most, and the second side's less the first's."""
+        first, second = (wave.points if wave else (None,) * 3 for wave in self.waves)
+        errors = [
+            (point, b - a)
+            for point in (ONSET, OFFSET)
+            if (a := first[point]) is not None and (b := second[point]) is not None
+        ]
+        return max(errors, key=lambda error: abs(error[1]), default=None)
+
+    def difference(self, record: Record) -> str:
+        """Of the second side, as if the first were right."""
+        if any(self.marked_wrong):
+            return f"{self.subject} marked wrong by one side"
+        if not all(self.waves):
+            return f"{self.subject} missed" if self.waves[0] else f"false {self.subject}"
+        if error := self.largest_error:
+            return f"{self.subject} {POINTS[error[0]]} {1000 * error[1] / record.fs:+.0f} ms"
+        return f"{self.subject} has no limits"
+
+    def version(self, side: int) -> str:
+        if self.marked_wrong[side]:
+            return "marked wrong"
+        if (error := self.largest_error) and error[1]:
+            return f"the {'later' if (error[1] > 0) == bool(side) else 'earlier'} {POINTS[error[0]]}"
+        return self.subject if self.waves[side] else f"no {self.subject}"
+
+    def take(self, sheet: Sheet, side: int) -> Edit:
+        if self.marked_wrong[side]:
+            return waves.mark_wrong(sheet, self.waves[side] or self.wave)
+        return waves.take_version(sheet, self.waves[side], self.waves[1 - side])
+
+
+@dataclass(frozen=True)
+class BeatDispute:
+    at: int
+    labels: tuple[str, str]
+    """Empty where a side has no beat."""
+    waves: tuple[WaveDispute, ...] = ()
+    """Those of a beat that only one side has. They stand or fall with it."""
+    subject: str = "beat"
+
+    @property
+    def place(self) -> Region:
+        return Region(self.at, self.at + 1)
+
+    def version(self, side: int) -> str:
+        return f"{label}, {SYMBOLS[label].lower()}" if (label := self.labels[side]) else "no beat"
+
+    def take(self, sheet: Sheet, side: int) -> Edit:
+        parts = []
+        for dispute in self.waves:
+            parts.append(dispute.take(sheet, side))
+            sheet = sheet.after(parts[-1])
+        if self.labels[side] not in ("", UNLABELLED):
+            reach = round(MATCH_S * sheet.heart_fs)
+            parts.append(beats.relabel(beats.between(sheet, self.at - reach, self.at + reach), self.labels[side]))
+        return Edit.joined("", parts)
+
+
+@dataclass(frozen=True)
+class RhythmDispute:
+    stretch: Stretch
+    subject: str = "rhythm"
+
+    @property
+    def place(self) -> Region:
+        return self.stretch.region
+
+    def version(self, side: int) -> str:
+        return RHYTHMS.get(name := self.stretch.names[side], name)
+
+    def take(self, sheet: Sheet, side: int) -> Edit:
+        return beats.add_rhythm(sheet, Rhythm(self.stretch.start, self.stretch.stop, self.stretch.names[side]))
+
+
+@dataclass(frozen=True)
+class ReadabilityDispute:
+    stretch: Stretch
+    subject: str = "signal"
+
+    @property
+    def place(self) -> Region:
+        return self.stretch.region
+
+    def version(self, side: int) -> str:
+        return self.stretch.names[side] or "not marked unreadable"
+
+    def take(self, sheet: Sheet, side: int) -> Edit:
+        place, name = self.place, self.stretch.names[side]
+        if name == UNREADABLE:
+            return Edit("", unreadable=() if place in sheet.unreadable else (place,))
+        lifted = tuple(
+            span
+            for span in sheet.unreadable
+            if span.leads == place.leads and Spans.of([span]).within(place.start, place.stop)
+        )
+        rest = tuple(Region(*span, place.leads) for span in Spans.of(lifted).without(Spans.of([place])))
+        is_new = name == DISMISSED and place not in sheet.layer.dismissed
+        return Edit("", readable=lifted, unreadable=rest, dismissed=(place,) * is_new)
+
+
+@dataclass(frozen=True)
+class DecisionDispute:
+    topic: Topic
+    about: Any
+    values: tuple[Any, Any]
+
+    @property
+    def subject(self) -> str:
+        if self.topic in ABOUT_EVENTS:
+            return f"{self.topic} of event {self.about.kind}"
+        name = Thresholds.title(self.about) if self.topic == Topic.THRESHOLD else self.about
+        return "signal settings" if self.topic == Topic.SIGNAL else f"{self.topic} {name}".strip()
+
+    @property
+    def place(self) -> Region:
+        return Region(self.about.start, self.about.stop + 1) if self.topic in ABOUT_EVENTS else Region(0, 0)
+
+    def version(self, side: int) -> str:
+        value = self.values[side]
+        if self.topic == Topic.STRIP:
+            return "in the report" if value else "not picked"
+        if self.topic == Topic.SIGNAL:
+            return ", ".join(f"{name} {each}" for name, each in value.items()) or "as in the file"
+        return "none" if value is None else str(value)
+
+    def take(self, sheet: Sheet, side: int) -> Edit:
+        if self.topic in ABOUT_EVENTS:
+            return Edit("", decisions=about_event(sheet, self.topic, self.about, self.values[side]))
+        return Edit("", decisions=sheet.decisions.changes(self.topic, {self.about: self.values[side]}))

@@ -1,0 +1,60 @@
+"""One of the two things that are compared: a saved review, or any set of annotations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ecgview.labels import Labels
+from ecgview.review import sets
+from ecgview.review.model.decisions import Decisions
+from ecgview.review.model.marks import WRONG, Marks
+from ecgview.review.model.sheet import Sheet
+from ecgview.waves import Region, Waves
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    settled: Labels
+    """What it vouches for."""
+    shown: Labels
+    """With the suggestions that its reviewer has not looked at."""
+    unreadable: Sequence[Region]
+    reviewer: str = ""
+    """From here on, only a review has values."""
+    dismissed: Sequence[Region] = ()
+    accepted: Sequence[Region] = ()
+    wrong: Waves = field(default_factory=Waves.empty)
+    noted: Marks = field(default_factory=Marks.of)
+    decisions: Decisions | None = None
+
+    @classmethod
+    def of_labels(cls, labels: Labels) -> Side:
+        return cls(labels, labels, labels.unreadable)
+
+    @classmethod
+    def of_review(cls, sheet: Sheet, name: str) -> Side:
+        marks = Marks.join(map(sheet.marks_in, sheet.reviewed_chunks), sheet.leads)
+        marks, title = marks.take(~marks["deleted"]), f"review:{name}" if name else "review"
+        return cls(
+            sets.reviewed_waves(sheet, title),
+            sets.current_waves(sheet, title),
+            sheet.unreadable,
+            name,
+            sheet.layer.dismissed,
+            sheet.accepted,
+            marks.waves.take(marks["judged"] == WRONG),
+            marks.take(marks["note"] > 0),
+            sheet.decisions,
+        )
+
+    @property
+    def name(self) -> str:
+        return self.reviewer or self.settled.name
+
+    @property
+    def is_review(self) -> bool:
+        return self.decisions is not None
+
+    def on_leads(self, leads: Sequence[str]) -> Side:
+        return self if self.is_review else replace(self, settled=(own := self.settled.on_leads(leads)), shown=own)
