@@ -40,6 +40,15 @@ class Table:
     """The choices are the recordings in an archive."""
 
 
+@dataclass(frozen=True)
+class UnpackedFile:
+    """The main file of a recording that came out of an archive."""
+
+    path: Path
+    keeper: object
+    """The temporary folder lasts as long as this does, and so as long as any copy of the record."""
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """The ECG leads of one file, at one rate, in millivolts."""
@@ -79,7 +88,7 @@ class Record:
     """The time of day at the first sample, in seconds after midnight. The date is never read."""
     patient: str = field(default="", repr=False)
     """Name, ID and birth date as the file spells them. Only a report that the user asks for by name may show it."""
-    _unpacked: Path | None = None
+    _unpacked: UnpackedFile | None = None
 
     @classmethod
     def from_samples(cls, samples: np.ndarray, fs: float, leads: Sequence[str], name: str = "signal") -> "Record":
@@ -97,7 +106,8 @@ class Record:
 
     def unpacked(self) -> "Record | None":
         """A record from an archive as it lies in its temporary folder, beside what was packed with it."""
-        return replace(self, path=self._unpacked, _unpacked=None) if self._unpacked else None
+        file = self._unpacked
+        return replace(self, path=file.path) if file and file.path != self.path else None
 
     @property
     def duration_s(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ecgview.errors import RecordError
 from ecgview.labels import Labels
-from ecgview.record import Table
+from ecgview.record import Table, UnpackedFile
 
 _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
 _PREFIXES = {"milli": "m", "micro": "u", "mikro": "u", "nano": "n", "volts": "v", "volt": "v"}
@@ -111,8 +111,7 @@ class Source:
     """From `time_of_day`."""
     species: str = ""
     """As the file names it."""
-    unpacked: Path | None = None
-    """The main file, where it came out of an archive."""
+    unpacked: UnpackedFile | None = None
     table: Table | None = None
     questions: Mapping[str, str] = field(default_factory=dict)
     """By field of `Overrides`: what is in doubt and which flag settles it. The channels are then a best guess."""

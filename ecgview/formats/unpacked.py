@@ -1,30 +1,17 @@
 """The recording in an archive, as a source of the archive."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from ecgview.errors import RecordError
 from ecgview.formats.archive import Unpacked
 from ecgview.formats.source import Overrides, Source
-from ecgview.record import Table
+from ecgview.record import Table, UnpackedFile
 
 Lister = Callable[[Path], list[Path]]
 _WITHIN = "::"
 """Parts a file in the archive from a sheet or variable in that file."""
-
-
-@dataclass(frozen=True)
-class _Holding:
-    """Keeps the unpacked files for as long as their samples can be asked for."""
-
-    read: Callable[[Sequence[int], int, int], np.ndarray]
-    unpacked: Unpacked
-
-    def __call__(self, channels: Sequence[int], start: int, stop: int) -> np.ndarray:
-        return self.read(channels, start, stop)
 
 
 def recordings_of(unpacked: Unpacked, listers: Sequence[Lister]) -> dict[str, Path]:
@@ -79,9 +66,8 @@ def source_in(
             questions["table"] = f"{name} holds several tables; --table takes {', '.join(within[:20])}"
     return replace(
         source,
-        read=_Holding(source.read, unpacked),
         warnings=(*unpacked.warnings, *source.warnings),
         questions={**source.questions, **questions},
         table=shown,
-        unpacked=files[name],
+        unpacked=UnpackedFile(files[name], unpacked),
     )
