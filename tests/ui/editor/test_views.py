@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QApplication
 from ecgview.waves import OFFSET, PEAK, T
 from tests.cli.test_cli import read_csv
 from tests.signals import ecg
+from tests.ui.editor.test_first_look import copied
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 
@@ -118,8 +119,8 @@ def test_the_magnified_beat_has_a_median_a_tangent_and_limits_to_drag(reviewer):
     assert reviewer.wave("II", "T", 2).offset == pytest.approx(1460, abs=2)
 
 
-def test_a_click_on_the_trend_goes_to_the_beat(user, data):
-    user.open(data / "mitdb/119.hea")
+def test_a_click_on_the_trend_goes_to_the_beat(user, data, tmp_path):
+    user.open(copied(data, "mitdb/119", tmp_path))
     user.press("E")
     user.wait()
     trend = user.workspace.details.views["Trend"]
