@@ -1,12 +1,13 @@
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from ecgview import open_record
+from tests.recordings import Recordings
 from tests.reviews import open_known
 from tests.signals import ecg, write_wfdb
+from tools import common
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -18,18 +19,8 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of public recordings."""
-    folder = Path(os.environ.get("ECGVIEW_DATA", Path(__file__).parents[2] / "shared" / "data"))
-    if not (folder / "mitdb").is_dir():
-        pytest.skip(f"no recordings in {folder}: set ECGVIEW_DATA (see docs/development.md)")
-    return folder
-
-
-@pytest.fixture(scope="session")
-def format_samples(data):
-    """`make data` does not bring these."""
-    if not (data / "formats").is_dir():
-        pytest.skip(f"no samples of formats in {data} (see docs/development.md)")
+    """The public recordings. Naming one that is absent skips the test."""
+    return Recordings(common.DATA)
 
 
 @pytest.fixture(autouse=True)

@@ -36,9 +36,7 @@ def test_matching_pairs_the_closest_first(left, right):
     ],
 )
 def test_counts_agree_with_the_independent_scorer(data, tmp_path, capsys, database, names, reference, detector):
-    scorer = data.parent / "tools" / "score.py"
-    if not scorer.exists():
-        pytest.skip(f"the independent scorer is not at {scorer}")
+    scorer = data / "../tools/score.py"
     files, waves = [data / database / name for name in names.split(",")], tmp_path / "waves.csv"
     assert run("detect", *files, "--detector", detector, "-o", waves) == 0
     command = [sys.executable, scorer, database, data / database, waves, "--records", names, "--json"]
@@ -79,7 +77,6 @@ def test_two_readers_are_compared_only_where_both_labelled(data, tmp_path, capsy
     )  # the second reader marked no P waves
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_annotations_in_another_time_resolution_fall_on_the_beats(data):
     record = open_record(data / "formats/wfdb/multifreq-212/03700181")
     comparison = compare(load_reference("gqrsh", record), load_reference("sqrs", record), record)

@@ -56,8 +56,7 @@ def test_the_set_that_is_read_is_not_overwritten(review, tmp_path):
 
 
 def test_beat_scores_agree_with_the_independent_scorer(data, tmp_path, capsys):
-    if not (scorer := data.parent / "tools" / "score_beats.py").exists():
-        pytest.skip(f"{scorer} is not there")
+    scorer = data / "../tools/score_beats.py"
     names = ["202", "207", "213"]  # fibrillation and flutter; ventricular flutter; fusion beats
     paths = [data / "mitdb" / name for name in names]
     table(*paths, "--jobs", 1, "-o", tmp_path / "beats.csv")

@@ -23,7 +23,6 @@ ANSWERS = {
 }
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_every_entry_has_the_right_rate_length_and_amplitude(data):
     entries = [entry for entry in json.loads((data / "formats/manifest.json").read_text()) if entry["fs"]]
     assert len(entries) >= 30
@@ -39,7 +38,6 @@ def test_every_entry_has_the_right_rate_length_and_amplitude(data):
         assert not any("I + III" in warning or "checksum" in warning for warning in record.warnings), entry["file"]
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_every_entry_of_the_further_formats_is_right(data):
     entries = json.loads((data / "more-formats/manifest.json").read_text())
     assert len(entries) >= 11
@@ -58,13 +56,11 @@ def test_every_entry_of_the_further_formats_is_right(data):
             assert np.ptp(record.read(leads=[lead])) == pytest.approx(entry["check"]["ptp_mv"], rel=1e-4), path.name
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_the_nonconforming_scp_file_is_refused_clearly(data):
     with pytest.raises(EcgviewError, match="own dialects"):
         open_record(data / "formats/scp/healforce-180d.SCP")
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_three_copies_of_one_recording_are_equal(data):
     names = ("aecg/hl7-example.xml", "dicom/ecgtoolkit.dcm", "scp/ecgtoolkit.scp")
     first, *others = (open_record(data / "formats" / name) for name in names)
@@ -76,14 +72,12 @@ def test_three_copies_of_one_recording_are_equal(data):
 @pytest.mark.parametrize(
     "name", ["edf/plux-supine.edf", "sierra/v104-demo.xml", "ishne/thew-12lead.ecg", "csv/rdsamp-pv.txt"]
 )
-@pytest.mark.usefixtures("format_samples")
 def test_the_extension_does_not_matter(data, tmp_path, name):
     disguised = shutil.copy(data / "formats" / name, tmp_path / "recording.dcm")
     assert open_record(disguised).format == name.split("/")[0]
 
 
 @pytest.mark.parametrize(("name", "read"), [("plux-supine.edf", edfio.read_edf), ("generator.bdf", edfio.read_bdf)])
-@pytest.mark.usefixtures("format_samples")
 def test_edf_windows_equal_edfio(data, name, read):
     record, theirs = open_record(data / "formats/edf" / name), read(data / "formats/edf" / name).get_signal("ECG")
     expected = theirs.data * (1 if theirs.physical_dimension == "mV" else 1e-3)
@@ -91,13 +85,11 @@ def test_edf_windows_equal_edfio(data, name, read):
         np.testing.assert_allclose(record.read(window.start, window.stop)[0], expected[window], atol=1e-6)
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_gaps_in_edf_stay_gaps(data):
     seconds = open_record(data / "formats/edf/generator-discontinuous.edf").read().reshape(-1, 200)
     assert np.flatnonzero(np.isfinite(seconds).all(axis=1)).tolist() == [0, 2, 4, 5, 6, 7, 8, 9, 12, 15, 19]
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_missing_limb_leads_are_derived(data):
     record = open_record(data / "formats/muse/braveheart-1.xml")
     assert (record.leads, record.derived) == (TWELVE, {"III", "aVR", "aVL", "aVF"})
@@ -110,7 +102,6 @@ def test_wrong_gains_are_noticed_and_can_be_overridden(data):
     assert open_record(data / "ludb/1", gain=1000).warnings == ()
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_a_calibration_pulse_is_no_beat(data):
     record = open_record(data / "formats/sierra/v103.xml")
     assert delineate(record, "pan-tompkins").last.max() < 5260 < record.n_samples
@@ -124,7 +115,6 @@ def test_a_calibration_pulse_is_no_beat(data):
         ("ishne/thew-12lead.ecg", "ann", 87),
     ],
 )
-@pytest.mark.usefixtures("format_samples")
 def test_annotations_of_other_formats_fall_on_the_beats(data, name, reference, beats):
     record = open_record(data / "formats" / name)
     found = Labels("", delineate(record, "li", leads=["II"]))
@@ -132,7 +122,6 @@ def test_annotations_of_other_formats_fall_on_the_beats(data, name, reference, b
     assert (tally.found, tally.missed) == (beats, 0)
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_a_median_beats_points_are_not_taken_for_the_strips(data):
     assert not references_beside(open_record(data / "formats/dicom/ecgtoolkit.dcm"))
 
@@ -149,7 +138,6 @@ def test_a_median_beats_points_are_not_taken_for_the_strips(data):
         "muse/braveheart-1.xml",
     ],
 )
-@pytest.mark.usefixtures("format_samples")
 def test_a_cut_off_file_opens_as_far_as_it_goes(data, tmp_path, name):
     content, whole = (data / "formats" / name).read_bytes(), open_record(data / "formats" / name)
     (tmp_path / "cut").write_bytes(content[: int(len(content) * (0.3 if "aecg" in name else 0.6))])
@@ -181,7 +169,6 @@ def test_a_cut_off_file_opens_as_far_as_it_goes(data, tmp_path, name):
 )
 @settings(max_examples=40)
 @given(st.integers(0, 2**32))
-@pytest.mark.usefixtures("format_samples")
 def test_damage_yields_a_record_or_our_own_error(data, tmp_path, name, seed):
     source, rng = data / "formats" / name, np.random.default_rng(seed)
     if source.suffix == ".hea":

@@ -23,9 +23,7 @@ from tools.results import run
     ],
 )
 def test_the_benchmarks_score_as_the_independent_scorer_does(data, tmp_path, database, names, detector, fused):
-    scorer = data.parent / "tools" / "score.py"
-    if not scorer.exists():
-        pytest.skip(f"the independent scorer is not at {scorer}")
+    scorer = data / "../tools/score.py"
     results = run(detector, [data / database / f"{name}.hea" for name in names])
     rows = [row for header, waves in results.waves.items() for row in wave_rows(header.stem, waves)]
     write_csv(tmp_path / "waves.csv", [COLUMNS, *rows])

@@ -45,6 +45,7 @@ def test_repeated_chunks_hold_the_waves_that_detection_finds(tmp_path):
 
 
 def test_drawing_is_timed_with_ten_seconds_of_twelve_leads_on_the_paper(qtbot, tmp_path, data):
+    data.require("ludb")  # `resting_block` finds it by itself
     qtbot.addWidget(window := twelve_leads(tmp_path / "twelve", records.resting_block(500), 1 / 12))
     page = window.workspace.session.page
     assert (len(page.panels), page.span) == (12, pytest.approx(5000, abs=5))

@@ -50,8 +50,7 @@ def test_needs_few_corrections_on_held_out_patients_and_knows_which(data):
 
 
 def test_finds_the_beats_in_recorded_electrode_motion(data):
-    if not (data / "noise").exists():
-        pytest.skip("needs the MIT-BIH Noise Stress Test Database")
+    data.require("noise")  # `with_motion` finds it by itself
     record = open_record(data / "mitdb" / "119")
     found = Labels("", delineate(with_motion(record, 0)), claims_all=True)
     assert compare(load_reference("atr", record), found, record, "all").score.tallies[QRS].f1 > 97
@@ -121,7 +120,6 @@ def test_plain_noise_yields_no_confident_waves(demo, colour):
     assert not (detect(colour(np.random.default_rng(3).normal(size=(2, 60_000))), demo).confidence > 0.5).any()
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_a_pressure_channel_yields_no_confident_waves(data, demo):
     import wfdb
 

@@ -55,8 +55,7 @@ def test_physiozoos_mammal_is_the_default_species(tmp_path):
 
 @pytest.mark.parametrize("name", ["physiozoo-multilead.txt", "prucka.txt", "bard-avnrt.txt"])
 def test_real_exports(data, name):
-    if not (folder := data / "more-formats").is_dir():
-        pytest.skip(f"no samples of formats in {folder}")
+    folder = data / "more-formats"
     entry = next(each for each in json.loads((folder / "manifest.json").read_text()) if each["file"] == name)
     record = open_record(folder / name)
     assert (record.fs, record.n_samples) == (entry["fs"], entry["n_samples"])

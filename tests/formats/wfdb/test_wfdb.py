@@ -16,7 +16,6 @@ from tests.signals import ecg, write_wfdb
         "formats/wfdb/multiseg-variable/s25047-2704-05-04-10-44",
     ],
 )  # fmt: skip
-@pytest.mark.usefixtures("format_samples")
 def test_whole_and_windowed_reads_equal_the_wfdb_package(data, name):
     record, theirs = open_record(data / name), wfdb.rdrecord(str(data / name), smooth_frames=False)
     expected = np.array([theirs.e_p_signal[record.channels.index(lead)] for lead in record.leads])
@@ -71,7 +70,6 @@ def test_flat_leads_and_invalid_samples_are_reported(tmp_path):
     assert np.isnan(record.read()[0]).sum() == 100
 
 
-@pytest.mark.usefixtures("format_samples")
 def test_segments_are_not_listed_as_records(data):
     assert [path.stem for path in records_in(data / "formats/wfdb/multiseg-variable")] == ["s25047-2704-05-04-10-44"]
 

@@ -60,7 +60,6 @@ def test_the_flag_names_the_patient_on_a_report_and_is_refused_elsewhere(qapp, n
         ("edf/plux-supine.edf", ""),
     ],
 )
-@pytest.mark.usefixtures("format_samples")
 def test_each_format_gives_the_identity_that_it_holds(data, file, line):
     assert open_record(data / "formats" / file).patient == line
 
