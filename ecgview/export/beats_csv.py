@@ -17,8 +17,9 @@ COLUMNS = ("record", "sample", "time_s", "label", "rhythm", "confidence", "statu
 def _intervals_ms(beats: Beats, measured: Beats, record: Record) -> np.ndarray:
     """Only those that the record's own figures rest on, so that another program finds the same variability."""
     reach = MATCH_S * record.heart_fs
-    previous = np.append(measured.previous, np.nan)[nearest(measured.at, beats.at, reach)]
-    return np.where(np.abs(previous - beats.previous) <= reach, (beats.at - beats.previous) * 1000 / record.fs, np.nan)
+    rows = nearest(measured.at, beats.at, reach)
+    at, previous = (np.append(times, np.nan)[rows] for times in (measured.at, measured.previous))
+    return np.where(np.abs(previous - beats.previous) <= reach, (at - previous) * 1000 / record.fs, np.nan)
 
 
 def beat_rows(name: str, record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:

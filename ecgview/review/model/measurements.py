@@ -5,13 +5,15 @@ or counted do not, since nobody has confirmed a suggestion.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ecgview.analysis.intervals import GLOBAL, beats_of, lost_spans
+from ecgview.analysis.intervals import GLOBAL, SAME_BEAT_S, beats_of, lost_spans
+from ecgview.analysis.matching import nearest
 from ecgview.beats import VENTRICULAR_FLUTTER, Beats
 from ecgview.detectors.tidy import runs_of
 from ecgview.leads import FUSED
@@ -33,7 +35,8 @@ class _Found(NamedTuple):
     """One chunk and its surroundings."""
 
     beats: dict[str, Beats]
-    lost: dict[str, Spans]
+    lost: Spans
+    """What no lead can read."""
 
 
 def _gaps(record: Record, start: int, stop: int) -> list[Region]:
@@ -73,38 +76,33 @@ def _find(sheet: Sheet, record: Record | None, chunk: int, preview: Mapping[int,
     unreadable += _gaps(record, first, last) if record else []
     unreadable += _suggested(sheet, chunk) if measured else []
     wrong, vouched, was = view.state == State.WRONG, view.state == State.EDITED, _origins(sheet, view, first, last)
-    return _Found(
-        beats_of(view.waves, sheet.heart_fs, unreadable, wrong, vouched, was), lost_spans(view.waves, unreadable)
-    )
+    beats = beats_of(view.waves, sheet.heart_fs, unreadable, wrong, vouched, was)
+    return _Found(beats, lost_spans(view.waves, unreadable)[GLOBAL])
 
 
-def _last_beats(sheet: Sheet, record: Record, measured: bool, chunk: int) -> dict[str, float]:
-    """For each lead, the chunk's last beat, or NaN if no interval can be measured from it. Absent if it is silent."""
-    (start, stop), (beats, lost), last = sheet.chunks.bounds(chunk), _find(sheet, record, chunk, {}, measured), {}
-    for lead, spans in lost.items():
-        if len(own := beats.get(lead, Beats.join()).between(start, stop)):
-            last[lead] = own.at[-1] if own.timed[-1] and not spans.touch(own.at[-1], stop) else np.nan
-        elif spans.touch(start, stop):
-            last[lead] = np.nan
-    return last
+def _last_beat(sheet: Sheet, record: Record, measured: bool, chunk: int) -> float | None:
+    """NaN if no interval can be measured from it, and None if the chunk is silent."""
+    (start, stop), (beats, lost) = sheet.chunks.bounds(chunk), _find(sheet, record, chunk, {}, measured)
+    if len(own := beats[GLOBAL].between(start, stop)):
+        return own.at[-1] if own.timed[-1] and not lost.touch(own.at[-1], stop) else np.nan
+    return np.nan if lost.touch(start, stop) else None
 
 
-def _beat_before(sheet: Sheet, record: Record, chunk: int, lead: str, measured: bool) -> float:
+def _beat_before(sheet: Sheet, record: Record, chunk: int, measured: bool) -> float:
     """However long ago it was: an asystole is the interval that matters most."""
     while (chunk := chunk - 1) in sheet.detected:
-        if lead in (
-            last := sheet.derived(chunk, ("last beats", measured), partial(_last_beats, sheet, record, measured))
-        ):
-            return last[lead]
+        last = sheet.derived(chunk, ("last beat", measured), partial(_last_beat, sheet, record, measured))
+        if last is not None:
+            return last
     return np.nan
 
 
-def _linked(sheet: Sheet, record: Record, chunk: int, lead: str, around: Beats, lost: Spans, measured: bool) -> Beats:
+def _linked(sheet: Sheet, record: Record, chunk: int, around: Beats, lost: Spans, measured: bool) -> Beats:
     """The chunk's own beats. If none lies in the surroundings before them, the one before is sought farther back."""
     start, stop = sheet.chunks.bounds(chunk)
     beats = around.between(start, stop)
     if len(beats) and beats.at[0] == around.at[0] and beats.timed[0] and not lost.touch(start, beats.at[0]):
-        beats.previous[0] = _beat_before(sheet, record, chunk, lead, measured)
+        beats.previous[0] = _beat_before(sheet, record, chunk, measured)
     if len(beats):  # ventricular flutter has no beats to label, but it is no pause
         since = int(np.fmin(beats.previous[0], beats.at[0]))
         flutter = Spans.of(span for span in rhythms_of(sheet, since, stop) if span.name == VENTRICULAR_FLUTTER)
@@ -112,16 +110,29 @@ def _linked(sheet: Sheet, record: Record, chunk: int, lead: str, around: Beats, 
     return beats
 
 
+def _of_global_beat(values: np.ndarray, overall: Beats, own: Beats, fs: float) -> np.ndarray:
+    """For each of a lead's complexes, its global beat's value. NaN for a complex that is no beat."""
+    return np.append(values, np.nan)[nearest(overall.at, own.at, SAME_BEAT_S * fs)]
+
+
+def with_global_rr(own: Beats, overall: Beats, fs: float) -> Beats:
+    """A beat has one RR. A lead's own peaks would give another wherever the complex changes its shape."""
+    return replace(own, previous=own.at - _of_global_beat(overall.at - overall.previous, overall, own, fs))
+
+
 def chunk_beats(
     sheet: Sheet, record: Record, chunk: int, preview: Mapping[int, Wave] | None = None
 ) -> dict[str, Beats]:
     """The measured ones of `GLOBAL` and of each lead. `preview` has waves, by id, that are to be taken as moved."""
-    found, lost = _find(sheet, record, chunk, preview or {}, True)
-    overall = labelled(sheet, chunk, found[GLOBAL])
-    each = {
-        lead: overall if lead == GLOBAL else labelled_like(own, overall, sheet.heart_fs) for lead, own in found.items()
-    }
-    return {lead: _linked(sheet, record, chunk, lead, beats, lost[lead], True) for lead, beats in each.items()}
+    (start, stop), fs = sheet.chunks.bounds(chunk), sheet.heart_fs
+    by_lead, lost = _find(sheet, record, chunk, preview or {}, True)
+    around = labelled(sheet, chunk, by_lead.pop(GLOBAL))
+    found = {GLOBAL: (overall := _linked(sheet, record, chunk, around, lost, True))}
+    for lead, own in by_lead.items():
+        at = _of_global_beat(around.at, around, own, fs)  # at a seam, a complex goes with its beat
+        at = np.where(np.isnan(at), own.at, at)
+        found[lead] = with_global_rr(labelled_like(own.take((at >= start) & (at < stop)), overall, fs), overall, fs)
+    return found
 
 
 def beats_between(
@@ -145,7 +156,7 @@ def beats_around(sheet: Sheet, record: Record | None, chunk: int, measured: bool
 
     def find(index: int) -> tuple[Beats, Spans]:
         found, lost = _find(sheet, record, index, {}, measured)
-        return with_labels(found[GLOBAL]), lost[GLOBAL]  # one table then serves both, until a label changes
+        return with_labels(found[GLOBAL]), lost  # one table then serves both, until a label changes
 
     (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.heart_fs)
     if record and not _gaps(record, start - reach, stop + reach):
@@ -162,7 +173,7 @@ def global_beats(
     stop = sheet.chunks.n_samples if stop is None else stop
     for chunk in sheet.chunks.covering(start, stop):
         around, lost = beats_around(sheet, record, chunk, measured)
-        yield _linked(sheet, record, chunk, GLOBAL, around, lost, measured).between(start, stop)
+        yield _linked(sheet, record, chunk, around, lost, measured).between(start, stop)
 
 
 def lost_in(sheet: Sheet, record: Record) -> Spans:

@@ -15,7 +15,7 @@ from ecgview.waves import Region, Wave, Waves
 from tests.reviews import add_run, true_waves, wave_id
 from tests.signals import ecg, record_of
 
-RR, PR, QRS_MS, QT = 0, 3, 4, 5
+RR, PR, QRS_MS, QT, QTC = 0, 3, 4, 5, 6
 
 
 def in_memory(record, waves):
@@ -72,19 +72,20 @@ def test_a_pause_is_measured_however_many_seams_it_crosses(silent_from_s):
                 review.undo()
 
 
-def test_no_interval_spans_a_gap_in_its_lead():
+def test_an_interval_spans_a_gap_in_one_lead_but_not_in_all():
     first, second = ecg(), ecg()
     first[1500:3000] = second[2000:2500] = np.nan
     record = record_of([first, second])
     waves = [w for w in without(record, 4, 5) if w.lead == "II" or not 1500 < w.peak < 3000]
     with in_memory(record, waves) as review:
-        assert [measured(review, lead=lead)[6] for lead in ("I", "II", GLOBAL)] == [None, 1000, 1000]
+        assert [measured(review, lead=lead)[6] for lead in ("I", "II", GLOBAL)] == [1000, 1000, 1000]
         assert [measured(review, lead=lead)[5] for lead in ("II", GLOBAL)] == [None, None]
 
 
 def test_leads_that_are_unreadable_one_by_one_add_up(review):
     review.do(ops.toggle_unreadable(review.sheet, Region(1500, 3000, ("II",))))
-    assert (measured(review)[6], measured(review, lead="II")[6]) == (1000, None)
+    assert (measured(review)[6], measured(review, lead="II")[6]) == (1000, 1000)
+    assert not {3, 4, 5} & {*measured(review, lead="II")}
     review.do(ops.toggle_unreadable(review.sheet, Region(1400, 3010, ("V5",))))
     assert measured(review) == {0: None, 1: 1000, 2: 1000, 6: None, 7: 1000, 8: 1000, 9: 1000}
     assert measured(review, QT)[2] == 400
@@ -100,7 +101,8 @@ def test_one_readable_lead_of_twelve_still_gives_its_beats():
 def test_a_complex_in_one_lead_of_twelve_is_a_beat_only_if_the_reviewer_put_it_there():
     record = record_of([ecg()] * 12, leads=list("abcdefghijkl"))
     with in_memory(record, without(record, 4, 5, record.leads[1:])) as review:
-        assert measured(review)[5] == 2000
+        assert measured(review)[5] == measured(review, lead="a")[5] == 2000
+        assert measured(review, lead="a")[4] is None
         review.do(ops.move(review.sheet, wave_id(review.sheet, "a", "QRS", 4), 0, 2228))
         assert measured(review)[5] == 1000
 
@@ -116,11 +118,31 @@ def test_a_wave_marked_wrong_is_measured_nowhere(record):
 def test_a_complex_marked_wrong_starts_and_ends_no_interval(review):
     review.do(ops.move(review.sheet, complex_ := wave_id(review.sheet, "II", "QRS", 3), None, 1770))
     review.do(ops.judge(review.sheet, [complex_], "wrong"))
-    assert [measured(review, lead="II")[s] for s in (3, 4, 5)] == [None, None, 1000]
+    assert [measured(review, lead="II")[s] for s in (3, 4, 5)] == [1000, 1000, 1000]  # V5 still times the beat
     assert [measured(review, column, "II")[3] for column in (PR, QRS_MS, QT)] == [None] * 3
     assert [measured(review)[s] for s in (3, 4)] == [1000, 1000]
     review.do(ops.judge(review.sheet, [wave_id(review.sheet, "V5", "QRS", 3)], "wrong"))
-    assert [measured(review)[s] for s in (3, 4, 5)] == [None, None, 1000]
+    for lead in (GLOBAL, "II", "V5"):
+        assert [measured(review, lead=lead)[s] for s in (3, 4, 5)] == [None, None, 1000]
+
+
+def test_a_beat_has_one_rr_wherever_a_lead_puts_its_peak():
+    record = record_of([ecg()] * 3)
+    late = (w._replace(peak=w.peak + 15) if (w.lead, w.peak) == ("V1", 1750) else w for w in true_waves(record))
+    with in_memory(record, late) as review:
+        for column in (RR, QTC):
+            assert measured(review, column, "V1") == measured(review, column)
+        assert (measured(review, RR, "V1")[3], measured(review, QTC, "V1")[3]) == (1000, 400)
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_complex_across_a_seam_from_its_beat_has_that_beats_rr(side):
+    record = record_of([ecg(100, 130)] * 3, 100)
+    peaks = [(lead, 12_000 + side * (2 if lead == "V1" else -2)) for lead in record.leads]
+    peaks += [(lead, 10_000) for lead in record.leads]
+    with in_memory(record, [Wave(lead, "QRS", at - 5, at, at + 5) for lead, at in peaks]) as review:
+        assert review.sheet.chunks.length == 12_000
+        assert list(measured(review, lead="V1").values()) == [None, 20_000 - 20 * side]
 
 
 @pytest.mark.parametrize(("leads", "qt"), [(1, 600), (2, 560), (3, 400), (4, 400), (5, 400), (12, 400)])
