@@ -4,6 +4,7 @@ import numpy as np
 
 from ecgview.analysis.median import LEVEL_S, MedianBeat
 from ecgview.beats import FIBRILLATION, FLUTTER, P_OFF, P_ON, QRS_OFF, QRS_ON, T_OFF
+from ecgview.formats.checks import breaks_einthoven
 from ecgview.leads import LIMB
 from ecgview.record import Record
 
@@ -77,7 +78,7 @@ def axes(median: MedianBeat, record: Record) -> np.ndarray:
     """
     found, limits, fs = np.full(len(AXES), np.nan), _columns(median), record.heart_fs
     onset, j = limits[QRS_ON], limits[QRS_OFF]
-    if onset is None or j is None:
+    if onset is None or j is None or breaks_einthoven(record):
         return found
     complex_ = _above_level(median.samples, onset, j, onset, fs)
     stored = [lead in _FRONTAL and lead not in record.uncalibrated | record.derived for lead in record.leads]
@@ -86,6 +87,7 @@ def axes(median: MedianBeat, record: Record) -> np.ndarray:
         return found
     sight, complex_ = np.array([_FRONTAL[record.leads[row]] for row in rows]), complex_[rows]
     to_vector = np.linalg.pinv(sight)
+    # The rule above sees neither the augmented leads nor a fault that begins later.
     if np.linalg.norm(sight @ to_vector @ complex_ - complex_) > _MISFIT * np.linalg.norm(complex_):
         return found
     # Net deflection is not linear, so it is taken in all six leads, whichever of them were stored.

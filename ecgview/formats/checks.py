@@ -1,5 +1,7 @@
 """The limits on any recording, and the warnings that its first seconds give cause for."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ecgview.errors import RecordError
@@ -38,10 +40,16 @@ def check_limits(n_leads: int, fs: float, n_samples: int) -> None:
         )
 
 
-def _breaks_einthoven(record: Record, samples: np.ndarray) -> bool:
+def _first_seconds(record: Record, leads: Sequence[str] | None = None) -> np.ndarray:
+    """Reading more than the start would delay the opening of a long record."""
+    return record.read(0, min(record.n_samples, round(_CHECKED_S * record.fs)), leads)
+
+
+def breaks_einthoven(record: Record) -> bool:
+    """Whether I + III ≠ II in the first seconds. Such a record opens with a warning, and gets no axis."""
     if not {"I", "II", "III"} <= {*record.leads} - record.derived:
         return False
-    limb = samples[[record.leads.index(lead) for lead in ("I", "II", "III")]].astype(float)
+    limb = _first_seconds(record, ("I", "II", "III")).astype(float)
     limb = limb[:, np.isfinite(limb).all(axis=0)]
     if not limb.size or not np.ptp(limb, axis=1).all():
         return False
@@ -79,8 +87,7 @@ def _absurd_rate(record: Record) -> list[str]:
 
 
 def signal_warnings(record: Record) -> list[str]:
-    """Reading more than the start would delay the opening of a long record."""
-    samples = record.read(0, min(record.n_samples, round(_CHECKED_S * record.fs)))
+    samples = _first_seconds(record)
     where = "" if samples.shape[1] == record.n_samples else f" in the first {_CHECKED_S} s"
     spread = np.fmax.reduce(samples, axis=1).astype(float) - np.fmin.reduce(samples, axis=1)
     uncalibrated = np.isin(record.leads, list(record.uncalibrated))
@@ -93,7 +100,7 @@ def signal_warnings(record: Record) -> list[str]:
         (odd_size, "Too large or too small for an ECG, so the unit or the gain may be wrong: {}."),
     )
     warnings = [text.format(", ".join(np.array(record.leads)[leads])) for leads, text in findings if leads.any()]
-    if _breaks_einthoven(record, samples):
+    if breaks_einthoven(record):
         warnings.append(
             "I + III ≠ II, so the gains are probably wrong. Give the stored values per mV with --gain or in"
             " File → Signal settings (1000 if they are microvolts)."
