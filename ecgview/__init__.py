@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ecgview.detectors.runner import delineate
     from ecgview.errors import EcgviewError
+    from ecgview.export.record_table import measure
     from ecgview.formats import open_record
     from ecgview.review.sources import label_beats
 
 __version__ = "0.1.0"
-__all__ = ["EcgviewError", "delineate", "label_beats", "open_record"]
+__all__ = ["EcgviewError", "delineate", "label_beats", "measure", "open_record"]
 
 _HOMES = {
     "EcgviewError": "errors",
     "delineate": "detectors.runner",
     "label_beats": "review.sources",
+    "measure": "export.record_table",
     "open_record": "formats",
 }
 

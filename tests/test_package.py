@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 
 
 def test_the_public_interface(header):
-    assert ecgview.__all__ == ["EcgviewError", "delineate", "label_beats", "open_record"]
+    assert ecgview.__all__ == ["EcgviewError", "delineate", "label_beats", "measure", "open_record"]
     assert list(inspect.signature(ecgview.open_record).parameters) == [
         *("path", "fs", "unit", "gain", "channels", "decimal", "species"),
         *("table", "direction", "time_column", "time_unit", "names"),

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ecgview.analysis.amplitudes import AXES
 from ecgview.record import Record
 from ecgview.review.figures.findings import Findings
@@ -13,7 +15,10 @@ QTC_NOTE = "QTc omits ectopic beats and the next"
 
 
 def whole(value: float | None) -> str:
-    return "-" if value is None or math.isnan(value) else str(round(value))
+    """From the tenth that a CSV gives, with halves going up, so that its 556.5 is 557 wherever it is printed."""
+    if value is None or math.isnan(value):
+        return "-"
+    return str(math.trunc(np.round(value, 1) + math.copysign(0.5, value)))
 
 
 def ours(found: Findings) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 from ecgview.analysis.intervals import measures
 from ecgview.export.files import write_csv
 from ecgview.record import Record
+from ecgview.review.figures.findings import without_false_pauses
 from ecgview.review.model.measurements import chunk_beats
 from ecgview.review.model.sheet import Sheet
 
@@ -20,7 +21,7 @@ _COLUMNS = (
 def _rows(record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
     yield _COLUMNS
     for chunk in range(len(sheet.chunks)):
-        for lead, beats in chunk_beats(sheet, record, chunk).items():
+        for lead, beats in without_false_pauses(sheet, record, chunk_beats(sheet, record, chunk)).items():
             table = np.round(measures(beats, record.fs, record.species.is_human), 1).tolist()
             for beat, at, values in zip(beats, beats.at.tolist(), table, strict=True):
                 cells = (value if value == value else None for value in values)

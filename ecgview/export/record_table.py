@@ -1,6 +1,7 @@
 """The table with a row for each record. Its columns up to `longest_rr_ms` are a contract."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ecgview.leads import TWELVE
 from ecgview.record import Record
 from ecgview.review.figures.findings import findings
 from ecgview.review.model.sheet import Sheet
+from ecgview.review.sources import completed, review_from
 
 _INTERVALS = {
     "heart_rate": "Heart rate", "p_ms": "P duration", "pr_ms": "PR", "qrs_ms": "QRS", "qt_ms": "QT",
@@ -22,27 +24,57 @@ COLUMNS = (
 AMPLITUDE_COLUMNS = ("record", "lead", *_AMPLITUDES)
 
 
-def _cells(values: object, decimals: int) -> list[float | None]:
-    rounded = (np.round(np.ravel(np.array(values, float)), decimals) + 0.0).tolist()
-    return [None if value != value else value if decimals else int(value) for value in rounded]
+def _cells(values: object, kind: type[float] = float) -> list[float | None]:
+    return [None if value != value else kind(value + 0.0) for value in np.ravel(np.array(values, float)).tolist()]
 
 
 def record_rows(name: str, record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
     found = findings(sheet, record)
-    beats, by_lead = found.beats, dict(zip(record.leads, found.amplitudes, strict=True))
-    longest = np.fmax.reduce(beats.at - beats.previous, initial=np.nan) * 1000 / record.fs
+    by_lead = dict(zip(record.leads, found.amplitudes, strict=True))
     yield (
         name,
-        *_cells([found.intervals[measure] for measure in _INTERVALS.values()], 1),
-        *_cells(found.axes, 0),
-        len(beats),
-        *(int((beats.classes == ectopic).sum()) for ectopic in "VS"),
-        *_cells([found.fibrillation_s, longest], 1),
-        int(beats.reviewed.sum()),
-        *_cells([by_lead.get(lead, np.full(len(AMPLITUDES), np.nan)) for lead in TWELVE], 3),
+        *_cells([found.intervals[interval] for interval in _INTERVALS.values()]),
+        *_cells(found.axes, int),
+        len(found.beats),
+        *map(found.count, "VS"),
+        *_cells([found.fibrillation_s, found.longest_rr_ms]),
+        int(found.beats.reviewed.sum()),
+        *_cells([by_lead.get(lead, np.full(len(AMPLITUDES), np.nan)) for lead in TWELVE]),
     )
 
 
 def amplitude_rows(name: str, record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
     for lead, values in zip(record.leads, findings(sheet, record).amplitudes, strict=True):
-        yield name, lead, *_cells(values, 3)
+        yield name, lead, *_cells(values)
+
+
+def measure(
+    record: Record,
+    detector: str | None = None,
+    *,
+    source: str | None = None,
+    params: Mapping[str, object] | None = None,
+    leads: Sequence[str] | None = None,
+) -> dict[str, Any]:
+    """A record's heart rate, intervals, axes, beat counts and amplitudes, as `ecgview measure` writes them.
+
+    With no detector, parameters, leads or source, the saved review is measured, or else the default detector's waves.
+
+    Args:
+        record: From `open_record`.
+        detector: The name of a detector to run.
+        source: A set of annotations such as `"atr"`, or `"review:NAME"`. It cannot go with the other three.
+        params: The detector's parameters.
+        leads: The leads to detect in.
+
+    Returns:
+        The command's columns, in its order. Units are in the names, except that `heart_rate` is in beats a minute
+        and axes are in degrees. A value that does not apply is None.
+
+    Example:
+        >>> figures = ecgview.measure(ecgview.open_record("100.hea"))
+        >>> figures["heart_rate"], figures["qt_ms"], figures["V5_r_mv"]
+    """
+    record = record.held()
+    with completed(review_from(record, source, detector, params, leads), measured=True) as review:
+        return dict(zip(COLUMNS, next(record_rows(record.name, record, review.sheet)), strict=True))

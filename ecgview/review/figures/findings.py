@@ -1,19 +1,20 @@
-"""A whole record's measurements, as its waves and labels now stand."""
+"""A record's measurements, as its waves and labels now stand. Panels, reports and tables only present them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
 from ecgview.analysis.amplitudes import AMPLITUDES, AXES, amplitudes, axes
-from ecgview.analysis.intervals import MEASURES, disturbed, dominant, typical
+from ecgview.analysis.intervals import GLOBAL, MEASURES, SAME_BEAT_S, disturbed, dominant, typical
+from ecgview.analysis.matching import nearest
 from ecgview.analysis.median import AFTER_S, BEFORE_S, MedianBeat, median_beats, pooled
 from ecgview.beats import Beats
 from ecgview.record import Record
 from ecgview.review.figures import false_pauses
 from ecgview.review.model.labelling import fibrillation_of
-from ecgview.review.model.measurements import global_beats, lost_in
+from ecgview.review.model.measurements import chunk_beats, global_beats, lost_in, with_global_rr
 from ecgview.review.model.sheet import Sheet
 from ecgview.review.model.suspects import as_regions, suspects_between
 from ecgview.spans import Spans
@@ -24,19 +25,37 @@ _STRETCH_BEATS = 32
 
 @dataclass(frozen=True, eq=False)
 class Findings:
+    """Each figure is rounded here, to a tenth, a degree or a microvolt. Any that does not apply is NaN."""
+
     beats: Beats
+    dominant_beats: Beats
+    """Those whose intervals stand for the record."""
     median: MedianBeat | None
-    """Of the dominant beats."""
     intervals: dict[str, float]
-    """By the names in `MEASURES`. Any value that does not apply is NaN."""
+    """By the names in `MEASURES`."""
     axes: np.ndarray
     amplitudes: np.ndarray
     fibrillation_s: float
+    longest_rr_ms: float
+
+    def count(self, beat_class: str) -> int:
+        return int((self.beats.classes == beat_class).sum())
 
     @property
     def qtc_omits_beats(self) -> bool:
         """Then it does not follow from the rate and QT that stand beside it."""
         return bool(disturbed(self.beats).any())
+
+
+def measured_beats(sheet: Sheet, record: Record) -> Iterator[Beats]:
+    """The global beats that figures rest on, a chunk at a time. A false pause is no RR interval."""
+    return (false_pauses.forgotten(sheet, record, beats) for beats in global_beats(sheet, record, measured=True))
+
+
+def without_false_pauses(sheet: Sheet, record: Record, by_lead: Mapping[str, Beats]) -> dict[str, Beats]:
+    """The same for the beats of `GLOBAL` and of each lead."""
+    overall = false_pauses.forgotten(sheet, record, by_lead[GLOBAL])
+    return {lead: with_global_rr(own, overall, sheet.heart_fs) for lead, own in by_lead.items()}
 
 
 def families(sheet: Sheet, record: Record, beats: Beats) -> Iterator[MedianBeat]:
@@ -60,17 +79,33 @@ def _dominant_median(sheet: Sheet, record: Record, beats: Beats) -> tuple[Median
     return pooled(parts) if parts else None, usual
 
 
+def _intervals(record: Record, beats: Beats, usual: Beats) -> dict[str, float]:
+    values = typical(beats, record.fs, usual, record.species.is_human)
+    return dict(zip(MEASURES, np.round(values, 1).tolist(), strict=True))
+
+
 def findings(sheet: Sheet, record: Record) -> Findings:
-    beats = false_pauses.forgotten(sheet, record, Beats.join(global_beats(sheet, record, measured=True)))
+    beats = Beats.join(measured_beats(sheet, record))
     median, usual = _dominant_median(sheet, record, beats)
-    intervals = dict(zip(MEASURES, typical(beats, record.fs, usual, record.species.is_human).tolist(), strict=True))
     fibrillation = fibrillation_of(sheet)
     unread = Spans.common([fibrillation, lost_in(sheet, record)]).length if fibrillation.length else 0
     return Findings(
         beats,
+        usual,
         median,
-        intervals,
-        axes(median, record) if median else np.full(len(AXES), np.nan),
-        amplitudes(median, record) if median else np.full((len(record.leads), len(AMPLITUDES)), np.nan),
-        (fibrillation.length - unread) / record.fs,
+        _intervals(record, beats, usual),
+        np.round(axes(median, record)) if median else np.full(len(AXES), np.nan),
+        np.round(amplitudes(median, record), 3) if median else np.full((len(record.leads), len(AMPLITUDES)), np.nan),
+        float(np.round((fibrillation.length - unread) / record.fs, 1)),
+        float(np.round(np.fmax.reduce(beats.at - beats.previous, initial=np.nan) * 1000 / record.fs, 1)),
     )
+
+
+def lead_intervals(sheet: Sheet, record: Record, found: Findings) -> dict[str, dict[str, float]]:
+    """Each lead's intervals over the record's dominant beats, with the record's RR. NaN for a lead that shows none."""
+    chunks, by_lead = [chunk_beats(sheet, record, chunk) for chunk in sorted(sheet.detected)], {}
+    for lead in record.leads:
+        own = Beats.join(chunk[lead] for chunk in chunks if lead in chunk)
+        usual = own.take(nearest(found.dominant_beats.at, own.at, SAME_BEAT_S * sheet.heart_fs) >= 0)
+        by_lead[lead] = _intervals(record, found.beats if len(usual) else usual, usual)
+    return by_lead

@@ -1,22 +1,25 @@
-"""The intervals of the selected beat and of the page. They follow a drag."""
+"""The intervals of the selected beat in one lead and over all leads. They follow a drag."""
 
-import numpy as np
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
-from ecgview.analysis.intervals import GLOBAL, MEASURES, typical
+from ecgview.analysis.intervals import GLOBAL, MEASURES, SAME_BEAT_S, measures
+from ecgview.analysis.matching import nearest
+from ecgview.beats import Beats
 from ecgview.errors import RecordError
+from ecgview.export.findings_table import whole
+from ecgview.review.figures.findings import without_false_pauses
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.basic import Figures, plain_label
 
-_LONGEST_S = 30
+_NEAR_S = 3
 
 
 class MeasurePanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.table, self._caption = Figures(("Lead", "Global", "Page"), MEASURES), plain_label(wrap=True)
+        self.table, self._caption = Figures(("Lead", "Global"), MEASURES), plain_label(wrap=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.addWidget(self.table)
@@ -28,31 +31,36 @@ class MeasurePanel(QWidget):
     def showEvent(self, event: QShowEvent | None) -> None:
         self._follow()
 
+    def _selected_beat(self) -> tuple[Beats, Beats]:
+        """As the lead in focus shows it, and over all leads. Either may be missing."""
+        session, record, (lead, at) = self._session, self._session.review.record, self._session.focus
+        near = session.beats(max(0, at - session.samples(_NEAR_S)), at + session.samples(_NEAR_S))
+        found = without_false_pauses(session.sheet, record, near)
+        in_lead = found.get(lead, Beats.join())
+        if session.selected and len(own := in_lead.owning(at, record.heart_fs)):
+            at = round(own.at[0])  # a marker stays with its complex, however near the next beat it is dragged
+        beat = found[GLOBAL].owning(at, record.heart_fs)
+        rows = nearest(in_lead.at, beat.at, SAME_BEAT_S * record.heart_fs)
+        return in_lead.take(rows[rows >= 0]), beat
+
     def _follow(self) -> None:
         if not self.isVisible():
             return
-        session, fs, (lead, at) = self._session, self._session.record.fs, self._session.focus
-        start = max(session.page.start, at - session.samples(_LONGEST_S))
-        stop = min(session.page.stop, start + session.samples(2 * _LONGEST_S))
+        record, lead = self._session.review.record, self._session.focus.lead
         try:
-            found = session.beats(start - session.samples(1), stop + session.samples(1))
+            own, beat = self._selected_beat()
         except RecordError as error:  # gaps in the signal decide what can be measured
-            self.table.fill([["-"] * 3] * len(MEASURES))
+            self.table.fill([["-"] * 2] * len(MEASURES))
             self._caption.setText(str(error))
             return
-        every = found[GLOBAL]
-        beat = every.owning(at, session.record.heart_fs)
-        own = found.get(lead, every.between(0, 0)).owning(at, session.record.heart_fs)
         columns = [
-            typical(beats, fs, is_human=session.record.species.is_human)
-            for beats in (own, beat, every.between(start, stop))
+            map(whole, measures(each, record.fs, record.species.is_human)[0]) if len(each) else ["-"] * len(MEASURES)
+            for each in (own, beat)
         ]
-        self.table.fill(
-            ["-" if np.isnan(value) else f"{value:.0f}" for value in row] for row in zip(*columns, strict=True)
-        )
-        self.table.setHorizontalHeaderLabels((lead, "Global", "Page"))
-        which = f"the beat at {self._session.record.clock.text(beat.at[0], 2)}" if len(beat) else "the selected beat"
+        self.table.fill(zip(*columns, strict=True))
+        self.table.setHorizontalHeaderLabels((lead, "Global"))
+        which = f"The beat at {record.clock.text(beat.at[0], 2)}" if len(beat) else "The selected beat"
         self._caption.setText(
-            f"In ms, and beats a minute.\n\n{lead} and Global: {which}, in that lead and over all leads."
-            "\nPage: the mean rate, and the median intervals of the dominant beats."
+            f"{which}, in {lead} and over all leads. In ms, and beats a minute."
+            "\n\nThe Record tab has the whole record's figures."
         )

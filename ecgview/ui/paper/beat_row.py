@@ -10,6 +10,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
 from ecgview.beats import DOUBTFUL_BELOW, ORDINARY, UNLABELLED, BeatLabels, Beats, Rhythm, classes_of
+from ecgview.export.findings_table import whole
 from ecgview.labels import Note
 from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
@@ -135,7 +136,7 @@ class BeatRow:
         edges = np.clip(page.x(np.r_[page.start, self.labels.at]), area.left(), area.right()).tolist()
         for (left, right), rr in zip(pairwise(edges), self.rr_ms.tolist(), strict=True):
             if rr == rr and right - left >= needed * (0.85 if rr < 1000 else 1):
-                painter.drawText(QRectF(left, area.top(), right - left, area.height()), _CENTRE, f"{rr:.0f}")
+                painter.drawText(QRectF(left, area.top(), right - left, area.height()), _CENTRE, whole(rr))
 
     def _paint_labels(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
         """An abnormal beat's label is boxed. A reviewed one is underlined, and a doubtful one has a question mark."""

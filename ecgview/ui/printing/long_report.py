@@ -3,21 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
 from PyQt6.QtCore import QRectF
 
 from ecgview.analysis.display_filters import filtered
 from ecgview.analysis.events import EVENT_KINDS
-from ecgview.analysis.intervals import GLOBAL, MEASURES, typical
-from ecgview.beats import Beats
+from ecgview.analysis.intervals import GLOBAL, MEASURES
 from ecgview.clock import format_length
 from ecgview.export import holter_table
+from ecgview.export.findings_table import whole
 from ecgview.export.writers import Snapshot
 from ecgview.record import Record
-from ecgview.review.figures import false_pauses
+from ecgview.review.figures.findings import findings, lead_intervals
 from ecgview.review.figures.holter import Holter, read_holter
 from ecgview.review.model.beat_counts import count_unseen
-from ecgview.review.model.measurements import chunk_beats
 from ecgview.ui.paper.course import paint_course
 from ecgview.ui.paper.grid import paint_grid
 from ecgview.ui.paper.layout import measure_extents, natural_height_mm, to_scale
@@ -66,18 +64,9 @@ def _scenes(snapshot: Snapshot, options: ViewOptions, start: int) -> Iterator[Sc
 
 
 def _measurement_rows(snapshot: Snapshot) -> list[Sequence[object]]:
-    record, sheet = snapshot.record, snapshot.sheet
-    parts: dict[str, list[Beats]] = {name: [] for name in (GLOBAL, *record.leads)}
-    for chunk in sorted(sheet.detected):
-        for lead, beats in chunk_beats(sheet, record, chunk).items():
-            parts.get(lead, []).append(beats)
-    rows: list[Sequence[object]] = [("Lead", *MEASURES)]
-    for lead, found in parts.items():
-        values = typical(
-            false_pauses.forgotten(sheet, record, Beats.join(found)), record.fs, is_human=record.species.is_human
-        )
-        rows.append((lead, *("-" if np.isnan(value) else f"{value:.0f}" for value in values)))
-    return rows
+    found = findings(snapshot.sheet, snapshot.record)
+    by_lead = {GLOBAL: found.intervals} | lead_intervals(snapshot.sheet, snapshot.record, found)
+    return [("Lead", *MEASURES), *((lead, *map(whole, own.values())) for lead, own in by_lead.items())]
 
 
 def _event_strips(snapshot: Snapshot, holter: Holter) -> list[tuple[int, str]]:

@@ -5,18 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ecgview import measure, open_record
 from ecgview.analysis.amplitudes import AMPLITUDES
 from ecgview.leads import LIMB
 from ecgview.record import Record
 from ecgview.review.editing import operations as ops
 from ecgview.review.editing.on_median import Family, medians_around
-from ecgview.review.figures.findings import findings
+from ecgview.review.figures.findings import findings, lead_intervals
 from ecgview.review.model.counts import count
 from ecgview.review.review import Review
 from ecgview.review.storage.keeper import Keeper
-from ecgview.waves import OFFSET, ONSET, QRS, Region, T
+from ecgview.waves import OFFSET, ONSET, QRS, Region, T, Waves
 from tests.reviews import add_run, true_waves, wave_id
-from tests.signals import beat_times
+from tests.signals import beat_times, write_wfdb
 
 FS = 500
 TIME = np.arange(10 * FS) / FS
@@ -81,6 +82,33 @@ def test_no_figure_comes_from_a_lead_of_unknown_or_wrong_gain():
     assert np.isnan(found.amplitudes).all(axis=1).tolist() == [True, False] and np.isnan(found.axes).all()
     each_scaled = [lead / np.ptp(lead) for lead in limb_leads(50, 20, 40)]
     assert np.isnan(measured(reviewed(each_scaled, LIMB)).axes).all()
+
+
+@pytest.mark.parametrize(("gain", "warns"), [(1.04, False), (1.08, True)])
+def test_a_record_has_an_axis_or_the_warning_on_einthovens_law(tmp_path, gain, warns):
+    one, two, three = limb_leads(50, 60, 40)[:3]
+    record = open_record(write_wfdb(tmp_path, [one, gain * two, three], leads=LIMB))
+    assert any("I + III ≠ II" in warning for warning in record.warnings) == warns
+    assert np.isnan(measured(reviewed(record.read(), record.leads)).axes).tolist() == [warns] * 3
+
+
+def test_ludb_has_axes_only_at_its_true_gain(data):
+    for name in ("11", "37"):
+        as_stated, true = (measure(open_record(data / "ludb" / name, gain=gain), "neural") for gain in (None, 1000))
+        assert as_stated["qrs_axis"] is None and true["qrs_axis"] is not None
+
+
+def test_a_leads_intervals_come_from_the_beats_of_the_dominant_shape():
+    """QT grows by 10 ms a beat. The first three beats bear the same label, but have another shape."""
+    signal = chest_lead()
+    signal[:1500] *= -1
+    record = Record.from_samples(np.array([signal] * 3), FS, ["V4", "V5", "V6"])
+    longer = (w._replace(offset=w.offset + w.peak // FS * 5) if w.wave == "T" else w for w in true_waves(record))
+    with Review(record, Keeper(record, on_disk=False)) as review:
+        add_run(review, Waves.from_rows(wave for wave in longer if wave.lead != "V6"))
+        by_lead = lead_intervals(review.sheet, record, found := measured(review))
+    assert found.intervals["QT"] == 460 and by_lead["V4"] == by_lead["V5"] == found.intervals
+    assert np.isnan(list(by_lead["V6"].values())).all()
 
 
 def test_an_unreadable_lead_gives_no_amplitude():

@@ -92,7 +92,7 @@ def test_measurements_follow_a_drag_and_are_exported(reviewer, tmp_path):
     reviewer.drag(
         reviewer.marker("II", "T", 2, OFFSET), (5, 0), lambda: during.extend(reviewer.workspace.measure.table.texts(5))
     )
-    assert during == ["450", "440", "400"]
+    assert during == ["450", "440"]
     reviewer.will_pick(tmp_path / "m.csv")
     reviewer.choose("export_measurements")
     reviewer.wait()
