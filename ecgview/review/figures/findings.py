@@ -8,7 +8,7 @@ import numpy as np
 
 from ecgview.analysis.amplitudes import AMPLITUDES, AXES, amplitudes, axes
 from ecgview.analysis.intervals import GLOBAL, MEASURES, SAME_BEAT_S, disturbed, dominant, typical
-from ecgview.analysis.matching import nearest
+from ecgview.analysis.matching import MATCH_S, nearest
 from ecgview.analysis.median import AFTER_S, BEFORE_S, MedianBeat, median_beats, pooled
 from ecgview.beats import Beats
 from ecgview.record import Record
@@ -50,6 +50,14 @@ class Findings:
 def measured_beats(sheet: Sheet, record: Record) -> Iterator[Beats]:
     """The global beats that figures rest on, a chunk at a time. A false pause is no RR interval."""
     return (false_pauses.forgotten(sheet, record, beats) for beats in global_beats(sheet, record, measured=True))
+
+
+def measured_rr_ms(beats: Beats, measured: Beats, record: Record) -> np.ndarray:
+    """For each listed beat, the interval that the record's figures rest on, or NaN if they leave it out."""
+    reach = MATCH_S * record.heart_fs
+    rows = nearest(measured.at, beats.at, reach)
+    at, previous = (np.append(times, np.nan)[rows] for times in (measured.at, measured.previous))
+    return np.where(np.abs(previous - beats.previous) <= reach, (at - previous) * 1000 / record.fs, np.nan)
 
 
 def without_false_pauses(sheet: Sheet, record: Record, by_lead: Mapping[str, Beats]) -> dict[str, Beats]:

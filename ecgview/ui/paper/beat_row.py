@@ -13,9 +13,11 @@ from ecgview.beats import DOUBTFUL_BELOW, ORDINARY, UNLABELLED, BeatLabels, Beat
 from ecgview.export.findings_table import whole
 from ecgview.labels import Note
 from ecgview.record import Record
+from ecgview.review.figures.findings import measured_rr_ms
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.measurements import global_beats
 from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.suspects import are_known, suspects_in
 from ecgview.review.sets import source_notes
 from ecgview.ui.paper.layout import HEADER_MM, LANE_MM, Page
 from ecgview.ui.paper.reference import Overlay
@@ -52,7 +54,12 @@ class BeatRow:
         beats = Beats.join(() if page.zoomed_out else global_beats(sheet, record, page.start, after))
         labels = BeatLabels.of(beats.samples, beats.label, beats.confidence, rhythms_of(sheet, page.start - 1, after))
         notes = _on(page, source_notes(sheet.source, record)) if sheet.source else ()
-        return cls(labels, (beats.at - beats.previous) * 1000 / record.fs, beats.reviewed, notes)
+        rr_ms, near = (beats.at - beats.previous) * 1000 / record.fs, sheet.chunks_near(page.start, after)
+        if len(beats) and all(are_known(sheet, chunk) for chunk in near) and any(suspects_in(sheet, c) for c in near):
+            # A lead that seems unreadable has no say in a beat's time, here as in the figures.
+            measured = measured_rr_ms(beats, Beats.join(global_beats(sheet, record, page.start, after, True)), record)
+            rr_ms = np.where(np.isnan(measured), rr_ms, measured)
+        return cls(labels, rr_ms, beats.reviewed, notes)
 
     @classmethod
     def of_overlay(cls, page: Page, overlay: Overlay, lane: int, title: str) -> "BeatRow":
