@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import ecgview
-from ecgview.analysis.events import Thresholds
 from ecgview.clock import format_length
 from ecgview.export.findings_table import whole
 from ecgview.review.figures.holter import read_holter
@@ -106,7 +105,7 @@ def test_a_beat_has_one_rr_in_every_table_though_a_lead_seems_unreadable(user, d
     assert run("beats", record.path, "--detector", "neural", "-o", tmp_path / "b.csv") == 0
     listed = [row for row in read_csv(tmp_path / "b.csv") if row["rr_ms"]]
     assert len(listed) > 50 and all(row["rr_ms"] == rr_near(row) for row in rows + listed)
-    course = read_holter(user.session.sheet, record, Thresholds()).beats["rr_ms"]
+    course = read_holter(user.session.sheet, record).beats["rr_ms"]
     assert course[1:] == pytest.approx([float(rr or "nan") for rr in overall.values()][1:], abs=0.051, nan_ok=True)
 
 

@@ -86,7 +86,8 @@ def test_a_key_that_is_held_down_accepts_one_page(user, folder):
         user.wait()
         user.look()
         user.repeat(Qt.Key.Key_Space)
-    assert user.session.record.name == "a" and column(user, 1)[:2] == ["done", "detected"]
+        assert user.session.record.name == "a"
+    assert column(user, 1)[:2] == ["done", "detected"]
 
 
 def test_a_page_that_was_never_on_screen_is_not_accepted(user, folder):
