@@ -1,13 +1,11 @@
+import shutil
+
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtTest import QTest
 
-from ecgview import open_record
-from ecgview.leads import TWELVE
 from ecgview.ui.paper.markers import Handle
 from ecgview.waves import OFFSET, ONSET, PEAK
 from tests.cli.test_cli import read_csv
-from tests.reviews import open_known
-from tests.signals import ecg, write_wfdb
 
 
 def test_the_main_job_gives_exact_counts(reviewer, tmp_path):
@@ -94,11 +92,14 @@ def test_the_tolerance_is_a_setting(reviewer):
     assert reviewer.workspace.counts.table.texts(1) == ["0", "0", "1"]
 
 
-def test_a_pulse_is_not_hidden_by_the_markers_of_the_lead_below(user, tmp_path):
-    record = open_record(write_wfdb(tmp_path, [ecg() * 2.5] * 12, leads=TWELVE))
-    open_known(record).close()
-    user.open(record.path)
+def test_a_pulse_is_not_hidden_by_the_markers_of_the_lead_below(user, tmp_path, data):
+    for file in data.glob("chapman/JS00031.*"):
+        shutil.copy(file, tmp_path)
+    user.window.resize(1366, 700)
+    user.open(tmp_path / "JS00031.hea")
     markers = user.view.shown.markers
-    for wave_id in markers.view.ids.tolist():
+    leads = dict(zip(markers.view.ids.tolist(), markers.view.waves.lead.tolist(), strict=True))
+    assert len(leads) > 300
+    for wave_id, lead in leads.items():
         ((x, y),) = markers.positions(Handle(wave_id, None))
-        assert markers.handle_at(x, y).wave_id == wave_id
+        assert leads[markers.handle_at(x, y).wave_id] == lead
