@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.clock import Clock
 from ecgview.errors import RecordError, describe
-from ecgview.labels import Labels
 from ecgview.leads import Renaming, standard_name
 from ecgview.species import HUMAN, Species
 
@@ -45,7 +45,7 @@ class UnpackedFile:
     """The main file of a recording that came out of an archive."""
 
     path: Path
-    keeper: object
+    folder: object
     """The temporary folder lasts as long as this does, and so as long as any copy of the record."""
 
 
@@ -72,7 +72,7 @@ class Record:
     """Leads whose amplitudes are not known in millivolts."""
     derived: frozenset[str] = frozenset()
     """Leads that are computed from I and II."""
-    labels: tuple[Labels, ...] = ()
+    labels: tuple[AnnotationSet, ...] = ()
     """Annotations inside the file."""
     padding: int = 0
     """Samples at the end that are no signal."""

@@ -5,7 +5,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from ecgview.folders import resource
+from ecgview.system.folders import resource
 
 title, originals, place = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3]).resolve()
 files = [path for path in originals.rglob("*") if path.is_file()]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ecgview import open_record
 from ecgview.detectors.runner import Runner
 from ecgview.review.editing import operations
-from ecgview.review.model.sheet import Run
+from ecgview.review.model.state import Run
 from ecgview.review.review import Review
 from ecgview.waves import Region, Wave, Waves
 from tests.signals import SHAPES, beat_times, ecg, write_wfdb
@@ -25,10 +25,10 @@ def true_waves(record, rr=1.0):
 
 def add_run(review, waves, detector="known"):
     run_id = review.begin_run(Run(detector, "1", leads=review.record.leads))
-    chunks = review.sheet.chunks
+    chunks = review.state.chunks
     for index in range(len(chunks)):
         review.add_chunk(run_id, index, waves.between(*chunks.bounds(index)))
-    review.keeper.save()
+    review.file.save()
     return run_id
 
 
@@ -39,13 +39,13 @@ def open_known(record, waves=None, name="", reviewer="tester"):
     return review
 
 
-def wave_id(sheet, lead, kind, beat):
-    view = sheet.whole()
+def wave_id(state, lead, kind, beat):
+    view = state.whole()
     return [i for i, wave in zip(view.ids.tolist(), view.waves, strict=True) if wave[:2] == (lead, kind)][beat]
 
 
-def rows(sheet):
-    return list(sheet.whole().waves)
+def rows(state):
+    return list(state.whole().waves)
 
 
 def left_by_old_version(folder, chunks=(0,)):
@@ -54,6 +54,6 @@ def left_by_old_version(folder, chunks=(0,)):
     with Review.open(record := open_record(header), "tester") as review:
         run_id = review.begin_run(replace(Run.of(Runner(record, "neural")), version=OLD_VERSION))
         for index in chunks:
-            review.add_chunk(run_id, index, true_waves(record).between(*review.sheet.chunks.bounds(index)))
-        review.do(operations.accept(review.sheet, [Region(0, 1250, record.leads)]))
-        return header, rows(review.sheet)
+            review.add_chunk(run_id, index, true_waves(record).between(*review.state.chunks.bounds(index)))
+        review.do(operations.accept(review.state, [Region(0, 1250, record.leads)]))
+        return header, rows(review.state)

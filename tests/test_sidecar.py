@@ -11,12 +11,12 @@ import pytest
 
 from ecgview.detectors import NAMES
 from ecgview.detectors.runner import Runner
-from ecgview.sidecar import Sidecar
+from ecgview.system.worker_process import WorkerProcess
 
 
 @pytest.fixture
 def sidecar():
-    with closing(Sidecar()) as started:
+    with closing(WorkerProcess()) as started:
         yield started
 
 
@@ -47,7 +47,7 @@ def test_each_detectors_work_can_be_sent(name, record):
 def test_it_does_not_outlive_a_killed_program_even_in_the_middle_of_a_job():
     program = """
 import functools, os, time
-from ecgview.sidecar import Sidecar
+from ecgview.system.worker_process import Sidecar
 sidecar = Sidecar()
 there, _ = sidecar.submit(os.getpid), sidecar.submit(functools.partial(time.sleep, 120))
 print(there.result(), flush=True)

@@ -9,7 +9,7 @@ import pytest
 _WORKER = """
 from contextlib import closing
 from ecgview.detectors.runner import Runner
-from ecgview.sidecar import Sidecar
+from ecgview.system.worker_process import Sidecar
 with closing(Sidecar()) as worker:
     waves = worker.submit(Runner(ecgview.open_record(path)).portable_chunk(0, 5000)).result()
 assert len(waves) and "onnxruntime" not in sys.modules

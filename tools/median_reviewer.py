@@ -8,9 +8,9 @@ import numpy as np
 
 from ecgview.analysis.intervals import owners
 from ecgview.analysis.matching import TOLERANCE_MS, match_waves
-from ecgview.review.editing.on_median import Family, medians_around
+from ecgview.review.editing.on_median import MedianWaves, medians_around
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 from ecgview.review.review import Review
 from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, Waves
 
@@ -32,14 +32,17 @@ def at_the_best_place(wanted: np.ndarray, tolerance: float) -> int:
 
 def _drags(review: Review, labels: Waves, aim: Aim) -> Iterator[Edit]:
     """On each median, for each limit that is wrong twice or more: in each lead, in all to one time, and by as much."""
-    sheet, leads = review.sheet, review.record.leads
-    found = sheet.whole().waves
-    rows, partners = match_waves(labels, found, sheet.heart_fs)
-    for median in medians_around(sheet, review.record, 0):
-        family, member = Family(sheet, review.record, median), owners(labels, median.members.at, sheet.heart_fs)[rows]
+    state, leads = review.state, review.record.leads
+    found = state.whole().waves
+    rows, partners = match_waves(labels, found, state.heart_fs)
+    for median in medians_around(state, review.record, 0):
+        family, member = (
+            MedianWaves(state, review.record, median),
+            owners(labels, median.members.at, state.heart_fs)[rows],
+        )
         matched = labels.take(rows)
         for kind, point in product(range(len(KINDS)), (ONSET, OFFSET)):
-            tolerance, wanted = TOLERANCE_MS[kind] * sheet.heart_fs / 1000, matched.points[:, point]
+            tolerance, wanted = TOLERANCE_MS[kind] * state.heart_fs / 1000, matched.points[:, point]
             own = (member >= 0) & (matched.kind == kind) & (wanted != ABSENT)
             columns, errors = wanted - median.aligned[member] + median.origin, wanted - found.points[partners, point]
             wrong = own & (np.abs(errors) > tolerance)
@@ -53,15 +56,15 @@ def _drags(review: Review, labels: Waves, aim: Aim) -> Iterator[Edit]:
                     yield family.move(kind, point, aim(columns[own & in_lead], tolerance), (lead,))
 
 
-def drag_medians(review: Review, labels: Waves, aim: Aim, faults_in: Callable[[Sheet], int]) -> int:
+def drag_medians(review: Review, labels: Waves, aim: Aim, faults_in: Callable[[ReviewState], int]) -> int:
     """Makes the drag whose preview leaves the fewest faults, for as long as one saves an action. Returns how many."""
 
-    def faults_after(sheet: Sheet, edit: Edit) -> int:
-        return faults_in(sheet.after(edit))
+    def faults_after(state: ReviewState, edit: Edit) -> int:
+        return faults_in(state.after(edit))
 
     drags = 0
-    while best := min(filter(None, _drags(review, labels, aim)), key=partial(faults_after, review.sheet), default=None):
-        if faults_after(review.sheet, best) + 1 >= faults_in(review.sheet):
+    while best := min(filter(None, _drags(review, labels, aim)), key=partial(faults_after, review.state), default=None):
+        if faults_after(review.state, best) + 1 >= faults_in(review.state):
             break
         review.do(best)
         drags += 1

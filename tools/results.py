@@ -9,8 +9,8 @@ import numpy as np
 
 from ecgview import delineate
 from ecgview.analysis.scoring import Score, compare
+from ecgview.annotation_set import AnnotationSet
 from ecgview.formats.references import load_reference
-from ecgview.labels import Labels
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.waves import QRS, Waves
@@ -34,7 +34,7 @@ class Results:
                 record = open_labelled(header)
                 reference = load_reference(ANNOTATORS[header.parent.name], record)
                 lead = (FUSED if fused else record.leads[0]) if reference.is_shared else None
-                scores.append(compare(reference, Labels("found", waves, claims_all=True), record, lead).score)
+                scores.append(compare(reference, AnnotationSet("found", waves, claims_all=True), record, lead).score)
         return Score.total(scores)
 
 

@@ -8,18 +8,18 @@ import numpy as np
 from ecgview.analysis.intervals import GLOBAL, MEASURES, beats_of, measures
 from ecgview.analysis.matching import TOLERANCE_MS, match_times, match_waves
 from ecgview.analysis.scoring import compare
+from ecgview.annotation_set import AnnotationSet
 from ecgview.detectors.runner import Runner
 from ecgview.formats.references import load_reference
-from ecgview.labels import Labels
 from ecgview.leads import FUSED
 from ecgview.review.editing import operations, queue
 from ecgview.review.editing.similar import to_similar_beats
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.sheet import Run, Sheet
+from ecgview.review.model.state import ReviewState, Run
 from ecgview.review.review import Review
 from ecgview.review.sets import current_waves
 from ecgview.review.sources import completed
-from ecgview.review.storage.keeper import Keeper
+from ecgview.review.storage.review_file import ReviewFile
 from ecgview.waves import ABSENT, OFFSET, ONSET, PEAK, Wave, Waves, held_by
 from tools.benchmark import Benchmark, command_line, progress, require, share, table
 from tools.common import ANNOTATORS, open_labelled
@@ -31,23 +31,23 @@ SCREEN_S = 10
 
 def detected(header: Path, detector: str) -> Review:
     record = open_labelled(header)
-    review, runner = Review(record, Keeper(record, on_disk=False)), Runner(record, detector)
+    review, runner = Review(record, ReviewFile(record, on_disk=False)), Runner(record, detector)
     run_id = review.begin_run(Run.of(runner))
-    for chunk in review.sheet.missing_chunks:
-        review.add_chunk(run_id, chunk, runner.chunk(*review.sheet.chunks.bounds(chunk)))
+    for chunk in review.state.missing_chunks:
+        review.add_chunk(run_id, chunk, runner.chunk(*review.state.chunks.bounds(chunk)))
     return review
 
 
-def faults(sheet: Sheet, labels: Waves) -> list[tuple[int, int | None, int]]:
+def faults(state: ReviewState, labels: Waves) -> list[tuple[int, int | None, int]]:
     """In time order: (label, id of its wave or None if missed, point) for each boundary that is out of tolerance."""
-    view = sheet.view(labels.first.min() - 999, labels.last.max() + 999)
-    partner = dict(zip(*match_waves(labels, view.waves, sheet.heart_fs), strict=True))
+    view = state.view(labels.first.min() - 999, labels.last.max() + 999)
+    partner = dict(zip(*match_waves(labels, view.waves, state.heart_fs), strict=True))
     found: list[tuple[int, int | None, int]] = []
     for row in range(len(labels)):
         if row not in partner:
             found.append((row, None, PEAK))
             continue
-        errors = np.abs(view.waves.points[partner[row]] - labels.points[row]) * 1000 / sheet.fs
+        errors = np.abs(view.waves.points[partner[row]] - labels.points[row]) * 1000 / state.fs
         off = (labels.points[row] != ABSENT) & (errors > TOLERANCE_MS[labels.kind[row]])
         found += [(row, int(view.ids[partner[row]]), point) for point in (ONSET, OFFSET) if off[point]]
     return found
@@ -56,30 +56,30 @@ def faults(sheet: Sheet, labels: Waves) -> list[tuple[int, int | None, int]]:
 def actions_to_correct(review: Review, labels: Waves, propagating: bool) -> int:
     """Each drag or addition is one action, and so is taking an offer. The reviewer takes one if its preview of the
     next ten seconds has fewer faults, and never looks further ahead."""
-    sheet, actions, tried = review.sheet, 0, set()
+    state, actions, tried = review.state, 0, set()
     steps = len(review.done)
-    while fault := next((f for f in faults(sheet, labels) if (f[0], f[2]) not in tried), None):
+    while fault := next((f for f in faults(state, labels) if (f[0], f[2]) not in tried), None):
         row, wave_id, point = fault
         label = labels.row(row)
         tried.add((row, point))
         actions += 1
         if wave_id is not None:
-            edit = operations.move(sheet, wave_id, point, int(labels.points[row, point]))
-        elif operations.placed(sheet, label):
-            edit = operations.add(sheet, [label])
+            edit = operations.move(state, wave_id, point, int(labels.points[row, point]))
+        elif operations.placed(state, label):
+            edit = operations.add(state, [label])
         else:
             continue
         review.do(edit)
         if not propagating or not edit:
             continue
         # What lies behind has been looked at, as it has once a page is accepted.
-        behind = sheet.view(0, label.first).on_lead(label.lead)
-        review.do(operations.judge(sheet, behind.ids[behind.waves.anchor >= labels.first.min() - 99].tolist(), "right"))
-        *_, offer = to_similar_beats(review.record, sheet, edit, label.first, labels.last.max())
+        behind = state.view(0, label.first).on_lead(label.lead)
+        review.do(operations.judge(state, behind.ids[behind.waves.anchor >= labels.first.min() - 99].tolist(), "right"))
+        *_, offer = to_similar_beats(review.record, state, edit, label.first, labels.last.max())
         assert isinstance(offer, Edit)  # the items before it tell the progress
-        screen = labels.between(label.anchor, label.anchor + round(SCREEN_S * sheet.heart_fs))
-        preview = sheet.after(offer)
-        if len(faults(preview, screen)) + 1 < len(faults(sheet, screen)):
+        screen = labels.between(label.anchor, label.anchor + round(SCREEN_S * state.heart_fs))
+        preview = state.after(offer)
+        if len(faults(preview, screen)) + 1 < len(faults(state, screen)):
             review.do(offer)
             actions += 1
     while len(review.done) > steps:
@@ -104,7 +104,7 @@ def propagation(headers: Collection[Path]) -> str:
 def actions_with_medians(review: Review, labels: Waves, aim: Aim | None) -> tuple[int, int]:
     """The drags on the medians, and then the actions on single waves. The review is left as it was."""
     steps = len(review.done)
-    drags = drag_medians(review, labels, aim, lambda sheet: len(faults(sheet, labels))) if aim else 0
+    drags = drag_medians(review, labels, aim, lambda state: len(faults(state, labels))) if aim else 0
     singly = actions_to_correct(review, labels, propagating=False)
     while len(review.done) > steps:
         review.undo()
@@ -121,7 +121,7 @@ def median_editor(headers: Collection[Path]) -> str:
     for header in progress(headers, "Median editor"):
         with detected(header, "neural") as review:
             reference = load_reference("leads", review.record)
-            false = len(compare(reference, current_waves(completed(review).sheet, ""), review.record).false)
+            false = len(compare(reference, current_waves(completed(review).state, ""), review.record).false)
             records.append([(*actions_with_medians(review, reference.waves, aim), false) for aim in aims.values()])
     actions, rows = np.array(records).transpose(1, 0, 2), []
     for name, own in zip(aims, actions, strict=True):
@@ -131,28 +131,28 @@ def median_editor(headers: Collection[Path]) -> str:
     return table([f"{len(headers)} records", *columns], rows)
 
 
-def ranked(sheet: Sheet, reference: Labels) -> tuple[np.ndarray, Waves]:
+def ranked(state: ReviewState, reference: AnnotationSet) -> tuple[np.ndarray, Waves]:
     """The queue within the labelled spans, and its entries as waves."""
-    rows = queue.doubts(sheet, 0)
-    spots = Waves.of(sheet.leads, rows["lead"], rows["kind"], np.repeat(rows["at"], 3))
+    rows = queue.doubts(state, 0)
+    spots = Waves.of(state.leads, rows["lead"], rows["kind"], np.repeat(rows["at"], 3))
     labelled = held_by(reference.covered, spots)
     return rows[labelled], spots.take(labelled)
 
 
 def settle(review: Review, doubt: queue.Doubt, label: Wave | None, is_wrong: bool) -> None:
     """Makes the edit that one entry of the queue calls for."""
-    sheet = review.sheet
+    state = review.state
     if doubt.id == queue.NO_WAVE:
-        if label and operations.placed(sheet, label):
-            review.do(operations.add(sheet, [label]))
+        if label and operations.placed(state, label):
+            review.do(operations.add(state, [label]))
     elif not is_wrong:
-        review.do(operations.judge(sheet, [doubt.id], "right"))
+        review.do(operations.judge(state, [doubt.id], "right"))
     elif not label:
-        review.do(operations.delete(sheet, [doubt.id]))
+        review.do(operations.delete(state, [doubt.id]))
     else:
         for point in (ONSET, OFFSET):
             if (sample := label.points[point]) is not None:
-                review.do(operations.move(sheet, doubt.id, point, sample))
+                review.do(operations.move(state, doubt.id, point, sample))
 
 
 def queue_share(detector: str, headers: Collection[Path]) -> list[object]:
@@ -161,25 +161,25 @@ def queue_share(detector: str, headers: Collection[Path]) -> list[object]:
     pooled: list[tuple[float, bool]] = []
     for header in progress(headers, f"Queue, {detector}"):
         with detected(header, detector) as review:
-            sheet, reference = review.sheet, load_reference("leads", review.record)
-            result = compare(reference, current_waves(sheet, ""), review.record)
+            state, reference = review.state, load_reference("leads", review.record)
+            result = compare(reference, current_waves(state, ""), review.record)
             wrong = {(*wave[:2], wave.anchor) for wave in (*result.false, *result.misplaced)}
-            rows, spots = ranked(sheet, reference)
+            rows, spots = ranked(state, reference)
             is_wave = rows["id"] != queue.NO_WAVE
             hits = np.array([(*spot[:2], spot.anchor) in wrong for spot in spots]) & is_wave
-            hits[np.flatnonzero(~is_wave)[match_waves(result.missed, spots.take(~is_wave), sheet.heart_fs)[1]]] = True
+            hits[np.flatnonzero(~is_wave)[match_waves(result.missed, spots.take(~is_wave), state.heart_fs)[1]]] = True
             total += len(wrong) + len(result.missed)
             pooled += zip(-rows["doubt"], hits, strict=True)
 
             keys = [queue.Doubt._make(row).key for row in rows.tolist()]
             labels = {
                 keys[j]: reference.waves.row(i)
-                for i, j in zip(*match_waves(reference.waves, spots, sheet.heart_fs), strict=True)
+                for i, j in zip(*match_waves(reference.waves, spots, state.heart_fs), strict=True)
             }
             needs, passed = dict(zip(keys, hits, strict=True)), set()
             for _ in range(len(rows) // 5):
                 doubt = next(
-                    d for d in map(queue.Doubt._make, ranked(sheet, reference)[0].tolist()) if d.key not in passed
+                    d for d in map(queue.Doubt._make, ranked(state, reference)[0].tolist()) if d.key not in passed
                 )
                 passed.add(doubt.key)
                 met += needs.get(doubt.key, False)
@@ -194,7 +194,7 @@ def interval_errors(benchmark: Benchmark) -> str:
         for header in progress(benchmark.headers(database, held_out=True), f"Intervals, {database}"):
             with detected(header, "neural") as review:
                 fs = review.record.fs
-                ours = beats_of(review.sheet.whole().waves, fs)
+                ours = beats_of(review.state.whole().waves, fs)
                 for lead, theirs in beats_of(load_reference(ANNOTATORS[database], review.record).waves, fs).items():
                     if lead in ours and (database == "ludb" or lead == FUSED):
                         i, j = match_times(theirs.at, ours[lead].at, 0.15 * fs)

@@ -9,11 +9,11 @@ import numpy as np
 
 from ecgview.analysis.beat_scoring import compare_beats
 from ecgview.analysis.matching import MATCH_S, match_times
-from ecgview.analysis.templates import MIXED, Group, Sorter, grouped
+from ecgview.analysis.templates import MIXED, Group, ShapeSorter, grouped
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import BeatLabels, Beats, classes_of
 from ecgview.detectors.chunks import Chunks
 from ecgview.formats.references import load_reference
-from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.review.editing.groups import ARTEFACT
 from ecgview.spans import Spans
@@ -44,7 +44,7 @@ class Reviewer:
 
     record: Record
     suggested: BeatLabels
-    reference: Labels
+    reference: AnnotationSet
 
     def __post_init__(self) -> None:
         at, true = self.suggested.at, self.reference.beats
@@ -55,7 +55,7 @@ class Reviewer:
         unscored = Spans.of(span for span in self.reference.ignored if not span.leads).touch(at, at)
         self.truth[unscored | np.isin(self.truth, ["F", "Q"])] = _EITHER
         self.actions = self.picks = self.opened = 0
-        self._sorter = Sorter(self.record)
+        self._sorter = ShapeSorter(self.record)
 
     def groups(self) -> list[Group]:
         at, chunks = self.suggested.at.astype(float), Chunks.of(self.record)
@@ -70,7 +70,9 @@ class Reviewer:
 
     def rates(self) -> tuple[float | None, ...]:
         beats = replace(self.suggested, symbol=self.label).take(self.label != ARTEFACT)
-        score = compare_beats(self.reference, Labels("", Waves.empty(), claims_all=True, beats=beats), self.record)
+        score = compare_beats(
+            self.reference, AnnotationSet("", Waves.empty(), claims_all=True, beats=beats), self.record
+        )
         assert score
         return score.rates("V")[:2]
 

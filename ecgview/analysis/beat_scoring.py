@@ -9,8 +9,8 @@ import numpy as np
 
 from ecgview.analysis.beat_tally import NO_BEAT, BeatTally, class_numbers
 from ecgview.analysis.matching import MATCH_S, match_times
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import CLASSES, FIBRILLATION, FLUTTER, rhythm_at
-from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.spans import Spans
 
@@ -41,7 +41,9 @@ def _outcomes(true: np.ndarray, said: np.ndarray, weight: np.ndarray) -> list[fl
     return [weight[cases].sum() for cases in (true & said, true & ~said, ~true & said)]
 
 
-def compare_beats(reference: Labels, test: Labels, record: Record, from_sample: int = 0) -> BeatScore | None:
+def compare_beats(
+    reference: AnnotationSet, test: AnnotationSet, record: Record, from_sample: int = 0
+) -> BeatScore | None:
     """None unless both sets classify their beats.
 
     A V on a fusion or unclassifiable beat is neither right nor wrong. S beats do not count in the reference's

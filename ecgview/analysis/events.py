@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ecgview.analysis.course import running_rate
+from ecgview.analysis.heart_rate import running_rate
 from ecgview.clock import format_length
 from ecgview.detectors.tidy import runs_of
 from ecgview.spans import Spans
@@ -16,7 +16,7 @@ EVENT_KINDS = (
     "Bigeminy", "Longest QTc",
 )  # fmt: skip
 """The most notable first. Review files store these names."""
-PAUSE, NO_BEATS, V_FLUTTER, V_RUN, FIBRILLATION, A_FLUTTER = EVENT_KINDS[:6]
+PAUSE, NO_BEATS, V_FLUTTER, V_RUN, A_FIBRILLATION, A_FLUTTER = EVENT_KINDS[:6]
 FASTEST, SLOWEST, S_RUN, COUPLET, BIGEMINY, LONGEST_QTC = EVENT_KINDS[6:]
 _SORTED_AT_ONCE = 1 << 18
 
@@ -61,7 +61,7 @@ class Event(NamedTuple):
     def text(self) -> str:
         if self.kind in (V_RUN, S_RUN):
             return f"{self.size:.0f} at {self.rate:.0f}/min"
-        if self.kind in (FIBRILLATION, NO_BEATS, V_FLUTTER, A_FLUTTER):
+        if self.kind in (A_FIBRILLATION, NO_BEATS, V_FLUTTER, A_FLUTTER):
             return format_length(self.size)
         shapes = {PAUSE: "{:.2f} s", BIGEMINY: "{:.0f} V", LONGEST_QTC: "{:.0f} ms"}
         return shapes.get(self.kind, "{:.0f}/min").format(self.size)
@@ -130,7 +130,7 @@ def find_events(
     for start, stop in fibrillation:
         seconds = (stop - start - lost.within(start, stop)) / fs
         if seconds > 0 and seconds >= limits.fibrillation_s:
-            found.append(Event(FIBRILLATION, start, stop, seconds))
+            found.append(Event(A_FIBRILLATION, start, stop, seconds))
     count = limits.rate_intervals
     rates = (beats["at"][:-count], beats["at"][count:], running_rate(beats, count)[count:])
     for kind, windows in ((FASTEST, rates), (SLOWEST, rates), (LONGEST_QTC, _qtc_windows(beats, limits.qtc_beats))):

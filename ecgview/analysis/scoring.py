@@ -9,7 +9,7 @@ import numpy as np
 
 from ecgview.analysis.beat_scoring import BeatScore, compare_beats
 from ecgview.analysis.matching import TOLERANCE_MS, match_waves
-from ecgview.labels import Labels
+from ecgview.annotation_set import AnnotationSet
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, QRS, P, Region, T, Waves, held_by
@@ -105,8 +105,8 @@ def boundary_errors(
 
 
 def compare(
-    reference: Labels,
-    test: Labels,
+    reference: AnnotationSet,
+    test: AnnotationSet,
     record: Record,
     lead: str | None = None,
     tolerance_ms: Sequence[float] = TOLERANCE_MS,

@@ -39,7 +39,7 @@ class Group(NamedTuple):
         return self.members[((np.arange(count) + 0.5) * len(self.members) / count).astype(int)]
 
 
-class Sorter:
+class ShapeSorter:
     """Gives each beat a shape once, whatever later happens to its label or its neighbours. For one thread at a time."""
 
     def __init__(self, record: Record) -> None:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ecgview.cli.arguments import parse
-from ecgview.cores import keep_blas_to_one_thread
 from ecgview.errors import EcgviewError, describe
+from ecgview.system.cores import keep_blas_to_one_thread
 
 BAD_INPUT = 2
 _INTERRUPTED = 130

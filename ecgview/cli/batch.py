@@ -9,11 +9,11 @@ from ecgview.cli import complain, warn
 from ecgview.cli.arguments import overrides
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.guard import protect
-from ecgview.formats import batch_names, open_record, records_in, strays_in
+from ecgview.formats import batch_names, open_record, records_in, skipped_tables_notice
 from ecgview.formats.names import identity
 from ecgview.record import Record
 from ecgview.review.sources import review_name
-from ecgview.review.storage.remembered import open_as_reviewed
+from ecgview.review.storage.signal_settings import open_as_reviewed
 
 _Result = TypeVar("_Result")
 
@@ -33,7 +33,7 @@ class Batch:
         self.paths: list[Path] = []
         for given in args.inputs:
             found = records_in(given) if given.is_dir() else [given]
-            if given.is_dir() and (strays := strays_in(given)):
+            if given.is_dir() and (strays := skipped_tables_notice(given)):
                 warn([strays])
             if not found:
                 self.fail(given, "this folder holds no recording; name one that does")

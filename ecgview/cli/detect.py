@@ -42,7 +42,7 @@ class _Job:
         return repr(self) == repr(other)
 
 
-class _Part(NamedTuple):
+class _DetectedChunk(NamedTuple):
     path: Path
     warnings: tuple[str, ...]
     fs: float
@@ -58,15 +58,15 @@ def _runner(job: _Job, path: Path) -> Runner:
     return Runner(open_record(path, **job.overrides), job.detector, job.params, job.leads)
 
 
-def _detect(job: _Job, path: Path, chunk: int) -> _Part:
+def _detect(job: _Job, path: Path, chunk: int) -> _DetectedChunk:
     runner = _runner(job, path)
     record, chunks = runner.record, Chunks.of(runner.record)
     waves, end = runner.chunk(*chunks.bounds(chunk)), record.n_samples - record.padding
     until = end if chunk else activity_ends(record)
-    return _Part(record.path, record.warnings, record.heart_fs, len(chunks), waves, runner.leads, end, until)
+    return _DetectedChunk(record.path, record.warnings, record.heart_fs, len(chunks), waves, runner.leads, end, until)
 
 
-def _beatless(job: _Job, path: Path, head: _Part, silences: Silences) -> list[str]:
+def _beatless(job: _Job, path: Path, head: _DetectedChunk, silences: Silences) -> list[str]:
     if silences.are_none(head.leads, head.end):
         return []
     return list(notices(open_record(path, **job.overrides), head.leads, silences, ADVICE))

@@ -10,7 +10,7 @@ from ecgview.errors import EcgviewError
 from ecgview.export.guard import protect, superseding
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats.references import files_named
-from ecgview.review.completion import succession
+from ecgview.review.completion import new_version_notices
 from ecgview.review.sources import completed, review_from, review_name
 from ecgview.review.storage.copies import cautions
 
@@ -37,8 +37,8 @@ def run(args: Namespace) -> int:
     protect(args.output, [*record.files, *(files_named(args.source, record) if name is None else ())])
     warn(() if name is None else cautions(record, name))
     review = review_from(record, source)
-    warn(succession(review.sheet))
-    with completed(review, sidecar=True):
+    warn(new_version_notices(review.state))
+    with completed(review, worker=True):
         snapshot = Snapshot.of(review)
         if name is not None and not snapshot.summary.is_reviewed:
             others = ", ".join(snapshot.summary.other_reviews)

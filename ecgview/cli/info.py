@@ -10,7 +10,7 @@ from ecgview.cli.batch import open_input
 from ecgview.formats.assemble import QuestionError
 from ecgview.formats.cart import UNITS
 from ecgview.record import Record
-from ecgview.review.storage.remembered import open_as_reviewed
+from ecgview.review.storage.signal_settings import open_as_reviewed
 
 _BLOCK_SAMPLES = 1 << 18
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from ecgview.analysis.beat_scoring import EVENTS
 from ecgview.analysis.matching import usual_tolerance
 from ecgview.analysis.scoring import Score, compare
+from ecgview.annotation_set import EVERYWHERE, AnnotationSet
 from ecgview.cli import tell, warn
 from ecgview.cli.batch import Batch
 from ecgview.detectors import DEFAULT, load_detector
@@ -20,7 +21,6 @@ from ecgview.export.files import replacing, write_csv
 from ecgview.export.guard import protect, same_file, superseding
 from ecgview.export.validation import Summary, in_brief, validation_table
 from ecgview.formats.references import files_named, load_reference, names_by_stem
-from ecgview.labels import EVERYWHERE, Labels
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.sets import detected_waves, saved_review
@@ -29,7 +29,7 @@ from ecgview.review.storage.copies import cautions
 from ecgview.waves import KINDS, Region
 
 
-def _load(name: str, record: Record) -> Labels:
+def _load(name: str, record: Record) -> AnnotationSet:
     kind, _, reviewer = name.partition(":")
     if kind != "review":
         return load_reference(name, record)
@@ -90,9 +90,9 @@ def run(args: Namespace) -> int:
             test = _load(args.test, record)
         elif len(reference.beats):
             with completed(review_from(record, None, detector, params, args.leads)) as review:
-                test = replace(detected_waves(review.sheet, detector), covered=EVERYWHERE)
+                test = replace(detected_waves(review.state, detector), covered=EVERYWHERE)
         else:
-            test = Labels(detector, delineate(record, detector, params=params, leads=args.leads))
+            test = AnnotationSet(detector, delineate(record, detector, params=params, leads=args.leads))
         if args.leads and not reference.is_shared:
             wanted = Region(0, record.n_samples, record.find_leads(args.leads))
             reference = replace(reference, waves=reference.waves.take(wanted.holds(reference.waves)))

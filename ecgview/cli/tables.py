@@ -21,18 +21,18 @@ from ecgview.formats.assemble import QuestionError
 from ecgview.formats.names import identity
 from ecgview.formats.references import files_named
 from ecgview.record import Record
-from ecgview.review.completion import succession
-from ecgview.review.figures.notices import beatless, left_out
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.completion import new_version_notices
+from ecgview.review.model.state import ReviewState
+from ecgview.review.results.notices import left_out, missing_beat_notices
 from ecgview.review.sources import completed, review_from, review_name
 from ecgview.review.storage import location
 from ecgview.review.storage.copies import cautions
 
-Rows = Callable[[str, Record, Sheet], Iterable[Sequence[object]]]
+Rows = Callable[[str, Record, ReviewState], Iterable[Sequence[object]]]
 """From a record's name in the table. It is sent to other processes, so it must be a module's own function."""
 
 
-class _Part(NamedTuple):
+class _RecordRows(NamedTuple):
     path: Path
     warnings: list[str]
     set_files: list[Path]
@@ -48,19 +48,21 @@ def _opened(path: Path, args: Namespace, reviewed: frozenset[str]) -> tuple[Reco
     return open_input(path, args), True
 
 
-def _of_record(path: Path, args: Namespace, reviewed: frozenset[str], rows_of: Rows, threads: int | None) -> _Part:
+def _of_record(
+    path: Path, args: Namespace, reviewed: frozenset[str], rows_of: Rows, threads: int | None
+) -> _RecordRows:
     (record, may_have_review), name = _opened(path, args, reviewed), review_name(args.source)
     record, detector = record.held(), args.detector or (None if may_have_review or args.source else DEFAULT)
     warnings = [f"{record.path.name}: {warning}" for warning in record.warnings]
     warnings += [] if name is None or detector else cautions(record, name)
     review = review_from(record, args.source, detector, dict(args.param), args.leads)
-    warnings += [f"{record.path.name}: {notice}" for notice in succession(review.sheet)]
-    with completed(review, threads, measured=True, sidecar=True):
-        rows = [row[1:] for row in rows_of("", record, review.sheet)]
-        notices = [*beatless(review.sheet, record, ADVICE)]
-        notices += left_out(review.sheet, record) if args.command == "measure" else ()
+    warnings += [f"{record.path.name}: {notice}" for notice in new_version_notices(review.state)]
+    with completed(review, threads, measured=True, worker=True):
+        rows = [row[1:] for row in rows_of("", record, review.state)]
+        notices = [*missing_beat_notices(review.state, record, ADVICE)]
+        notices += left_out(review.state, record) if args.command == "measure" else ()
         warnings += [f"{record.path.name}: {notice}" for notice in notices]
-    return _Part(record.path, warnings, list(files_named(args.source, record)) if name is None else [], rows)
+    return _RecordRows(record.path, warnings, list(files_named(args.source, record)) if name is None else [], rows)
 
 
 def write_table(args: Namespace, columns: Sequence[str], rows_of: Rows) -> int:

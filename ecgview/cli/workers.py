@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-from ecgview.cores import usable_cores
 from ecgview.errors import EcgviewError
+from ecgview.system.cores import usable_cores
 
 _WORTH_PROCESSES_BYTES = 4 << 20
 _Item = TypeVar("_Item")

@@ -68,7 +68,7 @@ class Strip:
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class StageSignal:
     """One intermediate signal, or one set of points, of a detector."""
 
     stage: str
@@ -83,7 +83,7 @@ class Probe:
     """Collects the intermediate signals for one lead. Traces that share a stage share a plot."""
 
     lead: str | None = None
-    traces: list[Trace] = field(default_factory=list)
+    traces: list[StageSignal] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         """False when nobody is looking, so that work done only for show can be skipped."""
@@ -96,12 +96,14 @@ class Probe:
     def curve(self, stage: str, label: str, values: ArrayLike, fs: float) -> None:
         if self:
             samples = np.array(values, dtype=float)
-            self.traces.append(Trace(stage, label, np.arange(len(samples)) / fs, samples, is_curve=True))
+            self.traces.append(StageSignal(stage, label, np.arange(len(samples)) / fs, samples, is_curve=True))
 
     def line(self, stage: str, label: str, at: ArrayLike, values: ArrayLike, fs: float) -> None:
         """A curve through unevenly spaced samples, such as a threshold or a chord. NaN breaks it."""
         if self:
-            self.traces.append(Trace(stage, label, np.divide(at, fs), np.array(values, dtype=float), is_curve=True))
+            self.traces.append(
+                StageSignal(stage, label, np.divide(at, fs), np.array(values, dtype=float), is_curve=True)
+            )
 
     def pulses(self, stage: str, label: str, spans: np.ndarray, length: int, fs: float, height: float = 1) -> None:
         """A rectangular pulse for each (onset, offset), in a signal of `length` samples."""
@@ -111,7 +113,9 @@ class Probe:
 
     def points(self, stage: str, label: str, at: ArrayLike, values: ArrayLike, fs: float) -> None:
         if self:
-            self.traces.append(Trace(stage, label, np.divide(at, fs), np.array(values, dtype=float), is_curve=False))
+            self.traces.append(
+                StageSignal(stage, label, np.divide(at, fs), np.array(values, dtype=float), is_curve=False)
+            )
 
 
 @dataclass(frozen=True, eq=False)

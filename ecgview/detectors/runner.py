@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from ecgview.allocator import reuse_memory
 from ecgview.detectors import DEFAULT, load_detector
-from ecgview.detectors.base import Probe, Strip, Trace
+from ecgview.detectors.base import Probe, StageSignal, Strip
 from ecgview.detectors.chunks import FRAME_S, SEAM_S, Chunks, stitch
 from ecgview.detectors.tidy import bridge_gaps, ordered, outside_dead_stretches
 from ecgview.errors import DetectorError, EcgviewError, describe
 from ecgview.record import Record
+from ecgview.system.allocator import reuse_memory
 from ecgview.waves import Waves
 
 LOWEST_FS = 50
@@ -90,7 +90,7 @@ class Runner:
             waves = stitch(self.chunk(*chunks.bounds(index)), [waves], self.record.heart_fs)
             yield waves
 
-    def explain(self, start: int, stop: int, lead: str) -> tuple[Waves, list[Trace]]:
+    def explain(self, start: int, stop: int, lead: str) -> tuple[Waves, list[StageSignal]]:
         """The waves of a stretch, and the intermediate signals of one lead timed from the record's start."""
         probe, stretch = Probe(lead), self._stretch(start, stop)
         waves, first = stretch.waves(start, stop, probe), stretch.first

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from ecgview.record import Record
-from ecgview.review.figures.findings import measured_beats, measured_rr_ms
 from ecgview.review.model.measurements import global_beats
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
+from ecgview.review.results.findings import measured_beats, measured_rr_ms
 
 COLUMNS = ("record", "sample", "time_s", "label", "rhythm", "confidence", "status", "rr_ms")
 
 
-def beat_rows(name: str, record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
-    unreviewed = "from file" if sheet.source and sheet.source.classifies else "model-labelled"
-    for beats, measured in zip(global_beats(sheet, record), measured_beats(sheet, record), strict=True):
+def beat_rows(name: str, record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
+    unreviewed = "from file" if state.source and state.source.classifies else "model-labelled"
+    for beats, measured in zip(global_beats(state, record), measured_beats(state, record), strict=True):
         intervals = np.round(measured_rr_ms(beats, measured, record), 1).tolist()
         for beat, reviewed, rr in zip(beats, beats.reviewed.tolist(), intervals, strict=True):
             status = "reviewed" if reviewed else unreviewed

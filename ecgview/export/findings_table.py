@@ -6,7 +6,7 @@ import numpy as np
 
 from ecgview.analysis.amplitudes import AXES
 from ecgview.record import Record
-from ecgview.review.figures.findings import Findings
+from ecgview.review.results.findings import Findings
 
 _INTERVALS = ("Heart rate", "P duration", "PR", "QRS", "QT", "QTc Bazett", "QTc Fridericia")
 NAMES = (*_INTERVALS, *(f"{wave} axis" for wave in AXES))

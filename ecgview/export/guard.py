@@ -8,8 +8,8 @@ from itertools import count
 from pathlib import Path
 
 from ecgview.errors import EcgviewError, describe
-from ecgview.folders import user_folder
 from ecgview.formats.contents import Content, content_of
+from ecgview.system.folders import user_folder
 
 _PRECIOUS = (Content.RECORDING, Content.REVIEW, Content.ANNOTATIONS, Content.UNKNOWN_BINARY)
 

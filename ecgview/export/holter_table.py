@@ -3,12 +3,12 @@
 import numpy as np
 
 from ecgview.analysis import events as kinds
-from ecgview.analysis.course import binned
+from ecgview.analysis.heart_rate import binned
 from ecgview.clock import format_length
 from ecgview.export.findings_table import whole
 from ecgview.record import Record
-from ecgview.review.figures.holter import Holter, Verdict
 from ecgview.review.model.decisions import REJECTED
+from ecgview.review.results.holter import Holter, ReviewedEvent
 from ecgview.spans import Spans
 
 _COUNTED = (kinds.COUPLET, kinds.V_RUN, kinds.S_RUN, kinds.PAUSE)
@@ -16,7 +16,7 @@ _ONLY_IF_FOUND = (kinds.NO_BEATS, kinds.V_FLUTTER, kinds.A_FLUTTER, kinds.LONGES
 _MOST_HOURS = 72
 
 
-def standing(holter: Holter, kind: str) -> list[Verdict]:
+def standing(holter: Holter, kind: str) -> list[ReviewedEvent]:
     """The largest first."""
     own = (item for item in holter.events if item.event.kind == kind and item.said != REJECTED)
     return sorted(own, key=lambda item: -item.event.size)

@@ -8,9 +8,9 @@ import numpy as np
 from ecgview.analysis.intervals import measures
 from ecgview.export.files import write_csv
 from ecgview.record import Record
-from ecgview.review.figures.findings import without_false_pauses
 from ecgview.review.model.measurements import chunk_beats
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
+from ecgview.review.results.findings import without_false_pauses
 
 _COLUMNS = (
     "record", "lead", "sample", "time_s", "rr_ms", "heart_rate", "p_ms", "pr_ms", "qrs_ms", "qt_ms", "qtc_bazett_ms",
@@ -18,15 +18,15 @@ _COLUMNS = (
 )  # fmt: skip
 
 
-def _rows(record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
+def _rows(record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
     yield _COLUMNS
-    for chunk in range(len(sheet.chunks)):
-        for lead, beats in without_false_pauses(sheet, record, chunk_beats(sheet, record, chunk)).items():
+    for chunk in range(len(state.chunks)):
+        for lead, beats in without_false_pauses(state, record, chunk_beats(state, record, chunk)).items():
             table = np.round(measures(beats, record.fs, record.species.is_human), 1).tolist()
             for beat, at, values in zip(beats, beats.at.tolist(), table, strict=True):
                 cells = (value if value == value else None for value in values)
                 yield record.name, lead, beat.sample, round(at / record.fs, 3), *cells, beat.label, beat.rhythm
 
 
-def write_measurements(path: Path, record: Record, sheet: Sheet) -> None:
-    write_csv(path, _rows(record, sheet))
+def write_measurements(path: Path, record: Record, state: ReviewState) -> None:
+    write_csv(path, _rows(record, state))

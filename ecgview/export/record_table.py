@@ -8,8 +8,8 @@ import numpy as np
 from ecgview.analysis.amplitudes import AMPLITUDES
 from ecgview.leads import TWELVE
 from ecgview.record import Record
-from ecgview.review.figures.findings import findings
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
+from ecgview.review.results.findings import findings
 from ecgview.review.sources import completed, review_from
 
 _INTERVALS = {
@@ -28,8 +28,8 @@ def _cells(values: object, kind: type[float] = float) -> list[float | None]:
     return [None if value != value else kind(value + 0.0) for value in np.ravel(np.array(values, float)).tolist()]
 
 
-def record_rows(name: str, record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
-    found = findings(sheet, record)
+def record_rows(name: str, record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
+    found = findings(state, record)
     by_lead = dict(zip(record.leads, found.amplitudes, strict=True))
     yield (
         name,
@@ -43,8 +43,8 @@ def record_rows(name: str, record: Record, sheet: Sheet) -> Iterator[tuple[objec
     )
 
 
-def amplitude_rows(name: str, record: Record, sheet: Sheet) -> Iterator[tuple[object, ...]]:
-    for lead, values in zip(record.leads, findings(sheet, record).amplitudes, strict=True):
+def amplitude_rows(name: str, record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
+    for lead, values in zip(record.leads, findings(state, record).amplitudes, strict=True):
         yield name, lead, *_cells(values)
 
 
@@ -77,4 +77,4 @@ def measure(
     """
     record = record.held()
     with completed(review_from(record, source, detector, params, leads), measured=True) as review:
-        return dict(zip(COLUMNS, next(record_rows(record.name, record, review.sheet)), strict=True))
+        return dict(zip(COLUMNS, next(record_rows(record.name, record, review.state)), strict=True))

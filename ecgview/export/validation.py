@@ -10,15 +10,15 @@ from ecgview.analysis.beat_tally import BeatTally
 from ecgview.analysis.scoring import Comparison
 from ecgview.record import Record
 from ecgview.review.model.beat_counts import count_beats
-from ecgview.review.model.counts import Counts, Verdict, count
+from ecgview.review.model.counts import Counts, WaveOutcome, count
 from ecgview.review.model.coverage import coverage
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 from ecgview.review.review import Review
 from ecgview.review.storage.copies import independent_reviewers
 from ecgview.spans import Spans
 from ecgview.waves import KINDS
 
-_SPLIT = (Verdict.MISPLACED, Verdict.UNDETECTED, Verdict.FALSE)
+_SPLIT = (WaveOutcome.MISPLACED, WaveOutcome.UNDETECTED, WaveOutcome.FALSE)
 _ECTOPICS = ("V", "S")
 HEADER = (
     "record", "leads", "reviewed_s",
@@ -57,36 +57,36 @@ class Summary:
 
     @classmethod
     def of(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> "Summary":
-        return cls._of_sheet(review.sheet, review.record, review.reviewers, review.has_judgements, tolerance_ms)
+        return cls._of_state(review.state, review.record, review.reviewers, review.has_judgements, tolerance_ms)
 
     @classmethod
     def deferred(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> Callable[[], "Summary"]:
         """Of the review as it is now, to be counted later and in any thread. It looks for other reviews on disk."""
-        record, name, is_saved = review.record, review.name, review.keeper.on_disk
-        given = (review.sheet.snapshot(), record, review.reviewers, review.has_judgements, tolerance_ms)
+        record, name, is_saved = review.record, review.name, review.file.on_disk
+        given = (review.state.snapshot(), record, review.reviewers, review.has_judgements, tolerance_ms)
 
         def summarise() -> Summary:
-            summary = cls._of_sheet(*given)
+            summary = cls._of_state(*given)
             others = () if summary.is_reviewed or not is_saved else independent_reviewers(record)
             return replace(summary, other_reviews=tuple(other for other in others if other != name))
 
         return summarise
 
     @classmethod
-    def _of_sheet(
+    def _of_state(
         cls,
-        sheet: Sheet,
+        state: ReviewState,
         record: Record,
         reviewers: tuple[str, ...],
         has_judgements: bool,
         tolerance_ms: Sequence[float] | None,
     ) -> "Summary":
-        tolerance = tuple(tolerance_ms or sheet.decisions.tolerance_ms)
-        counts, run, seen = count(sheet, tolerance), sheet.run, coverage(sheet)
+        tolerance = tuple(tolerance_ms or state.decisions.tolerance_ms)
+        counts, run, seen = count(state, tolerance), state.run, coverage(state)
         settings = ", ".join(f"{name}={value:g}" for name, value in run.params.items())
         return cls(
             record.name,
-            tuple(lead for lead in dict.fromkeys([*sheet.leads, *sorted(counts.leads)]) if lead in counts.leads),
+            tuple(lead for lead in dict.fromkeys([*state.leads, *sorted(counts.leads)]) if lead in counts.leads),
             seen.reviewed_s,
             seen.per_lead_s,
             record.duration_s,
@@ -96,7 +96,7 @@ class Summary:
             reviewers,
             tolerance,
             seen.finished,
-            count_beats(sheet),
+            count_beats(state),
             tuple(run.finds),
             has_judgements,
         )
@@ -176,7 +176,7 @@ def count_cells(counts: Counts) -> list[int]:
     """The cells from `P_tot` to `T_false`."""
     kinds = range(len(KINDS))
     return [
-        *(cell for k in kinds for cell in (counts.tot(k), counts.of(k, Verdict.CORRECT), counts.miss(k))),
+        *(cell for k in kinds for cell in (counts.tot(k), counts.of(k, WaveOutcome.CORRECT), counts.miss(k))),
         *(counts.of(k, verdict) for k in kinds for verdict in _SPLIT),
     ]
 

@@ -8,9 +8,9 @@ from typing import TextIO
 import numpy as np
 
 from ecgview.export.files import write_csv, write_rows
-from ecgview.review.model.counts import NOT_COUNTED, Verdict, verdicts
+from ecgview.review.model.counts import NOT_COUNTED, WaveOutcome, wave_outcomes
 from ecgview.review.model.marks import ORIGINS
-from ecgview.review.model.sheet import Sheet, State
+from ecgview.review.model.state import ReviewState, WaveStatus
 from ecgview.waves import ABSENT, KINDS, Waves
 
 COLUMNS = ("record", "lead", "wave", "onset", "peak", "offset", "confidence")
@@ -34,23 +34,25 @@ def _as_csv(*cells: str) -> str:
     return line.getvalue().removesuffix("\r\n")
 
 
-def _reviewed_rows(record_name: str, sheet: Sheet, tolerance_ms: Sequence[float]) -> Iterator[tuple[object, ...]]:
+def _reviewed_rows(record_name: str, state: ReviewState, tolerance_ms: Sequence[float]) -> Iterator[tuple[object, ...]]:
     yield (*COLUMNS, "verdict", "edit", "note", "marked_wrong")
-    names = {verdict.value: verdict.name.lower() for verdict in Verdict} | {NOT_COUNTED: "unreviewed"}
-    for chunk in range(len(sheet.chunks)):
-        resolved = sheet.resolve(chunk)
+    names = {verdict.value: verdict.name.lower() for verdict in WaveOutcome} | {NOT_COUNTED: "unreviewed"}
+    for chunk in range(len(state.chunks)):
+        resolved = state.resolve(chunk)
         view, marks = resolved.view, resolved.marks
-        columns = (marks["id"], verdicts(sheet, chunk, resolved, tolerance_ms), marks["edited"], marks["note"])
+        columns = (marks["id"], wave_outcomes(state, chunk, resolved, tolerance_ms), marks["edited"], marks["note"])
         said = {
             wave_id: (names[verdict], ORIGINS[edited], marks.notes[note])
             for wave_id, verdict, edited, note in zip(*(column.tolist() for column in columns), strict=True)
         }
-        rows = zip(wave_rows(record_name, view.waves), view.ids.tolist(), view.state.tolist(), strict=True)
-        for row, wave_id, state in rows:
+        rows = zip(wave_rows(record_name, view.waves), view.ids.tolist(), view.status.tolist(), strict=True)
+        for row, wave_id, status in rows:
             verdict, edit, note = said.get(wave_id, (names[NOT_COUNTED], "", ""))
-            verdict = "unreadable" if state == State.UNREADABLE else verdict
-            yield (*row, verdict, edit, note, "yes" if state == State.WRONG else "")
+            verdict = "unreadable" if status == WaveStatus.UNREADABLE else verdict
+            yield (*row, verdict, edit, note, "yes" if status == WaveStatus.WRONG else "")
 
 
-def write_reviewed_waves(path: Path | None, record_name: str, sheet: Sheet, tolerance_ms: Sequence[float]) -> None:
-    write_csv(path, _reviewed_rows(record_name, sheet, tolerance_ms))
+def write_reviewed_waves(
+    path: Path | None, record_name: str, state: ReviewState, tolerance_ms: Sequence[float]
+) -> None:
+    write_csv(path, _reviewed_rows(record_name, state, tolerance_ms))

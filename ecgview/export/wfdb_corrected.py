@@ -12,40 +12,42 @@ from ecgview.beats import BeatLabels, rhythm_at
 from ecgview.export import wfdb_annotations as writing
 from ecgview.formats.wfdb import quality
 from ecgview.formats.wfdb.annotations import Annotation, code_of, decode
-from ecgview.formats.wfdb.labels import MARKED_WRONG, WAVE_SYMBOLS, Reading, channel_names, rhythm_name
+from ecgview.formats.wfdb.labels import MARKED_WRONG, WAVE_SYMBOLS, AnnotationReader, channel_names, rhythm_name
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.marks import DIRECT, PROPAGATED, Marks
-from ecgview.review.model.sheet import Sheet, State
+from ecgview.review.model.state import ReviewState, WaveStatus
 from ecgview.review.sets import beat_labels, without_unseen_fused_rows
 from ecgview.spans import Spans
 from ecgview.waves import ABSENT, PEAK, QRS, Region, Waves, held_by
 
 
-def _reading(record: Record, sheet: Sheet) -> Reading | None:
-    source = sheet.source
+def _reading(record: Record, state: ReviewState) -> AnnotationReader | None:
+    source = state.source
     return (
-        Reading(decode(source.content, "The review's set"), record, source.lead) if source and source.content else None
+        AnnotationReader(decode(source.content, "The review's set"), record, source.lead)
+        if source and source.content
+        else None
     )
 
 
-def _lost(sheet: Sheet, record: Record) -> list[Region]:
+def _lost(state: ReviewState, record: Record) -> list[Region]:
     """The unreadable spans, with those that add up to every lead stated as such, which is what bxb goes by."""
-    each = (Spans.of(s for s in sheet.unreadable if not s.leads or lead in s.leads) for lead in record.leads)
-    return [*(span for span in sheet.unreadable if span.leads), *(Region(*span) for span in Spans.common(each))]
+    each = (Spans.of(s for s in state.unreadable if not s.leads or lead in s.leads) for lead in record.leads)
+    return [*(span for span in state.unreadable if span.leads), *(Region(*span) for span in Spans.common(each))]
 
 
-def _wrong(sheet: Sheet) -> Waves:
-    views = (sheet.resolve(chunk).view for chunk in sheet.reviewed_chunks)
-    return Waves.join((view.waves.take(view.state == State.WRONG) for view in views), sheet.leads)
+def _wrong(state: ReviewState) -> Waves:
+    views = (state.resolve(chunk).view for chunk in state.reviewed_chunks)
+    return Waves.join((view.waves.take(view.status == WaveStatus.WRONG) for view in views), state.leads)
 
 
 class _Correction:
     """The file's annotations by their row, and new ones in samples."""
 
-    def __init__(self, read: Reading, sheet: Sheet) -> None:
-        self.read, self.sheet, self.is_shared = read, sheet, read.waves.leads == (FUSED,)
+    def __init__(self, read: AnnotationReader, state: ReviewState) -> None:
+        self.read, self.state, self.is_shared = read, state, read.waves.leads == (FUSED,)
         self.kept = dict(enumerate(read.file.rows))
         self.new: list[Annotation] = []
 
@@ -55,7 +57,7 @@ class _Correction:
         for lead in np.unique(waves.lead):
             own = np.flatnonzero(waves.lead == lead)
             named = Waves.of([FUSED if self.is_shared else waves.leads[lead]], 0, waves.kind[own], waves.points[own])
-            i, j = match_waves(named, self.read.waves, self.sheet.heart_fs)
+            i, j = match_waves(named, self.read.waves, self.state.heart_fs)
             rows[own[i]] = j
         return rows
 
@@ -64,10 +66,10 @@ class _Correction:
             self.kept.pop(row, None)
 
     def correct_waves(self, labels: BeatLabels) -> None:
-        sheet, read = self.sheet, self.read
-        resolved = [sheet.resolve(chunk) for chunk in sheet.reviewed_chunks]
-        marks = Marks.join((each.marks for each in resolved), sheet.leads)
-        originals = Waves.join((each.originals for each in resolved), sheet.leads)
+        state, read = self.state, self.read
+        resolved = [state.resolve(chunk) for chunk in state.reviewed_chunks]
+        marks = Marks.join((each.marks for each in resolved), state.leads)
+        originals = Waves.join((each.originals for each in resolved), state.leads)
         paired, rank = (
             marks["partner"] >= 0,
             np.select([marks["edited"] == DIRECT, marks["edited"] == PROPAGATED], [0, 1], 2),
@@ -79,20 +81,20 @@ class _Correction:
         order = order[(differs & (rows >= 0))[order]]
         for index in order[np.unique(rows[order], return_index=True)[1]]:
             self._change(rows[index], own.take(slice(index, index + 1)), originals.points[index], labels)
-        rejected = self._rows_of(Waves.join((each.rejected for each in resolved), sheet.leads))
+        rejected = self._rows_of(Waves.join((each.rejected for each in resolved), state.leads))
         self._drop(np.setdiff1d(rejected, [-1, *rows]))
 
-        is_new = ~paired & marks.placed & (sheet.has_fused_rows | ~marks.waves.on_lead(FUSED))
+        is_new = ~paired & marks.placed & (state.has_fused_rows | ~marks.waves.on_lead(FUSED))
         added = marks.waves.take(np.flatnonzero(is_new)[np.argsort(rank[is_new], kind="stable")])
         if self.is_shared:
-            added = added.take(np.unique(events(added, sheet.heart_fs), return_index=True)[1])
+            added = added.take(np.unique(events(added, state.heart_fs), return_index=True)[1])
         elif not read.by_channel:
             added = added.take(added.on_lead(read.waves.leads[0]))
-        added = added.take(~held_by(sheet.unreadable, added))
+        added = added.take(~held_by(state.unreadable, added))
         if not read.has_waves:  # a file of beats gains no brackets
             added = Waves.of(added.leads, added.lead, added.kind, np.where([0, 1, 0], added.anchor[:, None], ABSENT))
         chans = added.lead_index(channel_names(read.record)) * read.by_channel
-        self.new += writing.wave_rows(added, writing.peak_symbols(added, labels, sheet.heart_fs), chans)
+        self.new += writing.wave_rows(added, writing.peak_symbols(added, labels, state.heart_fs), chans)
 
     def _change(self, wave: int, mark: Marks, before: np.ndarray, labels: BeatLabels) -> None:
         rows, scale = self.read.rows[wave].tolist(), self.read.scale
@@ -108,11 +110,11 @@ class _Correction:
             elif row == ABSENT != new and self.read.has_waves:
                 self.new.append(Annotation(new, code_of(bracket), chan=peak.chan, num=peak.num))
         if mark["kind"][0] != self.read.waves.kind[wave]:
-            symbol = writing.peak_symbols(mark.waves, labels, self.sheet.heart_fs)[0]
+            symbol = writing.peak_symbols(mark.waves, labels, self.state.heart_fs)[0]
             self.kept[rows[PEAK]] = self.kept[rows[PEAK]]._replace(code=code_of(symbol))
 
     def mark_wrong(self) -> None:
-        waves = self._rows_of(_wrong(self.sheet))
+        waves = self._rows_of(_wrong(self.state))
         for row in self.read.rows[waves[waves >= 0], PEAK].tolist():
             if row in self.kept and not self.kept[row].note:
                 self.kept[row] = self.kept[row]._replace(note=MARKED_WRONG)
@@ -120,13 +122,13 @@ class _Correction:
     def correct_labels(self, labels: BeatLabels) -> None:
         beats = [row for row, annotation in self.kept.items() if WAVE_SYMBOLS.get(annotation.symbol) == QRS]
         at = np.array([self.kept[row].tick for row in beats]) * self.read.scale
-        for row, own in zip(beats, nearest(labels.at, at, SAME_BEAT_S * self.sheet.heart_fs).tolist(), strict=True):
+        for row, own in zip(beats, nearest(labels.at, at, SAME_BEAT_S * self.state.heart_fs).tolist(), strict=True):
             if own >= 0:
                 self.kept[row] = self.kept[row]._replace(code=code_of(labels.symbol[own]))
 
     def correct_rhythms(self) -> None:
-        read, n_samples = self.read, self.sheet.chunks.n_samples
-        now = rhythms_of(self.sheet) if len(read.beats()) else []
+        read, n_samples = self.read, self.state.chunks.n_samples
+        now = rhythms_of(self.state) if len(read.beats()) else []
         before, after = (writing.rhythm_changes(spans, n_samples) for spans in (read.rhythms() if now else [], now))
         for row in np.flatnonzero(read.symbol == "+").tolist() if before != after else ():
             at, name = int(read.sample[row]), rhythm_name(read.file.rows[row])
@@ -136,7 +138,7 @@ class _Correction:
 
     def mark_unreadable(self, spans: list[Region]) -> None:
         """The file's own annotations stay, between the marks."""
-        if set(self.sheet.unreadable) != set(self.read.unreadable):
+        if set(self.state.unreadable) != set(self.read.unreadable):
             self.kept = {row: kept for row, kept in self.kept.items() if not quality.is_ours(kept.symbol, kept.text)}
             self.new = [*writing.quality_rows(spans, self.read.record), *self.new]
 
@@ -146,36 +148,36 @@ class _Correction:
         return rows if rows == self.read.file.rows else sorted(rows, key=lambda row: row.tick)
 
 
-def write_waves(path: Path, record: Record, sheet: Sheet) -> None:
+def write_waves(path: Path, record: Record, state: ReviewState) -> None:
     """A complex is `N` unless a file or the reviewer gave its beat a label: the classifier's are only suggestions."""
-    settled = beat_labels(sheet, reviewed_only=True)
-    if not (read := _reading(record, sheet)):
-        labels = beat_labels(sheet) if sheet.source and sheet.source.classifies else settled
-        wrong = [Region(wave.anchor, wave.anchor + 1, (wave.lead,), (wave.wave,)) for wave in _wrong(sheet)]
-        writing.write_wfdb(path, record, without_unseen_fused_rows(sheet).waves, sheet.unreadable, labels, wrong)
+    settled = beat_labels(state, reviewed_only=True)
+    if not (read := _reading(record, state)):
+        labels = beat_labels(state) if state.source and state.source.classifies else settled
+        wrong = [Region(wave.anchor, wave.anchor + 1, (wave.lead,), (wave.wave,)) for wave in _wrong(state)]
+        writing.write_wfdb(path, record, without_unseen_fused_rows(state).waves, state.unreadable, labels, wrong)
         return
-    correction = _Correction(read, sheet)
-    correction.correct_waves(beat_labels(sheet) if len(read.beats()) else settled)
+    correction = _Correction(read, state)
+    correction.correct_waves(beat_labels(state) if len(read.beats()) else settled)
     correction.mark_wrong()
     correction.correct_labels(settled)
     correction.correct_rhythms()
-    correction.mark_unreadable(_lost(sheet, record))
+    correction.mark_unreadable(_lost(state, record))
     writing.write_annotations(path, read.file.head, correction.rows())
 
 
-def _others(read: Reading) -> Iterator[Annotation]:
+def _others(read: AnnotationReader) -> Iterator[Annotation]:
     for at, row in zip(read.sample.tolist(), read.file.rows, strict=True):
         if not (row.symbol in (*WAVE_SYMBOLS, *"()u") or rhythm_name(row) or quality.is_ours(row.symbol, row.text)):
             yield row._replace(tick=at)
 
 
-def write_beats(path: Path, record: Record, sheet: Sheet) -> None:
-    read = _reading(record, sheet)
-    if read and not read.has_waves and not read.by_channel and len(read.beats()) and not _has_other_waves(sheet):
-        write_waves(path, record, sheet)
+def write_beats(path: Path, record: Record, state: ReviewState) -> None:
+    read = _reading(record, state)
+    if read and not read.has_waves and not read.by_channel and len(read.beats()) and not _has_other_waves(state):
+        write_waves(path, record, state)
     else:
-        writing.write_wfdb_beats(path, record, beat_labels(sheet), _lost(sheet, record), _others(read) if read else ())
+        writing.write_wfdb_beats(path, record, beat_labels(state), _lost(state, record), _others(read) if read else ())
 
 
-def _has_other_waves(sheet: Sheet) -> bool:
-    return any((marks.placed & (marks["kind"] != QRS)).any() for marks in map(sheet.marks_in, sheet.reviewed_chunks))
+def _has_other_waves(state: ReviewState) -> bool:
+    return any((marks.placed & (marks["kind"] != QRS)).any() for marks in map(state.marks_in, state.reviewed_chunks))

@@ -14,9 +14,9 @@ from ecgview.export.measurements import write_measurements
 from ecgview.export.validation import Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.record import Record
-from ecgview.review.figures.findings import findings
 from ecgview.review.model.decisions import Decision
-from ecgview.review.model.sheet import Sheet, State
+from ecgview.review.model.state import ReviewState, WaveStatus
+from ecgview.review.results.findings import findings
 from ecgview.review.review import Review
 from ecgview.review.sets import without_unseen_fused_rows
 from ecgview.review.storage.store import Entry
@@ -29,7 +29,7 @@ class Snapshot:
     """A review as it was at one moment, which a worker thread may read while editing goes on."""
 
     record: Record
-    sheet: Sheet
+    state: ReviewState
     log: Sequence[Entry]
     _summarise: Callable[[], Summary]
     initial: Sequence[Decision]
@@ -39,7 +39,7 @@ class Snapshot:
     def of(cls, review: Review) -> "Snapshot":
         return cls(
             review.record,
-            review.sheet.snapshot(),
+            review.state.snapshot(),
             tuple(review.log),
             Summary.deferred(review),
             (*review.inherited, *review.initial),
@@ -51,7 +51,7 @@ class Snapshot:
 
     def caution(self, format_name: str) -> str:
         """For the exports that could pass a detector's output off as a reviewer's."""
-        if format_name not in _UNMARKED or self.summary.finished or self.sheet.source or not self.log:
+        if format_name not in _UNMARKED or self.summary.finished or self.state.source or not self.log:
             return ""
         share = 100 * self.summary.per_lead_s / self.summary.duration_s
         return (
@@ -60,22 +60,26 @@ class Snapshot:
 
 
 def _write_aecg(path: Path, snapshot: Snapshot) -> None:
-    sheet, record = snapshot.sheet, snapshot.record
-    view, median = without_unseen_fused_rows(sheet), findings(sheet, record).median
+    state, record = snapshot.state, snapshot.record
+    view, median = without_unseen_fused_rows(state), findings(state, record).median
     write_aecg(
-        path, record, view.waves.take(view.state != State.WRONG), sheet.unreadable, median.samples if median else None
+        path,
+        record,
+        view.waves.take(view.status != WaveStatus.WRONG),
+        state.unreadable,
+        median.samples if median else None,
     )
 
 
 WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
     "counts": lambda path, s: write_csv(path, validation_table([s.summary])),
-    "csv": lambda path, s: write_reviewed_waves(path, s.record.name, s.sheet, s.summary.tolerance_ms),
-    "wfdb": lambda path, s: wfdb_corrected.write_waves(path, s.record, s.sheet),
-    "wfdb-beats": lambda path, s: wfdb_corrected.write_beats(path, s.record, s.sheet),
+    "csv": lambda path, s: write_reviewed_waves(path, s.record.name, s.state, s.summary.tolerance_ms),
+    "wfdb": lambda path, s: wfdb_corrected.write_waves(path, s.record, s.state),
+    "wfdb-beats": lambda path, s: wfdb_corrected.write_beats(path, s.record, s.state),
     "beats": lambda path, s: write_csv(
-        path, chain([beats_csv.COLUMNS], beats_csv.beat_rows(s.record.name, s.record, s.sheet))
+        path, chain([beats_csv.COLUMNS], beats_csv.beat_rows(s.record.name, s.record, s.state))
     ),
     "aecg": _write_aecg,
-    "measurements": lambda path, s: write_measurements(path, s.record, s.sheet),
+    "measurements": lambda path, s: write_measurements(path, s.record, s.state),
     "audit": lambda path, s: write_audit(path, s.record.name, s.initial, s.log),
 }

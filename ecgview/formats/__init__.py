@@ -25,7 +25,7 @@ from ecgview.formats.scp import record as scp
 from ecgview.formats.source import Overrides, Source, read_bytes
 from ecgview.formats.text import delimited
 from ecgview.formats.text.dialects import is_cardiolab_inf
-from ecgview.formats.text.strays import holds_samples
+from ecgview.formats.text.recognition import holds_samples
 from ecgview.formats.unpacked import recordings_of, source_in
 from ecgview.formats.wfdb import record as wfdb_record
 from ecgview.formats.wfdb.header import read_header
@@ -177,7 +177,7 @@ def _is_recording(file: Path) -> bool:
     return bool(reader) or (file.suffix.lower() in RECORDING_SUFFIXES and not file.with_suffix(".hea").exists())
 
 
-def _is_stray(file: Path) -> bool:
+def _holds_no_samples(file: Path) -> bool:
     try:
         if (reader := format_of(file)) and reader in _ARRAYS:  # only a small one is quick to look into
             return file.stat().st_size <= _LARGEST_STRAY_BYTES and not reader.holds_samples(file)
@@ -187,17 +187,19 @@ def _is_stray(file: Path) -> bool:
         return False
 
 
-def strays_in(folder: Path) -> str:
+def skipped_tables_notice(folder: Path) -> str:
     """Says which tables `records_in` passes over, if any."""
     tables = (file for file in sorted(folder.glob("*.*")) if file.suffix.lower() in _TABLE_SUFFIXES)
-    names = [file.name for file in tables if _is_recording(file) and _is_stray(file)]
+    names = [file.name for file in tables if _is_recording(file) and _holds_no_samples(file)]
     listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
     return f"Left out, as they look like no ECG: {listed}. Open one by its name to try it." if names else ""
 
 
 def records_in(folder: Path) -> list[Path]:
     """The recordings in a folder. The segments of a WFDB record, and a recording's exports, are not among them."""
-    files = sorted((file for file in folder.iterdir() if _is_recording(file) and not _is_stray(file)), key=_natural)
+    files = sorted(
+        (file for file in folder.iterdir() if _is_recording(file) and not _holds_no_samples(file)), key=_natural
+    )
     segments = set()
     for file in files:
         if file.suffix == ".hea":

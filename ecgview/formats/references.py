@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.errors import RecordError, describe
 from ecgview.formats import open_record
 from ecgview.formats.annotations import beats_csv, peaks, waves_csv
@@ -14,7 +15,6 @@ from ecgview.formats.dicom import record as dicom
 from ecgview.formats.source import read_bytes
 from ecgview.formats.wfdb import labels as wfdb_labels
 from ecgview.formats.xml import aecg
-from ecgview.labels import Labels
 from ecgview.record import Record
 
 PER_LEAD = "leads"
@@ -47,7 +47,7 @@ def _is_ishne(path: Path) -> bool:
     return read_bytes(path, 0, len(ishne.ANNOTATION_SIGNATURE)) == ishne.ANNOTATION_SIGNATURE
 
 
-def _embedded_in(path: Path, record: Record) -> Labels:
+def _embedded_in(path: Path, record: Record) -> AnnotationSet:
     """The annotations of another copy of the recording, such as an exported aECG."""
     other = open_record(path)
     if not other.labels or all(abs(other.fs / fs - 1) > 1e-6 for fs in (record.fs, record.stated_fs or record.fs)):
@@ -55,9 +55,9 @@ def _embedded_in(path: Path, record: Record) -> Labels:
     return replace(other.labels[0], name=path.name)
 
 
-def references_beside(record: Record) -> dict[str, Callable[[], Labels]]:
+def references_beside(record: Record) -> dict[str, Callable[[], AnnotationSet]]:
     """The name of each set that lies beside a record, and how to load it."""
-    found: dict[str, Callable[[], Labels]] = {labels.name: partial(replace, labels) for labels in record.labels}
+    found: dict[str, Callable[[], AnnotationSet]] = {labels.name: partial(replace, labels) for labels in record.labels}
     found |= references_beside(unpacked) if (unpacked := record.unpacked()) else {}
     per_lead = []
     for file in sorted(record.path.parent.glob(f"{glob.escape(record.name)}[._-]*")):
@@ -78,7 +78,7 @@ def references_beside(record: Record) -> dict[str, Callable[[], Labels]]:
     return found
 
 
-def load_file(path: Path, record: Record) -> Labels:
+def load_file(path: Path, record: Record) -> AnnotationSet:
     try:
         head = read_bytes(path, 0, _HEAD_BYTES)
         if waves_csv.looks_like_waves(head):
@@ -108,7 +108,7 @@ def files_named(name: str, record: Record) -> list[Path]:
     return [path for path in (record.path.parent / f"{record.name}.{name}", *own, Path(name)) if path.is_file()]
 
 
-def load_reference(name: str, record: Record) -> Labels:
+def load_reference(name: str, record: Record) -> AnnotationSet:
     """A set by its name beside the record, by its annotator's extension, or by a path."""
     beside = references_beside(record)
     if name in beside:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.errors import RecordError
-from ecgview.labels import Labels
 from ecgview.record import Table, UnpackedFile
 
 _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
@@ -95,7 +95,7 @@ class Source:
     signal_files: tuple[Path, ...]
     """The files whose bytes identify the recording."""
     warnings: tuple[str, ...] = ()
-    labels: tuple[Labels, ...] = ()
+    labels: tuple[AnnotationSet, ...] = ()
     labels_fs: float | None = None
     """The rate at which `labels` count, where the channels have several."""
     padding: int = 0
@@ -144,7 +144,7 @@ def read_whole(path: Path, most_megabytes: int) -> bytes:
     return path.read_bytes()
 
 
-class Piece(NamedTuple):
+class DecodedChannel(NamedTuple):
     """Samples that were decoded whole. Their `channel` has no length yet."""
 
     channel: Channel
@@ -152,10 +152,10 @@ class Piece(NamedTuple):
     values: np.ndarray
 
 
-def from_pieces(name: str, path: Path, pieces: Sequence[Piece], warnings: Sequence[str] = ()) -> Source:
+def from_pieces(name: str, path: Path, pieces: Sequence[DecodedChannel], warnings: Sequence[str] = ()) -> Source:
     """Pieces of one channel that follow one another are joined, and what lies between them is a gap."""
     channels: list[Channel] = []
-    parts: list[list[Piece]] = []
+    parts: list[list[DecodedChannel]] = []
     for piece in pieces:
         ended = (
             i for i, own in enumerate(parts) if own[0].channel == piece.channel and channels[i].n_samples <= piece.start

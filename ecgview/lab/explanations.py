@@ -3,7 +3,7 @@
 import tomllib
 from functools import cache
 
-from ecgview.folders import resource
+from ecgview.system.folders import resource
 
 
 @cache

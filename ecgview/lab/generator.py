@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import BeatLabels, Rhythm
-from ecgview.lab.heart import FIBRILLATION, FLUTTER, FLUTTER_RATE, LEFT_BLOCK, RIGHT_BLOCK, Heart, Timing, timing_of
-from ecgview.labels import Labels
+from ecgview.lab.heart import AF_TITLE, FLUTTER_RATE, FLUTTER_TITLE, LEFT_BLOCK, RIGHT_BLOCK, Heart, Onsets, timing_of
 from ecgview.leads import TWELVE
 from ecgview.record import Record
 from ecgview.waves import Region, Wave, Waves
@@ -73,7 +73,7 @@ class _Event(NamedTuple):
     symbol: str = ""
 
 
-def _events(heart: Heart, timing: Timing) -> list[_Event]:
+def _events(heart: Heart, timing: Onsets) -> list[_Event]:
     p_s, rr = min(_P_S, 0.8 * heart.pr_ms / 1000), np.diff(timing.beats)
     events = [
         _Event("P", at, at + p_s, _ECTOPIC_P if early else _P)
@@ -92,17 +92,17 @@ def _events(heart: Heart, timing: Timing) -> list[_Event]:
 
 
 def _atrial_waves(heart: Heart, time: np.ndarray, rng: np.random.Generator) -> np.ndarray | float:
-    if heart.rhythm == FLUTTER:  # a slow fall and a quick rise in the inferior leads
+    if heart.rhythm == FLUTTER_TITLE:  # a slow fall and a quick rise in the inferior leads
         tooth = np.interp(time * FLUTTER_RATE / 60 % 1, [0, 0.7, 1], [0.5, -0.5, 0.5])
         return np.outer(_AXES @ _FLUTTER_WAVE, tooth)
-    if heart.rhythm == FIBRILLATION:
+    if heart.rhythm == AF_TITLE:
         knots = np.linspace(0, heart.seconds, round(4 * heart.seconds) + 1)
         hertz = np.array([np.interp(time, knots, rng.normal(6.5, 1.5, len(knots))) for _ in range(3)])
         return 0.03 * _AXES @ np.sin(2 * np.pi * np.cumsum(hertz, axis=1) / heart.fs)
     return 0
 
 
-def generate(heart: Heart, seed: int = 0) -> tuple[Record, Labels]:
+def generate(heart: Heart, seed: int = 0) -> tuple[Record, AnnotationSet]:
     """A P wave that is buried in a complex or a T wave is drawn, but to miss it or to mark it is no error."""
     heart, rng = heart.within_limits(), np.random.default_rng(seed)
     time, timing = np.arange(round(heart.seconds * heart.fs)) / heart.fs, timing_of(heart, rng)
@@ -125,4 +125,4 @@ def generate(heart: Heart, seed: int = 0) -> tuple[Record, Labels]:
             beats[peaks[TWELVE.index("II")]] = event.symbol
     labels = BeatLabels.of(list(beats), list(beats.values()), rhythms=[Rhythm(0, len(time), timing.code)])
     record = Record.from_samples(samples + _atrial_waves(heart, time, rng), heart.fs, TWELVE, NAME)
-    return record, Labels(NAME, Waves.from_rows(waves).in_time_order(), beats=labels, unvouched=tuple(hidden))
+    return record, AnnotationSet(NAME, Waves.from_rows(waves).in_time_order(), beats=labels, unvouched=tuple(hidden))

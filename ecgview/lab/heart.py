@@ -9,7 +9,7 @@ import numpy as np
 from ecgview.detectors.base import Parameter
 
 SINUS, WENCKEBACH, TWO_TO_ONE, COMPLETE = "Sinus rhythm", "Wenckebach block", "2:1 block", "Complete block"
-FIBRILLATION, FLUTTER, TACHYCARDIA = "Atrial fibrillation", "Atrial flutter", "Ventricular tachycardia"
+AF_TITLE, FLUTTER_TITLE, VT_TITLE = "Atrial fibrillation", "Atrial flutter", "Ventricular tachycardia"
 LEFT_BLOCK, RIGHT_BLOCK, LONG_QT = "Left bundle branch block", "Right bundle branch block", "Long QT"
 FLUTTER_RATE = 300
 _FIRST_P_S = 0.3
@@ -30,7 +30,7 @@ _USUAL = (
 )
 
 
-class _Pattern(NamedTuple):
+class _RhythmPattern(NamedTuple):
     code: str
     """The rhythm's name in annotations."""
     symbol: str
@@ -42,16 +42,16 @@ class _Pattern(NamedTuple):
 
 _NO_SINUS, _WIDE = ("pr_ms", "atrial_percent"), {"qrs_ms": (140, _WIDE_MS, 200), "qt_ms": (440, 340, 600)}
 _PATTERNS = {
-    SINUS: _Pattern("N", "N", (), {}),
-    WENCKEBACH: _Pattern("BII", "N", ("atrial_percent",), {}),
-    TWO_TO_ONE: _Pattern("BII", "N", ("atrial_percent",), {}),
-    COMPLETE: _Pattern("BIII", "j", _NO_SINUS, {}),
-    FIBRILLATION: _Pattern("AFIB", "N", _NO_SINUS, {}),
-    FLUTTER: _Pattern("AFL", "N", _NO_SINUS, {"rate": (75, 50, 150)}),
-    TACHYCARDIA: _Pattern("VT", "V", (*_NO_SINUS, "ectopic_percent"), {**_WIDE, "rate": (170, 110, 250)}),
-    LEFT_BLOCK: _Pattern("N", "L", (), _WIDE),
-    RIGHT_BLOCK: _Pattern("N", "R", (), _WIDE),
-    LONG_QT: _Pattern("N", "N", (), {"qt_ms": (520, 480, 650)}),
+    SINUS: _RhythmPattern("N", "N", (), {}),
+    WENCKEBACH: _RhythmPattern("BII", "N", ("atrial_percent",), {}),
+    TWO_TO_ONE: _RhythmPattern("BII", "N", ("atrial_percent",), {}),
+    COMPLETE: _RhythmPattern("BIII", "j", _NO_SINUS, {}),
+    AF_TITLE: _RhythmPattern("AFIB", "N", _NO_SINUS, {}),
+    FLUTTER_TITLE: _RhythmPattern("AFL", "N", _NO_SINUS, {"rate": (75, 50, 150)}),
+    VT_TITLE: _RhythmPattern("VT", "V", (*_NO_SINUS, "ectopic_percent"), {**_WIDE, "rate": (170, 110, 250)}),
+    LEFT_BLOCK: _RhythmPattern("N", "L", (), _WIDE),
+    RIGHT_BLOCK: _RhythmPattern("N", "R", (), _WIDE),
+    LONG_QT: _RhythmPattern("N", "N", (), {"qt_ms": (520, 480, 650)}),
 }
 RHYTHMS = tuple(_PATTERNS)
 
@@ -86,7 +86,7 @@ class Heart:
         return replace(self, rhythm=self.rhythm, **values, **{n: 0 for n in pattern.lacks if n.endswith("percent")})
 
 
-class Timing(NamedTuple):
+class Onsets(NamedTuple):
     """Onsets, in seconds."""
 
     p_waves: np.ndarray
@@ -109,14 +109,14 @@ def _conducted(heart: Heart, atrial: np.ndarray, rng: np.random.Generator) -> np
         return atrial[::2] + pr
     if heart.rhythm == COMPLETE:
         return 0.6 + number * 60 / min(38, 0.55 * heart.rate)
-    if heart.rhythm == FIBRILLATION:
+    if heart.rhythm == AF_TITLE:
         return 0.1 + np.cumsum(np.maximum(cycle * rng.lognormal(0, 0.22, len(atrial)), 0.27))
-    if heart.rhythm == FLUTTER:  # only a whole number of flutter waves can lie between two beats
+    if heart.rhythm == FLUTTER_TITLE:  # only a whole number of flutter waves can lie between two beats
         return 0.25 + number * round(FLUTTER_RATE / heart.rate) * 60 / FLUTTER_RATE
-    return _FIRST_P_S + number * cycle if heart.rhythm == TACHYCARDIA else atrial + pr
+    return _FIRST_P_S + number * cycle if heart.rhythm == VT_TITLE else atrial + pr
 
 
-def timing_of(heart: Heart, rng: np.random.Generator) -> Timing:
+def timing_of(heart: Heart, rng: np.random.Generator) -> Onsets:
     """It runs on past the end of the record."""
     pattern, count = _PATTERNS[heart.rhythm], round(2 * heart.seconds * heart.rate / 60) + 8
     ventricular, early_p = _spread(count, heart.ectopic_percent / 100, rng), np.zeros(count, bool)
@@ -133,5 +133,5 @@ def timing_of(heart: Heart, rng: np.random.Generator) -> Timing:
     code = ("VT" if 60 / np.median(rr) > 100 else "IVR") if ventricular.all() else pattern.code
     if heart.ectopic_percent >= 100 and heart.rhythm != COMPLETE:  # nothing ties the atria to the ventricles any more
         atrial = atrial / _OUTPACED
-    shown = 0 if heart.rhythm in (FIBRILLATION, FLUTTER) else count
-    return Timing(atrial[:shown], early_p[:shown], beats, symbols, code)
+    shown = 0 if heart.rhythm in (AF_TITLE, FLUTTER_TITLE) else count
+    return Onsets(atrial[:shown], early_p[:shown], beats, symbols, code)

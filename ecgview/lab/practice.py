@@ -8,15 +8,15 @@ import numpy as np
 
 from ecgview.analysis.matching import MATCH_S, match_waves, nearest
 from ecgview.analysis.scoring import compare
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import FIBRILLATION, ORDINARY, RHYTHMS, UNLABELLED, BeatLabels, classes_of, rhythm_at
 from ecgview.formats.references import PER_LEAD
 from ecgview.lab.specimen import WITH_NOISE, is_synthetic
-from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.review.model.counts import Counts
-from ecgview.review.model.sheet import Run
+from ecgview.review.model.state import Run
 from ecgview.review.review import Review
-from ecgview.review.storage.keeper import Keeper
+from ecgview.review.storage.review_file import ReviewFile
 from ecgview.waves import QRS, P, Region, Wave, Waves, held_by
 
 WAVES, BEATS = TASKS = ("waves", "beats")
@@ -35,7 +35,7 @@ class Finding(NamedTuple):
 
 def scratch_review(record: Record, waves: Waves | None = None) -> Review:
     """It is never saved."""
-    review = Review(record, Keeper(record, on_disk=False), "student")
+    review = Review(record, ReviewFile(record, on_disk=False), "student")
     review.add_chunk(review.begin_run(Run("student")), 0, waves or Waves.empty())
     return review
 
@@ -45,7 +45,7 @@ class Exercise:
     """A few seconds of one lead."""
 
     record: Record
-    reference: Labels
+    reference: AnnotationSet
     task: str
     origin: str
     rhythm: str = ""
@@ -59,7 +59,7 @@ class Exercise:
         return self.origin if is_synthetic(self.record) else "A recording" + WITH_NOISE * (WITH_NOISE in self.origin)
 
     @property
-    def reference_in_words(self) -> Labels:
+    def reference_in_words(self) -> AnnotationSet:
         """For a student, who knows neither the endings of annotation files nor their codes for rhythms."""
         reference, name = self.reference, self.reference.name
         if name == PER_LEAD:
@@ -93,10 +93,10 @@ class Exercise:
 
     def mark(self, waves: Waves) -> tuple[Counts, list[Finding]]:
         fs, lead, reference = self.record.fs, self.record.leads[0], self.reference
-        extra = compare(reference, Labels("", waves), self.record, lead).false
+        extra = compare(reference, AnnotationSet("", waves), self.record, lead).false
         excused = (w for w in extra.take(extra.kind == P) if self._may_be_real(w))
         unsure = (*reference.unvouched, *(Region(w.anchor, w.anchor + 1, kinds=("P",)) for w in excused))
-        result = compare(replace(reference, unvouched=unsure), Labels("", waves), self.record, lead)
+        result = compare(replace(reference, unvouched=unsure), AnnotationSet("", waves), self.record, lead)
         findings = {wave: Finding(wave.anchor, wave.wave, NOT_COUNTED) for wave in waves}
         waves = waves.take(~held_by((*unsure, *reference.ignored), waves))
         misplaced, (theirs, ours) = set(result.misplaced), match_waves(reference.waves, waves, fs)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from ecgview.lab.practice import NOT_COUNTED, Exercise, Finding
-from ecgview.review.model.counts import Counts, Verdict
+from ecgview.review.model.counts import Counts, WaveOutcome
 from ecgview.waves import KINDS
 
 _STRIP = ("record", "lead", "reference", "checked_at", "task", "rhythm_given", "rhythm")
@@ -26,7 +26,9 @@ class Scorebook:
         """A rhythm counts only where the student named one."""
         verdicts, named = [f.verdict for f in beats if f.verdict != NOT_COUNTED], bool(rhythm and exercise.rhythm)
         table = counts or Counts.total()
-        waves = ((table.tot(k), table.of(k, Verdict.CORRECT), table.of(k, Verdict.FALSE)) for k in range(len(KINDS)))
+        waves = (
+            (table.tot(k), table.of(k, WaveOutcome.CORRECT), table.of(k, WaveOutcome.FALSE)) for k in range(len(KINDS))
+        )
         sums = (len(verdicts), verdicts.count("correct"), int(named), int(named and rhythm == exercise.rhythm))
         self._sums.append(dict(zip(_SUMS, (*(n for three in waves for n in three), *sums), strict=True)))
         now = datetime.now().astimezone().isoformat(timespec="seconds")

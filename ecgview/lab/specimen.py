@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ecgview.analysis.scoring import Comparison, compare
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import Rhythm
 from ecgview.detectors.runner import delineate
 from ecgview.lab.generator import NAME
 from ecgview.lab.noise import Noise
-from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.waves import Waves
 
@@ -19,16 +19,16 @@ SYNTHETIC_TITLE, WITH_NOISE = "SYNTHETIC signal", ", with synthetic noise"
 _EDGE_S = 0.15
 
 
-def excerpt(labels: Labels, start: int, stop: int) -> Labels:
+def excerpt(annotations: AnnotationSet, start: int, stop: int) -> AnnotationSet:
     """The whole waves, the beats and the regions of a stretch, timed from its start."""
-    waves, beats = labels.waves, labels.beats.between(start, stop)
+    waves, beats = annotations.waves, annotations.beats.between(start, stop)
     covered, ignored, unvouched = (
         tuple(r._replace(start=r.start - start, stop=r.stop - start) for r in rs if r.start < stop and r.stop > start)
-        for rs in (labels.covered, labels.ignored, labels.unvouched)
+        for rs in (annotations.covered, annotations.ignored, annotations.unvouched)
     )
     rhythms = tuple(Rhythm(a - start, b - start, name) for a, b, name in beats.rhythms)
     return replace(
-        labels,
+        annotations,
         waves=waves.take((waves.first >= start) & (waves.last < stop)).shifted(-start),
         covered=covered,
         ignored=ignored,
@@ -46,16 +46,16 @@ def is_synthetic(record: Record) -> bool:
 @dataclass(frozen=True, eq=False)
 class Specimen:
     clean: Record
-    labels: Labels | None
+    labels: AnnotationSet | None
     origin: str
     noise: Noise = Noise()  # noqa: RUF009 (it is frozen)
 
     @classmethod
-    def cut(cls, record: Record, labels: Labels | None, start_s: float) -> "Specimen":
+    def cut(cls, record: Record, annotations: AnnotationSet | None, start_s: float) -> "Specimen":
         length = min(record.n_samples, round(STRIP_S * record.fs))
         start = max(0, min(round(start_s * record.fs), record.n_samples - length))
         clean = Record.from_samples(record.read(start, start + length), record.fs, record.leads, record.name)
-        own = labels and excerpt(labels, start, start + length)
+        own = annotations and excerpt(annotations, start, start + length)
         origin = SYNTHETIC_TITLE if is_synthetic(record) else f"{record.name} from {start / record.fs:.0f} s"
         return cls(clean, own if own and len(own.waves) else None, origin)
 
@@ -70,9 +70,9 @@ class Specimen:
         return Record.from_samples(noisy, self.clean.fs, self.clean.leads, self.clean.name)
 
     @cached_property
-    def reference(self) -> Labels:
+    def reference(self) -> AnnotationSet:
         """A record with no annotations borrows the default detector's waves, found before the noise is added."""
-        return self.labels or Labels("neural (model-labelled)", delineate(self.clean, "neural"))
+        return self.labels or AnnotationSet("neural (model-labelled)", delineate(self.clean, "neural"))
 
     def reference_waves(self, lead: str) -> Waves:
         waves = self.reference.on_leads([lead]).waves
@@ -83,7 +83,7 @@ class Specimen:
         reference = replace(self.reference, kinds=tuple(kind for kind in self.reference.kinds if kind in kinds))
         edge, length = round(_EDGE_S * self.clean.fs), self.clean.n_samples
         inner = tuple(r._replace(start=max(r.start, edge), stop=min(r.stop, length - edge)) for r in reference.covered)
-        return compare(replace(reference, covered=inner), Labels("", waves), self.clean, lead)
+        return compare(replace(reference, covered=inner), AnnotationSet("", waves), self.clean, lead)
 
     def signal(self, lead: str) -> np.ndarray:
         return self.record.read(leads=[lead])[0]

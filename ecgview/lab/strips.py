@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgview import beats
+from ecgview.annotation_set import AnnotationSet
 from ecgview.errors import EcgviewError, describe
 from ecgview.formats import records_in
 from ecgview.formats.references import references_beside
@@ -17,11 +18,10 @@ from ecgview.lab.generator import generate
 from ecgview.lab.noise import Noise
 from ecgview.lab.practice import BEATS, WAVES, Exercise
 from ecgview.lab.specimen import SYNTHETIC_TITLE, Specimen, excerpt, is_synthetic
-from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.review.sets import saved_review
 from ecgview.review.storage.location import saved_reviews
-from ecgview.review.storage.remembered import open_as_reviewed
+from ecgview.review.storage.signal_settings import open_as_reviewed
 from ecgview.waves import KINDS, QRS, Region, T, held_by
 
 _SECONDS = {WAVES: 4, BEATS: 6}
@@ -30,15 +30,20 @@ _LEAST_BEATS = 2
 _TRIES = 20
 _BURY_T = (beats.FIBRILLATION, beats.FLUTTER)
 """With no baseline, nobody can see where a T wave begins and ends."""
-_RATES = {heart.FLUTTER: (60, 110), heart.TACHYCARDIA: (140, 190), heart.LONG_QT: (50, 70), heart.TWO_TO_ONE: (66, 84)}
-_WITH_ECTOPICS = (heart.SINUS, heart.SINUS, heart.SINUS, heart.RIGHT_BLOCK, heart.LEFT_BLOCK, heart.FIBRILLATION)
+_RATES = {
+    heart.FLUTTER_TITLE: (60, 110),
+    heart.VT_TITLE: (140, 190),
+    heart.LONG_QT: (50, 70),
+    heart.TWO_TO_ONE: (66, 84),
+}
+_WITH_ECTOPICS = (heart.SINUS, heart.SINUS, heart.SINUS, heart.RIGHT_BLOCK, heart.LEFT_BLOCK, heart.AF_TITLE)
 
 
-def strip_at(record: Record, labels: Labels, lead: str, task: str, start: int) -> Exercise | None:
+def strip_at(record: Record, annotations: AnnotationSet, lead: str, task: str, start: int) -> Exercise | None:
     """It begins and ends between waves, where the reference is complete. None if that leaves too little."""
-    fs, labels = record.fs, labels.on_leads([lead])
+    fs, annotations = record.fs, annotations.on_leads([lead])
     margin, stop = round(_MARGIN_S * fs), min(record.n_samples, start + round(_SECONDS[task] * record.heart_fs))
-    waves = labels.waves.take(labels.waves.on_lead(lead))
+    waves = annotations.waves.take(annotations.waves.on_lead(lead))
     if task == WAVES:
         inside = waves.take((waves.first >= start) & (waves.last < stop))
         # A T wave is no use without its complex.
@@ -50,7 +55,7 @@ def strip_at(record: Record, labels: Labels, lead: str, task: str, start: int) -
         reach = margin * (1 if (inside.first < inside.last).all() else 3)
         start = max(first - reach, int(waves.last[waves.last < first].max(initial=-1)) + 1)
         stop = min(last + reach, int(waves.first[waves.first > last].min(initial=record.n_samples)))
-    own = excerpt(replace(labels, waves=waves), start, stop)
+    own = excerpt(replace(annotations, waves=waves), start, stop)
     own = replace(own, beats=own.beats.take((own.beats.at > 2 * margin) & (own.beats.at < stop - start - 2 * margin)))
     samples = record.read(start, stop, [lead])
     complexes = len(own.beats) if task == BEATS else (own.waves.kind == QRS).sum()
@@ -67,22 +72,29 @@ def strip_at(record: Record, labels: Labels, lead: str, task: str, start: int) -
     return Exercise(strip, own, task, origin, rhythm, tuple(beats.RHYTHMS.values()) if rhythm else ())
 
 
-def _drawn(record: Record, labels: Labels, task: str, rng: np.random.Generator, lead: str = "") -> Exercise | None:
-    leads = [name for name in record.leads if name in labels.on_leads(record.leads).leads]
-    if not leads or (task == BEATS and not len(labels.beats)):
+def _drawn(
+    record: Record, annotations: AnnotationSet, task: str, rng: np.random.Generator, lead: str = ""
+) -> Exercise | None:
+    leads = [name for name in record.leads if name in annotations.on_leads(record.leads).leads]
+    if not leads or (task == BEATS and not len(annotations.beats)):
         return None
-    if task == BEATS and labels.source.content and labels.kinds == KINDS and (labels.beats.symbol == "N").all():
+    if (
+        task == BEATS
+        and annotations.source.content
+        and annotations.kinds == KINDS
+        and (annotations.beats.symbol == "N").all()
+    ):
         return None  # a file of waves may write N for any complex
     length = round(_SECONDS[task] * record.heart_fs)
     # Ectopic beats are rare, and a strip without one teaches little about them.
-    ectopic = labels.beats.at[np.isin(beats.classes_of(labels.beats.symbol), ["S", "V"])]
-    places = labels.waves.anchor if task == WAVES else ectopic if len(ectopic) else labels.beats.at
+    ectopic = annotations.beats.at[np.isin(beats.classes_of(annotations.beats.symbol), ["S", "V"])]
+    places = annotations.waves.anchor if task == WAVES else ectopic if len(ectopic) else annotations.beats.at
     for _ in range(_TRIES):
         start = int(rng.choice(places) - rng.uniform(0.2, 0.8) * length)
         # Shared labels were made on the first lead, and beats are told apart best where P waves are plain.
-        usual = leads[0] if labels.is_shared or "II" not in leads else "II"
-        chosen = lead or (usual if task == BEATS or labels.is_shared else leads[rng.integers(len(leads))])
-        if exercise := strip_at(record, labels, chosen, task, max(0, min(start, record.n_samples - length))):
+        usual = leads[0] if annotations.is_shared or "II" not in leads else "II"
+        chosen = lead or (usual if task == BEATS or annotations.is_shared else leads[rng.integers(len(leads))])
+        if exercise := strip_at(record, annotations, chosen, task, max(0, min(start, record.n_samples - length))):
             return exercise
     return None
 
@@ -108,15 +120,15 @@ def from_generator(task: str, rng: np.random.Generator) -> Exercise:
     specimen = Specimen.cut(*generate(heart.Heart(rhythm, **values), int(rng.integers(1 << 31))), 0)
     # A bundle branch block is named from V1.
     lead = "V1" if rhythm in (heart.LEFT_BLOCK, heart.RIGHT_BLOCK) else "II"
-    if task == WAVES and rhythm in (heart.SINUS, heart.FIBRILLATION, heart.TACHYCARDIA):
+    if task == WAVES and rhythm in (heart.SINUS, heart.AF_TITLE, heart.VT_TITLE):
         lead = str(rng.choice(["II", "V1"]))
     exercise = from_specimen(replace(specimen, noise=Noise(wander_mv=0.02, muscle_mv=0.004)), lead, task, rng)
     return replace(exercise, origin=SYNTHETIC_TITLE, rhythm=rhythm, rhythms=heart.RHYTHMS)
 
 
-def _sets_of(record: Record) -> Iterator[Labels]:
+def _sets_of(record: Record) -> Iterator[AnnotationSet]:
     """Reviews first. A set inside the record is a machine's."""
-    reviews: list[Callable[[], Labels]] = [partial(saved_review, record, name) for name in saved_reviews(record)]
+    reviews: list[Callable[[], AnnotationSet]] = [partial(saved_review, record, name) for name in saved_reviews(record)]
     for load in (*reviews, *references_beside(replace(record, labels=())).values()):
         with suppress(EcgviewError):
             yield load()

@@ -9,20 +9,20 @@ from typing import Any, NamedTuple
 
 from ecgview.analysis.classifier import CONTEXT_S, classify
 from ecgview.beats import BeatLabels
-from ecgview.cores import usable_cores
 from ecgview.detectors import DEFAULT, NAMES, load_detector
 from ecgview.detectors.chunks import stitch
 from ecgview.detectors.runner import Runner
 from ecgview.leads import FUSED
 from ecgview.record import Record
-from ecgview.review.model.sheet import Run, Sheet
+from ecgview.review.model.state import ReviewState, Run
 from ecgview.review.review import Review
 from ecgview.review.sets import recover_source
-from ecgview.sidecar import Sidecar
+from ecgview.system.cores import usable_cores
+from ecgview.system.worker_process import WorkerProcess
 from ecgview.waves import Region, Waves
 
 
-class Piece(NamedTuple):
+class ChunkResult(NamedTuple):
     chunk: int
     content: Waves | BeatLabels
 
@@ -33,9 +33,9 @@ _MOST_THREADS = 3
 """Each holds the net's working memory, and the part of the work that is Python runs in one at a time."""
 _JOBS_AHEAD = 10
 """For each thread: enough that none idles while the oldest job is awaited and stored."""
-_WORTH_A_SIDECAR = 30
+_WORTH_A_WORKER = 30
 """Chunks. Fewer are done before it has made up for its start."""
-_SIDECAR_HEAD_START = 2
+_WORKER_HEAD_START = 2
 """How many more jobs may wait there than here, where all labelling and storing is done too."""
 
 
@@ -45,19 +45,19 @@ def _beside(chunks: list[int], here: int) -> list[int]:
     return chunks[max(index - 1, 0) : index + 1]
 
 
-def _has_room(sidecar: Sidecar, unfinished: int) -> bool:
-    there = sidecar.backlog
-    return not sidecar.failed and there <= unfinished - there + _SIDECAR_HEAD_START
+def _has_room(worker: WorkerProcess, unfinished: int) -> bool:
+    there = worker.backlog
+    return not worker.failed and there <= unfinished - there + _WORKER_HEAD_START
 
 
-class Remaining:
+class PendingDetection:
     """The work that a run lacks. It keeps its own books, so that it can be done in any thread."""
 
-    def __init__(self, record: Record, sheet: Sheet, runner: Runner | None) -> None:
-        self._record, self._chunks, self._runner = record, sheet.chunks, runner
-        self._detected = sheet.detected.copy()
-        self._missing, self._unlabelled = sheet.missing_chunks if runner else [], set(sheet.unlabelled_chunks)
-        self._ready = list(filter(self._is_ready, sheet.unlabelled_chunks))
+    def __init__(self, record: Record, state: ReviewState, runner: Runner | None) -> None:
+        self._record, self._chunks, self._runner = record, state.chunks, runner
+        self._detected = state.detected.copy()
+        self._missing, self._unlabelled = state.missing_chunks if runner else [], set(state.unlabelled_chunks)
+        self._ready = list(filter(self._is_ready, state.unlabelled_chunks))
 
     def _around(self, chunk: int) -> range:
         """The classifier looks into the chunks on either side, so that its labels have no seam."""
@@ -91,7 +91,7 @@ class Remaining:
     def _done(self, chunk: int, runner: Runner | None) -> Waves | BeatLabels:
         return runner.chunk(*self._chunks.bounds(chunk)) if runner else self._classified(chunk)
 
-    def _booked(self, chunk: int, content: Waves | BeatLabels) -> Piece:
+    def _booked(self, chunk: int, content: Waves | BeatLabels) -> ChunkResult:
         if isinstance(content, Waves):
             neighbours = [self._detected[near] for near in self._around(chunk) if near in self._detected]
             self._detected[chunk] = content = stitch(content, neighbours, self._record.heart_fs)
@@ -101,14 +101,14 @@ class Remaining:
             self._unlabelled.remove(chunk)
             for near in filter(self._is_spent, self._around(chunk)):
                 self._detected[near] = Waves.empty()  # the sheet has its own copy
-        return Piece(chunk, content)
+        return ChunkResult(chunk, content)
 
     def pieces(
-        self, priority: Priority = lambda: (0, ()), threads: int | None = 1, sidecar: bool = False
-    ) -> Iterator[Piece]:
+        self, priority: Priority = lambda: (0, ()), threads: int | None = 1, worker: bool = False
+    ) -> Iterator[ChunkResult]:
         """Each chunk's waves and later its labels. With `threads` None, there is one for each core.
 
-        With `sidecar`, a second process takes the place of one thread on a long record.
+        With `worker`, a second process takes the place of one thread on a long record.
         Results are stitched in the order in which their jobs began, so they do not depend on the number of threads.
         """
         threads = min(threads or usable_cores(), _MOST_THREADS)
@@ -117,68 +117,70 @@ class Remaining:
             chunk, runner = self._take(*priority())
             yield self._booked(chunk, self._done(chunk, runner))
             if threads > 1 and len(self._chunks) > 1:
-                yield from self._side_by_side(priority, threads, sidecar and len(self._missing) >= _WORTH_A_SIDECAR)
+                yield from self._side_by_side(priority, threads, worker and len(self._missing) >= _WORTH_A_WORKER)
 
-    def _side_by_side(self, priority: Priority, threads: int, with_sidecar: bool) -> Iterator[Piece]:
-        begun, sidecar = deque[tuple[int, Future[Any]]](), None
+    def _side_by_side(self, priority: Priority, threads: int, with_worker: bool) -> Iterator[ChunkResult]:
+        begun, worker = deque[tuple[int, Future[Any]]](), None
         with ExitStack() as stack:
-            if with_sidecar:
+            if with_worker:
                 with suppress(OSError):
-                    stack.callback((sidecar := Sidecar()).close)
-            pool = ThreadPoolExecutor(threads - 1 if sidecar else threads)
+                    stack.callback((worker := WorkerProcess()).close)
+            pool = ThreadPoolExecutor(threads - 1 if worker else threads)
             stack.callback(pool.shutdown, cancel_futures=True)
             while begun or self._ready or self._missing:
                 while len(begun) < _JOBS_AHEAD * threads and (self._ready or self._missing):
                     chunk, runner = self._take(*priority())
-                    if runner and sidecar and _has_room(sidecar, sum(not job.done() for _, job in begun)):
-                        begun.append((chunk, sidecar.submit(runner.portable_chunk(*self._chunks.bounds(chunk)))))
+                    if runner and worker and _has_room(worker, sum(not job.done() for _, job in begun)):
+                        begun.append((chunk, worker.submit(runner.portable_chunk(*self._chunks.bounds(chunk)))))
                     else:
                         begun.append((chunk, pool.submit(self._done, chunk, runner)))
                 chunk, future = begun.popleft()
                 yield self._booked(chunk, future.result())
 
 
-def store(review: Review, run_id: int, piece: Piece) -> None:
+def store(review: Review, run_id: int, piece: ChunkResult) -> None:
     if isinstance(piece.content, Waves):
         review.add_chunks(run_id, {piece.chunk: piece.content})
     else:
         review.add_labels(run_id, piece.chunk, piece.content)
 
 
-def successor(sheet: Sheet) -> str | None:
+def newer_version(state: ReviewState) -> str | None:
     """The detector's version in this release, if another version left the sheet's run unfinished."""
-    run = sheet.run
-    if not sheet.missing_chunks or run.detector not in NAMES:
+    run = state.run
+    if not state.missing_chunks or run.detector not in NAMES:
         return None
     version = load_detector(run.detector).version
     return None if version == run.version else version
 
 
-def succession(sheet: Sheet) -> list[str]:
+def new_version_notices(state: ReviewState) -> list[str]:
     """What to tell the user before such a run is done afresh. Nothing for any other run."""
-    if (version := successor(sheet)) is None:
+    if (version := newer_version(state)) is None:
         return []
     return [
-        f"Detection by {sheet.run.detector} version {sheet.run.version} was left unfinished, and two versions must not "
+        f"Detection by {state.run.detector} version {state.run.version} was left unfinished, and two versions must not "
         f"be mixed. Version {version} detects the whole record afresh. Your corrections stay, and the counts are of "
         f"version {version}."
     ]
 
 
-def completing(review: Review, threads: int | None = 1, sidecar: bool = False) -> Iterator[int]:
+def completing(review: Review, threads: int | None = 1, worker: bool = False) -> Iterator[int]:
     """Finish the current run, or make a first one with the default detector, yielding each chunk once it is stored.
 
     A run that another version of its detector began is left as it is, and a whole new one takes its place.
     """
     recover_source(review)
-    run, run_id, runner = review.sheet.run, review.run_id, None
-    if review.sheet.missing_chunks:
+    run, run_id, runner = review.state.run, review.run_id, None
+    if review.state.missing_chunks:
         runner = Runner(review.record, run.detector or DEFAULT, run.params, run.leads or None)
-        if not run_id or successor(review.sheet):
+        if not run_id or newer_version(review.state):
             run_id = review.begin_run(Run.of(runner))
-    for piece in Remaining(review.record, review.sheet_of(run_id), runner).pieces(threads=threads, sidecar=sidecar):
+    for piece in PendingDetection(review.record, review.state_of(run_id), runner).pieces(
+        threads=threads, worker=worker
+    ):
         store(review, run_id, piece)
-        review.keeper.save()
+        review.file.save()
         yield piece.chunk
     if run_id != review.run_id:
-        (review.look_at if review.keeper.read_only else review.switch_to)(run_id)
+        (review.look_at if review.file.read_only else review.switch_to)(run_id)

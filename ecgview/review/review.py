@@ -10,20 +10,20 @@ from types import TracebackType
 from typing import Any, Literal
 
 from ecgview.analysis.quality.faults import Faults
+from ecgview.annotation_set import SetOrigin
 from ecgview.beats import BeatLabels
 from ecgview.detectors.chunks import Chunks, stitch
 from ecgview.errors import EditError, RecordError, ReviewError
 from ecgview.formats import open_record
-from ecgview.labels import Source
 from ecgview.leads import Renaming
 from ecgview.record import Record
 from ecgview.review.editing.decisions import decide
+from ecgview.review.model.corrections import Corrections
 from ecgview.review.model.decisions import Decision, Decisions, Topic
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.layer import Layer
-from ecgview.review.model.sheet import Run, Sheet
-from ecgview.review.storage.keeper import Keeper
-from ecgview.review.storage.store import INHERITED, INITIAL, Entry, reading
+from ecgview.review.model.state import ReviewState, Run
+from ecgview.review.storage.review_file import ReviewFile
+from ecgview.review.storage.store import INHERITED, INITIAL, Entry, reporting_damage
 from ecgview.review.storage.version1 import Translator
 from ecgview.waves import Region, Waves
 
@@ -42,19 +42,19 @@ class Review:
     The file knows a lead by its channel, and everything in memory by its present name. This class translates.
     """
 
-    def __init__(self, record: Record, keeper: Keeper, reviewer: str = "", name: str = "") -> None:
-        self.record, self.keeper, self.name = record, keeper, name
+    def __init__(self, record: Record, file: ReviewFile, reviewer: str = "", name: str = "") -> None:
+        self.record, self.file, self.name = record, file, name
         self.reviewer = name or reviewer
         """Who signs new steps. An independent review bears its reviewer's name."""
         self.log: list[Entry] = []
         self.done: list[Entry] = []
         self.undone: list[Entry] = []
-        self._sheets: dict[int, Sheet] = {}
+        self._states: dict[int, ReviewState] = {}
         self._looked_at = _NO_RUN
         self._faults = Faults(record)
-        store = keeper.store
+        store = file.store
         try:
-            with reading(store.path):
+            with reporting_damage(store.path):
                 self._settings, decisions, runs = store.settings(), store.decisions(), store.runs()
                 self._is_older_format = store.is_older_format
                 self._check_recording(is_new=not runs)
@@ -63,22 +63,22 @@ class Review:
                 self._from_file = self._stored_as.inverse().then(record.renamed)
                 self._to_file = self._from_file.inverse()
                 self._runs = {run_id: run.renamed(self._from_file) for run_id, run in runs.items()}
-                self._layer = Layer(self._chunks, record.heart_fs, self._before_any_step())
+                self._corrections = Corrections(self._chunks, record.heart_fs, self._before_any_step())
                 self._replay(decisions)
-                self.sheet_of(self.run_id)
+                self.state_of(self.run_id)
         except BaseException:
-            keeper.close()
+            file.close()
             raise
 
     @classmethod
     def open(cls, record: Record, reviewer: str = "", name: str = "") -> Review:
         """Open or start a review for editing. `name` picks an independent review; the main one has none."""
-        return cls(record, Keeper(record, name), reviewer, name)
+        return cls(record, ReviewFile(record, name), reviewer, name)
 
     @classmethod
     def read(cls, record: Record, name: str = "") -> Review:
         """A copy in memory of the saved review, which is empty if there is none. It needs no lock."""
-        return cls(record, Keeper(record, name, "This review was opened for reading."), name=name)
+        return cls(record, ReviewFile(record, name, "This review was opened for reading."), name=name)
 
     def __enter__(self) -> Review:
         return self
@@ -87,8 +87,8 @@ class Review:
         self.close()
 
     def close(self) -> None:
-        self.keeper.save()
-        self.keeper.close()
+        self.file.save()
+        self.file.close()
 
     def _check_recording(self, is_new: bool) -> None:
         record = self.record
@@ -97,7 +97,7 @@ class Review:
             self.set("recording", self.get("recording", {}) | this)
         known = self._settings["recording"]
         if known["fingerprint"] != record.fingerprint:
-            raise ReviewError(f"The review {self.keeper.store.path} belongs to another recording; move it away.")
+            raise ReviewError(f"The review {self.file.store.path} belongs to another recording; move it away.")
         # Points are samples, so they hold even if the user has since corrected the rate.
         self._chunks = Chunks(record.n_samples, int(known["chunk_length"]))
 
@@ -117,8 +117,8 @@ class Review:
         return Decisions.defaults(self.record).updated(given)
 
     def _replay(self, decisions: Mapping[int, list[Decision]]) -> None:
-        translator = Translator(self.sheet_of, self._from_file)
-        for step, (time, reviewer, operation, run_id, action, stored) in enumerate(self.keeper.store.log(), 1):
+        translator = Translator(self.state_of, self._from_file)
+        for step, (time, reviewer, operation, run_id, action, stored) in enumerate(self.file.store.log(), 1):
             if operation != "do":
                 edit = (self.done if operation == "undo" else self.undone)[-1].edit
             elif isinstance(stored, str):
@@ -137,8 +137,8 @@ class Review:
         """Only for what changes no figure."""
         if self._settings.get(key) != value:
             self._settings[key] = value
-            self.keeper.store.put_setting(key, value)
-            self.keeper.save()
+            self.file.store.put_setting(key, value)
+            self.file.save()
 
     @property
     def view(self) -> dict[str, Any]:
@@ -166,7 +166,7 @@ class Review:
 
     @property
     def decisions(self) -> Decisions:
-        return self._layer.decisions
+        return self._corrections.decisions
 
     @property
     def tolerance_ms(self) -> tuple[float, ...]:
@@ -176,28 +176,28 @@ class Review:
         """Give a review that has no step yet the values that it starts from. They cannot be undone."""
         decided = {each.subject for each in (*self.inherited, *self.initial) if each.topic == topic}
         fresh = self.decisions.changes(topic, values)
-        if fresh and not (decided or self.log or self.keeper.read_only):
+        if fresh and not (decided or self.log or self.file.read_only):
             self._upgrade()
             self.initial += fresh
-            self._layer.begin_with(self._before_any_step())
-            self.keeper.store.put_decisions(INITIAL, fresh)
-            self.keeper.save()
+            self._corrections.begin_with(self._before_any_step())
+            self.file.store.put_decisions(INITIAL, fresh)
+            self.file.save()
 
     def note_signal_settings(self, overrides: Mapping[str, Any]) -> None:
         """Those that the record was opened with. Once there are waves, a change is a step."""
         values = {"": json.loads(json.dumps(dict(overrides)))}
         if not self._runs:
             self.begin_with(Topic.SIGNAL, values)
-        if not self.keeper.read_only:
-            self.do(decide(self.sheet, Topic.SIGNAL, values))
+        if not self.file.read_only:
+            self.do(decide(self.state, Topic.SIGNAL, values))
 
     def _upgrade(self) -> None:
         if self._is_older_format:
             self._is_older_format = False
-            with self.keeper.turn:  # another thread must not commit half of it
-                self.keeper.store.upgrade(self.inherited)
+            with self.file.turn:  # another thread must not commit half of it
+                self.file.store.upgrade(self.inherited)
                 self._settings["recording"] |= {"names": self._stored_as}
-                self.keeper.store.put_setting("recording", self._settings["recording"])
+                self.file.store.put_setting("recording", self._settings["recording"])
 
     @property
     def has_judgements(self) -> bool:
@@ -216,21 +216,21 @@ class Review:
         return self._looked_at or (self.done[-1].run if self.done else _NO_RUN) or min(self._runs, default=_NO_RUN)
 
     @property
-    def sheet(self) -> Sheet:
-        return self.sheet_of(self.run_id)
+    def state(self) -> ReviewState:
+        return self.state_of(self.run_id)
 
-    def sheet_of(self, run_id: int) -> Sheet:
-        if run_id not in self._sheets:
+    def state_of(self, run_id: int) -> ReviewState:
+        if run_id not in self._states:
             run = Run() if run_id == _NO_RUN else self._runs[run_id]
-            sheet = Sheet(run_id, run, self._layer, self.record)
-            sheet.faults = self._faults
-            with self.keeper.turn, reading(self.keeper.store.path):
-                for index, waves in self.keeper.store.chunks(run_id):
-                    sheet.add_chunk(index, waves.renamed(self._from_file))
-                sheet.suggested.update(self.keeper.store.labels(run_id))
-                sheet.source = (source := self.keeper.store.source(run_id)) and source.renamed(self._from_file)
-            self._sheets[run_id] = sheet
-        return self._sheets[run_id]
+            state = ReviewState(run_id, run, self._corrections, self.record)
+            state.faults = self._faults
+            with self.file.turn, reporting_damage(self.file.store.path):
+                for index, waves in self.file.store.chunks(run_id):
+                    state.add_chunk(index, waves.renamed(self._from_file))
+                state.suggested.update(self.file.store.labels(run_id))
+                state.source = (source := self.file.store.source(run_id)) and source.renamed(self._from_file)
+            self._states[run_id] = state
+        return self._states[run_id]
 
     def begin_run(self, run: Run) -> int:
         """The id under which to store a run's chunks. An equal run resumes."""
@@ -239,42 +239,42 @@ class Review:
                 return run_id
         run_id = max(self._runs, default=_NO_RUN) + 1
         self._runs[run_id] = run
-        self.keeper.store.put_run(run_id, run.renamed(self._to_file))
-        self.keeper.save()
+        self.file.store.put_run(run_id, run.renamed(self._to_file))
+        self.file.save()
         return run_id
 
     def add_chunk(self, run_id: int, index: int, waves: Waves) -> None:
         """Queued, not committed: a chunk can be detected again, so nobody need wait for the disk."""
-        detected = self.sheet_of(run_id).detected
+        detected = self.state_of(run_id).detected
         neighbours = [detected[i] for i in (index - 1, index + 1) if i in detected]
         self.add_chunks(run_id, {index: stitch(waves, neighbours, self.record.heart_fs)})
 
     def add_chunks(self, run_id: int, chunks: Mapping[int, Waves]) -> None:
         """Queue chunks as they are."""
-        sheet = self.sheet_of(run_id)
-        for index in [index for index in chunks if index not in sheet.detected]:
-            sheet.add_chunk(index, chunks[index])
-            self.keeper.store.put_chunk(run_id, index, sheet.detected[index].renamed(self._to_file))
+        state = self.state_of(run_id)
+        for index in [index for index in chunks if index not in state.detected]:
+            state.add_chunk(index, chunks[index])
+            self.file.store.put_chunk(run_id, index, state.detected[index].renamed(self._to_file))
 
     def add_labels(self, run_id: int, index: int, labels: BeatLabels) -> None:
         """Queue a chunk's beat labels. Like its waves, they never change once they are there."""
-        if index not in (sheet := self.sheet_of(run_id)).suggested:
-            sheet.add_labels(index, labels)
-            self.keeper.store.put_labels(run_id, index, labels)
+        if index not in (state := self.state_of(run_id)).suggested:
+            state.add_labels(index, labels)
+            self.file.store.put_labels(run_id, index, labels)
 
-    def add_source(self, run_id: int, source: Source) -> None:
-        self.sheet_of(run_id).source = source
-        self.keeper.store.put_source(run_id, source.renamed(self._to_file))
+    def add_source(self, run_id: int, source: SetOrigin) -> None:
+        self.state_of(run_id).source = source
+        self.file.store.put_source(run_id, source.renamed(self._to_file))
 
     def switch_to(self, run_id: int, unreadable: Iterable[Region] = ()) -> None:
         """Show another run under the same layer, as one undo step. A set of annotations may bring unreadable spans."""
-        fresh = tuple(span for span in unreadable if span not in self._layer.unreadable)
+        fresh = tuple(span for span in unreadable if span not in self._corrections.unreadable)
         if run_id != self.run_id or fresh:
             self._append("do", run_id, Edit(_SWITCH + self._runs[run_id].detector, unreadable=fresh, switches=True))
 
     def look_at(self, run_id: int) -> None:
         """Show another run in a read-only review, whose log can take no step."""
-        assert self.keeper.read_only
+        assert self.file.read_only
         self._looked_at = run_id
 
     def do(self, edit: Edit) -> None:
@@ -289,20 +289,20 @@ class Review:
         return self._append("redo", self.undone[-1].run, self.undone[-1].edit) if self.undone else None
 
     def _append(self, operation: Literal["do", "undo", "redo"], run_id: int, edit: Edit) -> Edit:
-        if self.keeper.read_only:
-            raise EditError(self.keeper.read_only)
+        if self.file.read_only:
+            raise EditError(self.file.read_only)
         entry = Entry(datetime.now(UTC).isoformat(timespec="microseconds"), self.reviewer, operation, run_id, edit)
         self._play(entry)
-        affected = self._layer.affected_by(edit), self._layer.relabelled_by(edit)
-        for sheet in self._sheets.values():
-            sheet.forget(*affected)
+        affected = self._corrections.affected_by(edit), self._corrections.relabelled_by(edit)
+        for state in self._states.values():
+            state.forget(*affected)
         self._upgrade()
-        self.keeper.store.put_entry(len(self.log), entry._replace(edit=edit.renamed(self._to_file)))
-        self.keeper.save()
+        self.file.store.put_entry(len(self.log), entry._replace(edit=edit.renamed(self._to_file)))
+        self.file.save()
         return edit
 
     def _play(self, entry: Entry) -> None:
-        (self._layer.revert if entry.operation == "undo" else self._layer.apply)(entry.edit)
+        (self._corrections.revert if entry.operation == "undo" else self._corrections.apply)(entry.edit)
         self.log.append(entry)
         if entry.operation == "do":
             self.done.append(entry)

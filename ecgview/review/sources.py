@@ -12,10 +12,10 @@ from ecgview.record import Record
 from ecgview.review import sets
 from ecgview.review.completion import completing
 from ecgview.review.model.measurements import beats_around, global_beats
-from ecgview.review.model.sheet import Run
+from ecgview.review.model.state import Run
 from ecgview.review.review import Review
 from ecgview.review.storage import location
-from ecgview.review.storage.keeper import Keeper
+from ecgview.review.storage.review_file import ReviewFile
 
 
 def review_name(source: str | None) -> str | None:
@@ -39,7 +39,7 @@ def review_from(
             raise EcgviewError(f"{record.path} has no review{name and f' named {name}'}; check the name")
         return Review.read(record, name)
     chosen = load_reference(source, record) if source else Run.of(Runner(record, detector or DEFAULT, params, leads))
-    review = Review(record, Keeper(record, on_disk=False))
+    review = Review(record, ReviewFile(record, on_disk=False))
     if isinstance(chosen, Run):
         review.begin_run(chosen)
     else:
@@ -47,13 +47,13 @@ def review_from(
     return review
 
 
-def completed(review: Review, threads: int | None = None, measured: bool = False, sidecar: bool = False) -> Review:
+def completed(review: Review, threads: int | None = None, measured: bool = False, worker: bool = False) -> Review:
     """Each chunk's beats are found while later chunks are detected. Left to the end, they would use one core alone."""
     try:
-        for chunk in completing(review, threads, sidecar):
-            sheet = review.sheet
-            if all(near in sheet.suggested for near in (chunk - 2, chunk - 1, chunk)):
-                beats_around(sheet, review.record, chunk - 1, measured)
+        for chunk in completing(review, threads, worker):
+            state = review.state
+            if all(near in state.suggested for near in (chunk - 2, chunk - 1, chunk)):
+                beats_around(state, review.record, chunk - 1, measured)
     except BaseException:
         review.close()
         raise
@@ -81,5 +81,5 @@ def label_beats(
     With no review, the default detector runs. Its labels are a model's suggestions.
     """
     with completed(review_from(record, source, detector, params, leads)) as review:
-        beats = Beats.join(global_beats(review.sheet, record))
+        beats = Beats.join(global_beats(review.state, record))
     return [LabelledBeat(beat.sample, beat.sample / record.fs, *beat[1:]) for beat in beats]

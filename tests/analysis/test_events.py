@@ -5,14 +5,14 @@ import pytest
 import wfdb
 
 from ecgview import open_record
-from ecgview.analysis.course import BEAT, binned, running_rate, variability
 from ecgview.analysis.events import Thresholds, find_events
+from ecgview.analysis.heart_rate import BEAT, binned, running_rate, variability
 from ecgview.clock import Clock, time_of_day
 from ecgview.export.beats_csv import beat_rows
 from ecgview.review.editing.decisions import judge_event
-from ecgview.review.figures.findings import findings
-from ecgview.review.figures.holter import read_holter
 from ecgview.review.model.decisions import REJECTED
+from ecgview.review.results.findings import findings
+from ecgview.review.results.holter import read_holter
 from ecgview.review.sources import review_from
 from ecgview.spans import Spans
 from tests.reviews import open_known, true_waves
@@ -80,7 +80,7 @@ def test_a_bin_has_the_mean_rate_of_its_known_intervals_and_an_empty_one_has_non
 def holter_of(data, name):
     record = open_record(data / "mitdb" / name)
     with review_from(record, "atr") as review:
-        return read_holter(review.sheet, record)
+        return read_holter(review.state, record)
 
 
 def test_variability_equals_neurokits_over_normal_to_normal_intervals(data):
@@ -107,19 +107,19 @@ def test_large_waves_without_beats_are_no_pause_but_blocked_p_waves_are(tmp_path
     signal[2000:3000] = millivolts / 2 * np.sin(2 * np.pi * 4 * time) + np.sin(2 * np.pi * 0.2 * time)
     waves = true_waves(record := open_record(write_wfdb(tmp_path, signal, 100)))
     with open_known(record, waves.take(waves.anchor // 1000 != 2)) as review:
-        events = read_holter(review.sheet, record).events
+        events = read_holter(review.state, record).events
         assert [item.event[:3] for item in events if item.event.size == 11] == [(kind, 1950, 3050)]
-        assert (findings(review.sheet, record).intervals["Heart rate"] == 60) == (kind == "No beats")
+        assert (findings(review.state, record).intervals["Heart rate"] == 60) == (kind == "No beats")
 
 
 def test_rejected_pauses_and_episodes_are_in_no_figure(data):
     with review_from(record := open_record(data / "mitdb/219"), "atr") as review:
-        before = read_holter(review.sheet, record)
+        before = read_holter(review.state, record)
         false = [item.key for item in before.events if item.event.kind in ("Pause", "Fibrillation")]
         for event in false:
-            review.do(judge_event(review.sheet, event, REJECTED))
-        after, figures = read_holter(review.sheet, record), findings(review.sheet, record)
-        assert max(row[-1] or 0 for row in beat_rows("", record, review.sheet)) < 2000
+            review.do(judge_event(review.state, event, REJECTED))
+        after, figures = read_holter(review.state, record), findings(review.state, record)
+        assert max(row[-1] or 0 for row in beat_rows("", record, review.state)) < 2000
     assert before.fibrillation and not after.fibrillation and not figures.fibrillation_s
     assert sum(item.said == REJECTED for item in after.events) == len(false)
     assert np.nanmax(figures.beats.at - figures.beats.previous) < 2 * record.fs

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from ecgview import open_record
 from ecgview.analysis.matching import match_times
 from ecgview.analysis.scoring import compare
+from ecgview.annotation_set import AnnotationSet
 from ecgview.formats.references import load_reference, references_beside
-from ecgview.labels import Labels
 from tests.cli.test_cli import read_csv, run
 
 times = st.lists(st.integers(0, 60), max_size=12)
@@ -61,7 +61,7 @@ def test_the_sets_beside_a_record_are_found(data, name, sets):
 def test_the_learning_period_leaves_out_five_minutes(data):
     record = open_record(data / "mitdb/100")
     beats = load_reference("atr", record)
-    late = Labels("late", beats.waves.between(300 * 360, record.n_samples))
+    late = AnnotationSet("late", beats.waves.between(300 * 360, record.n_samples))
     missed = [compare(beats, late, record, skip_learning=skip).score.tallies[1].missed for skip in (False, True)]
     assert missed == [371, 0]
 
@@ -87,4 +87,4 @@ def test_annotations_in_another_time_resolution_fall_on_the_beats(data):
 def test_our_own_exports_load_as_references(review, tmp_path, kind):
     assert run("export", review.record.path, "--format", kind, "-o", tmp_path / f"rec.{kind}") == 0
     (load,) = references_beside(review.record).values()
-    assert sorted(load().waves) == sorted(review.sheet.whole().waves)
+    assert sorted(load().waves) == sorted(review.state.whole().waves)

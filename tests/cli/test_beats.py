@@ -24,7 +24,7 @@ def table(*arguments, status=0):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_beats_uses_reviews_makes_none_and_finishes_the_other_files(review, tmp_path, capsys, jobs):
-    review.do(beats.relabel(Beats.join(global_beats(review.sheet, review.record)).take(np.array([2])), "A"))
+    review.do(beats.relabel(Beats.join(global_beats(review.state, review.record)).take(np.array([2])), "A"))
     write_wfdb(tmp_path, ecg(rr=0.8), name="second")
     (tmp_path / "broken.hea").write_text("nonsense")
     rows = table(tmp_path, "--jobs", jobs, "-o", tmp_path / "beats.csv", status=2)

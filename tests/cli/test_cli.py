@@ -60,10 +60,10 @@ def test_bad_input_is_one_line_and_exit_2(header, monkeypatch, capsys, words, ca
 
 def test_counts_gives_the_validation_table_of_many_records(review, tmp_path):
     review.reviewer = "=cmd()"
-    review.do(ops.accept(review.sheet, [Region(0, 2500, ("II",), ("P", "QRS"))]))
-    review.do(ops.judge(review.sheet, [wave_id(review.sheet, "II", "P", 0)], "wrong"))
+    review.do(ops.accept(review.state, [Region(0, 2500, ("II",), ("P", "QRS"))]))
+    review.do(ops.judge(review.state, [wave_id(review.state, "II", "P", 0)], "wrong"))
     with open_known(open_record(write_wfdb(tmp_path, ecg(), name="second"))) as second:
-        second.do(ops.judge(second.sheet, [0], "right"))
+        second.do(ops.judge(second.state, [0], "right"))
     assert run("counts", tmp_path, "-o", tmp_path / "counts.csv") == 0
     first, picked, totals, accuracy = read_csv(tmp_path / "counts.csv")
     columns = ["record", "leads", "reviewed_s", "P_tot", "P_corr", "P_miss", "coverage", "reviewer"]
@@ -75,13 +75,13 @@ def test_counts_gives_the_validation_table_of_many_records(review, tmp_path):
 
 
 def test_exported_annotations_read_back_equal(review, tmp_path):
-    review.do(ops.move(review.sheet, 0, 0, 0))
-    review.do(ops.delete(review.sheet, [wave_id(review.sheet, "V5", "T", 3)]))
+    review.do(ops.move(review.state, 0, 0, 0))
+    review.do(ops.delete(review.state, [wave_id(review.state, "V5", "T", 3)]))
     assert run("export", review.record.path, "--format", "wfdb", "-o", tmp_path / "my rec.v1") == 0
     read = wfdb.rdann(str(tmp_path / "my rec"), "v1")
     assert read.fs == 500
     for channel, lead in enumerate(("II", "V5")):
-        expected = [wave for wave in rows(review.sheet) if wave.lead == lead]
+        expected = [wave for wave in rows(review.state) if wave.lead == lead]
         assert read.sample[read.chan == channel].tolist() == [point for wave in expected for point in wave.points]
         symbols = "".join(np.array(read.symbol)[read.chan == channel])
         assert symbols == "".join({"P": "(p)", "QRS": "(N)", "T": "(t)"}[wave.wave] for wave in expected)
@@ -93,7 +93,7 @@ def test_a_record_with_no_waves_exports_an_empty_annotation_file(tmp_path):
 
 
 def test_exported_waves_carry_corrections_and_verdicts(review, tmp_path):
-    review.do(ops.move(review.sheet, 0, 0, 100))
+    review.do(ops.move(review.state, 0, 0, 100))
     assert run("export", review.record.path, "--format", "csv", "-o", tmp_path / "waves.csv") == 0
     first, second, *rest = read_csv(tmp_path / "waves.csv")
     assert (first["onset"], first["verdict"], second["verdict"], len(rest)) == ("100", "misplaced", "unreviewed", 58)

@@ -6,7 +6,7 @@ import pytest
 from ecgview import open_record
 from ecgview.beats import Beats
 from ecgview.review.editing import beats
-from ecgview.review.editing.on_median import Family, medians_around
+from ecgview.review.editing.on_median import MedianWaves, medians_around
 from ecgview.review.model.measurements import global_beats
 from ecgview.waves import OFFSET, T, Waves
 from tests.cli.test_cli import read_csv, run
@@ -31,7 +31,7 @@ def measure(tmp_path_factory):
 
 
 def lengthen_qt(review, samples):
-    family = Family(review.sheet, review.record, medians_around(review.sheet, review.record, 0)[0])
+    family = MedianWaves(review.state, review.record, medians_around(review.state, review.record, 0)[0])
     review.do(family.shift(T, OFFSET, samples, review.record.leads))
 
 
@@ -77,7 +77,7 @@ def test_qtc_follows_from_the_rate_and_qt_beside_it_or_the_report_says_why_not(t
         return "QTc omits ectopic beats" in texts(tmp_path / "r.pdf")[0]
 
     with open_known(record, with_pauses) as review:
-        every = Beats.join(global_beats(review.sheet, record))
+        every = Beats.join(global_beats(review.state, record))
         review.do(beats.relabel(every, "N"))
         (row,) = measure(record.path)
         assert (row["heart_rate"], row["qt_ms"]) == ("46.7", "400.0") and not says_so()

@@ -40,6 +40,6 @@ def test_the_tolerance_is_scaled(mouse):
     record = open_record(mouse, species="mouse")
     with open_known(record, true_waves(record.as_human())) as review:
         for beat, samples in ((1, 9), (2, 11)):  # 6 and 7.3 ms
-            own = wave_id(review.sheet, "II", "T", beat)
-            review.do(ops.move(review.sheet, own, OFFSET, review.sheet.mark(own).wave.offset + samples))
-        assert count(review.sheet, review.tolerance_ms).table[2].tolist() == [1, 1, 0, 0]
+            own = wave_id(review.state, "II", "T", beat)
+            review.do(ops.move(review.state, own, OFFSET, review.state.mark(own).wave.offset + samples))
+        assert count(review.state, review.tolerance_ms).table[2].tolist() == [1, 1, 0, 0]

@@ -64,7 +64,7 @@ def test_no_command_writes_over_recordings_reviews_or_annotations(folder, record
 def test_ones_own_export_is_replaced_without_a_word(folder, record, command, name, capsys):
     assert run(*command, name) == 0
     with open_known(record) as review:
-        review.do(ops.move(review.sheet, 0, 0, 100))
+        review.do(ops.move(review.state, 0, 0, 100))
     os.utime(name, (0, 0))
     capsys.readouterr()
     assert run(*command, name) == 0

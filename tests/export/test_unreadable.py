@@ -6,10 +6,10 @@ import wfdb
 
 from ecgview import open_record
 from ecgview.analysis.scoring import compare
+from ecgview.annotation_set import AnnotationSet
 from ecgview.export.wfdb_annotations import write_wfdb as write_annotations
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats.references import load_file
-from ecgview.labels import Labels
 from ecgview.review.editing import operations as ops
 from ecgview.waves import Region, Wave, Waves, held_by
 from tests.reviews import true_waves
@@ -21,7 +21,7 @@ SPANS = (Region(900, 2000), Region(1500, 3000, ("V5",)))
 
 def exported(review, kind, spans=SPANS):
     for span in spans:
-        review.do(ops.toggle_unreadable(review.sheet, span))
+        review.do(ops.toggle_unreadable(review.state, span))
     WRITERS[kind](path := review.record.path.with_suffix(".out"), Snapshot.of(review))
     return path
 
@@ -34,7 +34,7 @@ def test_an_unreadable_span_reads_back_as_ignored(review, record, kind, spans):
     assert set(labels.waves) == set(truth.take(~hidden))
     assert held_by(labels.ignored, truth).tolist() == hidden.tolist()
     assert kind == "csv" or labels.ignored == spans
-    for pair in ((labels, Labels("", truth)), (Labels("", truth), labels)):
+    for pair in ((labels, AnnotationSet("", truth)), (AnnotationSet("", truth), labels)):
         tallies = compare(*pair, record).score.tallies
         assert [sum(t.found for t in tallies), sum(t.missed + t.false for t in tallies)] == [(~hidden).sum(), 0]
 
@@ -71,6 +71,6 @@ def test_aecg_marks_severe_noise(review):
 def test_unreadable_fused_rows_are_ignored_on_the_lead_that_they_meet(record, tmp_path):
     rows = ["record,lead,wave,onset,peak,offset,verdict", "rec,all,QRS,,250,,", "rec,all,QRS,730,750,770,Unreadable"]
     (tmp_path / "w.csv").write_text("\n".join(rows))
-    reference = Labels("", Waves.from_rows(Wave("II", "QRS", None, at, None) for at in (250, 752)))
+    reference = AnnotationSet("", Waves.from_rows(Wave("II", "QRS", None, at, None) for at in (250, 752)))
     tally = compare(reference, load_file(tmp_path / "w.csv", record), record).score.tallies[1]
     assert (tally.found, tally.missed) == (1, 0)

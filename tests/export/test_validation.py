@@ -29,29 +29,29 @@ def notes(*summaries):
     ],
 )
 def test_a_wave_that_is_deleted_and_drawn_again_counts_as_if_it_had_been_dragged(review, wave, row):
-    review.do(ops.delete(review.sheet, [wave_id(review.sheet, "II", "T", 0)]))
-    review.do(added := ops.add(review.sheet, [wave]))
+    review.do(ops.delete(review.state, [wave_id(review.state, "II", "T", 0)]))
+    review.do(added := ops.add(review.state, [wave]))
     assert Summary.of(review).counts.table[2].tolist() == row
-    review.do(ops.judge(review.sheet, added.after["id"].tolist(), "right"))
+    review.do(ops.judge(review.state, added.after["id"].tolist(), "right"))
     assert Summary.of(review).counts.table[2].tolist() == row
-    review.do(ops.delete(review.sheet, added.after["id"].tolist()))
+    review.do(ops.delete(review.state, added.after["id"].tolist()))
     assert Summary.of(review).counts.table.tolist() == [[0] * 4, [0] * 4, [0, 0, 0, 1]]
 
 
 @pytest.mark.parametrize("leads", [(), ("V5",)])
 def test_bias_is_noted_only_for_what_lies_outside_accepted_pages(review, leads):
     suggest(review, "N" * 10)
-    review.do(ops.toggle_unreadable(review.sheet, Region(4000, 4500, leads)))
+    review.do(ops.toggle_unreadable(review.state, Region(4000, 4500, leads)))
     review.do(beats.relabel(pick(review, 2), "V"))
     assert all("biases the beat columns" in note for note in notes(Summary.of(review)))
     for page in (Region(0, 2500), Region(2500, 5000)):
-        review.do(beats.accept_with_labels(review.sheet, [page]))
+        review.do(beats.accept_with_labels(review.state, [page]))
         assert notes(Summary.of(review)) == ["", ""]
 
 
 def test_totals_say_when_they_pool_detectors_or_tolerances(review):
     empty = replace(Summary.of(review), detector="idle")
-    review.do(ops.accept(review.sheet, [Region(0, 5000)]))
+    review.do(ops.accept(review.state, [Region(0, 5000)]))
     one = Summary.of(review)
     assert notes(one, one, empty)[-1] == ""
     assert notes(one, replace(one, version="2"))[-1] == "The totals pool 2 detectors: known 1; known 2."
@@ -69,8 +69,8 @@ def test_fused_rows_that_nobody_saw_are_not_exported_among_reviewed_waves(record
     fused = Waves.from_rows(wave._replace(lead="all") for wave in waves if wave.lead == "II")
     with open_known(record, Waves.join([waves, fused]).in_time_order()) as review:
         assert fused_waves() == (30, 30)
-        review.do(ops.move(review.sheet, wave_id(review.sheet, "II", "T", 0), OFFSET, 470))
-        review.do(ops.accept(review.sheet, [Region(0, 5000, record.leads)]))
+        review.do(ops.move(review.state, wave_id(review.state, "II", "T", 0), OFFSET, 470))
+        review.do(ops.accept(review.state, [Region(0, 5000, record.leads)]))
         assert fused_waves() == (0, 0)
-        review.do(ops.accept(review.sheet, [Region(0, 5000, ("all",))]))
+        review.do(ops.accept(review.state, [Region(0, 5000, ("all",))]))
         assert fused_waves() == (30, 30)

@@ -17,7 +17,7 @@ from ecgview.cli import main
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats.references import load_file, load_reference
 from ecgview.formats.wfdb.annotations import Annotation, decode, encode
-from ecgview.review.editing import across, beats, operations
+from ecgview.review.editing import beats, bulk, operations
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.measurements import global_beats
 from ecgview.review.review import Review
@@ -94,18 +94,18 @@ def test_what_the_wfdb_package_would_lose_comes_back(record):
 def test_only_the_corrected_beats_and_rhythms_differ(data, tmp_path, kind):
     record = copied(data, "mitdb/119", tmp_path)
     with correcting(record, "atr") as review:
-        sheet, leads = review.sheet, record.leads
-        now = Beats.join(global_beats(sheet, record))
-        at, bigeminy = now.samples.tolist(), next(span for span in rhythms_of(sheet) if span.name == "B")
-        review.do(beats.accept_with_labels(sheet, [Region(0, 3600, leads)]))
+        state, leads = review.state, record.leads
+        now = Beats.join(global_beats(state, record))
+        at, bigeminy = now.samples.tolist(), next(span for span in rhythms_of(state) if span.name == "B")
+        review.do(beats.accept_with_labels(state, [Region(0, 3600, leads)]))
         review.do(beats.relabel(now.take(np.array([1])), "F"))
-        review.do(beats.delete_beats(sheet, now.take(np.array([700])), leads))
-        move = operations.move(sheet, wave_id(sheet, "V1", "QRS", 13), PEAK, at[13] - 70)
-        review.do(across.as_one_set(sheet, move, leads))
-        review.do(across.as_one_set(sheet, beats.add_beat(record, sheet, "MLII", at[1] + 250, leads, "Q"), leads))
-        added = Beats.join(global_beats(sheet, record)).samples[2]
-        review.do(beats.move_rhythm(sheet, bigeminy, bigeminy.start - 100, bigeminy.stop))
-        review.do(beats.add_rhythm(sheet, Rhythm(1000, 2000, "AFIB")))
+        review.do(beats.delete_beats(state, now.take(np.array([700])), leads))
+        move = operations.move(state, wave_id(state, "V1", "QRS", 13), PEAK, at[13] - 70)
+        review.do(bulk.as_one_set(state, move, leads))
+        review.do(bulk.as_one_set(state, beats.add_beat(record, state, "MLII", at[1] + 250, leads, "Q"), leads))
+        added = Beats.join(global_beats(state, record)).samples[2]
+        review.do(beats.move_rhythm(state, bigeminy, bigeminy.start - 100, bigeminy.stop))
+        review.do(beats.add_rhythm(state, Rhythm(1000, 2000, "AFIB")))
     with Review.read(record) as review:
         old, new = (
             [(*row[:2], row[5].strip("\0")) for row in rows] for rows in differences(review, tmp_path / "119.atr", kind)
@@ -121,11 +121,11 @@ def test_only_the_corrected_beats_and_rhythms_differ(data, tmp_path, kind):
 def test_only_the_corrected_limits_differ(data, tmp_path):
     record = copied(data, "qtdb/sel100", tmp_path)
     with correcting(record, "q1c") as review:
-        sheet, (first, second) = review.sheet, record.leads
-        t, p = sheet.mark(wave_id(sheet, second, "T", 2)), sheet.mark(wave_id(sheet, first, "P", 5))
-        for edit in (operations.move(sheet, t.id, OFFSET, t.wave.offset + 9), operations.delete(sheet, [p.id])):
-            review.do(across.as_one_set(sheet, edit, record.leads))
-        assert sheet.whole().on_lead(first).waves.points.tolist() == sheet.whole().on_lead(second).waves.points.tolist()
+        state, (first, second) = review.state, record.leads
+        t, p = state.mark(wave_id(state, second, "T", 2)), state.mark(wave_id(state, first, "P", 5))
+        for edit in (operations.move(state, t.id, OFFSET, t.wave.offset + 9), operations.delete(state, [p.id])):
+            review.do(bulk.as_one_set(state, edit, record.leads))
+        assert state.whole().on_lead(first).waves.points.tolist() == state.whole().on_lead(second).waves.points.tolist()
         old, new = differences(review, tmp_path / "sel100.q1c")
     assert [row[:2] for row in old] == [(t.wave.offset, ")"), *zip(p.wave.points, "(p)", strict=True)]
     assert new == [(t.wave.offset + 9, *old[0][1:])]
@@ -134,7 +134,7 @@ def test_only_the_corrected_limits_differ(data, tmp_path):
 def test_a_set_that_version_1_was_correcting_gains_its_labels(data, tmp_path):
     record = copied(data, "mitdb/119", tmp_path)
     with correcting(record, "atr") as review:
-        path, version = review.keeper.store.path, review.sheet.run.version
+        path, version = review.file.store.path, review.state.run.version
     with closing(sqlite3.connect(path)) as database, database:  # as that release left it
         database.executescript("DROP TABLE beats; DROP TABLE sources")
         database.execute("UPDATE runs SET description = replace(description, ?, ?)", (version, version[:8]))
@@ -142,11 +142,11 @@ def test_a_set_that_version_1_was_correcting_gains_its_labels(data, tmp_path):
 
 
 def test_a_beat_file_has_one_label_a_beat_with_rhythms_and_unreadable_spans(review, tmp_path):
-    sheet = review.sheet
-    review.do(beats.relabel(Beats.join(global_beats(sheet, review.record)).take(np.array([1])), "L"))
-    review.do(beats.add_rhythm(sheet, Rhythm(500, 1000, "AFL")))
+    state = review.state
+    review.do(beats.relabel(Beats.join(global_beats(state, review.record)).take(np.array([1])), "L"))
+    review.do(beats.add_rhythm(state, Rhythm(500, 1000, "AFL")))
     for lead in review.record.leads:
-        review.do(operations.toggle_unreadable(sheet, Region(1500, 5000, (lead,))))
+        review.do(operations.toggle_unreadable(state, Region(1500, 5000, (lead,))))
     rows = read(export(review.record.path, tmp_path / "rec.out", "--format", "wfdb-beats"))
     assert [(*row[:2], row[5]) for row in rows if row[1] != "~"] == [
         (0, "+", "(N"), (250, "N", ""), (500, "+", "(AFL"), (750, "L", ""), (1000, "+", "(N"), (1250, "N", ""),

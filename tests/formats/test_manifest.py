@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from ecgview import EcgviewError, delineate, open_record
 from ecgview.analysis.scoring import compare
+from ecgview.annotation_set import AnnotationSet
 from ecgview.formats.references import load_reference, references_beside
-from ecgview.labels import Labels
 from ecgview.leads import TWELVE, standard_name
 
 # What these files do not say. The Shimmer's ECG is stored under the name of EMG.
@@ -117,7 +117,7 @@ def test_a_calibration_pulse_is_no_beat(data):
 )
 def test_annotations_of_other_formats_fall_on_the_beats(data, name, reference, beats):
     record = open_record(data / "formats" / name)
-    found = Labels("", delineate(record, "li", leads=["II"]))
+    found = AnnotationSet("", delineate(record, "li", leads=["II"]))
     tally = compare(load_reference(reference, record), found, record).score.tallies[1]
     assert (tally.found, tally.missed) == (beats, 0)
 

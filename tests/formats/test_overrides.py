@@ -6,7 +6,7 @@ import pytest
 from ecgview import open_record
 from ecgview.errors import RecordError
 from ecgview.formats.assemble import QuestionError, assemble
-from ecgview.formats.source import Channel, Overrides, Piece, from_pieces
+from ecgview.formats.source import Channel, DecodedChannel, Overrides, from_pieces
 from tests.signals import ecg
 
 
@@ -35,7 +35,7 @@ def test_a_time_column_is_named_or_counted_from_one():
 
 
 def test_a_rate_answers_the_question_for_the_unit_of_time(two):
-    source = from_pieces("csv", two, [Piece(Channel("II", np.nan, 0, "mV"), 0, ecg())])
+    source = from_pieces("csv", two, [DecodedChannel(Channel("II", np.nan, 0, "mV"), 0, ecg())])
     source = replace(source, questions={"time_unit": "give --time-unit"})
     with pytest.raises(QuestionError) as raised:
         assemble(two, source, Overrides())

@@ -8,7 +8,7 @@ from ecgview.beats import BeatLabels, classes_of
 from ecgview.errors import EcgviewError
 from ecgview.lab import strips
 from ecgview.lab.generator import generate
-from ecgview.lab.heart import FIBRILLATION, FLUTTER, Heart
+from ecgview.lab.heart import AF_TITLE, FLUTTER_TITLE, Heart
 from ecgview.lab.practice import BEATS, TASKS, WAVES, with_slips
 from ecgview.review.editing import operations
 from ecgview.review.sets import current_waves
@@ -45,7 +45,7 @@ def test_the_p_wave_hidden_in_an_ectopic_beat_is_neither_false_nor_missed():
 
 
 def test_a_p_wave_that_a_record_leaves_unlabelled_is_not_false_but_a_mistaken_t_wave_is(record, review):
-    labels = current_waves(review.sheet, "known")
+    labels = current_waves(review.state, "known")
     whole = strips.strip_at(record, labels, "II", WAVES, 0)
     lacking = np.arange(len(labels.waves)) == np.flatnonzero(labels.waves.on_lead("II") & (labels.waves.kind == P))[1]
     exercise = strips.strip_at(record, replace(labels, waves=labels.waves.take(~lacking)), "II", WAVES, 0)
@@ -87,7 +87,7 @@ def test_a_folder_gives_only_what_was_reviewed(record):
     with pytest.raises(EcgviewError, match="has reviewed or labelled waves"):
         strips.from_folder(folder, WAVES, rng)
     with open_known(record) as review:
-        review.do(operations.accept(review.sheet, [Region(2500, 5000, ("II",))]))
+        review.do(operations.accept(review.state, [Region(2500, 5000, ("II",))]))
     before = files_in(folder)
     for exercise in (strips.from_folder(folder, WAVES, rng) for _ in range(4)):
         assert exercise.record.leads == ("II",) and float(exercise.origin.split()[-2]) > 4.8
@@ -104,7 +104,7 @@ def test_a_file_of_waves_that_calls_every_complex_n_is_no_reference_for_beats(da
         strips.from_folder(tmp_path, BEATS, np.random.default_rng(0))
 
 
-@pytest.mark.parametrize("rhythm", [FLUTTER, FIBRILLATION])
+@pytest.mark.parametrize("rhythm", [FLUTTER_TITLE, AF_TITLE])
 def test_t_waves_that_atrial_waves_bury_are_not_counted(rhythm):
     exercise = strips.strip_at(*generate(Heart(rhythm)), "II", WAVES, 0)
     complexes = list(exercise.reference.waves)

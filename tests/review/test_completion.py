@@ -9,7 +9,7 @@ from ecgview.beats import BeatLabels
 from ecgview.detectors.runner import Runner
 from ecgview.errors import DetectorError
 from ecgview.review import completion
-from ecgview.review.completion import Remaining
+from ecgview.review.completion import PendingDetection
 from ecgview.review.review import Review
 from ecgview.waves import Waves
 from tests.signals import ecg, write_wfdb
@@ -23,7 +23,7 @@ def long_record(tmp_path):
 
 def remaining(record):
     with Review.read(record) as review:
-        return Remaining(record, review.sheet, Runner(record))
+        return PendingDetection(record, review.state, Runner(record))
 
 
 def spelled_out(pieces):
@@ -49,7 +49,7 @@ def test_a_sidecar_changes_nothing_even_if_it_cannot_start(long_record, monkeypa
     monkeypatch.setattr(completion, "_WORTH_A_SIDECAR", 3)
     monkeypatch.setattr(Runner, "chunk", lambda *arguments: here.append(1) or chunk(*arguments))
     monkeypatch.setattr(sys, "executable", program)
-    assert spelled_out(remaining(long_record).pieces(threads=2, sidecar=True)) == alone
+    assert spelled_out(remaining(long_record).pieces(threads=2, worker=True)) == alone
     assert (len(here) == 7) == (program == "no such program")
 
 

@@ -18,7 +18,7 @@ def version(review):
 def test_a_finished_run_keeps_its_output_and_its_version(tmp_path):
     header, before = left_by_old_version(tmp_path, chunks=(0, 1))
     with completed(Review.open(open_record(header))) as review:
-        assert (rows(review.sheet), version(review)) == (before, OLD_VERSION)
+        assert (rows(review.state), version(review)) == (before, OLD_VERSION)
 
 
 def test_an_unfinished_run_gives_way_to_a_whole_new_one_and_undo_brings_it_back(tmp_path):
@@ -27,10 +27,10 @@ def test_an_unfinished_run_gives_way_to_a_whole_new_one_and_undo_brings_it_back(
     completed(Review.open(record)).close()
     with Review.open(record) as review:
         assert version(review) == CURRENT
-        assert [wave for chunk in (0, 1) for wave in review.sheet.detected[chunk]] == list(delineate(record))
+        assert [wave for chunk in (0, 1) for wave in review.state.detected[chunk]] == list(delineate(record))
         assert Summary.of(review).counts.table[1].tolist() == [10, 0, 0, 0]
         review.undo()
-        assert (rows(review.sheet), version(review), review.sheet.missing_chunks) == (before, OLD_VERSION, [1])
+        assert (rows(review.state), version(review), review.state.missing_chunks) == (before, OLD_VERSION, [1])
 
 
 def test_commands_mix_no_versions_and_leave_the_file_alone(tmp_path, capsys):

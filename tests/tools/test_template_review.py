@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import BeatLabels
-from ecgview.labels import Labels
 from ecgview.waves import Waves
 from tests.signals import ecg, record_of
 from tools.template_review import Reviewer, effort
@@ -16,7 +16,7 @@ def effort_of(inverted, ventricular, confidence=0.9):
     beats = ecg(seconds=100).reshape(100, -1)
     beats[inverted] *= -1
     truth = BeatLabels.of(AT, np.where(np.isin(np.arange(100), ventricular), "V", "N"))
-    reference = Labels("atr", Waves.empty(), beats=truth)
+    reference = AnnotationSet("atr", Waves.empty(), beats=truth)
     return effort(Reviewer(record_of(beats.ravel()), BeatLabels.of(AT, "N", confidence), reference))
 
 

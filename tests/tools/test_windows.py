@@ -40,7 +40,7 @@ def test_repeated_chunks_hold_the_waves_that_detection_finds(tmp_path):
     path = records.wfdb(tmp_path / "repeating", block, 640 / 3600)
     detect_repeats(path, block[0].shape[1])
     with Review.open(record := open_record(path)) as review:
-        stored, found = review.sheet.whole().waves.in_time_order(), delineate(record).in_time_order()
+        stored, found = review.state.whole().waves.in_time_order(), delineate(record).in_time_order()
     assert len(found) > 1000 and stored.points.tolist() == found.points.tolist()
 
 

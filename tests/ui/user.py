@@ -51,17 +51,17 @@ class User:
     @property
     def counts(self):
         """Correct, misplaced, undetected and false, for P, QRS and T."""
-        return count(self.session.sheet, self.session.review.tolerance_ms).table.tolist()
+        return count(self.session.state, self.session.review.tolerance_ms).table.tolist()
 
     def _work_is_due(self):
         return self.workspace is not None and any(
             part.busy
             for part in (
-                self.workspace.comparing,
+                self.workspace.live_comparison,
                 self.workspace.propagation,
                 self.workspace.findings,
-                self.workspace.following,
-                self.workspace.noticing,
+                self.workspace.event_list,
+                self.workspace.missing_beats,
                 self.workspace.templates,
                 self.window.worklist,
             )
@@ -139,10 +139,10 @@ class User:
         QTest.mouseClick(next(b for b in buttons if b.text().replace("&", "") == text and b.isVisible()), LEFT)
 
     def wave(self, lead, kind, beat):
-        return self.session.wave(wave_id(self.session.sheet, lead, kind, beat))
+        return self.session.wave(wave_id(self.session.state, lead, kind, beat))
 
     def marker(self, lead, kind, beat, point):
-        handle = Handle(wave_id(self.session.sheet, lead, kind, beat), point)
+        handle = Handle(wave_id(self.session.state, lead, kind, beat), point)
         return QPointF(*self.view.shown.markers.positions(handle)[0]).toPoint()
 
     def place(self, lead, seconds, millivolts=0.0):

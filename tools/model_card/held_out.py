@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.formats.references import load_reference
-from ecgview.labels import Labels
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.waves import OFFSET, ONSET, QRS, P, T, Waves
@@ -30,7 +30,7 @@ _FOUND, _MISSED, _FALSE, _MISPLACED = range(4)
 class Case(NamedTuple):
     patient: Hashable
     record: Record
-    reference: Labels
+    reference: AnnotationSet
     found: list[Waves]
     """By version."""
 
@@ -71,8 +71,8 @@ def _in_least_confident_fifth(doubts: np.ndarray) -> float:
 def _median_ms(record: Record, waves: Waves, last: int) -> float:
     """From each fused complex's onset to the end of the next wave of a type."""
     onsets, ends = waves.select(FUSED, QRS).points[:, ONSET], waves.select(FUSED, last).points[:, OFFSET]
-    following = np.searchsorted(ends, onsets)
-    spans = np.r_[ends, np.nan][following] - onsets
+    event_list = np.searchsorted(ends, onsets)
+    spans = np.r_[ends, np.nan][event_list] - onsets
     return float(np.nanmedian(spans)) * 1000 / record.fs if np.isfinite(spans).any() else np.nan
 
 
@@ -89,7 +89,9 @@ class HeldOut:
         for header in progress(headers[: TRIAL_RECORDS if self._benchmark.trial else None], "detecting"):
             database, record = header.parent.name, common.open_labelled(header)
             who = _excerpted(header) if database == "pdb" else patient(database, header.stem)
-            reference = reference_of(database, record) if database in common.ANNOTATORS else Labels("", Waves.empty())
+            reference = (
+                reference_of(database, record) if database in common.ANNOTATORS else AnnotationSet("", Waves.empty())
+            )
             if database == "pdb":
                 reference = replace(load_reference("pwave", record), kinds=("P",))
             given = prepared(record)

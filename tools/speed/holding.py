@@ -16,8 +16,8 @@ import numpy as np
 from PyQt6.QtCore import QEventLoop, Qt, QTimer
 from PyQt6.QtWidgets import QApplication, QFileDialog
 
-from ecgview.cores import keep_blas_to_one_thread
 from ecgview.review.editing import groups, operations
+from ecgview.system.cores import keep_blas_to_one_thread
 from ecgview.ui.app import startup
 from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.state.tasks import Task
@@ -57,8 +57,8 @@ def held(action: Callable[[], object]) -> dict[str, float]:
 class _Day:
     def __init__(self, window: MainWindow, path: Path) -> None:
         self.found = {"Reopening": held(partial(window.open, path))}
-        self._window, self._desk = window, workspace_of(window)
-        self._session = self._desk.session
+        self._window, self._workspace = window, workspace_of(window)
+        self._session = self._workspace.session
         saving: Any = QFileDialog
         saving.getSaveFileName = lambda parent, title, suggested, kinds: (suggested, "")
 
@@ -88,18 +88,20 @@ class _Day:
     def correct(self) -> None:
         session = self._session
         held(partial(session.look, start=session.samples(60)))
-        view = session.sheet.view(session.page.start, session.page.stop).on_lead(session.record.leads[0])
+        view = session.state.view(session.page.start, session.page.stop).on_lead(session.record.leads[0])
         wave_id = int(view.ids[view.waves.kind == T][1])
-        moving = operations.move(session.sheet, wave_id, OFFSET, session.wave(wave_id).last - 9)
+        moving = operations.move(session.state, wave_id, OFFSET, session.wave(wave_id).last - 9)
         self.measure("Moving a marker", partial(session.do, moving))
-        self.edit("Correcting the whole day", self._desk.propagation.take_everywhere)
+        self.edit("Correcting the whole day", self._workspace.propagation.take_everywhere)
 
     def judge(self) -> None:
         """With the templates on show."""
         templates, leads = Templates.of(self._session), self._session.options.leads
         for name, symbol in (("Relabelling every beat", "Q"), ("Deleting every beat", groups.ARTEFACT)):
             at = np.concatenate([group.members["at"] for group in templates.groups])
-            self.edit(name, partial(templates.carry_out, groups.Verdict(symbol, at, at[:0], leads), self._desk.jobs))
+            self.edit(
+                name, partial(templates.carry_out, groups.GroupLabel(symbol, at, at[:0], leads), self._workspace.jobs)
+            )
 
 
 def work_on(window: MainWindow, path: Path) -> dict[str, dict[str, float]]:

@@ -35,7 +35,7 @@ def paint(view: EcgView, event: QPaintEvent | None) -> None:
 
 
 def beat(window: Any) -> None:
-    now, desk = time.time(), window.workspace
+    now, workspace = time.time(), window.workspace
     found["stall_s"], found["beat_at"] = max(found["stall_s"], now - found["beat_at"]), now
     if sys.argv[2] == "markers":
         if "markers_at" in found:
@@ -43,13 +43,13 @@ def beat(window: Any) -> None:
             window.close()
         elif now > found["trace_at"] + _GIVE_UP_S:
             window.close()
-    elif not desk or desk.detection.running:
+    elif not workspace or workspace.detection.running:
         return
     elif "done_at" not in found:
         found["done_at"] = now
         window.menus.actions["shapes"].trigger()
-    elif not (desk.templates.busy or desk.following.busy or Task.any_alive()):
-        found["grouped"] = desk.templates.share_done
+    elif not (workspace.templates.busy or workspace.event_list.busy or Task.any_alive()):
+        found["grouped"] = workspace.templates.share_done
         window.close()
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ecgview.ui.app.main_window import MainWindow
-from ecgview.ui.app.workspace import Workspace
+from ecgview.ui.app.workspace import WorkspaceWidget
 from tools.benchmark import Benchmark
 
 
@@ -39,6 +39,6 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def workspace_of(window: MainWindow) -> Workspace:
+def workspace_of(window: MainWindow) -> WorkspaceWidget:
     assert window.workspace, "the record did not open"
     return window.workspace

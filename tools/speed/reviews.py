@@ -9,9 +9,9 @@ import numpy as np
 from ecgview import open_record
 from ecgview.beats import BeatLabels, Rhythm
 from ecgview.detectors.runner import Runner
-from ecgview.review.completion import Remaining, store
+from ecgview.review.completion import PendingDetection, store
 from ecgview.review.editing import beats, operations
-from ecgview.review.model.sheet import Run
+from ecgview.review.model.state import Run
 from ecgview.review.review import Review
 from ecgview.waves import OFFSET, Region, T, Waves
 from tools.benchmark import progress
@@ -33,37 +33,37 @@ def detect_repeats(path: Path, period: int) -> None:
     with Review.open(record) as review:
         runner = Runner(record)
         run_id = review.begin_run(Run.of(runner))
-        sheet, found, first_like, like = review.sheet, dict[int, Waves](), dict[int, int](), dict[int, int]()
-        for index in progress(sheet.missing_chunks, f"Detecting {path.stem}"):
-            start, stop = sheet.chunks.bounds(index)
-            inside = _CHUNKS_AT_AN_END <= index < len(sheet.chunks) - _CHUNKS_AT_AN_END
+        state, found, first_like, like = review.state, dict[int, Waves](), dict[int, int](), dict[int, int]()
+        for index in progress(state.missing_chunks, f"Detecting {path.stem}"):
+            start, stop = state.chunks.bounds(index)
+            inside = _CHUNKS_AT_AN_END <= index < len(state.chunks) - _CHUNKS_AT_AN_END
             like[index] = first_like.setdefault(start % period, index) if inside else index
             if like[index] == index:
                 found[index] = runner.chunk(start, stop).shifted(-start)
             review.add_chunk(run_id, index, found[like[index]].shifted(start))
-        distinct = sheet.snapshot()
+        distinct = state.snapshot()
         distinct.suggested = {index: BeatLabels.of() for index in like if index not in found}
-        for piece in Remaining(record, distinct, None).pieces():
+        for piece in PendingDetection(record, distinct, None).pieces():
             store(review, run_id, piece)
         for index, twin in like.items():
-            review.add_labels(run_id, index, _shifted(sheet.suggested[twin], (index - twin) * sheet.chunks.length))
+            review.add_labels(run_id, index, _shifted(state.suggested[twin], (index - twin) * state.chunks.length))
 
 
 def edit_everywhere(review: Review, count: int) -> list[float]:
     """Spreads the edits over the record, and returns the time of each."""
-    sheet, view = review.sheet, review.sheet.whole()
+    state, view = review.state, review.state.whole()
     ids = view.ids[(view.waves.kind == T) & ~view.waves.on_lead("all")]
     times = []
     for row in progress(np.linspace(0, len(ids) - 1, count).astype(int), "Edits"):
         wave_id = int(ids[row])
-        edit = operations.move(sheet, wave_id, OFFSET, sheet.mark(wave_id).wave.last - 9)
+        edit = operations.move(state, wave_id, OFFSET, state.mark(wave_id).wave.last - 9)
         times.append(timed(partial(review.do, edit)))
     return times
 
 
 def accept_everywhere(review: Review) -> None:
     """A page in every chunk, which is every two minutes."""
-    sheet, record = review.sheet, review.record
-    for chunk in progress(range(len(sheet.chunks)), "Pages"):
-        start = sheet.chunks.bounds(chunk)[0]
-        review.do(beats.accept_with_labels(sheet, [Region(start, start + round(_PAGE_S * record.fs), record.leads)]))
+    state, record = review.state, review.record
+    for chunk in progress(range(len(state.chunks)), "Pages"):
+        start = state.chunks.bounds(chunk)[0]
+        review.do(beats.accept_with_labels(state, [Region(start, start + round(_PAGE_S * record.fs), record.leads)]))

@@ -9,9 +9,9 @@ from ecgview.analysis.classifier.excerpts import excerpts_of
 from ecgview.analysis.classifier.frames import Frames
 from ecgview.analysis.classifier.morphology import morphology_of
 from ecgview.analysis.classifier.timing import timing_features
-from ecgview.folders import resource
-from ecgview.inference import load_net
 from ecgview.record import Record
+from ecgview.system.folders import resource
+from ecgview.system.inference import load_net
 
 WEIGHTS = resource("beat-classifier.onnx")
 OUTPUTS = ("N", "S", "V", "Q")

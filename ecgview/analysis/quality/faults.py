@@ -30,7 +30,7 @@ class Fault(NamedTuple):
     cause: str
 
 
-class _Habit(NamedTuple):
+class _UsualSignal(NamedTuple):
     """What each lead is usually like. A lead that is dead wherever it was probed has zeros."""
 
     beat: np.ndarray
@@ -81,7 +81,7 @@ class Faults:
         return self._known[start, stop]
 
     @cached_property
-    def _habit(self) -> _Habit:
+    def _usual(self) -> _UsualSignal:
         record, length = self.record, max(2, self.record.n_samples // self._second)
         span = min(_PROBE_S, length // 2 * 2)
         starts = np.linspace(0, length - span, min(_PROBES, length // span)).astype(int).tolist()
@@ -99,7 +99,7 @@ class Faults:
         beat, level, swing, rests = (_median_where(values, table[2] > 0) for values in table)
         # Without a unit, only the lead's largest beats can tell the baseline of a long asystole from noise.
         unscaled = np.isin(record.leads, list(record.uncalibrated))
-        return _Habit(np.where(unscaled, np.quantile(table[0], 0.9, axis=1), beat), level, swing, rests > 0)
+        return _UsualSignal(np.where(unscaled, np.quantile(table[0], 0.9, axis=1), beat), level, swing, rests > 0)
 
     def _examine(self, start: int, stop: int) -> list[Fault]:
         record, second = self.record, self._second
@@ -119,15 +119,15 @@ class Faults:
 
     def _stuck(self, row: int, signal: np.ndarray) -> list[tuple[int, int, str]]:
         """The baseline of a real pause is alive, so only samples that are exactly equal count."""
-        habit, fs, found = self._habit, self.record.heart_fs, []
+        usual, fs, found = self._usual, self.record.heart_fs, []
         for start, stop in _still_runs(signal, _SATURATED_S * fs):
-            if habit.swing[row] and abs(signal[start] - habit.level[row]) > _OFF_SCALE * habit.swing[row]:
+            if usual.swing[row] and abs(signal[start] - usual.level[row]) > _OFF_SCALE * usual.swing[row]:
                 found.append((start, stop, SATURATED))
-            elif stop - start >= _FLAT_S * fs and not habit.rests[row]:
+            elif stop - start >= _FLAT_S * fs and not usual.rests[row]:
                 found.append((start, stop, FLAT))
-        far = np.abs(signal - habit.level[row]) > _OFF_SCALE * habit.swing[row]
-        if habit.swing[row] and far.any():  # on a rail, the last bit may flicker
-            flicker = _FLICKER * habit.swing[row]
+        far = np.abs(signal - usual.level[row]) > _OFF_SCALE * usual.swing[row]
+        if usual.swing[row] and far.any():  # on a rail, the last bit may flicker
+            flicker = _FLICKER * usual.swing[row]
             for start, stop in runs_of(far[1:] & (np.abs(np.diff(signal)) <= flicker)).tolist():
                 if stop - start >= _SATURATED_S * fs and 0 < np.ptp(signal[start : stop + 1]) <= flicker:
                     found.append((start, stop + 1, SATURATED))
@@ -136,8 +136,8 @@ class Faults:
     def _noisy(self, seconds: Seconds) -> np.ndarray:
         """Fibrillation, flutter and tachycardia fill the time between beats too, but are smooth or keep a rate."""
         least = np.where(np.isin(self.record.leads, list(self.record.uncalibrated)), 0, _LEAST_NOISE_MV)
-        loud = seconds.whole & (seconds.floor > np.maximum(_LOUD * self._habit.beat, least)[:, None])
-        loud &= (self._habit.beat > 0)[:, None]
+        loud = seconds.whole & (seconds.floor > np.maximum(_LOUD * self._usual.beat, least)[:, None])
+        loud &= (self._usual.beat > 0)[:, None]
         if not (_in_window(loud) >= _LOUD_IN_WINDOW).any():
             return np.zeros_like(loud)
         one_rate, repeats, sharp = seconds.character(*np.nonzero(loud))
@@ -147,7 +147,7 @@ class Faults:
 
     def _loose(self, seconds: Seconds, faulty: np.ndarray) -> np.ndarray:
         """A lead that falls silent while another goes on beating. If all fall silent, it may be the heart."""
-        beat, sound = self._habit.beat[:, None], seconds.whole & ~faulty
+        beat, sound = self._usual.beat[:, None], seconds.whole & ~faulty
         calm = _in_window(sound & (seconds.floor < _CALM * beat)) == _WINDOW_S
         witnessed = (calm & (_in_window(seconds.peak > _BEATING * beat) >= _LOUD_IN_WINDOW)).any(axis=0)
         silent = _in_window(sound & (seconds.peak < _FAINT * beat)) == _WINDOW_S

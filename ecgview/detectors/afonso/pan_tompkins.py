@@ -9,7 +9,7 @@ from ecgview.detectors.afonso.pan_tompkins_rules import (
     RR_LOW,
     Decider,
     Peak,
-    Rhythm,
+    RrAverages,
     half_height_peaks,
 )
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, lead_by_lead
@@ -43,7 +43,7 @@ def _rising_edges(integrated: np.ndarray, tops: np.ndarray, width: int) -> tuple
 
 
 def _show_rhythm(beats: np.ndarray, probe: Probe) -> None:
-    rhythm, rows, at, intervals = Rhythm(), [], beats[1:], np.diff(beats)
+    rhythm, rows, at, intervals = RrAverages(), [], beats[1:], np.diff(beats)
     for rr in intervals.tolist():
         rhythm.add(rr)
         rows.append((rhythm.recent_average, rhythm.average, np.nan if rhythm.is_regular is None else rhythm.is_regular))

@@ -61,7 +61,7 @@ class _Levels:
         self.threshold = self.noise + self.fraction * (self.signal - self.noise)
 
 
-class Rhythm:
+class RrAverages:
     """Both RR averages of section 12.5.6, and its verdict."""
 
     def __init__(self) -> None:
@@ -100,7 +100,7 @@ class Decider:
     def __init__(self, integrated: np.ndarray, filtered: np.ndarray, params: Params) -> None:
         self._waveforms, self._fraction = (integrated, filtered), params["threshold"]
         self._missed_limit = params["missed_limit"]
-        self._rhythm = Rhythm()
+        self._rhythm = RrAverages()
         self._passed_over: list[Peak] = []
         self._last = Peak(-_T_WAVE, 0, 0, 0, 0)
         self.beats: list[Peak] = []
@@ -122,7 +122,7 @@ class Decider:
             self._rhythm.add(peak.at - self._last.at)
         if self._too_large >= _OUTGROWN:  # the levels and the rhythm were learned from a flat line
             self._learn(peak.at)
-            self._rhythm = Rhythm()
+            self._rhythm = RrAverages()
         self.beats.append(peak)
         self._last, self._since = peak, peak.at
 
@@ -138,7 +138,7 @@ class Decider:
             self._passed_over = [peak for peak in self._passed_over if peak.at >= best.at + REFRACTORY]
         if now - self._since > _LOST:
             self._learn(now)
-            self._rhythm = Rhythm()
+            self._rhythm = RrAverages()
             passed_over, self._passed_over = self._passed_over, []
             for peak in passed_over:
                 self._judge(peak)

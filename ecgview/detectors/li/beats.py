@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.detectors.base import Params
-from ecgview.detectors.li.spline_wavelet import FS, Lines
+from ecgview.detectors.li.spline_wavelet import FS, MaximaLines
 from ecgview.detectors.signal.filters import typical_peak
 
 _PAIR = round(0.12 * FS)
@@ -33,7 +33,7 @@ class Line(NamedTuple):
     at_third: int  # at scale 2^3
 
 
-class Beat(NamedTuple):
+class RWave(NamedTuple):
     """The two lines of an R wave, at scale 2^1, and the zero crossing between them."""
 
     first: int
@@ -59,7 +59,7 @@ def _partner(main: Line, others: list[Line]) -> Line | None:
 
 
 class BeatFinder:
-    def __init__(self, scales: np.ndarray, maxima: np.ndarray, lines: Lines, params: Params) -> None:
+    def __init__(self, scales: np.ndarray, maxima: np.ndarray, lines: MaximaLines, params: Params) -> None:
         self._scales, self._third = scales, maxima[_THIRD]
         self._share, self._blanking = params["threshold"], params["blanking_ms"] * FS / 1000
         regularity = np.log2(lines.size[_THIRD] / lines.size[0]) / 2
@@ -67,7 +67,7 @@ class BeatFinder:
         self._lines = list(map(Line._make, zip(*(column.tolist() for column in columns), strict=True)))
         self._intervals: deque[int] = deque([FS], maxlen=8)
         self._strength = 0.0
-        self.beats: list[Beat] = []
+        self.beats: list[RWave] = []
         self._learn(0)
 
     def _learn(self, at: int) -> None:
@@ -94,7 +94,7 @@ class BeatFinder:
     def _same_cycle(self) -> int:
         return round(max(self._blanking, min(_T_WAVE, 0.5 * self._average_rr)))
 
-    def run(self) -> list[Beat]:
+    def run(self) -> list[RWave]:
         lines, resume, index = self._lines, 0, -1
         while (index := index + 1) < len(lines):
             line = lines[index]
@@ -121,10 +121,10 @@ class BeatFinder:
         self._since = max(since, self.beats[-1].peak) if self.beats else since
         return bisect_right(self._lines, self._since, hi=index, key=lambda line: line.at) - 1
 
-    def _crossing(self, one: int, other: int, scale: int) -> Beat:
+    def _crossing(self, one: int, other: int, scale: int) -> RWave:
         first, last = sorted((one, other))
         edge = self._scales[scale]
-        return Beat(first, first + 1 + int((np.cumsum(edge[first:last]) * np.sign(edge[first])).argmax()), last)
+        return RWave(first, first + 1 + int((np.cumsum(edge[first:last]) * np.sign(edge[first])).argmax()), last)
 
     def _accept(self, main: Line, partner: Line) -> None:
         beat = self._crossing(main.at, partner.at, 0)
@@ -152,7 +152,7 @@ class BeatFinder:
         if self._too_large >= _OUTGROWN:
             self._learn(self._confirmed)
 
-    def _add(self, beat: Beat, strength: float) -> None:
+    def _add(self, beat: RWave, strength: float) -> None:
         self._intervals.append(min(beat.peak - self.beats[-1].peak, 2 * FS) if self.beats else FS)
         self.beats.append(beat)
         self._since, self._strength = beat.peak, strength

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, lead_by_lead
-from ecgview.detectors.li.beats import Beat, BeatFinder
+from ecgview.detectors.li.beats import BeatFinder, RWave
 from ecgview.detectors.li.spline_wavelet import (
     FS,
     SCALES,
@@ -35,7 +35,7 @@ def _qrs_edge(size: np.ndarray, line: int, direction: int, floor: float) -> int:
     return int(at[quiet.argmax() if quiet.any() else _QRS_REACH // 2])
 
 
-def _qrs_limits(finest: np.ndarray, beats: list[Beat]) -> np.ndarray:
+def _qrs_limits(finest: np.ndarray, beats: list[RWave]) -> np.ndarray:
     size = np.abs(finest)
     points = []
     for first, peak, last in beats:

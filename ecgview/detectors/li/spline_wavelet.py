@@ -42,7 +42,7 @@ def modulus_maxima(scale: np.ndarray) -> np.ndarray:
     return np.where((sign * step[:-1] > 0) & (sign * step[1:] <= 0), scale, 0)
 
 
-class Lines(NamedTuple):
+class MaximaLines(NamedTuple):
     """Modulus-maximum lines in time order. Row j of `at` and `size` is scale 2^(j+1)."""
 
     at: np.ndarray
@@ -50,7 +50,7 @@ class Lines(NamedTuple):
     sign: np.ndarray
 
 
-def trace_lines(maxima: np.ndarray) -> Lines:
+def trace_lines(maxima: np.ndarray) -> MaximaLines:
     """Follow each maximum of the largest scale down to the smallest (steps 1 to 3)."""
     at = [np.flatnonzero(maxima[-1])]
     sign = np.sign(maxima[-1, at[0]])
@@ -64,4 +64,4 @@ def trace_lines(maxima: np.ndarray) -> Lines:
         at.insert(0, np.clip(at[0] - reach + choice, 0, maxima.shape[1] - 1))
     whole = np.flatnonzero(np.min(size, axis=0) > 0)
     order = whole[np.argsort(at[0][whole], kind="stable")]
-    return Lines(np.array(at)[:, order], np.array(size)[:, order], sign[order])
+    return MaximaLines(np.array(at)[:, order], np.array(size)[:, order], sign[order])

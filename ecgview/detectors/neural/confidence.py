@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from scipy.special import expit
 
-from ecgview.detectors.neural.decoding import FS, Found
-from ecgview.folders import resource
+from ecgview.detectors.neural.decoding import FS, DecodedWaves
+from ecgview.system.folders import resource
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS
 
 WEIGHTS = resource("neural-confidence.json")
@@ -28,7 +28,7 @@ def _around(series: np.ndarray) -> np.ndarray:
     )
 
 
-def _count_near(found: Found, kind: int | np.ndarray) -> np.ndarray:
+def _count_near(found: DecodedWaves, kind: int | np.ndarray) -> np.ndarray:
     """How many waves of a type each wave's row has within a few seconds of it."""
     pitch = found.points.max() + 2 * _RHYTHM
     every = np.sort((found.row * len(KINDS) + found.kind) * pitch + found.points[:, PEAK])
@@ -36,7 +36,7 @@ def _count_near(found: Found, kind: int | np.ndarray) -> np.ndarray:
     return np.searchsorted(every, place + _RHYTHM) - np.searchsorted(every, place - _RHYTHM)
 
 
-def evidence(signal: np.ndarray, scores: np.ndarray, found: Found) -> np.ndarray:
+def evidence(signal: np.ndarray, scores: np.ndarray, found: DecodedWaves) -> np.ndarray:
     """A row of features for each wave, from the net's input and output."""
     row, kind, points = found
     leads, length = signal.shape
@@ -81,7 +81,7 @@ def _layers() -> list[np.ndarray]:
     return [np.array(layer, np.float32) for layer in json.loads(WEIGHTS.read_text()).values()]
 
 
-def confidence(signal: np.ndarray, scores: np.ndarray, found: Found) -> np.ndarray:
+def confidence(signal: np.ndarray, scores: np.ndarray, found: DecodedWaves) -> np.ndarray:
     if not len(found.row):
         return np.empty(0)
     hidden, hidden_bias, output, output_bias = _layers()

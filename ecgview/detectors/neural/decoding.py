@@ -21,7 +21,7 @@ _FEWEST_BEATS = 4
 _STRICTNESS = 16
 
 
-class Found(NamedTuple):
+class DecodedWaves(NamedTuple):
     """Waves in order of type, row and time. Points are fractional samples at the net's rate."""
 
     row: np.ndarray
@@ -89,7 +89,7 @@ def _search_back(probability: np.ndarray, least: float) -> None:
             probability[slice(*faint[index])] /= height[index]
 
 
-def decode(scores: np.ndarray, least: float) -> Found:
+def decode(scores: np.ndarray, least: float) -> DecodedWaves:
     """From (rows, 4, samples): the probabilities of P, QRS and T, and the peak score."""
     rows, _, length = scores.shape
     # The rows are laid end to end, far enough apart not to interact, and decoded in one pass.
@@ -109,4 +109,4 @@ def decode(scores: np.ndarray, least: float) -> Found:
             onsets, offsets = _edge(probability, spans[:, 0], -1), _edge(probability, spans[:, 1] - 1, 1)
             points = np.column_stack([onsets, np.clip(_peaks(peak_score, spans), onsets, offsets), offsets])
             found.append((row, np.full(len(row), kind), points - (row * pitch)[:, None]))
-    return Found(*map(np.concatenate, zip(*found, strict=True)))
+    return DecodedWaves(*map(np.concatenate, zip(*found, strict=True)))

@@ -9,9 +9,9 @@ from ecgview.detectors.neural.decoding import FS, decode
 from ecgview.detectors.neural.stillness import without_faint_beats
 from ecgview.detectors.signal.filters import largest_deflection, smoothed, windows
 from ecgview.detectors.signal.resampling import Resampler
-from ecgview.folders import resource
-from ecgview.inference import load_net
 from ecgview.leads import FUSED
+from ecgview.system.folders import resource
+from ecgview.system.inference import load_net
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, Waves
 
 WEIGHTS = resource("neural.onnx")

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import SYMBOLS, UNLABELLED, BeatLabels, Rhythm, painted
 from ecgview.errors import RecordError
 from ecgview.formats.annotations import table
 from ecgview.formats.decoding import lines_of
-from ecgview.labels import Labels
 from ecgview.record import Record
 
 _LABEL_TITLES = ("label", "symbol")
@@ -17,7 +17,7 @@ _NO_BEATS = frozenset('+~|x![]"')
 """What else a table of WFDB's annotations lists: rhythm changes, noise, blocked P waves, flutter and comments."""
 
 
-def _header(lines: Sequence[str]) -> table.Header | None:
+def _header(lines: Sequence[str]) -> table.TitleRow | None:
     def fits(names: list[str]) -> bool:
         return "sample" in names and ("record" in names or any(title in names for title in _LABEL_TITLES))
 
@@ -63,7 +63,7 @@ def _rhythms(at: np.ndarray, names: Sequence[str], n_samples: int) -> list[Rhyth
     return painted(Rhythm(*span) for span in zip(edges, edges[1:], names, strict=False) if span[2])
 
 
-def read_beats(path: Path, record: Record) -> Labels:
+def read_beats(path: Path, record: Record) -> AnnotationSet:
     """The rows of this record, in whatever order they were sorted; the file may hold others too."""
     beats: dict[int, tuple[int, str, float, str]] = {}
     for line, row in _own_rows(path, record):
@@ -79,4 +79,4 @@ def read_beats(path: Path, record: Record) -> Labels:
         raise RecordError(f"{path} lists no beats")
     at, labels, confidence, rhythms = zip(*sorted(beats.values()), strict=True)
     spans = _rhythms(np.array(at), rhythms, record.n_samples)
-    return Labels.of_beats(path.name, BeatLabels.of(at, labels, confidence, spans))
+    return AnnotationSet.of_beats(path.name, BeatLabels.of(at, labels, confidence, spans))

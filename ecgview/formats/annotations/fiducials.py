@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecgview.labels import Labels, spanned_by
+from ecgview.annotation_set import AnnotationSet, spanned_by
 from ecgview.waves import ABSENT, KINDS, PEAK, Region, Wave, Waves
 
 _LONGEST_S = {"P": 0.3, "QRS": 0.3, "T": 0.6}
@@ -49,18 +49,22 @@ def joined(marks: Iterable[Wave | Fiducial], fs: float) -> list[Wave]:
     return whole + _strung(loose, fs)
 
 
-def labels_of(name: str, rows: Iterable[Wave], n_samples: int, ignored: tuple[Region, ...] = ()) -> tuple[Labels, ...]:
+def labels_of(
+    name: str, rows: Iterable[Wave], n_samples: int, ignored: tuple[Region, ...] = ()
+) -> tuple[AnnotationSet, ...]:
     """One set, or none if it says nothing about the record."""
     waves = Waves.from_rows(row for row in rows if row.first >= 0 and row.last <= n_samples).in_time_order()
     kinds = tuple(kind for index, kind in enumerate(KINDS) if (waves.kind == index).any())
-    return (Labels(name, waves, spanned_by(waves), ignored, kinds),) if len(waves) or ignored else ()
+    return (AnnotationSet(name, waves, spanned_by(waves), ignored, kinds),) if len(waves) or ignored else ()
 
 
-def rescaled(labels: Labels, ratio: float) -> Labels:
+def rescaled(annotations: AnnotationSet, ratio: float) -> AnnotationSet:
     """A set of `labels_of`, for leads that are sampled `ratio` times as fast."""
     if ratio == 1:
-        return labels
-    points = labels.waves.points
-    waves = replace(labels.waves, points=np.where(points == ABSENT, ABSENT, np.round(points * ratio).astype(np.int64)))
-    ignored = tuple(r._replace(start=round(r.start * ratio), stop=round(r.stop * ratio)) for r in labels.ignored)
-    return replace(labels, waves=waves, covered=spanned_by(waves), ignored=ignored)
+        return annotations
+    points = annotations.waves.points
+    waves = replace(
+        annotations.waves, points=np.where(points == ABSENT, ABSENT, np.round(points * ratio).astype(np.int64))
+    )
+    ignored = tuple(r._replace(start=round(r.start * ratio), stop=round(r.stop * ratio)) for r in annotations.ignored)
+    return replace(annotations, waves=waves, covered=spanned_by(waves), ignored=ignored)

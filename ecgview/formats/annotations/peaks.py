@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import BeatLabels
 from ecgview.errors import RecordError
 from ecgview.formats.annotations import table
 from ecgview.formats.checks import is_plausible_rr
 from ecgview.formats.decoding import cells_of, decode, lines_of
 from ecgview.formats.source import read_whole
-from ecgview.labels import Labels
 from ecgview.record import Record
 
 _MOST_MEGABYTES = 64
@@ -133,7 +133,7 @@ def _on_complexes(at: np.ndarray, record: Record) -> bool:
     return bool(np.mean(hits) >= _ON_A_COMPLEX)
 
 
-def read_peaks(path: Path, record: Record) -> Labels:
+def read_peaks(path: Path, record: Record) -> AnnotationSet:
     """Without a unit in the title, the numbers must fit the record in one way only, or the signal must decide."""
     title, cells = _column(path, lines_of(read_whole(path, _MOST_MEGABYTES)))
     if _INTERVAL_WORDS & _words(title):
@@ -161,4 +161,4 @@ def read_peaks(path: Path, record: Record) -> Labels:
     # pandas titles a column 0 when it has no name.
     is_title = not title and cells[1:] and cells[0][1] == "0" and cells[0][0] < cells[1][0]
     at = at[1:] if is_title and not _on_complexes(at[:1], record) else at
-    return Labels.of_beats(path.name, BeatLabels.of(np.unique(at)))
+    return AnnotationSet.of_beats(path.name, BeatLabels.of(np.unique(at)))

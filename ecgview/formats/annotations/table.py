@@ -23,22 +23,22 @@ Row = tuple[int, dict[str, str]]
 """The line's number, and its cells by their titles in lower case."""
 
 
-class Header(NamedTuple):
+class TitleRow(NamedTuple):
     line: int
     separator: str
     names: list[str]
 
 
-def find_header(lines: Sequence[str], fits: Callable[[list[str]], bool], word: str = "") -> Header | None:
+def find_header(lines: Sequence[str], fits: Callable[[list[str]], bool], word: str = "") -> TitleRow | None:
     """The first line whose titles fit. Only lines that hold the word are split."""
     for number, line in enumerate(lines[:_HEADER_WITHIN]):
         for separator in ",;\t| " if word in line.lower() else "":
             if fits(names := [cell.lstrip("#").strip().lower() for cell in cells_of(line, separator)]):
-                return Header(number, separator, names)
+                return TitleRow(number, separator, names)
     return None
 
 
-def rows(path: Path, lines: Sequence[str], header: Header) -> Iterator[Row]:
+def rows(path: Path, lines: Sequence[str], header: TitleRow) -> Iterator[Row]:
     start = header.line + 1
     reader = csv.reader((f"{line}\n" for line in lines[start:]), delimiter=header.separator, skipinitialspace=True)
     try:

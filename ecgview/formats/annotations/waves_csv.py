@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet, each_of, spanned_by
 from ecgview.errors import RecordError
 from ecgview.formats.annotations import table
 from ecgview.formats.decoding import lines_of
-from ecgview.labels import Labels, each_of, spanned_by
 from ecgview.leads import FUSED, standard_name
 from ecgview.record import Record
 from ecgview.waves import KINDS, POINTS, Region, Wave, Waves
@@ -16,7 +16,7 @@ from ecgview.waves import KINDS, POINTS, Region, Wave, Waves
 _REQUIRED = ("record", "lead", "wave", *POINTS)
 
 
-def _header(lines: Sequence[str]) -> table.Header | None:
+def _header(lines: Sequence[str]) -> table.TitleRow | None:
     return table.find_header(lines, lambda names: set(_REQUIRED) <= set(names), "peak")
 
 
@@ -64,7 +64,7 @@ def _spans(waves: Waves, chosen: np.ndarray) -> Iterator[Region]:
             yield Region(int(start), int(min(last[begin:end].max() + 1, anchors[end + 1])), (lead,))
 
 
-def read_waves(path: Path, record: Record) -> Labels:
+def read_waves(path: Path, record: Record) -> AnnotationSet:
     """The rows of this record; the file may hold others too."""
     leads = {name.lower(): name for name in (*record.leads, FUSED)}
     rows, verdicts, wrong = [], [], []
@@ -81,4 +81,4 @@ def read_waves(path: Path, record: Record) -> Labels:
     unvouched = (*each_of(waves.take(np.array(wrong))), *_spans(waves, unreviewed & ~(unreviewed | unreadable).all()))
     kinds = KINDS if any(row.wave != "QRS" for row in rows) else ("QRS",)
     kept, ignored = waves.take(~unreadable).in_time_order(), tuple(_spans(waves, unreadable))
-    return Labels(path.name, kept, spanned_by(waves), ignored, kinds, claims_all=True, unvouched=unvouched)
+    return AnnotationSet(path.name, kept, spanned_by(waves), ignored, kinds, claims_all=True, unvouched=unvouched)

@@ -14,7 +14,7 @@ from ecgview.errors import RecordError
 from ecgview.formats.arrays import xls_check
 from ecgview.formats.arrays.container import check_size, choose_table, find_table, left_out, library_errors
 from ecgview.formats.source import Overrides, Source
-from ecgview.formats.text import cells, delimited, strays
+from ecgview.formats.text import cells, delimited, recognition
 from ecgview.record import Table
 
 MOST_MEGABYTES = 512
@@ -98,7 +98,7 @@ def _lines(rows: Rows, decimal: str) -> Iterable[str]:
 
 
 def _holds_samples(sheet: Any) -> bool:
-    return strays.holds_samples("".join(_lines(sheet.to_python(nrows=_FIRST_ROWS), ".")).encode())
+    return recognition.holds_samples("".join(_lines(sheet.to_python(nrows=_FIRST_ROWS), ".")).encode())
 
 
 def _by_rows(message: str, empty_rows: int) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.formats.arrays.container import check_size
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per
+from ecgview.formats.source import Channel, DecodedChannel, Overrides, Source, from_pieces, millivolts_per
 from ecgview.formats.tables.columns import are_leads, best_timing, rate_of, time_columns
 from ecgview.formats.tables.stored import Gapped, Scale, calibration, missing_code, missing_warning
 from ecgview.formats.tables.timing import Timing, names_a_time
@@ -137,7 +137,7 @@ def source_of_series(
         warnings += [remark for remark in remarks if remark not in warnings]
         values = OnGrid(values, timing.grid)[:] if timing.grid else values
         channel = Channel(name, fs, 0, unit, gain, presumed_ecg=presumed, is_ruled_out=not is_lead)
-        pieces += [Piece(channel, start, values[row : row + length]) for row, start, length in runs]
+        pieces += [DecodedChannel(channel, start, values[row : row + length]) for row, start, length in runs]
     columns = [each.name for each in series]
     table = Table(rows, columns, direction, None if time is None else time + 1, overrides.time_unit or "")
     return replace(from_pieces(kind, path, pieces, warnings), table=table, questions=questions)

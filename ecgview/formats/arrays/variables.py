@@ -24,7 +24,7 @@ from ecgview.formats.arrays.series import Series, is_time, source_of_series
 from ecgview.formats.arrays.structs import regrouped
 from ecgview.formats.source import Overrides, Source
 from ecgview.formats.tables.timing import runs_like_a_time
-from ecgview.formats.text.strays import is_signal
+from ecgview.formats.text.recognition import is_signal
 from ecgview.leads import names_an_ecg
 
 _MOST_SERIES = 1024

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import BeatLabels
 from ecgview.clock import time_of_day
 from ecgview.errors import RecordError
 from ecgview.formats.decoding import terminated
 from ecgview.formats.source import Channel, Overrides, Source, cut_off, iso_date, patient_line, read_bytes
-from ecgview.labels import Labels
 from ecgview.leads import TWELVE
 
 ANNOTATION_SIGNATURE = b"ANN  1.0"
@@ -68,7 +68,7 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     return Source("ishne", channels, read, (path,), tuple(warnings), patient=_patient(header), start_s=start_s)
 
 
-def read_beats(name: str, path: Path) -> Labels:
+def read_beats(name: str, path: Path) -> AnnotationSet:
     """After the header: the first position, then a label, a spare byte and the samples since the last, for each."""
     content = path.read_bytes()
     body = content[_data_offset(content[:_HEADER_BYTES]) :]
@@ -76,4 +76,4 @@ def read_beats(name: str, path: Path) -> Labels:
     times = int.from_bytes(body[:4], "little") + np.cumsum(events["step"], dtype=np.int64)
     is_beat = ~np.isin(events["label"], list(_NOT_BEATS))
     beats = BeatLabels.of(times[is_beat], [_SYMBOLS.get(chr(label), "Q") for label in events["label"][is_beat]])
-    return Labels.of_beats(name, beats)
+    return AnnotationSet.of_beats(name, beats)

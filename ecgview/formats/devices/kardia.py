@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import BeatLabels
 from ecgview.clock import time_of_day
 from ecgview.errors import RecordError
 from ecgview.formats.decoding import terminated
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, read_whole
-from ecgview.labels import Labels
+from ecgview.formats.source import Channel, DecodedChannel, Overrides, Source, from_pieces, read_whole
 from ecgview.leads import TWELVE
 
 _SIGNATURE = b"ALIVE\0\0\0"
@@ -46,7 +46,7 @@ def _samples(block: bytes) -> np.ndarray:
     return np.frombuffer(block, "<i2", len(block) // 2)
 
 
-def _beats(block: bytes, fs: int, n_samples: int) -> tuple[Labels, ...]:
+def _beats(block: bytes, fs: int, n_samples: int) -> tuple[AnnotationSet, ...]:
     ticks_per_s = int.from_bytes(block[:4], "little")
     if not ticks_per_s or len(block) < 4:
         return ()
@@ -54,7 +54,7 @@ def _beats(block: bytes, fs: int, n_samples: int) -> tuple[Labels, ...]:
     at = np.round(events["tick"] * (fs / ticks_per_s))
     beats = BeatLabels.of(at, [_SYMBOLS.get(code, "Q") for code in events["type"].tolist()])
     beats = beats.take(at < n_samples)
-    return (Labels.of_beats("embedded", beats),) if len(beats) else ()
+    return (AnnotationSet.of_beats("embedded", beats),) if len(beats) else ()
 
 
 def open_source(path: Path, overrides: Overrides) -> Source:
@@ -66,7 +66,7 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     if coding != _SIGNED_16:
         raise RecordError(f"its samples have the unknown ATC format {coding}; export it again")
     pieces = [
-        Piece(Channel(lead, fs or np.nan, 0, "nV", 1 / (nanovolts or 1e3), nanovolts > 0), 0, values)
+        DecodedChannel(Channel(lead, fs or np.nan, 0, "nV", 1 / (nanovolts or 1e3), nanovolts > 0), 0, values)
         for name, lead in _LEADS.items()
         if len(values := _samples(blocks.get(name, b"")))
     ]

@@ -9,7 +9,7 @@ import numpy as np
 from ecgview.formats.annotations.fiducials import Fiducial, joined
 from ecgview.formats.cart import Stated
 from ecgview.formats.dicom.codes import first
-from ecgview.formats.source import Piece
+from ecgview.formats.source import DecodedChannel
 from ecgview.leads import FUSED
 from ecgview.waves import OFFSET, ONSET, PEAK, Wave
 
@@ -52,7 +52,7 @@ def _marks(lead: str, code: str, extent: str, times: list[int]) -> Iterator[_Mar
         yield from (Fiducial(lead, kind, at, point) for at in times)
 
 
-def _placed(item: Any, strips: Mapping[int, Sequence[Piece]], fs: float) -> Iterator[_Mark]:
+def _placed(item: Any, strips: Mapping[int, Sequence[DecodedChannel]], fs: float) -> Iterator[_Mark]:
     """An annotation counts from the start of its channel, at that channel's rate."""
     code = first(item, "ConceptNameCodeSequence")
     if code not in _FIDUCIALS and code not in _SEGMENTS:
@@ -85,7 +85,7 @@ def _starts_with_median(groups: Mapping[int, list[_Mark]], median_length: float)
     return len(times) == 1 or numbers[1] != numbers[0] + 1 or min(times[1]) < max(times[0])
 
 
-def waves(dataset: Any, strips: Mapping[int, Sequence[Piece]], fs: float, median_s: float) -> list[Wave]:
+def waves(dataset: Any, strips: Mapping[int, Sequence[DecodedChannel]], fs: float, median_s: float) -> list[Wave]:
     """In samples at `fs`. `strips` has the channels of each multiplex group that is shown, by its index."""
     groups: dict[int, list[_Mark]] = {}
     for item in dataset.get("WaveformAnnotationSequence") or ():

@@ -17,7 +17,16 @@ from ecgview.formats.annotations.fiducials import labels_of
 from ecgview.formats.cart import measured
 from ecgview.formats.dicom import annotations
 from ecgview.formats.dicom.codes import channel_name, first, presumed_ecg
-from ecgview.formats.source import Channel, Overrides, Piece, Source, cut_off, from_pieces, patient_line, read_whole
+from ecgview.formats.source import (
+    Channel,
+    DecodedChannel,
+    Overrides,
+    Source,
+    cut_off,
+    from_pieces,
+    patient_line,
+    read_whole,
+)
 
 _MOST_MEGABYTES = 4096
 _SAMPLE_TYPES = {"SB": "i1", "UB": "u1", "SS": "i2", "US": "u2", "SL": "i4", "UL": "u4", "SV": "i8", "UV": "u8"}
@@ -61,7 +70,7 @@ def _start(group: Any, definition: Any, fs: float) -> int:
     return round((_offset_s(group) + float(definition.get("ChannelOffset") or 0)) * fs) + int(round(skew, 6))
 
 
-def _pieces(dataset: Any, group: Any) -> Iterator[Piece]:
+def _pieces(dataset: Any, group: Any) -> Iterator[DecodedChannel]:
     byte_order = ">" if dataset.original_encoding[1] is False else "<"
     kind = np.dtype(byte_order + _SAMPLE_TYPES[group.WaveformSampleInterpretation])
     count, fs, data = int(group.NumberOfWaveformChannels), float(group.SamplingFrequency), group.WaveformData
@@ -78,7 +87,7 @@ def _pieces(dataset: Any, group: Any) -> Iterator[Piece]:
         # Zero is also an ordinary sample, so it cannot stand for a gap.
         gapped = np.where(values == padding, np.nan, shifted) if padding.any() else shifted
         channel = Channel(channel_name(definition), fs, 0, unit, 1 / step, True, presumed_ecg(dataset, definition))
-        yield Piece(channel, _start(group, definition, fs), gapped)
+        yield DecodedChannel(channel, _start(group, definition, fs), gapped)
 
 
 def _seconds(group: Any) -> float:
@@ -106,13 +115,13 @@ def _is_median(group: Any, groups: Any) -> bool:
     return _is_derived(group) or in_strips.issuperset(_names(group))
 
 
-def _repeats(part: Piece, whole: Piece) -> bool:
+def _repeats(part: DecodedChannel, whole: DecodedChannel) -> bool:
     at = part.start - whole.start
     is_within = part.channel == whole.channel and at >= 0 and len(part.values) < len(whole.values)
     return is_within and np.array_equal(whole.values[at : at + len(part.values)], part.values, equal_nan=True)
 
 
-def _in_order(pieces: list[Piece]) -> list[Piece]:
+def _in_order(pieces: list[DecodedChannel]) -> list[DecodedChannel]:
     """A rhythm strip takes the place and the name of its lead's short column, which stays only if it differs."""
     for index, part in enumerate(pieces):
         for later, whole in enumerate(pieces[index + 1 :], index + 1):

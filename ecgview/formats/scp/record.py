@@ -14,7 +14,16 @@ from ecgview.formats.cart import measured
 from ecgview.formats.decoding import terminated
 from ecgview.formats.scp import measurements
 from ecgview.formats.scp.coding import Table, decode, read_tables, undo_differences
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, iso_date, patient_line, read_whole
+from ecgview.formats.source import (
+    Channel,
+    DecodedChannel,
+    Overrides,
+    Source,
+    from_pieces,
+    iso_date,
+    patient_line,
+    read_whole,
+)
 from ecgview.leads import CODES
 
 _MOST_MEGABYTES = 64
@@ -158,7 +167,9 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         warnings.append("Its checksum is wrong, so its samples may be damaged.")
     origin, fs = min(first for first, _, _ in leads), 1e6 / interval_us
     pieces = [
-        Piece(Channel(CODES.get(code, f"ECG{number}"), fs, 0, "nV", 1 / rhythm.nanovolts), first - origin, signal)
+        DecodedChannel(
+            Channel(CODES.get(code, f"ECG{number}"), fs, 0, "nV", 1 / rhythm.nanovolts), first - origin, signal
+        )
         for number, ((first, _, code), signal) in enumerate(zip(leads, signals, strict=True), start=1)
         if len(signal)
     ]

@@ -18,10 +18,10 @@ from ecgview.formats.tables.timing import SECONDS
 from ecgview.formats.tables.uneven import OnGrid
 from ecgview.formats.text.cells import OTHER_MARK
 from ecgview.formats.text.dialects import dialect_of, is_cardiolab_inf
-from ecgview.formats.text.header import Header
+from ecgview.formats.text.header import TextHeader
 from ecgview.formats.text.layout import find_layout
-from ecgview.formats.text.lines import Lines, Turned, row_separator
-from ecgview.formats.text.rows import Rows
+from ecgview.formats.text.lines import Lines, TransposedLines, row_separator
+from ecgview.formats.text.rows import RowReader
 from ecgview.formats.text.survey import Survey, survey
 from ecgview.formats.text.timeline import Timeline, timeline_of
 from ecgview.formats.text.titles import may_begin_with_a_title
@@ -80,14 +80,14 @@ class _Samples:
         return samples
 
 
-def _read(lines: Lines, head: Sequence[str], found: Survey, overrides: Overrides) -> tuple[Rows, Timeline]:
-    rows = Rows(lines, found.above, found.layout, found.header, found.decimal)
+def _read(lines: Lines, head: Sequence[str], found: Survey, overrides: Overrides) -> tuple[RowReader, Timeline]:
+    rows = RowReader(lines, found.above, found.layout, found.header, found.decimal)
     if not rows.count:
         raise RecordError("it holds no samples; copy the recording again")
     return rows, timeline_of(rows, found, head[found.layout.first_row], overrides)
 
 
-def _channels(rows: Rows, header: Header, timeline: Timeline) -> dict[int, Channel]:
+def _channels(rows: RowReader, header: TextHeader, timeline: Timeline) -> dict[int, Channel]:
     indices = [index for index in rows.columns if index not in timeline.times]
     indices = [index for index in indices if not rows.columns[index].is_empty] or indices
     leads = are_leads([header.names[index] for index in indices], [header.units[index] for index in indices])
@@ -110,7 +110,7 @@ def _channels(rows: Rows, header: Header, timeline: Timeline) -> dict[int, Chann
 
 
 def _calibrated(
-    channels: dict[int, Channel], rows: Rows, header: Header, given: Overrides
+    channels: dict[int, Channel], rows: RowReader, header: TextHeader, given: Overrides
 ) -> tuple[dict[int, Channel], list[str]]:
     """With the scale that the header states, unless the user has said what the values are."""
     scales = () if given.unit or given.gain else header.scales
@@ -123,7 +123,7 @@ def _calibrated(
 
 
 def _remarks(
-    path: Path, rows: Rows, found: Survey, timeline: Timeline, read: Sequence[int], given: Overrides
+    path: Path, rows: RowReader, found: Survey, timeline: Timeline, read: Sequence[int], given: Overrides
 ) -> list[str]:
     header, remarks = found.header, [*found.header.warnings, *rows.warnings, *timeline.warnings]
     if header.fs and rows.count < header.n_rows:
@@ -148,7 +148,7 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     shown = [line[: 40 * _SHOWN_COLUMNS] for line in head]
     if separator:
         head.clear()
-        lines = Turned(path, separator)
+        lines = TransposedLines(path, separator)
         head = lines.head()
     elif overrides.direction == "rows":
         raise RecordError("it has no row of several numbers; try --direction columns")

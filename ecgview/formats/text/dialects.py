@@ -10,7 +10,7 @@ from ecgview.errors import RecordError
 from ecgview.formats.decoding import cells_of, lines_of
 from ecgview.formats.source import millivolts_per, patient_line, read_bytes
 from ecgview.formats.tables.timing import SECONDS
-from ecgview.formats.text.header import Header
+from ecgview.formats.text.header import TextHeader
 from ecgview.formats.text.stamps import start_in
 from ecgview.leads import names_an_ecg
 
@@ -22,7 +22,7 @@ _INF_BYTES = 1 << 16
 
 class Dialect(NamedTuple):
     first_row: int
-    header: Header
+    header: TextHeader
     """Of the signals alone. Any further columns, such as a time, stand before them."""
 
 
@@ -45,11 +45,11 @@ def _fields(lines: Sequence[str], mark: str) -> dict[str, str]:
     return {key.strip(' \t-"').lower(): value.strip() for key, _, value in pairs}
 
 
-def _header(names: list[str], units: list[str], fs: float | None) -> Header:
+def _header(names: list[str], units: list[str], fs: float | None) -> TextHeader:
     """These systems record other voltages too, so a lead is told by its name if any is."""
     named = [bool(names_an_ecg(name)) for name in names]
     leads = named if any(named) else [millivolts_per(unit) is not None for unit in units]
-    return Header(names, units, fs if fs and fs > 0 else None, dict(enumerate(leads)))
+    return TextHeader(names, units, fs if fs and fs > 0 else None, dict(enumerate(leads)))
 
 
 def _biopac(lines: Sequence[str], path: Path) -> Dialect | None:
@@ -66,7 +66,7 @@ def _biopac(lines: Sequence[str], path: Path) -> Dialect | None:
     return Dialect(first, header)
 
 
-def labchart_block(lines: Sequence[str]) -> Header:
+def labchart_block(lines: Sequence[str]) -> TextHeader:
     fields = {key: cells_of(value, "\t") for key, value in _fields(lines, "=").items()}
     names = fields.get("channeltitle", [])
     units = fields.get("unitname") or [_quantity(each)[1] for each in fields.get("range", [])]

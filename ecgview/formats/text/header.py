@@ -29,7 +29,7 @@ _LEAD_KEY = re.compile(r"lead|ableitung|d[eé]riva\w+|afleiding|avledning", re.I
 
 
 @dataclass
-class Header:
+class TextHeader:
     names: list[str]
     units: list[str]
     fs: float | None = None
@@ -85,12 +85,12 @@ def _row(line: str, layout: Layout) -> list[str] | None:
     return None
 
 
-def _opensignals(lines: Sequence[str], width: int) -> Header | None:
+def _opensignals(lines: Sequence[str], width: int) -> TextHeader | None:
     """Its second line describes each device in JSON. The values are counts, or in a converted file millivolts."""
     text = next((line.strip('"# \t') for line in lines if '"sampling rate"' in line), None)
     if not text or not any("OpenSignals" in line for line in lines):
         return None
-    header = Header([], [""] * width)
+    header = TextHeader([], [""] * width)
     for device in sorted(json.loads(text).values(), key=lambda each: each.get("position", 0)):
         first = len(header.names) + len(device["column"]) - len(device["label"])
         header.names += device["column"][: -len(device["label"])] + device["label"]
@@ -104,14 +104,14 @@ def _opensignals(lines: Sequence[str], width: int) -> Header | None:
     return header
 
 
-def _apple_watch(lines: Sequence[str]) -> Header | None:
+def _apple_watch(lines: Sequence[str]) -> TextHeader | None:
     """Its keys are in the watch's language, so the values are told by their shape. It records lead I."""
     if not any(re.search(r"Watch\d+,\d", line) for line in lines):
         return None
     values = [_bare(re.split(r"[,;\t]", line, maxsplit=1)[-1].strip(",;\t")) for line in lines]
     rates = [match[1] for value in values if (match := re.fullmatch(r"\D*(\d{3}(?:[.,]\d+)?)\D*", value))]
     stamps = [value for value in values if re.search(r"\d\d:\d\d:\d\d", value)]
-    return Header(
+    return TextHeader(
         ["I"],
         [next((value for value in values[-1:] if millivolts_per(value)), "uV")],
         float(rates[-1].replace(",", ".")) if rates else None,
@@ -135,14 +135,14 @@ def _agreed(name: str, in_name: str, below: str, warnings: list[str]) -> str:
     return in_name if first and not second else below or in_name
 
 
-def read_header(above: Sequence[str], layout: Layout) -> Header:
+def read_header(above: Sequence[str], layout: Layout) -> TextHeader:
     width = len(layout.types)
     if header := _opensignals(above, width):
         return header
     lines = [line for line in above if re.search(r"[^\W_]", line) and not line.lower().startswith("sep=")]
     if width == 1 and (header := _apple_watch(lines)):
         return header
-    header = Header([""] * width, [""] * width, stated_rate(lines))
+    header = TextHeader([""] * width, [""] * width, stated_rate(lines))
     header.start_s = next(filter(None, (start_in(line) for line in lines if _START_KEY.match(line))), None)
     rows = [_row(line, layout) for line in lines[-2:]]
     if rows and (last := rows[-1]) and _are_units(last, is_second=len(rows) == 2 and bool(rows[0])):

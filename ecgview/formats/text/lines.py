@@ -79,7 +79,7 @@ def row_separator(head: Sequence[str], size: int, is_asked_for: bool = False) ->
     return None
 
 
-class Turned(Lines):
+class TransposedLines(Lines):
     """The lines above the table as they are, and then its columns as lines."""
 
     noun = "column"

@@ -10,7 +10,7 @@ import numpy as np
 from ecgview.errors import RecordError
 from ecgview.formats.decoding import cells_of
 from ecgview.formats.text import cells as text_cells
-from ecgview.formats.text.header import Header
+from ecgview.formats.text.header import TextHeader
 from ecgview.formats.text.layout import ONE_COLUMN, Layout, is_comment
 from ecgview.formats.text.lines import Lines
 from ecgview.formats.text.packed import Packed
@@ -20,8 +20,8 @@ _FOOTER_LINES = 6
 _FILLING = ',;|\t" \xa0'
 
 
-class Rows:
-    def __init__(self, lines: Lines, above: Sequence[str], layout: Layout, header: Header, decimal: str) -> None:
+class RowReader:
+    def __init__(self, lines: Lines, above: Sequence[str], layout: Layout, header: TextHeader, decimal: str) -> None:
         self._layout, self._header, self._decimal, self._above = layout, header, decimal, set(above)
         self._noun, self._first = lines.noun, 1 + layout.first_row - len(lines.above)
         self._stamps = {index: Stamps() for index, kind in enumerate(layout.types) if kind == "clock"}

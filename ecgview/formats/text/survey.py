@@ -9,7 +9,7 @@ from ecgview.formats.decoding import cells_of
 from ecgview.formats.source import Overrides
 from ecgview.formats.text.cells import decimal_mark, is_missing, is_number
 from ecgview.formats.text.dialects import Dialect, dialect_of
-from ecgview.formats.text.header import Header, read_header
+from ecgview.formats.text.header import TextHeader, read_header
 from ecgview.formats.text.layout import Layout, find_layout
 from ecgview.formats.text.lines import Lines
 from ecgview.formats.text.long_form import may_name_leads, refuse_long_form
@@ -22,14 +22,14 @@ _FIRST_ROWS = 200
 class Survey(NamedTuple):
     above: Sequence[str]
     layout: Layout
-    header: Header
+    header: TextHeader
     decimal: str
     doubt: str
     filled: Sequence[int]
     """Columns whose first cell is not empty."""
 
 
-def _in_dialect(head: Sequence[str], dialect: Dialect, decimal: str | None) -> tuple[Layout | None, Header]:
+def _in_dialect(head: Sequence[str], dialect: Dialect, decimal: str | None) -> tuple[Layout | None, TextHeader]:
     first, own = dialect
     # The header has told how many columns there are, and so what the comma in `25,87` is.
     if not (layout := find_layout(head[first:], decimal or ("," if len(own.names) == 1 else "."))):
@@ -47,7 +47,7 @@ def _in_dialect(head: Sequence[str], dialect: Dialect, decimal: str | None) -> t
     )
 
 
-def _with_late_columns(lines: Lines, layout: Layout, header: Header) -> Layout:
+def _with_late_columns(lines: Lines, layout: Layout, header: TextHeader) -> Layout:
     """A lead that has a gap in the lines that gave the layout is a column of numbers all the same."""
     texts = [index for index, kind in enumerate(layout.types) if kind == "text" and index != layout.date]
     rows = [cells_of(line, layout.separator) for line in lines.sample(layout.first_row)] if texts else []
@@ -60,7 +60,7 @@ def _with_late_columns(lines: Lines, layout: Layout, header: Header) -> Layout:
     return replace(layout, types=tuple(types), shortest=layout.used[-1] + 1)
 
 
-def _check_form(lines: Lines, head: Sequence[str], layout: Layout, header: Header) -> None:
+def _check_form(lines: Lines, head: Sequence[str], layout: Layout, header: TextHeader) -> None:
     def column(rows: Iterable[str], index: int) -> list[str]:
         cells = (cells_of(line, layout.separator) for line in rows)
         return [row[index] for row in cells if len(row) > index and layout.holds_samples(row)]
@@ -72,7 +72,7 @@ def _check_form(lines: Lines, head: Sequence[str], layout: Layout, header: Heade
 
 
 def survey(lines: Lines, head: Sequence[str], overrides: Overrides) -> Survey:
-    header: Header | None = None
+    header: TextHeader | None = None
     if dialect := dialect_of(head, lines.path):
         layout, header = _in_dialect(head, dialect, overrides.decimal)
     else:

@@ -13,8 +13,8 @@ from ecgview.formats.tables.columns import best_timing, rate_of, time_columns
 from ecgview.formats.tables.timing import Timing, names_a_time, runs_between
 from ecgview.formats.tables.uneven import Grid
 from ecgview.formats.text.dialects import labchart_block
-from ecgview.formats.text.header import Header
-from ecgview.formats.text.rows import Rows
+from ecgview.formats.text.header import TextHeader
+from ecgview.formats.text.rows import RowReader
 from ecgview.formats.text.stamps import DATE
 from ecgview.formats.text.survey import Survey
 
@@ -34,7 +34,7 @@ class Timeline(NamedTuple):
     questions: dict[str, str]
 
 
-def _blocks(rows: Rows, header: Header, fs: float, warnings: list[str]) -> np.ndarray:
+def _blocks(rows: RowReader, header: TextHeader, fs: float, warnings: list[str]) -> np.ndarray:
     """Each of LabChart's blocks lies at its own time of day. If that is unknown, a gap keeps their beats apart."""
     starts, missing, unplaced = [row for row in rows.block_headers if 0 < row < rows.count], list[int](), 0
     for row in starts:
@@ -57,7 +57,7 @@ def _blocks(rows: Rows, header: Header, fs: float, warnings: list[str]) -> np.nd
     return runs_between(np.array(starts), np.array(missing), rows.count)
 
 
-def _empty_rows(rows: Rows, warnings: list[str]) -> np.ndarray:
+def _empty_rows(rows: RowReader, warnings: list[str]) -> np.ndarray:
     places, counts = np.unique([row for row in rows.empty if 0 < row < rows.count], return_counts=True)
     if len(places) == rows.count - 1:  # double spacing
         places, counts = places[:0], counts[:0]
@@ -65,7 +65,7 @@ def _empty_rows(rows: Rows, warnings: list[str]) -> np.ndarray:
     return runs_between(places, counts, rows.count)
 
 
-def _start(rows: Rows, found: Survey, first_line: str, clocks: list[int]) -> float | None:
+def _start(rows: RowReader, found: Survey, first_line: str, clocks: list[int]) -> float | None:
     """0:05:00 with no date is more likely a time since the start, and so is any without hours."""
     cells = cells_of(first_line, found.layout.separator)
     for index in clocks:
@@ -78,7 +78,7 @@ def _start(rows: Rows, found: Survey, first_line: str, clocks: list[int]) -> flo
     return found.header.start_s
 
 
-def timeline_of(rows: Rows, found: Survey, first_line: str, overrides: Overrides) -> Timeline:
+def timeline_of(rows: RowReader, found: Survey, first_line: str, overrides: Overrides) -> Timeline:
     header = found.header
     clocks = [index for index in rows.columns if found.layout.types[index] == "clock"]
     if header.signals:

@@ -37,7 +37,7 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Header:
+class WfdbHeader:
     path: Path
     frame_rate: float
     n_frames: int | None
@@ -61,7 +61,7 @@ def looks_like_header(head: bytes) -> bool:
     return names_a_file and bool(fields) and bool(_FORMAT_FIELD.fullmatch(fields[0]))
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: Path) -> WfdbHeader:
     with path.open("rb") as stream:
         lines = _lines(stream.read(_LONGEST_HEADER_BYTES))
     line = lines[0] if lines else ""
@@ -86,7 +86,7 @@ def read_header(path: Path) -> Header:
     except ValueError as error:
         raise RecordError(f"the header {path.name} is broken at '{line[:60]}': {error}; restore it") from error
     start_s = next((time_of_day(*field.split(":")) for field in fields[2:4] if ":" in field), None)
-    return Header(path, frame_rate, n_frames or None, tuple(signals), tuple(segments), start_s)
+    return WfdbHeader(path, frame_rate, n_frames or None, tuple(signals), tuple(segments), start_s)
 
 
 def _segment(line: str) -> tuple[str, int]:

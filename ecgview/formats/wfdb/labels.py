@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgview.annotation_set import EVERYWHERE, AnnotationSet, Note, SetOrigin, each_of, spanned_by
 from ecgview.beats import SYMBOLS, VENTRICULAR_FLUTTER, BeatLabels, Rhythm, painted
 from ecgview.errors import RecordError
 from ecgview.formats.source import read_bytes
 from ecgview.formats.wfdb import quality
 from ecgview.formats.wfdb.annotations import Annotation, AnnotationFile, decode
-from ecgview.labels import EVERYWHERE, Labels, Note, Source, each_of, spanned_by
 from ecgview.leads import FUSED, standard_name
 from ecgview.record import Record
 from ecgview.waves import ABSENT, KINDS, PEAK, QRS, P, Region, T, Waves
@@ -71,7 +71,7 @@ def rhythm_name(row: Annotation) -> str | None:
     return row.text[1:] if row.symbol == "+" and row.text.startswith("(") else None
 
 
-class Reading:
+class AnnotationReader:
     """One file, as it applies to a record. `lead` is the one that the file's name gives."""
 
     def __init__(self, file: AnnotationFile, record: Record, lead: str | None = None) -> None:
@@ -81,7 +81,7 @@ class Reading:
         self.symbol, self._chan = np.array([row.symbol for row in rows], str), np.array([r.chan for r in rows], int)
         self.has_waves = bool(np.isin(self.symbol, ["(", ")", "p", "t"]).any())
         changes = (
-            quality.Change(int(self.sample[i]), rows[i].chan, rows[i].subtype, rows[i].text)
+            quality.QualityChange(int(self.sample[i]), rows[i].chan, rows[i].subtype, rows[i].text)
             for i in np.flatnonzero(self.symbol == quality.SYMBOL)
         )
         self.unreadable = quality.spans_of(changes, channel_names(record), record.n_samples)
@@ -166,24 +166,26 @@ def _labelled_runs(waves: Waves, fs: float) -> tuple[Region, ...]:
     return tuple(Region(int(run[0]) - margin, int(run[-1]) + 2 * margin) for run in runs)
 
 
-def read_per_lead(name: str, files: Sequence[Path], record: Record) -> Labels:
-    read = [Reading(decode(file.read_bytes(), file), record, lead_of_file(file, record)) for file in files]
+def read_per_lead(name: str, files: Sequence[Path], record: Record) -> AnnotationSet:
+    read = [AnnotationReader(decode(file.read_bytes(), file), record, lead_of_file(file, record)) for file in files]
     waves, unreadable = Waves.join(each.waves for each in read), tuple(s for each in read for s in each.unreadable)
     notes = tuple(sorted({note for each in read for note in each.notes()}))
-    labels = Labels(name, waves.in_time_order(), spanned_by(waves), unreadable, beats=read[0].beats(), notes=notes)
+    labels = AnnotationSet(
+        name, waves.in_time_order(), spanned_by(waves), unreadable, beats=read[0].beats(), notes=notes
+    )
     return replace(labels, unvouched=tuple(region for each in read for region in each.unvouched()))
 
 
-def read_labels(name: str, path: Path, record: Record) -> Labels:
-    source = Source(path.read_bytes(), lead_of_file(path, record))
+def read_labels(name: str, path: Path, record: Record) -> AnnotationSet:
+    source = SetOrigin(path.read_bytes(), lead_of_file(path, record))
     if source.lead:
         return replace(read_per_lead(name, [path], record), source=source)
-    read = Reading(decode(source.content, path), record)
+    read = AnnotationReader(decode(source.content, path), record)
     waves, flutter = read.waves.in_time_order(), read.flutter()
     covered = spanned_by(waves) if read.has_waves or read.by_channel else EVERYWHERE
     runs = _labelled_runs(waves, record.heart_fs) if read.has_waves and not read.by_channel else covered
     selective = sum(run.stop - run.start for run in (*runs, *read.unreadable)) < record.n_samples / 3
-    return Labels(
+    return AnnotationSet(
         name, waves, runs if selective else covered, flutter + read.unreadable, KINDS if read.has_waves else ("QRS",),
         selective, beats=read.beats(), notes=tuple(read.notes()), flutter=flutter, unvouched=read.unvouched(),
         source=source,

@@ -24,7 +24,7 @@ _TEXTS = {
 _MEANINGS = {text: meaning for meaning, text in _TEXTS.items()}
 
 
-class Change(NamedTuple):
+class QualityChange(NamedTuple):
     sample: int
     chan: int
     subtype: int
@@ -38,7 +38,7 @@ def _subtype(unreadable: set[int]) -> int:
     return bits - 256 if bits > 127 else bits  # a signed byte
 
 
-def changes_of(spans: Iterable[Region], channels: Sequence[str]) -> Iterator[Change]:
+def changes_of(spans: Iterable[Region], channels: Sequence[str]) -> Iterator[QualityChange]:
     """In time order. Spans that overlap or touch become one."""
     edges = sorted(
         (at, channel, step)
@@ -52,11 +52,11 @@ def changes_of(spans: Iterable[Region], channels: Sequence[str]) -> Iterator[Cha
             depth[channel] += step
         now = set(+depth)
         for channel in sorted(now ^ before):
-            yield Change(at, max(channel, 0), _subtype(now), _TEXTS[channel in now, channel == _EVERY_LEAD])
+            yield QualityChange(at, max(channel, 0), _subtype(now), _TEXTS[channel in now, channel == _EVERY_LEAD])
         before = now
 
 
-def spans_of(changes: Iterable[Change], channels: Sequence[str], n_samples: int) -> tuple[Region, ...]:
+def spans_of(changes: Iterable[QualityChange], channels: Sequence[str], n_samples: int) -> tuple[Region, ...]:
     """Marks without our text are passed over: EC57 counts a beat that is detected in MIT-BIH's unreadable stretches."""
     began: dict[tuple[str, ...], int] = {}
     spans = []

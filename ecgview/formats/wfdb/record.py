@@ -8,7 +8,7 @@ import numpy as np
 
 from ecgview.errors import RecordError
 from ecgview.formats.source import Channel, Overrides, Source, cut_off, millivolts_per
-from ecgview.formats.wfdb.header import Header, Signal, looks_like_header, read_header
+from ecgview.formats.wfdb.header import Signal, WfdbHeader, looks_like_header, read_header
 from ecgview.formats.wfdb.signal import SignalFile
 
 _NOTHING = "~"
@@ -22,7 +22,7 @@ def recognises(path: Path, head: bytes) -> bool:
 class _Segment:
     """The signal files of one header, placed on the record's timeline."""
 
-    def __init__(self, header: Header, start: int, claimed: int | None) -> None:
+    def __init__(self, header: WfdbHeader, start: int, claimed: int | None) -> None:
         self.signals = header.signals
         self.start = start
         self.files: list[tuple[SignalFile, list[int]]] = []
@@ -81,7 +81,7 @@ def _scale(signal: Signal) -> float:
     return (millivolts_per(signal.unit) or 1) / signal.gain
 
 
-def _open_segments(header: Header) -> tuple[Sequence[Signal], list[_Segment], int]:
+def _open_segments(header: WfdbHeader) -> tuple[Sequence[Signal], list[_Segment], int]:
     """The layout, the segments and the length in frames of a multi-segment record."""
     layout: Sequence[Signal] = ()
     segments, start = [], 0

@@ -7,13 +7,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.formats.annotations.fiducials import Fiducial, joined, labels_of
 from ecgview.formats.cart import measured
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, millivolts_per, patient_line
+from ecgview.formats.source import Channel, DecodedChannel, Overrides, Source, from_pieces, millivolts_per, patient_line
 from ecgview.formats.xml import measurements
 from ecgview.formats.xml import parsing as xml
-from ecgview.formats.xml.aecg_time import Clock, duration_s
-from ecgview.labels import Labels
+from ecgview.formats.xml.aecg_time import SeriesTime, duration_s
 from ecgview.leads import FUSED, standard_name
 from ecgview.waves import OFFSET, ONSET, PEAK, Region, Wave
 
@@ -53,14 +53,16 @@ def _time_axis(sequences: Element) -> tuple[Element | None, float]:
     return axis.find("value/head"), round(1 / step, 6)
 
 
-def _piece(sequence: Element, fs: float, start: int) -> Piece:
+def _piece(sequence: Element, fs: float, start: int) -> DecodedChannel:
     unit, step = xml.attribute(sequence, "value/scale", "unit"), float(xml.attribute(sequence, "value/scale", "value"))
     origin = float(xml.attribute(sequence, "value/origin", "value") or 0)
     origin *= (millivolts_per(xml.attribute(sequence, "value/origin", "unit") or unit) or 1) / (
         millivolts_per(unit) or 1
     )
     digits = np.array(sequence.findtext("value/digits", "").split(), float)
-    return Piece(Channel(_lead_name(sequence), fs, 0, unit, 1 / step, presumed_ecg=True), start, digits + origin / step)
+    return DecodedChannel(
+        Channel(_lead_name(sequence), fs, 0, unit, 1 / step, presumed_ecg=True), start, digits + origin / step
+    )
 
 
 def _component(annotation: Element) -> str:
@@ -68,7 +70,7 @@ def _component(annotation: Element) -> str:
     return next((code.removeprefix(COMPONENT_PREFIX) for code in codes if code.startswith(COMPONENT_PREFIX)), "")
 
 
-def _region(annotation: Element, clock: Clock) -> tuple[list[str], list[int | None]]:
+def _region(annotation: Element, clock: SeriesTime) -> tuple[list[str], list[int | None]]:
     """The leads, and the start, the single time and the end."""
     leads: list[str] = []
     times: list[int | None] = [None] * 3
@@ -80,7 +82,7 @@ def _region(annotation: Element, clock: Clock) -> tuple[list[str], list[int | No
     return leads, times
 
 
-def _marks(parent: Element, clock: Clock, outer_leads: list[str]) -> Iterator[Wave | Fiducial]:
+def _marks(parent: Element, clock: SeriesTime, outer_leads: list[str]) -> Iterator[Wave | Fiducial]:
     for annotation in parent.iterfind("component/annotation"):
         name, (leads, times) = _component(annotation), _region(annotation, clock)
         yield from _marks(annotation, clock, leads or outer_leads)  # a beat holds waves, and a complex its R wave
@@ -103,7 +105,7 @@ def _marks(parent: Element, clock: Clock, outer_leads: list[str]) -> Iterator[Wa
             yield from (Fiducial(lead, kind, at, point) for point, at in given if (kind := kinds[point]))
 
 
-def _unreadable(annotations: Element, clock: Clock) -> Iterator[Region]:
+def _unreadable(annotations: Element, clock: SeriesTime) -> Iterator[Region]:
     for annotation in annotations.iter("annotation"):
         if xml.attribute(annotation, "value", "code") in _UNREADABLE:
             leads, (low, _, high) = _region(annotation, clock)
@@ -133,14 +135,14 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     sets = [each for each in sets if any(digits.text for digits in each.iter("digits"))]
     axes = [_time_axis(sequences) for sequences in sets]
     fs = max(rate for _, rate in axes)
-    clock = Clock(fs, [head for head, _ in axes], series.find("effectiveTime/low"))
+    clock = SeriesTime(fs, [head for head, _ in axes], series.find("effectiveTime/low"))
     pieces = []
     for sequences, (head, rate) in zip(sets, axes, strict=True):
         start = round((clock.sample(head) or 0) * rate / fs)
         pieces += [_piece(each, rate, start) for each in sequences.iter("sequence") if each.findtext("value/digits")]
     source = from_pieces("aecg", path, sorted(pieces, key=lambda piece: piece.start))
 
-    labels: list[Labels] = []
+    labels: list[AnnotationSet] = []
     length = max(round(channel.n_samples * fs / channel.fs) for channel in source.channels)
     for number, annotations in enumerate(series.iterfind("subjectOf/annotationSet"), start=1):
         rows = joined(_marks(annotations, clock, []), fs)

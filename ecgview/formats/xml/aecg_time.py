@@ -57,7 +57,7 @@ def _between(first: _Stamp, then: _Stamp) -> float:
     return days * _DAY_S + then.seconds - first.seconds - shift
 
 
-class Clock:
+class SeriesTime:
     """Turns absolute and relative times into samples from the start of a series."""
 
     def __init__(self, fs: float, heads: Sequence[Element | None], began: Element | None) -> None:

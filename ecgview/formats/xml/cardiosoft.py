@@ -9,7 +9,7 @@ import numpy as np
 
 from ecgview.clock import time_of_day
 from ecgview.formats.cart import measured, number
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, patient_line
+from ecgview.formats.source import Channel, DecodedChannel, Overrides, Source, from_pieces, patient_line
 from ecgview.formats.xml import measurements
 from ecgview.formats.xml import parsing as xml
 
@@ -26,21 +26,21 @@ def _values(data: Element) -> np.ndarray:
     return np.array(text.replace(",", " ").split(), np.float32)
 
 
-def _piece(block: Element, name: str, values: np.ndarray) -> Piece:
+def _piece(block: Element, name: str, values: np.ndarray) -> DecodedChannel:
     step, unit = number(block.findtext("Resolution")), _PER_STEP.sub("", xml.attribute(block, "Resolution", "units"))
     gain, unit = (1 / step, unit) if step > 0 else (1, "")
-    return Piece(
+    return DecodedChannel(
         Channel(name.strip(), number(block.findtext("SampleRate")), 0, unit, gain, presumed_ecg=True), 0, values
     )
 
 
-def _strip(root: Element) -> list[Piece]:
+def _strip(root: Element) -> list[DecodedChannel]:
     leads = ((block, data) for block in root.findall("StripData")[:1] for data in block.iterfind("WaveformData"))
     pieces = [_piece(block, data.get("lead", ""), _values(data)) for block, data in leads]
     return [piece for piece in pieces if len(piece.values)]
 
 
-def _full_disclosure(root: Element) -> list[Piece]:
+def _full_disclosure(root: Element) -> list[DecodedChannel]:
     """One sample of each lead in turn."""
     block, data = root.find("FullDisclosure"), root.find("FullDisclosure/FullDisclosureData")
     if block is None or data is None or not len(values := _values(data)):

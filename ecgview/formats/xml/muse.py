@@ -9,7 +9,7 @@ import numpy as np
 
 from ecgview.clock import time_of_day
 from ecgview.formats.cart import measured
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, patient_line
+from ecgview.formats.source import Channel, DecodedChannel, Overrides, Source, from_pieces, patient_line
 from ecgview.formats.xml import measurements
 from ecgview.formats.xml import parsing as xml
 
@@ -37,7 +37,7 @@ def open_source(path: Path, overrides: Overrides) -> Source:
             # Stations with a European locale write a decimal comma.
             step = float(lead.findtext("LeadAmplitudeUnitsPerBit", "1").replace(",", "."))
             channel = Channel(name, fs, 0, lead.findtext("LeadAmplitudeUnits", ""), 1 / step, presumed_ecg=True)
-            pieces.append(Piece(channel, 0, np.frombuffer(data, f"<i{size}", len(data) // size)))
+            pieces.append(DecodedChannel(channel, 0, np.frombuffer(data, f"<i{size}", len(data) // size)))
     if not pieces:
         raise xml.nothing_found("rhythm strip", warnings)
     patient = patient_line(*(root.findtext(f"PatientDemographics/{tag}", "") for tag in _PATIENT))

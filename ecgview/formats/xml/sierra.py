@@ -11,7 +11,7 @@ import numpy as np
 from ecgview.clock import time_of_day
 from ecgview.errors import RecordError, describe
 from ecgview.formats.cart import measured
-from ecgview.formats.source import Channel, Overrides, Piece, Source, from_pieces, patient_line
+from ecgview.formats.source import Channel, DecodedChannel, Overrides, Source, from_pieces, patient_line
 from ecgview.formats.xml import measurements
 from ecgview.formats.xml import parsing as xml
 from ecgview.leads import TWELVE
@@ -65,7 +65,9 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         or root.findtext(".//signalcharacteristics/signalresolution")
     )
     gain = 1 / float(stated or 1)
-    pieces = [Piece(Channel(name, fs, 0, "uV" if stated else "", gain, presumed_ecg=True), 0, x) for name, x in leads]
+    pieces = [
+        DecodedChannel(Channel(name, fs, 0, "uV" if stated else "", gain, presumed_ecg=True), 0, x) for name, x in leads
+    ]
     # Carts fill up the last second with zeros and a pulse of 1 mV.
     is_filler = np.isin([values[_STRIP_S * fs :][::-1] for _, values in leads[:2]], (0, round(1000 * gain)))
     padding = int(np.cumprod(is_filler.all(axis=0)).sum())

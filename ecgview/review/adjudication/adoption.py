@@ -14,7 +14,7 @@ from ecgview.review.adjudication.disputes import BeatDispute, DecisionDispute, D
 from ecgview.review.editing import beats, operations
 from ecgview.review.model.decisions import ABOUT_EVENTS, Topic
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.sheet import Sheet, State
+from ecgview.review.model.state import ReviewState, WaveStatus
 from ecgview.spans import Spans
 from ecgview.waves import KINDS, Region
 
@@ -22,76 +22,76 @@ _AROUND_S = 0.5
 """What stays unaccepted on either side of a wave or a beat that is still open."""
 
 
-def _in_turn(action: str, sheet: Sheet, steps: Iterable[Callable[[Sheet], Edit]]) -> Edit:
+def _in_turn(action: str, state: ReviewState, steps: Iterable[Callable[[ReviewState], Edit]]) -> Edit:
     parts = []
     for step in steps:
-        if part := step(sheet):
+        if part := step(state):
             parts.append(part)
-            sheet = sheet.after(part)
+            state = state.after(part)
     return Edit.joined(action, parts)
 
 
-def _labels(found: Differences, sheet: Sheet) -> Edit:
-    own, agreed = beats.between(sheet, 0, sheet.chunks.n_samples), found.agreed_labels
-    rows = nearest(agreed.at, own.at, MATCH_S * sheet.heart_fs)
+def _labels(found: Differences, state: ReviewState) -> Edit:
+    own, agreed = beats.between(state, 0, state.chunks.n_samples), found.agreed_labels
+    rows = nearest(agreed.at, own.at, MATCH_S * state.heart_fs)
     symbols = np.where(own.reviewed, "", np.append(agreed.symbol, "")[rows])
     return Edit.joined(
         "", [beats.relabel(own.take(symbols == each), each) for each in sorted({*symbols.tolist()} - {""})]
     )
 
 
-def _rhythms(found: Differences, sheet: Sheet) -> Edit:
-    settled = Spans.of(span for chunk in sheet.reviewed_chunks for span, _ in sheet.layer.rhythms(chunk))
+def _rhythms(found: Differences, state: ReviewState) -> Edit:
+    settled = Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
     unsettled = Spans.of(found.agreed_labels.rhythms).without(settled)
     spans: Iterator[Rhythm] = (part for span in unsettled for part in clipped(found.agreed_labels.rhythms, *span))
     return Edit("", rhythms=tuple(spans))
 
 
-def _is_settled_here(agreement: Dispute, sheet: Sheet) -> bool:
+def _is_settled_here(agreement: Dispute, state: ReviewState) -> bool:
     if isinstance(agreement, WaveDispute):
         return not all(
-            sheet.view(agreement.wave.anchor, agreement.wave.anchor + 1).on_lead(agreement.wave.lead).state
-            == State.UNREVIEWED
+            state.view(agreement.wave.anchor, agreement.wave.anchor + 1).on_lead(agreement.wave.lead).status
+            == WaveStatus.UNREVIEWED
         )
     if isinstance(agreement, DecisionDispute):
-        own = sheet.decisions.about(agreement.topic)
+        own = state.decisions.about(agreement.topic)
         if agreement.topic in ABOUT_EVENTS:
-            return any(key.matches(agreement.about, sheet.heart_fs) for key in own)
+            return any(key.matches(agreement.about, state.heart_fs) for key in own)
         return agreement.topic in (Topic.LIMIT, Topic.CONCLUSION) and agreement.about in own
     return False
 
 
-def _notes(found: Differences, sheet: Sheet) -> Edit:
+def _notes(found: Differences, state: ReviewState) -> Edit:
     """A note is no verdict, so there is nothing to dispute: each comes along, under its writer's name."""
     sides, texts = [side for side in (found.first, found.second) if len(side.noted)], dict[int, list[str]]()
     for side in sides:
-        view = sheet.view(int(side.noted.waves.first.min()), int(side.noted.waves.last.max()) + 1)
-        theirs, own = match_waves(side.noted.waves, view.waves, sheet.heart_fs)
+        view = state.view(int(side.noted.waves.first.min()), int(side.noted.waves.last.max()) + 1)
+        theirs, own = match_waves(side.noted.waves, view.waves, state.heart_fs)
         for mark, wave_id in zip(side.noted.take(theirs), view.ids[own].tolist(), strict=True):
             texts.setdefault(wave_id, []).append(f"{side.name}: {mark.note}")
-    fresh = ((wave_id, "; ".join(notes)) for wave_id, notes in texts.items() if not sheet.mark(wave_id).note)
-    return Edit.joined("", [operations.annotate(sheet, wave_id, note) for wave_id, note in fresh])
+    fresh = ((wave_id, "; ".join(notes)) for wave_id, notes in texts.items() if not state.mark(wave_id).note)
+    return Edit.joined("", [operations.annotate(state, wave_id, note) for wave_id, note in fresh])
 
 
 def _accepted_in(pages: Iterable[Region], lead: str, kind: str) -> Spans:
     return Spans.of(page for page in pages if kind in page.kinds and (not page.leads or lead in page.leads))
 
 
-def _pages(found: Differences, start: int, stop: int, sheet: Sheet) -> Edit:
+def _pages(found: Differences, start: int, stop: int, state: ReviewState) -> Edit:
     """What both accepted is accepted here too, wherever nothing is left open."""
-    around, view = round(_AROUND_S * sheet.heart_fs), sheet.view(start, stop)
+    around, view = round(_AROUND_S * state.heart_fs), state.view(start, stop)
     first, second, own = (
         [page for page in pages if page.start < stop and page.stop > start]
-        for pages in (found.first.accepted, found.second.accepted, sheet.accepted)
+        for pages in (found.first.accepted, found.second.accepted, state.accepted)
     )
     places = [
         each.place.start
-        for each in still_open(found, sheet, start - around, stop + around)
+        for each in still_open(found, state, start - around, stop + around)
         if isinstance(each, WaveDispute | BeatDispute)
     ]
     pages: dict[tuple[int, int], dict[str, list[str]]] = {}
-    for lead in sheet.leads:
-        unreviewed = view.waves.anchor[view.waves.on_lead(lead) & (view.state == State.UNREVIEWED)].tolist()
+    for lead in state.leads:
+        unreviewed = view.waves.anchor[view.waves.on_lead(lead) & (view.status == WaveStatus.UNREVIEWED)].tolist()
         holes = Spans.of((at - around, at + around) for at in (*places, *unreviewed))
         for kind in KINDS:
             shared = Spans.common(_accepted_in(each, lead, kind) for each in (first, second)).between(start, stop)
@@ -102,31 +102,31 @@ def _pages(found: Differences, start: int, stop: int, sheet: Sheet) -> Edit:
         for span, kinds_of in pages.items()
         for kinds in dict.fromkeys(map(tuple, kinds_of.values()))
     )
-    return operations.accept(sheet, [region for region in regions if sheet.is_detected(region.start, region.stop)])
+    return operations.accept(state, [region for region in regions if state.is_detected(region.start, region.stop)])
 
 
-def still_open(found: Differences, sheet: Sheet, start: int = 0, stop: float = np.inf) -> list[Dispute]:
-    settled = sheet.decisions.about(Topic.DISPUTE)
+def still_open(found: Differences, state: ReviewState, start: int = 0, stop: float = np.inf) -> list[Dispute]:
+    settled = state.decisions.about(Topic.DISPUTE)
     return [each for each in found.disputes if start <= each.place.start < stop and found.name_of(each) not in settled]
 
 
-def take_agreed(sheet: Sheet, found: Differences) -> Edit:
+def take_agreed(state: ReviewState, found: Differences) -> Edit:
     """What was settled here stays as it is."""
-    steps: list[Callable[[Sheet], Edit]] = [
+    steps: list[Callable[[ReviewState], Edit]] = [
         lambda now: waves.take_agreed(now, found.first.settled, found.second.settled),
-        *(partial(each.take, side=0) for each in found.agreed_otherwise if not _is_settled_here(each, sheet)),
+        *(partial(each.take, side=0) for each in found.agreed_otherwise if not _is_settled_here(each, state)),
         *(partial(step, found) for step in (_labels, _rhythms, _notes)),
-        partial(_pages, found, 0, sheet.chunks.n_samples),
+        partial(_pages, found, 0, state.chunks.n_samples),
     ]
-    return _in_turn("take what both agree on", sheet, steps).prepared()
+    return _in_turn("take what both agree on", state, steps).prepared()
 
 
-def take_side(sheet: Sheet, found: Differences, dispute: Dispute, side: int) -> Edit:
+def take_side(state: ReviewState, found: Differences, dispute: Dispute, side: int) -> Edit:
     """The choice is logged even where this review already has that version."""
-    choice = sheet.decisions.changes(Topic.DISPUTE, {found.name_of(dispute): (found.first, found.second)[side].name})
-    place, reach = dispute.place, round(4 * _AROUND_S * sheet.heart_fs)
-    steps: list[Callable[[Sheet], Edit]] = [
+    choice = state.decisions.changes(Topic.DISPUTE, {found.name_of(dispute): (found.first, found.second)[side].name})
+    place, reach = dispute.place, round(4 * _AROUND_S * state.heart_fs)
+    steps: list[Callable[[ReviewState], Edit]] = [
         lambda now: replace(edit := dispute.take(now, side), decisions=edit.decisions + choice),
         partial(_pages, found, max(0, place.start - reach), place.stop + reach),
     ]
-    return _in_turn("settle a difference", sheet, steps)
+    return _in_turn("settle a difference", state, steps)

@@ -15,7 +15,7 @@ from ecgview.review.editing import beats
 from ecgview.review.editing.decisions import about_event
 from ecgview.review.model.decisions import ABOUT_EVENTS, Topic
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 from ecgview.spans import Spans
 from ecgview.waves import OFFSET, ONSET, POINTS, Region, Wave
 
@@ -31,7 +31,7 @@ class Dispute(Protocol):
     def version(self, side: int) -> str:
         """What the first side (0) or the second (1) holds."""
 
-    def take(self, sheet: Sheet, side: int) -> Edit: ...
+    def take(self, state: ReviewState, side: int) -> Edit: ...
 
 
 @dataclass(frozen=True)
@@ -81,10 +81,10 @@ class WaveDispute:
             return f"the {'later' if (error[1] > 0) == bool(side) else 'earlier'} {POINTS[error[0]]}"
         return self.subject if self.waves[side] else f"no {self.subject}"
 
-    def take(self, sheet: Sheet, side: int) -> Edit:
+    def take(self, state: ReviewState, side: int) -> Edit:
         if self.marked_wrong[side]:
-            return waves.mark_wrong(sheet, self.waves[side] or self.wave)
-        return waves.take_version(sheet, self.waves[side], self.waves[1 - side])
+            return waves.mark_wrong(state, self.waves[side] or self.wave)
+        return waves.take_version(state, self.waves[side], self.waves[1 - side])
 
 
 @dataclass(frozen=True)
@@ -103,14 +103,14 @@ class BeatDispute:
     def version(self, side: int) -> str:
         return f"{label}, {SYMBOLS[label].lower()}" if (label := self.labels[side]) else "no beat"
 
-    def take(self, sheet: Sheet, side: int) -> Edit:
+    def take(self, state: ReviewState, side: int) -> Edit:
         parts = []
         for dispute in self.waves:
-            parts.append(dispute.take(sheet, side))
-            sheet = sheet.after(parts[-1])
+            parts.append(dispute.take(state, side))
+            state = state.after(parts[-1])
         if self.labels[side] not in ("", UNLABELLED):
-            reach = round(MATCH_S * sheet.heart_fs)
-            parts.append(beats.relabel(beats.between(sheet, self.at - reach, self.at + reach), self.labels[side]))
+            reach = round(MATCH_S * state.heart_fs)
+            parts.append(beats.relabel(beats.between(state, self.at - reach, self.at + reach), self.labels[side]))
         return Edit.joined("", parts)
 
 
@@ -126,8 +126,8 @@ class RhythmDispute:
     def version(self, side: int) -> str:
         return RHYTHMS.get(name := self.stretch.names[side], name)
 
-    def take(self, sheet: Sheet, side: int) -> Edit:
-        return beats.add_rhythm(sheet, Rhythm(self.stretch.start, self.stretch.stop, self.stretch.names[side]))
+    def take(self, state: ReviewState, side: int) -> Edit:
+        return beats.add_rhythm(state, Rhythm(self.stretch.start, self.stretch.stop, self.stretch.names[side]))
 
 
 @dataclass(frozen=True)
@@ -142,17 +142,17 @@ class ReadabilityDispute:
     def version(self, side: int) -> str:
         return self.stretch.names[side] or "not marked unreadable"
 
-    def take(self, sheet: Sheet, side: int) -> Edit:
+    def take(self, state: ReviewState, side: int) -> Edit:
         place, name = self.place, self.stretch.names[side]
         if name == UNREADABLE:
-            return Edit("", unreadable=() if place in sheet.unreadable else (place,))
+            return Edit("", unreadable=() if place in state.unreadable else (place,))
         lifted = tuple(
             span
-            for span in sheet.unreadable
+            for span in state.unreadable
             if span.leads == place.leads and Spans.of([span]).within(place.start, place.stop)
         )
         rest = tuple(Region(*span, place.leads) for span in Spans.of(lifted).without(Spans.of([place])))
-        is_new = name == DISMISSED and place not in sheet.layer.dismissed
+        is_new = name == DISMISSED and place not in state.corrections.dismissed
         return Edit("", readable=lifted, unreadable=rest, dismissed=(place,) * is_new)
 
 
@@ -181,7 +181,7 @@ class DecisionDispute:
             return ", ".join(f"{name} {each}" for name, each in value.items()) or "as in the file"
         return "none" if value is None else str(value)
 
-    def take(self, sheet: Sheet, side: int) -> Edit:
+    def take(self, state: ReviewState, side: int) -> Edit:
         if self.topic in ABOUT_EVENTS:
-            return Edit("", decisions=about_event(sheet, self.topic, self.about, self.values[side]))
-        return Edit("", decisions=sheet.decisions.changes(self.topic, {self.about: self.values[side]}))
+            return Edit("", decisions=about_event(state, self.topic, self.about, self.values[side]))
+        return Edit("", decisions=state.decisions.changes(self.topic, {self.about: self.values[side]}))

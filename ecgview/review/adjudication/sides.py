@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from ecgview.labels import Labels
+from ecgview.annotation_set import AnnotationSet
 from ecgview.review import sets
 from ecgview.review.model.decisions import Decisions
 from ecgview.review.model.marks import WRONG, Marks
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 from ecgview.waves import Region, Waves
 
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    settled: Labels
+    settled: AnnotationSet
     """What it vouches for."""
-    shown: Labels
+    shown: AnnotationSet
     """With the suggestions that its reviewer has not looked at."""
     unreadable: Sequence[Region]
     reviewer: str = ""
@@ -29,23 +29,23 @@ class Side:
     decisions: Decisions | None = None
 
     @classmethod
-    def of_labels(cls, labels: Labels) -> Side:
-        return cls(labels, labels, labels.unreadable)
+    def of_annotations(cls, annotations: AnnotationSet) -> Side:
+        return cls(annotations, annotations, annotations.unreadable)
 
     @classmethod
-    def of_review(cls, sheet: Sheet, name: str) -> Side:
-        marks = Marks.join(map(sheet.marks_in, sheet.reviewed_chunks), sheet.leads)
+    def of_review(cls, state: ReviewState, name: str) -> Side:
+        marks = Marks.join(map(state.marks_in, state.reviewed_chunks), state.leads)
         marks, title = marks.take(~marks["deleted"]), f"review:{name}" if name else "review"
         return cls(
-            sets.reviewed_waves(sheet, title),
-            sets.current_waves(sheet, title),
-            sheet.unreadable,
+            sets.reviewed_waves(state, title),
+            sets.current_waves(state, title),
+            state.unreadable,
             name,
-            sheet.layer.dismissed,
-            sheet.accepted,
+            state.corrections.dismissed,
+            state.accepted,
             marks.waves.take(marks["judged"] == WRONG),
             marks.take(marks["note"] > 0),
-            sheet.decisions,
+            state.decisions,
         )
 
     @property

@@ -13,14 +13,14 @@ from ecgview.review.model.edits import Edit
 from ecgview.review.model.marks import LABEL, Origin
 from ecgview.review.model.measurements import beats_around
 from ecgview.review.model.packing import gathered
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 
 ARTEFACT = ""
 """In place of a label: these are no beats."""
 _MOST_UNPACKED_BEATS = 1000
 
 
-class Verdict(NamedTuple):
+class GroupLabel(NamedTuple):
     symbol: str
     at: np.ndarray
     seen: np.ndarray
@@ -29,33 +29,33 @@ class Verdict(NamedTuple):
     """Those on show."""
 
 
-class Outcome(NamedTuple):
+class GroupEdit(NamedTuple):
     edit: Edit
     spared: int
     """Beats that were not seen now, and keep the label that they were given or accepted with when they were."""
 
 
-def judge(record: Record, sheet: Sheet, verdict: Verdict) -> Iterator[float | Outcome]:
+def label_group(record: Record, state: ReviewState, verdict: GroupLabel) -> Iterator[float | GroupEdit]:
     """Yields its progress, and last the outcome.
 
     A beat that was seen is edited directly. The others follow as propagated, but only where that changes their label:
     a suggestion that nobody looked at must not count as correct.
     """
     symbol, at, spared = verdict.symbol, np.sort(verdict.at), 0
-    chunks, starts = np.unique(at // sheet.chunks.length, return_index=True)
+    chunks, starts = np.unique(at // state.chunks.length, return_index=True)
     parts: list[Edit] = []
     for done, (chunk, times) in enumerate(zip(chunks.tolist(), np.split(at, starts[1:]), strict=False)):
-        around = beats_around(sheet, record, chunk)[0]
-        rows = nearest(around.at, times, MATCH_S * sheet.heart_fs)
+        around = beats_around(state, record, chunk)[0]
+        rows = nearest(around.at, times, MATCH_S * state.heart_fs)
         beats, seen = around.take(rows[rows >= 0]), np.isin(times[rows >= 0], verdict.seen)
         follows = ~seen & (beats.label != symbol)
         if (follows & beats.reviewed).any():
-            kept = follows & settled_by_eye(sheet, chunk, beats)
+            kept = follows & settled_by_eye(state, chunk, beats)
             follows, spared = follows & ~kept, spared + int(kept.sum())
         shares: dict[Origin, np.ndarray] = {"direct": seen, "propagated": follows}
         for origin, share in shares.items():
             if len(some := beats.take(share)):
-                part = relabel(some, symbol, origin) if symbol else delete_beats(sheet, some, verdict.leads, origin)
+                part = relabel(some, symbol, origin) if symbol else delete_beats(state, some, verdict.leads, origin)
                 parts.append(part.compacted() if len(at) > _MOST_UNPACKED_BEATS else part)
         yield done / len(chunks)
     labels = np.frombuffer(b"".join(part.labels.tobytes() for part in parts), LABEL)
@@ -64,4 +64,4 @@ def judge(record: Record, sheet: Sheet, verdict: Verdict) -> Iterator[float | Ou
     noun = f"{len(labels)} beat{'s' * (len(labels) != 1)}"
     action = f"label {noun} {symbol}" if symbol else f"delete {noun} as artefact"
     edit = Edit(action, before, after, labels=labels.take(np.argsort(labels["at"], kind="stable")))
-    yield Outcome(edit.prepared(), spared)
+    yield GroupEdit(edit.prepared(), spared)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecgview.record import Record
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 from ecgview.waves import ABSENT, KINDS, PEAK, QRS, P, Region, T, Wave, Waves
 
 _CONTEXT_S = 4
@@ -36,10 +36,10 @@ def _guess_kind(near: Waves, lead: str, at: int, signal: np.ndarray, fs: float) 
     return P
 
 
-def propose(record: Record, sheet: Sheet, lead: str, at: int, kind: str | None = None) -> Wave:
+def propose(record: Record, state: ReviewState, lead: str, at: int, kind: str | None = None) -> Wave:
     """A wave at the deflection nearest `at`, as wide as its like in that lead."""
     fs, reach = record.heart_fs, round(_CONTEXT_S * record.heart_fs)
-    near = sheet.view(at - reach, at + reach).waves
+    near = state.view(at - reach, at + reach).waves
     signal = _signal(record, lead, at - reach, at + reach)
     index = KINDS.index(kind) if kind else _guess_kind(near, lead, at, signal, fs)
     like = near.select(lead, index).points

@@ -16,8 +16,8 @@ from ecgview.beats import P_ON, T_OFF, Beats
 from ecgview.leads import FUSED
 from ecgview.review.model.marks import RIGHT
 from ecgview.review.model.measurements import CONTEXT_S
-from ecgview.review.model.sheet import Sheet, State, View
-from ecgview.review.model.suspects import as_regions, suspects_between, suspects_in
+from ecgview.review.model.signal_faults import as_regions, signal_faults_between, signal_faults_in
+from ecgview.review.model.state import ReviewState, View, WaveStatus
 from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK, QRS, P, T, Waves, held_by
 
 DOUBTFUL = 0.25
@@ -115,7 +115,7 @@ def _medians_by(group: np.ndarray, table: np.ndarray) -> np.ndarray:
 
 def _learn(rows: np.ndarray, view: View, judged_right: np.ndarray) -> None:
     """Errors repeat from beat to beat, so each verdict moves the odds of the same wave in that lead."""
-    corrected = np.isin(view.state, (State.EDITED, State.WRONG))
+    corrected = np.isin(view.status, (WaveStatus.EDITED, WaveStatus.WRONG))
     if not (seen := corrected | judged_right).any():
         return
     series, doubt = _series(view.waves), np.clip(rows["doubt"], 0.02, 0.98)
@@ -165,13 +165,13 @@ def _gaps(beats: Beats, lead: int) -> np.ndarray:
     return _rows(0.75, Reason.GAP, lead, QRS, times[long] + rr[long] / 2, NO_WAVE, PEAK)
 
 
-def doubts(sheet: Sheet, chunk: int) -> np.ndarray:
+def doubts(state: ReviewState, chunk: int) -> np.ndarray:
     """Every unreviewed wave of a chunk, and each place where one may be missing, most doubtful first."""
-    (start, stop), reach, fs = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.heart_fs), sheet.heart_fs
-    view = sheet.view(start - reach, stop + reach)
+    (start, stop), reach, fs = state.chunks.bounds(chunk), round(CONTEXT_S * state.heart_fs), state.heart_fs
+    view = state.view(start - reach, stop + reach)
     is_fused = view.waves.on_lead(FUSED)
     view = view.take(~is_fused | is_fused.all())
-    if not len(view) or chunk not in sheet.detected:
+    if not len(view) or chunk not in state.detected:
         return np.empty(0, _ROW)
     view = view.take(np.argsort(view.waves.anchor, kind="stable"))
     waves, event = view.waves, events(view.waves, fs)
@@ -184,31 +184,33 @@ def doubts(sheet: Sheet, chunk: int) -> np.ndarray:
     beats = beats_of(waves, fs)
     places = np.concatenate([_missing(waves, event, has, support, live), _gaps(beats[GLOBAL], waves.lead.min())])
     spots = Waves.of(waves.leads, places["lead"], places["kind"], np.repeat(places["at"], 3))
-    settled = sheet.on_accepted_page(spots, chunk) | sheet.in_unreadable_span(spots)
-    settled |= held_by(sheet.deleted_near(chunk), spots)
-    rows, marks = _wave_doubts(view, beats, event, support, fs), sheet.marks_in(chunk)
+    settled = state.on_accepted_page(spots, chunk) | state.in_unreadable_span(spots)
+    settled |= held_by(state.deleted_near(chunk), spots)
+    rows, marks = _wave_doubts(view, beats, event, support, fs), state.marks_in(chunk)
     _learn(rows, view, np.isin(view.ids, marks["id"][marks["judged"] == RIGHT]))
-    rows = np.concatenate([rows[view.state == State.UNREVIEWED], places[~settled]])
+    rows = np.concatenate([rows[view.status == WaveStatus.UNREVIEWED], places[~settled]])
     # A wave that the record's end cuts off is always doubtful, and there is no right place to drag it to.
-    rows["doubt"][np.minimum(rows["at"], sheet.chunks.n_samples - rows["at"]) < _EDGE_S * fs] = 0
+    rows["doubt"][np.minimum(rows["at"], state.chunks.n_samples - rows["at"]) < _EDGE_S * fs] = 0
     rows = rows[(rows["at"] >= start) & (rows["at"] < stop)]
     return rows[np.argsort(-rows["doubt"], kind="stable")]
 
 
-def _with_suggestions(sheet: Sheet, chunk: int, rows: np.ndarray) -> np.ndarray:
+def _with_suggestions(state: ReviewState, chunk: int, rows: np.ndarray) -> np.ndarray:
     """A stretch that seems unreadable stands for all the waves in it. The more leads it takes, the sooner it comes."""
-    if not (suspects := suspects_in(sheet, chunk)):
+    if not (signal_faults := signal_faults_in(state, chunk)):
         return rows
-    spots = Waves.of(sheet.leads, rows["lead"], rows["kind"], np.repeat(rows["at"], 3))
-    parts, start = [rows[~held_by(as_regions(sheet, suspects), spots)]], sheet.chunks.bounds(chunk)[0]
-    going_on = {each.lead for each in suspects_between(sheet, start - 1, start)}
-    middles = [(each.start + each.stop) // 2 for each in sorted(suspects, key=lambda each: each.start - each.stop)]
-    for each in suspects:
+    spots = Waves.of(state.leads, rows["lead"], rows["kind"], np.repeat(rows["at"], 3))
+    parts, start = [rows[~held_by(as_regions(state, signal_faults), spots)]], state.chunks.bounds(chunk)[0]
+    going_on = {each.lead for each in signal_faults_between(state, start - 1, start)}
+    middles = [(each.start + each.stop) // 2 for each in sorted(signal_faults, key=lambda each: each.start - each.stop)]
+    for each in signal_faults:
         if each.start > start or each.lead not in going_on:
             at = next(middle for middle in middles if each.start <= middle < each.stop)
-            share = len({other.lead for other in suspects if other.start <= at < other.stop}) / (len(sheet.leads) - 1)
+            share = len({other.lead for other in signal_faults if other.start <= at < other.stop}) / (
+                len(state.leads) - 1
+            )
             doubt = _IMPLAUSIBLE + (1 - _IMPLAUSIBLE) * share
-            parts.append(_rows([doubt], Reason.UNREADABLE, sheet.leads.index(each.lead), QRS, at, NO_WAVE, PEAK))
+            parts.append(_rows([doubt], Reason.UNREADABLE, state.leads.index(each.lead), QRS, at, NO_WAVE, PEAK))
     rows = np.concatenate(parts)
     return rows[np.argsort(-rows["doubt"], kind="stable")]
 
@@ -221,15 +223,15 @@ class Shortlist(NamedTuple):
 KEY = "queue"
 
 
-def shortlist(sheet: Sheet, chunk: int) -> Shortlist:
+def shortlist(state: ReviewState, chunk: int) -> Shortlist:
     """Only the head of each chunk's ranking is kept. It fills up again as those waves are reviewed."""
 
     def compute(index: int) -> Shortlist:
-        rows = _with_suggestions(sheet, index, doubts(sheet, index))
+        rows = _with_suggestions(state, index, doubts(state, index))
         rows = rows[rows["doubt"] >= DOUBTFUL]
         return Shortlist(len(rows), rows[:_KEPT_PER_CHUNK].copy())
 
-    return sheet.derived(chunk, KEY, compute)
+    return state.derived(chunk, KEY, compute)
 
 
 def most_doubtful(

@@ -9,7 +9,7 @@ from ecgview.analysis.shapes import QRS_HALF_S, SAME_SHAPE, Excerpt
 from ecgview.record import Record
 from ecgview.review.model.edits import Change, Edit
 from ecgview.review.model.marks import Mark
-from ecgview.review.model.sheet import Sheet, State, View
+from ecgview.review.model.state import ReviewState, View, WaveStatus
 from ecgview.waves import ABSENT, KINDS, QRS, Wave, Waves, held_by
 
 _MARGIN_S = 3
@@ -17,11 +17,11 @@ _AROUND_S = 0.06
 _REACH_S = 0.06
 _LIKENESS = {"P": 0.65, "QRS": SAME_SHAPE, "T": 0.75}
 _EXAMPLES = 9
-_OPEN = (State.UNREVIEWED, State.PROPAGATED)
+_OPEN = (WaveStatus.UNREVIEWED, WaveStatus.PROPAGATED)
 
 
 @dataclass(frozen=True, eq=False)
-class _Pattern:
+class _Waveform:
     """The waveform of a corrected wave, and of the complex that it belongs to."""
 
     wave: Wave
@@ -32,13 +32,13 @@ class _Pattern:
     beat_shape: np.ndarray | None
 
     @classmethod
-    def of(cls, record: Record, sheet: Sheet, wave: Wave) -> "_Pattern":
+    def of(cls, record: Record, state: ReviewState, wave: Wave) -> "_Waveform":
         leads = [wave.lead] if wave.lead in record.leads else record.leads
         margin, around, half = (round(s * record.heart_fs) for s in (_MARGIN_S, _AROUND_S, QRS_HALF_S))
         excerpt = Excerpt(record, wave.first - margin, wave.last + margin, leads)
         before, after = wave.anchor - wave.first + around, wave.last - wave.anchor + around
         shape = excerpt.shapes(np.array([wave.anchor]), before, after)[0]
-        near = sheet.view(wave.anchor - margin // 4, wave.anchor + margin // 4).waves.select(wave.lead, QRS)
+        near = state.view(wave.anchor - margin // 4, wave.anchor + margin // 4).waves.select(wave.lead, QRS)
         beats = _own_beats(np.array([wave.anchor]), near.anchor, wave.wave)
         if wave.wave == "QRS" or beats[0] == ABSENT:
             return cls(wave, leads, shape, before, None, None)
@@ -65,19 +65,19 @@ def _own_beats(anchors: np.ndarray, beats: np.ndarray, kind: str) -> np.ndarray:
 class _Neighbourhood:
     """One lead of one chunk, with a little on either side."""
 
-    def __init__(self, record: Record, sheet: Sheet, chunk: int, pattern: _Pattern) -> None:
-        self.sheet, self.chunk, self.pattern = sheet, chunk, pattern
-        (self.start, self.stop), margin = sheet.chunks.bounds(chunk), round(_MARGIN_S * sheet.heart_fs)
-        view = sheet.view(self.start - margin // 2, self.stop + margin // 2).on_lead(pattern.wave.lead)
+    def __init__(self, record: Record, state: ReviewState, chunk: int, pattern: _Waveform) -> None:
+        self.state, self.chunk, self.pattern = state, chunk, pattern
+        (self.start, self.stop), margin = state.chunks.bounds(chunk), round(_MARGIN_S * state.heart_fs)
+        view = state.view(self.start - margin // 2, self.stop + margin // 2).on_lead(pattern.wave.lead)
         self.view: View = view.take(np.argsort(view.waves.anchor, kind="stable"))
         self.beats = self.view.waves.anchor[self.view.waves.kind == QRS]
         self.excerpt = Excerpt(record, self.start - margin, self.stop + margin, pattern.leads)
 
-    def alike(self, kind: str, states: Sequence[State]) -> tuple[np.ndarray, np.ndarray]:
+    def alike(self, kind: str, states: Sequence[WaveStatus]) -> tuple[np.ndarray, np.ndarray]:
         """The rows of the similar waves of a type, and the pattern's anchor aligned to each."""
         waves = self.view.waves
         own = (waves.anchor >= self.start) & (waves.anchor < self.stop)
-        rows = np.flatnonzero(own & (waves.kind == KINDS.index(kind)) & np.isin(self.view.state, states))
+        rows = np.flatnonzero(own & (waves.kind == KINDS.index(kind)) & np.isin(self.view.status, states))
         at, fits = self.pattern.locate(self.excerpt, waves.anchor[rows])
         beats = _own_beats(waves.anchor[rows], self.beats, self.pattern.wave.wave)
         fits &= self.pattern.locate_beats(self.excerpt, beats)[1]
@@ -85,31 +85,31 @@ class _Neighbourhood:
 
     def open_marks(self, rows: np.ndarray) -> dict[int, Mark]:
         """A propagated wave keeps that state when it is judged or its page is accepted, but is settled from then on."""
-        marks = self.sheet.marks_of(self.view.ids[rows])
-        settled = (marks["judged"] > 0) | self.sheet.on_accepted_page(marks.waves, self.chunk)
+        marks = self.state.marks_of(self.view.ids[rows])
+        settled = (marks["judged"] > 0) | self.state.on_accepted_page(marks.waves, self.chunk)
         return {mark.id: mark for mark in marks.take(~settled)}
 
     def room(self, rows: np.ndarray, following: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The first and last free sample between the wave before `rows` and the wave at `following`."""
         waves = self.view.waves
-        return np.r_[-1, waves.last][rows] + 1, np.r_[waves.first, self.sheet.chunks.n_samples][following] - 1
+        return np.r_[-1, waves.last][rows] + 1, np.r_[waves.first, self.state.chunks.n_samples][following] - 1
 
     def vacancies(self) -> Iterator[Wave]:
         """Copies of the pattern's wave where the waveform has one and the lead does not."""
         pattern, wave, waves = self.pattern, self.pattern.wave, self.view.waves
         if pattern.beat is None:
-            places = np.arange(self.start, self.stop, round(2 * _REACH_S * self.sheet.heart_fs))
+            places = np.arange(self.start, self.stop, round(2 * _REACH_S * self.state.heart_fs))
         else:
             beats, fits = pattern.locate_beats(self.excerpt, self.beats)
             places = beats[fits] + wave.anchor - pattern.beat
         at, fits = pattern.locate(self.excerpt, places)
         at = np.unique(at[fits & (at >= self.start) & (at < self.stop)])
-        at = at[np.diff(at, prepend=-(1 << 40)) > max(wave.last - wave.first, 0.2 * self.sheet.heart_fs)]
+        at = at[np.diff(at, prepend=-(1 << 40)) > max(wave.last - wave.first, 0.2 * self.state.heart_fs)]
         slot = np.searchsorted(waves.anchor, at)
         low, high = self.room(slot, slot)
         spots = Waves.of([wave.lead], 0, KINDS.index(wave.wave), np.repeat(at, 3))
-        closed = self.sheet.on_accepted_page(spots, self.chunk) | self.sheet.in_unreadable_span(spots)
-        closed |= held_by(self.sheet.deleted_near(self.chunk), spots)
+        closed = self.state.on_accepted_page(spots, self.chunk) | self.state.in_unreadable_span(spots)
+        closed |= held_by(self.state.deleted_near(self.chunk), spots)
         kinds = np.r_[waves.kind, -1]
         closed |= (wave.wave != "QRS") & ((kinds[slot] == spots.kind) | (kinds[slot - 1] == spots.kind))
         for anchor, first, last in np.column_stack([at, low, high])[~closed & (low <= at) & (at <= high)].tolist():
@@ -117,18 +117,18 @@ class _Neighbourhood:
             yield wave.with_points(points)._replace(confidence=None)
 
 
-def _agreed_places(record: Record, sheet: Sheet, pattern: _Pattern, points: list[int]) -> dict[int, int]:
+def _agreed_places(record: Record, state: ReviewState, pattern: _Waveform, points: list[int]) -> dict[int, int]:
     """Where each point lies from the pattern's anchor: the median over the nearest such waves corrected by hand.
 
     One hand-set marker is as noisy as the detector's, and the median of several is steadier.
     """
     wave = pattern.wave
-    here = _Neighbourhood(record, sheet, sheet.chunks.index_of(wave.anchor), pattern)
-    rows, at = here.alike(wave.wave, [State.EDITED])
+    here = _Neighbourhood(record, state, state.chunks.index_of(wave.anchor), pattern)
+    rows, at = here.alike(wave.wave, [WaveStatus.EDITED])
     places: dict[int, list[int]] = {point: [] for point in points}
     for index in np.argsort(np.abs(at - wave.anchor))[:_EXAMPLES]:
         wave_id = int(here.view.ids[rows[index]])
-        now, detected = sheet.mark(wave_id).wave, sheet.original(wave_id)
+        now, detected = state.mark(wave_id).wave, state.original(wave_id)
         for point in points:
             if (new := now.points[point]) is not None and (not detected or new != detected.points[point]):
                 places[point].append(new - int(at[index]))
@@ -152,14 +152,16 @@ def _moved(here: _Neighbourhood, places: dict[int, int]) -> Iterator[Change]:
             yield Change(before, before._replace(wave=wave.with_points(new), edited="propagated"))
 
 
-def _spread(record: Record, sheet: Sheet, change: Change, chunks: Sequence[int]) -> Iterator[list[Change] | list[Wave]]:
+def _spread(
+    record: Record, state: ReviewState, change: Change, chunks: Sequence[int]
+) -> Iterator[list[Change] | list[Wave]]:
     """For each chunk, the changes to make or the waves to add."""
     old, new = change
-    pattern = _Pattern.of(record, sheet, new.wave)
+    pattern = _Waveform.of(record, state, new.wave)
     points = [i for i in range(3) if old and old.wave.points[i] != new.wave.points[i]]
-    agreed = _agreed_places(record, sheet, pattern, points)
+    agreed = _agreed_places(record, state, pattern, points)
     for chunk in chunks:
-        here = _Neighbourhood(record, sheet, chunk, pattern)
+        here = _Neighbourhood(record, state, chunk, pattern)
         if old is None:
             yield list(here.vacancies())
         elif agreed:
@@ -182,16 +184,16 @@ def can_spread(edit: Edit) -> bool:
     return corrects and any(new.edited == "direct" for new in edit.after)
 
 
-def to_similar_beats(record: Record, sheet: Sheet, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
-    """Yields its progress, and last the edit that repeats `edit`, already applied to `sheet`, between two samples."""
-    chunks, own = [c for c in sheet.chunks.covering(start, stop) if c in sheet.detected], set(edit.after["id"].tolist())
+def to_similar_beats(record: Record, state: ReviewState, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
+    """Yields its progress, and last the edit that repeats `edit`, already applied to `state`, between two samples."""
+    chunks, own = [c for c in state.chunks.covering(start, stop) if c in state.detected], set(edit.after["id"].tolist())
     found: list[Change | Wave] = []
     for number, change in enumerate(edit.changes):
-        for done, more in enumerate(_spread(record, sheet, change, chunks)):
+        for done, more in enumerate(_spread(record, state, change, chunks)):
             found += more
             yield (number + done / len(chunks)) / len(edit.after)
     changes = [change for change in found if isinstance(change, Change) and change.after.id not in own]
-    changes += sheet.additions((wave for wave in found if isinstance(wave, Wave)), "propagated")
+    changes += state.additions((wave for wave in found if isinstance(wave, Wave)), "propagated")
     hidden = {mark.wave.lead for mark in edit.after if mark.unseen}
     changes = [Change(old, new._replace(unseen=True) if new.wave.lead in hidden else new) for old, new in changes]
     yield Edit.of(f"{edit.action} in similar beats", changes).prepared()

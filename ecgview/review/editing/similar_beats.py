@@ -13,7 +13,7 @@ from ecgview.review.editing.beats import relabel
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.marks import DIRECT
 from ecgview.review.model.measurements import beats_around
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 
 _LIKENESS = 0.92
 _AS_EARLY = 0.12
@@ -38,21 +38,21 @@ def _earliness(beats: Beats) -> np.ndarray:
     return ratio
 
 
-def to_similar_labels(record: Record, sheet: Sheet, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
-    """Yields its progress, and last the edit that repeats `edit`, already applied to `sheet`, between two samples."""
+def to_similar_labels(record: Record, state: ReviewState, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
+    """Yields its progress, and last the edit that repeats `edit`, already applied to `state`, between two samples."""
     (at, _, symbol, before, _), half, margin = (
         edit.labels[0].tolist(),
-        round(QRS_HALF_S * sheet.heart_fs),
-        round(sheet.heart_fs),
+        round(QRS_HALF_S * state.heart_fs),
+        round(state.heart_fs),
     )
     shape = Excerpt(record, at - margin, at + margin, record.leads).shapes(np.array([at]), half, half)[0]
-    home = beats_around(sheet, None, sheet.chunks.index_of(at))[0]
+    home = beats_around(state, None, state.chunks.index_of(at))[0]
     early = _earliness(home)[nearest(home.at, np.array([at]), margin)[0]]
     # A supraventricular ectopic beat has the ordinary shape, and only its timing tells it apart.
     by_timing = "S" in classes_of(np.array([before, symbol]))
-    chunks, found = sheet.chunks.covering(start, stop), []
+    chunks, found = state.chunks.covering(start, stop), []
     for done, chunk in enumerate(chunks):
-        (first, last), beats = sheet.chunks.bounds(chunk), beats_around(sheet, None, chunk)[0]
+        (first, last), beats = state.chunks.bounds(chunk), beats_around(state, None, chunk)[0]
         alike = (
             ~beats.reviewed
             & (beats.label == before)

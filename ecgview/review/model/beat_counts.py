@@ -11,61 +11,61 @@ from ecgview.beats import Beats, clipped, rhythm_at
 from ecgview.review.model.labelling import chunk_rhythms, suggested_near, suggestion_of
 from ecgview.review.model.marks import PROPAGATED
 from ecgview.review.model.measurements import beats_around
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 from ecgview.spans import Spans
 
 _KEY = "beat counts"
 
 
-def _rhythm_seconds(sheet: Sheet, chunk: int) -> tuple[float, float]:
+def _rhythm_seconds(state: ReviewState, chunk: int) -> tuple[float, float]:
     """The time whose rhythm was settled, and the part of it in which the run had another."""
-    settled = Spans.of(clipped((span for span, _ in sheet.layer.rhythms(chunk)), *sheet.chunks.bounds(chunk)))
-    lost = Spans.of(span for span in sheet.unreadable if not span.leads)
-    own, now = sheet.suggested[chunk].rhythms, chunk_rhythms(sheet, chunk)
+    settled = Spans.of(clipped((span for span, _ in state.corrections.rhythms(chunk)), *state.chunks.bounds(chunk)))
+    lost = Spans.of(span for span in state.unreadable if not span.leads)
+    own, now = state.suggested[chunk].rhythms, chunk_rhythms(state, chunk)
     edges = np.unique([0, *(at for span in (*settled, *lost, *own, *now) for at in span[:2])])
-    starts, seconds = edges[:-1], np.diff(edges) / sheet.fs
+    starts, seconds = edges[:-1], np.diff(edges) / state.fs
     counted = settled.touch(starts, starts) & ~lost.touch(starts, starts)
     return seconds[counted].sum(), seconds[counted & (rhythm_at(own, starts) != rhythm_at(now, starts))].sum()
 
 
-def _of_chunk(sheet: Sheet, chunk: int) -> BeatTally:
-    if chunk not in sheet.suggested:
+def _of_chunk(state: ReviewState, chunk: int) -> BeatTally:
+    if chunk not in state.suggested:
         return BeatTally()
-    (start, stop), (beats, lost) = sheet.chunks.bounds(chunk), beats_around(sheet, None, chunk)
-    suggested = suggested_near(sheet, chunk)
-    rows, said = suggestion_of(beats, suggested, sheet.heart_fs), np.append(class_numbers(suggested.symbol), NO_BEAT)
+    (start, stop), (beats, lost) = state.chunks.bounds(chunk), beats_around(state, None, chunk)
+    suggested = suggested_near(state, chunk)
+    rows, said = suggestion_of(beats, suggested, state.heart_fs), np.append(class_numbers(suggested.symbol), NO_BEAT)
     counted = beats.reviewed & (beats.at >= start) & (beats.at < stop)
     # A suggestion loses its beat only when the reviewer deletes that, or accepts a page without it.
     gone = np.setdiff1d(np.flatnonzero((suggested.at >= start) & (suggested.at < stop)), rows)
     gone = gone[~lost.touch(suggested.at[gone], suggested.at[gone])]
     truth = np.r_[class_numbers(beats.label[counted]), np.full(len(gone), NO_BEAT)]
-    at, pages = np.r_[beats.at[counted], suggested.at[gone]], Spans.of(sheet.layer.pages_near(chunk))
-    tally = BeatTally.of(truth, said[np.r_[rows[counted], gone]], *_rhythm_seconds(sheet, chunk))
+    at, pages = np.r_[beats.at[counted], suggested.at[gone]], Spans.of(state.corrections.pages_near(chunk))
+    tally = BeatTally.of(truth, said[np.r_[rows[counted], gone]], *_rhythm_seconds(state, chunk))
     return replace(tally, picked=int((~pages.touch(at, at)).sum()))
 
 
-def has_beat_counts(sheet: Sheet, chunk: int) -> bool:
-    return sheet.has_derived(chunk, _KEY)
+def has_beat_counts(state: ReviewState, chunk: int) -> bool:
+    return state.has_derived(chunk, _KEY)
 
 
-def count_beats(sheet: Sheet, chunks: Iterable[int] | None = None) -> BeatTally:
+def count_beats(state: ReviewState, chunks: Iterable[int] | None = None) -> BeatTally:
     return BeatTally.total(
-        sheet.derived(chunk, _KEY, lambda index: _of_chunk(sheet, index), labelled=True)
-        for chunk in (sheet.reviewed_chunks if chunks is None else chunks)
+        state.derived(chunk, _KEY, lambda index: _of_chunk(state, index), labelled=True)
+        for chunk in (state.reviewed_chunks if chunks is None else chunks)
     )
 
 
-def settled_by_eye(sheet: Sheet, chunk: int, beats: Beats) -> np.ndarray:
-    settled = sheet.layer.labels((chunk - 1, chunk, chunk + 1))[::-1]
+def settled_by_eye(state: ReviewState, chunk: int, beats: Beats) -> np.ndarray:
+    settled = state.corrections.labels((chunk - 1, chunk, chunk + 1))[::-1]
     latest = settled[np.unique(settled["at"], return_index=True)[1]]
-    rows = nearest(latest["at"], beats.at, MATCH_S * sheet.heart_fs)
+    rows = nearest(latest["at"], beats.at, MATCH_S * state.heart_fs)
     return beats.reviewed & (np.append(latest["edited"], 0)[rows] != PROPAGATED)
 
 
-def count_unseen(sheet: Sheet) -> int:
+def count_unseen(state: ReviewState) -> int:
     """Reviewed labels that followed a verdict on other beats."""
     total = 0
-    for chunk in sheet.reviewed_chunks:
-        beats = beats_around(sheet, None, chunk)[0].between(*sheet.chunks.bounds(chunk))
-        total += int((beats.reviewed & ~settled_by_eye(sheet, chunk, beats)).sum())
+    for chunk in state.reviewed_chunks:
+        beats = beats_around(state, None, chunk)[0].between(*state.chunks.bounds(chunk))
+        total += int((beats.reviewed & ~settled_by_eye(state, chunk, beats)).sum())
     return total

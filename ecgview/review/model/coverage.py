@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.leads import FUSED
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 from ecgview.waves import KINDS, Region
 
 _KEY = "coverage"
@@ -33,32 +33,35 @@ def _painted(regions: Sequence[Region], edges: np.ndarray, leads: Sequence[str])
     return covered
 
 
-def _of_chunk(sheet: Sheet, chunk: int) -> np.ndarray:
+def _of_chunk(state: ReviewState, chunk: int) -> np.ndarray:
     """Samples seen in any lead, samples that leave nothing to do, and then those seen in each lead."""
-    start, stop = sheet.chunks.bounds(chunk)
-    pages, spans = sheet.layer.pages_near(chunk), [s for s in sheet.unreadable if s.start < stop and s.stop > start]
+    start, stop = state.chunks.bounds(chunk)
+    pages, spans = (
+        state.corrections.pages_near(chunk),
+        [s for s in state.unreadable if s.start < stop and s.stop > start],
+    )
     edges = np.unique(np.clip([start, stop, *(at for region in (*pages, *spans) for at in region[:2])], start, stop))
-    accepted, lost = (_painted(regions, edges, sheet.leads) for regions in (pages, spans))
-    seen, real = (accepted & ~lost).any(axis=1), np.array(sheet.leads) != FUSED
-    done = (accepted | lost)[real][:, np.isin(KINDS, sheet.run.finds)].all(axis=(0, 1))
+    accepted, lost = (_painted(regions, edges, state.leads) for regions in (pages, spans))
+    seen, real = (accepted & ~lost).any(axis=1), np.array(state.leads) != FUSED
+    done = (accepted | lost)[real][:, np.isin(KINDS, state.run.finds)].all(axis=(0, 1))
     return np.vstack([seen.any(axis=0), done, seen]) @ np.diff(edges)
 
 
-def covered_in(sheet: Sheet, chunk: int) -> np.ndarray:
-    return sheet.derived(chunk, _KEY, lambda index: _of_chunk(sheet, index))
+def covered_in(state: ReviewState, chunk: int) -> np.ndarray:
+    return state.derived(chunk, _KEY, lambda index: _of_chunk(state, index))
 
 
-def _chunks(sheet: Sheet) -> set[int]:
-    return {*sheet.reviewed_chunks, *(c for span in sheet.unreadable for c in sheet.chunks.covering(*span[:2]))}
+def _chunks(state: ReviewState) -> set[int]:
+    return {*state.reviewed_chunks, *(c for span in state.unreadable for c in state.chunks.covering(*span[:2]))}
 
 
-def unmeasured_chunks(sheet: Sheet) -> set[int]:
-    return {chunk for chunk in _chunks(sheet) if not sheet.has_derived(chunk, _KEY)}
+def unmeasured_chunks(state: ReviewState) -> set[int]:
+    return {chunk for chunk in _chunks(state) if not state.has_derived(chunk, _KEY)}
 
 
-def coverage(sheet: Sheet) -> Coverage:
-    parts = [covered_in(sheet, chunk) for chunk in _chunks(sheet)]
-    in_any, done, *in_each = np.sum([np.zeros(2 + len(sheet.leads), int), *parts], axis=0).tolist()
+def coverage(state: ReviewState) -> Coverage:
+    parts = [covered_in(state, chunk) for chunk in _chunks(state)]
+    in_any, done, *in_each = np.sum([np.zeros(2 + len(state.leads), int), *parts], axis=0).tolist()
     # The fused rows are no lead of the record, so they weigh only where the reviewer chose to see them.
-    weighed = [seen for lead, seen in zip(sheet.leads, in_each, strict=True) if lead != FUSED or seen]
-    return Coverage(in_any / sheet.fs, sum(weighed) / len(weighed) / sheet.fs, done == sheet.chunks.n_samples)
+    weighed = [seen for lead, seen in zip(state.leads, in_each, strict=True) if lead != FUSED or seen]
+    return Coverage(in_any / state.fs, sum(weighed) / len(weighed) / state.fs, done == state.chunks.n_samples)

@@ -10,7 +10,7 @@ import numpy as np
 from ecgview.waves import ABSENT, Waves
 
 
-class _Narrow(NamedTuple):
+class _CompactWaves(NamedTuple):
     leads: tuple[str, ...]
     lead: np.ndarray
     kind: np.ndarray
@@ -26,13 +26,15 @@ def _narrowed(values: np.ndarray) -> np.ndarray:
 
 class Detected(Mapping[int, Waves]):
     def __init__(self) -> None:
-        self._chunks: dict[int, _Narrow] = {}
+        self._chunks: dict[int, _CompactWaves] = {}
 
     def __setitem__(self, index: int, waves: Waves) -> None:
         given = waves.points != ABSENT
         origin = int(waves.points[given].min()) - 1 if given.any() else 0
         steps = _narrowed((waves.points - origin) * given)
-        self._chunks[index] = _Narrow(waves.leads, _narrowed(waves.lead), waves.kind, origin, steps, waves.confidence)
+        self._chunks[index] = _CompactWaves(
+            waves.leads, _narrowed(waves.lead), waves.kind, origin, steps, waves.confidence
+        )
 
     def __getitem__(self, index: int) -> Waves:
         leads, lead, kind, origin, steps, confidence = self._chunks[index]

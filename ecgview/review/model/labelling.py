@@ -19,14 +19,14 @@ from ecgview.beats import (
     painted,
     rhythm_at,
 )
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 from ecgview.spans import Spans
 
 _NO_LABELS = BeatLabels.of()
 
 
-def suggested_near(sheet: Sheet, chunk: int) -> BeatLabels:
-    return BeatLabels.join(sheet.suggested.get(index, _NO_LABELS) for index in (chunk - 1, chunk, chunk + 1))
+def suggested_near(state: ReviewState, chunk: int) -> BeatLabels:
+    return BeatLabels.join(state.suggested.get(index, _NO_LABELS) for index in (chunk - 1, chunk, chunk + 1))
 
 
 def suggestion_of(beats: Beats, suggested: BeatLabels, fs: float) -> np.ndarray:
@@ -39,41 +39,41 @@ def suggestion_of(beats: Beats, suggested: BeatLabels, fs: float) -> np.ndarray:
     return rows
 
 
-def chunk_rhythms(sheet: Sheet, chunk: int) -> list[Rhythm]:
+def chunk_rhythms(state: ReviewState, chunk: int) -> list[Rhythm]:
     def compute(index: int) -> list[Rhythm]:
-        spans = list(sheet.suggested.get(index, _NO_LABELS).rhythms)
-        for span, confirmed in sheet.layer.rhythms(index):
+        spans = list(state.suggested.get(index, _NO_LABELS).rhythms)
+        for span, confirmed in state.corrections.rhythms(index):
             if confirmed and span.name == ORDINARY:  # all that the classifier meant by it is: no fibrillation
                 denied = (each for each in clipped(spans, *span[:2]) if each.name == FIBRILLATION)
                 spans = painted(spans, [each._replace(name=ORDINARY) for each in denied])
             else:
                 spans = painted(spans, [span])
-        return clipped(spans, *sheet.chunks.bounds(index))
+        return clipped(spans, *state.chunks.bounds(index))
 
-    return sheet.derived(chunk, "rhythms", compute, labelled=True)
+    return state.derived(chunk, "rhythms", compute, labelled=True)
 
 
-def rhythms_of(sheet: Sheet, start: int = 0, stop: int | None = None) -> list[Rhythm]:
+def rhythms_of(state: ReviewState, start: int = 0, stop: int | None = None) -> list[Rhythm]:
     """In time order, and cut to the window if there is one."""
-    stop = sheet.chunks.n_samples if stop is None else stop
-    spans = (span for chunk in sheet.chunks.covering(start, stop) for span in chunk_rhythms(sheet, chunk))
+    stop = state.chunks.n_samples if stop is None else stop
+    spans = (span for chunk in state.chunks.covering(start, stop) for span in chunk_rhythms(state, chunk))
     return clipped(painted(spans), start, stop)
 
 
-def labelled(sheet: Sheet, chunk: int, beats: Beats) -> Beats:
+def labelled(state: ReviewState, chunk: int, beats: Beats) -> Beats:
     """For the global beats of a chunk and its surroundings. One that the run lacks is `Q` until it is given a label."""
     if not len(beats):
         return beats
-    suggested, settled = suggested_near(sheet, chunk), sheet.layer.labels((chunk - 1, chunk, chunk + 1))
-    rows = suggestion_of(beats, suggested, sheet.heart_fs)
+    suggested, settled = suggested_near(state, chunk), state.corrections.labels((chunk - 1, chunk, chunk + 1))
+    rows = suggestion_of(beats, suggested, state.heart_fs)
     is_classified = np.isin(
-        beats.at // sheet.chunks.length, [c for c in range(chunk - 1, chunk + 2) if c in sheet.suggested]
+        beats.at // state.chunks.length, [c for c in range(chunk - 1, chunk + 2) if c in state.suggested]
     )
     label = np.where((rows < 0) & is_classified, "Q", np.append(suggested.symbol, UNLABELLED)[rows])
     confidence, reviewed = np.append(suggested.confidence, np.nan)[rows].astype(float), np.zeros(len(beats), bool)
     if len(settled):
         by_place, by_origin = (
-            nearest(getattr(beats, key), settled[key], MATCH_S * sheet.heart_fs) for key in ("at", "was")
+            nearest(getattr(beats, key), settled[key], MATCH_S * state.heart_fs) for key in ("at", "was")
         )
         owner = np.where(by_place >= 0, by_place, by_origin)
         latest = len(owner) - 1 - np.unique(owner[::-1], return_index=True)[1]
@@ -83,7 +83,7 @@ def labelled(sheet: Sheet, chunk: int, beats: Beats) -> Beats:
         finer = (settled["edited"][latest] == 0) & np.isin(symbol, ["N", "S", "V"]) & (classes_of(label[own]) == symbol)
         confidence[own[~finer & (label[own] != symbol)]] = np.nan
         label[own], reviewed[own] = np.where(finer, label[own], symbol), True
-    rhythm = rhythm_at(rhythms_of(sheet, int(beats.at[0]), int(beats.at[-1]) + 2), beats.at)
+    rhythm = rhythm_at(rhythms_of(state, int(beats.at[0]), int(beats.at[-1]) + 2), beats.at)
     previous = np.append(UNLABELLED, label[:-1])
     return replace(beats, label=label, previous_label=previous, confidence=confidence, reviewed=reviewed, rhythm=rhythm)
 
@@ -97,10 +97,10 @@ def labelled_like(own: Beats, overall: Beats, fs: float) -> Beats:
     return labelled_own
 
 
-def fibrillation_of(sheet: Sheet, with_rejected: bool = False) -> Spans:
+def fibrillation_of(state: ReviewState, with_rejected: bool = False) -> Spans:
     """An episode is rejected only for as long as it stays the same."""
-    rejected = [] if with_rejected else [e for e in sheet.decisions.rejected_events if e.kind == events.FIBRILLATION]
-    reach, spans = MATCH_S * sheet.heart_fs, (span for span in rhythms_of(sheet) if span.name == FIBRILLATION)
+    rejected = [] if with_rejected else [e for e in state.decisions.rejected_events if e.kind == events.A_FIBRILLATION]
+    reach, spans = MATCH_S * state.heart_fs, (span for span in rhythms_of(state) if span.name == FIBRILLATION)
     return Spans.of(
         s for s in spans if all(max(abs(s.start - e.start), abs(s.stop - e.stop)) > reach for e in rejected)
     )

@@ -19,8 +19,8 @@ from ecgview.detectors.tidy import runs_of
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.model.labelling import labelled, labelled_like, rhythms_of
-from ecgview.review.model.sheet import Sheet, State, View
-from ecgview.review.model.suspects import as_regions, suspects_between
+from ecgview.review.model.signal_faults import as_regions, signal_faults_between
+from ecgview.review.model.state import ReviewState, View, WaveStatus
 from ecgview.spans import Spans
 from ecgview.waves import Region, Wave
 
@@ -55,57 +55,61 @@ def _gaps(record: Record, start: int, stop: int) -> list[Region]:
     return known[start, stop]
 
 
-def _origins(sheet: Sheet, view: View, start: int, stop: int) -> np.ndarray:
+def _origins(state: ReviewState, view: View, start: int, stop: int) -> np.ndarray:
     was = view.waves.anchor.copy()
-    for marks in map(sheet.marks_in, sheet.chunks_near(start, stop)):
+    for marks in map(state.marks_in, state.chunks_near(start, stop)):
         _, rows, own = np.intersect1d(view.ids, marks["id"], assume_unique=True, return_indices=True)
         was[rows] = marks["was"][own]
     return was
 
 
-def _suggested(sheet: Sheet, chunk: int) -> list[Region]:
-    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.heart_fs)
-    return as_regions(sheet, suspects_between(sheet, start - reach, stop + reach))
+def _suggested(state: ReviewState, chunk: int) -> list[Region]:
+    (start, stop), reach = state.chunks.bounds(chunk), round(CONTEXT_S * state.heart_fs)
+    return as_regions(state, signal_faults_between(state, start - reach, stop + reach))
 
 
-def _find(sheet: Sheet, record: Record | None, chunk: int, preview: Mapping[int, Wave], measured: bool) -> _Found:
-    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.heart_fs)
+def _find(state: ReviewState, record: Record | None, chunk: int, preview: Mapping[int, Wave], measured: bool) -> _Found:
+    (start, stop), reach = state.chunks.bounds(chunk), round(CONTEXT_S * state.heart_fs)
     first, last = start - reach, stop + reach
-    view = sheet.view(first, last).previewing(preview).in_time_order()
-    unreadable = [span for span in sheet.unreadable if span.start < last and span.stop > first]
+    view = state.view(first, last).previewing(preview).in_time_order()
+    unreadable = [span for span in state.unreadable if span.start < last and span.stop > first]
     unreadable += _gaps(record, first, last) if record else []
-    unreadable += _suggested(sheet, chunk) if measured else []
-    wrong, vouched, was = view.state == State.WRONG, view.state == State.EDITED, _origins(sheet, view, first, last)
-    beats = beats_of(view.waves, sheet.heart_fs, unreadable, wrong, vouched, was)
+    unreadable += _suggested(state, chunk) if measured else []
+    wrong, vouched, was = (
+        view.status == WaveStatus.WRONG,
+        view.status == WaveStatus.EDITED,
+        _origins(state, view, first, last),
+    )
+    beats = beats_of(view.waves, state.heart_fs, unreadable, wrong, vouched, was)
     return _Found(beats, lost_spans(view.waves, unreadable)[GLOBAL])
 
 
-def _last_beat(sheet: Sheet, record: Record, measured: bool, chunk: int) -> float | None:
+def _last_beat(state: ReviewState, record: Record, measured: bool, chunk: int) -> float | None:
     """NaN if no interval can be measured from it, and None if the chunk is silent."""
-    (start, stop), (beats, lost) = sheet.chunks.bounds(chunk), _find(sheet, record, chunk, {}, measured)
+    (start, stop), (beats, lost) = state.chunks.bounds(chunk), _find(state, record, chunk, {}, measured)
     if len(own := beats[GLOBAL].between(start, stop)):
         return own.at[-1] if own.timed[-1] and not lost.touch(own.at[-1], stop) else np.nan
     return np.nan if lost.touch(start, stop) else None
 
 
-def _beat_before(sheet: Sheet, record: Record, chunk: int, measured: bool) -> float:
+def _beat_before(state: ReviewState, record: Record, chunk: int, measured: bool) -> float:
     """However long ago it was: an asystole is the interval that matters most."""
-    while (chunk := chunk - 1) in sheet.detected:
-        last = sheet.derived(chunk, ("last beat", measured), partial(_last_beat, sheet, record, measured))
+    while (chunk := chunk - 1) in state.detected:
+        last = state.derived(chunk, ("last beat", measured), partial(_last_beat, state, record, measured))
         if last is not None:
             return last
     return np.nan
 
 
-def _linked(sheet: Sheet, record: Record, chunk: int, around: Beats, lost: Spans, measured: bool) -> Beats:
+def _linked(state: ReviewState, record: Record, chunk: int, around: Beats, lost: Spans, measured: bool) -> Beats:
     """The chunk's own beats. If none lies in the surroundings before them, the one before is sought farther back."""
-    start, stop = sheet.chunks.bounds(chunk)
+    start, stop = state.chunks.bounds(chunk)
     beats = around.between(start, stop)
     if len(beats) and beats.at[0] == around.at[0] and beats.timed[0] and not lost.touch(start, beats.at[0]):
-        beats.previous[0] = _beat_before(sheet, record, chunk, measured)
+        beats.previous[0] = _beat_before(state, record, chunk, measured)
     if len(beats):  # ventricular flutter has no beats to label, but it is no pause
         since = int(np.fmin(beats.previous[0], beats.at[0]))
-        flutter = Spans.of(span for span in rhythms_of(sheet, since, stop) if span.name == VENTRICULAR_FLUTTER)
+        flutter = Spans.of(span for span in rhythms_of(state, since, stop) if span.name == VENTRICULAR_FLUTTER)
         beats.previous[flutter.touch(beats.previous + 1, beats.at - 1)] = np.nan
     return beats
 
@@ -121,13 +125,13 @@ def with_global_rr(own: Beats, overall: Beats, fs: float) -> Beats:
 
 
 def chunk_beats(
-    sheet: Sheet, record: Record, chunk: int, preview: Mapping[int, Wave] | None = None
+    state: ReviewState, record: Record, chunk: int, preview: Mapping[int, Wave] | None = None
 ) -> dict[str, Beats]:
     """The measured ones of `GLOBAL` and of each lead. `preview` has waves, by id, that are to be taken as moved."""
-    (start, stop), fs = sheet.chunks.bounds(chunk), sheet.heart_fs
-    by_lead, lost = _find(sheet, record, chunk, preview or {}, True)
-    around = labelled(sheet, chunk, by_lead.pop(GLOBAL))
-    found = {GLOBAL: (overall := _linked(sheet, record, chunk, around, lost, True))}
+    (start, stop), fs = state.chunks.bounds(chunk), state.heart_fs
+    by_lead, lost = _find(state, record, chunk, preview or {}, True)
+    around = labelled(state, chunk, by_lead.pop(GLOBAL))
+    found = {GLOBAL: (overall := _linked(state, record, chunk, around, lost, True))}
     for lead, own in by_lead.items():
         at = _of_global_beat(around.at, around, own, fs)  # at a seam, a complex goes with its beat
         at = np.where(np.isnan(at), own.at, at)
@@ -136,46 +140,46 @@ def chunk_beats(
 
 
 def beats_between(
-    sheet: Sheet, record: Record, start: int, stop: int, preview: Mapping[int, Wave] | None = None
+    state: ReviewState, record: Record, start: int, stop: int, preview: Mapping[int, Wave] | None = None
 ) -> dict[str, Beats]:
-    parts = [chunk_beats(sheet, record, chunk, preview) for chunk in sheet.chunks.covering(start, stop)]
+    parts = [chunk_beats(state, record, chunk, preview) for chunk in state.chunks.covering(start, stop)]
     leads = dict.fromkeys(lead for part in parts for lead in part)
     return {lead: Beats.join(part[lead] for part in parts if lead in part).between(start, stop) for lead in leads}
 
 
-def beats_around(sheet: Sheet, record: Record | None, chunk: int, measured: bool = False) -> tuple[Beats, Spans]:
+def beats_around(state: ReviewState, record: Record | None, chunk: int, measured: bool = False) -> tuple[Beats, Spans]:
     """The global beats of a chunk and its surroundings, and what is lost there, remembered until they are edited.
 
     Without the record, gaps in the signal are not looked for. That does for labels, but not for intervals.
     """
 
-    measured = measured and bool(_suggested(sheet, chunk))  # else one result serves both
+    measured = measured and bool(_suggested(state, chunk))  # else one result serves both
 
     def with_labels(beats: Beats) -> Beats:
-        return sheet.derived(chunk, ("labelled", key), lambda index: labelled(sheet, index, beats), labelled=True)
+        return state.derived(chunk, ("labelled", key), lambda index: labelled(state, index, beats), labelled=True)
 
     def find(index: int) -> tuple[Beats, Spans]:
-        found, lost = _find(sheet, record, index, {}, measured)
+        found, lost = _find(state, record, index, {}, measured)
         return with_labels(found[GLOBAL]), lost  # one table then serves both, until a label changes
 
-    (start, stop), reach = sheet.chunks.bounds(chunk), round(CONTEXT_S * sheet.heart_fs)
+    (start, stop), reach = state.chunks.bounds(chunk), round(CONTEXT_S * state.heart_fs)
     if record and not _gaps(record, start - reach, stop + reach):
         record = None  # the same beats, which are then found and held only once
     key = (GLOBAL, record is None, measured)
-    beats, lost = sheet.derived(chunk, key, find)
+    beats, lost = state.derived(chunk, key, find)
     return with_labels(beats), lost
 
 
 def global_beats(
-    sheet: Sheet, record: Record, start: int = 0, stop: int | None = None, measured: bool = False
+    state: ReviewState, record: Record, start: int = 0, stop: int | None = None, measured: bool = False
 ) -> Iterator[Beats]:
     """A chunk at a time."""
-    stop = sheet.chunks.n_samples if stop is None else stop
-    for chunk in sheet.chunks.covering(start, stop):
-        around, lost = beats_around(sheet, record, chunk, measured)
-        yield _linked(sheet, record, chunk, around, lost, measured).between(start, stop)
+    stop = state.chunks.n_samples if stop is None else stop
+    for chunk in state.chunks.covering(start, stop):
+        around, lost = beats_around(state, record, chunk, measured)
+        yield _linked(state, record, chunk, around, lost, measured).between(start, stop)
 
 
-def lost_in(sheet: Sheet, record: Record) -> Spans:
+def lost_in(state: ReviewState, record: Record) -> Spans:
     """The time in which no beat can be read: gaps, and spans that are marked or suggested as unreadable."""
-    return Spans.of(span for chunk in range(len(sheet.chunks)) for span in beats_around(sheet, record, chunk, True)[1])
+    return Spans.of(span for chunk in range(len(state.chunks)) for span in beats_around(state, record, chunk, True)[1])

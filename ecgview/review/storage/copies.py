@@ -6,11 +6,11 @@ from pathlib import Path
 from ecgview.errors import ReviewError
 from ecgview.record import Record
 from ecgview.review.storage import location
-from ecgview.review.storage.store import History, Store, reading
+from ecgview.review.storage.store import History, Store, reporting_damage
 
 
 def history_of(path: Path) -> History:
-    with closing(Store(path)) as store, reading(path):
+    with closing(Store(path)) as store, reporting_damage(path):
         return store.history()
 
 

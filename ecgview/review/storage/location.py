@@ -12,10 +12,10 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from ecgview.errors import RecordError
-from ecgview.folders import user_folder
 from ecgview.formats import demo_path, open_record
 from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
+from ecgview.system.folders import user_folder
 
 SUFFIX = ".ecgreview"
 _TAG_LENGTH = 10
@@ -25,7 +25,7 @@ _POINTER = ".elsewhere"
 """Ends the name of a file that holds the path of a review in a folder that the user chose."""
 
 
-class Found(NamedTuple):
+class ReviewCopy(NamedTuple):
     path: Path
     name: str
     certain: bool
@@ -134,7 +134,7 @@ def _folders(record: Record) -> dict[Path, Path | None]:
     return folders
 
 
-def find(record: Record) -> Iterator[Found]:
+def find(record: Record) -> Iterator[ReviewCopy]:
     """Every copy of every review of a recording. One in a folder that the user chose may be out of reach."""
     tag = tag_of(record)
     pattern = re.compile(rf"(.*)\.{tag}(?:\.([^.]+))?\{SUFFIX}(?:\.other-\d+)?(\.\w+\{_POINTER})?")
@@ -147,12 +147,12 @@ def find(record: Record) -> Iterator[Found]:
                     continue
             stem, name = match[1], unquote(match[2] or "")
             if origin is None:
-                yield Found(path, name, stem == record.name)
+                yield ReviewCopy(path, name, stem == record.name)
             elif origin == record.path.parent and stem == record.name:
-                yield Found(path, name, True)
+                yield ReviewCopy(path, name, True)
             # From before the recording was renamed or moved, unless a twin still owns it.
             elif not (twin := _is_twin(record, origin / (stem + record.path.suffix))):
-                yield Found(path, name, twin is False and origin == record.path.parent)
+                yield ReviewCopy(path, name, twin is False and origin == record.path.parent)
 
 
 def saved_reviews(record: Record) -> dict[str, list[Path]]:

@@ -13,12 +13,12 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ecgview.annotation_set import SetOrigin
 from ecgview.beats import BeatLabels, Rhythm
 from ecgview.errors import DamagedReviewError, ReviewError
-from ecgview.labels import Source
 from ecgview.review.model.decisions import Decision, Topic
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.sheet import Run
+from ecgview.review.model.state import Run
 from ecgview.review.storage import version2
 from ecgview.waves import Waves
 
@@ -82,7 +82,7 @@ class History(NamedTuple):
 
 
 @contextmanager
-def reading(path: Path | None) -> Iterator[None]:
+def reporting_damage(path: Path | None) -> Iterator[None]:
     """Turn whatever a bad file raises into a message that names it."""
     try:
         yield
@@ -110,7 +110,7 @@ class Store:
         self._queue: list[tuple[str, tuple[Any, ...]]] = []
         self._database = _connect(path)
         try:
-            with reading(path):
+            with reporting_damage(path):
                 self._check()
         except ReviewError:
             self._database.close()
@@ -189,9 +189,9 @@ class Store:
             rows, spans = np.frombuffer(zlib.decompress(blob), _BEAT), tuple(map(Rhythm._make, json.loads(rhythms)))
             yield chunk, BeatLabels(rows["at"], rows["symbol"], rows["confidence"], spans)
 
-    def source(self, run: int) -> Source | None:
+    def source(self, run: int) -> SetOrigin | None:
         rows = self._select("description, content", "sources", run)
-        return next((Source(zlib.decompress(blob), *json.loads(description)) for description, blob in rows), None)
+        return next((SetOrigin(zlib.decompress(blob), *json.loads(description)) for description, blob in rows), None)
 
     def log(self) -> list[tuple[Any, ...]]:
         """Time, reviewer, operation, run, action, and the edit: bytes, or text where version 1 wrote it."""
@@ -222,7 +222,7 @@ class Store:
         values = (run, chunk, zlib.compress(rows.tobytes(), 1), json.dumps(labels.rhythms))
         self._queue += [(_SINCE_VERSION_2[0], ()), ("INSERT OR REPLACE INTO beats VALUES (?, ?, ?, ?)", values)]
 
-    def put_source(self, run: int, source: Source) -> None:
+    def put_source(self, run: int, source: SetOrigin) -> None:
         values = (run, json.dumps(source[1:]), zlib.compress(source.content))
         self._queue += [(_SINCE_VERSION_2[1], ()), ("INSERT OR REPLACE INTO sources VALUES (?, ?, ?)", values)]
 

@@ -11,13 +11,13 @@ from PyQt6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.validation import Summary
-from ecgview.formats import demo_path, open_record, records_in, strays_in
+from ecgview.formats import demo_path, open_record, records_in, skipped_tables_notice
 from ecgview.record import Record
 from ecgview.review.storage.copies import cautions
 from ecgview.ui.app.menus import Menus
-from ecgview.ui.app.saving import say_before_quitting
-from ecgview.ui.app.status import Status
-from ecgview.ui.app.workspace import Workspace
+from ecgview.ui.app.save_monitor import say_before_quitting
+from ecgview.ui.app.status import StatusBar
+from ecgview.ui.app.workspace import WorkspaceWidget
 from ecgview.ui.commands.actions import LONG_TOOLBAR, TOOLBAR
 from ecgview.ui.commands.files import folder_of
 from ecgview.ui.dialogs.keys import KeysDialog
@@ -45,10 +45,10 @@ class MainWindow(QMainWindow):
         self.worklist = Worklist()
         self.worklist.chosen.connect(self.open_listed)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.worklist)
-        self.workspace: Workspace | None = None
+        self.workspace: WorkspaceWidget | None = None
         self.banner, self.jobs = Banner(), Jobs(self)
         self.jobs.failed.connect(self.banner.say)
-        self.status = Status(self.jobs)
+        self.status = StatusBar(self.jobs)
         self.setStatusBar(self.status)
         self.menus = Menus(self)
         self._welcome = plain_label("Drop a recording or a folder here, or open one or the demo from the File menu.")
@@ -86,8 +86,8 @@ class MainWindow(QMainWindow):
         self.resizeDocks([self.worklist], [_WORKLIST_WIDTH], Qt.Orientation.Horizontal)
         self.open_listed(next((path for path in self.settings.recent if path in paths), paths[0]))
         self.settings.remember(folder)
-        if strays := strays_in(folder):
-            self.banner.say(strays)
+        if skipped := skipped_tables_notice(folder):
+            self.banner.say(skipped)
 
     def open_listed(self, path: Path) -> None:
         self.open(path, self.worklist.overrides)
@@ -116,8 +116,8 @@ class MainWindow(QMainWindow):
     def _update_worklist(self) -> None:
         if (workspace := self.workspace) and workspace.session.record.path in self.worklist.paths:
             review = workspace.session.review
-            self.worklist.report(review.record.path, workspace.counting.summary)
-            self.worklist.figure_soon(review.record, review.sheet)
+            self.worklist.report(review.record.path, workspace.live_counts.summary)
+            self.worklist.update_row_soon(review.record, review.state)
 
     def _look_ahead(self) -> None:
         if (workspace := self.workspace) and not workspace.detection.running:
@@ -136,7 +136,7 @@ class MainWindow(QMainWindow):
         review = open_review(record, self.settings.reviewer, self.review_name, self.banner, reopen)
         try:
             review.note_signal_settings(overrides)
-            workspace = Workspace(review, self.settings, self.banner, self.jobs)
+            workspace = WorkspaceWidget(review, self.settings, self.banner, self.jobs)
         except BaseException:
             review.close()
             raise
@@ -157,10 +157,10 @@ class MainWindow(QMainWindow):
         self._show(workspace)
         workspace.view.setFocus()
         workspace.begin()
-        workspace.counting.changed.connect(self._update_worklist)
+        workspace.live_counts.changed.connect(self._update_worklist)
         workspace.detection.finished.connect(self._look_ahead)
         self._look_ahead()
-        if beside := workspace.comparing.beside:
+        if beside := workspace.live_comparison.beside:
             workspace.session.said.emit(f"Annotations beside this record: {', '.join(beside)}. Ctrl+R shows them.")
 
     def _follow_signal_settings(self, opened_with: Mapping[str, Any]) -> None:
@@ -182,9 +182,9 @@ class MainWindow(QMainWindow):
             return False
         self.banner.clear(lasting_too=True)
         if workspace:
-            for text in workspace.saving.parting_words:
+            for text in workspace.saving.closing_notices:
                 self.banner.say(text)
-            if workspace.counting.summary is None:
+            if workspace.live_counts.summary is None:
                 self.worklist.finish_count(workspace.session.record.path, Summary.deferred(workspace.session.review))
             workspace.shut_down()
             workspace.hide()
@@ -192,7 +192,7 @@ class MainWindow(QMainWindow):
         self._show(None)
         return True
 
-    def _show(self, workspace: Workspace | None) -> None:
+    def _show(self, workspace: WorkspaceWidget | None) -> None:
         self.workspace = workspace
         self._welcome.setVisible(workspace is None)
         names = [
@@ -204,11 +204,11 @@ class MainWindow(QMainWindow):
         self.menus.refresh()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        parting_words = self.workspace.saving.parting_words if self.workspace else []
+        closing_notices = self.workspace.saving.closing_notices if self.workspace else []
         if self.close_record():
-            if parting_words:
-                say_before_quitting(self, parting_words)
-            self.jobs.wind_up()
+            if closing_notices:
+                say_before_quitting(self, closing_notices)
+            self.jobs.finish_or_cancel()
             self.worklist.stop()
             self.settings.set("geometry", self.saveGeometry())
         elif event:

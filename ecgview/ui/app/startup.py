@@ -12,10 +12,10 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
-from ecgview.allocator import share_one_heap
-from ecgview.folders import resource
 from ecgview.record import Record
-from ecgview.ui.app import faults
+from ecgview.system.allocator import share_one_heap
+from ecgview.system.folders import resource
+from ecgview.ui.app import error_dialog
 from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.state.settings import Settings
 from ecgview.ui.state.tasks import Task
@@ -43,7 +43,7 @@ def running() -> Iterator[None]:
     app.setApplicationName("ecgview")
     app.setDesktopFileName("ecgview")
     app.setWindowIcon(QIcon(str(resource("icon.svg"))))
-    sys.excepthook = faults.report
+    sys.excepthook = error_dialog.report
     # Each call into Qt gives up the interpreter lock; by default a busy worker would keep it for 5 ms each time.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     # A full collection stops every thread. It need not visit the modules, nor run while libraries load.

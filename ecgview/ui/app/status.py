@@ -3,7 +3,7 @@
 from PyQt6.QtWidgets import QSizePolicy, QStatusBar
 
 from ecgview.ui.app.progress import JobBars, Progress
-from ecgview.ui.app.workspace import Workspace
+from ecgview.ui.app.workspace import WorkspaceWidget
 from ecgview.ui.editor.readout import describe_selection
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.widgets.basic import plain_label
@@ -11,10 +11,10 @@ from ecgview.ui.widgets.basic import plain_label
 _REMARK_MS = 15_000
 
 
-class Status(QStatusBar):
+class StatusBar(QStatusBar):
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
-        self._workspace: Workspace | None = None
+        self._workspace: WorkspaceWidget | None = None
         self.readout, self.progress = plain_label(), Progress(self._cancel)
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.addWidget(self.readout, 1)
@@ -24,7 +24,7 @@ class Status(QStatusBar):
         self.setFixedHeight(self.sizeHint().height())
         self.follow(None)
 
-    def follow(self, workspace: Workspace | None) -> None:
+    def follow(self, workspace: WorkspaceWidget | None) -> None:
         self._workspace = workspace
         if workspace:
             workspace.session.said.connect(self.remark)

@@ -8,9 +8,9 @@ from PyQt6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
 
 from ecgview.review.model.decisions import Topic
 from ecgview.review.review import Review
-from ecgview.ui.app.saving import Saving
+from ecgview.ui.app.save_monitor import SaveMonitor
 from ecgview.ui.commands import comparison, events
-from ecgview.ui.commands.targets import Desk
+from ecgview.ui.commands.targets import Workspace
 from ecgview.ui.editor.ecg_view import EcgView
 from ecgview.ui.editor.overview import Overview
 from ecgview.ui.editor.scroll_bars import RowBar, TimeBar
@@ -23,14 +23,14 @@ from ecgview.ui.panels.holter.events import EventsPanel
 from ecgview.ui.panels.measure import MeasurePanel
 from ecgview.ui.panels.tabs import PanelTabs
 from ecgview.ui.paper.scene import Scene
-from ecgview.ui.state.comparing import Comparing
-from ecgview.ui.state.counting import Counting
 from ecgview.ui.state.detection import Detection
-from ecgview.ui.state.following import Following
+from ecgview.ui.state.doubt_queue import DoubtQueue
+from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.jobs import Jobs
-from ecgview.ui.state.noticing import Noticing
+from ecgview.ui.state.live_comparison import LiveComparison
+from ecgview.ui.state.live_counts import LiveCounts
+from ecgview.ui.state.missing_beats import MissingBeatNotices
 from ecgview.ui.state.propagation import Propagation
-from ecgview.ui.state.queueing import Queueing
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.settings import Settings
 from ecgview.ui.state.signal_cache import SignalCache
@@ -43,32 +43,32 @@ from ecgview.ui.widgets.theme import Theme
 _PANEL_WIDTH = 300
 
 
-class Workspace(QWidget):
+class WorkspaceWidget(QWidget):
     def __init__(self, review: Review, settings: Settings, banner: Banner, jobs: Jobs) -> None:
         super().__init__()
         window_first()
         self.settings, self.banner, self.jobs = settings, banner, jobs
         if review.record.is_long and review.record.species.is_human:
             review.begin_with(Topic.THRESHOLD, settings.thresholds)
-        self.session = session = Session(review, settings.theme, self, settings.habits(review.record))
-        self._habits = session.options.habits()
+        self.session = session = Session(review, settings.theme, self, settings.view_defaults(review.record))
+        self._view_defaults = session.options.view_defaults()
         self.detection = Detection(session)
         self.templates = Templates.of(session)
         self.detection.progressed.connect(self.templates.prepare)
-        self.saving = Saving(session, banner)
+        self.saving = SaveMonitor(session, banner)
         self.cache = SignalCache(session)
         self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session)
-        self.following = Following(session)
-        self.noticing = Noticing(session)
-        self.noticing.arose.connect(banner.say)
-        self.noticing.lapsed.connect(banner.withdraw)
-        self.overview = Overview(session, self.following)
+        self.event_list = EventList(session)
+        self.missing_beats = MissingBeatNotices(session)
+        self.missing_beats.arose.connect(banner.say)
+        self.missing_beats.lapsed.connect(banner.withdraw)
+        self.overview = Overview(session, self.event_list)
         self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
-        self.counting = Counting(session)
-        self.counts, self.findings = CountsPanel(session, self.counting), FindingsPanel(session)
+        self.live_counts = LiveCounts(session)
+        self.counts, self.findings = CountsPanel(session, self.live_counts), FindingsPanel(session)
         self.panels = PanelTabs()
-        self.measure, self.details = MeasurePanel(session), Details(session, self.following, jobs)
-        self.comparing, self.queueing = Comparing(session), Queueing(session, jobs)
+        self.measure, self.details = MeasurePanel(session), Details(session, self.event_list, jobs)
+        self.live_comparison, self.doubt_queue = LiveComparison(session), DoubtQueue(session, jobs)
         self.propagation = Propagation(session, jobs)
         buttons = self._buttons(
             {
@@ -78,7 +78,7 @@ class Workspace(QWidget):
                 "Take agreed": comparison.take_agreed,
             }
         )
-        self.compare = ComparePanel(self.comparing, session.sheet.leads, buttons)
+        self.compare = ComparePanel(self.live_comparison, session.state.leads, buttons)
         for title, panel in (
             ("Counts", self.counts),
             ("Record", self.findings),
@@ -86,7 +86,7 @@ class Workspace(QWidget):
             ("Compare", self.compare),
         ):
             self.panels.addTab(scrolling(panel), title)
-        self.events = EventsPanel(session, self.following, self._buttons(events.BUTTONS))
+        self.events = EventsPanel(session, self.event_list, self._buttons(events.BUTTONS))
         self.panels.setTabVisible(self.panels.insertTab(0, self.events, "Events"), session.record.is_long)
         self._arrange()
         if session.record.is_long:
@@ -109,9 +109,9 @@ class Workspace(QWidget):
     def begin(self) -> None:
         """Start the background work."""
         self.detection.begin()
-        self.noticing.look_soon()
+        self.missing_beats.look_soon()
 
-    def _buttons(self, commands: Mapping[str, Callable[[Desk], None]]) -> dict[str, Callable[[], None]]:
+    def _buttons(self, commands: Mapping[str, Callable[[Workspace], None]]) -> dict[str, Callable[[], None]]:
         return {text: partial(self.session.attempt, partial(command, self)) for text, command in commands.items()}
 
     def show_panel(self, title: str) -> None:
@@ -177,16 +177,16 @@ class Workspace(QWidget):
     def shut_down(self) -> None:
         self.detection.abandon()
         self.cache.stop()
-        self.following.stop()
-        self.noticing.stop()
+        self.event_list.stop()
+        self.missing_beats.stop()
         self.view.doubtful.stop()
-        self.comparing.stop()
-        self.counting.stop()
+        self.live_comparison.stop()
+        self.live_counts.stop()
         self.findings.stop()
         self.templates.stop()
         self.propagation.withdraw()
-        self.jobs.wind_up()
+        self.jobs.finish_or_cancel()
         self.session.save_view()
-        if (habits := self.session.options.habits()) != self._habits:
-            self.settings.keep_habits(self.session.record, habits)
+        if (view_defaults := self.session.options.view_defaults()) != self._view_defaults:
+            self.settings.keep_view_defaults(self.session.record, view_defaults)
         self.session.review.close()

@@ -9,7 +9,7 @@ from ecgview.beats import RHYTHMS, SYMBOLS, UNLABELLED, Beats, Rhythm
 from ecgview.errors import EditError
 from ecgview.review.editing import beats
 from ecgview.review.model.measurements import global_beats
-from ecgview.ui.commands.targets import Desk
+from ecgview.ui.commands.targets import Workspace
 from ecgview.ui.state.session import Session
 
 _SOUGHT: dict[str, Callable[[Beats], np.ndarray]] = {
@@ -57,16 +57,16 @@ def ask_label(parent: QWidget, current: str) -> str | None:
     return _pick(parent, "Beat label", choices, current)
 
 
-def pick_label(desk: Desk) -> None:
-    if symbol := ask_label(desk.widget, _in_focus(desk.session).label[0]):
-        label(desk.session, symbol)
+def pick_label(workspace: Workspace) -> None:
+    if symbol := ask_label(workspace.widget, _in_focus(workspace.session).label[0]):
+        label(workspace.session, symbol)
 
 
 def add(session: Session) -> None:
     spot = session.spot_of(session.selected) if session.selected else session.cursor
     if not spot:
         raise EditError("Click where the beat is, or move the cursor there with Ctrl+Left and Ctrl+Right.")
-    edit = beats.add_beat(session.record, session.sheet, *spot, session.options.leads)
+    edit = beats.add_beat(session.record, session.state, *spot, session.options.leads)
     session.do(edit)
     if len(edit.labels):
         session.select_beat(int(edit.labels["at"][0]))
@@ -75,32 +75,32 @@ def add(session: Session) -> None:
 def delete(session: Session) -> None:
     """The selected rhythm, or a beat with all its waves."""
     if session.rhythm:
-        session.do(beats.delete_rhythm(session.sheet, session.rhythm))
+        session.do(beats.delete_rhythm(session.state, session.rhythm))
     else:
-        session.do(beats.delete_beats(session.sheet, _in_focus(session), session.options.leads))
+        session.do(beats.delete_beats(session.state, _in_focus(session), session.options.leads))
 
 
-def pick_rhythm(desk: Desk) -> None:
-    session = desk.session
+def pick_rhythm(workspace: Workspace) -> None:
+    session = workspace.session
     if not (span := session.rhythm or session.span):
         raise EditError("Select a span first: drag across empty paper, or click a rhythm above the traces.")
-    if name := _pick(desk.widget, "Rhythm", RHYTHMS, session.rhythm.name if session.rhythm else ""):
-        session.do(beats.add_rhythm(session.sheet, Rhythm(span.start, span.stop, name)))
+    if name := _pick(workspace.widget, "Rhythm", RHYTHMS, session.rhythm.name if session.rhythm else ""):
+        session.do(beats.add_rhythm(session.state, Rhythm(span.start, span.stop, name)))
         session.select()
 
 
-def step(desk: Desk, sought: str, direction: int) -> None:
+def step(workspace: Workspace, sought: str, direction: int) -> None:
     """Select the next such beat. Beyond a few chunks, the search goes on in the background."""
-    session, page = desk.session, desk.session.page
-    at, record, chunks = session.focus.at, session.record, session.sheet.chunks
+    session, page = workspace.session, workspace.session.page
+    at, record, chunks = session.focus.at, session.record, session.state.chunks
     if session.beat is None or not page.start <= session.beat < page.stop:
         at -= 1
     order = range(chunks.index_of(at), len(chunks) if direction > 0 else -1, direction)
-    sheet = session.sheet.snapshot() if len(order) > _CHUNKS_AT_ONCE else session.sheet
+    state = session.state.snapshot() if len(order) > _CHUNKS_AT_ONCE else session.state
 
     def search(within: range) -> Iterator[float | list[int]]:
         for done, chunk in enumerate(within):
-            found = next(global_beats(sheet, record, *chunks.bounds(chunk)))
+            found = next(global_beats(state, record, *chunks.bounds(chunk)))
             if hits := found.samples[_SOUGHT[sought](found) & (direction * (found.samples - at) > 0)].tolist():
                 yield hits[::direction][:1]
                 return
@@ -116,5 +116,5 @@ def step(desk: Desk, sought: str, direction: int) -> None:
     *_, near = search(order[:_CHUNKS_AT_ONCE])
     if isinstance(near, list) and (near or len(order) <= _CHUNKS_AT_ONCE):
         show(near)
-    elif not desk.jobs.is_running(title := f"Looking for a {sought}"):
-        desk.jobs.run(title, lambda: search(order[_CHUNKS_AT_ONCE:]), show)
+    elif not workspace.jobs.is_running(title := f"Looking for a {sought}"):
+        workspace.jobs.run(title, lambda: search(order[_CHUNKS_AT_ONCE:]), show)

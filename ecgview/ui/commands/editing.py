@@ -24,7 +24,7 @@ def selected(session: Session) -> Handle:
 def nudge(session: Session, ms: float) -> None:
     handle = selected(session)
     step = session.samples(abs(ms) / 1000) * (1 if ms > 0 else -1)
-    session.do(operations.move(session.sheet, *handle, session.spot_of(handle).at + step))
+    session.do(operations.move(session.state, *handle, session.spot_of(handle).at + step))
 
 
 def add_wave(session: Session, kind: str | None = None) -> None:
@@ -34,8 +34,8 @@ def add_wave(session: Session, kind: str | None = None) -> None:
     if session.span and kind:
         wave = proposal.spanning(session.record, lead, session.span, kind)
     else:
-        wave = proposal.propose(session.record, session.sheet, lead, at, kind)
-    edit = operations.add(session.sheet, [wave])
+        wave = proposal.propose(session.record, session.state, lead, at, kind)
+    edit = operations.add(session.state, [wave])
     session.do(edit)
     session.select(Handle(edit.changes[0].after.id, PEAK))
     session.said.emit(f"Added a {wave.wave} wave. P, Q or T changes its type.")
@@ -44,23 +44,23 @@ def add_wave(session: Session, kind: str | None = None) -> None:
 def set_type(session: Session, kind: str) -> None:
     """Change the selected wave's type or, on empty paper, add a wave of that type."""
     if session.selected or (session.cursor and not session.span and session.wave_at(session.cursor)):
-        session.do(operations.retype(session.sheet, selected(session).wave_id, kind))
+        session.do(operations.retype(session.state, selected(session).wave_id, kind))
     else:
         add_wave(session, kind)
 
 
 def delete(session: Session) -> None:
-    session.do(operations.delete(session.sheet, [selected(session).wave_id]))
+    session.do(operations.delete(session.state, [selected(session).wave_id]))
 
 
 def judge(session: Session, judgement: Judgement) -> None:
-    session.do(operations.judge(session.sheet, [selected(session).wave_id], judgement))
+    session.do(operations.judge(session.state, [selected(session).wave_id], judgement))
 
 
 def toggle_unreadable(session: Session, one_lead: bool) -> None:
     lead, at = session.cursor or session.focus
     span = (session.span or Region(at, at))._replace(leads=(lead,) if one_lead else ())
-    edit = operations.toggle_unreadable(session.sheet, span)
+    edit = operations.toggle_unreadable(session.state, span)
     if edit.unreadable and not session.span:
         if suggestion := suggestions.in_focus(session):
             own = lead if session.has_selection else suggestion[0].lead
@@ -77,7 +77,7 @@ def accept_page(session: Session) -> bool:
     if page.zoomed_out:
         raise EditError("No markers are on show, so there is nothing to accept. Press 0 to zoom back in.")
     accept = beats.accept_with_labels if session.options.beat_row else operations.accept
-    edit = accept(session.sheet, page.regions(session.options.shown_kinds))
+    edit = accept(session.state, page.regions(session.options.shown_kinds))
     session.check_drawn(edit)
     if not session.is_painted:
         raise EditError("This page was not on screen yet, so it was not accepted. Look at it, then press Space.")

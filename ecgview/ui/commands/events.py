@@ -6,27 +6,27 @@ from dataclasses import asdict
 
 from ecgview.review.editing.decisions import decide
 from ecgview.review.model.decisions import CONFIRMED, REJECTED, Topic
-from ecgview.ui.commands.targets import Desk
+from ecgview.ui.commands.targets import Workspace
 from ecgview.ui.dialogs.thresholds import ThresholdsDialog
 from ecgview.ui.widgets.basic import accepted
 
 
-def step(desk: Desk, direction: int) -> None:
-    desk.show_panel("Events")
-    desk.following.step(direction)
+def step(workspace: Workspace, direction: int) -> None:
+    workspace.show_panel("Events")
+    workspace.event_list.step(direction)
 
 
-def set_thresholds(desk: Desk) -> None:
+def set_thresholds(workspace: Workspace) -> None:
     """For this review, and for the long human records that are first opened from now on."""
-    if accepted(dialog := ThresholdsDialog(desk.widget, desk.session.review.decisions.thresholds)):
-        desk.session.do(decide(desk.session.sheet, Topic.THRESHOLD, asdict(dialog.thresholds)))
-        if desk.session.record.species.is_human:
-            desk.settings.set("thresholds", json.dumps(asdict(dialog.thresholds)))
+    if accepted(dialog := ThresholdsDialog(workspace.widget, workspace.session.review.decisions.thresholds)):
+        workspace.session.do(decide(workspace.session.state, Topic.THRESHOLD, asdict(dialog.thresholds)))
+        if workspace.session.record.species.is_human:
+            workspace.settings.set("thresholds", json.dumps(asdict(dialog.thresholds)))
 
 
-BUTTONS: dict[str, Callable[[Desk], None]] = {
+BUTTONS: dict[str, Callable[[Workspace], None]] = {
     "Thresholds…": set_thresholds,
-    "✓ Confirm": lambda desk: desk.following.judge(CONFIRMED),
-    "✗ Reject": lambda desk: desk.following.judge(REJECTED),
-    "★ Report": lambda desk: desk.following.pick(),
+    "✓ Confirm": lambda workspace: workspace.event_list.judge(CONFIRMED),
+    "✗ Reject": lambda workspace: workspace.event_list.judge(REJECTED),
+    "★ Report": lambda workspace: workspace.event_list.pick(),
 }

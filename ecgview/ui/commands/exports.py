@@ -20,9 +20,9 @@ from ecgview.review.review import Review
 from ecgview.review.sources import completed
 from ecgview.review.storage.copies import cautions
 from ecgview.review.storage.location import is_writable
-from ecgview.review.storage.remembered import open_as_reviewed
+from ecgview.review.storage.signal_settings import open_as_reviewed
 from ecgview.ui.commands.files import last_folder
-from ecgview.ui.commands.targets import Desk, Window
+from ecgview.ui.commands.targets import Window, Workspace
 from ecgview.ui.printing.pages import PAPERS, usual_paper
 from ecgview.ui.printing.report import write_report
 
@@ -59,37 +59,37 @@ def _ask_target(parent: QWidget, suggested: Path, kind: str) -> Path | None:
     return _ask_file(parent, suggested, [kind])[0]
 
 
-def _target_for(desk: Desk, name: str) -> Path | None:
-    record, (ending, kind) = desk.session.record, _FILES[name]
-    path = _ask_target(desk.widget, record.path.with_name(record.name + ending), kind)
+def _target_for(workspace: Workspace, name: str) -> Path | None:
+    record, (ending, kind) = workspace.session.record, _FILES[name]
+    path = _ask_target(workspace.widget, record.path.with_name(record.name + ending), kind)
     protect(path, record.files)
     return path
 
 
-def export(desk: Desk, name: str) -> None:
-    if path := _target_for(desk, name):
-        _write(desk, name, path, WRITERS[name])
+def export(workspace: Workspace, name: str) -> None:
+    if path := _target_for(workspace, name):
+        _write(workspace, name, path, WRITERS[name])
 
 
-def export_report(desk: Desk, named: bool) -> None:
+def export_report(workspace: Workspace, named: bool) -> None:
     """The paper is chosen as the type of file, and remembered."""
-    record, usual = desk.session.record, desk.settings.text("report_paper") or usual_paper()
+    record, usual = workspace.session.record, workspace.settings.text("report_paper") or usual_paper()
     papers = {f"PDF on {paper.title()} paper (*.pdf)": paper for paper in sorted(PAPERS, key=lambda p: p != usual)}
-    path, kind = _ask_file(desk.widget, record.path.with_name(f"{record.name}-report.pdf"), papers)
+    path, kind = _ask_file(workspace.widget, record.path.with_name(f"{record.name}-report.pdf"), papers)
     if path:
         protect(path, record.files)
         paper = papers.get(kind) or next(iter(papers.values()))
         if paper != usual:
-            desk.settings.set("report_paper", paper)
-        _write(desk, "pdf", path, partial(write_report, view=desk.session.options, named=named, paper=paper))
+            workspace.settings.set("report_paper", paper)
+        _write(workspace, "pdf", path, partial(write_report, view=workspace.session.options, named=named, paper=paper))
 
 
-def _write(desk: Desk, name: str, path: Path, write: Callable[[Path, Snapshot], None]) -> None:
+def _write(workspace: Workspace, name: str, path: Path, write: Callable[[Path, Snapshot], None]) -> None:
     """In the background, from the review as it is now."""
-    session, snapshot = desk.session, Snapshot.of(desk.session.review)
+    session, snapshot = workspace.session, Snapshot.of(workspace.session.review)
     partly = (
         " Detection is not finished, so some of the record has no waves or labels."
-        if snapshot.sheet.unlabelled_chunks
+        if snapshot.state.unlabelled_chunks
         else ""
     )
 
@@ -103,26 +103,26 @@ def _write(desk: Desk, name: str, path: Path, write: Callable[[Path, Snapshot], 
     def report(saved: str) -> None:
         session.said.emit(saved)
         for news in kept:
-            desk.banner.say(news)
+            workspace.banner.say(news)
 
-    desk.jobs.run(f"Writing {path.name}", work, report, must_finish=True)
+    workspace.jobs.run(f"Writing {path.name}", work, report, must_finish=True)
 
 
-def save_view(desk: Desk, name: str) -> None:
+def save_view(workspace: Workspace, name: str) -> None:
     from ecgview.ui.printing.pictures import save_picture
 
-    if path := _target_for(desk, name):
-        with superseding(path, name, desk.banner.say):
-            save_picture(path, desk.scene, desk.session.theme)
-        desk.session.said.emit(f"Saved {path}.")
+    if path := _target_for(workspace, name):
+        with superseding(path, name, workspace.banner.say):
+            save_picture(path, workspace.scene, workspace.session.theme)
+        workspace.session.said.emit(f"Saved {path}.")
 
 
-def copy_view(desk: Desk) -> None:
+def copy_view(workspace: Workspace) -> None:
     from ecgview.ui.printing.pictures import image_of
 
     if clipboard := QApplication.clipboard():
-        clipboard.setImage(image_of(desk.scene, desk.session.theme))
-        desk.session.said.emit("Copied the page as an image.")
+        clipboard.setImage(image_of(workspace.scene, workspace.session.theme))
+        workspace.session.said.emit("Copied the page as an image.")
 
 
 def _export_folder(
@@ -174,6 +174,6 @@ def export_folder_measurements(window: Window) -> None:
 
     def measure(name: str, record: Record) -> Sequence[object]:
         with completed(Review.read(record := record.held(), review_name)) as review:
-            return next(record_table.record_rows(name, record, review.sheet))
+            return next(record_table.record_rows(name, record, review.state))
 
     _export_folder(window, "measurements", measure, lambda rows: [record_table.COLUMNS, *rows])

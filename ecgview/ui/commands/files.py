@@ -9,7 +9,7 @@ from ecgview.detectors import NAMES
 from ecgview.formats import open_record
 from ecgview.record import Record
 from ecgview.review.storage import location
-from ecgview.review.storage.remembered import saved_signal_settings
+from ecgview.review.storage.signal_settings import saved_signal_settings
 from ecgview.ui.commands import editing
 from ecgview.ui.commands.targets import Window
 from ecgview.ui.dialogs.opening import Folder, ask_settings
@@ -73,7 +73,7 @@ def signal_settings(window: Window) -> None:
     if window.workspace:
         review = window.workspace.session.review
         if opened := ask_settings(window.widget, review.record, window.overrides, (), folder_of(window)):
-            before, run = review.record, review.sheet.run
+            before, run = review.record, review.state.run
             window.show_record(*opened)
             if opened[0].species != before.species:
                 window.workspace.session.look(speed=opened[0].species.paper_speed)

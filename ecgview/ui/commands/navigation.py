@@ -29,7 +29,7 @@ def step_marker(session: Session, direction: int, whole_waves: bool = False) -> 
     """Select the next or the previous marker of the lead, or the same point of the next or previous wave."""
     lead, at = session.focus
     reach = session.samples(_SEARCH_S)
-    view = session.sheet.view(at - reach, at + reach).on_lead(lead)
+    view = session.state.view(at - reach, at + reach).on_lead(lead)
     view = view.take(np.array([kind in session.options.shown_kinds for kind in KINDS])[view.waves.kind])
     rows, points = np.nonzero(view.waves.points != ABSENT)
     current = session.selected
@@ -55,7 +55,7 @@ def step_lead(session: Session, direction: int) -> None:
         return
     if session.selected:
         wave, reach = session.wave(session.selected.wave_id), session.samples(_SAME_WAVE_S)
-        view = session.sheet.view(wave.anchor - reach, wave.anchor + reach).on_lead(leads[index])
+        view = session.state.view(wave.anchor - reach, wave.anchor + reach).on_lead(leads[index])
         view = view.take(view.waves.kind == KINDS.index(wave.wave))
         if len(view):
             nearest = np.abs(view.waves.anchor - wave.anchor).argmin()

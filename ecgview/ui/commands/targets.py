@@ -8,12 +8,12 @@ from PyQt6.QtWidgets import QMainWindow, QWidget
 
 from ecgview.record import Record
 from ecgview.ui.paper.scene import Scene
-from ecgview.ui.state.comparing import Comparing
 from ecgview.ui.state.detection import Detection
-from ecgview.ui.state.following import Following
+from ecgview.ui.state.doubt_queue import DoubtQueue
+from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.jobs import Jobs
+from ecgview.ui.state.live_comparison import LiveComparison
 from ecgview.ui.state.propagation import Propagation
-from ecgview.ui.state.queueing import Queueing
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.settings import Settings
 from ecgview.ui.widgets.banner import Banner
@@ -26,15 +26,15 @@ class Panes(Protocol):
     def toggle(self, title: str) -> None: ...
 
 
-class Desk(Protocol):
+class Workspace(Protocol):
     """The open record with its background work, and the views of it."""
 
     session: Session
     detection: Detection
-    comparing: Comparing
-    following: Following
+    live_comparison: LiveComparison
+    event_list: EventList
     propagation: Propagation
-    queueing: Queueing
+    doubt_queue: DoubtQueue
     settings: Settings
     jobs: Jobs
     banner: Banner
@@ -85,7 +85,7 @@ class Window(Protocol):
         """The parent for dialogs."""
 
     @property
-    def workspace(self) -> Desk | None: ...
+    def workspace(self) -> Workspace | None: ...
     @property
     def worklist(self) -> RecordList: ...
 

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QVB
 
 from ecgview.detectors import DEFAULT, NAMES, load_detector
 from ecgview.detectors.base import Parameter
-from ecgview.review.model.sheet import Run
+from ecgview.review.model.state import Run
 from ecgview.ui.widgets.basic import button, ok_cancel, plain_label
 
 

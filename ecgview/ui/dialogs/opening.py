@@ -11,12 +11,12 @@ from ecgview.errors import DamagedReviewError, ReviewError, describe
 from ecgview.formats.arrays.container import listed
 from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
+from ecgview.review.folder_settings import share_answers
 from ecgview.review.review import Review
-from ecgview.review.sharing import share_answers
 from ecgview.review.storage import location
-from ecgview.review.storage.keeper import Keeper
-from ecgview.review.storage.remembered import open_as_reviewed
-from ecgview.ui.dialogs.reading import CancelledError, reading_shown
+from ecgview.review.storage.review_file import ReviewFile
+from ecgview.review.storage.signal_settings import open_as_reviewed
+from ecgview.ui.dialogs.read_progress import CancelledError, reading_shown
 from ecgview.ui.dialogs.signal_settings import SignalSettingsDialog
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.banner import Banner
@@ -95,10 +95,10 @@ def open_review(record: Record, reviewer: str, name: str, banner: Banner, reopen
         choices: dict[str, Callable[[], object]] = {"Reopen": reopen}
     except ReviewError as error:
         review = Review(
-            record, Keeper(record, name, f"{error} The record is shown read-only.", on_disk=False), reviewer, name
+            record, ReviewFile(record, name, f"{error} The record is shown read-only.", on_disk=False), reviewer, name
         )
         damaged = error.path if isinstance(error, DamagedReviewError) else None
         choices = {"Set it aside and start again": lambda: start_afresh(damaged)} if damaged else {}
-    if review.keeper.read_only:
-        banner.say(review.keeper.read_only, choices, lasting=True)
+    if review.file.read_only:
+        banner.say(review.file.read_only, choices, lasting=True)
     return review

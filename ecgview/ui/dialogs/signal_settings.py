@@ -27,7 +27,7 @@ from ecgview.formats import open_record
 from ecgview.formats.assemble import QuestionError
 from ecgview.formats.source import UNCALIBRATED
 from ecgview.record import Record
-from ecgview.review.sharing import is_like
+from ecgview.review.folder_settings import is_like
 from ecgview.species import HUMAN, SPECIES
 from ecgview.ui.dialogs.channel_list import ChannelList
 from ecgview.ui.dialogs.table_choices import TableChoices, offer

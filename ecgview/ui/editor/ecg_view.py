@@ -9,8 +9,8 @@ from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, Q
 
 from ecgview.errors import EcgviewError, EditError
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.sheet import View
-from ecgview.review.model.suspects import suspects_between
+from ecgview.review.model.signal_faults import signal_faults_between
+from ecgview.review.model.state import View
 from ecgview.ui.commands import beats, editing, viewing
 from ecgview.ui.editor.gestures import CaliperDrag, Gesture, MarkerDrag, RhythmDrag, SpanDrag
 from ecgview.ui.editor.overlay import paint_calipers, paint_ghosts_and_notes, paint_selection
@@ -19,7 +19,7 @@ from ecgview.ui.paper.calipers import Calipers
 from ecgview.ui.paper.markers import Handle, Markers, paint_handles
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.paper.view import PaperView
-from ecgview.ui.state.doubtful import Doubtful
+from ecgview.ui.state.page_doubts import PageDoubts
 from ecgview.ui.state.session import Session, Spot
 from ecgview.ui.state.signal_cache import SignalCache
 from ecgview.ui.widgets.qt import Signal
@@ -41,7 +41,7 @@ class EcgView(PaperView):
         self._hovered: Handle | None = None
         self._pointed: tuple[int, int] | None = None
         """The stretch of the beat under the pointer."""
-        self.doubtful = Doubtful(session)
+        self.doubtful = PageDoubts(session)
         self.doubtful.arrived.connect(self.refresh)
         self.outer_reach_px = float("inf")
         """How far outside its wave a marker may be grabbed, within its usual reach."""
@@ -79,10 +79,10 @@ class EcgView(PaperView):
         around = page.start - session.samples(1), page.stop + session.samples(1)
         others = [] if page.zoomed_out else [overlay.between(*around) for overlay in session.overlays]
         overlays = [Markers.place(page, other, signals, session.options) for other in others]
-        unreadable, rows = session.sheet.unreadable, session.beat_rows()
+        unreadable, rows = session.state.unreadable, session.beat_rows()
         # The ranking of the page's waves examines its signal in the background, and asks for a repaint.
-        suspects = suspects_between(session.sheet, page.start, page.stop, known_only=True)
-        return Scene(session.record, session.options, page, signals, markers, unreadable, overlays, rows, suspects)
+        signal_faults = signal_faults_between(session.state, page.start, page.stop, known_only=True)
+        return Scene(session.record, session.options, page, signals, markers, unreadable, overlays, rows, signal_faults)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         super().paintEvent(event)

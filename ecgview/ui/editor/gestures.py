@@ -5,7 +5,7 @@ from typing import Protocol
 from PyQt6.QtCore import QPointF
 
 from ecgview.beats import Rhythm
-from ecgview.review.editing import across, beats, operations
+from ecgview.review.editing import beats, bulk, operations
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.ui.paper.calipers import Calipers
 from ecgview.ui.paper.markers import Handle
@@ -38,19 +38,19 @@ class MarkerDrag:
             self._to = self._from + session.page.sample_at(to.x()) - self._grabbed_at
             if self._all_leads:
                 session.show_preview(
-                    across.moved_in_all_leads(session.sheet, *self._handle, self._to, session.options.leads)
+                    bulk.moved_in_all_leads(session.state, *self._handle, self._to, session.options.leads)
                 )
             else:
-                session.show_preview({self._handle.wave_id: operations.moved(session.sheet, *self._handle, self._to)})
+                session.show_preview({self._handle.wave_id: operations.moved(session.state, *self._handle, self._to)})
 
     def finish(self) -> None:
         session = self._session
         if session.preview:  # Escape and undo clear it
             session.show_preview({})
             if self._all_leads:
-                session.do(across.move_in_all_leads(session.sheet, *self._handle, self._to, session.options.leads))
+                session.do(bulk.move_in_all_leads(session.state, *self._handle, self._to, session.options.leads))
             else:
-                session.do(operations.move(session.sheet, *self._handle, self._to))
+                session.do(operations.move(session.state, *self._handle, self._to))
 
 
 class SpanDrag:
@@ -76,7 +76,7 @@ class RhythmDrag:
     def __init__(self, session: Session, span: Rhythm, ends: tuple[bool, bool], origin: QPointF) -> None:
         # The page shows only a part of a long span.
         self._span = next(
-            (whole for whole in rhythms_of(session.sheet) if whole.start <= span.start < whole.stop), span
+            (whole for whole in rhythms_of(session.state) if whole.start <= span.start < whole.stop), span
         )
         self._session, self._ends, self._origin = session, ends if any(ends) else (True, True), origin
         self._grabbed_at = session.page.sample_at(origin.x())
@@ -90,7 +90,7 @@ class RhythmDrag:
 
     def finish(self) -> None:
         if (moved := self._session.rhythm) and moved != self._span:  # Escape clears it
-            self._session.do(beats.move_rhythm(self._session.sheet, self._span, moved.start, moved.stop))
+            self._session.do(beats.move_rhythm(self._session.state, self._span, moved.start, moved.stop))
 
 
 class CaliperDrag:

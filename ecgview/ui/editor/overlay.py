@@ -59,8 +59,8 @@ def _paint_notes(painter: QPainter, scene: Scene, session: Session) -> None:
     """A flag stands on the pulse of each wave that has a note."""
     if scene.page.zoomed_out:  # no pulses, and far too many chunks to look through
         return
-    sheet, mm = session.sheet, scene.page.mm
-    said = map(sheet.marks_in, sheet.chunks_near(scene.page.start, scene.page.stop))
+    state, mm = session.state, scene.page.mm
+    said = map(state.marks_in, state.chunks_near(scene.page.start, scene.page.stop))
     noted = {wave_id for marks in said for wave_id in marks["id"][marks["note"] > 0].tolist()}
     for row, wave_id in enumerate(scene.markers.view.ids.tolist() if noted else ()):
         if wave_id in noted:

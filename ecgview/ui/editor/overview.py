@@ -4,8 +4,8 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QShowEvent
 from PyQt6.QtWidgets import QWidget
 
-from ecgview.ui.paper.course import paint_course, plot_area
-from ecgview.ui.state.following import Following
+from ecgview.ui.paper.heart_rate import paint_heart_rate, plot_area
+from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.theme import pen, tinted
 
@@ -14,9 +14,9 @@ _LETTER = 10
 
 
 class Overview(QWidget):
-    def __init__(self, session: Session, following: Following) -> None:
+    def __init__(self, session: Session, event_list: EventList) -> None:
         super().__init__()
-        self._session, self._following = session, following
+        self._session, self._event_list = session, event_list
         self._picture: QPixmap | None = None
         self.setFixedHeight(_HEIGHT)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -26,14 +26,14 @@ class Overview(QWidget):
             "Marks beside the ?: a lead seems unreadable. Cross-hatched: all do. N goes there."
         )
         session.view_changed.connect(self.update)
-        following.changed.connect(self.redraw)
+        event_list.changed.connect(self.redraw)
 
     def redraw(self) -> None:
         self._picture = None
         self.update()
 
     def showEvent(self, event: QShowEvent | None) -> None:
-        self._following.start()
+        self._event_list.start()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._picture = None
@@ -46,9 +46,9 @@ class Overview(QWidget):
         session, picture = self._session, QPixmap(self.size() * self.devicePixelRatioF())
         picture.setDevicePixelRatio(self.devicePixelRatioF())
         picture.fill(QColor(session.theme.paper))
-        if holter := self._following.holter:
+        if holter := self._event_list.holter:
             with QPainter(picture) as painter:
-                paint_course(painter, QRectF(self.rect()), holter, session.record, _LETTER, session.theme)
+                paint_heart_rate(painter, QRectF(self.rect()), holter, session.record, _LETTER, session.theme)
         return picture
 
     def paintEvent(self, event: QPaintEvent | None) -> None:

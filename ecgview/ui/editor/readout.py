@@ -1,7 +1,7 @@
 """The words for a selected marker or span."""
 
 from ecgview.beats import RHYTHMS, SYMBOLS
-from ecgview.review.model import suspects
+from ecgview.review.model import signal_faults
 from ecgview.review.model.measurements import beats_around
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session
@@ -12,7 +12,7 @@ def describe_handle(session: Session, handle: Handle) -> str:
     wave, spot = session.wave(handle.wave_id), session.spot_of(handle)
     name = "wave" if handle.point is None else POINTS[handle.point]
     parts = [f"{wave.lead}  {wave.wave} {name}  {session.record.clock.text(spot.at, 3)}"]
-    if original := session.sheet.original(handle.wave_id):
+    if original := session.state.original(handle.wave_id):
         was = original.anchor if handle.point is None else original.points[handle.point]
         if was is not None and was != spot.at:
             parts.append(f"{session.ms(spot.at - was):+.0f} ms")
@@ -22,11 +22,11 @@ def describe_handle(session: Session, handle: Handle) -> str:
 
 
 def _describe_beat(session: Session, at: int) -> str:
-    sheet = session.sheet
-    beat = beats_around(sheet, None, sheet.chunks.index_of(at))[0].owning(at, sheet.heart_fs)
+    state = session.state
+    beat = beats_around(state, None, state.chunks.index_of(at))[0].owning(at, state.heart_fs)
     parts = [f"Beat at {session.record.clock.text(at, 2)}"]
     for (_, label, _, confidence), reviewed in zip(beat, beat.reviewed, strict=True):
-        suggested = "from the file" if sheet.source and sheet.source.classifies else "a model-labelled suggestion"
+        suggested = "from the file" if state.source and state.source.classifies else "a model-labelled suggestion"
         sureness = "" if confidence is None else f", confidence {confidence:.2f}"
         parts += [f"{label}: {SYMBOLS[label].lower()}", "reviewed" if reviewed else suggested + sureness]
     return "  ·  ".join([*parts, "N, S, V, Q or O labels it", "Del", "Esc"])
@@ -34,7 +34,7 @@ def _describe_beat(session: Session, at: int) -> str:
 
 def describe_selection(session: Session) -> str:
     if session.selected:
-        mark = session.sheet.mark(session.selected.wave_id)
+        mark = session.state.mark(session.selected.wave_id)
         confidence = "" if mark.wave.confidence is None else f"confidence {mark.wave.confidence:.2f}"
         extras = [confidence, mark.judged and f"marked {mark.judged}", mark.note]
         return "  ·  ".join(filter(None, [describe_handle(session, session.selected), *extras]))
@@ -48,7 +48,7 @@ def describe_selection(session: Session) -> str:
         return (
             f"Span of {length:.0f} ms  ·  U marks it unreadable  ·  Shift+O gives it a rhythm  ·  P, Q or T adds a wave"
         )
-    if session.cursor and (suggestion := suspects.describe(session.sheet, *session.cursor)):
+    if session.cursor and (suggestion := signal_faults.describe(session.state, *session.cursor)):
         return f"{suggestion}  ·  U confirms it  ·  Ctrl+U dismisses it"
     if session.cursor:
         time = session.record.clock.text(session.cursor.at, 3)

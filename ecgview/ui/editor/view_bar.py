@@ -57,7 +57,7 @@ class ViewBar(QToolBar):
         menu.addAction("Every lead", self._show_every_lead)
         menu.addAction("Only the selected lead", self._show_one_lead)
         menu.addSeparator()
-        for lead in self._session.sheet.leads:
+        for lead in self._session.state.leads:
             # A check box, unlike a menu item, leaves the menu open for the next lead.
             box = self.lead_boxes[lead] = QCheckBox("all (fused waves)" if lead == FUSED else lead.replace("&", "&&"))
             box.setStyleSheet("padding: 2px 8px")

@@ -6,6 +6,7 @@ from functools import lru_cache
 from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.detectors import NAMES, load_detector
 from ecgview.detectors.base import Parameter, Params
 from ecgview.errors import EcgviewError
@@ -15,7 +16,6 @@ from ecgview.lab.heart import RHYTHMS, SINUS, Heart, parameters_of
 from ecgview.lab.lessons import Settings
 from ecgview.lab.noise import Noise
 from ecgview.lab.specimen import STRIP_S, Specimen
-from ecgview.labels import Labels
 from ecgview.leads import TWELVE
 from ecgview.record import Record
 from ecgview.ui.lab.controls import Dials, picker
@@ -34,7 +34,7 @@ _NOISE = (
 
 
 @lru_cache(maxsize=1)
-def _labels_of(record: Record) -> Labels | None:
+def _labels_of(record: Record) -> AnnotationSet | None:
     """The first readable set beside the record. One inside it is a machine's, and seldom has every point."""
     for load in references_beside(replace(record, labels=())).values():
         try:

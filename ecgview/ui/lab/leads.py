@@ -7,10 +7,10 @@ import numpy as np
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout
 
 from ecgview.analysis.intervals import GLOBAL, MEASURES, beats_of, typical
+from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import P_ON, QRS_OFF, QRS_ON, T_OFF, Beats
 from ecgview.lab.lessons import Settings
 from ecgview.lab.practice import scratch_review
-from ecgview.labels import Labels
 from ecgview.leads import TWELVE
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.controls import picker
@@ -69,7 +69,7 @@ class LeadsPage(LabPage):
 
         return work
 
-    def _show(self, setup: Setup, reference: Labels | None) -> None:
+    def _show(self, setup: Setup, reference: AnnotationSet | None) -> None:
         record, one = setup.specimen.record, self.leads.currentIndex() == 1
         is_twelve = not one and set(TWELVE) <= set(record.leads)
         session = self.paper.begin(

@@ -8,20 +8,20 @@ from pathlib import Path
 import numpy as np
 from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QVBoxLayout
 
+from ecgview.annotation_set import AnnotationSet
 from ecgview.errors import EcgviewError
 from ecgview.export.files import write_csv
 from ecgview.lab import strips
 from ecgview.lab.lessons import Settings
 from ecgview.lab.practice import BEATS, TASKS, WAVES, Exercise, with_slips
 from ecgview.lab.scorebook import Scorebook
-from ecgview.labels import Labels
 from ecgview.review.sets import beat_labels
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.controls import picker
 from ecgview.ui.lab.page import LabPage
 from ecgview.ui.lab.paper import Paper
+from ecgview.ui.lab.practice_results import PracticeResults
 from ecgview.ui.lab.saving import save_as
-from ecgview.ui.lab.verdicts import Verdicts
 from ecgview.ui.paper.options import STANDARD_SPEED
 from ecgview.ui.paper.reference import Overlay
 from ecgview.ui.widgets.basic import button, plain_label
@@ -50,7 +50,7 @@ class PracticePage(LabPage):
         """The slips of a lesson's worked example, which is the start of the lab's signal."""
         self._scored = False
         self.exercise: Exercise | None = None
-        self.book, self.paper, self.verdicts = Scorebook(), Paper(theme), Verdicts()
+        self.book, self.paper, self.verdicts = Scorebook(), Paper(theme), PracticeResults()
         self.heading, self.hint, self.score = plain_label(wrap=True), plain_label(wrap=True), plain_label(wrap=True)
         self.task = picker(["Mark waves", "Label beats"], "Task", self.next_strip)
         self.source, self.rhythm = picker(_SOURCES, "Source", lambda: None), picker([], "Rhythm", self._focus)
@@ -159,10 +159,10 @@ class PracticePage(LabPage):
             self.rhythm.currentText() if self.rhythm.currentIndex() > 0 else "",
         )
         if exercise.task == WAVES:
-            counts, findings = exercise.mark(session.sheet.whole().waves)
-            session.show_overlays([Overlay.of(Labels("", reference.waves))])
+            counts, findings = exercise.mark(session.state.whole().waves)
+            session.show_overlays([Overlay.of(AnnotationSet("", reference.waves))])
         else:
-            counts, findings = None, exercise.mark_beats(beat_labels(session.sheet, reviewed_only=True))
+            counts, findings = None, exercise.mark_beats(beat_labels(session.state, reviewed_only=True))
             session.show_overlays([Overlay.of(replace(reference, waves=Waves.empty()))])
         self.verdicts.show_findings(counts, findings, exercise.record.fs)
         if not self._scored:

@@ -12,8 +12,8 @@ from PyQt6.QtGui import QFont, QFontMetrics, QResizeEvent
 from PyQt6.QtWidgets import QApplication, QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from ecgview.lab.lessons import Settings
+from ecgview.ui.lab.cursor_readout import reading_of
 from ecgview.ui.lab.page import FIRST_SECONDS, time_plot
-from ecgview.ui.lab.reading import reading_of
 from ecgview.ui.widgets.basic import scrolling
 from ecgview.ui.widgets.theme import Theme
 
@@ -24,7 +24,7 @@ _FEW_ROWS = 5
 _SMALL_TYPE = 0.78
 
 
-class Row(NamedTuple):
+class PlotRow(NamedTuple):
     heading: str
     unit: str
     facts: str = ""
@@ -33,7 +33,7 @@ class Row(NamedTuple):
     """The label and colour of each curve. A legend inside the plot would hide part of it."""
 
 
-class Rows(QWidget):
+class PlotStack(QWidget):
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self._theme = theme
@@ -41,21 +41,21 @@ class Rows(QWidget):
         self.texts: list[QLabel] = []
         self.cursors: list[pg.InfiniteLine] = []
         self.readings: list[pg.TextItem] = []
-        self.shown: Sequence[Row] = ()
+        self.shown: Sequence[PlotRow] = ()
         self.cursor_s: float | None = None
         self._pointed = 1
         self._seconds = (0.0, float(FIRST_SECONDS))
-        self.note, self.sheet, layout = QLabel(), QWidget(), QVBoxLayout(self)
+        self.note, self.state, layout = QLabel(), QWidget(), QVBoxLayout(self)
         self.note.setWordWrap(True)
         self.note.setTextFormat(Qt.TextFormat.RichText)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._grid = QGridLayout(self.sheet)
+        self._grid = QGridLayout(self.state)
         self._grid.setContentsMargins(0, 0, 4, 0)
         self._grid.setVerticalSpacing(2)
         self._grid.setColumnStretch(0, _PLOT_SHARE)
         self._grid.setColumnStretch(1, _TEXT_SHARE)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(scrolling(self.sheet), 1)
+        layout.addWidget(scrolling(self.state), 1)
         layout.addWidget(self.note)
 
     def _add_row(self) -> None:
@@ -91,7 +91,7 @@ class Rows(QWidget):
             # The last row has the times under it.
             self._grid.setRowStretch(row, 0 if row >= count else 5 if row == count - 1 else 4)
 
-    def describe(self, rows: Sequence[Row]) -> None:
+    def describe(self, rows: Sequence[PlotRow]) -> None:
         """Call once the plots are drawn."""
         self.shown = rows
         for plot, cursor, row in zip(self.plots, self.cursors, rows, strict=False):
@@ -165,7 +165,7 @@ class Rows(QWidget):
         self._read()
 
 
-def _key(row: Row) -> str:
+def _key(row: PlotRow) -> str:
     names = (
         f'<span style="color: {colour}">{html.escape(label).replace(" ms", "&nbsp;ms")}</span>'
         for label, colour in row.key

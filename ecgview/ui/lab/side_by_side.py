@@ -12,7 +12,7 @@ from ecgview.export.score_report import percent
 from ecgview.lab.lessons import Settings
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.page import LabPage, counts_text
-from ecgview.ui.lab.rows import Row, Rows
+from ecgview.ui.lab.rows import PlotRow, PlotStack
 from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import Waves
 
@@ -35,7 +35,7 @@ def _result(setup: Setup, name: str) -> _Result:
 class SideBySidePage(LabPage):
     def __init__(self, theme: Theme, on_change: Callable[[], object]) -> None:
         super().__init__(theme)
-        self.rows, self.boxes = Rows(theme), {name: QCheckBox(name) for name in NAMES}
+        self.rows, self.boxes = PlotStack(theme), {name: QCheckBox(name) for name in NAMES}
         layout, grid = QVBoxLayout(self), QGridLayout()
         for index, (name, box) in enumerate(self.boxes.items()):
             box.setChecked(name in _AT_FIRST)
@@ -48,7 +48,7 @@ class SideBySidePage(LabPage):
 
     @property
     def picture(self) -> QWidget:
-        return self.rows.sheet
+        return self.rows.state
 
     def set_up(self, settings: Settings) -> None:
         self.rows.set_up(settings)
@@ -75,4 +75,4 @@ class SideBySidePage(LabPage):
         for row, (_, waves, _) in enumerate(results):
             self.reset(self.rows.plots[row])
             self.draw_ecg(self.rows.plots[row], setup.specimen.signal(setup.lead), waves, record.fs)
-        self.rows.describe([Row(name, setup.unit, text) for name, _, text in results])
+        self.rows.describe([PlotRow(name, setup.unit, text) for name, _, text in results])

@@ -8,21 +8,21 @@ import pyqtgraph as pg
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.analysis.scoring import Score
-from ecgview.detectors.base import Trace
+from ecgview.detectors.base import StageSignal
 from ecgview.detectors.runner import Runner
 from ecgview.lab.explanations import explanation
 from ecgview.lab.lessons import Settings
 from ecgview.lab.units import unit_of
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.page import LabPage, counts_text
-from ecgview.ui.lab.rows import Row, Rows
+from ecgview.ui.lab.rows import PlotRow, PlotStack
 from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import KINDS, Waves
 
 _LINE_POINTS = 400
 
 
-def _drawn(trace: Trace, name: str) -> np.ndarray:
+def _drawn(trace: StageSignal, name: str) -> np.ndarray:
     """A row is scaled to the points in sight, and a straight line that is given by its ends would have none."""
     values: np.ndarray = getattr(trace, name)
     return np.linspace(values[0], values[1], _LINE_POINTS) if trace.is_curve and len(values) == 2 else values
@@ -31,7 +31,7 @@ def _drawn(trace: Trace, name: str) -> np.ndarray:
 class StagesPage(LabPage):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
-        self.rows = Rows(theme)
+        self.rows = PlotStack(theme)
         self.stages: list[str] = []
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -42,7 +42,7 @@ class StagesPage(LabPage):
 
     @property
     def picture(self) -> QWidget:
-        return self.rows.sheet
+        return self.rows.state
 
     def set_up(self, settings: Settings) -> None:
         self.rows.set_up(settings)
@@ -57,19 +57,19 @@ class StagesPage(LabPage):
 
         return work
 
-    def _show(self, setup: Setup, waves: Waves, traces: list[Trace], score: Score) -> None:
+    def _show(self, setup: Setup, waves: Waves, traces: list[StageSignal], score: Score) -> None:
         specimen, rows = setup.specimen, self.rows
         self.stages = list(dict.fromkeys(trace.stage for trace in traces))
         rows.arrange(1 + len(self.stages), specimen.record.duration_s)
         self.reset(rows.plots[0])
         self.draw_ecg(rows.plots[0], specimen.signal(setup.lead), waves, specimen.record.fs)
         facts = f"{counts_text(score)}\nReference: {specimen.reference.name}"
-        texts = [Row(f"{specimen.title}, lead {setup.lead}", setup.unit, facts)]
+        texts = [PlotRow(f"{specimen.title}, lead {setup.lead}", setup.unit, facts)]
         for row, stage in enumerate(self.stages, start=1):
             self.reset(rows.plots[row])
             key = self._draw_stage(rows.plots[row], [trace for trace in traces if trace.stage == stage])
             texts.append(
-                Row(
+                PlotRow(
                     stage,
                     unit_of(stage).replace("mV", setup.unit),
                     explanation=explanation(setup.detector, stage),
@@ -78,7 +78,7 @@ class StagesPage(LabPage):
             )
         rows.describe(texts)
 
-    def _draw_stage(self, plot: pg.PlotWidget, traces: list[Trace]) -> list[tuple[str, str]]:
+    def _draw_stage(self, plot: pg.PlotWidget, traces: list[StageSignal]) -> list[tuple[str, str]]:
         key = []
         labels = list(dict.fromkeys(trace.label for trace in traces))
         for index, label in enumerate(labels):

@@ -13,7 +13,7 @@ from ecgview.analysis.tangent import tangent
 from ecgview.beats import QRS_ON, Beats
 from ecgview.errors import EcgviewError
 from ecgview.review.editing import operations
-from ecgview.review.model.sheet import View
+from ecgview.review.model.state import View
 from ecgview.ui.panels.median import MedianEditor
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session
@@ -72,10 +72,10 @@ class BeatPanel(QWidget):
         if session.selected != handle:
             session.select(handle)
         if finished:
-            session.attempt(lambda: session.do(operations.move(session.sheet, *handle, to)))
+            session.attempt(lambda: session.do(operations.move(session.state, *handle, to)))
             session.show_preview({})
         else:
-            session.show_preview({handle.wave_id: operations.moved(session.sheet, *handle, to)})
+            session.show_preview({handle.wave_id: operations.moved(session.state, *handle, to)})
 
     def redraw(self) -> None:
         try:

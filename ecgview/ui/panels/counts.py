@@ -4,10 +4,10 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from ecgview.clock import format_time
-from ecgview.review.model.counts import Counts, Verdict
-from ecgview.ui.state.counting import Counting
+from ecgview.review.model.counts import Counts, WaveOutcome
+from ecgview.ui.state.live_counts import LiveCounts
 from ecgview.ui.state.session import Session
-from ecgview.ui.widgets.basic import Figures, plain_label
+from ecgview.ui.widgets.basic import NumberTable, plain_label
 from ecgview.ui.widgets.theme import LIGHT
 from ecgview.waves import KINDS
 
@@ -20,7 +20,7 @@ _KEY = """
 """
 
 
-class CountsTable(Figures):
+class CountsTable(NumberTable):
     def __init__(self) -> None:
         super().__init__(KINDS, ("Total", "Correct", "Missed", "  misplaced", "  undetected", "False", "Accuracy"))
 
@@ -28,9 +28,12 @@ class CountsTable(Figures):
         columns = [
             (
                 counts.tot(kind),
-                counts.of(kind, Verdict.CORRECT),
+                counts.of(kind, WaveOutcome.CORRECT),
                 counts.miss(kind),
-                *(counts.of(kind, verdict) for verdict in (Verdict.MISPLACED, Verdict.UNDETECTED, Verdict.FALSE)),
+                *(
+                    counts.of(kind, verdict)
+                    for verdict in (WaveOutcome.MISPLACED, WaveOutcome.UNDETECTED, WaveOutcome.FALSE)
+                ),
                 counts.accuracy(kind),
             )
             for kind in range(len(KINDS))
@@ -39,11 +42,11 @@ class CountsTable(Figures):
 
 
 class CountsPanel(QWidget):
-    def __init__(self, session: Session, counting: Counting) -> None:
+    def __init__(self, session: Session, live_counts: LiveCounts) -> None:
         super().__init__()
-        self._session, self._counting = session, counting
+        self._session, self._live_counts = session, live_counts
         self.table, self.details = CountsTable(), plain_label(wrap=True)
-        self.beats = Figures(("Beats", "V", "S"), ("Total", "Correct", "False"))
+        self.beats = NumberTable(("Beats", "V", "S"), ("Total", "Correct", "False"))
         kinds = (f'<b style="color: {colour}">■ {kind}</b>' for kind, colour in zip(KINDS, LIGHT.waves, strict=True))
         key = QLabel(_KEY.format(kinds=" &nbsp; ".join(kinds)))
         key.setWordWrap(True)
@@ -55,14 +58,14 @@ class CountsPanel(QWidget):
         layout.addWidget(self.details)
         layout.addStretch()
         layout.addWidget(key)
-        counting.changed.connect(self._follow)
+        live_counts.changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
-        if (summary := self._counting.summary) is None:
+        if (summary := self._live_counts.summary) is None:
             for table in (self.table, self.beats):
                 table.fill([["…"] * table.columnCount()] * table.rowCount())
-            self.details.setText(self._counting.error or "Counting…")
+            self.details.setText(self._live_counts.error or "Counting…")
             return
         self.table.show_counts(summary.counts)
         tally = summary.beats

@@ -4,7 +4,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from ecgview.ui.panels.tabs import NarrowTabs
-from ecgview.ui.state.following import Following
+from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import window_first
@@ -14,10 +14,10 @@ _TAB_TEXTS = {"Shapes": "Templates", "Disclosure": "Full"}
 
 
 class Details(QTabWidget):
-    def __init__(self, session: Session, following: Following, jobs: Jobs) -> None:
+    def __init__(self, session: Session, event_list: EventList, jobs: Jobs) -> None:
         super().__init__()
         self.setTabBar(NarrowTabs())
-        self._session, self._following, self._jobs = session, following, jobs
+        self._session, self._event_list, self._jobs = session, event_list, jobs
         self.views: dict[str, QWidget] = {}
         self._slots = [QVBoxLayout() for _ in TITLES]
         for title, slot in zip(TITLES, self._slots, strict=True):
@@ -59,13 +59,13 @@ class Details(QTabWidget):
 
             return TrendPanel(self._session, self._jobs)
         if title == "Shapes":
-            from ecgview.ui.panels.holter.shapes import ShapesPanel
+            from ecgview.ui.panels.holter.templates import TemplatesPanel
 
-            return ShapesPanel(self._session, self._jobs)
+            return TemplatesPanel(self._session, self._jobs)
         if title == "Disclosure":
             from ecgview.ui.panels.holter.disclosure import DisclosurePanel
 
-            return DisclosurePanel(self._session, self._following)
+            return DisclosurePanel(self._session, self._event_list)
         from ecgview.ui.panels.holter.intervals import IntervalsPanel
 
-        return IntervalsPanel(self._session, self._following, self._jobs)
+        return IntervalsPanel(self._session, self._event_list, self._jobs)

@@ -6,10 +6,10 @@ from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.analysis.amplitudes import AMPLITUDES
 from ecgview.export import findings_table
-from ecgview.review.figures.findings import Findings, findings
+from ecgview.review.results.findings import Findings, findings
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task
-from ecgview.ui.widgets.basic import Figures, plain_label
+from ecgview.ui.widgets.basic import NumberTable, plain_label
 
 _SETTLE_MS = 150
 _SHORT = {"ST J": "J", "ST J+60": "J60"}
@@ -21,8 +21,8 @@ class FindingsPanel(QWidget):
         self._session = session
         self._task: Task | None = None
         record = session.record
-        self.table = Figures(("ecgview", "Cart")[: 1 + bool(record.cart)], findings_table.NAMES)
-        self.amplitudes = Figures([_SHORT.get(name, name) for name in AMPLITUDES], record.leads)
+        self.table = NumberTable(("ecgview", "Cart")[: 1 + bool(record.cart)], findings_table.NAMES)
+        self.amplitudes = NumberTable([_SHORT.get(name, name) for name in AMPLITUDES], record.leads)
         font = self.amplitudes.font()
         font.setPointSizeF(0.85 * font.pointSizeF())
         self.amplitudes.setFont(font)
@@ -57,9 +57,9 @@ class FindingsPanel(QWidget):
         if self._task and self._task.active:
             self._measure_soon()
             return
-        sheet, record = self._session.sheet.snapshot(), self._session.review.record
-        partly = " Detection is not finished." if sheet.unlabelled_chunks else ""
-        self._task = Task(lambda: [findings(sheet, record)], lambda found: self._show(found, partly), self._end)
+        state, record = self._session.state.snapshot(), self._session.review.record
+        partly = " Detection is not finished." if state.unlabelled_chunks else ""
+        self._task = Task(lambda: [findings(state, record)], lambda found: self._show(found, partly), self._end)
 
     def _show(self, found: Findings, partly: str) -> None:
         columns = (findings_table.ours(found), findings_table.carts(self._session.record))

@@ -8,9 +8,9 @@ from ecgview.analysis.matching import nearest
 from ecgview.beats import Beats
 from ecgview.errors import RecordError
 from ecgview.export.findings_table import whole
-from ecgview.review.figures.findings import without_false_pauses
+from ecgview.review.results.findings import without_false_pauses
 from ecgview.ui.state.session import Session
-from ecgview.ui.widgets.basic import Figures, plain_label
+from ecgview.ui.widgets.basic import NumberTable, plain_label
 
 _NEAR_S = 3
 
@@ -19,7 +19,7 @@ class MeasurePanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.table, self._caption = Figures(("Lead", "Global"), MEASURES), plain_label(wrap=True)
+        self.table, self._caption = NumberTable(("Lead", "Global"), MEASURES), plain_label(wrap=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.addWidget(self.table)
@@ -35,7 +35,7 @@ class MeasurePanel(QWidget):
         """As the lead in focus shows it, and over all leads. Either may be missing."""
         session, record, (lead, at) = self._session, self._session.review.record, self._session.focus
         near = session.beats(max(0, at - session.samples(_NEAR_S)), at + session.samples(_NEAR_S))
-        found = without_false_pauses(session.sheet, record, near)
+        found = without_false_pauses(session.state, record, near)
         in_lead = found.get(lead, Beats.join())
         if session.selected and len(own := in_lead.owning(at, record.heart_fs)):
             at = round(own.at[0])  # a marker stays with its complex, however near the next beat it is dragged

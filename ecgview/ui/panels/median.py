@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from ecgview.analysis.amplitudes import vector_magnitude
 from ecgview.analysis.median import MedianBeat, nan_median
-from ecgview.review.editing.on_median import SCOPE_S, Family, medians_around, scope_of
+from ecgview.review.editing.on_median import SCOPE_S, MedianWaves, medians_around, scope_of
 from ecgview.review.model.edits import Edit
 from ecgview.ui.state.session import Session, Spot
 from ecgview.ui.widgets import plots
@@ -30,7 +30,7 @@ class MedianEditor(QWidget):
         self._session = session
         self.plot = plots.plot_widget()
         self.medians: list[MedianBeat] = []
-        self.family: Family | None = None
+        self.family: MedianWaves | None = None
         self._lead, self._steps = "", 0
         self._found_for: object = None
         self._framed_for: object = None
@@ -71,12 +71,12 @@ class MedianEditor(QWidget):
 
     def show_for(self, lead: str, at: int) -> None:
         """The median that the beat at a place belongs to, or else the dominant one."""
-        session, sheet = self._session, self._session.sheet
+        session, state = self._session, self._session.state
         if any(line.moving for line in self.lines.values()):
             return
-        found_for = (scope_of(sheet, at), len(session.review.log), len(sheet.detected), len(sheet.suggested))
+        found_for = (scope_of(state, at), len(session.review.log), len(state.detected), len(state.suggested))
         if found_for != self._found_for:
-            self.medians, self._found_for, self.family = medians_around(sheet, session.record, at), found_for, None
+            self.medians, self._found_for, self.family = medians_around(state, session.record, at), found_for, None
             self.shapes.clear()
             for index, median in enumerate(self.medians):
                 count = len(median.members)
@@ -84,7 +84,7 @@ class MedianEditor(QWidget):
         owning = (i for i, m in enumerate(self.medians) if session.has_selection and at in m.members.samples)
         index = next(owning, 0)
         if self.medians and (not self.family or self.family.median is not self.medians[index]):
-            self.family = Family(sheet, session.record, self.medians[index])
+            self.family = MedianWaves(state, session.record, self.medians[index])
             self._limits = self.family.limits()
         self._lead, self._steps = lead, len(session.review.log)
         self.shapes.setCurrentIndex(index)
@@ -141,7 +141,7 @@ class MedianEditor(QWidget):
         """At the lead's own limits, or at the median over the leads where all of them move."""
         session, theme = self._session, self._session.theme
         leads = (self._lead,) if self.scope.currentIndex() == _ONE else self._leads
-        limits = nan_median(self._limits[[session.sheet.leads.index(lead) for lead in leads]])
+        limits = nan_median(self._limits[[session.state.leads.index(lead) for lead in leads]])
         for (kind, point), line in self.lines.items():
             line.setVisible(bool(np.isfinite(limits[kind, point])))
             if line.isVisible():

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QProxyStyle, QStyle, QTabBar, QTabWidget
 _PADDING_PX = 10
 
 
-class _Narrow(QProxyStyle):
+class _NarrowStyle(QProxyStyle):
     def pixelMetric(self, metric: QStyle.PixelMetric, option: Any = None, widget: Any = None) -> int:
         is_padding = metric == QStyle.PixelMetric.PM_TabBarTabHSpace
         return _PADDING_PX if is_padding else super().pixelMetric(metric, option, widget)
@@ -20,7 +20,7 @@ class NarrowTabs(QTabBar):
 
     def __init__(self) -> None:
         super().__init__()
-        style: Any = _Narrow("Fusion")
+        style: Any = _NarrowStyle("Fusion")
         style.setParent(self)
         self.setStyle(style)
 

@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.analysis.intervals import MEASURES, measures
 from ecgview.beats import Beats
-from ecgview.review.figures.findings import measured_beats
+from ecgview.review.results.findings import measured_beats
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session, Spot
 from ecgview.ui.widgets import plots
@@ -59,14 +59,14 @@ class TrendPanel(QWidget):
         if self._jobs.is_running(_JOB) or not self.isVisible():
             self._measure_soon()
             return
-        sheet, record = self._session.sheet.snapshot(), self._session.review.record
+        state, record = self._session.state.snapshot(), self._session.review.record
 
         def work() -> Iterator[float | tuple[np.ndarray, np.ndarray]]:
             parts = []
-            for beats in measured_beats(sheet, record):
+            for beats in measured_beats(state, record):
                 parts.append(beats)
                 if len(parts) % 10 == 0:
-                    yield len(parts) / len(sheet.chunks)
+                    yield len(parts) / len(state.chunks)
             beats = Beats.join(parts)
             yield beats.at / record.fs, measures(beats, record.fs)[:, [MEASURES.index(name) for name in _SHOWN]]
 

@@ -18,14 +18,14 @@ from ecgview.export.validation import Summary, pooling_note, saved_summary
 from ecgview.formats import batch_names
 from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
-from ecgview.review.completion import completing, successor
+from ecgview.review.completion import completing, newer_version
 from ecgview.review.editing.queue import shortlist
-from ecgview.review.figures.findings import findings
 from ecgview.review.model.counts import Counts
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
+from ecgview.review.results.findings import findings
 from ecgview.review.review import Review
 from ecgview.review.storage.copies import cautions
-from ecgview.review.storage.remembered import open_as_reviewed
+from ecgview.review.storage.signal_settings import open_as_reviewed
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.qt import Signal
@@ -40,10 +40,10 @@ _LONGEST_FIGURED_S = 3600
 _SETTLE_MS = 500
 
 
-def _figures(record: Record, sheet: Sheet) -> list[float]:
+def _figures(record: Record, state: ReviewState) -> list[float]:
     """The rate, Fridericia's QTc, and how many waves and beat labels are doubtful."""
-    found = findings(sheet, record)
-    doubts = sum(shortlist(sheet, chunk).size for chunk in sheet.detected) + int(found.beats.doubtful.sum())
+    found = findings(state, record)
+    doubts = sum(shortlist(state, chunk).size for chunk in state.detected) + int(found.beats.doubtful.sum())
     return [found.intervals["Heart rate"], found.intervals["QTc Fridericia"], doubts]
 
 
@@ -72,7 +72,7 @@ class Worklist(QDockWidget):
         self._scan: Task | None = None
         self._ahead: Task | None = None
         self._figuring: Task | None = None
-        self._to_figure: dict[Path, tuple[Record, Sheet]] = {}
+        self._to_figure: dict[Path, tuple[Record, ReviewState]] = {}
         self._figures: dict[Path, list[float]] = {}
         self._sorted: tuple[int, bool] = (0, False)
         self.list, self.totals = QTreeWidget(), plain_label(wrap=True)
@@ -122,9 +122,9 @@ class Worklist(QDockWidget):
                 with suppress(EcgviewError):  # its status says why
                     record = open_as_reviewed(path, overrides, review_name)[0].held()
                     with Review.read(record, review_name) as review:
-                        if record.duration_s <= _LONGEST_FIGURED_S or not review.sheet.missing_chunks:
+                        if record.duration_s <= _LONGEST_FIGURED_S or not review.state.missing_chunks:
                             yield from (None for _ in completing(review))
-                            yield path, _figures(record, review.sheet)
+                            yield path, _figures(record, review.state)
 
         def show(found: tuple[Path, list[float]]) -> None:
             if found[0] not in self._figures:  # those of the open record are newer
@@ -139,9 +139,9 @@ class Worklist(QDockWidget):
     def busy(self) -> bool:
         return self._timer.isActive()
 
-    def figure_soon(self, record: Record, sheet: Sheet) -> None:
+    def update_row_soon(self, record: Record, state: ReviewState) -> None:
         """The open record's figures follow its edits, even once the reviewer has gone on to the next."""
-        self._to_figure[record.path] = record, sheet
+        self._to_figure[record.path] = record, state
         self._timer.start(_SETTLE_MS)
 
     def _figure_open_record(self) -> None:
@@ -151,8 +151,8 @@ class Worklist(QDockWidget):
             record, live = self._to_figure.pop(next(iter(self._to_figure)))
             if self._to_figure:
                 self._timer.start(0)
-            if not (sheet := live.snapshot()).unlabelled_chunks:
-                self._figuring = Task(lambda: [_figures(record, sheet)], partial(self._show_figures, record.path))
+            if not (state := live.snapshot()).unlabelled_chunks:
+                self._figuring = Task(lambda: [_figures(record, state)], partial(self._show_figures, record.path))
 
     def _show_figures(self, path: Path, figures: list[float]) -> None:
         if path in self.paths and (item := self.list.topLevelItem(self.paths.index(path))):
@@ -263,7 +263,7 @@ class Worklist(QDockWidget):
                 record, in_force = open_as_reviewed(following, overrides, name)
                 with Review.open(record, reviewer, name) as review:
                     # A change of version is left to the window, which says so.
-                    if not review.keeper.read_only and not successor(review.sheet):
+                    if not review.file.read_only and not newer_version(review.state):
                         review.note_signal_settings(in_force)
                         yield from (None for _ in completing(review))
                         yield Summary.of(review)

@@ -9,15 +9,15 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
+from ecgview.annotation_set import Note
 from ecgview.beats import DOUBTFUL_BELOW, ORDINARY, UNLABELLED, BeatLabels, Beats, Rhythm, classes_of
 from ecgview.export.findings_table import whole
-from ecgview.labels import Note
 from ecgview.record import Record
-from ecgview.review.figures.findings import measured_rr_ms
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.measurements import global_beats
-from ecgview.review.model.sheet import Sheet
-from ecgview.review.model.suspects import are_known, suspects_in
+from ecgview.review.model.signal_faults import faults_are_known, signal_faults_in
+from ecgview.review.model.state import ReviewState
+from ecgview.review.results.findings import measured_rr_ms
 from ecgview.review.sets import source_notes
 from ecgview.ui.paper.layout import HEADER_MM, LANE_MM, Page
 from ecgview.ui.paper.reference import Overlay
@@ -49,15 +49,19 @@ class BeatRow:
     unreadable: Sequence[Region] = ()
 
     @classmethod
-    def on_page(cls, page: Page, sheet: Sheet, record: Record) -> "BeatRow":
+    def on_page(cls, page: Page, state: ReviewState, record: Record) -> "BeatRow":
         after = page.stop + round(_NEXT_BEAT_S * record.fs)
-        beats = Beats.join(() if page.zoomed_out else global_beats(sheet, record, page.start, after))
-        labels = BeatLabels.of(beats.samples, beats.label, beats.confidence, rhythms_of(sheet, page.start - 1, after))
-        notes = _on(page, source_notes(sheet.source, record)) if sheet.source else ()
-        rr_ms, near = (beats.at - beats.previous) * 1000 / record.fs, sheet.chunks_near(page.start, after)
-        if len(beats) and all(are_known(sheet, chunk) for chunk in near) and any(suspects_in(sheet, c) for c in near):
+        beats = Beats.join(() if page.zoomed_out else global_beats(state, record, page.start, after))
+        labels = BeatLabels.of(beats.samples, beats.label, beats.confidence, rhythms_of(state, page.start - 1, after))
+        notes = _on(page, source_notes(state.source, record)) if state.source else ()
+        rr_ms, near = (beats.at - beats.previous) * 1000 / record.fs, state.chunks_near(page.start, after)
+        if (
+            len(beats)
+            and all(faults_are_known(state, chunk) for chunk in near)
+            and any(signal_faults_in(state, c) for c in near)
+        ):
             # A lead that seems unreadable has no say in a beat's time, here as in the figures.
-            measured = measured_rr_ms(beats, Beats.join(global_beats(sheet, record, page.start, after, True)), record)
+            measured = measured_rr_ms(beats, Beats.join(global_beats(state, record, page.start, after, True)), record)
             rr_ms = np.where(np.isnan(measured), rr_ms, measured)
         return cls(labels, rr_ms, beats.reviewed, notes)
 

@@ -9,7 +9,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QPainter
 
 from ecgview.analysis.matching import MATCH_S
-from ecgview.review.model.sheet import State, View
+from ecgview.review.model.state import View, WaveStatus
 from ecgview.ui.paper.batches import draw_lines, draw_rects
 from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.options import ViewOptions
@@ -27,7 +27,7 @@ _PULSE = 1.75
 _GRAB_X, _GRAB_Y = 1.5, 3.5
 _BEFORE_QRS_S = 0.35
 _LIGHT = 0.7
-_FILLS = ((State.ACCEPTED, 0.3), (State.PROPAGATED, 0.65), (State.EDITED, 1.0))
+_FILLS = ((WaveStatus.ACCEPTED, 0.3), (WaveStatus.PROPAGATED, 0.65), (WaveStatus.EDITED, 1.0))
 
 
 class Handle(NamedTuple):
@@ -80,7 +80,7 @@ class Markers:
             np.round(np.column_stack([left, right, floor])),
             np.array([name in options.markers for name in KINDS])[kind],
             np.array([name in options.pulses for name in KINDS])[kind],
-            options.all_handles | (view.state == State.EDITED) | np.isin(view.ids, doubtful),
+            options.all_handles | (view.status == WaveStatus.EDITED) | np.isin(view.ids, doubtful),
             page.mm,
         )
 
@@ -148,7 +148,7 @@ def paint_handles(painter: QPainter, markers: Markers, rows: np.ndarray, theme: 
     for kind, colour in enumerate(theme.waves):
         if (of_kind := rows & (markers.view.waves.kind == kind)).any():
             strokes = [markers.strokes(of_kind)]
-            if (edited := of_kind & np.isin(markers.view.state, (State.EDITED, State.PROPAGATED))).any():
+            if (edited := of_kind & np.isin(markers.view.status, (WaveStatus.EDITED, WaveStatus.PROPAGATED))).any():
                 strokes.append(markers.strokes(edited) + np.array([1, 0, 1, 0]))
             painter.setPen(pen(colour))
             draw_lines(painter, *np.concatenate(strokes).T)
@@ -156,14 +156,14 @@ def paint_handles(painter: QPainter, markers: Markers, rows: np.ndarray, theme: 
 
 def paint_markers(painter: QPainter, markers: Markers, theme: Theme) -> None:
     """Drawn before the trace, so that they never hide it. A pulse is hollow until its wave is reviewed."""
-    state, height = markers.view.state, round(_PULSE * markers.mm)
+    status, height = markers.view.status, round(_PULSE * markers.mm)
     left, right, floor = markers.pulse.T
     for kind, colour in enumerate(theme.waves):
         of_kind = markers.view.waves.kind == kind
         pulses = of_kind & markers.has_pulse
         painter.setPen(Qt.PenStyle.NoPen)
         for filled, opacity in _FILLS:
-            if (rows := pulses & (state == filled)).any():
+            if (rows := pulses & (status == filled)).any():
                 painter.setBrush(tinted(colour, opacity))
                 draw_rects(painter, left[rows], floor[rows] - height, right[rows] - left[rows], height)
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -175,7 +175,7 @@ def paint_markers(painter: QPainter, markers: Markers, theme: Theme) -> None:
         draw_lines(painter, *np.concatenate(strokes).T)
     paint_handles(painter, markers, markers.has_handles, theme)
 
-    if (wrong := state == State.WRONG).any():
+    if (wrong := status == WaveStatus.WRONG).any():
         x, y, arm = (left[wrong] + right[wrong]) / 2, floor[wrong] - height / 2, 0.7 * height
         painter.setPen(pen(QColor(theme.trace), 2))
         draw_lines(painter, x - arm, [y - arm, y + arm], x + arm, [y + arm, y - arm])

@@ -12,8 +12,8 @@ STANDARD_SPEED, STANDARD_GAIN = 25.0, 10.0
 GAINS = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
 _CABRERA = ("aVL", "I", "aVR", "II", "aVF", "III")
 PAPER_SIZES = (2, 3, 4, 5, 6, 8, 10)
-_HABITS = ("gain", "mm", "fit", "columns", "cabrera", "all_handles", "beat_row")
-_HABITUAL_SPEEDS = (25.0, 50.0)
+_CARRIED_OVER = ("gain", "mm", "fit", "columns", "cabrera", "all_handles", "beat_row")
+_CARRIED_SPEEDS = (25.0, 50.0)
 _POSSIBLE: dict[str, Callable[[Any], bool]] = {
     "speed": lambda speed: 1e-6 < speed <= SPEEDS[-1],
     "gain": lambda gain: GAINS[0] <= gain <= GAINS[-1],
@@ -70,8 +70,8 @@ class ViewOptions:
         values.setdefault("fit", values.get("gain", STANDARD_GAIN) == STANDARD_GAIN)
         return cls(**values)
 
-    def habits(self) -> dict[str, Any]:
+    def view_defaults(self) -> dict[str, Any]:
         """The choices that the next record takes over. A zoom is for one place, and a filter for one recording."""
         saved = self.to_saved()
-        speed = {"speed": self.speed} if self.speed in _HABITUAL_SPEEDS else {}
-        return {name: saved[name] for name in _HABITS if name != "gain" or not self.fit} | speed
+        speed = {"speed": self.speed} if self.speed in _CARRIED_SPEEDS else {}
+        return {name: saved[name] for name in _CARRIED_OVER if name != "gain" or not self.fit} | speed

@@ -7,8 +7,8 @@ import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter
 
-from ecgview.labels import Labels
-from ecgview.review.model.sheet import View
+from ecgview.annotation_set import AnnotationSet
+from ecgview.review.model.state import View
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.markers import Markers
 from ecgview.ui.widgets.theme import Theme, pen
@@ -21,16 +21,16 @@ _DIAMOND = 1.5 * np.array([[-1, 0, 0, -1], [0, -1, 1, 0], [1, 0, 0, 1], [0, 1, -
 class Overlay(NamedTuple):
     """The first one on a page is the reference, and a second the test."""
 
-    labels: Labels
+    labels: AnnotationSet
     waves: Waves
     """In time order."""
     anchors: np.ndarray
     unreadable: Sequence[Region]
 
     @classmethod
-    def of(cls, labels: Labels, unreadable: Sequence[Region] = ()) -> "Overlay":
-        waves = labels.waves.in_time_order()
-        return cls(labels, waves, waves.anchor, unreadable)
+    def of(cls, annotations: AnnotationSet, unreadable: Sequence[Region] = ()) -> "Overlay":
+        waves = annotations.waves.in_time_order()
+        return cls(annotations, waves, waves.anchor, unreadable)
 
     @property
     def has_row(self) -> bool:

@@ -12,15 +12,15 @@ from ecgview.analysis.quality.faults import Fault
 from ecgview.clock import Clock
 from ecgview.detectors.tidy import runs_of
 from ecgview.record import Record
-from ecgview.review.model.sheet import Sheet, View
-from ecgview.review.model.suspects import suspects_between
+from ecgview.review.model.signal_faults import signal_faults_between
+from ecgview.review.model.state import ReviewState, View
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.layout import Extents, Page, lay_out, measure_extents, to_scale
 from ecgview.ui.paper.markers import Markers, paint_markers
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.reference import paint_overlay
-from ecgview.ui.paper.suspects import paint_suspects
+from ecgview.ui.paper.signal_faults import paint_signal_faults
 from ecgview.ui.paper.traces import Signals, Trace, far_traces, near_traces, paint_labels
 from ecgview.ui.widgets.theme import Theme, pen, tinted
 from ecgview.waves import Region, Waves
@@ -44,7 +44,7 @@ class Scene:
     unreadable: Sequence[Region]
     overlays: Sequence[Markers] = ()
     beat_rows: Sequence[BeatRow] = ()
-    suspects: Sequence[Fault] = ()
+    signal_faults: Sequence[Fault] = ()
 
     @classmethod
     def still(
@@ -54,19 +54,19 @@ class Scene:
         width: float,
         height: float,
         mm: float,
-        sheet: Sheet | None = None,
+        state: ReviewState | None = None,
         extents: Extents | None = None,
     ) -> "Scene":
         """A page that is painted once, straight from the record."""
-        record, options = to_scale(record), replace(options, beat_row=options.beat_row and sheet is not None)
+        record, options = to_scale(record), replace(options, beat_row=options.beat_row and state is not None)
         page = lay_out(record, options, extents or measure_extents(record), width, height, mm)
         samples = filtered(record, options.filters).read(page.start, page.stop)
         signals = Signals.centred(record.leads, page.start, 1, samples, samples).as_shown(options)
-        view = sheet.view(page.start, page.stop) if sheet else View.of(Waves.empty())
+        view = state.view(page.start, page.stop) if state else View.of(Waves.empty())
         markers = Markers.place(page, view, signals, options)
-        rows = [BeatRow.on_page(page, sheet, record)] if sheet and options.beat_row else []
-        suspects = suspects_between(sheet, page.start, page.stop, page.zoomed_out) if sheet else ()
-        return cls(record, options, page, signals, markers, sheet.unreadable if sheet else (), (), rows, suspects)
+        rows = [BeatRow.on_page(page, state, record)] if state and options.beat_row else []
+        signal_faults = signal_faults_between(state, page.start, page.stop, page.zoomed_out) if state else ()
+        return cls(record, options, page, signals, markers, state.unreadable if state else (), (), rows, signal_faults)
 
     @property
     def caption(self) -> str:
@@ -109,8 +109,8 @@ def _unreadable(painter: QPainter, scene: Scene, theme: Theme) -> None:
         for row in np.flatnonzero((missing := np.isnan(scene.signals.low)).any(axis=1)).tolist():
             for start, stop in (runs_of(missing[row]) + scene.signals.start).tolist():
                 shade(painter, scene.page, Region(start, stop, (scene.signals.leads[row],)), tinted(theme.muted, 0.12))
-    if scene.suspects:
-        paint_suspects(painter, scene.page, scene.suspects, theme)
+    if scene.signal_faults:
+        paint_signal_faults(painter, scene.page, scene.signal_faults, theme)
 
 
 def _markers_and_pulses(painter: QPainter, scene: Scene, theme: Theme) -> None:

@@ -13,11 +13,11 @@ from ecgview.export import holter_table
 from ecgview.export.findings_table import whole
 from ecgview.export.writers import Snapshot
 from ecgview.record import Record
-from ecgview.review.figures.findings import findings, lead_intervals
-from ecgview.review.figures.holter import Holter, read_holter
 from ecgview.review.model.beat_counts import count_unseen
-from ecgview.ui.paper.course import paint_course
+from ecgview.review.results.findings import findings, lead_intervals
+from ecgview.review.results.holter import Holter, read_holter
 from ecgview.ui.paper.grid import paint_grid
+from ecgview.ui.paper.heart_rate import paint_heart_rate
 from ecgview.ui.paper.layout import measure_extents, natural_height_mm, to_scale
 from ecgview.ui.paper.options import STANDARD_GAIN, ViewOptions
 from ecgview.ui.paper.scene import Scene
@@ -36,11 +36,11 @@ def _strip_length(record: Record) -> int:
 
 def _strip_starts(snapshot: Snapshot, first: int | None) -> list[int]:
     """The page on screen, then where it was edited, accepted, or begins."""
-    length, sheet = _strip_length(snapshot.record), snapshot.sheet
-    said = map(sheet.marks_in, sheet.reviewed_chunks)
+    length, state = _strip_length(snapshot.record), snapshot.state
+    said = map(state.marks_in, state.reviewed_chunks)
     places = [
         *(at for marks in said for at in marks.waves.anchor[~marks["accepted"] | (marks["edited"] > 0)].tolist()),
-        *(page.start for page in sheet.accepted),
+        *(page.start for page in state.accepted),
     ]
     every = range(-(-(snapshot.record.n_samples - length // 20) // length) or 1)
     numbers = dict.fromkeys([*([] if first is None else [first // length]), *(at // length for at in places), *every])
@@ -56,7 +56,7 @@ def _scenes(snapshot: Snapshot, options: ViewOptions, start: int) -> Iterator[Sc
     rest = options
     while rest.leads:
         place = replace(rest, start=start, top_row=0)
-        scene = Scene.still(snapshot.record, place, WIDTH * MM, height * MM, MM, snapshot.sheet, extents)
+        scene = Scene.still(snapshot.record, place, WIDTH * MM, height * MM, MM, snapshot.state, extents)
         # The leads that do not fit follow in the next strip, so the caption need not point to them.
         yield replace(scene, page=replace(scene.page, rows=scene.page.rows_shown))
         shown = {panel.lead for panel in scene.page.panels}
@@ -64,8 +64,8 @@ def _scenes(snapshot: Snapshot, options: ViewOptions, start: int) -> Iterator[Sc
 
 
 def _measurement_rows(snapshot: Snapshot) -> list[Sequence[object]]:
-    found = findings(snapshot.sheet, snapshot.record)
-    by_lead = {GLOBAL: found.intervals} | lead_intervals(snapshot.sheet, snapshot.record, found)
+    found = findings(snapshot.state, snapshot.record)
+    by_lead = {GLOBAL: found.intervals} | lead_intervals(snapshot.state, snapshot.record, found)
     return [("Lead", *MEASURES), *((lead, *map(whole, own.values())) for lead, own in by_lead.items())]
 
 
@@ -88,7 +88,7 @@ def _event_strips(snapshot: Snapshot, holter: Holter) -> list[tuple[int, str]]:
 def _how_much(snapshot: Snapshot, holter: Holter) -> str:
     summary, fs = snapshot.summary, snapshot.record.fs
     share, suggested = 100 * summary.reviewed_s / summary.duration_s, holter.suggested.length
-    unseen = f", {count:,} of them by group, unseen" if (count := count_unseen(snapshot.sheet)) else ""
+    unseen = f", {count:,} of them by group, unseen" if (count := count_unseen(snapshot.state)) else ""
     return (
         f"Accepted on the paper: {format_length(summary.reviewed_s)} ({share:.1f} %)."
         f" Beat labels reviewed: {summary.beats.beats:,} of {len(holter.beats):,}{unseen}."
@@ -99,7 +99,7 @@ def _how_much(snapshot: Snapshot, holter: Holter) -> str:
 
 
 def _summarise(pages: Pages, snapshot: Snapshot, holter: Holter) -> None:
-    record, limits = snapshot.record, snapshot.sheet.decisions.thresholds
+    record, limits = snapshot.record, snapshot.state.decisions.thresholds
     pages.title(f"ECG review of {record.name}")
     length, leads = format_length(record.duration_s), f"{len(record.leads)} lead{'s' * (len(record.leads) > 1)}"
     start = "" if record.clock.start_s is None else f" from {record.clock.text(0)}"
@@ -120,7 +120,7 @@ def _summarise(pages: Pages, snapshot: Snapshot, holter: Holter) -> None:
     )
     pages.title("Heart rate a minute, the share of V and S beats, and fibrillation")
     with pages.drawing(height := min(max(pages.room - 7, 45), 75)) as painter:
-        paint_course(painter, QRectF(0, 0, WIDTH * MM, height * MM), holter, record, round(2.8 * MM), LIGHT)
+        paint_heart_rate(painter, QRectF(0, 0, WIDTH * MM, height * MM), holter, record, round(2.8 * MM), LIGHT)
     pages.paragraph(
         "The line is the mean, in a band from the least to the most. Grey: unreadable; ?: seems so. Green: accepted.",
         2.6,
@@ -154,7 +154,7 @@ def print_long(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) -> No
     options = replace(
         view or ViewOptions(record.leads), speed=record.species.paper_speed, gain=STANDARD_GAIN, fit=False
     )
-    holter = read_holter(snapshot.sheet, record)
+    holter = read_holter(snapshot.state, record)
     _summarise(pages, snapshot, holter)
     _tabulate(pages, snapshot, holter)
     strips = _event_strips(snapshot, holter) if record.is_long else []

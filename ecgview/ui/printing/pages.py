@@ -129,10 +129,10 @@ def printing(path: Path, paper: str, heading: str) -> Iterator[Pages]:
     writer.setPageLayout(layout)
     writer.setResolution(round(25.4 * _DOTS_PER_MM))
     writer.setCreator(f"ecgview {__version__}")
-    sheet = layout.fullRect(QPageLayout.Unit.Millimeter)
+    state = layout.fullRect(QPageLayout.Unit.Millimeter)
     with QPainter(writer) as painter:
         painter.scale(_DOTS_PER_MM / MM, _DOTS_PER_MM / MM)
-        painter.translate((sheet.width() - WIDTH) / 2 * MM, (sheet.height() - HEIGHT + _HEADING) / 2 * MM)
+        painter.translate((state.width() - WIDTH) / 2 * MM, (state.height() - HEIGHT + _HEADING) / 2 * MM)
         yield Pages(writer, painter, heading)
     with replacing(path) as partial:
         partial.write_bytes(buffer.data().data())

@@ -12,9 +12,9 @@ from ecgview.beats import ORDINARY, UNLABELLED, Beats
 from ecgview.export import findings_table
 from ecgview.export.writers import Snapshot
 from ecgview.record import Record
-from ecgview.review.figures.findings import Findings, findings
 from ecgview.review.model.labelling import rhythms_of
-from ecgview.review.model.suspects import suspects_between
+from ecgview.review.model.signal_faults import signal_faults_between
+from ecgview.review.results.findings import Findings, findings
 from ecgview.spans import Spans
 from ecgview.ui.paper.batches import draw_curve
 from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
@@ -138,17 +138,17 @@ def _scale_line(tracing: _Tracing) -> str:
 def _notes(tracing: _Tracing, snapshot: Snapshot, found: Findings) -> str:
     record = tracing.record
     length, shown = (samples / record.fs for samples in (signal_length(record), tracing.rows[-1][-1].stop))
-    unsure = ", ".join(dict.fromkeys(each.lead for each in suspects_between(snapshot.sheet, 0, record.n_samples)))
+    unsure = ", ".join(dict.fromkeys(each.lead for each in signal_faults_between(snapshot.state, 0, record.n_samples)))
     notes = {
         f"{length:.4g} s at {record.fs:g} Hz": True,
         f"the first {shown:.4g} s are shown": shown < length,
         "columns follow one another in time": len(tracing.rows[0]) > 1,
         "* derived from I and II": record.derived,
-        "grey: marked unreadable": snapshot.sheet.unreadable,
+        "grey: marked unreadable": snapshot.state.unreadable,
         f"{unsure}: seems unreadable, wholly or in part, and is not measured there": unsure,
         findings_table.QTC_NOTE: found.qtc_omits_beats,
         "the cart's QTc may be by another formula": "QTc" in record.cart,
-        f"{snapshot.sheet.run.detector} {snapshot.sheet.run.version}".strip(): True,
+        f"{snapshot.state.run.detector} {snapshot.state.run.version}".strip(): True,
         "print at 100 %": True,
     }
     return "  ·  ".join(note for note, applies in notes.items() if applies)
@@ -171,24 +171,24 @@ def _print_measurements(pages: Pages, record: Record, found: Findings) -> None:
 
 def _rhythms(snapshot: Snapshot) -> str:
     """The labels on the record, which explain a missing PR interval. Each says who gave it."""
-    sheet, parts = snapshot.sheet, []
-    settled = Spans.of(span for span, _ in sheet.layer.rhythms(0))
-    unsettled = "from the file" if sheet.source and sheet.source.classifies else "a model-labelled suggestion"
-    for start, stop, name in (span for span in rhythms_of(sheet) if span.name != ORDINARY):
+    state, parts = snapshot.state, []
+    settled = Spans.of(span for span, _ in state.corrections.rhythms(0))
+    unsettled = "from the file" if state.source and state.source.classifies else "a model-labelled suggestion"
+    for start, stop, name in (span for span in rhythms_of(state) if span.name != ORDINARY):
         who = "reviewed" if settled.within(start, stop) == stop - start else unsettled
-        parts.append(f"{name} from {start / sheet.fs:.1f} to {stop / sheet.fs:.1f} s ({who})")
+        parts.append(f"{name} from {start / state.fs:.1f} to {stop / state.fs:.1f} s ({who})")
     return f"Rhythm label: {'; '.join(parts)}." if parts else ""
 
 
 def print_resting(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) -> None:
     """Every lead, whichever are on screen. The validation table follows if anything was reviewed."""
-    record, found = snapshot.record, findings(snapshot.sheet, snapshot.record)
+    record, found = snapshot.record, findings(snapshot.state, snapshot.record)
     _print_measurements(pages, record, found)
     pages.skip(1.5)
     pages.paragraph(review_status(snapshot, bool(found.beats.reviewed.all())))
     if rhythms := _rhythms(snapshot):
         pages.paragraph(rhythms)
-    if snapshot.sheet.unlabelled_chunks:
+    if snapshot.state.unlabelled_chunks:
         pages.paragraph("Detection was not finished, so measurements and labels may be missing.", bold=True)
     if warnings := record.warnings:
         more = [f"And {len(warnings) - _MOST_WARNINGS} more."] if warnings[_MOST_WARNINGS:] else []
@@ -198,7 +198,7 @@ def print_resting(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) ->
     tracing = _Tracing.of(record, replace(view, leads=record.leads) if view else ViewOptions(record.leads), height)
     with pages.drawing(height) as painter:
         paint_grid(painter, WIDTH * MM, height * MM, MM, _PAPER)
-        _shade(painter, tracing, snapshot.sheet.unreadable)
+        _shade(painter, tracing, snapshot.state.unreadable)
         _paint_leads(pages, painter, tracing)
         _label_beats(pages, tracing, found.beats)
     y = pages.reserve(_FOOTER)

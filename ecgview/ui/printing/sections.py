@@ -8,7 +8,7 @@ from ecgview.ui.printing.pages import Pages
 
 def review_status(snapshot: Snapshot, labels_reviewed: bool = False) -> str:
     """Accepting every wave need not settle the beats' labels, so the caller says whether they all are."""
-    summary, run, source = snapshot.summary, snapshot.sheet.run, snapshot.sheet.source
+    summary, run, source = snapshot.summary, snapshot.state.run, snapshot.state.source
     suggested = "model-labelled suggestions"
     labels = f"those of {run.detector}" if source and source.classifies else suggested
     waves = f"those of {run.detector}" if source else suggested

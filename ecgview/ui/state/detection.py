@@ -8,8 +8,8 @@ from PyQt6.QtCore import QTimer
 from ecgview.detectors import DEFAULT
 from ecgview.detectors.runner import Runner
 from ecgview.errors import EditError
-from ecgview.review.completion import Piece, Remaining, store, succession, successor
-from ecgview.review.model.sheet import Run, Sheet
+from ecgview.review.completion import ChunkResult, PendingDetection, new_version_notices, newer_version, store
+from ecgview.review.model.state import ReviewState, Run
 from ecgview.review.sets import recover_source
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task
@@ -46,9 +46,9 @@ class Detection(QObject):
     def begin(self) -> None:
         """Resume unasked, unless the user has gone back to what an older version left."""
         review = self._review
-        if review.get(_SUPERSEDED) == review.run_id and not review.pending_run and (new := successor(review.sheet)):
+        if review.get(_SUPERSEDED) == review.run_id and not review.pending_run and (new := newer_version(review.state)):
             self._session.warned.emit(
-                f"Detection by {review.sheet.run.detector} version {review.sheet.run.version} is unfinished. "
+                f"Detection by {review.state.run.detector} version {review.state.run.version} is unfinished. "
                 f"F5 detects the whole record afresh with version {new}."
             )
         else:
@@ -56,18 +56,18 @@ class Detection(QObject):
 
     def resume(self) -> None:
         """Finish what was cancelled or cut short, or make the first run."""
-        pending, sheet = self._review.pending_run, self._review.sheet
+        pending, state = self._review.pending_run, self._review.state
         recover_source(self._review)
-        run = pending if pending and not self._review.keeper.read_only else sheet.run
-        if run is sheet.run and successor(sheet):
-            self._session.warned.emit(*succession(sheet))
-            self._review.set(_SUPERSEDED, sheet.run_id)
-        if run is not sheet.run or sheet.missing_chunks:
+        run = pending if pending and not self._review.file.read_only else state.run
+        if run is state.run and newer_version(state):
+            self._session.warned.emit(*new_version_notices(state))
+            self._review.set(_SUPERSEDED, state.run_id)
+        if run is not state.run or state.missing_chunks:
             self.start(run.detector or DEFAULT, run.params, run.leads or None)
-        elif sheet.unlabelled_chunks:
+        elif state.unlabelled_chunks:
             self._stop()
-            self.name, self._run_id = run.detector, sheet.run_id
-            self._work_on(sheet, None)
+            self.name, self._run_id = run.detector, state.run_id
+            self._work_on(state, None)
 
     def start(self, detector: str, params: Mapping[str, float], leads: Sequence[str] | None = None) -> None:
         self._stop()
@@ -100,22 +100,22 @@ class Detection(QObject):
         self._run_id = review.begin_run(run)
         self._switching = self._run_id != review.run_id
         review.pending_run = run if self._switching else None
-        sheet = review.sheet_of(self._run_id)
+        state = review.state_of(self._run_id)
         self._switch_if_ready()
-        self._work_on(sheet, runner)
+        self._work_on(state, runner)
 
-    def _work_on(self, sheet: Sheet, runner: Runner | None) -> None:
-        review, remaining = self._review, Remaining(self._review.record, sheet, runner)
+    def _work_on(self, state: ReviewState, runner: Runner | None) -> None:
+        review, remaining = self._review, PendingDetection(self._review.record, state, runner)
 
         def priority() -> tuple[int, list[int]]:
-            return sheet.chunks.index_of(self._session.page.start), self._urgent
+            return state.chunks.index_of(self._session.page.start), self._urgent
 
-        def work() -> Iterator[Piece]:
+        def work() -> Iterator[ChunkResult]:
             saved_at = time.monotonic()
-            for piece in remaining.pieces(priority, threads=None, sidecar=True):
+            for piece in remaining.pieces(priority, threads=None, worker=True):
                 yield piece
                 if time.monotonic() > saved_at + _SAVE_EVERY_S:
-                    review.keeper.save()  # the chunks so far; on a network share this would stall the window
+                    review.file.save()  # the chunks so far; on a network share this would stall the window
                     saved_at = time.monotonic()
 
         self._task = Task(work, self._store, self._end)
@@ -123,13 +123,13 @@ class Detection(QObject):
         self._session.page_detected.emit()
         self.progressed.emit()
 
-    def _store(self, piece: Piece) -> None:
+    def _store(self, piece: ChunkResult) -> None:
         store(self._review, self._run_id, piece)
-        sheet = self._review.sheet_of(self._run_id)
-        self.share_done = (len(sheet.detected) + len(sheet.suggested)) / 2 / len(sheet.chunks)
+        state = self._review.state_of(self._run_id)
+        self.share_done = (len(state.detected) + len(state.suggested)) / 2 / len(state.chunks)
         self._switch_if_ready()
         page = self._session.page
-        if piece.chunk in sheet.chunks_near(page.start, page.stop) and not page.zoomed_out:
+        if piece.chunk in state.chunks_near(page.start, page.stop) and not page.zoomed_out:
             self._announce()
             self._session.page_detected.emit()
         elif not self._unannounced.isActive():
@@ -145,12 +145,12 @@ class Detection(QObject):
         if not self._switching:
             return
         review = self._review
-        new = review.sheet_of(self._run_id)
+        new = review.state_of(self._run_id)
         self._urgent = [chunk for chunk in new.reviewed_chunks if chunk not in new.detected]
         if not self._urgent:
             self._switching = False
             try:
-                if review.keeper.read_only and successor(review.sheet):
+                if review.file.read_only and newer_version(review.state):
                     review.look_at(self._run_id)
                 else:
                     self._session.switch_to(self._run_id)
@@ -159,7 +159,7 @@ class Detection(QObject):
             review.pending_run = None
 
     def _end(self, error: str) -> None:
-        self._review.keeper.save()
+        self._review.file.save()
         if self._unannounced.isActive():
             self._announce()
         if error:

@@ -56,7 +56,7 @@ class Jobs(QObject):
             task.cancel()
             self.ended.emit(job)
 
-    def wind_up(self) -> None:
+    def finish_or_cancel(self) -> None:
         for job, task in list(self._running.items()):
             if job.must_finish:
                 task.join()

@@ -11,7 +11,7 @@ from ecgview.record import Record
 from ecgview.review.editing.similar import can_spread, to_similar_beats
 from ecgview.review.editing.similar_beats import is_relabelling, to_similar_labels
 from ecgview.review.model.edits import Edit
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Ghost, Session
 from ecgview.ui.state.tasks import Task
@@ -22,8 +22,8 @@ NEARBY_S = 300
 _SETTLE_MS = 150
 
 
-def _search(record: Record, sheet: Sheet, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
-    return (to_similar_labels if is_relabelling(edit) else to_similar_beats)(record, sheet, edit, start, stop)
+def _search(record: Record, state: ReviewState, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
+    return (to_similar_labels if is_relabelling(edit) else to_similar_beats)(record, state, edit, start, stop)
 
 
 def _how_many(edit: Edit) -> str:
@@ -69,12 +69,12 @@ class Propagation(QObject):
 
     def _search_nearby(self) -> None:
         if correction := self._correction:
-            record, sheet = self._session.record, self._session.sheet.snapshot()
+            record, state = self._session.record, self._session.state.snapshot()
             at, reach = (
                 int(np.r_[correction.labels["at"], correction.after.waves.anchor][0]),
                 self._session.samples(NEARBY_S),
             )
-            self._task = Task(lambda: _search(record, sheet, correction, at - reach, at + reach), self._show)
+            self._task = Task(lambda: _search(record, state, correction, at - reach, at + reach), self._show)
 
     def _show(self, item: float | Edit) -> None:
         if isinstance(item, float):
@@ -107,7 +107,7 @@ class Propagation(QObject):
     def take_everywhere(self) -> None:
         if not (correction := self._correction):
             raise EditError("Correct a wave first.")
-        record, sheet, steps = self._session.record, self._session.sheet.snapshot(), self._steps
+        record, state, steps = self._session.record, self._session.state.snapshot(), self._steps
 
         def finish(edit: Edit) -> None:
             if steps == len(self._session.review.log):
@@ -115,7 +115,7 @@ class Propagation(QObject):
             else:
                 self._session.said.emit("The review changed during the search, so nothing was applied.")
 
-        self._jobs.run("Finding similar beats", lambda: _search(record, sheet, correction, 0, record.n_samples), finish)
+        self._jobs.run("Finding similar beats", lambda: _search(record, state, correction, 0, record.n_samples), finish)
 
     def _apply(self, edit: Edit) -> None:
         if not edit:

@@ -12,11 +12,11 @@ from ecgview.analysis.display_filters import filtered
 from ecgview.analysis.matching import MATCH_S
 from ecgview.beats import Beats, Rhythm
 from ecgview.errors import EcgviewError, EditError
-from ecgview.review.editing.across import as_one_set
+from ecgview.review.editing.bulk import as_one_set
 from ecgview.review.model.decisions import ABOUT_EVENTS
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.measurements import beats_around, beats_between, global_beats
-from ecgview.review.model.sheet import Sheet, View
+from ecgview.review.model.state import ReviewState, View
 from ecgview.review.review import Review
 from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.calipers import Calipers
@@ -61,14 +61,14 @@ class Session(QObject):
     """Something that stays on screen until it is dismissed."""
 
     def __init__(
-        self, review: Review, theme: Theme, parent: QtCore.QObject, habits: Mapping[str, Any] | None = None
+        self, review: Review, theme: Theme, parent: QtCore.QObject, view_defaults: Mapping[str, Any] | None = None
     ) -> None:
-        """`habits` are the view of a record that has none of its own yet."""
+        """`view_defaults` are the view of a record that has none of its own yet."""
         super().__init__(parent)
         self.review, self.record = review, to_scale(review.record)
         species = self.record.species
-        usual = dict(habits or {}) | ({} if species.is_human else {"speed": species.paper_speed})
-        self.options = ViewOptions.from_saved(review.view or usual, self.record.leads, review.sheet.leads)
+        usual = dict(view_defaults or {}) | ({} if species.is_human else {"speed": species.paper_speed})
+        self.options = ViewOptions.from_saved(review.view or usual, self.record.leads, review.state.leads)
         self.theme = theme
         self.seen = filtered(self.record, self.options.filters)
         """The record through the display filters."""
@@ -97,8 +97,8 @@ class Session(QObject):
         self._save_view.timeout.connect(self.save_view)
 
     @property
-    def sheet(self) -> Sheet:
-        return self.review.sheet
+    def state(self) -> ReviewState:
+        return self.review.state
 
     def samples(self, seconds: float) -> int:
         """In so many seconds of a human heart."""
@@ -133,12 +133,12 @@ class Session(QObject):
         self.view_changed.emit()
 
     def _page_content(self) -> object:
-        sheet, page = self.sheet, self.page
+        state, page = self.state, self.page
         found = [
-            (chunk in sheet.detected, chunk in sheet.suggested)
-            for chunk in sheet.chunks.covering(page.start, page.stop)
+            (chunk in state.detected, chunk in state.suggested)
+            for chunk in state.chunks.covering(page.start, page.stop)
         ]
-        return page.regions(self.options.shown_kinds), self.options.beat_row, sheet.run_id, len(self.review.log), found
+        return page.regions(self.options.shown_kinds), self.options.beat_row, state.run_id, len(self.review.log), found
 
     def note_painted(self) -> None:
         self._painted = self._page_content()
@@ -156,8 +156,8 @@ class Session(QObject):
         """Scroll only as far as is needed to show a place."""
         if self.page.zoomed_out:
             self.look(speed=self.record.species.paper_speed)
-        if lead in self.sheet.leads and lead not in self.options.leads:
-            self.look(leads=tuple(name for name in self.sheet.leads if name in (*self.options.leads, lead)))
+        if lead in self.state.leads and lead not in self.options.leads:
+            self.look(leads=tuple(name for name in self.state.leads if name in (*self.options.leads, lead)))
         edge = min(self.samples(_EDGE_S), self.page.span // 20)
         if not self.page.start + edge <= at < self.page.stop - edge:
             self.look(start=at - self.page.span // 2)
@@ -171,14 +171,14 @@ class Session(QObject):
 
     def visible(self, start: int, stop: int) -> View:
         """The current waves of a window, with any gesture in progress applied."""
-        return self.sheet.view(start, stop).previewing(self.preview)
+        return self.state.view(start, stop).previewing(self.preview)
 
     def beats(self, start: int, stop: int) -> dict[str, Beats]:
         """The beats of each lead and of all in a window, with any gesture in progress applied."""
-        return beats_between(self.sheet, self.record, start, stop, self.preview)
+        return beats_between(self.state, self.record, start, stop, self.preview)
 
     def global_beats(self, start: int, stop: int) -> Beats:
-        return Beats.join(global_beats(self.sheet, self.record, start, stop))
+        return Beats.join(global_beats(self.state, self.record, start, stop))
 
     def beat_owning(self, at: int) -> Beats:
         """The beat that a place belongs to, or none."""
@@ -188,7 +188,7 @@ class Session(QObject):
         """The review's and then those of the overlays, as far as they are on show."""
         if not self.options.beat_row:
             return []
-        rows = [BeatRow.on_page(self.page, self.sheet, self.record)]
+        rows = [BeatRow.on_page(self.page, self.state, self.record)]
         for overlay, title in zip(self.overlays, ("Ref.", "Test"), strict=False):
             rows += [BeatRow.of_overlay(self.page, overlay, len(rows), title)] if overlay.has_row else []
         return rows
@@ -200,10 +200,10 @@ class Session(QObject):
         self.view_changed.emit()
 
     def wave(self, wave_id: int) -> Wave:
-        return self.preview.get(wave_id) or self.sheet.mark(wave_id).wave
+        return self.preview.get(wave_id) or self.state.mark(wave_id).wave
 
     def wave_at(self, spot: Spot) -> Handle | None:
-        ids = self.sheet.view(spot.at, spot.at + 1).on_lead(spot.lead).ids
+        ids = self.state.view(spot.at, spot.at + 1).on_lead(spot.lead).ids
         return Handle(int(ids[0]), None) if len(ids) else None
 
     def spot_of(self, handle: Handle) -> Spot:
@@ -268,7 +268,7 @@ class Session(QObject):
 
     def do(self, edit: Edit) -> None:
         self.check_drawn(edit)
-        if edit := as_one_set(self.sheet, edit, self.options.leads):
+        if edit := as_one_set(self.state, edit, self.options.leads):
             self._step(lambda: self.review.do(edit))
             self.edited.emit(edit)
 
@@ -291,7 +291,7 @@ class Session(QObject):
         # A page that is zoomed out shows no marks, so its middle may stand for it.
         middle = (self.page.start + self.page.stop) // 2
         near = (middle, middle + 1) if self.page.zoomed_out else (self.page.start, self.page.stop)
-        changed = edit.after.sample(self.sheet.chunks_near(*near)).waves
+        changed = edit.after.sample(self.state.chunks_near(*near)).waves
         if len(changed) and not held_by(self.page.regions(KINDS), changed).any():
             self.reveal(changed.row(0).lead, changed.row(0).anchor)
         elif not edit.accepted and (places := edit.labels["at"].tolist() or [span.start for span in edit.rhythms]):
@@ -310,11 +310,11 @@ class Session(QObject):
         run_id, spot = self.review.run_id, self.selected and self.spot_of(self.selected)
         self.preview = {}
         edit = step()
-        if self.selected and (run_id != self.review.run_id or not self.sheet.exists(self.selected.wave_id)):
+        if self.selected and (run_id != self.review.run_id or not self.state.exists(self.selected.wave_id)):
             self.selected, self.cursor = None, spot
         if self.beat is not None:
             beats, reach = (
-                beats_around(self.sheet, None, self.sheet.chunks.index_of(self.beat))[0],
+                beats_around(self.state, None, self.state.chunks.index_of(self.beat))[0],
                 self.samples(MATCH_S),
             )
             self.beat = next(iter(beats.between(self.beat - reach, self.beat + reach).samples.tolist()), None)

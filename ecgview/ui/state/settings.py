@@ -8,8 +8,8 @@ from typing import Any
 from PyQt6.QtCore import QByteArray, QSettings
 
 from ecgview.analysis.events import Thresholds
-from ecgview.folders import user_folder
 from ecgview.record import Record
+from ecgview.system.folders import user_folder
 from ecgview.ui.widgets.theme import DARK, LIGHT, Theme
 
 _RECENT_FILES = 10
@@ -57,12 +57,12 @@ class Settings:
         """Those that the reviewer last chose."""
         return {name: value for name, value in self.saved("thresholds").items() if Thresholds.allows(name, value)}
 
-    def habits(self, record: Record) -> dict[str, Any]:
+    def view_defaults(self, record: Record) -> dict[str, Any]:
         """How the reviewer last chose to see a record of this kind."""
         return self.saved(_kind_of(record))
 
-    def keep_habits(self, record: Record, habits: dict[str, Any]) -> None:
-        self.set(_kind_of(record), json.dumps(habits))
+    def keep_view_defaults(self, record: Record, view_defaults: dict[str, Any]) -> None:
+        self.set(_kind_of(record), json.dumps(view_defaults))
 
     @property
     def recent(self) -> list[Path]:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from PyQt6.QtCore import QThread, QTimer, pyqtSlot
 
 from ecgview.errors import EcgviewError, describe
-from ecgview.ui.state.fault_log import write_log
+from ecgview.ui.state.error_log import write_log
 from ecgview.ui.widgets.qt import Signal
 
 _LONGEST_WAIT_S = 0.15

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 from PyQt6.QtCore import QTimer
 
-from ecgview.analysis.templates import MEMBER, Group, Sorter, grouped
-from ecgview.review.editing.groups import Outcome, Verdict, judge
+from ecgview.analysis.templates import MEMBER, Group, ShapeSorter, grouped
+from ecgview.review.editing.groups import GroupEdit, GroupLabel, label_group
 from ecgview.review.model.measurements import beats_around
-from ecgview.review.model.sheet import Sheet
+from ecgview.review.model.state import ReviewState
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task, after_repaint, window_first
@@ -38,14 +38,14 @@ class Templates(QObject):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._sorter = session, Sorter(session.record)
+        self._session, self._sorter = session, ShapeSorter(session.record)
         self.leads = self._sorter.leads
         self.groups: list[Group] = []
         self.share_done = 0.0
         """How much of the record the groups cover."""
         self._watched = self._stale = self._stopped = False
         self._task: Task | None = None
-        self._verdicts: list[Verdict] = []
+        self._verdicts: list[GroupLabel] = []
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._start)
@@ -81,32 +81,32 @@ class Templates(QObject):
             self._schedule()
 
     def _schedule(self, at_once: bool = False) -> None:
-        self._stale, sheet = True, self._session.sheet
+        self._stale, state = True, self._session.state
         if self._task or self._stopped:
             return
-        if at_once or len(sheet.suggested) == len(sheet.chunks):
+        if at_once or len(state.suggested) == len(state.chunks):
             self._timer.start(0)
         elif not self._timer.isActive():
             self._timer.start(_WHILE_DETECTING_MS)
 
     def _start(self) -> None:
         review, self._stale = self._session.review, False
-        sheet, steps, watched, first = review.sheet.snapshot(), len(review.log), self._watched, not self.groups
+        state, steps, watched, first = review.state.snapshot(), len(review.log), self._watched, not self.groups
 
         def work() -> Iterator[tuple[list[Group], float] | None]:
             parts, showing = [], _FIRST_SHOWING
-            for chunk in sorted(sheet.suggested):
+            for chunk in sorted(state.suggested):
                 if steps != len(review.log):
                     return
-                known = sheet.has_derived(chunk, self._sorter)
-                parts.append(self._members(sheet, chunk))
+                known = state.has_derived(chunk, self._sorter)
+                parts.append(self._members(state, chunk))
                 if not known and watched and first and len(parts) >= showing:
                     showing = 2 * len(parts)
-                    yield grouped(_joined(parts)), len(parts) / len(sheet.chunks)
+                    yield grouped(_joined(parts)), len(parts) / len(state.chunks)
                 elif not known:
                     yield None  # a chance to be cancelled
             if watched:
-                yield grouped(_joined(parts)), len(parts) / len(sheet.chunks)
+                yield grouped(_joined(parts)), len(parts) / len(state.chunks)
 
         def show(item: tuple[list[Group], float]) -> None:
             if steps == len(review.log):
@@ -116,12 +116,12 @@ class Templates(QObject):
 
         self._task = Task(work, show, self._end)
 
-    def _members(self, sheet: Sheet, chunk: int) -> np.ndarray:
+    def _members(self, state: ReviewState, chunk: int) -> np.ndarray:
         def compute(index: int) -> np.ndarray:
-            around = beats_around(sheet, self._session.record, index)[0]
-            return self._sorter.members(index, around.between(*sheet.chunks.bounds(index)))
+            around = beats_around(state, self._session.record, index)[0]
+            return self._sorter.members(index, around.between(*state.chunks.bounds(index)))
 
-        return sheet.derived(chunk, self._sorter, compute, labelled=True)
+        return state.derived(chunk, self._sorter, compute, labelled=True)
 
     def _end(self, error: str) -> None:
         self._task = None
@@ -130,7 +130,7 @@ class Templates(QObject):
         elif self._stale:
             self._schedule()
 
-    def carry_out(self, verdict: Verdict, jobs: Jobs) -> None:
+    def carry_out(self, verdict: GroupLabel, jobs: Jobs) -> None:
         """As one undo step. Verdicts that come faster than they are worked out wait their turn."""
         self._verdicts.append(verdict)
         if len(self._verdicts) == 1:
@@ -138,13 +138,13 @@ class Templates(QObject):
 
     def _judge_next(self, jobs: Jobs) -> None:
         session, verdict, groups = self._session, self._verdicts[0], self.groups
-        sheet, steps, title = session.sheet.snapshot(), len(session.review.log), "Changing the beats"
+        state, steps, title = session.state.snapshot(), len(session.review.log), "Changing the beats"
 
-        def work() -> Iterator[float | tuple[Outcome, list[Group]]]:
-            for item in judge(session.record, sheet, verdict):
+        def work() -> Iterator[float | tuple[GroupEdit, list[Group]]]:
+            for item in label_group(session.record, state, verdict):
                 yield item if isinstance(item, float) else (item, _foreseen(groups, item.edit.labels, verdict.symbol))
 
-        def finish(item: tuple[Outcome, list[Group]]) -> None:
+        def finish(item: tuple[GroupEdit, list[Group]]) -> None:
             if steps == len(session.review.log):
                 session.attempt(lambda: self._apply(*item))
             else:
@@ -165,7 +165,7 @@ class Templates(QObject):
             window_first()
             self.changed.emit()
 
-    def _apply(self, outcome: Outcome, groups: list[Group]) -> None:
+    def _apply(self, outcome: GroupEdit, groups: list[Group]) -> None:
         edit, spared = outcome
         if edit:
             self._session.do(edit)

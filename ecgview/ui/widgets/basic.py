@@ -73,7 +73,7 @@ def accepted(dialog: QDialog) -> bool:
     return result == QDialog.DialogCode.Accepted
 
 
-class Figures(QTableWidget):
+class NumberTable(QTableWidget):
     """A read-only table that is exactly as tall as its rows."""
 
     def __init__(self, columns: Sequence[str], rows: Sequence[str]) -> None:

@@ -14,7 +14,7 @@ def _room(window: QWidget) -> QRect:
 
 def fit_to_screen(window: QWidget) -> None:
     """Call before showing. A window that has no place yet is left to the window manager to place."""
-    room, state = _room(window), window.windowState()
+    room, status = _room(window), window.windowState()
     if not window.testAttribute(Qt.WidgetAttribute.WA_Resized):
         return  # Qt keeps a size of its own choosing to two thirds of the screen
     size = window.size().boundedTo(room.size())
@@ -24,7 +24,7 @@ def fit_to_screen(window: QWidget) -> None:
         window.setGeometry(x, y, size.width(), size.height())
     else:
         window.resize(size)
-    window.setWindowState(state)  # a new size ends the maximised state
+    window.setWindowState(status)  # a new size ends the maximised state
 
 
 def show_on_screen(window: QWidget) -> None:

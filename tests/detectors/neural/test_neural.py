@@ -9,10 +9,10 @@ from scipy.signal import resample_poly
 
 from ecgview import delineate, open_record
 from ecgview.analysis.scoring import Score, compare
+from ecgview.annotation_set import AnnotationSet
 from ecgview.detectors.neural.method import WEIGHTS
 from ecgview.formats import demo_path
 from ecgview.formats.references import load_reference
-from ecgview.labels import Labels
 from ecgview.record import Record
 from ecgview.waves import QRS, P, T
 from tests.signals import beat_times
@@ -52,7 +52,7 @@ def test_needs_few_corrections_on_held_out_patients_and_knows_which(data):
 def test_finds_the_beats_in_recorded_electrode_motion(data):
     data.require("noise")  # `with_motion` finds it by itself
     record = open_record(data / "mitdb" / "119")
-    found = Labels("", delineate(with_motion(record, 0)), claims_all=True)
+    found = AnnotationSet("", delineate(with_motion(record, 0)), claims_all=True)
     assert compare(load_reference("atr", record), found, record, "all").score.tallies[QRS].f1 > 97
 
 

@@ -9,7 +9,7 @@ import pytest
 import scipy.io
 
 from ecgview import EcgviewError, open_record
-from ecgview.formats import records_in, strays_in
+from ecgview.formats import records_in, skipped_tables_notice
 from ecgview.formats.assemble import QuestionError
 from ecgview.leads import TWELVE
 from tests.formats.arrays import writers
@@ -176,7 +176,7 @@ def test_labels_and_lists_are_no_patients(tmp_path):
     kept = [writers.hdf5(tmp_path / "a", {"x": ONE}), writers.excel(tmp_path / "b", {"s": TWO.T})]
     (broken := tmp_path / "c.npy").write_bytes((tmp_path / "labels.npy").read_bytes()[:500])
     assert records_in(tmp_path) == [*kept, broken]
-    assert "labels.npy, list.xlsx, peaks.mat" in strays_in(tmp_path)
+    assert "labels.npy, list.xlsx, peaks.mat" in skipped_tables_notice(tmp_path)
 
 
 def structs(*fields, rows):

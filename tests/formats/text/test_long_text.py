@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from ecgview import EcgviewError, cli, formats, open_record
-from ecgview.cli import reading
+from ecgview.cli import read_progress
 from ecgview.formats import demo_path, progress
 from ecgview.formats.text import lines
 from tests.formats.text.exports import written
@@ -28,7 +28,7 @@ def test_progress_rises_to_the_end(path):
 
 @pytest.mark.parametrize("is_terminal", [True, False])
 def test_only_a_terminal_shows_progress(path, capsys, monkeypatch, is_terminal):
-    monkeypatch.setattr(reading, "PATIENCE_S", 0)
+    monkeypatch.setattr(read_progress, "PATIENCE_S", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
     assert cli.main(["info", str(path)]) == 0
     assert ("Reading long.csv" in capsys.readouterr().err) == is_terminal

@@ -14,9 +14,9 @@ from ecgview.review.editing.decisions import decide, judge_event, pick_strip
 from ecgview.review.model.decisions import CONFIRMED, REJECTED, EventKey, Topic
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.labelling import rhythms_of
-from ecgview.review.model.sheet import State
+from ecgview.review.model.state import WaveStatus
 from ecgview.review.review import Review
-from ecgview.review.sets import saved_sheet
+from ecgview.review.sets import saved_state
 from ecgview.waves import OFFSET, Region, Wave
 from tests.review.editing.test_beats import exported, labels, now, pick, suggest
 from tests.reviews import open_known, rows, wave_id
@@ -24,22 +24,22 @@ from tests.reviews import open_known, rows, wave_id
 LEADS = ("II", "V5")
 PAUSE = EventKey("Pause", 250, 750, 1.0)
 DECISIONS = {
-    "marker": lambda r: ops.move(r.sheet, wave_id(r.sheet, "II", "T", 0), OFFSET, 470),
-    "deleted wave": lambda r: ops.delete(r.sheet, [wave_id(r.sheet, "V5", "P", 4)]),
-    "added wave": lambda r: ops.add(r.sheet, [Wave("II", "P", 480, 500, 520)]),
-    "wrong wave": lambda r: ops.judge(r.sheet, [wave_id(r.sheet, "V5", "T", 2)], "wrong"),
+    "marker": lambda r: ops.move(r.state, wave_id(r.state, "II", "T", 0), OFFSET, 470),
+    "deleted wave": lambda r: ops.delete(r.state, [wave_id(r.state, "V5", "P", 4)]),
+    "added wave": lambda r: ops.add(r.state, [Wave("II", "P", 480, 500, 520)]),
+    "wrong wave": lambda r: ops.judge(r.state, [wave_id(r.state, "V5", "T", 2)], "wrong"),
     "label": lambda r: beats.relabel(pick(r, 3), "V"),
-    "deleted beat": lambda r: beats.delete_beats(r.sheet, pick(r, 6), LEADS),
-    "rhythm": lambda r: beats.add_rhythm(r.sheet, Rhythm(1000, 2000, "AFL")),
-    "unreadable": lambda r: ops.toggle_unreadable(r.sheet, Region(4000, 4500)),
-    "unreadable lead": lambda r: ops.toggle_unreadable(r.sheet, Region(2500, 3000, ("V5",))),
+    "deleted beat": lambda r: beats.delete_beats(r.state, pick(r, 6), LEADS),
+    "rhythm": lambda r: beats.add_rhythm(r.state, Rhythm(1000, 2000, "AFL")),
+    "unreadable": lambda r: ops.toggle_unreadable(r.state, Region(4000, 4500)),
+    "unreadable lead": lambda r: ops.toggle_unreadable(r.state, Region(2500, 3000, ("V5",))),
     "dismissal": lambda r: Edit("dismiss", dismissed=(Region(100, 600, ("II",)),)),
-    "verdict": lambda r: judge_event(r.sheet, PAUSE, REJECTED),
-    "strip": lambda r: pick_strip(r.sheet, PAUSE, True),
-    "threshold": lambda r: decide(r.sheet, Topic.THRESHOLD, {"pause_s": 3.0}),
-    "tolerance": lambda r: decide(r.sheet, Topic.TOLERANCE, {"T": 30.0}),
-    "limit": lambda r: decide(r.sheet, Topic.LIMIT, {"T offset": 380.0}),
-    "conclusion": lambda r: decide(r.sheet, Topic.CONCLUSION, {"": "Flutter."}),
+    "verdict": lambda r: judge_event(r.state, PAUSE, REJECTED),
+    "strip": lambda r: pick_strip(r.state, PAUSE, True),
+    "threshold": lambda r: decide(r.state, Topic.THRESHOLD, {"pause_s": 3.0}),
+    "tolerance": lambda r: decide(r.state, Topic.TOLERANCE, {"T": 30.0}),
+    "limit": lambda r: decide(r.state, Topic.LIMIT, {"T offset": 380.0}),
+    "conclusion": lambda r: decide(r.state, Topic.CONCLUSION, {"": "Flutter."}),
 }
 
 
@@ -54,41 +54,41 @@ def reviewed(record, name, steps, accepts=True):
         for step in steps:
             review.do(step(review))
         if accepts:
-            review.do(beats.accept_with_labels(review.sheet, [Region(0, 5000, LEADS)]))
-        return state(review)
+            review.do(beats.accept_with_labels(review.state, [Region(0, 5000, LEADS)]))
+        return status(review)
 
 
-def state(review):
-    sheet, whole = review.sheet, review.sheet.whole()
+def status(review):
+    state, whole = review.state, review.state.whole()
     return (
-        rows(sheet),
-        list(whole.waves.take(whole.state == State.WRONG)),
+        rows(state),
+        list(whole.waves.take(whole.status == WaveStatus.WRONG)),
         labels(review),
-        rhythms_of(sheet),
-        {*sheet.unreadable},
-        sheet.layer.dismissed,
-        {key: value for key, value in sheet.decisions.values.items() if key[0] != Topic.DISPUTE},
+        rhythms_of(state),
+        {*state.unreadable},
+        state.corrections.dismissed,
+        {key: value for key, value in state.decisions.values.items() if key[0] != Topic.DISPUTE},
     )
 
 
 def between(record, names="AB"):
-    first, second = (Side.of_review(saved_sheet(record, name), name) for name in names)
+    first, second = (Side.of_review(saved_state(record, name), name) for name in names)
     return differences(first, second, compare(first.settled, second.settled, record), record, (25, 20, 40))
 
 
 def test_what_both_decided_is_adopted_as_one_step_and_is_then_fully_reviewed(record, tmp_path):
     expected, _ = (reviewed(record, name, DECISIONS.values()) for name in "AB")
     with started(record) as review:
-        before, found = state(review), between(record)
-        review.do(take_agreed(review.sheet, found))
-        assert state(review) == expected and not found.disputes and not take_agreed(review.sheet, found)
+        before, found = status(review), between(record)
+        review.do(take_agreed(review.state, found))
+        assert status(review) == expected and not found.disputes and not take_agreed(review.state, found)
         assert {row["status"] for row in exported(review, "beats", tmp_path)} == {"reviewed"}
         assert Summary.of(review).finished and Summary.of(review).note == ""
         review.undo()
-        assert state(review) == before
+        assert status(review) == before
         review.redo()
     with Review.read(record) as review:
-        assert state(review) == expected
+        assert status(review) == expected
 
 
 @pytest.mark.parametrize("names", ["AB", "BA"])
@@ -100,11 +100,11 @@ def test_what_only_one_decided_is_one_dispute_and_either_side_can_be_taken(recor
     (dispute,) = found.disputes
     assert dispute.version(0) != dispute.version(1)
     with started(record) as review:
-        review.do(take_agreed(review.sheet, found))
-        assert state(review) == expected["B"] and still_open(found, review.sheet) == [dispute]
+        review.do(take_agreed(review.state, found))
+        assert status(review) == expected["B"] and still_open(found, review.state) == [dispute]
         for side, name in enumerate(names):
-            review.do(take_side(review.sheet, found, dispute, side))
-            assert state(review) == expected[name] and not still_open(between(record), review.sheet)
+            review.do(take_side(review.state, found, dispute, side))
+            assert status(review) == expected[name] and not still_open(between(record), review.state)
             assert Summary.of(review).finished == other_looked or "unreadable" in kind
             review.undo()
 
@@ -113,7 +113,7 @@ def test_a_disputed_label_stays_a_suggestion_until_it_is_settled(record):
     for name, symbol in zip("AB", "VS", strict=True):
         reviewed(record, name, [lambda r, symbol=symbol: beats.relabel(pick(r, 3), symbol)])
     with started(record) as review:
-        review.do(take_agreed(review.sheet, between(record)))
+        review.do(take_agreed(review.state, between(record)))
         assert now(review).reviewed.tolist() == [beat != 3 for beat in range(10)] and not Summary.of(review).finished
 
 
@@ -124,21 +124,21 @@ def test_spans_that_were_dragged_a_little_apart_are_agreed_and_a_longer_rest_is_
     found = between(record)
     assert [(each.subject, *each.place[:2]) for each in found.disputes] == [("rhythm", 2000, 3000)]
     with started(record) as review:
-        review.do(take_agreed(review.sheet, found))
-        assert (1000, 2000, "AFL") in rhythms_of(review.sheet) and review.sheet.unreadable == [Region(4000, 4500)]
+        review.do(take_agreed(review.state, found))
+        assert (1000, 2000, "AFL") in rhythms_of(review.state) and review.state.unreadable == [Region(4000, 4500)]
 
 
 def test_notes_come_along_and_what_was_settled_here_stays(record):
     def note(review):
-        return ops.annotate(review.sheet, wave_id(review.sheet, "II", "T", 1), "U wave?")
+        return ops.annotate(review.state, wave_id(review.state, "II", "T", 1), "U wave?")
 
     for name in "AB":
         reviewed(record, name, [DECISIONS[kind] for kind in ("label", "rhythm", "verdict")] + [note])
     with started(record) as review:
         review.do(beats.relabel(pick(review, 3), "F"))
-        review.do(beats.add_rhythm(review.sheet, Rhythm(1000, 2000, "AFIB")))
-        review.do(judge_event(review.sheet, PAUSE._replace(start=255), CONFIRMED))
-        before = state(review)
-        review.do(take_agreed(review.sheet, between(record)))
-        assert state(review) == before
-        assert review.sheet.mark(wave_id(review.sheet, "II", "T", 1)).note == "A: U wave?; B: U wave?"
+        review.do(beats.add_rhythm(review.state, Rhythm(1000, 2000, "AFIB")))
+        review.do(judge_event(review.state, PAUSE._replace(start=255), CONFIRMED))
+        before = status(review)
+        review.do(take_agreed(review.state, between(record)))
+        assert status(review) == before
+        assert review.state.mark(wave_id(review.state, "II", "T", 1)).note == "A: U wave?; B: U wave?"

@@ -3,9 +3,9 @@
 import pytest
 
 from ecgview.errors import EditError
-from ecgview.review.editing import across
+from ecgview.review.editing import bulk
 from ecgview.review.editing import operations as ops
-from ecgview.review.model.sheet import State
+from ecgview.review.model.state import WaveStatus
 from ecgview.waves import OFFSET, Region, Wave, Waves
 from tests.reviews import open_known, rows, true_waves, wave_id
 
@@ -13,8 +13,8 @@ LEADS = ("II", "V5")
 
 
 def changed(review):
-    view = review.sheet.whole()
-    return {wave[:2]: State(state) for wave, state in zip(view.waves, view.state, strict=True) if state}
+    view = review.state.whole()
+    return {wave[:2]: WaveStatus(status) for wave, status in zip(view.waves, view.status, strict=True) if status}
 
 
 @pytest.mark.parametrize(
@@ -29,29 +29,29 @@ def changed(review):
 )
 def test_a_counterpart_has_the_same_type_and_lies_near_or_in_the_same_complex(record, kind, other, follows):
     with open_known(record, Waves.from_rows([Wave("II", kind, 980, 1000, 1020), other])) as review:
-        review.do(across.delete_in_all_leads(review.sheet, wave_id(review.sheet, "II", kind, 0), LEADS))
-        assert rows(review.sheet) == ([] if follows else [other])
+        review.do(bulk.delete_in_all_leads(review.state, wave_id(review.state, "II", kind, 0), LEADS))
+        assert rows(review.state) == ([] if follows else [other])
 
 
 @pytest.mark.parametrize("by_hand", [True, False])
 def test_waves_corrected_by_hand_or_unreadable_are_left_alone(review, by_hand):
-    sheet = review.sheet
-    own, other = (wave_id(sheet, lead, "T", 0) for lead in LEADS)
-    review.do(ops.move(sheet, other, OFFSET, 440) if by_hand else ops.toggle_unreadable(sheet, Region(0, 500, ("V5",))))
-    assert across.counterparts(sheet, own, LEADS) == []
-    review.do(across.delete_in_span(sheet, Region(0, 500), LEADS, "T"))
-    assert (sheet.exists(own), sheet.exists(other)) == (False, True)
+    state = review.state
+    own, other = (wave_id(state, lead, "T", 0) for lead in LEADS)
+    review.do(ops.move(state, other, OFFSET, 440) if by_hand else ops.toggle_unreadable(state, Region(0, 500, ("V5",))))
+    assert bulk.counterparts(state, own, LEADS) == []
+    review.do(bulk.delete_in_span(state, Region(0, 500), LEADS, "T"))
+    assert (state.exists(own), state.exists(other)) == (False, True)
 
 
 @pytest.mark.parametrize("kind", ["P", "T"])
 def test_only_the_wave_that_was_touched_is_corrected_by_hand(review, kind):
-    sheet = review.sheet
+    state = review.state
     review.do(
-        across.move_in_all_leads(sheet, wave_id(sheet, "II", "T", 0), OFFSET, 460, LEADS)
+        bulk.move_in_all_leads(state, wave_id(state, "II", "T", 0), OFFSET, 460, LEADS)
         if kind == "T"
-        else across.add_in_all_leads(review.record, sheet, Wave("II", "P", 480, 500, 520), LEADS)
+        else bulk.add_in_all_leads(review.record, state, Wave("II", "P", 480, 500, 520), LEADS)
     )
-    assert changed(review) == {("II", kind): State.EDITED, ("V5", kind): State.PROPAGATED}
+    assert changed(review) == {("II", kind): WaveStatus.EDITED, ("V5", kind): WaveStatus.PROPAGATED}
 
 
 @pytest.mark.parametrize("kind", ["P", "T"])
@@ -59,7 +59,7 @@ def test_only_the_wave_that_was_touched_is_corrected_by_hand(review, kind):
 def test_each_beat_of_a_span_gets_the_wave_that_it_lacks(record, kind, missing):
     truth, span = true_waves(record), Region(1500, 2500, ("II",), (kind,))
     with open_known(record, truth.take(~missing._replace(kinds=(kind,)).holds(truth))) as review:
-        review.do(edit := across.add_in_span(record, review.sheet, span, ("II",), kind))
+        review.do(edit := bulk.add_in_span(record, review.state, span, ("II",), kind))
         assert edit.after.waves.anchor == pytest.approx(truth.take(span.holds(truth)).anchor, abs=4)
         with pytest.raises(EditError, match="already"):
-            across.add_in_span(record, review.sheet, span, ("II",), kind)
+            bulk.add_in_span(record, review.state, span, ("II",), kind)

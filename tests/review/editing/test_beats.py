@@ -9,7 +9,7 @@ from ecgview.analysis.intervals import MEASURES, measures, owners, typical
 from ecgview.beats import BeatLabels, Beats, Rhythm
 from ecgview.errors import EditError
 from ecgview.export.writers import WRITERS, Snapshot
-from ecgview.review.editing import across, beats, operations
+from ecgview.review.editing import beats, bulk, operations
 from ecgview.review.model.beat_counts import count_beats
 from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.measurements import chunk_beats, global_beats
@@ -28,7 +28,7 @@ def suggest(review, symbols, rhythms=(Rhythm(0, 5000, "N"),), run=1, at=TIMES): 
 
 
 def now(review):
-    return Beats.join(global_beats(review.sheet, review.record))
+    return Beats.join(global_beats(review.state, review.record))
 
 
 def labels(review):
@@ -49,9 +49,9 @@ def test_labels_and_rhythms_are_saved_undone_audited_and_counted(record, tmp_pat
         suggest(review, "NNVNNSNNNN", RHYTHMS)
         review.do(beats.relabel(pick(review, 2), "F"))
         review.do(beats.relabel(pick(review, 7, 8), "V", "propagated"))
-        review.do(beats.delete_beats(review.sheet, pick(review, 5), LEADS))
-        review.do(beats.move_rhythm(review.sheet, AFIB, 1500, 3500))
-        review.do(beats.accept_with_labels(review.sheet, [Region(0, 1000, LEADS)]))
+        review.do(beats.delete_beats(review.state, pick(review, 5), LEADS))
+        review.do(beats.move_rhythm(review.state, AFIB, 1500, 3500))
+        review.do(beats.accept_with_labels(review.state, [Region(0, 1000, LEADS)]))
     with Review.open(record) as review:
         assert (labels(review), "".join(name[0] for name in now(review).rhythm)) == ("NNFNNNVVN", "NNNAAANNN")
         assert now(review).reviewed.tolist() == [True] * 3 + [False] * 3 + [True, True, False]
@@ -67,7 +67,7 @@ def test_labels_and_rhythms_are_saved_undone_audited_and_counted(record, tmp_pat
         ]  # fmt: skip
         while review.undo():
             pass
-        assert (labels(review), rhythms_of(review.sheet), bool(count_beats(review.sheet))) == (
+        assert (labels(review), rhythms_of(review.state), bool(count_beats(review.state))) == (
             "NNVNNSNNNN",
             RHYTHMS,
             False,
@@ -77,49 +77,49 @@ def test_labels_and_rhythms_are_saved_undone_audited_and_counted(record, tmp_pat
 def test_settled_labels_outlive_a_change_of_run_but_an_accepted_n_does_not_coarsen_a_files_label(review):
     suggest(review, "NNVNNNNNNN")
     review.do(beats.relabel(pick(review, 1), "N"))
-    review.do(beats.accept_with_labels(review.sheet, [Region(0, 2000, LEADS)]))
+    review.do(beats.accept_with_labels(review.state, [Region(0, 2000, LEADS)]))
     other = add_run(review, true_waves(review.record).shifted(3), "file")
     suggest(review, "LLLVLLLLLL", [Rhythm(0, 1000, "B"), Rhythm(1000, 5000, "AFIB")], other, TIMES + 3)
     assert labels(review) == "LNVNLLLLLL"
-    assert rhythms_of(review.sheet) == [Rhythm(0, 1000, "B"), Rhythm(1000, 2000, "N"), Rhythm(2000, 5000, "AFIB")]
-    tally = count_beats(review.sheet)
+    assert rhythms_of(review.state) == [Rhythm(0, 1000, "B"), Rhythm(1000, 2000, "N"), Rhythm(2000, 5000, "AFIB")]
+    tally = count_beats(review.state)
     assert (tally.correct, tally.relabelled, tally.rhythm_s, tally.wrong_rhythm_s) == (2, 2, 4, 2)
 
 
 def test_a_beat_keeps_its_label_when_it_is_dragged_far(review):
     suggest(review, "NNVNNNNNNN")
-    sheet = review.sheet
+    state = review.state
     review.do(beats.relabel(pick(review, 3), "A"))
     for beat in (3, 2):
-        review.do(across.delete_in_all_leads(sheet, wave_id(sheet, "II", "T", beat), LEADS))
-        review.do(across.move_in_all_leads(sheet, wave_id(sheet, "II", "QRS", beat), None, TIMES[beat] + 150, LEADS))
+        review.do(bulk.delete_in_all_leads(state, wave_id(state, "II", "T", beat), LEADS))
+        review.do(bulk.move_in_all_leads(state, wave_id(state, "II", "QRS", beat), None, TIMES[beat] + 150, LEADS))
     assert (labels(review), now(review).samples[2:4].tolist()) == ("NNVANNNNNN", [1400, 1900])
-    assert count_beats(sheet).false == 0
+    assert count_beats(state).false == 0
 
 
 def test_deleting_a_beat_deletes_its_waves_in_every_lead_and_adding_one_brings_it_back(review):
     suggest(review, "N" * 10)
-    review.do(beats.delete_beats(review.sheet, pick(review, 4), LEADS[:1]))
-    assert rows(review.sheet) == [wave for wave in true_waves(review.record) if not 2000 < wave.peak < 2500]
+    review.do(beats.delete_beats(review.state, pick(review, 4), LEADS[:1]))
+    assert rows(review.state) == [wave for wave in true_waves(review.record) if not 2000 < wave.peak < 2500]
     assert Snapshot.of(review).summary.counts.table[:, 3].tolist() == [1, 1, 1]
-    review.do(beats.add_beat(review.record, review.sheet, "II", 2260, LEADS, "V"))
+    review.do(beats.add_beat(review.record, review.state, "II", 2260, LEADS, "V"))
     assert (labels(review), now(review).samples[4]) == ("NNNNVNNNNN", 2250)
     with pytest.raises(EditError, match="already a beat"):
-        review.do(beats.add_beat(review.record, review.sheet, "II", 2300, LEADS))
+        review.do(beats.add_beat(review.record, review.state, "II", 2300, LEADS))
 
 
 def test_a_beat_that_was_taken_for_a_t_wave_can_be_added(record):
     waves = [w._replace(wave="T") if w.peak == 2250 else w for w in true_waves(record)]
     with open_known(record, Waves.from_rows(waves)) as review:
         suggest(review, "N" * 9, at=np.delete(TIMES, 4))
-        review.do(beats.add_beat(record, review.sheet, "V5", 2250, LEADS, "V"))
-        assert [wave[:2] for wave in rows(review.sheet) if wave.peak == 2250] == [("II", "QRS"), ("V5", "QRS")]
-        assert (count_beats(review.sheet).undetected, count_beats(review.sheet).of_class("V")) == (1, (1, 0, 0))
+        review.do(beats.add_beat(record, review.state, "V5", 2250, LEADS, "V"))
+        assert [wave[:2] for wave in rows(review.state) if wave.peak == 2250] == [("II", "QRS"), ("V5", "QRS")]
+        assert (count_beats(review.state).undetected, count_beats(review.state).of_class("V")) == (1, (1, 0, 0))
 
 
 def test_a_complex_added_as_a_wave_is_an_unclassified_beat(review):
     suggest(review, "N" * 10)
-    review.do(operations.add(review.sheet, [Wave("II", "QRS", 480, 500, 520)]))
+    review.do(operations.add(review.state, [Wave("II", "QRS", 480, 500, 520)]))
     assert labels(review) == "NQ" + "N" * 9
 
 
@@ -132,12 +132,12 @@ def test_a_blocked_p_wave_belongs_to_no_beat():
 def test_a_deleted_or_shortened_rhythm_gives_way_to_its_neighbour(review):
     run = Rhythm(2000, 2500, "VT")
     suggest(review, "N" * 10, RHYTHMS)
-    review.do(beats.add_rhythm(review.sheet, run))
-    assert [span.name for span in rhythms_of(review.sheet)] == ["N", "AFIB", "VT", "AFIB", "N"]
-    review.do(beats.move_rhythm(review.sheet, run, 2100, 2400))
-    assert rhythms_of(review.sheet)[1:4] == [(1000, 2100, "AFIB"), (2100, 2400, "VT"), (2400, 3000, "AFIB")]
-    review.do(beats.delete_rhythm(review.sheet, rhythms_of(review.sheet)[2]))
-    assert rhythms_of(review.sheet) == RHYTHMS
+    review.do(beats.add_rhythm(review.state, run))
+    assert [span.name for span in rhythms_of(review.state)] == ["N", "AFIB", "VT", "AFIB", "N"]
+    review.do(beats.move_rhythm(review.state, run, 2100, 2400))
+    assert rhythms_of(review.state)[1:4] == [(1000, 2100, "AFIB"), (2100, 2400, "VT"), (2400, 3000, "AFIB")]
+    review.do(beats.delete_rhythm(review.state, rhythms_of(review.state)[2]))
+    assert rhythms_of(review.state) == RHYTHMS
 
 
 def test_intervals_are_the_dominant_beats_and_qtc_leaves_out_ectopics_and_their_successors(record):
@@ -150,7 +150,7 @@ def test_intervals_are_the_dominant_beats_and_qtc_leaves_out_ectopics_and_their_
         values = dict(zip(MEASURES, typical(now(review), 500), strict=True))
         assert (values["QRS"], values["Heart rate"], values["QT"]) == (80, 60, 400) and np.isnan(values["QTc Bazett"])
         review.do(beats.relabel(pick(review, 4), "N"))
-        for found in chunk_beats(review.sheet, record, 0).values():
+        for found in chunk_beats(review.state, record, 0).values():
             assert np.flatnonzero(np.isfinite(measures(found, 500)[:, 6:]).any(axis=1)).tolist() == [4, 5]
 
 
@@ -159,5 +159,5 @@ def test_the_rate_is_a_mean_and_pr_is_empty_in_fibrillation(review):
     assert (
         np.isnan(measures(now(review), 500)[:, MEASURES.index("PR")]).tolist() == [False] * 2 + [True] * 4 + [False] * 4
     )
-    review.do(beats.delete_beats(review.sheet, pick(review, 1, 3, 5), LEADS))
+    review.do(beats.delete_beats(review.state, pick(review, 1, 3, 5), LEADS))
     assert typical(now(review), 500)[:2].tolist() == [1500, 40]

@@ -10,11 +10,11 @@ from ecgview.analysis.amplitudes import AMPLITUDES
 from ecgview.leads import LIMB
 from ecgview.record import Record
 from ecgview.review.editing import operations as ops
-from ecgview.review.editing.on_median import Family, medians_around
-from ecgview.review.figures.findings import findings, lead_intervals
+from ecgview.review.editing.on_median import MedianWaves, medians_around
 from ecgview.review.model.counts import count
+from ecgview.review.results.findings import findings, lead_intervals
 from ecgview.review.review import Review
-from ecgview.review.storage.keeper import Keeper
+from ecgview.review.storage.review_file import ReviewFile
 from ecgview.waves import OFFSET, ONSET, QRS, Region, T, Waves
 from tests.reviews import add_run, true_waves, wave_id
 from tests.signals import beat_times, write_wfdb
@@ -45,13 +45,13 @@ def limb_leads(p_axis, qrs_axis, t_axis):
 
 def reviewed(signals, leads, **changes):
     record = replace(Record.from_samples(np.array(signals), FS, leads), **changes)
-    review = Review(record, Keeper(record, on_disk=False))
+    review = Review(record, ReviewFile(record, on_disk=False))
     add_run(review, true_waves(record))
     return review
 
 
 def measured(review):
-    return findings(review.sheet, review.record)
+    return findings(review.state, review.record)
 
 
 def test_amplitudes_are_right_in_spite_of_wander_noise_and_an_ectopic_beat():
@@ -104,27 +104,27 @@ def test_a_leads_intervals_come_from_the_beats_of_the_dominant_shape():
     signal[:1500] *= -1
     record = Record.from_samples(np.array([signal] * 3), FS, ["V4", "V5", "V6"])
     longer = (w._replace(offset=w.offset + w.peak // FS * 5) if w.wave == "T" else w for w in true_waves(record))
-    with Review(record, Keeper(record, on_disk=False)) as review:
+    with Review(record, ReviewFile(record, on_disk=False)) as review:
         add_run(review, Waves.from_rows(wave for wave in longer if wave.lead != "V6"))
-        by_lead = lead_intervals(review.sheet, record, found := measured(review))
+        by_lead = lead_intervals(review.state, record, found := measured(review))
     assert found.intervals["QT"] == 460 and by_lead["V4"] == by_lead["V5"] == found.intervals
     assert np.isnan(list(by_lead["V6"].values())).all()
 
 
 def test_an_unreadable_lead_gives_no_amplitude():
     review = reviewed([chest_lead()] * 2, ["V4", "V5"])
-    review.do(ops.toggle_unreadable(review.sheet, Region(0, len(TIME), ("V5",))))
+    review.do(ops.toggle_unreadable(review.state, Region(0, len(TIME), ("V5",))))
     assert np.isnan(measured(review).amplitudes).all(axis=1).tolist() == [False, True]
 
 
 def family(review, index=0):
-    return Family(review.sheet, review.record, medians_around(review.sheet, review.record, 0)[index])
+    return MedianWaves(review.state, review.record, medians_around(review.state, review.record, 0)[index])
 
 
 def test_a_limit_moved_on_the_median_moves_in_its_beats_as_one_propagated_step_and_the_figures_follow():
     review = reviewed([chest_lead()] * 2, ["V4", "V5"])
     review.do((own := family(review)).move(QRS, OFFSET, own.median.origin + 50, ("V4", "V5"), True))
-    found, counts = measured(review), count(review.sheet, review.tolerance_ms)
+    found, counts = measured(review), count(review.state, review.tolerance_ms)
     assert found.intervals["QRS"] == 140 and counts.propagated == 20
     assert found.amplitudes[0, AMPLITUDES.index("ST J")] == pytest.approx(CHEST["ST J+60"], abs=0.005)
     review.undo()
@@ -135,10 +135,10 @@ def test_other_leads_other_shapes_and_corrections_by_hand_stay():
     signal = chest_lead()
     signal[2000:2500] *= -1
     review = reviewed([signal] * 2, ["V4", "V5"])
-    review.do(ops.move(review.sheet, wave_id(review.sheet, "V4", "T", 1), OFFSET, 940))
+    review.do(ops.move(review.state, wave_id(review.state, "V4", "T", 1), OFFSET, 940))
     review.do((own := family(review)).move(T, OFFSET, own.median.origin + 200, ("V4",)))
     review.do(family(review, 1).shift(T, ONSET, -10, ("V4", "V5")))
-    t_waves = {lead: [w for w in review.sheet.whole().waves if w[:2] == (lead, "T")] for lead in ("V4", "V5")}
+    t_waves = {lead: [w for w in review.state.whole().waves if w[:2] == (lead, "T")] for lead in ("V4", "V5")}
     assert [w.offset % 500 for w in t_waves["V4"]] == [450, 440, 450, 450, 430, *[450] * 5]
     assert {w.offset % 500 for w in t_waves["V5"]} == {430}
     assert [w.onset % 500 for w in t_waves["V5"]] == [*[330] * 4, 320, *[330] * 5]

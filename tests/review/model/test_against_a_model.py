@@ -17,7 +17,7 @@ from ecgview import open_record
 from ecgview.review.editing import operations as ops
 from ecgview.review.model.counts import count
 from ecgview.review.model.coverage import coverage
-from ecgview.review.model.sheet import Run
+from ecgview.review.model.state import Run
 from ecgview.review.review import Review
 from ecgview.waves import KINDS, OFFSET, Region, Wave, Waves
 from tests.signals import ecg, write_wfdb
@@ -94,7 +94,7 @@ class Reviewing(RuleBasedStateMachine):
 
     def pick(self, data):
         slot = data.draw(st.sampled_from(self.slots(shown=True)))
-        view = self.review.sheet.view(points(slot)[1], points(slot)[1] + 1).on_lead(slot[0])
+        view = self.review.state.view(points(slot)[1], points(slot)[1] + 1).on_lead(slot[0])
         return slot, view.ids.item()
 
     def step(self, edit, said=(), **changes):
@@ -108,17 +108,17 @@ class Reviewing(RuleBasedStateMachine):
     @precondition(lambda self: self.slots(shown=True))
     @rule(data=st.data(), gesture=st.sampled_from(["move", "delete", "right", "wrong", "note"]), late=st.integers(0, 6))
     def correct(self, data, gesture, late):
-        (slot, number), sheet = self.pick(data), self.review.sheet
+        (slot, number), state = self.pick(data), self.review.state
         shown = self.model.judge(slot)[0]
         if gesture == "move":
             to = points(slot, late)
-            self.step(ops.move(sheet, number, OFFSET, to[2]), {slot: Said(to)} if to != shown else {})
+            self.step(ops.move(state, number, OFFSET, to[2]), {slot: Said(to)} if to != shown else {})
         elif gesture == "delete":
-            self.step(ops.delete(sheet, [number]), {slot: Said(None)})
+            self.step(ops.delete(state, [number]), {slot: Said(None)})
         elif gesture == "note":
             if self.model.judge(slot)[1] is not None:  # a note's own anchoring is left to the test of notes
-                self.step(ops.annotate(sheet, number, str(late)))
-        elif edit := ops.judge(sheet, [number], gesture):
+                self.step(ops.annotate(state, number, str(late)))
+        elif edit := ops.judge(state, [number], gesture):
             self.step(edit, {slot: Said(shown, self.model.detector if gesture == "wrong" else "")})
 
     @rule(data=st.data())
@@ -126,21 +126,21 @@ class Reviewing(RuleBasedStateMachine):
         known = {**DETECTORS[self.model.detector], **self.model.said}
         if missed := [slot for slot in self.slots(shown=False) if slot not in known]:
             slot = data.draw(st.sampled_from(missed))
-            self.step(ops.add(self.review.sheet, [Wave(slot[0], slot[2], *points(slot))]), {slot: Said(points(slot))})
+            self.step(ops.add(self.review.state, [Wave(slot[0], slot[2], *points(slot))]), {slot: Said(points(slot))})
 
     @rule(beat=st.sampled_from(BEATS), one_lead=st.booleans())
     def accept(self, beat, one_lead):
         leads = self.leads[: 2 - one_lead]
         judged = {slot: self.model.judge(slot) for slot in SLOTS if slot[0] in leads and slot[1] == beat}
         self.step(
-            ops.accept(self.review.sheet, [Region(FS * beat, FS * beat + FS, leads)]),
+            ops.accept(self.review.state, [Region(FS * beat, FS * beat + FS, leads)]),
             {slot: Said(shown) for slot, (shown, verdict) in judged.items() if shown and verdict is None},
             accepted=self.model.accepted | {(lead, beat) for lead in leads},
         )
 
     @rule(beat=st.sampled_from(BEATS), lead=st.sampled_from(LEADS))
     def toggle_unreadable(self, beat, lead):
-        edit = ops.toggle_unreadable(self.review.sheet, Region(FS * beat, FS * beat + FS, (lead,)))
+        edit = ops.toggle_unreadable(self.review.state, Region(FS * beat, FS * beat + FS, (lead,)))
         self.step(edit, unreadable=self.model.unreadable ^ {(lead, beat)})
 
     @rule(name=st.sampled_from(list(DETECTORS)))
@@ -173,10 +173,10 @@ class Reviewing(RuleBasedStateMachine):
             if verdict is not None and slot[:2] not in model.unreadable:
                 table[KINDS.index(slot[2])][verdict] += 1
         seen = [(lead, beat) for lead, beat in model.accepted - model.unreadable if lead in self.leads]
-        sheet = self.review.sheet
-        assert sorted(wave[:5] for wave in sheet.whole().waves) == sorted(shown)
-        assert count(sheet, self.review.tolerance_ms).table.tolist() == table
-        assert coverage(sheet)[:2] == (len({beat for _, beat in seen}), len(seen) / len(self.leads))
+        state = self.review.state
+        assert sorted(wave[:5] for wave in state.whole().waves) == sorted(shown)
+        assert count(state, self.review.tolerance_ms).table.tolist() == table
+        assert coverage(state)[:2] == (len({beat for _, beat in seen}), len(seen) / len(self.leads))
 
 
 TestReviewing = Reviewing.TestCase

@@ -7,10 +7,10 @@ from ecgview import open_record
 from ecgview.analysis.events import NO_BEATS, PAUSE
 from ecgview.export.beats_csv import beat_rows
 from ecgview.review.editing import operations
-from ecgview.review.figures.findings import findings
-from ecgview.review.figures.holter import read_holter
 from ecgview.review.model.counts import count
-from ecgview.review.model.suspects import settle, suggestion_at, suspects_between
+from ecgview.review.model.signal_faults import settle, signal_faults_between, suggestion_at
+from ecgview.review.results.findings import findings
+from ecgview.review.results.holter import read_holter
 from ecgview.waves import Region
 from tests.reviews import open_known, true_waves
 from tests.signals import ecg, hiss, write_wfdb
@@ -28,14 +28,14 @@ def reviewed(folder, stretch, start_s=110, leads=(0, 1), beats=False):
 
 
 def silences(review):
-    events = (item.event for item in read_holter(review.sheet, review.record).events)
+    events = (item.event for item in read_holter(review.state, review.record).events)
     return [(event.kind, round(event.size)) for event in events if event.kind in (PAUSE, NO_BEATS)]
 
 
 def test_a_dead_line_is_no_pause_until_it_is_dismissed_which_is_saved_and_can_be_undone(tmp_path):
     with reviewed(tmp_path, np.zeros(20 * FS)) as review:
         assert silences(review) == []
-        review.do(settle(review.sheet, suggestion_at(review.sheet, "II", 112 * FS), confirmed=False))
+        review.do(settle(review.state, suggestion_at(review.state, "II", 112 * FS), confirmed=False))
         assert silences(review) == [(PAUSE, 21)]
     with open_known(review.record) as again:
         assert silences(again) == [(PAUSE, 21)]
@@ -60,31 +60,31 @@ def test_so_is_one_that_a_convulsion_interrupts(tmp_path):
 
 def test_a_suggestion_is_not_measured_but_drops_no_beat_and_no_count_until_confirmed(tmp_path):
     with reviewed(tmp_path, hiss(20 * FS, 1), beats=True) as review:
-        sheet, record = review.sheet, review.record
-        wave = sheet.view(115 * FS, 116 * FS).ids[0]
-        review.do(operations.judge(sheet, [int(wave)], "right"))
-        assert len(findings(sheet, record).beats) == 180
-        assert len(list(beat_rows("", record, sheet))) == 200
-        assert count(sheet, review.tolerance_ms).table.sum() == 1
+        state, record = review.state, review.record
+        wave = state.view(115 * FS, 116 * FS).ids[0]
+        review.do(operations.judge(state, [int(wave)], "right"))
+        assert len(findings(state, record).beats) == 180
+        assert len(list(beat_rows("", record, state))) == 200
+        assert count(state, review.tolerance_ms).table.sum() == 1
 
-        review.do(settle(sheet, suggestion_at(sheet, "V5", 125 * FS), confirmed=True))
-        assert sheet.unreadable == [Region(110 * FS, 130 * FS)]
-        assert suspects_between(sheet, 0, record.n_samples) == []
-        assert len(list(beat_rows("", record, sheet))) == 180
-        assert count(sheet, review.tolerance_ms).table.sum() == 0
+        review.do(settle(state, suggestion_at(state, "V5", 125 * FS), confirmed=True))
+        assert state.unreadable == [Region(110 * FS, 130 * FS)]
+        assert signal_faults_between(state, 0, record.n_samples) == []
+        assert len(list(beat_rows("", record, state))) == 180
+        assert count(state, review.tolerance_ms).table.sum() == 0
 
 
 def test_a_sound_lead_stands_in_for_a_noisy_one(tmp_path):
     with reviewed(tmp_path, hiss(20 * FS, 1), leads=(0,)) as review:
-        assert {each.lead for each in suspects_between(review.sheet, 0, 200 * FS)} == {"II"}
-        assert len(findings(review.sheet, review.record).beats) == 200
+        assert {each.lead for each in signal_faults_between(review.state, 0, 200 * FS)} == {"II"}
+        assert len(findings(review.state, review.record).beats) == 200
 
 
 @pytest.mark.parametrize(("noise", "lapses"), [(1, True), (0, False)])
 def test_accepting_a_page_vouches_for_noise_but_not_for_a_dead_line(tmp_path, noise, lapses):
     with reviewed(tmp_path, hiss(8 * FS, noise), 50) as review:
-        review.do(operations.accept(review.sheet, [Region(48 * FS, 60 * FS, review.record.leads)]))
-        assert (not suspects_between(review.sheet, 0, 200 * FS)) == lapses
+        review.do(operations.accept(review.state, [Region(48 * FS, 60 * FS, review.record.leads)]))
+        assert (not signal_faults_between(review.state, 0, 200 * FS)) == lapses
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_accepting_a_page_vouches_for_noise_but_not_for_a_dead_line(tmp_path, no
 )
 def test_the_beats_csv_has_only_the_intervals_of_the_variability(tmp_path, stretch):
     with reviewed(tmp_path, stretch) as review:
-        exported = np.array([row[-1] for row in beat_rows("", review.record, review.sheet)], float)
-        own = read_holter(review.sheet, review.record).beats["rr_ms"]
+        exported = np.array([row[-1] for row in beat_rows("", review.record, review.state)], float)
+        own = read_holter(review.state, review.record).beats["rr_ms"]
     assert np.nanmax(exported) == 1000
     np.testing.assert_array_equal(exported[np.isfinite(exported)], own[np.isfinite(own)])

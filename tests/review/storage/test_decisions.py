@@ -34,9 +34,9 @@ def as_format_2(path, **settings):
 def test_a_verdict_made_while_the_folder_was_read_only_outlasts_a_colleagues_look(record, version):
     shared = edited(record)
     with read_only(record.path.parent), Review.open(record) as review:
-        mine = review.keeper.store.path
+        mine = review.file.store.path
         if version == 3:
-            review.do(judge_event(review.sheet, PAUSE, REJECTED))
+            review.do(judge_event(review.state, PAUSE, REJECTED))
     if version == 2:
         as_format_2(shared)
         as_format_2(mine, events=[[*PAUSE, REJECTED, False]])
@@ -44,7 +44,7 @@ def test_a_verdict_made_while_the_folder_was_read_only_outlasts_a_colleagues_loo
     with colleague(record), Review.open(record) as review:
         review.view = {"start": 100}
     with Review.open(record) as review:
-        assert review.keeper.store.path == shared and len(review.decisions.rejected_events) == 1
+        assert review.file.store.path == shared and len(review.decisions.rejected_events) == 1
 
 
 def test_unknown_keys_among_the_settings_are_passed_over(record, tmp_path):
@@ -90,7 +90,7 @@ def test_an_impossible_view_gives_the_usual_one():
 def test_a_decision_is_audited_with_its_earlier_value_and_is_undone_after_reopening(record, tmp_path):
     with open_known(record) as review:
         review.begin_with(Topic.THRESHOLD, {"pause_s": 2.5})
-        review.do(decide(review.sheet, Topic.THRESHOLD, {"pause_s": 3.0, "v_run": 3}))
+        review.do(decide(review.state, Topic.THRESHOLD, {"pause_s": 3.0, "v_run": 3}))
     assert run("export", record.path, "--format", "audit", "-o", tmp_path / "audit.csv") == 0
     assert [list(row.values())[-3:] for row in read_csv(tmp_path / "audit.csv")] == [
         ["pause_s", "2.0", "2.5"],

@@ -20,13 +20,13 @@ from tests.signals import ecg, write_wfdb
 
 
 def delete_one(review):
-    review.do(ops.delete(review.sheet, [wave_id(review.sheet, "II", "P", 0)]))
+    review.do(ops.delete(review.state, [wave_id(review.state, "II", "P", 0)]))
 
 
 def edited(record):
     with open_known(record) as review:
         delete_one(review)
-        return review.keeper.store.path
+        return review.file.store.path
 
 
 def steps(record):
@@ -36,27 +36,27 @@ def steps(record):
 
 def fill_disk(review, full=True):
     """SQLite then fails as it does on a full disk."""
-    database = review.keeper.store._database
+    database = review.file.store._database
     database.execute(f"PRAGMA max_page_count = {1 if full else 1 << 20}")
 
 
 def delete_all(review):
     """In a step so long that no half-empty page of the file has room for it."""
-    edit = ops.delete(review.sheet, review.sheet.whole().ids.tolist())
+    edit = ops.delete(review.state, review.state.whole().ids.tolist())
     review.do(replace(edit, action="delete" * 2000))
 
 
 def test_reopening_restores_waves_undo_and_redo(record):
     with open_known(record) as review:
         delete_one(review)
-        after_one = rows(review.sheet)
+        after_one = rows(review.state)
         delete_one(review)
-        after_two = rows(review.sheet)
+        after_two = rows(review.state)
         review.undo()
     with Review.open(record) as review:
-        assert rows(review.sheet) == after_one
+        assert rows(review.state) == after_one
         review.redo()
-        assert rows(review.sheet) == after_two
+        assert rows(review.state) == after_two
         assert review.undo() and review.undo() and not review.undo()
     assert sorted(file.suffix for file in record.path.parent.iterdir()) == [".dat", ".ecgreview", ".hea"]
 
@@ -80,15 +80,15 @@ def test_a_killed_process_loses_no_finished_edit(record):
         editor.kill()
         finished = int([*reported, *editor.stdout.read().split()][-1])
     with Review.open(record) as review:
-        assert not review.keeper.read_only
+        assert not review.file.read_only
         assert len(review.done) in (finished, finished + 1)
-        assert review.sheet.mark(0).wave.onset == len(review.done) % 100
+        assert review.state.mark(0).wave.onset == len(review.done) % 100
 
 
 def test_a_second_window_is_read_only(review):
     delete_one(review)
     with Review.open(review.record) as second:
-        assert rows(second.sheet) == rows(review.sheet)
+        assert rows(second.state) == rows(review.state)
         with pytest.raises(EditError, match="another window"):
             delete_one(second)
 
@@ -108,7 +108,7 @@ def test_a_review_continues_in_the_users_folder_once_its_own_is_read_only(record
 def test_a_full_disk_moves_the_review_to_the_users_folder(review):
     fill_disk(review)
     delete_all(review)
-    assert "disk is full" in review.keeper.notices[0] and not review.keeper.unsaved
+    assert "disk is full" in review.file.notices[0] and not review.file.unsaved
     assert steps(review.record) == 1
 
 
@@ -116,11 +116,11 @@ def test_with_no_room_anywhere_edits_wait_in_memory(review, user_folder):
     (user_folder / "reviews").write_text("not a folder")
     fill_disk(review)
     delete_all(review)
-    assert "disk is full" in review.keeper.unsaved
-    assert (rows(review.sheet), steps(review.record)) == ([], 0)
+    assert "disk is full" in review.file.unsaved
+    assert (rows(review.state), steps(review.record)) == ([], 0)
     fill_disk(review, full=False)
-    review.keeper.save()
-    assert (review.keeper.unsaved, steps(review.record)) == ("", 1)
+    review.file.save()
+    assert (review.file.unsaved, steps(review.record)) == ("", 1)
 
 
 @pytest.mark.parametrize(

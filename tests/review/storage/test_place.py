@@ -67,8 +67,8 @@ def test_a_full_disk_leaves_no_empty_review_and_hides_no_edit(record, monkeypatc
     assert not location.beside(record).exists()
     location.beside(record).touch()  # as earlier releases left it
     with Review.open(record) as review:
-        assert (len(review.done), review.keeper.read_only) == (1, "")
-        assert "disk is full" in review.keeper.notices[0]
+        assert (len(review.done), review.file.read_only) == (1, "")
+        assert "disk is full" in review.file.notices[0]
     assert steps(record) == 1
     monkeypatch.setattr(store, "_connect", connect)
     assert (edited(record), steps(record)) == (location.beside(record), 2)
@@ -105,10 +105,10 @@ def test_every_opening_says_that_edits_are_away_until_they_move_back(record):
     edited(record)
     away = edited_away(record)
     with read_only(record.path.parent), Review.open(record) as review:
-        assert "Colleagues will not see" in review.keeper.notices[0] and str(away) in review.keeper.notices[0]
+        assert "Colleagues will not see" in review.file.notices[0] and str(away) in review.file.notices[0]
     assert "colleagues do not see" in cautions(record)[0]
     with Review.open(record) as review:
-        assert not review.keeper.notices
+        assert not review.file.notices
     assert not away.exists() and not cautions(record)
     with colleague(record):
         assert steps(record) == 2
@@ -124,7 +124,7 @@ def test_a_fork_is_kept_and_everyone_is_told(record, mine_is_later):
     for _ in range(2):
         with Review.open(record) as review:
             assert len(review.done) == (3 if mine_is_later else 2)
-            (notice,) = review.keeper.notices
+            (notice,) = review.file.notices
             assert notice.endswith(str(shared) if mine_is_later else f"{shared}.other-1")
     with colleague(record):
         assert cautions(record) == [notice]
@@ -165,11 +165,11 @@ def test_a_review_saved_elsewhere_is_found_missed_and_brought_back(record, user_
         fill_disk(review)
         delete_all(review)
         blocker.unlink()
-        rescued = review.keeper.continue_in(tmp_path / "stick")
+        rescued = review.file.continue_in(tmp_path / "stick")
     assert steps(record) == 1
     unplugged = rescued.parent.rename(tmp_path / "unplugged")
     with Review.open(record) as review:
-        assert f"{rescued}, which cannot be reached" in review.keeper.notices[0]
+        assert f"{rescued}, which cannot be reached" in review.file.notices[0]
     unplugged.rename(rescued.parent)
     Review.open(record).close()
     shutil.rmtree(rescued.parent)
@@ -180,14 +180,14 @@ def test_a_review_saved_elsewhere_is_found_missed_and_brought_back(record, user_
 def test_an_account_that_cannot_write_a_review_in_use_does_not_fork_it(review, place):
     delete_one(review)
     with read_only(place(review.record)), colleague(review.record), Review.open(review.record) as second:
-        assert "another window" in second.keeper.read_only and len(second.done) == 1
+        assert "another window" in second.file.read_only and len(second.done) == 1
 
 
 def test_a_review_in_use_in_the_users_folder_is_not_moved_back(record):
     with read_only(record.path.parent):
         first = open_known(record)
     with first, Review.open(record) as second:
-        assert "another window" in second.keeper.read_only
+        assert "another window" in second.file.read_only
         assert not location.beside(record).exists()
 
 
@@ -204,7 +204,7 @@ def test_a_moved_recording_finds_its_review_in_the_users_folder_and_says_so(tmp_
     away = edited_away(recording(tmp_path / "a"))
     moved = open_record((tmp_path / "a").rename(tmp_path / "b") / "rec.hea")
     with Review.open(moved) as review:
-        assert len(review.done) == 1 and f"taken from {away}" in review.keeper.notices[0]
+        assert len(review.done) == 1 and f"taken from {away}" in review.file.notices[0]
     assert away.exists() and not cautions(moved)
 
 

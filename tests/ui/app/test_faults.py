@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from ecgview.review.editing import operations
 from ecgview.review.review import Review
-from ecgview.ui.app import faults
+from ecgview.ui.app import error_dialog
 from ecgview.waves import OFFSET
 
 
@@ -14,7 +14,7 @@ def test_an_unexpected_exception_shows_a_dialog_logs_no_patient_data_and_loses_n
     def fail(*arguments):
         raise ValueError("SURNAME 1931-07-04")
 
-    monkeypatch.setattr(sys, "excepthook", faults.report)
+    monkeypatch.setattr(sys, "excepthook", error_dialog.report)
     monkeypatch.setattr(operations, "delete", fail)
     reviewer.drag(reviewer.marker("II", "T", 1, OFFSET), (8, 0))
     reviewer.press("Del", "Del")
@@ -24,7 +24,7 @@ def test_an_unexpected_exception_shows_a_dialog_logs_no_patient_data_and_loses_n
     )
     assert "ValueError" in box.text()
     reviewer.push("OK", box)
-    log = faults.log_path().read_text()
+    log = error_dialog.log_path().read_text()
     assert "ecgview.ui.commands.editing" in log
     assert "SURNAME" not in log and str(reviewer.session.record.path.parent) not in log
     reviewer.press("Shift+Right")

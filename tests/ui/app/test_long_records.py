@@ -36,25 +36,25 @@ def test_the_visible_page_is_detected_first_and_a_closed_run_resumes(user, gate,
     user.press("End")
     for detected in (1, 2):
         gate.release()
-        user.qtbot.waitUntil(lambda n=detected: len(user.session.sheet.detected) == n, timeout=30_000)
-    done = dict(user.session.sheet.detected)
+        user.qtbot.waitUntil(lambda n=detected: len(user.session.state.detected) == n, timeout=30_000)
+    done = dict(user.session.state.detected)
     assert 4 in done
     user.press("Ctrl+W")
     gate.release(100)
     user.open(long_header)
-    assert len(user.session.sheet.whole().waves.select("II", 1)) == 500
-    assert len(user.session.review.keeper.store.runs()) == 1
+    assert len(user.session.state.whole().waves.select("II", 1)) == 500
+    assert len(user.session.review.file.store.runs()) == 1
 
 
 def test_only_a_chunk_on_the_page_redraws_the_paper(user, gate, long_header):
     user.open(long_header, wait=False)
-    user.qtbot.waitUntil(lambda: user.session.sheet.run.detector == "neural", timeout=30_000)
+    user.qtbot.waitUntil(lambda: user.session.state.run.detector == "neural", timeout=30_000)
     assert not len(user.view.shown.markers.view)
     redraws, so_far = [], []
     user.session.page_detected.connect(lambda: redraws.append(None))
     for detected in (1, 2, 3, 4):  # the page's labels come after the second chunk
         gate.release()
-        user.qtbot.waitUntil(lambda n=detected: len(user.session.sheet.detected) == n, timeout=30_000)
+        user.qtbot.waitUntil(lambda n=detected: len(user.session.state.detected) == n, timeout=30_000)
         so_far.append(len(redraws))
     assert len(user.view.shown.markers.view) and [so_far[0], *so_far[2:]] == [1, 2, 2]
 

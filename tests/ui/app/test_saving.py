@@ -91,7 +91,7 @@ def test_the_worklist_and_its_export_name_a_forked_review(user, record, tmp_path
 def test_closing_asks_when_only_a_verdict_on_an_event_is_unsaved(reviewer, user_folder):
     (user_folder / "reviews").write_text("not a folder")
     fill_disk(reviewer.session.review)
-    reviewer.session.do(judge_event(reviewer.session.sheet, EventKey("Pause" * 2000, 250, 750, 1.0), REJECTED))
+    reviewer.session.do(judge_event(reviewer.session.state, EventKey("Pause" * 2000, 250, 750, 1.0), REJECTED))
     asked = will_click(reviewer, BUTTONS.Discard)
     reviewer.press("Ctrl+W")
     assert "could not be saved" in asked[0]

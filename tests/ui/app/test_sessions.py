@@ -61,11 +61,11 @@ def test_an_independent_review_shows_nobody_elses_edits(reviewer):
 def test_a_third_reviewer_settles_two_reviews(user, record):
     for name, t_offset, deleted in (("A", 460, [1, 2]), ("B", 420, [2])):
         with open_known(record, name=name) as review:
-            sheet = review.sheet
-            review.do(ops.move(sheet, wave_id(sheet, "II", "T", 0), OFFSET, t_offset))
-            review.do(ops.move(sheet, wave_id(sheet, "V5", "T", 8), OFFSET, 4480))
-            review.do(ops.delete(sheet, [wave_id(sheet, "II", "P", beat) for beat in deleted]))
-            review.do(ops.accept(sheet, [Region(0, 5000)]))
+            state = review.state
+            review.do(ops.move(state, wave_id(state, "II", "T", 0), OFFSET, t_offset))
+            review.do(ops.move(state, wave_id(state, "V5", "T", 8), OFFSET, 4480))
+            review.do(ops.delete(state, [wave_id(state, "II", "P", beat) for beat in deleted]))
+            review.do(ops.accept(state, [Region(0, 5000)]))
     open_known(record).close()
     user.open(record.path)
     user.workspace.show_panel("Compare")
@@ -76,20 +76,20 @@ def test_a_third_reviewer_settles_two_reviews(user, record):
     user.push("Take agreed")
     user.wait()
     user.press("D", "]", "[")
-    waves = rows(user.session.sheet)
+    waves = rows(user.session.state)
     assert (user.wave("II", "T", 0).offset, user.wave("V5", "T", 8).offset, len(waves)) == (420, 4480, 58)
     assert user.counts == [[18, 0, 0, 2], [20, 0, 0, 0], [19, 1, 0, 0]]
 
 
 def test_an_independent_review_is_signed_by_its_reviewer_and_is_offered_no_other(user, record, tmp_path, capsys):
     with open_known(record, name="bob") as review:
-        review.do(ops.accept(review.sheet, [Region(0, 5000)]))
+        review.do(ops.accept(review.state, [Region(0, 5000)]))
     assert run("export", record.path, "--review", "bob", "-o", tmp_path / "rec-waves.csv") == 0
     open_known(record, name="alice").close()
     user.window.review_name = "alice"
     user.open(record.path)
     user.press("Space")
-    assert not user.workspace.comparing.beside
+    assert not user.workspace.live_comparison.beside
     assert run("export", record.path, "--review", "alice", "--format", "audit", "-o", tmp_path / "audit.csv") == 0
     assert {row["reviewer"] for row in read_csv(tmp_path / "audit.csv")} == {"alice"}
     for words, reviewer, note in ((["--review", "alice"], "alice", ""), ([], "", "reviews by alice, bob")):
@@ -103,11 +103,11 @@ def test_a_disputed_label_is_offered_with_both_sides_on_the_paper(user, record):
         with open_known(record, name=name) as review:
             suggest(review, "N" * 10)
             review.do(beats.relabel(pick(review, 0), label))
-            review.do(ops.move(review.sheet, wave_id(review.sheet, "II", "T", 0), OFFSET, t_offset))
-            review.do(beats.accept_with_labels(review.sheet, [Region(0, 5000, record.leads)]))
+            review.do(ops.move(review.state, wave_id(review.state, "II", "T", 0), OFFSET, t_offset))
+            review.do(beats.accept_with_labels(review.state, [Region(0, 5000, record.leads)]))
     open_known(record).close()
     user.open(record.path)
-    user.workspace.comparing.choose(reference="Review by A", test="Review by B")
+    user.workspace.live_comparison.choose(reference="Review by A", test="Review by B")
     user.wait()
     user.choose("take_agreed")
     user.wait()

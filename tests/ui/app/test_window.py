@@ -17,9 +17,9 @@ from tests.ui.user import LEFT, PLAIN
 def test_the_demo_is_detected_on_every_lead_and_reviewed_in_the_users_folder(user, user_folder):
     user.choose("demo")
     user.wait()
-    waves = user.session.sheet.whole().waves
+    waves = user.session.state.whole().waves
     assert all(len(waves.select(lead, 1)) in (10, 11) for lead in open_record(demo_path()).leads)
-    assert user.session.review.keeper.store.path.is_relative_to(user_folder)
+    assert user.session.review.file.store.path.is_relative_to(user_folder)
 
 
 def test_a_dropped_file_opens_and_joins_the_recent_files(user, header):
@@ -79,15 +79,15 @@ def test_detection_can_be_edited_meanwhile_cancelled_and_resumed(user, gate, lon
     user.press("Space")
     assert "not reached this page" in user.messages
     gate.release()
-    user.qtbot.waitUntil(lambda: 0 in user.session.sheet.detected, timeout=30_000)
+    user.qtbot.waitUntil(lambda: 0 in user.session.state.detected, timeout=30_000)
     user.drag(user.marker("II", "T", 1, OFFSET), (8, 0))
     user.push("Cancel")
     gate.release(100)
     user.wait()
-    assert user.session.sheet.missing_chunks == [1, 2, 3, 4]
+    assert user.session.state.missing_chunks == [1, 2, 3, 4]
     user.press("F5")
     user.wait()
-    assert len(user.session.sheet.whole().waves.select("II", 1)) == 500
+    assert len(user.session.state.whole().waves.select("II", 1)) == 500
     assert user.counts[2] == [0, 1, 0, 0]
 
 
@@ -97,7 +97,7 @@ def test_opening_another_record_in_mid_run_mixes_nothing(user, gate, long_header
     user.open(header, wait=False)
     gate.release(100)
     user.wait()
-    assert len(user.session.sheet.whole().waves.select("II", 1)) == 10
+    assert len(user.session.state.whole().waves.select("II", 1)) == 10
 
 
 def test_a_detectors_exception_becomes_a_message(user, header, replace_detector):
@@ -116,7 +116,7 @@ def test_other_parameters_keep_the_corrections(reviewer):
     reviewer.will_answer(fill)
     reviewer.press("Ctrl+D")
     reviewer.wait()
-    assert reviewer.session.sheet.run.params["threshold"] == 0.3
+    assert reviewer.session.state.run.params["threshold"] == 0.3
     assert reviewer.wave("II", "T", 1).offset == 970
 
 
@@ -149,7 +149,7 @@ def test_a_damaged_review_is_kept_when_a_new_one_starts(user, record):
     assert "is damaged" in user.messages
     user.push("Set it aside and start again")
     user.wait()
-    assert not user.session.review.keeper.read_only
+    assert not user.session.review.file.read_only
     assert next(record.path.parent.glob("*.damaged-1")).read_bytes() == b"junk" * 999
 
 

@@ -19,8 +19,8 @@ def opened(user, folder, symbols, signal=None, rhythms=(), confidence=0.9):
     record = open_record(write_wfdb(folder, [signal, signal]))
     with open_known(record) as review:
         labels = BeatLabels.of(250 + 500 * np.arange(len(symbols)), list(symbols), confidence, rhythms)
-        for chunk in range(len(review.sheet.chunks)):
-            review.add_labels(1, chunk, labels.between(*review.sheet.chunks.bounds(chunk)))
+        for chunk in range(len(review.state.chunks)):
+            review.add_labels(1, chunk, labels.between(*review.state.chunks.bounds(chunk)))
     user.open(record.path)
 
 
@@ -63,25 +63,25 @@ def test_one_key_labels_the_selected_beat_and_the_keys_return_to_their_other_use
 def test_beats_are_deleted_with_their_waves_and_added_by_a_double_click(user, tmp_path):
     opened(user, tmp_path, "N" * 10)
     user.press("Y", "Tab", "Del")
-    assert (labels(user), len(rows(user.session.sheet)), user.session.beat) == ("N" * 9, 54, None)
+    assert (labels(user), len(rows(user.session.state)), user.session.beat) == ("N" * 9, 54, None)
     user.double_click(in_row(user, 755))
     user.press("V")
-    assert (labels(user), user.session.beat, len(rows(user.session.sheet))) == ("NV" + "N" * 8, 750, 56)
+    assert (labels(user), user.session.beat, len(rows(user.session.state))) == ("NV" + "N" * 8, 750, 56)
 
 
 def test_rhythms_are_added_dragged_and_deleted(user, tmp_path):
     opened(user, tmp_path, "N" * 10, rhythms=[Rhythm(0, 5000, "N")])
     user.drag(user.place("II", 2, 0.9), (300, 0))
     pick(user, "Shift+O", "AFL")
-    assert rhythms_of(user.session.sheet)[1] == (1000, 2500, "AFL")
+    assert rhythms_of(user.session.state)[1] == (1000, 2500, "AFL")
     user.drag(in_row(user, 2500), (100, 0))
     user.drag(in_row(user, 1500), (-100, 0))
-    assert rhythms_of(user.session.sheet) == [(0, 500, "N"), (500, 2500, "AFL"), (2500, 5000, "N")]
+    assert rhythms_of(user.session.state) == [(0, 500, "N"), (500, 2500, "AFL"), (2500, 5000, "N")]
     user.drag(in_row(user, 500), (100, 0), meanwhile=lambda: user.press("Esc"))
     user.click(in_row(user, 1500))
     assert "Atrial flutter, 0:01.0 to 0:05.0" in user.window.status.readout.text()
     user.press("Del")
-    assert (rhythms_of(user.session.sheet), labels(user)) == ([(0, 5000, "N")], "N" * 10)
+    assert (rhythms_of(user.session.state), labels(user)) == ([(0, 5000, "N")], "N" * 10)
 
 
 def test_a_relabelling_is_offered_for_unreviewed_beats_of_that_shape(user, tmp_path):
@@ -128,7 +128,7 @@ def test_a_reference_shows_its_labels_rhythms_and_notes_and_keeps_them_when_it_i
     user.press("Ctrl+R")
     user.wait()
     assert float(user.workspace.compare.events.texts(0)[0]) > 90
-    note = user.workspace.comparing.reference.settled.notes[0]
+    note = user.workspace.live_comparison.reference.settled.notes[0]
     user.session.look(start=note.at - 500)
     theirs = user.view.shown.beat_rows[1]
     assert theirs.notes[0] == note and note.text == "V1 noisy"  # its subtype is 2, the second signal's bit

@@ -5,7 +5,7 @@ import pytest
 from PyQt6.QtCore import Qt
 
 from ecgview import open_record
-from ecgview.review.model.sheet import State
+from ecgview.review.model.state import WaveStatus
 from ecgview.waves import OFFSET, ONSET, PEAK, Waves
 from tests.reviews import open_known, rows, true_waves
 from tests.signals import ecg, write_wfdb
@@ -28,7 +28,7 @@ def opening(user, tmp_path):
 
 
 def t_offsets(user, lead):
-    return [wave.offset % 500 for wave in rows(user.session.sheet) if wave[:2] == (lead, "T")]
+    return [wave.offset % 500 for wave in rows(user.session.state) if wave[:2] == (lead, "T")]
 
 
 def test_the_queue_goes_from_the_most_doubtful_and_gives_each_reason(opening):
@@ -83,7 +83,7 @@ def test_a_correction_is_previewed_and_applied_to_similar_unreviewed_beats_as_on
     user.press("A")
     assert t_offsets(user, "V1") == [430, 430, 460, 460, 460, 460, 460, 460, 430, 460]
     assert set(t_offsets(user, "V2")) == {430} and not user.session.hint
-    assert (user.session.sheet.whole().state == State.PROPAGATED).sum() == 6
+    assert (user.session.state.whole().status == WaveStatus.PROPAGATED).sum() == 6
     user.press("Ctrl+Z")
     assert t_offsets(user, "V1").count(460) == 1
 
@@ -106,7 +106,7 @@ def test_a_missed_wave_and_a_false_one_spread_too(opening, kind):
     user.click(user.marker("V2", "T", 3, PEAK))
     user.press("Del", "Shift+A")
     user.wait()
-    peaks = np.array([wave.peak for wave in rows(user.session.sheet) if wave[:2] == ("V1", kind)])
+    peaks = np.array([wave.peak for wave in rows(user.session.state) if wave[:2] == ("V1", kind)])
     assert np.abs(peaks - np.arange(175 if kind == "P" else 250, 5000, 500)).max() <= 4
     assert user.counts[2] == [0, 0, 0, 10]
 

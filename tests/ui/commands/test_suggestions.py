@@ -28,7 +28,7 @@ def noisy(user, tmp_path):
 
 def hatched(user):
     user.wait()
-    return {each.lead for each in user.view.shown.suspects}
+    return {each.lead for each in user.view.shown.signal_faults}
 
 
 def test_the_queue_stops_once_at_a_suggestion_and_u_confirms_it(noisy):
@@ -38,18 +38,18 @@ def test_the_queue_stops_once_at_a_suggestion_and_u_confirms_it(noisy):
     noisy.press("N")
     assert "No doubtful wave is left" in noisy.messages
     noisy.press("U")
-    assert noisy.session.sheet.unreadable == [Region(30 * FS, 36 * FS)]
+    assert noisy.session.state.unreadable == [Region(30 * FS, 36 * FS)]
     assert not hatched(noisy)
 
 
 def test_one_key_dismisses_it_and_undo_brings_it_back(noisy):
-    assert noisy.workspace.following.holter.suggested.length == 6 * FS
+    assert noisy.workspace.event_list.holter.suggested.length == 6 * FS
     noisy.press("Ctrl+U")
     assert "No stretch here" in noisy.messages
     noisy.press("N", "Esc", "/")
     assert not hatched(noisy)
-    assert not noisy.session.sheet.unreadable
-    assert not noisy.workspace.following.holter.suggested
+    assert not noisy.session.state.unreadable
+    assert not noisy.workspace.event_list.holter.suggested
     noisy.press("Ctrl+Z")
     assert hatched(noisy) == {"II", "V5"}
 

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QLabel
 
-from ecgview.review.storage.remembered import open_as_reviewed
+from ecgview.review.storage.signal_settings import open_as_reviewed
 from tests.cli.test_cli import run
 from tests.formats.arrays import writers
 from tests.signals import ecg

@@ -3,13 +3,13 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QApplication, QPushButton
 
 from ecgview.formats.text import lines
-from ecgview.ui.dialogs import reading
+from ecgview.ui.dialogs import read_progress
 from tests.formats.text.exports import written
 
 
 @pytest.mark.parametrize("cancels", [False, True])
 def test_a_slow_file_shows_progress_and_can_be_cancelled(user, tmp_path, monkeypatch, cancels):
-    monkeypatch.setattr(reading, "PATIENCE_S", 0)
+    monkeypatch.setattr(read_progress, "PATIENCE_S", 0)
     monkeypatch.setattr(lines, "BLOCK_CHARACTERS", 1000)
     seen = []
 

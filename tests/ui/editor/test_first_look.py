@@ -63,7 +63,7 @@ def with_handles(user):
 
 
 def beat(user, number):
-    return {wave_id(user.session.sheet, lead, kind, number) for lead in ("II", "V5") for kind in ("P", "QRS", "T")}
+    return {wave_id(user.session.state, lead, kind, number) for lead in ("II", "V5") for kind in ("P", "QRS", "T")}
 
 
 def test_only_doubtful_waves_and_the_beats_pointed_at_or_selected_have_handles(user, record):
@@ -73,7 +73,7 @@ def test_only_doubtful_waves_and_the_beats_pointed_at_or_selected_have_handles(u
     user.open(record.path)
     user.view.repaint()
     user.wait()
-    doubtful = {wave_id(user.session.sheet, "II", "T", 2)}
+    doubtful = {wave_id(user.session.state, "II", "T", 2)}
     assert with_handles(user) == doubtful
     user.click(user.marker("V5", "P", 4, PEAK))
     before = user.view.grab().toImage()
@@ -105,7 +105,7 @@ def test_saturation_is_suggested_though_it_flickers_and_the_rest_stays_on_the_pa
     signal[500:2200] = 5 - 0.005 * (np.arange(1700) % 2)
     user.open(write_wfdb(tmp_path, signal, 250))
     scene = user.view.shown
-    assert [(fault.cause, round(fault.stop, -1)) for fault in scene.suspects if fault.start < 600] == [
+    assert [(fault.cause, round(fault.stop, -1)) for fault in scene.signal_faults if fault.start < 600] == [
         ("saturation", 2200)
     ]
     assert abs(scene.signals.millivolts("II", 250)) < 0.05

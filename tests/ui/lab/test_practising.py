@@ -103,9 +103,9 @@ def test_a_drag_from_just_outside_a_marked_wave_begins_another(user, practice, g
     start = QPointF(page.x(200), page.panels[0].baseline).toPoint()
     user.drag(start, (24, 0), widget=viewport)
     QTest.keyClick(paper.view, Qt.Key.Key_P)
-    end = paper.session.sheet.whole().waves.row(0).offset
+    end = paper.session.state.whole().waves.row(0).offset
     level = page.panels[0].baseline - exercise.record.read()[0, end] * page.px_per_mv
     user.drag(QPointF(page.x(end) + gap_px, level).toPoint(), (24, 0), widget=viewport)
     QTest.keyClick(paper.view, Qt.Key.Key_Q)
-    waves = paper.session.sheet.whole().waves
+    waves = paper.session.state.whole().waves
     assert [wave.wave for wave in waves] == kinds and (waves.row(0).offset == end) == (gap_px > 0)

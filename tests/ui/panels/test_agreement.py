@@ -9,7 +9,7 @@ import pytest
 import ecgview
 from ecgview.clock import format_length
 from ecgview.export.findings_table import whole
-from ecgview.review.figures.holter import read_holter
+from ecgview.review.results.holter import read_holter
 from ecgview.waves import OFFSET, Waves
 from tests.cli.test_cli import read_csv, run
 from tests.reviews import open_known, true_waves
@@ -49,7 +49,7 @@ def test_every_way_to_a_records_figures_gives_the_same(user, data, tmp_path, tmp
     user.wait()
     user.press("Shift+I")
     user.wait()
-    user.session.review.keeper.save()
+    user.session.review.file.save()
     assert run("measure", header, "-o", out / "m.csv") == 0
     assert run("export", header, "--format", "pdf", "-o", out / "r.pdf") == 0
     (row,), report, panel = read_csv(out / "m.csv"), " ".join(texts(out / "r.pdf")), user.workspace.findings
@@ -105,7 +105,7 @@ def test_a_beat_has_one_rr_in_every_table_though_a_lead_seems_unreadable(user, d
     assert run("beats", record.path, "--detector", "neural", "-o", tmp_path / "b.csv") == 0
     listed = [row for row in read_csv(tmp_path / "b.csv") if row["rr_ms"]]
     assert len(listed) > 50 and all(row["rr_ms"] == rr_near(row) for row in rows + listed)
-    course = read_holter(user.session.sheet, record).beats["rr_ms"]
+    course = read_holter(user.session.state, record).beats["rr_ms"]
     assert course[1:] == pytest.approx([float(rr or "nan") for rr in overall.values()][1:], abs=0.051, nan_ok=True)
 
 

@@ -59,12 +59,12 @@ def test_the_picked_beat_is_stored_as_the_template(reviewer):
     reviewer.will_answer()
     reviewer.press("Ctrl+T")
     reviewer.wait()
-    run = reviewer.session.sheet.run
+    run = reviewer.session.state.run
     assert (run.detector, run.params["template_s"]) == ("template-correlation", 3.5)
 
 
 def test_the_panel_works_from_the_keyboard(labels, reviewer):
     reviewer.press("F6", "Right", "Right", "Right", "Tab", "Down", "Down", "Down", "Esc")
     reviewer.wait()
-    assert reviewer.workspace.comparing.choice.reference == "rec-expert.csv" and reviewer.view.hasFocus()
+    assert reviewer.workspace.live_comparison.choice.reference == "rec-expert.csv" and reviewer.view.hasFocus()
     assert not reviewer.session.selected

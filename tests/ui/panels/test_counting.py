@@ -13,10 +13,10 @@ from tests.signals import ecg, write_wfdb
 FS, CHUNKS = 100, 8
 
 
-def accept(sheet, first_s):
+def accept(state, first_s):
     """Ten beats in each chunk."""
     starts = ((120 * chunk + first_s) * FS for chunk in range(CHUNKS))
-    return beats.accept_with_labels(sheet, [Region(start, start + 10 * FS) for start in starts])
+    return beats.accept_with_labels(state, [Region(start, start + 10 * FS) for start in starts])
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def reviewed(tmp_path):
     record = open_record(write_wfdb(folder, ecg(FS, 120 * CHUNKS), FS))
     with open_known(record) as review:
         list(completing(review))
-        review.do(accept(review.sheet, 30))
+        review.do(accept(review.state, 30))
     return record
 
 
@@ -39,17 +39,17 @@ def test_counts_are_withheld_until_they_are_true(user, reviewed):
     assert shown(user) == ("…", "…")
     user.wait()
     assert shown(user) == ("80", "80")
-    user.session.do(accept(user.session.sheet, 50))
+    user.session.do(accept(user.session.state, 50))
     assert shown(user) == ("…", "…") and user.workspace.counts.details.text() == "Counting…"
     for task in list(Task._alive):  # counted, but outdated before it is shown
         task.wait()
-    user.session.do(accept(user.session.sheet, 70))
+    user.session.do(accept(user.session.state, 70))
     user.wait()
     assert shown(user) == ("240", "240")
     user.press("Ctrl+Z")
     user.wait()
     assert shown(user) == ("160", "160")
-    user.session.do(beats.accept_with_labels(user.session.sheet, [Region(0, 10 * FS)]))
+    user.session.do(beats.accept_with_labels(user.session.state, [Region(0, 10 * FS)]))
     assert shown(user) == ("170", "170")
 
 
@@ -58,7 +58,7 @@ def test_the_worklist_gets_the_counts_of_a_record_that_was_closed_meanwhile(user
     user.wait()
     worklist = user.window.worklist
     assert worklist.status_of(reviewed.path) == "8 %"
-    user.session.do(accept(user.session.sheet, 50))
+    user.session.do(accept(user.session.state, 50))
     assert (worklist.status_of(reviewed.path), worklist.totals.text()) == ("…", "Counting…")
     user.window.close_record()
     user.wait()

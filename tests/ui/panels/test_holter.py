@@ -9,7 +9,7 @@ from PyQt6.QtCore import QPoint, QPointF
 
 from ecgview import open_record
 from ecgview.beats import BeatLabels, Rhythm
-from ecgview.ui.state import following
+from ecgview.ui.state import event_list
 from tests.cli.test_cli import read_csv, run
 from tests.reviews import open_known, true_waves
 from tests.signals import ecg, hiss, write_wfdb
@@ -30,9 +30,9 @@ def holter(user, tmp_path):
     at = np.unique(waves.anchor[waves.kind == 1])
     labels = BeatLabels.of(at, np.where(np.isin(at // FS, [50, 51]), "V", "N"), 1, [Rhythm(0, 360 * FS, "N")])
     with open_known(record, waves) as review:
-        for chunk in range(len(review.sheet.chunks)):
-            review.add_labels(review.run_id, chunk, labels.between(*review.sheet.chunks.bounds(chunk)))
-        review.keeper.save()
+        for chunk in range(len(review.state.chunks)):
+            review.add_labels(review.run_id, chunk, labels.between(*review.state.chunks.bounds(chunk)))
+        review.file.save()
     user.open(header)
     user.wait()
     return user
@@ -45,7 +45,7 @@ def listed(user, *kinds):
 
 
 def click_event(user, kind):
-    table, rows = user.workspace.events.table, [item.event.kind for item in user.workspace.following.listed]
+    table, rows = user.workspace.events.table, [item.event.kind for item in user.workspace.event_list.listed]
     user.click(table.visualRect(table.model().index(rows.index(kind), 1)).center(), table.viewport())
 
 
@@ -77,9 +77,9 @@ def test_events_are_listed_by_time_of_day_and_follow_edits(holter):
 def test_the_list_sorts_and_the_thresholds_are_settings(holter):
     header = holter.workspace.events.table.horizontalHeader()
     holter.click(QPoint(header.sectionViewportPosition(1) + 9, 5), header.viewport())
-    assert holter.workspace.following.listed[0].event.kind == "Pause"
+    assert holter.workspace.event_list.listed[0].event.kind == "Pause"
     holter.click(QPoint(header.sectionViewportPosition(2) + 9, 5), header.viewport())
-    assert holter.workspace.following.listed[0].event.kind == "Pause"
+    assert holter.workspace.event_list.listed[0].event.kind == "Pause"
     holter.will_answer(lambda dialog: dialog.boxes["pause_s"].setValue(3.5))
     holter.push("Thresholds…")
     holter.wait()
@@ -119,8 +119,8 @@ def test_figures_that_lag_behind_an_edit_say_so(holter, monkeypatch):
     holter.press("Shift+R")
     holter.wait()
     labels = holter.workspace.events.summary, holter.workspace.details.views["RR"].variability
-    allowed, reading = threading.Event(), following.reading
-    monkeypatch.setattr(following, "reading", lambda *given: allowed.wait(30) and reading(*given))
+    allowed, reading = threading.Event(), event_list.reading
+    monkeypatch.setattr(event_list, "reading", lambda *given: allowed.wait(30) and reading(*given))
     holter.session.select_beat(5250)
     holter.press("V")
     try:
@@ -180,7 +180,7 @@ def test_a_drag_on_the_poincare_plot_selects_beats_to_relabel(holter):
 
 def test_a_resting_ecg_shows_no_holter_controls_unasked(reviewer):
     tabs = reviewer.workspace.panels
-    assert not tabs.isTabVisible(0) and reviewer.workspace.following.holter is None
+    assert not tabs.isTabVisible(0) and reviewer.workspace.event_list.holter is None
     reviewer.press("Shift+E")
     assert reviewer.workspace.panel_on_show == "Events"
 

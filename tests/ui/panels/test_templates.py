@@ -30,8 +30,8 @@ def panel(user, tmp_path):
     record = open_record(write_wfdb(tmp_path, [beats.ravel()] * 2))
     with open_known(record) as review:
         suggested = BeatLabels.of(250 + 500 * np.arange(SECONDS), list(SUGGESTED), 0.9)
-        for chunk in range(len(review.sheet.chunks)):
-            review.add_labels(1, chunk, suggested.between(*review.sheet.chunks.bounds(chunk)))
+        for chunk in range(len(review.state.chunks)):
+            review.add_labels(1, chunk, suggested.between(*review.state.chunks.bounds(chunk)))
     user.open(record.path)
     user.press("S")
     user.wait()

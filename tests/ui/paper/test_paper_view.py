@@ -122,7 +122,7 @@ def test_drawing_batches_keeps_no_memory(qapp):
 def test_a_zoomed_out_paint_does_not_look_through_the_reviewers_marks(reviewer, monkeypatch):
     reviewer.session.look(speed=1.0)
     assert reviewer.session.page.zoomed_out
-    asked, sheet = [], reviewer.session.sheet
-    monkeypatch.setattr(sheet, "marks_in", lambda chunk, real=sheet.marks_in: asked.append(chunk) or real(chunk))
+    asked, state = [], reviewer.session.state
+    monkeypatch.setattr(state, "marks_in", lambda chunk, real=state.marks_in: asked.append(chunk) or real(chunk))
     reviewer.view.grab()
     assert not asked

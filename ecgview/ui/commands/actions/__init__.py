@@ -2,6 +2,7 @@
 
 from ecgview.ui.commands.actions import (
     beats_menu,
+    bulk_menu,
     compare_menu,
     detect_menu,
     edit_menu,
@@ -9,7 +10,6 @@ from ecgview.ui.commands.actions import (
     go_menu,
     help_menu,
     holter_menu,
-    many_menu,
     measure_menu,
     review_menu,
     view_menu,
@@ -19,7 +19,7 @@ from ecgview.ui.commands.actions.action import Menu
 MENUS: dict[str, Menu] = {
     "&File": file_menu.ACTIONS,
     "&Edit": edit_menu.ACTIONS,
-    "&Many": many_menu.ACTIONS,
+    "&Many": bulk_menu.ACTIONS,
     "&Beats": beats_menu.ACTIONS,
     "&Review": review_menu.ACTIONS,
     "&Go": go_menu.ACTIONS,

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, TypeVar, TypeVarTuple
 
-from ecgview.ui.commands.targets import Desk, Window
+from ecgview.ui.commands.targets import Window, Workspace
 from ecgview.ui.state.session import Session
 
-Condition = Callable[[Desk], object]
+Condition = Callable[[Workspace], object]
 Target = Literal["window", "desk", "session"]
 _T = TypeVar("_T")
 _Arguments = TypeVarTuple("_Arguments")
@@ -61,16 +61,16 @@ class _Maker(Generic[_T]):
         )
 
 
-def has_record(desk: Desk) -> bool:
+def has_record(workspace: Workspace) -> bool:
     """Conditions are asked only while a record is open."""
     return True
 
 
-def writable(desk: Desk) -> bool:
-    return not desk.session.review.keeper.read_only
+def writable(workspace: Workspace) -> bool:
+    return not workspace.session.review.file.read_only
 
 
 on_window: _Maker[Window] = _Maker("window")
-on_desk: _Maker[Desk] = _Maker("desk")
+on_workspace: _Maker[Workspace] = _Maker("desk")
 on_session: _Maker[Session] = _Maker("session")
 edit: _Maker[Session] = _Maker("session", writable)

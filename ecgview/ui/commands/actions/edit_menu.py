@@ -1,7 +1,7 @@
 """The Edit menu."""
 
 from ecgview.ui.commands import dialogs, editing, suggestions
-from ecgview.ui.commands.actions.action import LINE, Menu, edit, on_desk, on_session, repeating, writable
+from ecgview.ui.commands.actions.action import LINE, Menu, edit, on_session, on_workspace, repeating, writable
 from ecgview.ui.state.session import Session
 from ecgview.waves import KINDS
 
@@ -29,5 +29,5 @@ ACTIONS: Menu = [
     edit("unreadable", "Span u&nreadable, on or off", "U", editing.toggle_unreadable, False),
     edit("lead_unreadable", "Span unreadable in this &lead", "Shift+U", editing.toggle_unreadable, True),
     edit("dismiss", "Dis&miss the unreadable suggestion", "Ctrl+U /", suggestions.dismiss),
-    on_desk("note", "N&ote…", "F2", dialogs.edit_note, enabled=writable),
+    on_workspace("note", "N&ote…", "F2", dialogs.edit_note, enabled=writable),
 ]

@@ -1,7 +1,7 @@
 """The Go menu."""
 
 from ecgview.ui.commands import navigation
-from ecgview.ui.commands.actions.action import LINE, Menu, on_desk, on_session, repeating
+from ecgview.ui.commands.actions.action import LINE, Menu, on_session, on_workspace, repeating
 
 ACTIONS: Menu = [
     *repeating(
@@ -11,7 +11,7 @@ ACTIONS: Menu = [
         on_session("page_forward", "Next page", "PgDown", navigation.scroll, 0.95),
         on_session("start", "Start of the record", "Home", lambda s: s.look(start=0)),
         on_session("end", "End of the record", "End", lambda s: s.look(start=s.record.n_samples)),
-        on_desk("go_to", "Go to a &time", "Ctrl+G", lambda d: d.ask_time()),
+        on_workspace("go_to", "Go to a &time", "Ctrl+G", lambda d: d.ask_time()),
         LINE,
         on_session("next_marker", "Next marker", "Tab", navigation.step_marker, 1),
         on_session("previous_marker", "Previous marker", "Shift+Tab", navigation.step_marker, -1),
@@ -26,5 +26,5 @@ ACTIONS: Menu = [
         on_session("span_forward", "Extend the span forward", "Ctrl+Shift+Right", navigation.step_cursor, 1, True),
     ),
     on_session("select_page", "Select the page as a span", "Ctrl+A", navigation.select_page),
-    on_desk("escape", "Deselect, cancel a drag or dismiss", "Esc", lambda d: d.escape()),
+    on_workspace("escape", "Deselect, cancel a drag or dismiss", "Esc", lambda d: d.escape()),
 ]

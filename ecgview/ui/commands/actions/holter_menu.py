@@ -2,22 +2,26 @@
 
 from ecgview.review.model.decisions import CONFIRMED, REJECTED
 from ecgview.ui.commands import events
-from ecgview.ui.commands.actions.action import LINE, Menu, on_desk, repeating, writable
+from ecgview.ui.commands.actions.action import LINE, Menu, on_workspace, repeating, writable
 from ecgview.ui.commands.actions.measure_menu import details
 
 ACTIONS: Menu = [
     details("Disclosure", "Full &disclosure", "Shift+B"),
     details("RR", "&RR plots", "Shift+R"),
     LINE,
-    on_desk(
+    on_workspace(
         "events", "&Events", "Shift+E", lambda d: d.show_panel("Counts" if d.panel_on_show == "Events" else "Events")
     ),
     *repeating(
-        on_desk("next_event", "&Next event", "F3", events.step, 1),
-        on_desk("previous_event", "&Previous event", "Shift+F3", events.step, -1),
+        on_workspace("next_event", "&Next event", "F3", events.step, 1),
+        on_workspace("previous_event", "&Previous event", "Shift+F3", events.step, -1),
     ),
-    on_desk("confirm_event", "&Confirm the event", "F4", lambda d: d.following.judge(CONFIRMED), enabled=writable),
-    on_desk("reject_event", "Re&ject the event", "Shift+F4", lambda d: d.following.judge(REJECTED), enabled=writable),
-    on_desk("pick_event", "Pic&k it for the report", "Ctrl+K", lambda d: d.following.pick(), enabled=writable),
-    on_desk("thresholds", "&Thresholds…", "", events.set_thresholds, enabled=writable),
+    on_workspace(
+        "confirm_event", "&Confirm the event", "F4", lambda d: d.event_list.judge(CONFIRMED), enabled=writable
+    ),
+    on_workspace(
+        "reject_event", "Re&ject the event", "Shift+F4", lambda d: d.event_list.judge(REJECTED), enabled=writable
+    ),
+    on_workspace("pick_event", "Pic&k it for the report", "Ctrl+K", lambda d: d.event_list.pick(), enabled=writable),
+    on_workspace("thresholds", "&Thresholds…", "", events.set_thresholds, enabled=writable),
 ]

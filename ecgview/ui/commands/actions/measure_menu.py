@@ -1,20 +1,20 @@
 """The Measure menu."""
 
 from ecgview.ui.commands import measuring
-from ecgview.ui.commands.actions.action import LINE, Action, Menu, on_desk, on_session
+from ecgview.ui.commands.actions.action import LINE, Action, Menu, on_session, on_workspace
 
 
 def details(title: str, text: str, keys: str) -> Action:
-    return on_desk(
+    return on_workspace(
         title.lower(), text, keys, lambda d: d.details.toggle(title), checked=lambda d: d.details.is_showing(title)
     )
 
 
 ACTIONS: Menu = [
-    on_desk(
+    on_workspace(
         "intervals", "&Intervals", "I", lambda d: d.show_panel("Counts" if d.panel_on_show == "Measure" else "Measure")
     ),
-    on_desk(
+    on_workspace(
         "findings",
         "Axes and &amplitudes",
         "Shift+I",

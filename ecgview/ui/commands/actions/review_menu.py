@@ -1,12 +1,12 @@
 """The Review menu."""
 
 from ecgview.ui.commands import dialogs, files
-from ecgview.ui.commands.actions.action import LINE, Menu, has_record, on_desk, on_window, repeating, writable
+from ecgview.ui.commands.actions.action import LINE, Menu, has_record, on_window, on_workspace, repeating, writable
 
 ACTIONS: Menu = [
     *repeating(
-        on_desk("next_doubt", "&Next doubtful", "N", lambda d: d.queueing.forward()),
-        on_desk("previous_doubt", "&Previous doubtful", "Shift+N", lambda d: d.queueing.back()),
+        on_workspace("next_doubt", "&Next doubtful", "N", lambda d: d.doubt_queue.forward()),
+        on_workspace("previous_doubt", "&Previous doubtful", "Shift+N", lambda d: d.doubt_queue.back()),
     ),
     on_window("accept", "&Accept page", "Space", files.accept_page, enabled=writable),
     LINE,
@@ -16,5 +16,5 @@ ACTIONS: Menu = [
     on_window("hardest", "&Hardest records first", "Shift+F8", lambda window: window.worklist.hardest_first()),
     LINE,
     on_window("independent", "&Independent review…", "", files.choose_review, enabled=has_record),
-    on_desk("review_settings", "&Reviewer and tolerance…", "", dialogs.review_settings),
+    on_workspace("review_settings", "&Reviewer and tolerance…", "", dialogs.review_settings),
 ]

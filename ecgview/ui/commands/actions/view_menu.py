@@ -8,12 +8,12 @@ from ecgview.ui.commands.actions.action import (
     LINE,
     Action,
     Menu,
-    on_desk,
     on_session,
     on_window,
+    on_workspace,
     repeating,
 )
-from ecgview.ui.commands.targets import Desk
+from ecgview.ui.commands.targets import Workspace
 from ecgview.ui.state.session import Session
 from ecgview.waves import KINDS
 
@@ -21,8 +21,8 @@ _LAYOUTS = (("Stacked leads", "7", 1), ("6×2 with a rhythm strip", "8", 2), ("3
 
 
 def _toggle(layer: str, kind: str, keys: str) -> Action:
-    def shown(desk: Desk) -> bool:
-        return kind in getattr(desk.session.options, layer)
+    def shown(workspace: Workspace) -> bool:
+        return kind in getattr(workspace.session.options, layer)
 
     return on_session(f"{layer}_{kind}", f"{kind} {layer}", keys, viewing.toggle, layer, kind, checked=shown)
 
@@ -50,7 +50,7 @@ def _filter(name: str, keys: str) -> Action:
 
 
 ACTIONS: Menu = [
-    on_desk("leads", "&Leads…", "L", lambda d: d.ask_leads()),
+    on_workspace("leads", "&Leads…", "L", lambda d: d.ask_leads()),
     *repeating(
         on_session("faster", "Faster paper", "+ =", viewing.step_speed, 1),
         on_session("slower", "Slower paper", "-", viewing.step_speed, -1),
@@ -77,6 +77,6 @@ ACTIONS: Menu = [
     *(_filter(name, keys) for name, keys in zip(FILTERS, ("F", "", "", "Shift+F"), strict=True)),
     LINE,
     on_window("theme", "Light or &dark", "F10", lambda window: window.toggle_theme()),
-    on_desk("focus", "Keyboard to the side panel, or back", "F6", lambda d: d.swap_focus()),
-    on_desk("side_panel", "Side &panel", "F9", lambda d: d.toggle_panel(), checked=lambda d: d.panel_on_show),
+    on_workspace("focus", "Keyboard to the side panel, or back", "F6", lambda d: d.swap_focus()),
+    on_workspace("side_panel", "Side &panel", "F9", lambda d: d.toggle_panel(), checked=lambda d: d.panel_on_show),
 ]

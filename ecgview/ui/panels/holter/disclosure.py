@@ -5,14 +5,14 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QShowEvent, QWheelEvent
 from PyQt6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout, QWidget
 
-from ecgview.analysis.course import BEAT
 from ecgview.analysis.envelope import by_column
+from ecgview.analysis.heart_rate import BEAT
 from ecgview.analysis.matching import nearest
 from ecgview.analysis.median import nan_median
 from ecgview.errors import EcgviewError
-from ecgview.review.figures.holter import Holter
+from ecgview.review.results.holter import Holter
 from ecgview.ui.paper.batches import draw_lines
-from ecgview.ui.state.following import Following
+from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.basic import choice_box
 from ecgview.ui.widgets.theme import pen, tinted
@@ -24,17 +24,17 @@ _COLOURED_S = 0.18
 _CLICK_S = 0.4
 
 
-class Rows(QWidget):
-    def __init__(self, session: Session, following: Following, bar: QScrollBar) -> None:
+class DisclosureRows(QWidget):
+    def __init__(self, session: Session, event_list: EventList, bar: QScrollBar) -> None:
         super().__init__()
-        self._session, self._following, self._bar = session, following, bar
+        self._session, self._event_list, self._bar = session, event_list, bar
         leads = session.record.leads
         self.lead, self.row_length = "II" if "II" in leads else leads[0], round(_ROW_SECONDS[0] * session.record.fs)
         self._picture, self._pictured = QPixmap(), object()
         self._left = self.fontMetrics().horizontalAdvance(session.record.clock.text(session.record.n_samples)) + 8
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         bar.valueChanged.connect(self.update)
-        following.changed.connect(self.update)
+        event_list.changed.connect(self.update)
 
     @property
     def count(self) -> int:
@@ -86,7 +86,7 @@ class Rows(QWidget):
                 painter.drawText(self.position_of(at) + QPointF(2, 9 - height / 2), name)
 
     def _paint_picture(self, painter: QPainter) -> None:
-        session, theme, holter = self._session, self._session.theme, self._following.holter
+        session, theme, holter = self._session, self._session.theme, self._event_list.holter
         stop = min(self.start + self.count * self.row_length, session.record.n_samples)
         painter.setPen(pen(theme.muted))
         for at in range(self.start, stop, self.row_length):
@@ -105,7 +105,7 @@ class Rows(QWidget):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         session = self._session
-        shown = (self.start, self.lead, self.row_length, self.size(), self._following.holter, session.theme)
+        shown = (self.start, self.lead, self.row_length, self.size(), self._event_list.holter, session.theme)
         if shown != self._pictured:
             self._pictured, self._picture = shown, QPixmap(self.size() * self.devicePixelRatioF())
             self._picture.setDevicePixelRatio(self.devicePixelRatioF())
@@ -132,11 +132,11 @@ class Rows(QWidget):
 
 
 class DisclosurePanel(QWidget):
-    def __init__(self, session: Session, following: Following) -> None:
+    def __init__(self, session: Session, event_list: EventList) -> None:
         super().__init__()
-        self._session, self._following = session, following
+        self._session, self._event_list = session, event_list
         self.bar = QScrollBar()
-        self.rows = Rows(session, following, self.bar)
+        self.rows = DisclosureRows(session, event_list, self.bar)
         self.leads, self.lengths = choice_box(self._choose), choice_box(self._choose)
         for lead in session.record.leads:
             self.leads.addItem(lead, lead)
@@ -156,7 +156,7 @@ class DisclosurePanel(QWidget):
         session.view_changed.connect(self._follow)
 
     def showEvent(self, event: QShowEvent | None) -> None:
-        self._following.start()
+        self._event_list.start()
         self._follow()
 
     def _choose(self, _: object) -> None:

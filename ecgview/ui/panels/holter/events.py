@@ -11,15 +11,15 @@ from PyQt6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, Q
 from ecgview.analysis.events import EVENT_KINDS
 from ecgview.clock import Clock
 from ecgview.export.holter_table import headline
-from ecgview.review.figures.holter import Verdict
 from ecgview.review.model.decisions import CONFIRMED, REJECTED
-from ecgview.ui.state.following import Following
+from ecgview.review.results.holter import ReviewedEvent
+from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.basic import button, choice_box, plain_label
 
 _TITLES = ("Time", "Event", "Size", "✓")
 _LARGEST_FIRST = (2, 3)
-_ORDERS: tuple[Callable[[Verdict], Any], ...] = (
+_ORDERS: tuple[Callable[[ReviewedEvent], Any], ...] = (
     lambda item: item.event.start,
     lambda item: EVENT_KINDS.index(item.event.kind),
     lambda item: (-EVENT_KINDS.index(item.event.kind), item.event.size),
@@ -30,16 +30,16 @@ _ROOT = QModelIndex()
 
 
 class _Table(QAbstractTableModel):
-    def __init__(self, following: Following, clock: Clock) -> None:
+    def __init__(self, event_list: EventList, clock: Clock) -> None:
         super().__init__()
-        self._following, self._clock = following, clock
+        self._event_list, self._clock = event_list, clock
         self.kind, self._column, self._descending = "", 0, False
 
     def refill(self) -> None:
-        events = holter.events if (holter := self._following.holter) else []
+        events = holter.events if (holter := self._event_list.holter) else []
         listed = (item for item in events if self.kind in ("", item.event.kind))
         self.beginResetModel()
-        self._following.listed = sorted(listed, key=_ORDERS[self._column], reverse=self._descending)
+        self._event_list.listed = sorted(listed, key=_ORDERS[self._column], reverse=self._descending)
         self.endResetModel()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -47,7 +47,7 @@ class _Table(QAbstractTableModel):
         self.refill()
 
     def rowCount(self, parent: QModelIndex = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self._following.listed)
+        return 0 if parent.isValid() else len(self._event_list.listed)
 
     def columnCount(self, parent: QModelIndex = _ROOT) -> int:
         return len(_TITLES)
@@ -58,7 +58,7 @@ class _Table(QAbstractTableModel):
         return _TITLES[section] if (orientation, role) == (Qt.Orientation.Horizontal, 0) else None
 
     def data(self, index: QModelIndex, role: int = 0) -> object:
-        event, said, picked = self._following.listed[index.row()]
+        event, said, picked = self._event_list.listed[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
             return (self._clock.text(event.start), event.kind, event.text, _SIGNS[said] + "★" * picked)[index.column()]
         if role == Qt.ItemDataRole.FontRole and said == REJECTED and index.column() < len(_TITLES) - 1:
@@ -69,14 +69,14 @@ class _Table(QAbstractTableModel):
 
 
 class EventsPanel(QWidget):
-    def __init__(self, session: Session, following: Following, buttons: Mapping[str, Callable[[], None]]) -> None:
+    def __init__(self, session: Session, event_list: EventList, buttons: Mapping[str, Callable[[], None]]) -> None:
         """The first of `buttons` stands beside the choice of kind, and the others under the list."""
         super().__init__()
-        self._session, self._following = session, following
+        self._session, self._event_list = session, event_list
         self.summary = plain_label(wrap=True)
         self.summary.setText("Finding the events…")
         self.kinds = choice_box(self._keep_only)
-        self.model, self.table = _Table(following, session.record.clock), QTableView()
+        self.model, self.table = _Table(event_list, session.record.clock), QTableView()
         self._set_up_table()
         layout, above, below = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
         above.addWidget(self.kinds, 1)
@@ -87,9 +87,9 @@ class EventsPanel(QWidget):
         layout.addLayout(above)
         layout.addWidget(self.table, 1)
         layout.addLayout(below)
-        following.changed.connect(self._refill)
-        following.fell_behind.connect(self._summarise)
-        following.event_chosen.connect(self._mark_current)
+        event_list.changed.connect(self._refill)
+        event_list.fell_behind.connect(self._summarise)
+        event_list.event_chosen.connect(self._mark_current)
         self.model.modelReset.connect(self._mark_current)
 
     def _set_up_table(self) -> None:
@@ -112,17 +112,17 @@ class EventsPanel(QWidget):
             across.resizeSection(column, self.fontMetrics().horizontalAdvance(text) + 10)
         table.setSortingEnabled(True)
         table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
-        table.clicked.connect(lambda index: self._following.show(self._following.listed[index.row()]))
+        table.clicked.connect(lambda index: self._event_list.show(self._event_list.listed[index.row()]))
 
     def showEvent(self, event: QShowEvent | None) -> None:
-        self._following.start()
+        self._event_list.start()
 
     def _keep_only(self, kind: str) -> None:
         self.model.kind = kind
         self.model.refill()
 
     def _refill(self) -> None:
-        if not (holter := self._following.holter):
+        if not (holter := self._event_list.holter):
             return
         counts = Counter(item.event.kind for item in holter.events if item.said != REJECTED)
         counts[""] = counts.total()
@@ -135,15 +135,15 @@ class EventsPanel(QWidget):
 
     def _summarise(self) -> None:
         """The notice takes the first line's place, so that the list does not move under the mouse."""
-        if holter := self._following.holter:
+        if holter := self._event_list.holter:
             lines = headline(holter, self._session.record, "\n").splitlines()
             self.summary.setText(
-                "\n".join(["Updating the figures…", *lines[1:]] if self._following.is_behind else lines)
+                "\n".join(["Updating the figures…", *lines[1:]] if self._event_list.is_behind else lines)
             )
-            self.summary.setEnabled(not self._following.is_behind)
+            self.summary.setEnabled(not self._event_list.is_behind)
 
     def _mark_current(self) -> None:
-        following = self._following
-        rows = (row for row, item in enumerate(following.listed) if following.is_current(item))
-        if following.current and (row := next(rows, None)) is not None:
+        event_list = self._event_list
+        rows = (row for row, item in enumerate(event_list.listed) if event_list.is_current(item))
+        if event_list.current and (row := next(rows, None)) is not None:
             self.table.selectRow(row)

@@ -12,7 +12,7 @@ from PyQt6.QtWidgets import QGraphicsRectItem, QGridLayout, QHBoxLayout, QSpinBo
 
 from ecgview.errors import EditError
 from ecgview.review.editing import groups
-from ecgview.ui.state.following import Following
+from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets import plots
@@ -45,9 +45,9 @@ class _Selecting(pg.ViewBox):
 
 
 class IntervalsPanel(QWidget):
-    def __init__(self, session: Session, following: Following, jobs: Jobs) -> None:
+    def __init__(self, session: Session, event_list: EventList, jobs: Jobs) -> None:
         super().__init__()
-        self._session, self._following, self._jobs = session, following, jobs
+        self._session, self._event_list, self._jobs = session, event_list, jobs
         self.selected = np.empty(0, np.int64)
         self._edges = np.arange(2.0)
         self.histogram = plots.plot_widget(view_box=_Selecting(lambda box: self._choose(box.left(), box.right()), True))
@@ -80,16 +80,16 @@ class IntervalsPanel(QWidget):
         layout.addWidget(self.histogram, 4)
         layout.addWidget(self.poincare, 3)
         layout.addLayout(side, 3)
-        following.changed.connect(self._draw)
-        following.fell_behind.connect(self._state_variability)
+        event_list.changed.connect(self._draw)
+        event_list.fell_behind.connect(self._state_variability)
         self._describe()
 
     def showEvent(self, event: QShowEvent | None) -> None:
-        self._following.start()
+        self._event_list.start()
         self._draw()
 
     def _draw(self) -> None:
-        if not self.isVisible() or not (holter := self._following.holter):
+        if not self.isVisible() or not (holter := self._event_list.holter):
             return
         theme, beats = self._session.theme, holter.beats
         rr, colours = beats["rr_ms"], (theme.trace, theme.waves[0], theme.ventricular)
@@ -115,8 +115,8 @@ class IntervalsPanel(QWidget):
         self._state_variability()
 
     def _state_variability(self) -> None:
-        if holter := self._following.holter:
-            self.variability.setText("Updating the figures…" if self._following.is_behind else holter.variability.text)
+        if holter := self._event_list.holter:
+            self.variability.setText("Updating the figures…" if self._event_list.is_behind else holter.variability.text)
 
     def _reach(self, low: float, high: float) -> tuple[float, float]:
         """The last bin also holds everything longer."""
@@ -134,7 +134,7 @@ class IntervalsPanel(QWidget):
         self._choose(box.left(), box.right(), self._reach(box.top(), box.bottom()))
 
     def _select(self, low: float, high: float, after: tuple[float, float] | None = None) -> None:
-        if holter := self._following.holter:
+        if holter := self._event_list.holter:
             rr = holter.beats["rr_ms"]
             chosen, next_rr = (rr >= low) & (rr <= (np.inf if high == _LONGEST_MS else high)), np.append(rr[1:], np.nan)
             if after:
@@ -165,16 +165,18 @@ class IntervalsPanel(QWidget):
         session, times = self._session, self.selected
         if not len(times):
             raise EditError("Select beats first: drag across the histogram or the Poincaré plot.")
-        sheet, steps = session.sheet.snapshot(), len(session.review.log)
+        state, steps = session.state.snapshot(), len(session.review.log)
         seen = times[(times >= session.page.start) & (times < session.page.stop)]
-        verdict = groups.Verdict(groups.ARTEFACT if choice == "Delete" else choice, times, seen, session.options.leads)
+        verdict = groups.GroupLabel(
+            groups.ARTEFACT if choice == "Delete" else choice, times, seen, session.options.leads
+        )
 
-        def apply(outcome: groups.Outcome) -> None:
+        def apply(outcome: groups.GroupEdit) -> None:
             if steps != len(session.review.log):
                 raise EditError("The review changed meanwhile, so nothing was done. Try again.")
             session.do(outcome.edit)
             spared = f" {outcome.spared} that you settled before stay." if outcome.spared else ""
             session.said.emit(f"Changed {len(outcome.edit.labels):,} beats.{spared} Ctrl+Z takes it back.")
 
-        work = partial(groups.judge, session.record, sheet, verdict)
+        work = partial(groups.label_group, session.record, state, verdict)
         self._jobs.run("Changing the selected beats", work, lambda outcome: session.attempt(partial(apply, outcome)))

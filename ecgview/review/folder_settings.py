@@ -1,0 +1,51 @@
+"""Gives one file's signal settings to the files like it in its folder. Each one's own review remembers them."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ecgview.errors import EcgviewError
+from ecgview.formats import open_record, records_in
+from ecgview.formats.assemble import QuestionError
+from ecgview.record import Record
+from ecgview.review.review import Review
+from ecgview.review.storage import location
+
+_OF_THE_VALUES = ("fs", "unit", "gain")
+
+
+def is_like(path: Path, other: Path) -> bool:
+    return other != path and other.suffix.lower() == path.suffix.lower()
+
+
+def _as_stated(path: Path, answers: Mapping[str, Any]) -> Record:
+    try:
+        return open_record(path, **{name: value for name, value in answers.items() if name not in _OF_THE_VALUES})
+    except QuestionError as question:
+        return question.draft
+
+
+def _give(path: Path, model: Record, answers: Mapping[str, Any], reviewer: str, name: str) -> bool:
+    other, own = _as_stated(path, answers), dict(answers)
+    # An answer replaces only what it replaced in the first file: a file that states another rate keeps it.
+    if other.stated_fs != model.stated_fs:
+        own.pop("fs", None)
+    if (other.lacks_unit, bool(other.uncalibrated)) != (model.lacks_unit, bool(model.uncalibrated)):
+        own = {key: value for key, value in own.items() if key not in ("unit", "gain")}
+    record = open_record(path, **own)
+    if record.lacks_unit or record.format != model.format or location.saved_reviews(record):
+        return False
+    with Review.open(record, reviewer, name) as review:
+        review.note_signal_settings(own)
+        return not review.file.read_only and not review.file.unsaved
+
+
+def share_answers(path: Path, answers: Mapping[str, Any], reviewer: str, name: str) -> Iterator[tuple[Path, bool]]:
+    """Each file, and whether it took them. One that has a review, or that they do not settle, is left as it is."""
+    model = _as_stated(path, answers)
+    for other in records_in(path.parent):
+        if is_like(path, other):
+            try:
+                yield other, _give(other, model, answers, reviewer, name)
+            except EcgviewError:
+                yield other, False

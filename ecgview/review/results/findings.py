@@ -1,0 +1,119 @@
+"""A record's measurements, as its waves and labels now stand. Panels, reports and tables only present them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ecgview.analysis.amplitudes import AMPLITUDES, AXES, amplitudes, axes
+from ecgview.analysis.intervals import GLOBAL, MEASURES, SAME_BEAT_S, disturbed, dominant, typical
+from ecgview.analysis.matching import MATCH_S, nearest
+from ecgview.analysis.median import AFTER_S, BEFORE_S, MedianBeat, median_beats, pooled
+from ecgview.beats import Beats
+from ecgview.record import Record
+from ecgview.review.model.labelling import fibrillation_of
+from ecgview.review.model.measurements import chunk_beats, global_beats, lost_in, with_global_rr
+from ecgview.review.model.signal_faults import as_regions, signal_faults_between
+from ecgview.review.model.state import ReviewState
+from ecgview.review.results import false_pauses
+from ecgview.spans import Spans
+
+_MOST_STRETCHES = 9
+_STRETCH_BEATS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Each figure is rounded here, to a tenth, a degree or a microvolt. Any that does not apply is NaN."""
+
+    beats: Beats
+    dominant_beats: Beats
+    """Those whose intervals stand for the record."""
+    median: MedianBeat | None
+    intervals: dict[str, float]
+    """By the names in `MEASURES`."""
+    axes: np.ndarray
+    amplitudes: np.ndarray
+    fibrillation_s: float
+    longest_rr_ms: float
+
+    def count(self, beat_class: str) -> int:
+        return int((self.beats.classes == beat_class).sum())
+
+    @property
+    def qtc_omits_beats(self) -> bool:
+        """Then it does not follow from the rate and QT that stand beside it."""
+        return bool(disturbed(self.beats).any())
+
+
+def measured_beats(state: ReviewState, record: Record) -> Iterator[Beats]:
+    """The global beats that figures rest on, a chunk at a time. A false pause is no RR interval."""
+    return (false_pauses.remove_from(state, record, beats) for beats in global_beats(state, record, measured=True))
+
+
+def measured_rr_ms(beats: Beats, measured: Beats, record: Record) -> np.ndarray:
+    """For each listed beat, the interval that the record's figures rest on, or NaN if they leave it out."""
+    reach = MATCH_S * record.heart_fs
+    rows = nearest(measured.at, beats.at, reach)
+    at, previous = (np.append(times, np.nan)[rows] for times in (measured.at, measured.previous))
+    return np.where(np.abs(previous - beats.previous) <= reach, (at - previous) * 1000 / record.fs, np.nan)
+
+
+def without_false_pauses(state: ReviewState, record: Record, by_lead: Mapping[str, Beats]) -> dict[str, Beats]:
+    """The same for the beats of `GLOBAL` and of each lead."""
+    overall = false_pauses.remove_from(state, record, by_lead[GLOBAL])
+    return {lead: with_global_rr(own, overall, state.heart_fs) for lead, own in by_lead.items()}
+
+
+def readable_medians(state: ReviewState, record: Record, beats: Beats) -> Iterator[MedianBeat]:
+    """The median beats of some beats, without the leads and times that are marked or suggested as unreadable."""
+    first, last = beats.at - BEFORE_S / 2 * state.heart_fs, beats.at + AFTER_S / 2 * state.heart_fs
+    near = signal_faults_between(state, int(first[0]), int(last[-1]) + 1) if len(beats) else []
+    unreadable = [*state.unreadable, *as_regions(state, near)]
+    lost = [Spans.of(s for s in unreadable if not s.leads or lead in s.leads) for lead in record.leads if unreadable]
+    return median_beats(record, beats, np.array([~spans.touch(first, last) for spans in lost]) if lost else None)
+
+
+def _dominant_median(state: ReviewState, record: Record, beats: Beats) -> tuple[MedianBeat | None, Beats]:
+    """And the beats whose intervals stand for the record. A long record is sampled at evenly spread places."""
+    if len(state.chunks) == 1:
+        median = next(readable_medians(state, record, beats), None)
+        return median, median.members if median else beats
+    usual, parts = beats.take(dominant(beats)), list[MedianBeat]()
+    for row in np.unique(np.linspace(0, len(usual), _MOST_STRETCHES, endpoint=False).astype(int))[: len(usual)]:
+        near = usual.take(np.arange(row, min(row + _STRETCH_BEATS, len(usual))))
+        parts += islice(readable_medians(state, record, near.between(0, near.at[0] + state.chunks.length)), 1)
+    return pooled(parts) if parts else None, usual
+
+
+def _intervals(record: Record, beats: Beats, usual: Beats) -> dict[str, float]:
+    values = typical(beats, record.fs, usual, record.species.is_human)
+    return dict(zip(MEASURES, np.round(values, 1).tolist(), strict=True))
+
+
+def findings(state: ReviewState, record: Record) -> Findings:
+    beats = Beats.join(measured_beats(state, record))
+    median, usual = _dominant_median(state, record, beats)
+    fibrillation = fibrillation_of(state)
+    unread = Spans.common([fibrillation, lost_in(state, record)]).length if fibrillation.length else 0
+    return Findings(
+        beats,
+        usual,
+        median,
+        _intervals(record, beats, usual),
+        np.round(axes(median, record)) if median else np.full(len(AXES), np.nan),
+        np.round(amplitudes(median, record), 3) if median else np.full((len(record.leads), len(AMPLITUDES)), np.nan),
+        float(np.round((fibrillation.length - unread) / record.fs, 1)),
+        float(np.round(np.fmax.reduce(beats.at - beats.previous, initial=np.nan) * 1000 / record.fs, 1)),
+    )
+
+
+def lead_intervals(state: ReviewState, record: Record, found: Findings) -> dict[str, dict[str, float]]:
+    """Each lead's intervals over the record's dominant beats, with the record's RR. NaN for a lead that shows none."""
+    chunks, by_lead = [chunk_beats(state, record, chunk) for chunk in sorted(state.detected)], {}
+    for lead in record.leads:
+        own = Beats.join(chunk[lead] for chunk in chunks if lead in chunk)
+        usual = own.take(nearest(found.dominant_beats.at, own.at, SAME_BEAT_S * state.heart_fs) >= 0)
+        by_lead[lead] = _intervals(record, found.beats if len(usual) else usual, usual)
+    return by_lead

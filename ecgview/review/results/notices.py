@@ -1,0 +1,41 @@
+"""What a reader must be told, lest an empty page or a short table pass for a finding."""
+
+from collections.abc import Iterator
+
+from ecgview.analysis.quality.silence import Advice, Silences, activity_ends, notices
+from ecgview.beats import VENTRICULAR_FLUTTER
+from ecgview.clock import format_length
+from ecgview.leads import FUSED
+from ecgview.record import Record
+from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model.signal_faults import signal_faults_between
+from ecgview.review.model.state import ReviewState
+from ecgview.spans import Spans
+
+
+def missing_beat_notices(state: ReviewState, record: Record, advice: Advice) -> Iterator[str]:
+    """Of a detector's finished run, as corrected. A set of annotations may leave out whatever it likes."""
+    if state.source or state.missing_chunks or "QRS" not in state.run.finds:
+        return
+    leads, until = [lead for lead in state.run.leads or record.leads if lead in record.leads], activity_ends(record)
+    # The run's own waves are far quicker to go through, and nearly always settle it.
+    for tables in (map(state.detected.__getitem__, sorted(state.detected)), (view.waves for view in state.views())):
+        silences = Silences(record.heart_fs, until)
+        for waves in tables:
+            silences.add(waves)
+        if not leads or silences.are_none(leads, record.n_samples - record.padding):
+            return
+    flutter = [span for span in rhythms_of(state) if span.name == VENTRICULAR_FLUTTER]
+    marked = {lead: [*flutter, *(s for s in state.unreadable if not s.leads or lead in s.leads)] for lead in leads}
+    yield from notices(record, leads, silences, advice, {lead: Spans.of(spans) for lead, spans in marked.items()})
+
+
+def left_out(state: ReviewState, record: Record) -> Iterator[str]:
+    """What the measurements omit though nobody has confirmed it."""
+    signal_faults = signal_faults_between(state, 0, record.n_samples)
+    lengths = {
+        lead: Spans.of(s for s in signal_faults if s.lead == lead).length for lead in state.leads if lead != FUSED
+    }
+    if parts := [f"{format_length(length / record.fs)} of {lead}" for lead, length in lengths.items() if length]:
+        causes = ", ".join(dict.fromkeys(each.cause for each in signal_faults))
+        yield f"Not measured, since it seems unreadable ({causes}): {', '.join(parts)}. The window can dismiss that."

@@ -1,0 +1,99 @@
+"""A second Python process that works beside this one, so that the two do not take turns at one interpreter.
+
+`multiprocessing` would run the program's main script again, and leave its worker behind if the program were killed.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from queue import SimpleQueue
+from threading import Thread
+from typing import IO, Any, TypeVar
+
+FLAG = "--sidecar"
+_Result = TypeVar("_Result")
+_SIZE_BYTES = 8
+
+
+def _send(stream: IO[bytes], message: bytes) -> None:
+    stream.write(len(message).to_bytes(_SIZE_BYTES) + message)
+    stream.flush()
+
+
+def _receive(stream: IO[bytes]) -> bytes:
+    """Empty once the other side has gone."""
+    return stream.read(int.from_bytes(stream.read(_SIZE_BYTES)))
+
+
+class WorkerProcess:
+    """It only saves time: a job that fails there, for whatever reason, is done here, as are all later ones."""
+
+    def __init__(self) -> None:
+        module = [] if getattr(sys, "frozen", False) else ["-P", "-m", "ecgview"]
+        self._process = subprocess.Popen(
+            [sys.executable, *module, FLAG],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            start_new_session=True,  # Ctrl+C is for this process to handle
+        )
+        self._sending, self._receiving = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+        self._pending = deque[Future[Any]]()
+        self.failed = False
+
+    @property
+    def backlog(self) -> int:
+        while self._pending and self._pending[0].done():
+            self._pending.popleft()
+        return len(self._pending)
+
+    def submit(self, job: Callable[[], _Result]) -> Future[_Result]:
+        jobs, results = self._process.stdin, self._process.stdout
+        assert jobs and results
+        sent = self._sending.submit(lambda: _send(jobs, pickle.dumps(job, pickle.HIGHEST_PROTOCOL)))
+
+        def collect() -> _Result:
+            if not self.failed:
+                try:
+                    sent.result()
+                    return pickle.loads(_receive(results))
+                except Exception:
+                    self.failed = True
+            return job()
+
+        self._pending.append(future := self._receiving.submit(collect))
+        return future
+
+    def close(self) -> None:
+        self.failed = True
+        self._receiving.shutdown(wait=False, cancel_futures=True)
+        self._process.kill()
+        self._sending.shutdown()
+        self._receiving.shutdown()
+        with suppress(OSError), self._process:  # closes the pipes, which may hold half a job
+            pass
+
+
+def serve() -> None:
+    """Does jobs until one fails or the program has gone. Its pipes have their own threads, so it never waits."""
+    results, jobs, sending = os.fdopen(os.dup(1), "wb"), SimpleQueue[bytes](), ThreadPoolExecutor(1)
+    os.dup2(2, 1)  # whatever a library prints must not pass for a result
+
+    def listen() -> None:
+        while message := _receive(sys.stdin.buffer):
+            jobs.put(message)
+        os._exit(0)
+
+    Thread(target=listen, daemon=True).start()
+    try:
+        while True:
+            sending.submit(_send, results, pickle.dumps(pickle.loads(jobs.get())(), pickle.HIGHEST_PROTOCOL))
+    finally:
+        os._exit(1)

@@ -1,0 +1,207 @@
+"""Keeps the comparison of two sets of waves up to date, off the UI thread."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import QTimer
+
+from ecgview.analysis.matching import MATCH_S
+from ecgview.analysis.scoring import LEARNING_S, Comparison, compare
+from ecgview.annotation_set import AnnotationSet
+from ecgview.errors import EditError
+from ecgview.formats.references import load_file, references_beside
+from ecgview.review import sets
+from ecgview.review.adjudication.adoption import still_open
+from ecgview.review.adjudication.differences import Differences, differences, position
+from ecgview.review.adjudication.disputes import BeatDispute, Dispute, WaveDispute
+from ecgview.review.adjudication.sides import Side
+from ecgview.review.model.decisions import Topic
+from ecgview.review.model.state import ReviewState
+from ecgview.review.storage import location
+from ecgview.review.storage.copies import cautions
+from ecgview.ui.paper.markers import Handle
+from ecgview.ui.paper.reference import Overlay
+from ecgview.ui.state.session import Ghost, Session, Spot
+from ecgview.ui.state.tasks import Task
+from ecgview.ui.widgets.qt import QObject, Signal
+
+CURRENT, DETECTED = "Current waves", "Detector's output"
+_EXPORTS = ("waves", "beats", "-waves.csv", "-beats.csv")
+_SETTLE_MS = 200
+_BEFORE_ALL = (-1, -1, "")
+
+
+@dataclass(frozen=True)
+class Choice:
+    reference: str = ""
+    test: str = CURRENT
+    lead: str = ""
+    skip_learning: bool = False
+
+
+class LiveComparison(QObject):
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.choice = Choice()
+        self.sets: dict[str, Callable[[ReviewState], Side]] = {
+            CURRENT: lambda state: Side.of_annotations(sets.current_waves(state, CURRENT)),
+            DETECTED: lambda state: Side.of_annotations(sets.detected_waves(state, DETECTED)),
+        }
+        # An independent review is blind to the other reviews, and to what was exported from them.
+        is_blind = bool(session.review.name)
+        for name, load in references_beside(session.record).items():
+            if not (is_blind and name.endswith(_EXPORTS)):
+                self._offer(name, load)
+        for name in [] if is_blind else sorted(filter(None, location.saved_reviews(session.record))):
+            self._offer(f"Review by {name}", partial(self._read_review, name))
+        self.found: Differences | None = None
+        self.reference: Side | None = None
+        self.current: Dispute | None = None
+        self._position: tuple[int, int, str] | None = None
+        self._task: Task | None = None
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._compute)
+        session.waves_changed.connect(self._compute_soon)
+
+    @property
+    def beside(self) -> list[str]:
+        return [name for name in self.sets if name not in (CURRENT, DETECTED)]
+
+    @property
+    def result(self) -> Comparison | None:
+        return self.found.comparison if self.found else None
+
+    @property
+    def busy(self) -> bool:
+        return self._timer.isActive()
+
+    def _read_review(self, name: str) -> Side:
+        if warnings := cautions(self._session.record, name):
+            self._session.said.emit(" ".join(warnings))
+        return Side.of_review(sets.saved_state(self._session.record, name), name)
+
+    def _offer(self, name: str, load: Callable[[], AnnotationSet | Side]) -> None:
+        once = cache(lambda: side if isinstance(side := load(), Side) else Side.of_annotations(side))
+        self.sets[name] = lambda state: once()
+
+    def load(self, path: Path) -> None:
+        record = self._session.record
+        self._offer(path.name, lambda: load_file(path, record))
+        self.choose(reference=path.name)
+
+    def choose(self, **changes: Any) -> None:
+        self.choice = replace(self.choice, **changes)
+        self.reference = self.found = self.current = None
+        self._session.show_overlays([])
+        self._session.show_ghosts([], "")
+        self.changed.emit()
+        self._compute()
+
+    def stop(self) -> None:
+        self._timer.stop()
+        if self._task:
+            self._task.cancel()
+
+    def _compute_soon(self) -> None:
+        if self.choice.reference and not self._timer.isActive():
+            self._timer.start(_SETTLE_MS)
+
+    def _compute(self) -> None:
+        self.stop()
+        session, choice = self._session, self.choice
+        if not choice.reference:
+            return
+        state, record, tolerance = session.state.snapshot(), session.record, session.review.tolerance_ms
+        loaders = self.sets[choice.reference], self.sets[choice.test]
+
+        def work() -> Iterator[tuple[Side, Differences, list[Overlay]]]:
+            reference, test = (load(state) for load in loaders)
+            result = compare(
+                reference.settled, test.settled, record, choice.lead or None, tolerance, choice.skip_learning
+            )
+            found = differences(reference, test, result, record, tolerance)
+            if choice.lead:
+                found = replace(
+                    found, disputes=[d for d in found.disputes if choice.lead in (d.place.leads or [choice.lead])]
+                )
+            if choice.skip_learning:
+                found = replace(found, disputes=[d for d in found.disputes if d.place.start >= LEARNING_S * record.fs])
+            drawn = [reference] if choice.test == CURRENT else [reference, test]
+            yield reference, found, [Overlay.of(side.settled.on_leads(state.leads), side.unreadable) for side in drawn]
+
+        self._task = Task(work, self._show, self._end)
+
+    def _show(self, outcome: tuple[Side, Differences, list[Overlay]]) -> None:
+        self.reference, self.found, overlays = outcome
+        self._session.show_overlays(overlays)
+        self.changed.emit()
+
+    def _end(self, error: str) -> None:
+        if error:
+            self._session.warned.emit(error)
+            self.choose(reference="", test=CURRENT)
+
+    def rewind(self) -> None:
+        """The next step goes to the first dispute of the record, wherever the page is."""
+        self._position = _BEFORE_ALL
+
+    def step(self, direction: int) -> None:
+        """Go to the next or previous dispute, from the last one if that is still on the page."""
+        found, session, here = self.found, self._session, self._position
+        if not found:
+            raise EditError("Choose a reference in the Compare panel first.")
+        if here is None or not (here == _BEFORE_ALL or session.page.start <= here[0] < session.page.stop):
+            here = (session.page.start, -2, "")
+        key = partial(position, record=session.record)
+        index = (
+            bisect_right(found.disputes, here, key=key)
+            if direction > 0
+            else bisect_left(found.disputes, here, key=key) - 1
+        )
+        if not 0 <= index < len(found.disputes):
+            left = len(still_open(found, session.state)) if found.second.is_review else None
+            tally = (
+                ""
+                if left is None
+                else f" {left} of {len(found.disputes)} are not settled."
+                if left
+                else " All are settled."
+            )
+            raise EditError(f"There are no more disagreements in this direction.{tally}")
+        self.current = found.disputes[index]
+        self._position = key(self.current)
+        self._point_out(found, self.current, f"Disagreement {index + 1} of {len(found.disputes)}")
+
+    def _point_out(self, found: Differences, dispute: Dispute, title: str) -> None:
+        session, place, ghosts = self._session, dispute.place, []
+        spot = Spot(place.leads[0] if place.leads else "", place.start)
+        session.reveal(*spot)
+        if isinstance(dispute, WaveDispute):
+            handle = session.wave_at(spot) if dispute.waves[1] and self.choice.test == CURRENT else None
+            if handle and (error := dispute.largest_error):
+                handle = Handle(handle.wave_id, error[0])
+            session.select(handle, None if handle else spot)
+            ghosts = [Ghost(wave, key) for wave, key in zip(dispute.waves, "[]", strict=True) if wave]
+            what = dispute.difference(session.record)
+        else:
+            margin = session.samples(MATCH_S) * isinstance(dispute, BeatDispute)
+            span = place._replace(start=max(0, place.start - margin), stop=place.stop + margin)
+            session.select(span=span if place.stop else None)
+            length = f", for {(place.stop - place.start) / session.record.fs:.1f} s" * (place.stop - place.start > 1)
+            what = f"{dispute.subject}{length}"
+        names = self.choice.reference, self.choice.test
+        session.show_ghosts(
+            ghosts, "      ".join(f"{key} takes {names[i]}: {dispute.version(i)}" for i, key in enumerate("[]"))
+        )
+        chosen = session.state.decisions.about(Topic.DISPUTE).get(found.name_of(dispute))
+        where = f" in {', '.join(place.leads)}" if place.leads else ""
+        session.said.emit(f"{title}{where}: {what}" + (f". Settled for {chosen}" if chosen else ""))
+        self.changed.emit()

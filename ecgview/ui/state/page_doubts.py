@@ -1,0 +1,49 @@
+"""Finds the doubtful waves of the page in the background, so that scrolling never waits for the ranking."""
+
+import numpy as np
+
+from ecgview.review.editing import queue
+from ecgview.ui.state.session import Session
+from ecgview.ui.state.tasks import Task
+from ecgview.ui.widgets.qt import QObject, Signal
+
+_MOST_ON_A_PAGE = 20
+"""Where everything stands out, nothing does. The next come forward as these are reviewed."""
+
+
+def _worst(lists: list[np.ndarray], start: int, stop: int) -> np.ndarray:
+    if not lists:
+        return np.empty(0, np.int64)
+    rows = np.concatenate(lists)
+    rows = rows[(rows["at"] >= start) & (rows["at"] < stop) & (rows["id"] != queue.NO_WAVE)]
+    return rows["id"][np.argsort(-rows["doubt"], kind="stable")[:_MOST_ON_A_PAGE]]
+
+
+class PageDoubts(QObject):
+    arrived = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self._ids = np.empty(0, np.int64)
+        self._task: Task | None = None
+
+    def on_page(self) -> np.ndarray:
+        """Their ids. After an edit the last answer stands until the next one arrives."""
+        state, page = self._session.state, self._session.page
+        near = range(state.chunks.index_of(page.start), state.chunks.index_of(page.stop - 1) + 1)
+        chunks = [] if page.zoomed_out else [chunk for chunk in near if chunk in state.detected]
+        if all(state.has_derived(chunk, queue.KEY) for chunk in chunks):
+            self._ids = _worst([queue.shortlist(state, chunk).rows for chunk in chunks], page.start, page.stop)
+        elif not (self._task and self._task.active):
+            snapshot = state.snapshot()
+            self._task = Task(lambda: [[queue.shortlist(snapshot, c) for c in chunks]], lambda _: None, self._end)
+        return self._ids
+
+    def _end(self, error: str) -> None:
+        if not error:
+            self.arrived.emit()
+
+    def stop(self) -> None:
+        if self._task:
+            self._task.cancel()
