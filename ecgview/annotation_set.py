@@ -38,6 +38,8 @@ class SetOrigin(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class AnnotationSet:
+    """Waves, beats and notes from one author: a file, a detector or a reviewer."""
+
     name: str
     waves: Waves
     covered: tuple[Region, ...] = EVERYWHERE

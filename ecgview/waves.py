@@ -186,7 +186,7 @@ def held_by(regions: Iterable[Region], waves: Waves) -> np.ndarray:
     held = np.zeros(len(waves), bool)
     if every := list(regions):
         order = np.argsort(waves.anchor, kind="stable")
-        bounds = np.searchsorted(waves.anchor[order], [region[:2] for region in every])
+        bounds = np.searchsorted(waves.anchor[order], [(region.start, region.stop) for region in every])
         for index in np.flatnonzero(bounds[:, 0] < bounds[:, 1]):
             rows = order[slice(*bounds[index])]
             held[rows] |= every[index].holds(waves.take(rows))

@@ -9,8 +9,8 @@ import pytest
 _WORKER = """
 from contextlib import closing
 from ecgview.detectors.runner import Runner
-from ecgview.system.worker_process import Sidecar
-with closing(Sidecar()) as worker:
+from ecgview.system.worker_process import WorkerProcess
+with closing(WorkerProcess()) as worker:
     waves = worker.submit(Runner(ecgview.open_record(path)).portable_chunk(0, 5000)).result()
 assert len(waves) and "onnxruntime" not in sys.modules
 """
@@ -23,7 +23,7 @@ window = MainWindow()
 window.open(Path(path))
 window.workspace.detection.finished.connect(app.quit)
 app.exec()
-assert len(window.workspace.session.sheet.whole())
+assert len(window.workspace.session.state.whole())
 window.close()
 """
 _WAYS_IN = {

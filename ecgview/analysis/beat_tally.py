@@ -19,6 +19,8 @@ def class_numbers(symbols: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class BeatTally:
+    """A confusion matrix of beats, with the time whose rhythm was checked."""
+
     matrix: np.ndarray = field(default_factory=lambda: np.zeros((NO_BEAT + 1, NO_BEAT + 1), np.int64))
     """A row for each true class, and a column for each given one."""
     rhythm_s: float = 0

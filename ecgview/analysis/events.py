@@ -12,12 +12,11 @@ from ecgview.detectors.tidy import runs_of
 from ecgview.spans import Spans
 
 EVENT_KINDS = (
-    "Pause", "No beats", "V flutter", "V run", "Fibrillation", "Flutter", "Fastest", "Slowest", "S run", "Couplet",
-    "Bigeminy", "Longest QTc",
+    PAUSE := "Pause", NO_BEATS := "No beats", V_FLUTTER := "V flutter", V_RUN := "V run",
+    A_FIBRILLATION := "Fibrillation", A_FLUTTER := "Flutter", FASTEST := "Fastest", SLOWEST := "Slowest",
+    S_RUN := "S run", COUPLET := "Couplet", BIGEMINY := "Bigeminy", LONGEST_QTC := "Longest QTc",
 )  # fmt: skip
 """The most notable first. Review files store these names."""
-PAUSE, NO_BEATS, V_FLUTTER, V_RUN, A_FIBRILLATION, A_FLUTTER = EVENT_KINDS[:6]
-FASTEST, SLOWEST, S_RUN, COUPLET, BIGEMINY, LONGEST_QTC = EVENT_KINDS[6:]
 _SORTED_AT_ONCE = 1 << 18
 
 
@@ -135,5 +134,5 @@ def find_events(
     rates = (beats["at"][:-count], beats["at"][count:], running_rate(beats, count)[count:])
     for kind, windows in ((FASTEST, rates), (SLOWEST, rates), (LONGEST_QTC, _qtc_windows(beats, limits.qtc_beats))):
         false = [event for event in rejected if event.kind == kind]
-        found += [*_extreme(kind, *windows, Spans.of(event[1:3] for event in false)), *false]
+        found += [*_extreme(kind, *windows, Spans.of((event.start, event.stop) for event in false)), *false]
     return sorted(found, key=lambda event: event.start)

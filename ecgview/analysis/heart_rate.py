@@ -1,4 +1,4 @@
-"""The course of the heartbeat over a long record: a slim table of its beats, with rates and variability."""
+"""A slim table of a long record's beats, with the heart rate and its variability."""
 
 from typing import NamedTuple
 

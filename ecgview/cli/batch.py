@@ -33,8 +33,8 @@ class Batch:
         self.paths: list[Path] = []
         for given in args.inputs:
             found = records_in(given) if given.is_dir() else [given]
-            if given.is_dir() and (strays := skipped_tables_notice(given)):
-                warn([strays])
+            if given.is_dir() and (skipped := skipped_tables_notice(given)):
+                warn([skipped])
             if not found:
                 self.fail(given, "this folder holds no recording; name one that does")
             self.paths += found

@@ -43,6 +43,8 @@ def _safe_parts(name: str) -> list[str]:
 
 
 class Unpacked:
+    """An archive's files in a temporary folder."""
+
     def __init__(self, archive: Path, head_bytes: int | None = None) -> None:
         """With `head_bytes`, only so much of each file is unpacked: enough to tell what it is."""
         self.folder = Path(tempfile.mkdtemp(prefix="ecgview-"))

@@ -45,6 +45,8 @@ def is_synthetic(record: Record) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Specimen:
+    """A strip before and after its noise was added, with its reference."""
+
     clean: Record
     labels: AnnotationSet | None
     origin: str

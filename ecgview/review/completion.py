@@ -100,7 +100,7 @@ class PendingDetection:
         else:
             self._unlabelled.remove(chunk)
             for near in filter(self._is_spent, self._around(chunk)):
-                self._detected[near] = Waves.empty()  # the sheet has its own copy
+                self._detected[near] = Waves.empty()  # the review has its own copy
         return ChunkResult(chunk, content)
 
     def pieces(
@@ -146,7 +146,7 @@ def store(review: Review, run_id: int, piece: ChunkResult) -> None:
 
 
 def newer_version(state: ReviewState) -> str | None:
-    """The detector's version in this release, if another version left the sheet's run unfinished."""
+    """The detector's version in this release, if another version left the run unfinished."""
     run = state.run
     if not state.missing_chunks or run.detector not in NAMES:
         return None

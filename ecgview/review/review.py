@@ -1,4 +1,4 @@
-"""A review: detector runs and the log, from which the reviewer's layer, undo and redo all derive."""
+"""A review: detector runs and the log, from which the corrections, undo and redo all derive."""
 
 from __future__ import annotations
 
@@ -267,7 +267,7 @@ class Review:
         self.file.store.put_source(run_id, source.renamed(self._to_file))
 
     def switch_to(self, run_id: int, unreadable: Iterable[Region] = ()) -> None:
-        """Show another run under the same layer, as one undo step. A set of annotations may bring unreadable spans."""
+        """Show another run under the same corrections, as one undo step. A set may bring unreadable spans."""
         fresh = tuple(span for span in unreadable if span not in self._corrections.unreadable)
         if run_id != self.run_id or fresh:
             self._append("do", run_id, Edit(_SWITCH + self._runs[run_id].detector, unreadable=fresh, switches=True))

@@ -15,7 +15,7 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import IO, Any, TypeVar
 
-FLAG = "--sidecar"
+FLAG = "--worker-process"
 _Result = TypeVar("_Result")
 _SIZE_BYTES = 8
 

@@ -44,9 +44,9 @@ def test_threads_find_what_one_thread_finds_and_the_page_first(long_record):
 
 
 @pytest.mark.parametrize("program", [sys.executable, "no such program"])
-def test_a_sidecar_changes_nothing_even_if_it_cannot_start(long_record, monkeypatch, program):
+def test_a_worker_process_changes_nothing_even_if_it_cannot_start(long_record, monkeypatch, program):
     alone, here, chunk = spelled_out(remaining(long_record).pieces()), [], Runner.chunk
-    monkeypatch.setattr(completion, "_WORTH_A_SIDECAR", 3)
+    monkeypatch.setattr(completion, "_WORTH_A_WORKER", 3)
     monkeypatch.setattr(Runner, "chunk", lambda *arguments: here.append(1) or chunk(*arguments))
     monkeypatch.setattr(sys, "executable", program)
     assert spelled_out(remaining(long_record).pieces(threads=2, worker=True)) == alone

@@ -67,7 +67,7 @@ class RrAverages:
     def __init__(self) -> None:
         self._recent: deque[int] = deque(maxlen=8)
         self._regular: deque[int] = deque(maxlen=8)
-        self._strays = 0
+        self._misses = 0
         self.average: float = FS
         """RR AVERAGE2, of the intervals that fell within the limits."""
 
@@ -78,11 +78,11 @@ class RrAverages:
         self._recent.append(rr)
         if not self._regular or self._fits(rr):
             self._regular.append(rr)
-            self._strays = 0
-        elif (strays := self._strays + 1) < 4:
-            self._strays = strays
+            self._misses = 0
+        elif (misses := self._misses + 1) < 4:
+            self._misses = misses
         else:  # the rate has changed, and the selective average would never follow
-            self._regular, self._strays = self._recent.copy(), 0
+            self._regular, self._misses = self._recent.copy(), 0
         self.average = sum(self._regular) / len(self._regular)
 
     @property
@@ -97,6 +97,8 @@ class RrAverages:
 
 
 class Decider:
+    """Takes each peak for a complex or for noise, and moves the thresholds with it."""
+
     def __init__(self, integrated: np.ndarray, filtered: np.ndarray, params: Params) -> None:
         self._waveforms, self._fraction = (integrated, filtered), params["threshold"]
         self._missed_limit = params["missed_limit"]

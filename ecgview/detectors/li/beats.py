@@ -59,6 +59,8 @@ def _partner(main: Line, others: list[Line]) -> Line | None:
 
 
 class BeatFinder:
+    """Goes through one lead's lines in time order, and keeps the pairs that are R waves."""
+
     def __init__(self, scales: np.ndarray, maxima: np.ndarray, lines: MaximaLines, params: Params) -> None:
         self._scales, self._third = scales, maxima[_THIRD]
         self._share, self._blanking = params["threshold"], params["blanking_ms"] * FS / 1000

@@ -25,7 +25,7 @@ def _strung(fiducials: Iterable[Fiducial], fs: float) -> list[Wave]:
     waves: list[Wave] = []
     for lead, kind, at, point in fiducials:
         wave = waves[-1] if waves else None
-        if not (wave and wave[:2] == (lead, kind) and at - wave.first <= _LONGEST_S[kind] * fs) or any(
+        if not (wave and (wave.lead, wave.wave) == (lead, kind) and at - wave.first <= _LONGEST_S[kind] * fs) or any(
             later is not None for later in waves[-1].points[point:]
         ):
             waves.append(Wave(lead, kind, None, None, None))
@@ -39,8 +39,8 @@ def joined(marks: Iterable[Wave | Fiducial], fs: float) -> list[Wave]:
     whole = sorted((m for m in every if isinstance(m, Wave)), key=lambda w: (w.lead, w.wave, w.first, w.last))
     starts, loose = [(wave.lead, wave.wave, wave.first) for wave in whole], []
     for mark in sorted(m for m in every if isinstance(m, Fiducial)):
-        index = bisect_right(starts, mark[:3]) - 1
-        if index < 0 or starts[index][:2] != mark[:2] or mark.at > whole[index].last:
+        index = bisect_right(starts, (mark.lead, mark.kind, mark.at)) - 1
+        if index < 0 or (whole[index].lead, whole[index].wave) != (mark.lead, mark.kind) or mark.at > whole[index].last:
             loose.append(mark)
         elif mark.point == PEAK and whole[index].peak is None:
             whole[index] = whole[index]._replace(peak=mark.at)

@@ -47,6 +47,8 @@ class _Stored:
 
 
 class _Walk:
+    """One pass through a file's groups, which gathers its datasets and attributes."""
+
     def __init__(self, file: Any, is_matlab: bool) -> None:
         self.found: Variables = {}
         self.unread: list[str] = []

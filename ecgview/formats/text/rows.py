@@ -21,6 +21,8 @@ _FILLING = ',;|\t" \xa0'
 
 
 class RowReader:
+    """A table's columns as they are read, with the lines that were passed over."""
+
     def __init__(self, lines: Lines, above: Sequence[str], layout: Layout, header: TextHeader, decimal: str) -> None:
         self._layout, self._header, self._decimal, self._above = layout, header, decimal, set(above)
         self._noun, self._first = lines.noun, 1 + layout.first_row - len(lines.above)

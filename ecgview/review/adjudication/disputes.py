@@ -36,6 +36,8 @@ class Dispute(Protocol):
 
 @dataclass(frozen=True)
 class WaveDispute:
+    """A wave that one side lacks, or that the two place differently."""
+
     waves: tuple[Wave | None, Wave | None]
     marked_wrong: tuple[bool, bool] = (False, False)
 

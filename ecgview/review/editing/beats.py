@@ -1,4 +1,4 @@
-"""The reviewer's gestures on beats and rhythms. None of them changes the sheet."""
+"""The reviewer's gestures on beats and rhythms. None of them changes the review."""
 
 from collections.abc import Sequence
 from dataclasses import replace

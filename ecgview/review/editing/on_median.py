@@ -45,7 +45,7 @@ class MedianWaves:
         )
 
     def limits(self) -> np.ndarray:
-        """As (the sheet's leads, types, points) columns of the median; NaN where most members have no such point."""
+        """As (the state's leads, types, points) columns of the median; NaN where most members have no such point."""
         view, median = self._view, self.median
         rows = np.flatnonzero((self._member >= 0) & (view.status != WaveStatus.WRONG))
         waves, member = view.waves.take(rows), self._member[rows]

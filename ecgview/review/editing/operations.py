@@ -1,4 +1,4 @@
-"""The reviewer's gestures, each as a function from a sheet to an edit. None of them changes the sheet."""
+"""The reviewer's gestures, each as a function from a state to an edit. None of them changes the review."""
 
 from collections.abc import Iterable, Sequence
 
@@ -27,7 +27,7 @@ def room_around(state: ReviewState, lead: str, at: int, ignoring: int | None = N
 
 def _room_of(state: ReviewState, mark: Mark) -> tuple[int, int]:
     low, high = room_around(state, mark.wave.lead, mark.wave.anchor, mark.id)
-    # The layer looks for a wave only so far beyond the chunk that holds it.
+    # A wave is looked for only so far beyond the chunk that holds it.
     (start, stop), leeway = state.chunks.bounds(chunk_of(mark.id)), state.corrections.reach - round(state.heart_fs)
     return min(max(low, start - leeway), mark.wave.first), max(min(high, stop + leeway), mark.wave.last)
 
@@ -104,7 +104,7 @@ def judge(state: ReviewState, ids: Iterable[int], judgement: Judgement) -> Edit:
 
 
 def annotate(state: ReviewState, wave_id: int, note: str) -> Edit:
-    """From the layer's own mark, not as this run shows it, so that a note settles nothing and lifts no verdict."""
+    """From the reviewer's own mark, not as this run shows it, so that a note settles nothing and lifts no verdict."""
     mark = state.corrections.marks(chunk_of(wave_id)).find(wave_id) or state.mark(wave_id)
     return Edit.of("note", [Change(mark, mark._replace(note=note))])
 

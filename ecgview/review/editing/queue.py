@@ -60,7 +60,7 @@ _ROW = np.dtype(
 
 
 class Doubt(NamedTuple):
-    """A wave, or with the id `NO_WAVE` a place where one may be missing. `lead` indexes the sheet's leads."""
+    """A wave, or with the id `NO_WAVE` a place where one may be missing. `lead` indexes the state's leads."""
 
     doubt: float
     reason: int

@@ -1,1 +1,1 @@
-"""A run, the reviewer's layer over it, and what derives from the two."""
+"""A run, the reviewer's corrections over it, and what derives from the two."""

@@ -134,7 +134,9 @@ class Corrections:
             yield from ((now.labels, int(chunks[a]), edit.labels[a:b]) for a, b in pairwise(bounds))
         for spans, confirmed in ((edit.confirmed_rhythms, True), (edit.rhythms, False)):
             for span in spans:
-                yield from ((now.rhythms, chunk, (span, confirmed)) for chunk in self.chunks.covering(*span[:2]))
+                yield from (
+                    (now.rhythms, chunk, (span, confirmed)) for chunk in self.chunks.covering(span.start, span.stop)
+                )
 
     def apply(self, edit: Edit) -> None:
         if edit.afresh:
@@ -160,13 +162,19 @@ class Corrections:
         """The chunks whose beats may change their label or rhythm."""
         near = [(edit.labels["at"] + reach) // self.chunks.length for reach in (-self.reach, self.reach)]
         spans = (*edit.rhythms, *edit.confirmed_rhythms)
-        return {*np.unique(near).tolist(), *(chunk for span in spans for chunk in self.chunks_near(*span[:2]))}
+        return {
+            *np.unique(near).tolist(),
+            *(chunk for span in spans for chunk in self.chunks_near(span.start, span.stop)),
+        }
 
     def affected_by(self, edit: Edit) -> set[int]:
         """The chunks whose waves, or what derives from them, an edit may change."""
         if edit.afresh:
             return set(range(len(self.chunks)))
-        spans = [region[:2] for region in (*edit.accepted, *edit.unreadable, *edit.readable, *edit.dismissed)]
+        spans = [
+            (region.start, region.stop)
+            for region in (*edit.accepted, *edit.unreadable, *edit.readable, *edit.dismissed)
+        ]
         chunks = {chunk for start, stop in spans for chunk in self.chunks_near(start, stop)} | edit.by_chunk.keys()
         for marks in (edit.before, edit.after):
             if isinstance(marks, PackedMarks):

@@ -27,7 +27,7 @@ def _painted(regions: Sequence[Region], edges: np.ndarray, leads: Sequence[str])
     covered = np.zeros((len(leads), len(KINDS), len(edges) - 1), bool)
     for region in regions:
         rows = [row for row, lead in enumerate(leads) if not region.leads or lead in region.leads]
-        start, stop = np.searchsorted(edges, region[:2])
+        start, stop = np.searchsorted(edges, (region.start, region.stop))
         for kind in region.kinds:
             covered[rows, KINDS.index(kind), start:stop] = True
     return covered
@@ -40,7 +40,9 @@ def _of_chunk(state: ReviewState, chunk: int) -> np.ndarray:
         state.corrections.pages_near(chunk),
         [s for s in state.unreadable if s.start < stop and s.stop > start],
     )
-    edges = np.unique(np.clip([start, stop, *(at for region in (*pages, *spans) for at in region[:2])], start, stop))
+    edges = np.unique(
+        np.clip([start, stop, *(at for region in (*pages, *spans) for at in (region.start, region.stop))], start, stop)
+    )
     accepted, lost = (_painted(regions, edges, state.leads) for regions in (pages, spans))
     seen, real = (accepted & ~lost).any(axis=1), np.array(state.leads) != FUSED
     done = (accepted | lost)[real][:, np.isin(KINDS, state.run.finds)].all(axis=(0, 1))
@@ -52,7 +54,10 @@ def covered_in(state: ReviewState, chunk: int) -> np.ndarray:
 
 
 def _chunks(state: ReviewState) -> set[int]:
-    return {*state.reviewed_chunks, *(c for span in state.unreadable for c in state.chunks.covering(*span[:2]))}
+    return {
+        *state.reviewed_chunks,
+        *(c for span in state.unreadable for c in state.chunks.covering(span.start, span.stop)),
+    }
 
 
 def unmeasured_chunks(state: ReviewState) -> set[int]:

@@ -53,7 +53,7 @@ class Edit:
     confirmed_rhythms: tuple[Rhythm, ...] = ()
     """Those that were on the accepted pages."""
     switches: bool = False
-    """It shows another run, which changes nothing in the layer."""
+    """It shows another run, which changes no correction."""
     afresh: bool = False
     """It replaces all that was settled before, as a change of detector did in format version 1."""
     dismissed: tuple[Region, ...] = ()
@@ -96,7 +96,7 @@ class Edit:
 
     @cached_property
     def by_chunk(self) -> dict[int, Marks]:
-        """What it adds to the layer."""
+        """What it adds to the corrections."""
         parts = [marks for marks in (self.after, self.confirmed) if len(marks)]
         return (parts[0] if len(parts) == 1 else Marks.join(parts)).by_chunk() if parts else {}
 
@@ -110,7 +110,7 @@ class Edit:
         contents = b"".join(block.content for each in blocks.values() for block in each)
         if blocks:
             head["crc"] = zlib.crc32(contents)
-            head["blocks"] = {name: [[*b[:-1], len(b.content)] for b in each] for name, each in blocks.items()}
+            head["blocks"] = {name: [block.head for block in each] for name, each in blocks.items()}
         rows = b"".join(marks.rows.tobytes() for marks in plain.values()) + self.labels.tobytes()
         return zlib.compress(json.dumps(head, separators=(",", ":")).encode() + b"\n" + rows, 1) + contents
 

@@ -44,7 +44,7 @@ def chunk_rhythms(state: ReviewState, chunk: int) -> list[Rhythm]:
         spans = list(state.suggested.get(index, _NO_LABELS).rhythms)
         for span, confirmed in state.corrections.rhythms(index):
             if confirmed and span.name == ORDINARY:  # all that the classifier meant by it is: no fibrillation
-                denied = (each for each in clipped(spans, *span[:2]) if each.name == FIBRILLATION)
+                denied = (each for each in clipped(spans, span.start, span.stop) if each.name == FIBRILLATION)
                 spans = painted(spans, [each._replace(name=ORDINARY) for each in denied])
             else:
                 spans = painted(spans, [span])

@@ -74,6 +74,8 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Marks:
+    """A table of `Mark` rows. Leads and notes are numbers into `leads` and `notes`."""
+
     rows: np.ndarray  # of ROW
     leads: tuple[str, ...] = ()
     notes: tuple[str, ...] = ("",)
@@ -93,7 +95,7 @@ class Marks:
                 JUDGEMENTS.index(mark.judged),
                 mark.deleted,
                 notes.setdefault(mark.note, len(notes)),
-                *mark[6:],
+                *(mark.accepted, mark.unseen, mark.partner, mark.was),
             )
             for mark in marks
         ]

@@ -37,6 +37,11 @@ class Block(NamedTuple):
             chunk, len(marks), marks.seen, int(places.min()), int(places.max()), marks.leads, marks.notes, content
         )
 
+    @property
+    def head(self) -> list[object]:
+        """As the review file lists it."""
+        return [self.chunk, self.size, self.seen, self.low, self.high, self.leads, self.notes, len(self.content)]
+
     def unpacked(self) -> Marks:
         differences = np.frombuffer(zlib.decompress(self.content), np.uint8).reshape(ROW.itemsize, self.size)
         rows = np.ascontiguousarray(differences.cumsum(axis=1, dtype=np.uint8).T).view(ROW).ravel()

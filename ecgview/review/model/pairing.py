@@ -18,9 +18,9 @@ class Pairing(NamedTuple):
     lent: np.ndarray
     """For each mark, whether it has no limits of its own and shows the run's."""
     untouched: np.ndarray
-    """The rows of the run about which the layer says nothing."""
+    """The rows of the run about which the corrections say nothing."""
     rejected: np.ndarray
-    """The rows of the run that have no mark, but which the layer rules out."""
+    """The rows of the run that have no mark, but which the corrections rule out."""
 
 
 def _overlapping(waves: Waves, others: Waves) -> np.ndarray:

@@ -28,7 +28,7 @@ def _unsettled(state: ReviewState, chunk: int, faults: list[Fault]) -> Iterator[
         # Accepting a page vouches for the beats in its noise, but does not make a pause of a dead line.
         settled = judged if fault.cause in (FLAT, SATURATED) else judged + pages
         own = Spans.of(span for span in settled if not span.leads or fault.lead in span.leads)
-        for first, last in Spans.of([fault]).without(own) if own else [fault[:2]]:
+        for first, last in Spans.of([fault]).without(own) if own else [(fault.start, fault.stop)]:
             if last - first >= min(_SHORTEST_S * state.heart_fs, fault.stop - fault.start):
                 yield fault._replace(start=first, stop=last)
 
@@ -37,7 +37,7 @@ def signal_faults_in(state: ReviewState, chunk: int) -> list[Fault]:
     """A set of annotations gets none: whoever made it has judged what can be read."""
     if not state.faults or state.source or not (faults := state.faults.between(*state.chunks.bounds(chunk))):
         return []
-    return state.derived(chunk, "suspects", lambda index: list(_unsettled(state, index, faults)))
+    return state.derived(chunk, "signal faults", lambda index: list(_unsettled(state, index, faults)))
 
 
 def signal_faults_between(state: ReviewState, start: int, stop: int, known_only: bool = False) -> list[Fault]:
@@ -67,7 +67,7 @@ def suggestion_at(state: ReviewState, lead: str, at: int) -> list[Fault]:
     """The stretch at a place, whole across chunks, and those of other leads that lie mostly within it."""
     if not (here := [each for each in signal_faults_between(state, at, at + 1) if each.lead == lead]):
         return []
-    start, stop = here[0][:2]
+    start, stop = here[0].start, here[0].stop
     while beside := [
         each for edge in (start - 1, stop) for each in signal_faults_between(state, edge, edge + 1) if each.lead == lead
     ]:
@@ -81,8 +81,8 @@ def describe(state: ReviewState, lead: str, at: int) -> str:
     if not (own := next((each for each in here if each.lead == lead), None)):
         return ""
     shared = _mostly_within(here, own.start, own.stop)
-    leads, causes = (", ".join(dict.fromkeys(names)) for names in zip(*(each[2:] for each in shared), strict=True))
-    return f"{leads}: seems unreadable ({causes}), and is not measured"
+    leads, causes = dict.fromkeys(each.lead for each in shared), dict.fromkeys(each.cause for each in shared)
+    return f"{', '.join(leads)}: seems unreadable ({', '.join(causes)}), and is not measured"
 
 
 def settle(state: ReviewState, suggestion: list[Fault], confirmed: bool) -> Edit:

@@ -1,4 +1,4 @@
-"""The current waves: one detector run, with the reviewer's layer laid over it."""
+"""The current waves: one detector run, with the reviewer's corrections laid over it."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class WaveStatus(IntEnum):
 
 @dataclass(frozen=True)
 class Run:
-    """Where a sheet's waves came from."""
+    """Where the waves came from."""
 
     detector: str = ""
     version: str = ""
@@ -63,7 +63,7 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """Current waves with their ids and states, in time order."""
+    """Current waves with their ids and statuses, in time order."""
 
     waves: Waves
     ids: np.ndarray
@@ -107,7 +107,7 @@ class View:
 
 
 class Resolved(NamedTuple):
-    """One chunk of a sheet."""
+    """One chunk of the state."""
 
     view: View
     marks: Marks
@@ -117,7 +117,7 @@ class Resolved(NamedTuple):
     lent: np.ndarray
     """Which marks are bare peaks that show this run's limits."""
     rejected: Waves
-    """Detected waves that have no mark and are not shown, since the layer rules them out."""
+    """Detected waves that have no mark and are not shown, since the corrections rule them out."""
 
 
 _NO_MARKS = Marks.of()
@@ -131,6 +131,8 @@ def _statuses(marks: Marks) -> np.ndarray:
 
 
 class ReviewState:
+    """One run as the reviewer has corrected it so far, read chunk by chunk. Every figure derives from one of these."""
+
     def __init__(self, run_id: int, run: Run, corrections: Corrections, record: Record) -> None:
         """Waves of a lead that the record lacks are kept in the file, but neither shown nor counted."""
         self.run_id, self.run, self.corrections, self.chunks = run_id, run, corrections, corrections.chunks
@@ -141,7 +143,7 @@ class ReviewState:
         self.source: SetOrigin | None = None
         """The set of annotations that the run was made from, if it was."""
         self.faults: Faults | None = None
-        """Those of the signal, which all its sheets share."""
+        """Those of the signal, which all runs share."""
         self.has_fused_rows = False
         self._resolved: dict[int, Resolved] = {}
         self._derived: dict[int, dict[Hashable, Any]] = {}
@@ -286,7 +288,8 @@ class ReviewState:
         pairing = pair(marks, found.waves, found.ids, self.run_id, pages, self.heart_fs, self.chunks.n_samples)
         own = chunk_of(pairing.marks["id"]) == chunk
         marks, rows = pairing.marks.take(own), pairing.detected[own]
-        untouched, rejected = (found.take(r[chunk_of(found.ids[r]) == chunk]) for r in pairing[-2:])
+        rest = pairing.untouched, pairing.rejected
+        untouched, rejected = (found.take(r[chunk_of(found.ids[r]) == chunk]) for r in rest)
         shown = View(marks.waves, marks["id"], _statuses(marks)).take(~marks["deleted"])
         view = self._finished(View.join([untouched, shown], self.leads))
         return Resolved(view, marks, found.waves.take(rows[rows >= 0]), pairing.lent[own], rejected.waves)

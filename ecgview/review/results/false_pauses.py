@@ -39,7 +39,7 @@ def rejected(state: ReviewState, at: np.ndarray, rr: np.ndarray) -> np.ndarray:
         [event for event in state.decisions.rejected_events if event.kind == PAUSE],
         MATCH_S * state.heart_fs,
     )
-    starts, stops = np.array([event[1:3] for event in pauses]).reshape(-1, 2).T
+    starts, stops = np.array([(event.start, event.stop) for event in pauses]).reshape(-1, 2).T
     found, rows = np.zeros(len(at), bool), nearest(at, stops, reach)
     found[rows[(rows >= 0) & (np.abs(np.append(at - rr, np.nan)[rows] - starts) <= reach)]] = True
     return found

@@ -15,6 +15,8 @@ def history_of(path: Path) -> History:
 
 
 class Copies:
+    """Every copy of one review that can be found."""
+
     def __init__(self, record: Record, name: str) -> None:
         self._record, self._shared = record, location.beside(record, name).parent
         found = [copy for copy in location.find(record) if copy.name == name]

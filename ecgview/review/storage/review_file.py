@@ -21,6 +21,8 @@ _IN_USE = "This review is open in another window, so it is read-only here. Close
 
 
 class ReviewFile:
+    """An open review's database and locks. It moves to the user's folder when its own cannot be written."""
+
     def __init__(self, record: Record, name: str = "", read_only: str = "", on_disk: bool = True) -> None:
         """Unless `on_disk`, the review starts empty and is never saved."""
         self.notices: list[str] = []

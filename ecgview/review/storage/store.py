@@ -223,14 +223,13 @@ class Store:
         self._queue += [(_SINCE_VERSION_2[0], ()), ("INSERT OR REPLACE INTO beats VALUES (?, ?, ?, ?)", values)]
 
     def put_source(self, run: int, source: SetOrigin) -> None:
-        values = (run, json.dumps(source[1:]), zlib.compress(source.content))
+        values = (run, json.dumps([source.lead, source.is_shared, source.classifies]), zlib.compress(source.content))
         self._queue += [(_SINCE_VERSION_2[1], ()), ("INSERT OR REPLACE INTO sources VALUES (?, ?, ?)", values)]
 
     def put_entry(self, step: int, entry: Entry) -> None:
         edit = entry.edit.packed if entry.operation == "do" else None
-        self._queue.append(
-            ("INSERT INTO log VALUES (?, ?, ?, ?, ?, ?, ?)", (step, *entry[:4], entry.edit.action, edit))
-        )
+        values = (step, entry.time, entry.reviewer, entry.operation, entry.run, entry.edit.action, edit)
+        self._queue.append(("INSERT INTO log VALUES (?, ?, ?, ?, ?, ?, ?)", values))
         self.put_decisions(step, entry.edit.decisions if entry.operation == "do" else ())
 
     def put_decisions(self, step: int, decisions: Iterable[Decision]) -> None:

@@ -1,4 +1,4 @@
-"""Reads the edits of format version 1, which were differences from one run, as edits of the layer."""
+"""Reads the edits of format version 1, which were differences from one run, as edits that belong to no run."""
 
 import json
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from ecgview.waves import KINDS, Region, Wave, held_by
 
 
 class Translator:
-    """It must be given the log's edits in order, with the layer as it stood before each."""
+    """It must be given the log's edits in order, with the corrections as they stood before each."""
 
     def __init__(self, state_of: Callable[[int], ReviewState], names: Renaming) -> None:
         self._state_of, self._names = state_of, names

@@ -11,7 +11,7 @@ _open_dialogs: list[QMessageBox] = []
 
 
 def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-    """For `sys.excepthook`; without one, PyQt aborts. A fault that recurs at every repaint gets one dialog."""
+    """For `sys.excepthook`; without one, PyQt aborts. An error that recurs at every repaint gets one dialog."""
     write_log(error)
     if _open_dialogs:
         return
@@ -23,5 +23,5 @@ def report(kind: type[BaseException], error: BaseException, trace: TracebackType
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.finished.connect(lambda: QTimer.singleShot(0, _open_dialogs.clear))
     _open_dialogs.append(box)
-    # Not at once: the fault may have struck in the middle of painting.
+    # Not at once: the error may have struck in the middle of painting.
     QTimer.singleShot(0, box.show)

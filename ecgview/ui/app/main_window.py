@@ -1,5 +1,3 @@
-"""The main window: opens and closes records, and holds what outlasts them."""
-
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -35,6 +33,8 @@ _LARGEST_FIRST_SIZE = (1920, 1200)
 
 
 class MainWindow(QMainWindow):
+    """The main window: opens and closes records, and holds what outlasts them."""
+
     def __init__(self, review_name: str = "") -> None:
         super().__init__()
         self.settings = Settings()

@@ -1,5 +1,3 @@
-"""Builds the menus from the table of actions, and keeps each action's state true."""
-
 from collections.abc import Iterator
 from functools import partial
 
@@ -16,6 +14,8 @@ from ecgview.ui.widgets.qt import QObject
 
 
 class Menus(QObject):
+    """Builds the menus from the table of actions, and keeps each action's state true."""
+
     def __init__(self, window: Window) -> None:
         super().__init__(window.widget)
         self._window = window
@@ -56,7 +56,7 @@ class Menus(QObject):
             except (EcgviewError, OSError) as error:
                 window.banner.say(describe(error))
         elif workspace:
-            target = workspace if action.target == "desk" else workspace.session
+            target = workspace if action.target == "workspace" else workspace.session
             workspace.session.attempt(lambda: action.command(target, *action.arguments))
         self.refresh()
 

@@ -1,5 +1,3 @@
-"""Tells the user when edits are not reaching the disk, and keeps trying."""
-
 from pathlib import Path
 
 from PyQt6.QtCore import Qt, QTimer
@@ -23,6 +21,8 @@ def say_before_quitting(window: QWidget, texts: list[str]) -> None:
 
 
 class SaveMonitor(QObject):
+    """Tells the user when edits are not reaching the disk, and keeps trying."""
+
     def __init__(self, session: Session, banner: Banner) -> None:
         super().__init__(session)
         self._session, self._file, self._banner = session, session.review.file, banner

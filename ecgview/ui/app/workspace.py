@@ -44,6 +44,8 @@ _PANEL_WIDTH = 300
 
 
 class WorkspaceWidget(QWidget):
+    """The paper, panels and background work of one open record. It is destroyed when that closes."""
+
     def __init__(self, review: Review, settings: Settings, banner: Banner, jobs: Jobs) -> None:
         super().__init__()
         window_first()

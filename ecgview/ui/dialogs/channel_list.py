@@ -1,5 +1,3 @@
-"""A file's channels, to tick as leads and to rename."""
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,6 +10,8 @@ _Flag = Qt.ItemFlag
 
 
 class ChannelList(QTableWidget):
+    """A file's channels, to tick as leads and to rename."""
+
     def __init__(self) -> None:
         super().__init__(0, 2)
         self._found: list[str] | None = None

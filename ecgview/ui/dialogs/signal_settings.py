@@ -1,5 +1,3 @@
-"""Asks for what a file lacks or has wrong, and previews the answer on ECG paper."""
-
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -81,6 +79,8 @@ def _number(field: QLineEdit) -> float | None:
 
 
 class SignalSettingsDialog(QDialog):
+    """Asks for what a file lacks or has wrong, and previews the answer on ECG paper."""
+
     def __init__(self, parent: QWidget, draft: Record, overrides: Mapping[str, Any], needs: Sequence[str]) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Signal settings of {draft.path.name}")

@@ -1,5 +1,3 @@
-"""The part of the signal settings that only tables and arrays have: their first rows, and how to read them."""
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -31,6 +29,8 @@ def offer(box: QComboBox, items: Mapping[str, Any], current: object, needed: boo
 
 
 class TableChoices(QObject):
+    """The part of the signal settings that only tables and arrays have: their first rows, and how to read them."""
+
     changed = Signal()
     reshaped = Signal()
     """The series are others now, so what was said about them no longer holds."""

@@ -1,5 +1,3 @@
-"""The paper of an open record: shows the session's page, and turns the mouse into gestures."""
-
 from contextlib import suppress
 from functools import partial
 
@@ -31,6 +29,8 @@ _PAGES_PER_NOTCH = 0.1
 
 
 class EcgView(PaperView):
+    """The paper of an open record: shows the session's page, and turns the mouse into gestures."""
+
     menu_requested = Signal(QPoint)
 
     def __init__(self, session: Session, cache: SignalCache) -> None:

@@ -1,5 +1,3 @@
-"""The whole record in one strip: its heart rate, ectopic beats and spans, and where the page is."""
-
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QShowEvent
 from PyQt6.QtWidgets import QWidget
@@ -14,6 +12,8 @@ _LETTER = 10
 
 
 class Overview(QWidget):
+    """The whole record in one strip: its heart rate, ectopic beats and spans, and where the page is."""
+
     def __init__(self, session: Session, event_list: EventList) -> None:
         super().__init__()
         self._session, self._event_list = session, event_list

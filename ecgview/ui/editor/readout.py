@@ -41,7 +41,7 @@ def describe_selection(session: Session) -> str:
     if session.beat is not None:
         return _describe_beat(session, session.beat)
     if span := session.rhythm:
-        start, stop = (session.record.clock.text(at, 1) for at in span[:2])
+        start, stop = (session.record.clock.text(at, 1) for at in (span.start, span.stop))
         return f"{RHYTHMS.get(span.name, span.name)}, {start} to {stop}  ·  drag an end  ·  Shift+O changes it  ·  Del"
     if session.span:
         length = session.ms(session.span.stop - session.span.start)

@@ -1,5 +1,3 @@
-"""The row of controls above the paper: leads, speed, gain and time."""
-
 from collections.abc import Callable, Sequence
 
 from PyQt6.QtCore import Qt
@@ -15,6 +13,8 @@ from ecgview.ui.widgets.qt import Signal
 
 
 class ViewBar(QToolBar):
+    """The row of controls above the paper: leads, speed, gain and time."""
+
     finished = Signal()
     """The keyboard can go back to the paper."""
 

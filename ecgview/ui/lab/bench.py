@@ -75,6 +75,8 @@ class Setup:
 
 
 class Bench(QWidget):
+    """The controls beside the lab's tabs. `setup` is what they now describe."""
+
     changed = Signal()
 
     def __init__(self, record: Record) -> None:

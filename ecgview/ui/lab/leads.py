@@ -1,5 +1,3 @@
-"""The signal on clinical paper, in twelve leads or in one, with calipers."""
-
 from collections.abc import Callable
 from functools import partial
 
@@ -34,6 +32,8 @@ def _measured(beats: Beats, fs: float) -> str:
 
 
 class LeadsPage(LabPage):
+    """The signal on clinical paper, in twelve leads or in one, with calipers."""
+
     def __init__(self, theme: Theme, on_change: Callable[[], object]) -> None:
         super().__init__(theme)
         self._calipers: list[str] = []

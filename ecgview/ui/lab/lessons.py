@@ -1,5 +1,3 @@
-"""A lesson, whose steps set the controls and whose answers stay hidden until they are asked for."""
-
 import html
 import re
 
@@ -17,6 +15,8 @@ def _rich(markdown: str) -> str:
 
 
 class LessonPane(QWidget):
+    """A lesson, whose steps set the controls and whose answers stay hidden until they are asked for."""
+
     step_chosen = Signal(object)
     """With the step's settings."""
 

@@ -23,6 +23,8 @@ FIRST_SECONDS = 6
 
 
 class LabPage(QWidget):
+    """One tab of the lab. `prepare` gives the work that fills it."""
+
     said = Signal(str)
 
     def __init__(self, theme: Theme) -> None:

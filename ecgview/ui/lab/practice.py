@@ -1,5 +1,3 @@
-"""The student marks the waves of a strip or labels its beats, and then sees the errors and the running score."""
-
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -42,6 +40,8 @@ _NO_RHYTHM = "Your diagnosis…"
 
 
 class PracticePage(LabPage):
+    """The student marks the waves of a strip or labels its beats, and then sees the errors and the running score."""
+
     def __init__(self, theme: Theme, on_change: Callable[[], object]) -> None:
         super().__init__(theme)
         self._on_change, self.rng = on_change, np.random.default_rng()

@@ -1,5 +1,3 @@
-"""The filters of the chosen detector."""
-
 from collections.abc import Callable
 from functools import partial
 
@@ -21,6 +19,8 @@ from ecgview.ui.widgets.theme import Theme
 
 
 class FiltersPage(LabPage):
+    """The filters of the chosen detector."""
+
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self._responses: list[tuple[Filter, Response]] = []

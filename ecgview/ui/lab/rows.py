@@ -34,6 +34,8 @@ class PlotRow(NamedTuple):
 
 
 class PlotStack(QWidget):
+    """Plots that share one time axis and one cursor."""
+
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self._theme = theme

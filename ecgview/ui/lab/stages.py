@@ -1,5 +1,3 @@
-"""A detector's own intermediate signals, under the ECG."""
-
 from collections.abc import Callable
 from functools import partial
 
@@ -29,6 +27,8 @@ def _drawn(trace: StageSignal, name: str) -> np.ndarray:
 
 
 class StagesPage(LabPage):
+    """A detector's own intermediate signals, under the ECG."""
+
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.rows = PlotStack(theme)

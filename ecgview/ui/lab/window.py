@@ -1,5 +1,3 @@
-"""The teaching lab: controls or a lesson on the left, and one tab for each way of looking."""
-
 from pathlib import Path
 
 import pyqtgraph as pg
@@ -39,6 +37,8 @@ _SIDE_WIDTH, _LARGE_SIDE_WIDTH = 290, 370
 
 
 class LabWindow(QMainWindow):
+    """The teaching lab: controls or a lesson on the left, and one tab for each way of looking."""
+
     def __init__(self, record: Record, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Teaching lab – ecgview")

@@ -1,5 +1,3 @@
-"""The selected beat, magnified: all leads superimposed, limits to drag and the T tangent, beside its median."""
-
 from functools import partial
 
 import numpy as np
@@ -27,6 +25,8 @@ _SETTLE_MS = 30
 
 
 class BeatPanel(QWidget):
+    """The selected beat, magnified: all leads superimposed, limits to drag and the T tangent, beside its median."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session

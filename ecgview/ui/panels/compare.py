@@ -1,5 +1,3 @@
-"""Chooses two sets of waves and shows how they agree."""
-
 from collections.abc import Callable, Mapping
 
 from PyQt6.QtCore import Qt
@@ -17,6 +15,8 @@ from ecgview.waves import KINDS
 
 
 class ComparePanel(QWidget):
+    """Chooses two sets of waves and shows how they agree."""
+
     def __init__(
         self, live_comparison: LiveComparison, leads: tuple[str, ...], buttons: Mapping[str, Callable[[], None]]
     ) -> None:

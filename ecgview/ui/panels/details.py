@@ -1,5 +1,3 @@
-"""The pane under the paper. Each of its views is built when first asked for, which keeps the launch quick."""
-
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
@@ -14,6 +12,8 @@ _TAB_TEXTS = {"Shapes": "Templates", "Disclosure": "Full"}
 
 
 class Details(QTabWidget):
+    """The pane under the paper. Each of its views is built when first asked for, which keeps the launch quick."""
+
     def __init__(self, session: Session, event_list: EventList, jobs: Jobs) -> None:
         super().__init__()
         self.setTabBar(NarrowTabs())

@@ -1,5 +1,3 @@
-"""The whole record's rate, intervals, axes and amplitudes. They follow the edits."""
-
 from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
@@ -16,6 +14,8 @@ _SHORT = {"ST J": "J", "ST J+60": "J60"}
 
 
 class FindingsPanel(QWidget):
+    """The whole record's rate, intervals, axes and amplitudes. They follow the edits."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session

@@ -1,5 +1,3 @@
-"""The intervals of the selected beat in one lead and over all leads. They follow a drag."""
-
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
@@ -16,6 +14,8 @@ _NEAR_S = 3
 
 
 class MeasurePanel(QWidget):
+    """The intervals of the selected beat in one lead and over all leads. They follow a drag."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session

@@ -1,5 +1,3 @@
-"""The median beat, with limits whose dragging corrects every beat that it stands for."""
-
 from functools import partial
 
 import numpy as np
@@ -25,6 +23,8 @@ _MAGNITUDE = "|V|"
 
 
 class MedianEditor(QWidget):
+    """The median beat, with limits whose dragging corrects every beat that it stands for."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session

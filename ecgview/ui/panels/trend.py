@@ -1,5 +1,3 @@
-"""RR and QT over the whole record. A click goes to that beat."""
-
 from collections.abc import Iterator
 from typing import Any
 
@@ -24,6 +22,8 @@ _MOST_DOTS = 4000
 
 
 class TrendPanel(QWidget):
+    """RR and QT over the whole record. A click goes to that beat."""
+
     def __init__(self, session: Session, jobs: Jobs) -> None:
         super().__init__()
         self._session, self._jobs = session, jobs

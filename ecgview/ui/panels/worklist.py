@@ -1,5 +1,3 @@
-"""A folder of recordings with the state of each review. The next record is detected while this one is reviewed."""
-
 import html
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -56,6 +54,8 @@ def _status(summary: Summary) -> str:
 
 
 class Worklist(QDockWidget):
+    """A folder of recordings with the state of each review. The next record is detected while this one is reviewed."""
+
     chosen = Signal(Path)
 
     def __init__(self) -> None:

@@ -38,6 +38,8 @@ def _on(page: Page, notes: Sequence[Note]) -> Sequence[Note]:
 
 @dataclass(frozen=True, eq=False)
 class BeatRow:
+    """The labels, intervals and rhythms of one page, for the review or for an overlay."""
+
     labels: BeatLabels
     rr_ms: np.ndarray
     """Before each beat. Those just after the page are included, for the interval that reaches into it."""
@@ -124,7 +126,9 @@ class BeatRow:
                 continue
             left, right = page.x(max(span.start, page.start)), page.x(min(span.stop, page.stop))
             painter.fillRect(QRectF(left, area.top(), max(right - left, 1), area.height()), tinted(theme.accent, 0.16))
-            for x in (page.x(at) for at in span[:2] if page.start <= at <= page.stop and not page.zoomed_out):
+            for x in (
+                page.x(at) for at in (span.start, span.stop) if page.start <= at <= page.stop and not page.zoomed_out
+            ):
                 painter.fillRect(QRectF(x - 1, area.top(), 2, area.height()), QColor(theme.accent))
             width = painter.fontMetrics().horizontalAdvance(span.name) + 2 * page.mm
             if not self.lane and span.start <= page.start and width <= page.left + page.mm:

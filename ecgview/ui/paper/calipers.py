@@ -17,6 +17,8 @@ _SHORTEST_RR_MS = 200
 
 
 class Calipers(NamedTuple):
+    """Two legs on one lead, at samples."""
+
     lead: str
     first: int
     second: int

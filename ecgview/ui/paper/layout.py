@@ -92,6 +92,8 @@ class Panel:
 
 @dataclass(frozen=True)
 class Page:
+    """The geometry of one page, in pixels and samples."""
+
     panels: tuple[Panel, ...]
     start: int
     stop: int

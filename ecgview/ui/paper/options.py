@@ -1,5 +1,3 @@
-"""How a record is being looked at. It is saved with the review."""
-
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -26,6 +24,8 @@ _POSSIBLE: dict[str, Callable[[Any], bool]] = {
 
 @dataclass(frozen=True)
 class ViewOptions:
+    """How a record is being looked at. It is saved with the review."""
+
     leads: tuple[str, ...]
     start: int = 0
     top_row: int = 0

@@ -36,6 +36,8 @@ def shade(painter: QPainter, page: Page, span: Region, colour: QColor) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
+    """What one page shows. The screen and every printout paint the same one."""
+
     record: Record
     options: ViewOptions
     page: Page

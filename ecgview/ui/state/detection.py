@@ -1,5 +1,3 @@
-"""Runs a detector behind the window, the visible page first, and stores its waves and labels as they arrive."""
-
 import time
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -23,6 +21,8 @@ _SAVE_EVERY_S = 1
 
 
 class Detection(QObject):
+    """Runs a detector behind the window, the visible page first, and stores its waves and labels as they arrive."""
+
     progressed = Signal()
     finished = Signal()
 

@@ -1,5 +1,3 @@
-"""Takes the reviewer from one doubtful wave to the next."""
-
 from collections.abc import Iterator
 
 from ecgview.errors import EditError
@@ -15,6 +13,8 @@ _CHUNKS_AT_ONCE = 3
 
 
 class DoubtQueue:
+    """Takes the reviewer from one doubtful wave to the next."""
+
     def __init__(self, session: Session, jobs: Jobs) -> None:
         self._session, self._jobs = session, jobs
         self._seen: list[Doubt] = []
@@ -30,7 +30,7 @@ class DoubtQueue:
 
             def rank() -> Iterator[float | None]:
                 for number, chunk in enumerate(stale):
-                    queue.shortlist(snapshot, chunk)  # kept where the live sheet finds it
+                    queue.shortlist(snapshot, chunk)  # kept where the live state finds it
                     yield number / len(stale)
                 yield None
 

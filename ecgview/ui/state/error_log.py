@@ -32,7 +32,7 @@ def _entry(error: BaseException | None) -> str:
 
 
 def write_log(error: BaseException) -> None:
-    with suppress(OSError):  # a full disk may be the fault itself
+    with suppress(OSError):  # a full disk may be the cause itself
         path = log_path()
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open(

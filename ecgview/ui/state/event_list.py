@@ -1,5 +1,3 @@
-"""Keeps the whole record's beats and events up with detection and edits, in the background."""
-
 from dataclasses import replace
 from functools import partial
 
@@ -20,6 +18,8 @@ _WAIT_PER_CHUNK_MS = 5
 
 
 class EventList(QObject):
+    """Keeps the whole record's beats and events up with detection and edits, in the background."""
+
     changed = Signal()
     fell_behind = Signal()
     event_chosen = Signal()

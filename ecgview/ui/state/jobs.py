@@ -1,5 +1,3 @@
-"""Slow work that the user waits for. The status bar shows each job's progress."""
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +15,8 @@ class Job:
 
 
 class Jobs(QObject):
+    """Slow work that the user waits for. The status bar shows each job's progress."""
+
     started = Signal(Job)
     progressed = Signal(Job, float)
     ended = Signal(Job)

@@ -1,5 +1,3 @@
-"""Keeps the comparison of two sets of waves up to date, off the UI thread."""
-
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -44,6 +42,8 @@ class Choice:
 
 
 class LiveComparison(QObject):
+    """Keeps the comparison of two sets of waves up to date, off the UI thread."""
+
     changed = Signal()
 
     def __init__(self, session: Session) -> None:

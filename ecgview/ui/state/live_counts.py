@@ -1,5 +1,3 @@
-"""Keeps the review's counts up to date: at once after a small edit, and in the background after a large one."""
-
 from collections.abc import Iterator
 
 from ecgview.export.validation import Summary
@@ -14,6 +12,8 @@ _CHUNKS_AT_ONCE = 4
 
 
 class LiveCounts(QObject):
+    """Keeps the review's counts up to date: at once after a small edit, and in the background after a large one."""
+
     changed = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -45,7 +45,7 @@ class LiveCounts(QObject):
             snapshot = state.snapshot()
 
             def count_ahead() -> Iterator[None]:
-                """Each result is kept where the live sheet finds it, unless an edit has since outdated it."""
+                """Each result is kept where the live state finds it, unless an edit has since outdated it."""
                 for chunk in sorted(due):
                     covered_in(snapshot, chunk)
                     if chunk in stale:

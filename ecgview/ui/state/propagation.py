@@ -1,5 +1,3 @@
-"""After each correction, works out in the background what it would do to similar beats, and offers that."""
-
 from collections.abc import Iterator
 
 import numpy as np
@@ -32,6 +30,8 @@ def _how_many(edit: Edit) -> str:
 
 
 class Propagation(QObject):
+    """After each correction, works out in the background what it would do to similar beats, and offers that."""
+
     def __init__(self, session: Session, jobs: Jobs) -> None:
         super().__init__(session)
         self._session, self._jobs = session, jobs

@@ -47,6 +47,8 @@ class Ghost(NamedTuple):
 
 
 class Session(QObject):
+    """What the widgets and commands of an open record share. Edits go through it, and its signals tell the rest."""
+
     waves_changed = Signal()
     page_detected = Signal()
     """Waves have arrived for the page on screen. Repainting it for every chunk of a day would hold up the window."""

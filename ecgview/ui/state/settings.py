@@ -1,5 +1,3 @@
-"""The user's preferences, which outlast any one record."""
-
 import getpass
 import json
 from pathlib import Path
@@ -21,6 +19,8 @@ def _kind_of(record: Record) -> str:
 
 
 class Settings:
+    """The user's preferences, which outlast any one record."""
+
     def __init__(self) -> None:
         self._stored = QSettings(str(user_folder() / "settings.ini"), QSettings.Format.IniFormat)
 

@@ -1,5 +1,3 @@
-"""Feeds the page its signal: samples when close, and when zoomed out an envelope that is read in the background."""
-
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +13,8 @@ _KEPT_TILES = 64
 
 
 class SignalCache(QObject):
+    """Feeds the page its signal: samples when close, and when zoomed out an envelope that is read in the background."""
+
     arrived = Signal()
     """More of the envelope has been read."""
 

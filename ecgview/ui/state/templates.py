@@ -1,5 +1,3 @@
-"""Keeps the record's templates up to date in the background, and carries out verdicts on them."""
-
 from __future__ import annotations
 
 from collections.abc import Iterator
@@ -34,6 +32,8 @@ def _foreseen(groups: list[Group], labels: np.ndarray, symbol: str) -> list[Grou
 
 
 class Templates(QObject):
+    """Keeps the record's templates up to date in the background, and carries out verdicts on them."""
+
     changed = Signal()
 
     def __init__(self, session: Session) -> None:

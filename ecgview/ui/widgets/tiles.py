@@ -1,5 +1,3 @@
-"""A grid of tiles to pick from. Only those on screen cost anything, whereas Qt's list views lay out every item."""
-
 from collections.abc import Callable
 
 import numpy as np
@@ -13,6 +11,8 @@ _KEY, _MODIFIER = Qt.Key, Qt.KeyboardModifier
 
 
 class Tiles(QAbstractScrollArea):
+    """A grid of tiles to pick from. Only those on screen cost anything, whereas Qt's list views lay out every item."""
+
     moved = Signal()
     """The user has gone to a tile, or changed what is picked."""
 

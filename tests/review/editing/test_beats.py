@@ -1,4 +1,4 @@
-"""Beat labels and rhythms are part of the reviewer's layer."""
+"""Beat labels and rhythms are part of the reviewer's corrections."""
 
 import csv
 

@@ -68,7 +68,7 @@ from ecgview.review.editing import operations
 from tests.reviews import open_known
 review = open_known(open_record(sys.argv[1]))
 for step in itertools.count(1):
-    review.do(operations.move(review.sheet, 0, 0, step % 100))
+    review.do(operations.move(review.state, 0, 0, step % 100))
     print(step, flush=True)
 """
 

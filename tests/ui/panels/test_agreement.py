@@ -105,8 +105,8 @@ def test_a_beat_has_one_rr_in_every_table_though_a_lead_seems_unreadable(user, d
     assert run("beats", record.path, "--detector", "neural", "-o", tmp_path / "b.csv") == 0
     listed = [row for row in read_csv(tmp_path / "b.csv") if row["rr_ms"]]
     assert len(listed) > 50 and all(row["rr_ms"] == rr_near(row) for row in rows + listed)
-    course = read_holter(user.session.state, record).beats["rr_ms"]
-    assert course[1:] == pytest.approx([float(rr or "nan") for rr in overall.values()][1:], abs=0.051, nan_ok=True)
+    intervals = read_holter(user.session.state, record).beats["rr_ms"]
+    assert intervals[1:] == pytest.approx([float(rr or "nan") for rr in overall.values()][1:], abs=0.051, nan_ok=True)
 
 
 @pytest.mark.parametrize(("millivolts", "rr"), [(0.15, "11000"), (1.5, "-")])

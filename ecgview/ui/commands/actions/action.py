@@ -8,7 +8,7 @@ from ecgview.ui.commands.targets import Window, Workspace
 from ecgview.ui.state.session import Session
 
 Condition = Callable[[Workspace], object]
-Target = Literal["window", "desk", "session"]
+Target = Literal["window", "workspace", "session"]
 _T = TypeVar("_T")
 _Arguments = TypeVarTuple("_Arguments")
 
@@ -71,6 +71,6 @@ def writable(workspace: Workspace) -> bool:
 
 
 on_window: _Maker[Window] = _Maker("window")
-on_workspace: _Maker[Workspace] = _Maker("desk")
+on_workspace: _Maker[Workspace] = _Maker("workspace")
 on_session: _Maker[Session] = _Maker("session")
 edit: _Maker[Session] = _Maker("session", writable)

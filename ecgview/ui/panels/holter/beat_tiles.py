@@ -1,5 +1,3 @@
-"""Draws beats on tiles, singly or superimposed."""
-
 import time
 from collections.abc import Sequence
 
@@ -23,6 +21,8 @@ _HEADROOM = 1.5
 
 
 class BeatTiles:
+    """Draws beats on tiles, singly or superimposed."""
+
     def __init__(self, session: Session, leads: Sequence[str], before_s: float, after_s: float, on: QWidget) -> None:
         self._session, self._leads, self._widget = session, leads, on
         self._before, self._after = session.samples(before_s), session.samples(after_s)

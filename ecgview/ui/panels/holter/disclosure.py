@@ -25,6 +25,8 @@ _CLICK_S = 0.4
 
 
 class DisclosureRows(QWidget):
+    """The rows of one lead, painted once for each page of them."""
+
     def __init__(self, session: Session, event_list: EventList, bar: QScrollBar) -> None:
         super().__init__()
         self._session, self._event_list, self._bar = session, event_list, bar

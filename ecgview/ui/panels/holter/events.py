@@ -1,5 +1,3 @@
-"""The list of events, which sorts, jumps to each and follows the edits."""
-
 from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -69,6 +67,8 @@ class _Table(QAbstractTableModel):
 
 
 class EventsPanel(QWidget):
+    """The list of events, which sorts, jumps to each and follows the edits."""
+
     def __init__(self, session: Session, event_list: EventList, buttons: Mapping[str, Callable[[], None]]) -> None:
         """The first of `buttons` stands beside the choice of kind, and the others under the list."""
         super().__init__()

@@ -1,5 +1,3 @@
-"""The RR histogram and the Poincaré plot. A drag across either selects beats, to step through or to relabel."""
-
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -45,6 +43,8 @@ class _Selecting(pg.ViewBox):
 
 
 class IntervalsPanel(QWidget):
+    """The RR histogram and the Poincaré plot. A drag across either selects beats, to step through or to relabel."""
+
     def __init__(self, session: Session, event_list: EventList, jobs: Jobs) -> None:
         super().__init__()
         self._session, self._event_list, self._jobs = session, event_list, jobs

@@ -29,6 +29,8 @@ def _count(number: int, noun: str) -> str:
 
 
 class TemplatesPanel(QWidget):
+    """The groups as tiles, the chosen group's members, and the buttons and keys that label them."""
+
     def __init__(self, session: Session, jobs: Jobs) -> None:
         super().__init__()
         self._session, self._jobs, self._templates = session, jobs, Templates.of(session)

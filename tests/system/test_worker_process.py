@@ -15,25 +15,25 @@ from ecgview.system.worker_process import WorkerProcess
 
 
 @pytest.fixture
-def sidecar():
+def worker():
     with closing(WorkerProcess()) as started:
         yield started
 
 
-def test_jobs_are_done_in_another_process_whatever_they_print(sidecar):
+def test_jobs_are_done_in_another_process_whatever_they_print(worker):
     jobs = [os.getpid, partial(os.write, 1, b"noise"), partial(bytes.upper, b"a" * 1_000_000)]
-    there, written, large = (future.result() for future in list(map(sidecar.submit, jobs)))
-    assert there != os.getpid() and (written, large) == (5, b"A" * 1_000_000) and not sidecar.failed
+    there, written, large = (future.result() for future in list(map(worker.submit, jobs)))
+    assert there != os.getpid() and (written, large) == (5, b"A" * 1_000_000) and not worker.failed
 
 
-def test_jobs_are_done_here_once_it_has_been_killed(sidecar):
-    os.kill(sidecar.submit(os.getpid).result(), 9)
-    assert [sidecar.submit(os.getpid).result() for _ in range(2)] == [os.getpid()] * 2
+def test_jobs_are_done_here_once_it_has_been_killed(worker):
+    os.kill(worker.submit(os.getpid).result(), 9)
+    assert [worker.submit(os.getpid).result() for _ in range(2)] == [os.getpid()] * 2
 
 
-def test_a_job_that_fails_raises_its_own_error(sidecar):
+def test_a_job_that_fails_raises_its_own_error(worker):
     with pytest.raises(ValueError, match="ten"):
-        sidecar.submit(partial(int, "ten")).result()
+        worker.submit(partial(int, "ten")).result()
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -47,9 +47,9 @@ def test_each_detectors_work_can_be_sent(name, record):
 def test_it_does_not_outlive_a_killed_program_even_in_the_middle_of_a_job():
     program = """
 import functools, os, time
-from ecgview.system.worker_process import Sidecar
-sidecar = Sidecar()
-there, _ = sidecar.submit(os.getpid), sidecar.submit(functools.partial(time.sleep, 120))
+from ecgview.system.worker_process import WorkerProcess
+worker = WorkerProcess()
+there, _ = worker.submit(os.getpid), worker.submit(functools.partial(time.sleep, 120))
 print(there.result(), flush=True)
 os.kill(os.getpid(), 9)
 """
