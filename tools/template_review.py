@@ -55,7 +55,7 @@ class Reviewer:
         unscored = Spans.of(span for span in self.reference.ignored if not span.leads).touch(at, at)
         self.truth[unscored | np.isin(self.truth, ["F", "Q"])] = _EITHER
         self.actions = self.picks = self.opened = 0
-        self._sorter = ShapeSorter(self.record)
+        self._sorter = ShapeSorter()
 
     def groups(self) -> list[Group]:
         at, chunks = self.suggested.at.astype(float), Chunks.of(self.record)
@@ -65,7 +65,10 @@ class Reviewer:
             reviewed=self.reviewed,
             confidence=np.where(self.label == self.suggested.symbol, self.suggested.confidence, np.nan),
         ).take(self.label != ARTEFACT)
-        parts = [self._sorter.members(chunk, beats.between(*chunks.bounds(chunk))) for chunk in range(len(chunks))]
+        parts = [
+            self._sorter.members(self.record, chunk, beats.between(*chunks.bounds(chunk)))
+            for chunk in range(len(chunks))
+        ]
         return grouped(np.concatenate(parts))
 
     def rates(self) -> tuple[float | None, ...]:

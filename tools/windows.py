@@ -36,7 +36,7 @@ def settle() -> None:
     """Waits until the background work is done and painted."""
     QTest.qWait(300)
     with tqdm(desc="Waiting for background work", bar_format="{desc}: {elapsed}", delay=1, leave=False) as clock:
-        while Task.any_alive():
+        while Task.alive:
             QTest.qWait(50)
             clock.update()
     QTest.qWait(300)

@@ -70,7 +70,7 @@ def compare_beats(
     known = (true_rhythm != "") & (true_rhythm != FLUTTER)
 
     spans = (*truth.rhythms, *found.rhythms, *ignored, *claimed)
-    edges = np.unique(np.clip([0, *(at for span in spans for at in (span.start, span.stop))], 0, record.n_samples))
+    edges = np.unique(np.clip([0, *(at for first, last, *_ in spans for at in (first, last))], 0, record.n_samples))
     starts, (in_truth, in_test) = edges[:-1], (rhythm_at(each.rhythms, edges[:-1]) for each in (truth, found))
     seconds = (
         np.diff(edges) / record.fs * ((in_truth != "") & claimed.touch(starts, starts) & ~ignored.touch(starts, starts))

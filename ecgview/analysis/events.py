@@ -17,7 +17,7 @@ EVENT_KINDS = (
     S_RUN := "S run", COUPLET := "Couplet", BIGEMINY := "Bigeminy", LONGEST_QTC := "Longest QTc",
 )  # fmt: skip
 """The most notable first. Review files store these names."""
-_SORTED_AT_ONCE = 1 << 18
+_PROBED_WINDOWS = 1 << 13
 
 
 def _setting(default: float, text: str, least: float, most: float) -> Any:
@@ -105,16 +105,23 @@ def _extreme(kind: str, starts: np.ndarray, stops: np.ndarray, values: np.ndarra
         yield Event(kind, int(starts[row]), int(stops[row]), float(values[row]))
 
 
-def _qtc_windows(beats: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Medians over successive measurable beats, since the longest QTc of single beats is always a misplaced marker."""
+def _qtc_windows(beats: np.ndarray, count: int, rejected: Spans) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Medians over successive measurable beats, since the longest QTc of single beats is always a misplaced marker.
+
+    Only those windows are given that may hold the longest.
+    """
     rows = np.flatnonzero(np.isfinite(beats["qtc_ms"]) & (beats["class"] == "N"))
     if len(rows) < count:
         return rows[:0], rows[:0], np.empty(0)
-    first, last = rows[: len(rows) - count + 1], rows[count - 1 :]
-    windows = np.lib.stride_tricks.sliding_window_view(beats["qtc_ms"][rows], count)
-    parts = np.array_split(windows, 1 + windows.size // _SORTED_AT_ONCE)
-    medians = np.concatenate([np.median(part, axis=1) for part in parts])
-    return beats["at"][first], beats["at"][last], np.where(last - first < 3 * count, medians, np.nan)
+    first, last, qtc = rows[: len(rows) - count + 1], rows[count - 1 :], beats["qtc_ms"][rows]
+    starts, stops, windows = beats["at"][first], beats["at"][last], np.lib.stride_tricks.sliding_window_view(qtc, count)
+    usable = np.flatnonzero((last - first < 3 * count) & ~rejected.touch(starts + 1, stops - 1))
+    # A median reaches a bound only if half of its window does.
+    bound = np.median(windows[usable[:: 1 + len(usable) // _PROBED_WINDOWS]], axis=1).max(initial=0)
+    reaching = np.r_[0, np.cumsum(qtc >= bound)]
+    usable = usable[2 * (reaching[usable + count] - reaching[usable]) >= count]
+    parts = np.array_split(usable, 1 + len(usable) // _PROBED_WINDOWS)
+    return starts[usable], stops[usable], np.concatenate([np.median(windows[part], axis=1) for part in parts])
 
 
 def find_events(
@@ -132,7 +139,9 @@ def find_events(
             found.append(Event(A_FIBRILLATION, start, stop, seconds))
     count = limits.rate_intervals
     rates = (beats["at"][:-count], beats["at"][count:], running_rate(beats, count)[count:])
-    for kind, windows in ((FASTEST, rates), (SLOWEST, rates), (LONGEST_QTC, _qtc_windows(beats, limits.qtc_beats))):
+    for kind in (FASTEST, SLOWEST, LONGEST_QTC):
         false = [event for event in rejected if event.kind == kind]
-        found += [*_extreme(kind, *windows, Spans.of((event.start, event.stop) for event in false)), *false]
+        spans = Spans.of((event.start, event.stop) for event in false)
+        windows = _qtc_windows(beats, limits.qtc_beats, spans) if kind == LONGEST_QTC else rates
+        found += [*_extreme(kind, *windows, spans), *false]
     return sorted(found, key=lambda event: event.start)

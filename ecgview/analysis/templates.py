@@ -1,5 +1,6 @@
 """Holter templates: the beats of a record in groups of one label and one shape."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -39,21 +40,29 @@ class Group(NamedTuple):
         return self.members[((np.arange(count) + 0.5) * len(self.members) / count).astype(int)]
 
 
+def telling_leads(record: Record) -> tuple[str, ...]:
+    return _TELLING if {*_TELLING} <= {*record.leads} else record.leads[: len(_TELLING)]
+
+
 class ShapeSorter:
     """Gives each beat a shape once, whatever later happens to its label or its neighbours. For one thread at a time."""
 
-    def __init__(self, record: Record) -> None:
-        self._record, self._shapes = record, ShapeGroups()
-        self.leads = _TELLING if {*_TELLING} <= {*record.leads} else record.leads[: len(_TELLING)]
+    def __init__(self) -> None:
+        self._shapes = ShapeGroups()
         self._placed: dict[int, np.ndarray] = {}
 
-    def members(self, chunk: int, beats: Beats) -> np.ndarray:
+    def copy(self) -> "ShapeSorter":
+        twin = ShapeSorter()
+        twin._shapes, twin._placed = deepcopy(self._shapes), self._placed.copy()
+        return twin
+
+    def members(self, record: Record, chunk: int, beats: Beats) -> np.ndarray:
         """`MEMBER` rows for the beats that a chunk now has. Only new ones cost a look at the signal."""
-        at, placed, fs = beats.samples, self._placed.get(chunk, np.empty(0, _PLACED)), self._record.heart_fs
+        at, placed, fs = beats.samples, self._placed.get(chunk, np.empty(0, _PLACED)), record.heart_fs
         rows = nearest(placed["at"], at, _SAME_PLACE_S * fs)
         if len(unknown := at[rows < 0]):
             new = np.empty(len(unknown), _PLACED)
-            excerpt = Excerpt(self._record, int(unknown[0] - fs), int(unknown[-1] + fs), self.leads)
+            excerpt = Excerpt(record, int(unknown[0] - fs), int(unknown[-1] + fs), telling_leads(record))
             new["at"], (new["shape"], new["distance"], new["shift"]) = unknown, self._shapes.assign(excerpt, unknown)
             rows[rows < 0] = len(placed) + np.arange(len(new))
             self._placed[chunk] = placed = np.concatenate([placed, new])

@@ -37,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Each command is a module, imported only now so that help and usage errors come at once.
         run = import_module(f"{__name__}.{args.command}").run
-        with import_module(f"{__name__}.reading").reading_shown():
+        with import_module(f"{__name__}.read_progress").reading_shown():
             status: int = run(args)
         sys.stdout.flush()
     except BrokenPipeError:

@@ -23,7 +23,7 @@ from ecgview.review.model.decisions import Decision, Decisions, Topic
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.state import ReviewState, Run
 from ecgview.review.storage.review_file import ReviewFile
-from ecgview.review.storage.store import INHERITED, INITIAL, Entry, reporting_damage
+from ecgview.review.storage.store import INHERITED, INITIAL, Entry, StoredRun, reporting_damage
 from ecgview.review.storage.version1 import Translator
 from ecgview.waves import Region, Waves
 
@@ -57,6 +57,7 @@ class Review:
             with reporting_damage(store.path):
                 self._settings, decisions, runs = store.settings(), store.decisions(), store.runs()
                 self._is_older_format = store.is_older_format
+                self._stored = {run_id: store.stored_run(run_id) for run_id in runs}
                 self._check_recording(is_new=not runs)
                 self.inherited, self.initial = decisions.get(INHERITED, []), decisions.get(INITIAL, [])
                 self._stored_as = self._names_in_file()
@@ -87,7 +88,7 @@ class Review:
         self.close()
 
     def close(self) -> None:
-        self.file.save()
+        self.file.save_now()
         self.file.close()
 
     def _check_recording(self, is_new: bool) -> None:
@@ -165,6 +166,11 @@ class Review:
         self.set("pending_run", run and asdict(run.renamed(self._to_file)))
 
     @property
+    def revision(self) -> int:
+        """It rises with every step, undo and redo included. Whatever was derived at an earlier one is stale."""
+        return len(self.log)
+
+    @property
     def decisions(self) -> Decisions:
         return self._corrections.decisions
 
@@ -180,7 +186,8 @@ class Review:
             self._upgrade()
             self.initial += fresh
             self._corrections.begin_with(self._before_any_step())
-            self.file.store.put_decisions(INITIAL, fresh)
+            with self.file.store.together:
+                self.file.store.put_decisions(INITIAL, fresh)
             self.file.save()
 
     def note_signal_settings(self, overrides: Mapping[str, Any]) -> None:
@@ -194,7 +201,7 @@ class Review:
     def _upgrade(self) -> None:
         if self._is_older_format:
             self._is_older_format = False
-            with self.file.turn:  # another thread must not commit half of it
+            with self.file.store.together:
                 self.file.store.upgrade(self.inherited)
                 self._settings["recording"] |= {"names": self._stored_as}
                 self.file.store.put_setting("recording", self._settings["recording"])
@@ -224,12 +231,13 @@ class Review:
             run = Run() if run_id == _NO_RUN else self._runs[run_id]
             state = ReviewState(run_id, run, self._corrections, self.record)
             state.faults = self._faults
-            with self.file.turn, reporting_damage(self.file.store.path):
-                for index, waves in self.file.store.chunks(run_id):
+            stored = self._stored.get(run_id, StoredRun())
+            with reporting_damage(self.file.store.path):
+                for index, waves in stored.waves():
                     state.add_chunk(index, waves.renamed(self._from_file))
-                state.suggested.update(self.file.store.labels(run_id))
-                state.source = (source := self.file.store.source(run_id)) and source.renamed(self._from_file)
-            self._states[run_id] = state
+                state.suggested.update(stored.labels())
+                state.source = (source := stored.source()) and source.renamed(self._from_file)
+            self._states[run_id], self._stored[run_id] = state, StoredRun()
         return self._states[run_id]
 
     def begin_run(self, run: Run) -> int:
@@ -297,7 +305,8 @@ class Review:
         for state in self._states.values():
             state.forget(*affected)
         self._upgrade()
-        self.file.store.put_entry(len(self.log), entry._replace(edit=edit.renamed(self._to_file)))
+        with self.file.store.together:
+            self.file.store.put_entry(len(self.log), entry._replace(edit=edit.renamed(self._to_file)))
         self.file.save()
         return edit
 

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QProgres
 from ecgview.review.model.counts import count
 from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.paper.markers import Handle
-from ecgview.ui.state.tasks import Task
+from ecgview.ui.state.derived import is_busy
 from tests.reviews import wave_id
 
 LEFT = Qt.MouseButton.LeftButton
@@ -53,23 +53,9 @@ class User:
         """Correct, misplaced, undetected and false, for P, QRS and T."""
         return count(self.session.state, self.session.review.tolerance_ms).table.tolist()
 
-    def _work_is_due(self):
-        return self.workspace is not None and any(
-            part.busy
-            for part in (
-                self.workspace.live_comparison,
-                self.workspace.propagation,
-                self.workspace.findings,
-                self.workspace.event_list,
-                self.workspace.missing_beats,
-                self.workspace.templates,
-                self.window.worklist,
-            )
-        )
-
     def wait(self):
         QApplication.processEvents()
-        self.qtbot.waitUntil(lambda: not Task.any_alive() and not self._work_is_due(), timeout=60_000)
+        self.qtbot.waitUntil(lambda: not is_busy(self.window), timeout=60_000)
         QApplication.processEvents()
 
     def will_pick(self, path):

@@ -39,7 +39,7 @@ def held(action: Callable[[], object]) -> dict[str, float]:
 
     def tick() -> None:
         ticks.append([clock() for clock in clocks])
-        if Task.any_alive() or not busy_until[0]:
+        if Task.alive or not busy_until[0]:
             busy_until[0] = ticks[-1][0]
         elif ticks[-1][0] > busy_until[0] + _QUIET_S:
             loop.quit()

@@ -13,7 +13,7 @@ from PyQt6.QtGui import QPaintEvent
 
 from ecgview.cli import main
 from ecgview.ui.editor.ecg_view import EcgView
-from ecgview.ui.state.tasks import Task
+from ecgview.ui.state.derived import is_busy
 from tools.speed.memory import peak_mb
 
 _GIVE_UP_S = 60
@@ -48,7 +48,7 @@ def beat(window: Any) -> None:
     elif "done_at" not in found:
         found["done_at"] = now
         window.menus.actions["shapes"].trigger()
-    elif not (workspace.templates.busy or workspace.event_list.busy or Task.any_alive()):
+    elif not is_busy(window):
         found["grouped"] = workspace.templates.share_done
         window.close()
 

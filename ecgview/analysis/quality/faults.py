@@ -67,18 +67,18 @@ class Faults:
 
     def __init__(self, record: Record) -> None:
         self.record, self._second = record, second_of(record.heart_fs)
-        self._known: dict[tuple[int, int], list[Fault]] = {}
+        self.known: dict[tuple[int, int], list[Fault]] = {}
 
     def knows(self, start: int, stop: int) -> bool:
-        return (start, stop) in self._known
+        return (start, stop) in self.known
 
     def between(self, start: int, stop: int) -> list[Fault]:
         """Cut to the window."""
-        if (start, stop) not in self._known:
+        if (start, stop) not in self.known:
             found = self._examine(start, stop) if self.record.heart_fs >= LOWEST_FS and start < stop else []
             cut = (fault._replace(start=max(fault.start, start), stop=min(fault.stop, stop)) for fault in found)
-            self._known[start, stop] = [fault for fault in cut if fault.start < fault.stop]
-        return self._known[start, stop]
+            self.known[start, stop] = [fault for fault in cut if fault.start < fault.stop]
+        return self.known[start, stop]
 
     @cached_property
     def _usual(self) -> _UsualSignal:

@@ -22,7 +22,7 @@ def _rhythm_seconds(state: ReviewState, chunk: int) -> tuple[float, float]:
     settled = Spans.of(clipped((span for span, _ in state.corrections.rhythms(chunk)), *state.chunks.bounds(chunk)))
     lost = Spans.of(span for span in state.unreadable if not span.leads)
     own, now = state.suggested[chunk].rhythms, chunk_rhythms(state, chunk)
-    edges = np.unique([0, *(at for span in (*settled, *lost, *own, *now) for at in (span.start, span.stop))])
+    edges = np.unique([0, *(at for start, stop, *_ in (*settled, *lost, *own, *now) for at in (start, stop))])
     starts, seconds = edges[:-1], np.diff(edges) / state.fs
     counted = settled.touch(starts, starts) & ~lost.touch(starts, starts)
     return seconds[counted].sum(), seconds[counted & (rhythm_at(own, starts) != rhythm_at(now, starts))].sum()

@@ -110,12 +110,16 @@ def _count_chunk(state: ReviewState, chunk: int, tolerance_ms: Sequence[float]) 
     )
 
 
+def _key(tolerance_ms: Sequence[float]) -> str:
+    return f"counts {tuple(tolerance_ms)}"
+
+
 def is_counted(state: ReviewState, chunk: int, tolerance_ms: Sequence[float]) -> bool:
-    return state.has_derived(chunk, ("counts", *tolerance_ms))
+    return state.has_derived(chunk, _key(tolerance_ms))
 
 
 def count(state: ReviewState, tolerance_ms: Sequence[float], chunks: Iterable[int] | None = None) -> Counts:
-    key = ("counts", *tolerance_ms)
+    key = _key(tolerance_ms)
     return Counts.total(
         state.derived(chunk, key, lambda index: _count_chunk(state, index, tolerance_ms))
         for chunk in (state.reviewed_chunks if chunks is None else chunks)

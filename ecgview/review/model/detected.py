@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -49,6 +50,14 @@ class Detected(Mapping[int, Waves]):
 
     def __len__(self) -> int:
         return len(self._chunks)
+
+    def checksum(self) -> int:
+        crc = 0
+        for index, waves in sorted(self._chunks.copy().items()):
+            crc = zlib.crc32(repr((index, waves.leads, waves.origin)).encode(), crc)
+            for column in (waves.lead, waves.kind, waves.steps, waves.confidence):
+                crc = zlib.crc32(column.tobytes(), crc)
+        return crc
 
     def copy(self) -> Detected:
         twin = Detected()

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ecgview.analysis.quality.faults import Faults
+from ecgview.analysis.templates import ShapeSorter
 from ecgview.annotation_set import SetOrigin
 from ecgview.beats import BeatLabels
 from ecgview.detectors.runner import Runner
@@ -144,6 +145,7 @@ class ReviewState:
         """The set of annotations that the run was made from, if it was."""
         self.faults: Faults | None = None
         """Those of the signal, which all runs share."""
+        self.shapes = ShapeSorter()
         self.has_fused_rows = False
         self._resolved: dict[int, Resolved] = {}
         self._derived: dict[int, dict[Hashable, Any]] = {}
@@ -191,6 +193,11 @@ class ReviewState:
     @property
     def unlabelled_chunks(self) -> list[int]:
         return [index for index in range(len(self.chunks)) if index not in self.suggested]
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every chunk is detected and labelled."""
+        return len(self.detected) == len(self.suggested) == len(self.chunks)
 
     @property
     def reviewed_chunks(self) -> list[int]:
@@ -331,6 +338,14 @@ class ReviewState:
         if key not in results:
             results[key] = compute(chunk)
         return results[key]
+
+    def named_results(self, chunk: int) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Those whose key is a plain name, without and with labels. They are small, and worth keeping on disk."""
+        plain, labelled = (dict(results.get(chunk, ())) for results in (self._derived, self._labelled))
+        return {k: v for k, v in plain.items() if type(k) is str}, {k: v for k, v in labelled.items() if type(k) is str}
+
+    def restore_results(self, chunk: int, plain: Mapping[Hashable, Any], labelled: Mapping[Hashable, Any]) -> None:
+        self._derived[chunk], self._labelled[chunk] = dict(plain), dict(labelled)
 
     def has_derived(self, chunk: int, key: Hashable) -> bool:
         return key in self._derived.get(chunk, ()) or key in self._labelled.get(chunk, ())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,11 @@ from ecgview.analysis.heart_rate import BEAT, Variability, running_rate, tabulat
 from ecgview.analysis.matching import MATCH_S
 from ecgview.analysis.quality.faults import Fault
 from ecgview.analysis.quality.silence import SHORTEST_S
-from ecgview.beats import FLUTTER, VENTRICULAR_FLUTTER
+from ecgview.beats import FIBRILLATION, FLUTTER, VENTRICULAR_FLUTTER
 from ecgview.record import Record
 from ecgview.review.model.decisions import Decisions, EventKey, Topic
 from ecgview.review.model.labelling import fibrillation_of, rhythms_of
-from ecgview.review.model.measurements import CONTEXT_S, beats_around, global_beats
+from ecgview.review.model.measurements import beats_around, global_beats
 from ecgview.review.model.signal_faults import signal_faults_in
 from ecgview.review.model.state import ReviewState
 from ecgview.review.results import false_pauses
@@ -57,13 +58,26 @@ class Holter:
         return self.fibrillation.within(start, stop) - Spans.common([self.fibrillation, self.lost]).within(start, stop)
 
 
-def _chunk_table(state: ReviewState, record: Record, chunk: int) -> np.ndarray:
-    def compute(index: int) -> np.ndarray:
-        return tabulate(next(global_beats(state, record, *state.chunks.bounds(index), measured=True)), record)
+class ChunkBeats(NamedTuple):
+    """All that the events need of one chunk."""
 
-    table = state.derived(chunk, "course", compute, labelled=True)
-    # A long pause begins farther back than an edit there reaches, so it is not taken from memory.
-    return table if not len(table) or table["rr_ms"][0] < 1000 * CONTEXT_S else compute(chunk)
+    table: bytes
+    """Rows of `BEAT`. Bytes are joined far faster than structured arrays."""
+    turbulent: list[int]
+    """The beats that end a long interval which is full of large waves."""
+    lost: list[tuple[int, int]]
+    faults: list[Fault]
+    reaches_back: bool
+    """The first interval begins so far back that an edit there does not outdate this."""
+
+
+def _chunk_beats(state: ReviewState, record: Record, chunk: int) -> ChunkBeats:
+    (start, stop), (around, lost) = state.chunks.bounds(chunk), beats_around(state, record, chunk, measured=True)
+    table = tabulate(next(global_beats(state, record, start, stop, measured=True)), record)
+    turbulent = false_pauses.turbulent(record, table["at"], table["rr_ms"] * (record.fs / 1000))
+    reaches_back = bool(chunk and len(table) and around.at[0] >= start and not lost.touch(start, around.at[0]))
+    faults = signal_faults_in(state, chunk)
+    return ChunkBeats(table.tobytes(), table["at"][turbulent].tolist(), list(lost), faults, reaches_back)
 
 
 def with_verdicts(events: Sequence[Event], decisions: Decisions, fs: float) -> list[ReviewedEvent]:
@@ -87,10 +101,11 @@ def with_verdicts(events: Sequence[Event], decisions: Decisions, fs: float) -> l
     return found
 
 
-def _set_aside(state: ReviewState, record: Record, beats: np.ndarray) -> list[Event]:
+def _set_aside(state: ReviewState, record: Record, beats: np.ndarray, turbulent_at: list[int]) -> list[Event]:
     """Forgets the intervals that are no pauses, and gives their events. A rejected one stays in the list."""
     at, rr, found = beats["at"], beats["rr_ms"] * (record.fs / 1000), []
-    turbulent = false_pauses.turbulent(record, at, rr)
+    turbulent = np.zeros(len(beats), bool)
+    turbulent[np.searchsorted(at, turbulent_at)] = True
     for row in np.flatnonzero(turbulent | false_pauses.rejected(state, at, rr)).tolist():
         kind = NO_BEATS if turbulent[row] else PAUSE
         found.append(Event(kind, round(at[row] - float(rr[row])), int(at[row]), float(beats["rr_ms"][row]) / 1000))
@@ -99,20 +114,22 @@ def _set_aside(state: ReviewState, record: Record, beats: np.ndarray) -> list[Ev
 
 
 def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None]:
-    """Yields None after each chunk, so that it can be broken off, and at last the result."""
-    tables, lost = [np.empty(0, BEAT)], list[tuple[int, int]]()
-    signal_faults, limits = list[Fault](), state.decisions.thresholds
+    """Yields None wherever it can be broken off, and at last the result."""
+    parts, limits, compute = list[ChunkBeats](), state.decisions.thresholds, partial(_chunk_beats, state, record)
     for chunk in sorted(state.detected):
-        tables.append(_chunk_table(state, record, chunk))
-        lost += beats_around(state, record, chunk, measured=True)[1]
-        signal_faults += signal_faults_in(state, chunk)
+        part = state.derived(chunk, "holter", compute, labelled=True)
+        parts.append(compute(chunk) if part.reaches_back else part)
         yield None
-    beats, unread = np.concatenate(tables), Spans.of(lost)
+    beats = np.frombuffer(bytearray().join(part.table for part in parts), BEAT)
+    unread, faults = Spans.of(s for part in parts for s in part.lost), Spans.of(f for p in parts for f in p.faults)
     undetected, rhythms = Spans.of(map(state.chunks.bounds, state.missing_chunks)), rhythms_of(state)
-    found = _set_aside(state, record, beats)
-    found += find_events(
-        beats, fibrillation_of(state, True), unread, record.fs, limits, state.decisions.rejected_events
+    found = _set_aside(state, record, beats, [at for part in parts for at in part.turbulent])
+    rate, fibrillation = (
+        running_rate(beats, limits.rate_intervals),
+        Spans.of(s for s in rhythms if s.name == FIBRILLATION),
     )
+    found += find_events(beats, fibrillation, unread, record.fs, limits, state.decisions.rejected_events)
+    yield None
     found += (Event(_FLUTTERS[name], a, b, (b - a) / record.fs) for a, b, name in rhythms if name in _FLUTTERS)
     if not state.source and "QRS" in state.run.finds:
         flutter = (span for span in rhythms if span.name == VENTRICULAR_FLUTTER)
@@ -121,9 +138,8 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
         )
         found += open_pauses(beats["at"], searched, record.fs, max(limits.pause_s, SHORTEST_S / record.species.pace))
     events = with_verdicts(sorted(found, key=lambda event: event.start), state.decisions, state.heart_fs)
-    rate = running_rate(beats, limits.rate_intervals)
-    spans = (fibrillation_of(state), unread, undetected, Spans.of(state.accepted))
-    yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats), Spans.of(signal_faults))
+    spans = (fibrillation_of(state, rhythms), unread, undetected, Spans.of(state.accepted))
+    yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats), faults)
 
 
 def read_holter(state: ReviewState, record: Record) -> Holter:

@@ -4,6 +4,7 @@ import errno
 import os
 import sqlite3
 import threading
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import cached_property
 from pathlib import Path
@@ -32,8 +33,10 @@ class ReviewFile:
         """Why the latest edits are only in memory, if they are."""
         self._record, self._name, self.on_disk = record, name, on_disk
         self._locks = Locks()
-        self.turn = threading.RLock()
-        """Held while the database is in use: the detection thread commits too."""
+        self.patience_s: float | None = None
+        """How long `save` waits for the disk. The commit goes on without it. With None, it waits to the end."""
+        self._writer, self._turn = ThreadPoolExecutor(1, "saving"), threading.Lock()
+        self.last_save: Future[None] | None = None
         self._closed = False
         self.store = Store(None)
         try:
@@ -150,7 +153,19 @@ class ReviewFile:
 
     def save(self) -> None:
         """Commit what is queued, in the user's folder if need be. Failure shows in `unsaved`."""
-        with self.turn:
+        if self.patience_s is None or self._closed:
+            self.save_now()
+            return
+        was_idle = not self.last_save or self.last_save.done()
+        with suppress(TimeoutError):
+            self.save_soon().result(self.patience_s * was_idle)
+
+    def save_soon(self) -> Future[None]:
+        self.last_save = self._writer.submit(self.save_now)
+        return self.last_save
+
+    def save_now(self) -> None:
+        with self._turn:
             if not self._closed:
                 self._save()
 
@@ -179,7 +194,7 @@ class ReviewFile:
         try:
             if path.exists() and path != self.store.path:
                 raise ReviewError(f"{path} exists already; choose another folder.")
-            with self.turn:
+            with self._turn:
                 folder.mkdir(parents=True, exist_ok=True)
                 self._move(path)
                 self.store.commit()
@@ -200,7 +215,8 @@ class ReviewFile:
         return True
 
     def close(self) -> None:
-        with self.turn:
+        with self._turn:
             self._closed = True
             self.store.close()
+        self._writer.shutdown()
         self._locks.release()

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import sqlite3
+import threading
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -66,6 +67,27 @@ class Entry(NamedTuple):
     edit: Edit
 
 
+class StoredRun(NamedTuple):
+    """A run's rows as they lie in the file, so that showing it later never waits for a commit."""
+
+    wave_rows: Sequence[Any] = ()
+    label_rows: Sequence[Any] = ()
+    source_rows: Sequence[Any] = ()
+
+    def waves(self) -> Iterator[tuple[int, Waves]]:
+        for chunk, leads, blob in self.wave_rows:
+            rows = np.frombuffer(zlib.decompress(blob), _ROW)
+            yield chunk, Waves.of(json.loads(leads), rows["lead"], rows["kind"], rows["points"], rows["confidence"])
+
+    def labels(self) -> Iterator[tuple[int, BeatLabels]]:
+        for chunk, blob, rhythms in self.label_rows:
+            rows, spans = np.frombuffer(zlib.decompress(blob), _BEAT), tuple(map(Rhythm._make, json.loads(rhythms)))
+            yield chunk, BeatLabels(rows["at"], rows["symbol"], rows["confidence"], spans)
+
+    def source(self) -> SetOrigin | None:
+        return next((SetOrigin(zlib.decompress(blob), *json.loads(about)) for about, blob in self.source_rows), None)
+
+
 class History(NamedTuple):
     """What tells copies of one review apart."""
 
@@ -108,6 +130,8 @@ class Store:
             raise ReviewError(f"The review {path} is no longer there; try again.")
         self.path = path
         self._queue: list[tuple[str, tuple[Any, ...]]] = []
+        self.together = threading.Lock()
+        """Held while writes are queued that another thread must not commit by halves."""
         self._database = _connect(path)
         try:
             with reporting_damage(path):
@@ -173,25 +197,18 @@ class Store:
         described = ((run, json.loads(text)) for run, text in rows)
         return {run: Run(**{**d, "leads": tuple(d["leads"]), "finds": tuple(d["finds"])}) for run, d in described}
 
-    def chunks(self, run: int) -> Iterator[tuple[int, Waves]]:
-        for chunk, leads, blob in self._database.execute(
-            "SELECT chunk, leads, waves FROM chunks WHERE run = ?", (run,)
-        ):
-            rows = np.frombuffer(zlib.decompress(blob), _ROW)
-            yield chunk, Waves.of(json.loads(leads), rows["lead"], rows["kind"], rows["points"], rows["confidence"])
+    def stored_run(self, run: int) -> StoredRun:
+        def rows(columns: str, table: str) -> list[Any]:
+            exists = self._database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (table,)).fetchone()
+            return (
+                list(self._database.execute(f"SELECT {columns} FROM {table} WHERE run = ?", (run,))) if exists else []
+            )
 
-    def _select(self, columns: str, table: str, run: int) -> list[Any]:
-        exists = self._database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (table,)).fetchone()
-        return list(self._database.execute(f"SELECT {columns} FROM {table} WHERE run = ?", (run,))) if exists else []
-
-    def labels(self, run: int) -> Iterator[tuple[int, BeatLabels]]:
-        for chunk, blob, rhythms in self._select("chunk, labels, rhythms", "beats", run):
-            rows, spans = np.frombuffer(zlib.decompress(blob), _BEAT), tuple(map(Rhythm._make, json.loads(rhythms)))
-            yield chunk, BeatLabels(rows["at"], rows["symbol"], rows["confidence"], spans)
-
-    def source(self, run: int) -> SetOrigin | None:
-        rows = self._select("description, content", "sources", run)
-        return next((SetOrigin(zlib.decompress(blob), *json.loads(description)) for description, blob in rows), None)
+        return StoredRun(
+            rows("chunk, leads, waves", "chunks"),
+            rows("chunk, labels, rhythms", "beats"),
+            rows("description, content", "sources"),
+        )
 
     def log(self) -> list[tuple[Any, ...]]:
         """Time, reviewer, operation, run, action, and the edit: bytes, or text where version 1 wrote it."""
@@ -249,7 +266,8 @@ class Store:
 
     def _write_queue(self, database: sqlite3.Connection) -> int:
         """Returns how many statements were written: another thread may be adding more."""
-        queued = self._queue.copy()
+        with self.together:
+            queued = self._queue.copy()
         with database:
             for statement, values in queued:
                 database.execute(statement, values)

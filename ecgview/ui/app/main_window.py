@@ -133,10 +133,10 @@ class MainWindow(QMainWindow):
             return
         self.worklist.release()
         reopen = partial(self.show_record, record, overrides)
-        review = open_review(record, self.settings.reviewer, self.review_name, self.banner, reopen)
+        review, results = open_review(record, self.settings.reviewer, self.review_name, self.banner, reopen)
         try:
             review.note_signal_settings(overrides)
-            workspace = WorkspaceWidget(review, self.settings, self.banner, self.jobs)
+            workspace = WorkspaceWidget(review, results, self.settings, self.banner, self.jobs)
         except BaseException:
             review.close()
             raise
@@ -156,7 +156,7 @@ class MainWindow(QMainWindow):
         self._column.addWidget(workspace, 1)
         self._show(workspace)
         workspace.view.setFocus()
-        workspace.begin()
+        workspace.detection.begin()
         workspace.live_counts.changed.connect(self._update_worklist)
         workspace.detection.finished.connect(self._look_ahead)
         self._look_ahead()

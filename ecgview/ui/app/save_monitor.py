@@ -5,10 +5,13 @@ from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from ecgview.review.storage.location import users_reviews
 from ecgview.ui.state.session import Session
+from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.qt import QObject
 
 _RETRY_MS = 5000
+PATIENCE_S = 0.03
+"""A local disk has an edit well within this. The window does not wait for a slower one."""
 
 
 def say_before_quitting(window: QWidget, texts: list[str]) -> None:
@@ -26,9 +29,10 @@ class SaveMonitor(QObject):
     def __init__(self, session: Session, banner: Banner) -> None:
         super().__init__(session)
         self._session, self._file, self._banner = session, session.review.file, banner
-        self._warning = ""
+        self._warning, self._file.patience_s = "", PATIENCE_S
         self.closing_notices: list[str] = []
         """What the user must still be shown once the record has closed."""
+        self._waiting: Task | None = None
         self._retry = QTimer(self)
         self._retry.timeout.connect(self._try_again)
         session.waves_changed.connect(self._report)
@@ -50,7 +54,13 @@ class SaveMonitor(QObject):
             f"{where} That place could not be noted: copy the file to {users_reviews()} before you reopen the record."
         )
 
+    def _after_slow_save(self, error: str) -> None:
+        self._session.warn_of(error)
+        self._report()
+
     def _report(self) -> None:
+        if (saving := self._file.last_save) and not saving.done() and not (self._waiting and self._waiting.active):
+            self._waiting = Task(self, lambda: [saving.result()], lambda _: None, self._after_slow_save)
         while self._file.notices:
             self._say(self._file.notices.pop(0))
         cause = self._file.unsaved
@@ -75,7 +85,8 @@ class SaveMonitor(QObject):
         """True once everything is saved, or the user has chosen to lose it."""
         self.closing_notices.clear()
         self._session.save_view()
-        self._try_again()
+        self._file.save_now()
+        self._report()
         if not self._file.remember_place():
             self._say(self._whereabouts())
         buttons = QMessageBox.StandardButton

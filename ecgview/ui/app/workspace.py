@@ -6,6 +6,7 @@ from functools import partial
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
 
+from ecgview.review.cache import ResultCache
 from ecgview.review.model.decisions import Topic
 from ecgview.review.review import Review
 from ecgview.ui.app.save_monitor import SaveMonitor
@@ -23,6 +24,7 @@ from ecgview.ui.panels.holter.events import EventsPanel
 from ecgview.ui.panels.measure import MeasurePanel
 from ecgview.ui.panels.tabs import PanelTabs
 from ecgview.ui.paper.scene import Scene
+from ecgview.ui.state.derived import Derived, stop_work
 from ecgview.ui.state.detection import Detection
 from ecgview.ui.state.doubt_queue import DoubtQueue
 from ecgview.ui.state.event_list import EventList
@@ -34,7 +36,7 @@ from ecgview.ui.state.propagation import Propagation
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.settings import Settings
 from ecgview.ui.state.signal_cache import SignalCache
-from ecgview.ui.state.tasks import window_first
+from ecgview.ui.state.tasks import Work, window_first
 from ecgview.ui.state.templates import Templates
 from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.basic import scrolling
@@ -46,7 +48,7 @@ _PANEL_WIDTH = 300
 class WorkspaceWidget(QWidget):
     """The paper, panels and background work of one open record. It is destroyed when that closes."""
 
-    def __init__(self, review: Review, settings: Settings, banner: Banner, jobs: Jobs) -> None:
+    def __init__(self, review: Review, results: ResultCache, settings: Settings, banner: Banner, jobs: Jobs) -> None:
         super().__init__()
         window_first()
         self.settings, self.banner, self.jobs = settings, banner, jobs
@@ -56,7 +58,6 @@ class WorkspaceWidget(QWidget):
         self._view_defaults = session.options.view_defaults()
         self.detection = Detection(session)
         self.templates = Templates.of(session)
-        self.detection.progressed.connect(self.templates.prepare)
         self.saving = SaveMonitor(session, banner)
         self.cache = SignalCache(session)
         self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session)
@@ -95,6 +96,13 @@ class WorkspaceWidget(QWidget):
             self.panels.setCurrentIndex(0)
         self.view_bar.finished.connect(self.view.setFocus)
         session.warned.connect(banner.say)
+        self._results, self._caching = results, Derived(self, self._prepare_cache)
+        for derived in (self.event_list.derived, self.templates.derived, self.live_counts.derived):
+            derived.ended.connect(lambda _: self._caching.refresh())
+
+    def _prepare_cache(self) -> Work | None:
+        is_settled = not (self.templates.derived.busy or self.event_list.derived.busy)
+        return self._results.writer() if is_settled else None
 
     @property
     def widget(self) -> QWidget:
@@ -107,11 +115,6 @@ class WorkspaceWidget(QWidget):
     @property
     def panel_on_show(self) -> str | None:
         return None if self.panels.isHidden() else self.panels.tabText(self.panels.currentIndex())
-
-    def begin(self) -> None:
-        """Start the background work."""
-        self.detection.begin()
-        self.missing_beats.look_soon()
 
     def _buttons(self, commands: Mapping[str, Callable[[Workspace], None]]) -> dict[str, Callable[[], None]]:
         return {text: partial(self.session.attempt, partial(command, self)) for text, command in commands.items()}
@@ -178,15 +181,7 @@ class WorkspaceWidget(QWidget):
 
     def shut_down(self) -> None:
         self.detection.abandon()
-        self.cache.stop()
-        self.event_list.stop()
-        self.missing_beats.stop()
-        self.view.doubtful.stop()
-        self.live_comparison.stop()
-        self.live_counts.stop()
-        self.findings.stop()
-        self.templates.stop()
-        self.propagation.withdraw()
+        stop_work(self)
         self.jobs.finish_or_cancel()
         self.session.save_view()
         if (view_defaults := self.session.options.view_defaults()) != self._view_defaults:

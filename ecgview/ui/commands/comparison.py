@@ -1,5 +1,6 @@
 """Commands on reference annotations."""
 
+from functools import partial
 from pathlib import Path
 
 from PyQt6.QtWidgets import QFileDialog
@@ -60,13 +61,11 @@ def take_agreed(workspace: Workspace) -> None:
     session, live_comparison = workspace.session, workspace.live_comparison
     if not (found := live_comparison.found):
         raise EditError(_NO_REFERENCE)
-    state, steps = session.state.snapshot(), len(session.review.log)
+    state = session.state.snapshot()
     if state.unlabelled_chunks:
         raise EditError("Detection is not finished. Wait for it, or start it from the Detect menu.")
 
     def finish(edit: Edit) -> None:
-        if steps != len(session.review.log):
-            raise EditError("The review changed meanwhile, so nothing was taken. Try again.")
         session.do(edit)
         live_comparison.rewind()
         left = (
@@ -74,11 +73,8 @@ def take_agreed(workspace: Workspace) -> None:
         )
         session.said.emit(f"Took all that both agree on. {left}")
 
-    workspace.jobs.run(
-        "Taking what both agree on",
-        lambda: [adoption.take_agreed(state, found)],
-        lambda edit: session.attempt(lambda: finish(edit)),
-    )
+    work = partial(adoption.take_agreed, state, found)
+    workspace.jobs.run("Taking what both agree on", lambda: [work()], session.unless_edited(finish))
 
 
 def plot_errors(workspace: Workspace) -> None:

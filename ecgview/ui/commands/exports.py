@@ -1,6 +1,7 @@
 """Commands that write exports."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import wait
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -141,7 +142,10 @@ def _export_folder(
     if not folder or not (path := _ask_target(window.widget, Path(folder) / f"{kind}.csv", _CSV)):
         return
 
+    saving = window.workspace.session.review.file.last_save if window.workspace else None
+
     def work() -> Iterator[float | str]:
+        wait([saving] if saving else [])  # the open record is read from the disk like the others
         files, lines, problems = listed or records_in(Path(folder)), [], []
         protect(path, files)
         name_of = batch_names(files)

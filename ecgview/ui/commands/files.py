@@ -43,11 +43,11 @@ def accept_page(window: Window) -> None:
     """At the end of a record, a second press goes on to the next one of the worklist."""
     if not window.workspace:
         return
-    session, steps = window.workspace.session, len(window.workspace.session.review.log)
+    session, revision = window.workspace.session, window.workspace.session.review.revision
 
     def accept() -> None:
         if not editing.accept_page(session) and session.record.path in window.worklist.paths:
-            if steps == len(session.review.log):
+            if revision == session.review.revision:
                 step_record(window, 1)
             else:
                 session.said.emit("Accepted. Space again opens the next record.")

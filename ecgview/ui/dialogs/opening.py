@@ -7,16 +7,18 @@ from typing import Any, NamedTuple
 
 from PyQt6.QtWidgets import QProgressDialog, QWidget
 
+from ecgview.detectors.chunks import Chunks
 from ecgview.errors import DamagedReviewError, ReviewError, describe
 from ecgview.formats.arrays.container import listed
 from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
+from ecgview.review.cache import FEWEST_CHUNKS, ResultCache
 from ecgview.review.folder_settings import share_answers
 from ecgview.review.review import Review
 from ecgview.review.storage import location
 from ecgview.review.storage.review_file import ReviewFile
 from ecgview.review.storage.signal_settings import open_as_reviewed
-from ecgview.ui.dialogs.read_progress import CancelledError, reading_shown
+from ecgview.ui.dialogs.read_progress import CancelledError, reading_shown, wait_for
 from ecgview.ui.dialogs.signal_settings import SignalSettingsDialog
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.banner import Banner
@@ -42,7 +44,7 @@ def _share(parent: QWidget, path: Path, answers: Mapping[str, Any], folder: Fold
         progress.setLabelText(f"Applying the settings to the folder: {len(took)} files so far")
 
     work = partial(share_answers, path, answers, folder.reviewer, folder.review_name)
-    task = Task(work, note, lambda error: progress.accept())
+    task = Task(progress, work, note, lambda error: progress.accept())
     stopped = not accepted(progress)
     if stopped:
         task.finish()
@@ -79,7 +81,9 @@ def open_asking(parent: QWidget, path: Path, given: Mapping[str, Any], folder: F
     return ask_settings(parent, record, overrides, (), folder) if record.lacks_unit else (record, overrides)
 
 
-def open_review(record: Record, reviewer: str, name: str, banner: Banner, reopen: Callable[[], object]) -> Review:
+def open_review(
+    record: Record, reviewer: str, name: str, banner: Banner, reopen: Callable[[], object]
+) -> tuple[Review, ResultCache]:
     """A review that cannot be opened is left untouched, and the record is shown read-only."""
 
     def start_afresh(damaged: Path) -> None:
@@ -90,15 +94,19 @@ def open_review(record: Record, reviewer: str, name: str, banner: Banner, reopen
         else:
             reopen()
 
+    def load() -> tuple[Review, ResultCache]:
+        return (review := Review.open(record, reviewer, name)), ResultCache(review)
+
     try:
-        review = Review.open(record, reviewer, name)
+        is_quick = len(Chunks.of(record)) < FEWEST_CHUNKS
+        review, results = load() if is_quick else wait_for(banner, "Reading the review…", load)
         choices: dict[str, Callable[[], object]] = {"Reopen": reopen}
     except ReviewError as error:
         review = Review(
             record, ReviewFile(record, name, f"{error} The record is shown read-only.", on_disk=False), reviewer, name
         )
-        damaged = error.path if isinstance(error, DamagedReviewError) else None
+        results, damaged = ResultCache(review), error.path if isinstance(error, DamagedReviewError) else None
         choices = {"Set it aside and start again": lambda: start_afresh(damaged)} if damaged else {}
     if review.file.read_only:
         banner.say(review.file.read_only, choices, lasting=True)
-    return review
+    return review, results

@@ -1,16 +1,20 @@
 """Shows how far a slow file has been read, with a way to cancel."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from typing import TypeVar
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QEventLoop, Qt
 from PyQt6.QtWidgets import QApplication, QProgressDialog, QWidget
 
 from ecgview.formats.progress import reported_to
 from ecgview.ui.widgets.basic import plain_label
 
 PATIENCE_S = 0.5
+_TURN_S = 0.02
+_Result = TypeVar("_Result")
 
 
 class CancelledError(Exception):
@@ -52,3 +56,20 @@ def reading_shown(parent: QWidget) -> Iterator[None]:
         if dialog:
             dialog.reset()
             dialog.deleteLater()
+
+
+def wait_for(parent: QWidget, text: str, work: Callable[[], _Result]) -> _Result:
+    """The window goes on painting meanwhile. Keys and clicks wait their turn."""
+    dialog, since = None, time.monotonic()
+    with ThreadPoolExecutor(1) as thread:
+        future = thread.submit(work)
+        while wait([future], _TURN_S).not_done:
+            if not dialog and time.monotonic() - since > 2 * PATIENCE_S:
+                (dialog := _dialog(parent)).setLabelText(text)
+                dialog.setRange(0, 0)
+                dialog.setCancelButton(None)
+            QApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    if dialog:
+        dialog.hide()
+        dialog.deleteLater()
+    return future.result()

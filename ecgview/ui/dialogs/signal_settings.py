@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import (
     QCheckBox,
@@ -33,8 +33,10 @@ from ecgview.ui.paper.layout import TRUE_SIZE
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.paper.view import PaperView
+from ecgview.ui.state.derived import stop_work
 from ecgview.ui.state.tasks import Task
 from ecgview.ui.widgets.basic import ok_cancel, plain_label
+from ecgview.ui.widgets.qt import single_shot
 
 _UNITS = {"mV": "mV", "µV": "uV", "V": "V", "nV": "nV", "Unknown: show as uncalibrated": UNCALIBRATED}
 _MARKS = {"Point: 1.5": ".", "Comma: 1,5": ","}
@@ -85,7 +87,6 @@ class SignalSettingsDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(f"Signal settings of {draft.path.name}")
         self._path: Path = draft.path
-        self._task: Task | None = None
         self._table_noun = "recording" if draft.table and draft.table.is_archive else "sheet or variable"
         self._usual_species = HUMAN.name if draft.species.is_human else None
         self.result_record: Record | None = None
@@ -108,9 +109,7 @@ class SignalSettingsDialog(QDialog):
         self.findings.setFrameShape(QFrame.Shape.NoFrame)
         self.findings.setPlaceholderText("No warnings")
         self.findings.setFixedHeight(4 * self.findings.fontMetrics().lineSpacing())
-        self._typing = QTimer(self)
-        self._typing.setSingleShot(True)
-        self._typing.timeout.connect(self._try)
+        self._typing = single_shot(self, self._try)
         self.choices.reshaped.connect(self.channels.forget)
         for changed in (self.fs.textChanged, self.gain.textChanged, self.unit.currentIndexChanged,
                         self.decimal.currentIndexChanged, self.species.currentIndexChanged,
@@ -145,7 +144,7 @@ class SignalSettingsDialog(QDialog):
         column.addLayout(last)
 
     def _try_soon(self) -> None:
-        self._stop()
+        stop_work(self)
         self._allow(None)
         self._typing.start(_TYPING_MS)
 
@@ -173,7 +172,7 @@ class SignalSettingsDialog(QDialog):
             except QuestionError as question:
                 return [(question.draft, question.needs)]
 
-        self._task = Task(work, lambda outcome: self._report(*outcome), self._failed)
+        Task(self, work, lambda outcome: self._report(*outcome), self._failed)
 
     def _failed(self, error: str) -> None:
         if error:
@@ -222,11 +221,7 @@ class SignalSettingsDialog(QDialog):
         if ok := self.buttons.button(QDialogButtonBox.StandardButton.Ok):
             ok.setEnabled(record is not None)
 
-    def _stop(self) -> None:
-        if self._task:
-            self._task.cancel()
-
     def done(self, result: int) -> None:
         self._typing.stop()
-        self._stop()
+        stop_work(self)
         super().done(result)

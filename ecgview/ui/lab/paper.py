@@ -15,6 +15,7 @@ from ecgview.ui.editor.ecg_view import EcgView
 from ecgview.ui.lab.controls import picker
 from ecgview.ui.paper.layout import MARGIN_MM, natural_height_mm
 from ecgview.ui.paper.options import PAPER_SIZES, STANDARD_GAIN
+from ecgview.ui.state.derived import stop_work
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.signal_cache import SignalCache
 from ecgview.ui.widgets.qt import Signal
@@ -101,8 +102,7 @@ class Paper(QWidget):
 
     def end(self) -> None:
         if self.session and self.view and self._cache:
-            self._cache.stop()
-            self.view.doubtful.stop()
+            stop_work(self.session)
             self.session.save_view()
             self.session.review.close()
             self._column.removeWidget(self.view)

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pyqtgraph as pg
-from PyQt6.QtCore import QPoint, Qt, QTimer
+from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtGui import QCloseEvent, QContextMenuEvent, QKeySequence
 from PyQt6.QtWidgets import (
     QApplication,
@@ -27,7 +27,8 @@ from ecgview.ui.lab.responses import FiltersPage
 from ecgview.ui.lab.side_by_side import SideBySidePage
 from ecgview.ui.lab.spectra import SpectraPage
 from ecgview.ui.lab.stages import StagesPage
-from ecgview.ui.state.tasks import Task
+from ecgview.ui.state.derived import Derived, stop_work
+from ecgview.ui.state.tasks import Work
 from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.basic import scrolling
 from ecgview.ui.widgets.theme import Theme
@@ -43,11 +44,9 @@ class LabWindow(QMainWindow):
         super().__init__(parent)
         self.setWindowTitle("Teaching lab – ecgview")
         self.resize(1360, 740)
-        self._task: Task | None = None
-        self._due = QTimer(self)
-        self._due.setSingleShot(True)
-        self._due.timeout.connect(self._compute)
-        self._stale, self._wants_controls = False, True
+        self._derived = Derived(self, self._prepare, lambda show: show())
+        self._derived.ended.connect(self._finished)
+        self._wants_controls = True
         self.bench, self.banner, self.tabs, self.side = Bench(record), Banner(), QTabWidget(), QTabWidget()
         self.stages, self.filters, self.spectra = StagesPage(theme), FiltersPage(theme), SpectraPage(theme)
         self.side_by_side, self.leads = SideBySidePage(theme, self.refresh), LeadsPage(theme, self.refresh)
@@ -104,7 +103,7 @@ class LabWindow(QMainWindow):
 
     @property
     def busy(self) -> bool:
-        return self._due.isActive() or (self._task is not None and self._task.active)
+        return self._derived.busy
 
     @property
     def page(self) -> LabPage:
@@ -127,8 +126,7 @@ class LabWindow(QMainWindow):
     def set_up(self, settings: Settings) -> None:
         """Set every control as a lesson's step says."""
         self._wants_controls = False
-        if self._task:  # its page would take the step's settings for done
-            self._task.cancel()
+        self._derived.cancel()  # its page would take the step's settings for done
         self.bench.set_up(settings)
         self.tabs.setCurrentWidget(self._pages[settings["tab"]])
         self.page.set_up(settings)
@@ -152,21 +150,16 @@ class LabWindow(QMainWindow):
 
     def refresh(self) -> None:
         """While a slider is dragged, each result is followed at once by the work for its latest position."""
-        self._stale = True
-        if not self.busy:
-            self._due.start(0)
+        self._derived.refresh()
 
-    def _compute(self) -> None:
-        self._stale = False
+    def _prepare(self) -> Work:
         work = self.page.prepare(self.bench.setup)
-        self._task = Task(lambda: [work()], lambda show: show(), self._finished)
+        return lambda: [work()]
 
     def _finished(self, error: str) -> None:
         self.banner.clear()
         if error:
             self.banner.say(error)
-        if self._stale:
-            self.refresh()
 
     def _open(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self, "Open a recording")
@@ -189,8 +182,6 @@ class LabWindow(QMainWindow):
         self.refresh()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        self._due.stop()
-        if self._task:
-            self._task.cancel()
+        stop_work(self)
         self.practice.paper.end()
         self.leads.paper.end()

@@ -2,7 +2,7 @@ from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
@@ -16,6 +16,7 @@ from ecgview.ui.panels.median import MedianEditor
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets import plots
+from ecgview.ui.widgets.qt import single_shot
 from ecgview.ui.widgets.theme import tinted
 from ecgview.waves import KINDS, OFFSET, ONSET, QRS, T
 
@@ -52,9 +53,7 @@ class BeatPanel(QWidget):
             line.sigDragged.connect(partial(self._drag, key, False))
             line.sigPositionChangeFinished.connect(partial(self._drag, key, True))
             self.magnified.addItem(line, ignoreBounds=True)
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self.redraw)
+        self._timer = single_shot(self, self.redraw)
         for signal in (session.waves_changed, session.view_changed, session.selection_changed):
             signal.connect(self._redraw_soon)
 

@@ -57,7 +57,7 @@ class Details(QTabWidget):
         if title == "Trend":
             from ecgview.ui.panels.trend import TrendPanel
 
-            return TrendPanel(self._session, self._jobs)
+            return TrendPanel(self._session)
         if title == "Shapes":
             from ecgview.ui.panels.holter.templates import TemplatesPanel
 

@@ -1,12 +1,11 @@
-from PyQt6.QtCore import QTimer
-from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.analysis.amplitudes import AMPLITUDES
 from ecgview.export import findings_table
 from ecgview.review.results.findings import Findings, findings
+from ecgview.ui.state.derived import Derived
 from ecgview.ui.state.session import Session
-from ecgview.ui.state.tasks import Task
+from ecgview.ui.state.tasks import Work
 from ecgview.ui.widgets.basic import NumberTable, plain_label
 
 _SETTLE_MS = 150
@@ -19,7 +18,6 @@ class FindingsPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._task: Task | None = None
         record = session.record
         self.table = NumberTable(("ecgview", "Cart")[: 1 + bool(record.cart)], findings_table.NAMES)
         self.amplitudes = NumberTable([_SHORT.get(name, name) for name in AMPLITUDES], record.leads)
@@ -32,34 +30,13 @@ class FindingsPanel(QWidget):
         for widget in (self.table, self.caption, self.amplitudes):
             layout.addWidget(widget)
         layout.addStretch()
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._measure)
-        session.waves_changed.connect(self._measure_soon)
+        derived = Derived(self, self._prepare, lambda item: self._show(*item))
+        derived.follow(session, _SETTLE_MS, only_for=self)
+        derived.ended.connect(self._end)
 
-    @property
-    def busy(self) -> bool:
-        return self._timer.isActive()
-
-    def showEvent(self, event: QShowEvent | None) -> None:
-        self._measure()
-
-    def stop(self) -> None:
-        self._timer.stop()
-        if self._task:
-            self._task.cancel()
-
-    def _measure_soon(self) -> None:
-        if self.isVisible() and not self._timer.isActive():
-            self._timer.start(_SETTLE_MS)
-
-    def _measure(self) -> None:
-        if self._task and self._task.active:
-            self._measure_soon()
-            return
+    def _prepare(self) -> Work:
         state, record = self._session.state.snapshot(), self._session.review.record
-        partly = " Detection is not finished." if state.unlabelled_chunks else ""
-        self._task = Task(lambda: [findings(state, record)], lambda found: self._show(found, partly), self._end)
+        return lambda: [(findings(state, record), "" if state.is_complete else " Detection is not finished.")]
 
     def _show(self, found: Findings, partly: str) -> None:
         columns = (findings_table.ours(found), findings_table.carts(self._session.record))

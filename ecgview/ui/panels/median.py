@@ -31,7 +31,7 @@ class MedianEditor(QWidget):
         self.plot = plots.plot_widget()
         self.medians: list[MedianBeat] = []
         self.family: MedianWaves | None = None
-        self._lead, self._steps = "", 0
+        self._lead, self._revision = "", 0
         self._found_for: object = None
         self._framed_for: object = None
         self._limits, self._offsets = np.empty((0, len(KINDS), 3)), np.empty(0)
@@ -74,7 +74,7 @@ class MedianEditor(QWidget):
         session, state = self._session, self._session.state
         if any(line.moving for line in self.lines.values()):
             return
-        found_for = (scope_of(state, at), len(session.review.log), len(state.detected), len(state.suggested))
+        found_for = (scope_of(state, at), session.review.revision, len(state.detected), len(state.suggested))
         if found_for != self._found_for:
             self.medians, self._found_for, self.family = medians_around(state, session.record, at), found_for, None
             self.shapes.clear()
@@ -86,7 +86,7 @@ class MedianEditor(QWidget):
         if self.medians and (not self.family or self.family.median is not self.medians[index]):
             self.family = MedianWaves(state, session.record, self.medians[index])
             self._limits = self.family.limits()
-        self._lead, self._steps = lead, len(session.review.log)
+        self._lead, self._revision = lead, session.review.revision
         self.shapes.setCurrentIndex(index)
         self._draw()
 
@@ -183,7 +183,7 @@ class MedianEditor(QWidget):
         if not self.family:
             return
         column = self.family.median.origin + round(line.value() / session.ms(1))
-        if self._steps != len(session.review.log):  # an undo during the drag
+        if self._revision != session.review.revision:  # an undo during the drag
             if finished:
                 self.show_for(self._lead, session.focus.at)
             return

@@ -3,30 +3,29 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.analysis.intervals import MEASURES, measures
 from ecgview.beats import Beats
 from ecgview.review.results.findings import measured_beats
-from ecgview.ui.state.jobs import Jobs
+from ecgview.ui.state.derived import Derived
 from ecgview.ui.state.session import Session, Spot
+from ecgview.ui.state.tasks import Work
 from ecgview.ui.widgets import plots
 from ecgview.ui.widgets.theme import tinted
 
 _SHOWN = ("RR", "QT")
 _SETTLE_MS = 400
-_JOB = "Measuring the beats"
 _MOST_DOTS = 4000
 
 
 class TrendPanel(QWidget):
     """RR and QT over the whole record. A click goes to that beat."""
 
-    def __init__(self, session: Session, jobs: Jobs) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._jobs = session, jobs
+        self._session, self._is_measured = session, False
         self.times_s, self.values = np.empty(0), np.empty((0, len(_SHOWN)))
         self.plot = plots.plot_widget(time_axis=True, clock=session.record.clock)
         self.plot.setMouseEnabled(y=False)
@@ -41,40 +40,31 @@ class TrendPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plot)
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._measure)
-        session.waves_changed.connect(self._measure_soon)
+        derived = Derived(self, self._prepare, self._keep)
+        derived.follow(session, _SETTLE_MS, only_for=self)
+        derived.ended.connect(session.warn_of)
         session.view_changed.connect(self._follow)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._follow()
-        self._measure()
 
-    def _measure_soon(self) -> None:
-        if self.isVisible() and not self._timer.isActive():
-            self._timer.start(_SETTLE_MS)
-
-    def _measure(self) -> None:
-        if self._jobs.is_running(_JOB) or not self.isVisible():
-            self._measure_soon()
-            return
+    def _prepare(self) -> Work:
         state, record = self._session.state.snapshot(), self._session.review.record
 
-        def work() -> Iterator[float | tuple[np.ndarray, np.ndarray]]:
+        def work() -> Iterator[tuple[np.ndarray, np.ndarray] | None]:
             parts = []
             for beats in measured_beats(state, record):
                 parts.append(beats)
-                if len(parts) % 10 == 0:
-                    yield len(parts) / len(state.chunks)
+                yield None
             beats = Beats.join(parts)
             yield beats.at / record.fs, measures(beats, record.fs)[:, [MEASURES.index(name) for name in _SHOWN]]
 
-        self._jobs.run(_JOB, work, self._keep)
+        return work
 
     def _keep(self, result: tuple[np.ndarray, np.ndarray]) -> None:
-        self.times_s, self.values = result
+        (self.times_s, self.values), self._is_measured = result, True
         self._draw()
+        self._follow()
 
     def _draw(self) -> None:
         """Where there are too many beats to draw, the longest and shortest of each few stand for them."""
@@ -90,7 +80,8 @@ class TrendPanel(QWidget):
         if self.isVisible():
             session, theme = self._session, self._session.theme
             plots.colour(self.plot, theme)
-            plots.title(self.plot, "RR (orange) and QT (green). Click to go to a beat; the wheel zooms", theme)
+            hint = "Click to go to a beat; the wheel zooms" if self._is_measured else "Measuring the beats…"
+            plots.title(self.plot, f"RR (orange) and QT (green). {hint}", theme)
             self._page.setBrush(tinted(theme.accent, 0.12))
             self._page.setRegion((session.page.start / session.record.fs, session.page.stop / session.record.fs))
 

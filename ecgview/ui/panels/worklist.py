@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QDockWidget, QStyle, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
@@ -24,7 +24,8 @@ from ecgview.review.results.findings import findings
 from ecgview.review.review import Review
 from ecgview.review.storage.copies import cautions
 from ecgview.review.storage.signal_settings import open_as_reviewed
-from ecgview.ui.state.tasks import Task
+from ecgview.ui.state.derived import Derived
+from ecgview.ui.state.tasks import Task, Work
 from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.qt import Signal
 from ecgview.waves import KINDS
@@ -33,12 +34,12 @@ _DONE, _COUNTING = "done", "Counting…"
 _COLUMNS = ("Record", "Status", "Rate", "QTc", "Doubt")
 _WIDTHS = (62, 62, 36, 36, 40)
 _RATE, _DOUBT = 2, 4
-_LONGEST_FIGURED_S = 3600
+_LONGEST_MEASURED_S = 3600
 """A longer record is not detected just to fill in its line."""
 _SETTLE_MS = 500
 
 
-def _figures(record: Record, state: ReviewState) -> list[float]:
+def _row_numbers(record: Record, state: ReviewState) -> list[float]:
     """The rate, Fridericia's QTc, and how many waves and beat labels are doubtful."""
     found = findings(state, record)
     doubts = sum(shortlist(state, chunk).size for chunk in state.detected) + int(found.beats.doubtful.sum())
@@ -71,17 +72,14 @@ class Worklist(QDockWidget):
         """Records whose edits are still being counted: by the window, or here once they are closed."""
         self._scan: Task | None = None
         self._ahead: Task | None = None
-        self._figuring: Task | None = None
-        self._to_figure: dict[Path, tuple[Record, ReviewState]] = {}
-        self._figures: dict[Path, list[float]] = {}
+        self._outdated: dict[Path, tuple[Record, ReviewState]] = {}
+        self._numbers: dict[Path, list[float]] = {}
         self._sorted: tuple[int, bool] = (0, False)
         self.list, self.totals = QTreeWidget(), plain_label(wrap=True)
         self.list.setHeaderLabels(_COLUMNS)
         self.list.setRootIsDecorated(False)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._figure_open_record)
+        self._open_rows = Derived(self, self._prepare_rows, lambda found: self._show_numbers(*found))
         if (header := self.list.header()) and (titles := self.list.headerItem()):
             header.setMinimumSectionSize(20)
             header.setSectionsClickable(True)
@@ -102,7 +100,7 @@ class Worklist(QDockWidget):
     def load(self, paths: list[Path], overrides: Mapping[str, Any], review_name: str) -> None:
         self.stop()
         self.paths, self.overrides, self.review_name, self._summaries = paths, overrides, review_name, {}
-        self._figures, self._sorted, paths = {}, (0, False), list(paths)
+        self._numbers, self._sorted, paths = {}, (0, False), list(paths)
         self._given = list(paths)
         self.list.clear()
         name_of = batch_names(paths)
@@ -117,47 +115,38 @@ class Worklist(QDockWidget):
                 except EcgviewError as error:
                     yield path, error, []
 
-        def figure() -> Iterator[tuple[Path, list[float]] | None]:
+        def measure() -> Iterator[tuple[Path, list[float]] | None]:
             for path in paths:
                 with suppress(EcgviewError):  # its status says why
                     record = open_as_reviewed(path, overrides, review_name)[0].held()
                     with Review.read(record, review_name) as review:
-                        if record.duration_s <= _LONGEST_FIGURED_S or not review.state.missing_chunks:
+                        if record.duration_s <= _LONGEST_MEASURED_S or not review.state.missing_chunks:
                             yield from (None for _ in completing(review))
-                            yield path, _figures(record, review.state)
+                            yield path, _row_numbers(record, review.state)
 
         def show(found: tuple[Path, list[float]]) -> None:
-            if found[0] not in self._figures:  # those of the open record are newer
-                self._show_figures(*found)
+            if found[0] not in self._numbers:  # those of the open record are newer
+                self._show_numbers(*found)
 
-        def then_figure(error: str) -> None:
-            self._scan = Task(figure, show)
+        def then_measure(error: str) -> None:
+            self._scan = Task(self, measure, show)
 
-        self._scan = Task(scan, lambda found: self._scanned(*found), then_figure)
-
-    @property
-    def busy(self) -> bool:
-        return self._timer.isActive()
+        self._scan = Task(self, scan, lambda found: self._scanned(*found), then_measure)
 
     def update_row_soon(self, record: Record, state: ReviewState) -> None:
         """The open record's figures follow its edits, even once the reviewer has gone on to the next."""
-        self._to_figure[record.path] = record, state
-        self._timer.start(_SETTLE_MS)
+        self._outdated[record.path] = record, state
+        self._open_rows.refresh(_SETTLE_MS)
 
-    def _figure_open_record(self) -> None:
-        if self._figuring and self._figuring.active:
-            self._timer.start(_SETTLE_MS)
-        elif self._to_figure:
-            record, live = self._to_figure.pop(next(iter(self._to_figure)))
-            if self._to_figure:
-                self._timer.start(0)
-            if not (state := live.snapshot()).unlabelled_chunks:
-                self._figuring = Task(lambda: [_figures(record, state)], partial(self._show_figures, record.path))
+    def _prepare_rows(self) -> Work:
+        due = [(record, state.snapshot()) for record, state in self._outdated.values() if state.is_complete]
+        self._outdated.clear()
+        return lambda: ((record.path, _row_numbers(record, state)) for record, state in due)
 
-    def _show_figures(self, path: Path, figures: list[float]) -> None:
+    def _show_numbers(self, path: Path, numbers: list[float]) -> None:
         if path in self.paths and (item := self.list.topLevelItem(self.paths.index(path))):
-            self._figures[path] = figures
-            for column, value in enumerate(figures, _RATE):
+            self._numbers[path] = numbers
+            for column, value in enumerate(numbers, _RATE):
                 item.setText(column, whole(value))
 
     def sort_by(self, column: int) -> None:
@@ -169,7 +158,7 @@ class Worklist(QDockWidget):
         )
 
         def key(path: Path) -> Any:
-            value = self._figures[path][column - _RATE] if column >= _RATE and path in self._figures else math.nan
+            value = self._numbers[path][column - _RATE] if column >= _RATE and path in self._numbers else math.nan
             if column < _RATE:
                 return statuses[path] if column else 0
             return (-math.inf if descending else math.inf) if math.isnan(value) else value
@@ -202,7 +191,7 @@ class Worklist(QDockWidget):
     def finish_count(self, path: Path, summarise: Callable[[], Summary]) -> None:
         if path in self.paths:
             self.report(path, None)
-            self._uncounted[path] = Task(lambda: [summarise()], partial(self.report, path))
+            self._uncounted[path] = Task(self, lambda: [summarise()], partial(self.report, path))
 
     def report(self, path: Path, outcome: Summary | EcgviewError | None) -> None:
         """None while the record is being counted."""
@@ -268,7 +257,7 @@ class Worklist(QDockWidget):
                         yield from (None for _ in completing(review))
                         yield Summary.of(review)
 
-        self._ahead = Task(detect, lambda summary: self.report(following, summary))
+        self._ahead = Task(self, detect, lambda summary: self.report(following, summary))
 
     def release(self) -> None:
         """End the detection ahead, and wait until it has let go of its review. It resumes when that is opened."""
@@ -278,8 +267,8 @@ class Worklist(QDockWidget):
 
     def stop(self) -> None:
         self.release()
-        self._timer.stop()
-        for task in filter(None, (self._scan, self._figuring, *self._uncounted.values())):
+        self._open_rows.cancel()
+        for task in filter(None, (self._scan, *self._uncounted.values())):
             task.cancel()
         self._uncounted.clear()
-        self._to_figure.clear()
+        self._outdated.clear()

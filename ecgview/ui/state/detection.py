@@ -1,7 +1,4 @@
-import time
-from collections.abc import Iterator, Mapping, Sequence
-
-from PyQt6.QtCore import QTimer
+from collections.abc import Mapping, Sequence
 
 from ecgview.detectors import DEFAULT
 from ecgview.detectors.runner import Runner
@@ -11,13 +8,13 @@ from ecgview.review.model.state import ReviewState, Run
 from ecgview.review.sets import recover_source
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Task
-from ecgview.ui.widgets.qt import QObject, Signal
+from ecgview.ui.widgets.qt import QObject, Signal, single_shot
 
 _SUPERSEDED = "superseded_run"
 """The setting that holds an older version's unfinished run, once the record has been detected afresh for it."""
 _ANNOUNCE_MS = 250
 """Chunks come far more often, and what follows each announcement takes longer the longer the record is."""
-_SAVE_EVERY_S = 1
+_SAVE_EVERY_MS = 1000
 
 
 class Detection(QObject):
@@ -35,9 +32,8 @@ class Detection(QObject):
         self._urgent: list[int] = []
         self.name = ""
         self.share_done = 0.0
-        self._unannounced = QTimer(self)
-        self._unannounced.setSingleShot(True)
-        self._unannounced.timeout.connect(self._announce)
+        self._unsaved = single_shot(self, self._review.file.save_soon)
+        self._unannounced = single_shot(self, self._announce)
 
     @property
     def running(self) -> bool:
@@ -73,7 +69,7 @@ class Detection(QObject):
         self._stop()
         record = self._review.record
         self.name, self.share_done = detector, 0.0
-        self._task = Task(lambda: [Runner(record, detector, params, leads)], self._begin, self._end)
+        self._task = Task(self, lambda: [Runner(record, detector, params, leads)], self._begin, self._end)
         self.progressed.emit()
 
     def cancel(self) -> None:
@@ -92,6 +88,7 @@ class Detection(QObject):
     def abandon(self) -> None:
         """Stop, so that the run resumes when the record is next opened."""
         self._switching = False
+        self._unsaved.stop()
         self.cancel()
 
     def _begin(self, runner: Runner) -> None:
@@ -105,20 +102,12 @@ class Detection(QObject):
         self._work_on(state, runner)
 
     def _work_on(self, state: ReviewState, runner: Runner | None) -> None:
-        review, remaining = self._review, PendingDetection(self._review.record, state, runner)
+        pending = PendingDetection(self._review.record, state, runner)
 
         def priority() -> tuple[int, list[int]]:
             return state.chunks.index_of(self._session.page.start), self._urgent
 
-        def work() -> Iterator[ChunkResult]:
-            saved_at = time.monotonic()
-            for piece in remaining.pieces(priority, threads=None, worker=True):
-                yield piece
-                if time.monotonic() > saved_at + _SAVE_EVERY_S:
-                    review.file.save()  # the chunks so far; on a network share this would stall the window
-                    saved_at = time.monotonic()
-
-        self._task = Task(work, self._store, self._end)
+        self._task = Task(self, lambda: pending.pieces(priority, threads=None, worker=True), self._store, self._end)
         self._session.waves_changed.emit()
         self._session.page_detected.emit()
         self.progressed.emit()
@@ -128,6 +117,8 @@ class Detection(QObject):
         state = self._review.state_of(self._run_id)
         self.share_done = (len(state.detected) + len(state.suggested)) / 2 / len(state.chunks)
         self._switch_if_ready()
+        if not self._unsaved.isActive():
+            self._unsaved.start(_SAVE_EVERY_MS)
         page = self._session.page
         if piece.chunk in state.chunks_near(page.start, page.stop) and not page.zoomed_out:
             self._announce()

@@ -1,20 +1,16 @@
 from dataclasses import replace
 from functools import partial
 
-from PyQt6.QtCore import QTimer
-
 from ecgview.errors import EditError
 from ecgview.review.editing.decisions import judge_event, pick_strip
 from ecgview.review.results.holter import Holter, ReviewedEvent, analyse_holter, with_verdicts
+from ecgview.ui.state.derived import Derived
 from ecgview.ui.state.session import Session
-from ecgview.ui.state.tasks import Task, window_first
-from ecgview.ui.widgets.qt import QObject, Signal
+from ecgview.ui.state.tasks import Work
+from ecgview.ui.widgets.qt import QObject, Signal, single_shot
 from ecgview.waves import Region
 
-_SETTLE_MS, _WHILE_DETECTING_MS, _LONGEST_WAIT_MS = 100, 1500, 10_000
 _UNNOTICED_MS = 400
-_WAIT_PER_CHUNK_MS = 5
-"""Each reading goes over all that is detected. At a fixed pace, their time would grow with the square of the length."""
 
 
 class EventList(QObject):
@@ -31,83 +27,44 @@ class EventList(QObject):
         self.listed: list[ReviewedEvent] = []
         """The events in the order of the list, which the keys go through."""
         self.current: ReviewedEvent | None = None
-        self._task: Task | None = None
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._read)
-        self._started, self._steps = False, len(session.review.log)
         self.is_behind = False
         """Whether `holter` has lacked a change of the reviewer's for long enough to mislead."""
-        self._changes, self._decisions = 0, session.review.decisions
-        self._patience = QTimer(self)
-        self._patience.setSingleShot(True)
-        self._patience.timeout.connect(self._fall_behind)
-
-    @property
-    def busy(self) -> bool:
-        return self._timer.isActive()
+        self._is_wanted, self._revision, self._decisions = False, session.review.revision, session.review.decisions
+        self._patience = single_shot(self, self._fall_behind)
+        self.derived = Derived(self, self._prepare, self._keep)
+        self.derived.follow(session)
+        self.derived.ended.connect(session.warn_of)
+        session.waves_changed.connect(self._note_edit)
 
     def start(self) -> None:
         """Not before something shows the result."""
-        if not self._started:
-            self._started = True
-            self._session.waves_changed.connect(self._follow)
-            self._timer.start(_SETTLE_MS)
+        if not self._is_wanted:
+            self._is_wanted = True
+            self.derived.refresh()
 
-    def stop(self) -> None:
-        self._timer.stop()
-        if self._task:
-            self._task.cancel()
+    def _prepare(self) -> Work | None:
+        review = self._session.review
+        return partial(analyse_holter, review.state.snapshot(), review.record) if self._is_wanted else None
 
-    def _follow(self) -> None:
-        review, wait = self._session.review, _SETTLE_MS
-        if self._steps == len(review.log) and review.state.unlabelled_chunks:
-            wait = min(max(_WHILE_DETECTING_MS, _WAIT_PER_CHUNK_MS * len(review.state.detected)), _LONGEST_WAIT_MS)
-        if self._steps != len(review.log):
-            self._note_change()
-        self._steps = len(review.log)
-        if self.holter and self._decisions is not review.decisions:
-            self._show_verdicts(self.holter)
-        self._read_soon(wait)
+    def _keep(self, holter: Holter) -> None:
+        review = self._session.review
+        self._patience.stop()
+        self.holter, self.is_behind, self._revision, self._decisions = holter, False, review.revision, review.decisions
+        self.changed.emit()
 
-    def _note_change(self) -> None:
-        self._changes += 1
-        if not self._patience.isActive():
+    def _note_edit(self) -> None:
+        """A verdict shows at once. It need not wait for the events to be found again."""
+        review = self._session.review
+        if self.holter and self._revision != review.revision and not self._patience.isActive():
             self._patience.start(_UNNOTICED_MS)
+        if self.holter and self._decisions is not review.decisions:
+            self._decisions, events = review.decisions, [item.event for item in self.holter.events]
+            self.holter = replace(self.holter, events=with_verdicts(events, review.decisions, review.record.heart_fs))
+            self.changed.emit()
 
     def _fall_behind(self) -> None:
         self.is_behind = True
         self.fell_behind.emit()
-
-    def _read_soon(self, wait: int = _SETTLE_MS) -> None:
-        if not self._timer.isActive() or self._timer.remainingTime() > wait:
-            self._timer.start(wait)
-
-    def _read(self) -> None:
-        if self._task and self._task.active:
-            self._timer.start(_SETTLE_MS)
-            return
-        review = self._session.review
-        given = (review.state.snapshot(), review.record)
-        keep = partial(self._keep, self._changes)
-        self._task = Task(
-            lambda: analyse_holter(*given), keep, lambda error: error and self._session.warned.emit(error)
-        )
-
-    def _keep(self, changes: int, holter: Holter) -> None:
-        window_first()
-        if changes == self._changes:
-            self._patience.stop()
-            self.is_behind = False
-        self._show_verdicts(holter)
-
-    def _show_verdicts(self, holter: Holter) -> None:
-        """They need not wait for the events to be found again."""
-        state = self._session.state
-        self._decisions = state.decisions
-        events = with_verdicts([item.event for item in holter.events], state.decisions, state.heart_fs)
-        self.holter = replace(holter, events=events)
-        self.changed.emit()
 
     def is_current(self, item: ReviewedEvent) -> bool:
         return bool(self.current and self.current.key.matches(item.event, self._session.record.heart_fs))

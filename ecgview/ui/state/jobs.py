@@ -1,10 +1,8 @@
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from PyQt6 import QtCore
 
-from ecgview.ui.state.tasks import Task
+from ecgview.ui.state.tasks import Slot, Task, Work
 from ecgview.ui.widgets.qt import QObject, Signal
 
 
@@ -30,13 +28,7 @@ class Jobs(QObject):
     def is_running(self, title: str) -> bool:
         return any(job.title == title for job in self._running)
 
-    def run(
-        self,
-        title: str,
-        work: Callable[[], Iterable[Any]],
-        on_result: Callable[[Any], object],
-        must_finish: bool = False,
-    ) -> None:
+    def run(self, title: str, work: Work, on_result: Slot, must_finish: bool = False) -> None:
         """`work` yields floats for progress and anything else as a result. Exports `must_finish` before closing."""
         job = Job(title, must_finish)
 
@@ -48,7 +40,7 @@ class Jobs(QObject):
             if error:
                 self.failed.emit(f"{title} failed: {error}")
 
-        self._running[job] = Task(work, on_item, on_end)
+        self._running[job] = Task(self, work, on_item, on_end)
         self.started.emit(job)
 
     def drop(self, job: Job) -> None:

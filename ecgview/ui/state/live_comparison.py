@@ -5,8 +5,6 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import QTimer
-
 from ecgview.analysis.matching import MATCH_S
 from ecgview.analysis.scoring import LEARNING_S, Comparison, compare
 from ecgview.annotation_set import AnnotationSet
@@ -23,8 +21,9 @@ from ecgview.review.storage import location
 from ecgview.review.storage.copies import cautions
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.reference import Overlay
+from ecgview.ui.state.derived import Derived
 from ecgview.ui.state.session import Ghost, Session, Spot
-from ecgview.ui.state.tasks import Task
+from ecgview.ui.state.tasks import Work
 from ecgview.ui.widgets.qt import QObject, Signal
 
 CURRENT, DETECTED = "Current waves", "Detector's output"
@@ -65,11 +64,9 @@ class LiveComparison(QObject):
         self.reference: Side | None = None
         self.current: Dispute | None = None
         self._position: tuple[int, int, str] | None = None
-        self._task: Task | None = None
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._compute)
-        session.waves_changed.connect(self._compute_soon)
+        self._derived = Derived(self, self._prepare, self._show)
+        self._derived.follow(session, _SETTLE_MS)
+        self._derived.ended.connect(self._end)
 
     @property
     def beside(self) -> list[str]:
@@ -78,10 +75,6 @@ class LiveComparison(QObject):
     @property
     def result(self) -> Comparison | None:
         return self.found.comparison if self.found else None
-
-    @property
-    def busy(self) -> bool:
-        return self._timer.isActive()
 
     def _read_review(self, name: str) -> Side:
         if warnings := cautions(self._session.record, name):
@@ -103,22 +96,13 @@ class LiveComparison(QObject):
         self._session.show_overlays([])
         self._session.show_ghosts([], "")
         self.changed.emit()
-        self._compute()
+        self._derived.cancel()
+        self._derived.refresh()
 
-    def stop(self) -> None:
-        self._timer.stop()
-        if self._task:
-            self._task.cancel()
-
-    def _compute_soon(self) -> None:
-        if self.choice.reference and not self._timer.isActive():
-            self._timer.start(_SETTLE_MS)
-
-    def _compute(self) -> None:
-        self.stop()
+    def _prepare(self) -> Work | None:
         session, choice = self._session, self.choice
         if not choice.reference:
-            return
+            return None
         state, record, tolerance = session.state.snapshot(), session.record, session.review.tolerance_ms
         loaders = self.sets[choice.reference], self.sets[choice.test]
 
@@ -137,7 +121,7 @@ class LiveComparison(QObject):
             drawn = [reference] if choice.test == CURRENT else [reference, test]
             yield reference, found, [Overlay.of(side.settled.on_leads(state.leads), side.unreadable) for side in drawn]
 
-        self._task = Task(work, self._show, self._end)
+        return work
 
     def _show(self, outcome: tuple[Side, Differences, list[Overlay]]) -> None:
         self.reference, self.found, overlays = outcome

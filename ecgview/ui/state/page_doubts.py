@@ -3,8 +3,9 @@
 import numpy as np
 
 from ecgview.review.editing import queue
+from ecgview.ui.state.derived import Derived
 from ecgview.ui.state.session import Session
-from ecgview.ui.state.tasks import Task
+from ecgview.ui.state.tasks import Work
 from ecgview.ui.widgets.qt import QObject, Signal
 
 _MOST_ON_A_PAGE = 20
@@ -26,24 +27,20 @@ class PageDoubts(QObject):
         super().__init__(session)
         self._session = session
         self._ids = np.empty(0, np.int64)
-        self._task: Task | None = None
+        self._chunks: list[int] = []
+        self._ranking = Derived(self, self._prepare, lambda _: self.arrived.emit())
 
     def on_page(self) -> np.ndarray:
         """Their ids. After an edit the last answer stands until the next one arrives."""
         state, page = self._session.state, self._session.page
-        near = range(state.chunks.index_of(page.start), state.chunks.index_of(page.stop - 1) + 1)
-        chunks = [] if page.zoomed_out else [chunk for chunk in near if chunk in state.detected]
-        if all(state.has_derived(chunk, queue.KEY) for chunk in chunks):
-            self._ids = _worst([queue.shortlist(state, chunk).rows for chunk in chunks], page.start, page.stop)
-        elif not (self._task and self._task.active):
-            snapshot = state.snapshot()
-            self._task = Task(lambda: [[queue.shortlist(snapshot, c) for c in chunks]], lambda _: None, self._end)
+        near = () if page.zoomed_out else state.chunks.covering(page.start, page.stop)
+        self._chunks = [chunk for chunk in near if chunk in state.detected]
+        if all(state.has_derived(chunk, queue.KEY) for chunk in self._chunks):
+            self._ids = _worst([queue.shortlist(state, chunk).rows for chunk in self._chunks], page.start, page.stop)
+        elif not self._ranking.busy:
+            self._ranking.refresh()
         return self._ids
 
-    def _end(self, error: str) -> None:
-        if not error:
-            self.arrived.emit()
-
-    def stop(self) -> None:
-        if self._task:
-            self._task.cancel()
+    def _prepare(self) -> Work:
+        snapshot, chunks = self._session.state.snapshot(), self._chunks
+        return lambda: [[queue.shortlist(snapshot, chunk) for chunk in chunks]]

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
-from PyQt6.QtCore import QTimer
 
 from ecgview.analysis.shapes import QRS_HALF_S
 from ecgview.errors import EditError
@@ -10,9 +10,10 @@ from ecgview.review.editing.similar import can_spread, to_similar_beats
 from ecgview.review.editing.similar_beats import is_relabelling, to_similar_labels
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.state import ReviewState
+from ecgview.ui.state.derived import Derived
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Ghost, Session
-from ecgview.ui.state.tasks import Task
+from ecgview.ui.state.tasks import Work
 from ecgview.ui.widgets.qt import QObject
 from ecgview.waves import Wave
 
@@ -36,45 +37,33 @@ class Propagation(QObject):
         super().__init__(session)
         self._session, self._jobs = session, jobs
         self._correction: Edit | None = None
-        self._steps = 0
-        self._task: Task | None = None
-        self._wanted = False
+        self._revision, self._wanted = 0, False
         self.offer: Edit | None = None
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._search_nearby)
+        self._nearby = Derived(self, self._prepare, self._show)
         session.waves_changed.connect(self._withdraw_if_stale)
         session.edited.connect(self._consider)
 
-    @property
-    def busy(self) -> bool:
-        return self._timer.isActive() or (self._task is not None and self._task.active)
-
     def withdraw(self) -> None:
-        self._timer.stop()
-        if self._task:
-            self._task.cancel()
+        self._nearby.cancel()
         if self.offer:
             self._session.show_ghosts([], "")
         self._correction, self.offer, self._wanted = None, None, False
 
     def _withdraw_if_stale(self) -> None:
-        if self._steps != len(self._session.review.log):
+        if self._revision != self._session.review.revision:
             self.withdraw()
 
     def _consider(self, edit: Edit) -> None:
         if is_relabelling(edit) or can_spread(edit):
-            self._correction, self._steps = edit, len(self._session.review.log)
-            self._timer.start(_SETTLE_MS)
+            self._correction, self._revision = edit, self._session.review.revision
+            self._nearby.refresh(_SETTLE_MS)
 
-    def _search_nearby(self) -> None:
-        if correction := self._correction:
-            record, state = self._session.record, self._session.state.snapshot()
-            at, reach = (
-                int(np.r_[correction.labels["at"], correction.after.waves.anchor][0]),
-                self._session.samples(NEARBY_S),
-            )
-            self._task = Task(lambda: _search(record, state, correction, at - reach, at + reach), self._show)
+    def _prepare(self) -> Work | None:
+        if not (correction := self._correction):
+            return None
+        session, at = self._session, int(np.r_[correction.labels["at"], correction.after.waves.anchor][0])
+        reach = session.samples(NEARBY_S)
+        return partial(_search, session.record, session.state.snapshot(), correction, at - reach, at + reach)
 
     def _show(self, item: float | Edit) -> None:
         if isinstance(item, float):
@@ -97,7 +86,7 @@ class Propagation(QObject):
     def take(self) -> None:
         if self.offer:
             self._apply(self.offer)
-        elif self.busy:  # a quick hand is ahead of the search
+        elif self._correction and self._nearby.busy:  # a quick hand is ahead of the search
             self._wanted = True
         else:
             raise EditError(
@@ -107,15 +96,9 @@ class Propagation(QObject):
     def take_everywhere(self) -> None:
         if not (correction := self._correction):
             raise EditError("Correct a wave first.")
-        record, state, steps = self._session.record, self._session.state.snapshot(), self._steps
-
-        def finish(edit: Edit) -> None:
-            if steps == len(self._session.review.log):
-                self._session.attempt(lambda: self._apply(edit))
-            else:
-                self._session.said.emit("The review changed during the search, so nothing was applied.")
-
-        self._jobs.run("Finding similar beats", lambda: _search(record, state, correction, 0, record.n_samples), finish)
+        session = self._session
+        work = partial(_search, session.record, session.state.snapshot(), correction, 0, session.record.n_samples)
+        self._jobs.run("Finding similar beats", work, session.unless_edited(self._apply))
 
     def _apply(self, edit: Edit) -> None:
         if not edit:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from PyQt6 import QtCore
-from PyQt6.QtCore import QTimer
 
 from ecgview.analysis.display_filters import filtered
 from ecgview.analysis.matching import MATCH_S
@@ -26,7 +25,7 @@ from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.reference import Overlay
 from ecgview.ui.state.tasks import window_first
-from ecgview.ui.widgets.qt import QObject, Signal
+from ecgview.ui.widgets.qt import QObject, Signal, single_shot
 from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import KINDS, Region, Wave, held_by
 
@@ -94,9 +93,7 @@ class Session(QObject):
         self._painted: object = None
         self._size = (1060, 700)
         self.page = self._lay_out()
-        self._save_view = QTimer(self)
-        self._save_view.setSingleShot(True)
-        self._save_view.timeout.connect(self.save_view)
+        self._save_view = single_shot(self, self.save_view)
 
     @property
     def state(self) -> ReviewState:
@@ -140,7 +137,7 @@ class Session(QObject):
             (chunk in state.detected, chunk in state.suggested)
             for chunk in state.chunks.covering(page.start, page.stop)
         ]
-        return page.regions(self.options.shown_kinds), self.options.beat_row, state.run_id, len(self.review.log), found
+        return page.regions(self.options.shown_kinds), self.options.beat_row, state.run_id, self.review.revision, found
 
     def note_painted(self) -> None:
         self._painted = self._page_content()
@@ -267,6 +264,20 @@ class Session(QObject):
             self.said.emit(str(error))
         except EcgviewError as error:
             self.warned.emit(str(error))
+
+    def unless_edited(self, command: Callable[[Any], object]) -> Callable[[Any], None]:
+        """For the result of work that starts now, which fits the review only as it is now."""
+        revision = self.review.revision
+
+        def refuse(result: object) -> None:
+            raise EditError("The review changed meanwhile, so nothing was done. Try again.")
+
+        return lambda result: self.attempt(lambda: (command if revision == self.review.revision else refuse)(result))
+
+    def warn_of(self, error: str) -> None:
+        """For the end of background work, whose error may be empty."""
+        if error:
+            self.warned.emit(error)
 
     def do(self, edit: Edit) -> None:
         self.check_drawn(edit)

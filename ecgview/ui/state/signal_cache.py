@@ -28,14 +28,6 @@ class SignalCache(QObject):
         self._tiles: dict[tuple[int, int], Envelope] = {}
         self._tasks: dict[str, Task] = {}
 
-    def stop(self) -> None:
-        for task in self._tasks.values():
-            task.cancel()
-
-    def _warn(self, error: str) -> None:
-        if error:
-            self._session.warned.emit(error)
-
     def _advance(self, share: float) -> None:
         if share == 1 or share - self._scanned > 0.02:
             self._scanned = share
@@ -61,7 +53,7 @@ class SignalCache(QObject):
     def _far(self, start: int, stop: int, samples_per_px: float) -> Signals:
         whole, leads = self.whole, self._session.record.leads
         if "whole" not in self._tasks:
-            self._tasks["whole"] = Task(whole.fill, self._advance, self._warn)
+            self._tasks["whole"] = Task(self, whole.fill, self._advance, self._session.warn_of)
         if whole.size <= samples_per_px and self._scanned * whole.stop >= stop:
             part = slice(start // whole.size, -(-stop // whole.size))
             return Signals.centred(leads, part.start * whole.size, whole.size, whole.low[:, part], whole.high[:, part])
@@ -90,10 +82,13 @@ class SignalCache(QObject):
             yield tile
 
         # One at a time: the repaint asks for the next, wherever the page is by then.
-        self._tasks["tiles"] = Task(read, self._keep, lambda error: self._warn(error) if error else self.arrived.emit())
+        self._tasks["tiles"] = Task(self, read, self._keep, self._end)
 
     def _keep(self, tile: Envelope | None) -> None:
         if tile:
             self._tiles[tile.size, tile.start // tile.size // _TILE_BINS] = tile
             if len(self._tiles) > _KEPT_TILES:
                 del self._tiles[next(iter(self._tiles))]
+
+    def _end(self, error: str) -> None:
+        self._session.warned.emit(error) if error else self.arrived.emit()

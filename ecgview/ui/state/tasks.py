@@ -5,12 +5,14 @@ from functools import partial
 from threading import Event
 from typing import Any, ClassVar
 
-from PyQt6.QtCore import QThread, QTimer, pyqtSlot
+from PyQt6.QtCore import QObject, QThread, QTimer, pyqtSlot
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.ui.state.error_log import write_log
 from ecgview.ui.widgets.qt import Signal
 
+Work = Callable[[], Iterable[Any]]
+Slot = Callable[[Any], object]
 _LONGEST_WAIT_S = 0.15
 _TURNS_TO_REPAINT = 3
 """Of the event loop. A scene tells its view in one, which asks for a repaint in the next."""
@@ -33,37 +35,37 @@ def after_repaint(work: Callable[[], object], turns: int = _TURNS_TO_REPAINT) ->
 
 
 class Task(QThread):
-    """Iterates in a thread and hands each item to the UI thread. After `cancel`, nothing more is handed over.
+    """Iterates in a thread and hands each item to the UI thread.
 
     None is not handed over. It marks a place where the work may wait or be broken off.
     """
 
     _produced = Signal(object)
-    _alive: ClassVar[set["Task"]] = set()
+    alive: ClassVar[set["Task"]] = set()
 
-    def __init__(
-        self,
-        work: Callable[[], Iterable[Any]],
-        on_item: Callable[[Any], object],
-        on_end: Callable[[str], object] = lambda error: None,
-    ) -> None:
+    def __init__(self, owner: QObject, work: Work, on_item: Slot, on_end: Slot = lambda error: None) -> None:
         """`on_end` gets the error's message, or an empty one."""
         super().__init__()
-        self._work = work
-        self._callbacks: tuple[Callable[[Any], object], Callable[[str], object]] | None = (on_item, on_end)
-        self.error = ""
+        self.owner: QObject | None = owner
+        self._work, self.error = work, ""
+        self._on_item: Slot | None = on_item
+        self._on_end: Slot | None = on_end
         self._produced.connect(self._deliver)
         self.finished.connect(self._end)
         # A cancelled task may outlive its owner, and Qt aborts if a running thread is destroyed.
-        self._alive.add(self)
+        self.alive.add(self)
         self.start(QThread.Priority.LowPriority)
 
     @property
     def active(self) -> bool:
-        return self._callbacks is not None
+        return self._on_end is not None
+
+    def interrupt(self) -> None:
+        """Nothing more is handed over, but the end."""
+        self._on_item = None
 
     def cancel(self) -> None:
-        self._callbacks = None
+        self.owner = self._on_item = self._on_end = None
 
     def finish(self) -> None:
         """Cancel, and wait until the work has let go of whatever it holds."""
@@ -72,14 +74,14 @@ class Task(QThread):
 
     def join(self) -> None:
         _window_is_free.set()
-        if self in self._alive:
+        if self in self.alive:
             self.wait()
 
     def run(self) -> None:
         try:
             _window_is_free.wait(_LONGEST_WAIT_S)
             for item in self._work():
-                if not self.active:
+                if not self._on_item:
                     break
                 if item is not None:
                     self._produced.emit(item)
@@ -93,25 +95,22 @@ class Task(QThread):
 
     @pyqtSlot(object)
     def _deliver(self, item: object) -> None:
-        if self._callbacks:
-            self._callbacks[0](item)
+        if self._on_item:
+            self._on_item(item)
 
     @pyqtSlot()
     def _end(self) -> None:
         self.wait()
-        callbacks, self._callbacks = self._callbacks, None
-        self._alive.discard(self)
+        on_end = self._on_end
+        self.cancel()
+        self.alive.discard(self)
         self.deleteLater()
-        if callbacks:
-            callbacks[1](self.error)
-
-    @classmethod
-    def any_alive(cls) -> bool:
-        return bool(cls._alive)
+        if on_end:
+            on_end(self.error)
 
     @classmethod
     def stop_all(cls) -> None:
-        for task in cls._alive:
+        for task in cls.alive:
             task.cancel()
-        for task in cls._alive:
+        for task in cls.alive:
             task.join()

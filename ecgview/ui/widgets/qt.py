@@ -1,5 +1,6 @@
-"""Qt names whose type stubs are wrong in some PyQt6 releases."""
+"""Qt names whose type stubs are wrong in some PyQt6 releases, and a short way to make a timer."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from PyQt6 import QtCore, sip
@@ -16,3 +17,10 @@ if TYPE_CHECKING:
 
 else:
     QObject = QtCore.QObject
+
+
+def single_shot(owner: QtCore.QObject, slot: Callable[[], object]) -> QtCore.QTimer:
+    timer = QtCore.QTimer(owner)
+    timer.setSingleShot(True)
+    timer.timeout.connect(slot)
+    return timer

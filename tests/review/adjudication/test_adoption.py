@@ -55,10 +55,10 @@ def reviewed(record, name, steps, accepts=True):
             review.do(step(review))
         if accepts:
             review.do(beats.accept_with_labels(review.state, [Region(0, 5000, LEADS)]))
-        return status(review)
+        return contents(review)
 
 
-def status(review):
+def contents(review):
     state, whole = review.state, review.state.whole()
     return (
         rows(state),
@@ -79,16 +79,16 @@ def between(record, names="AB"):
 def test_what_both_decided_is_adopted_as_one_step_and_is_then_fully_reviewed(record, tmp_path):
     expected, _ = (reviewed(record, name, DECISIONS.values()) for name in "AB")
     with started(record) as review:
-        before, found = status(review), between(record)
+        before, found = contents(review), between(record)
         review.do(take_agreed(review.state, found))
-        assert status(review) == expected and not found.disputes and not take_agreed(review.state, found)
+        assert contents(review) == expected and not found.disputes and not take_agreed(review.state, found)
         assert {row["status"] for row in exported(review, "beats", tmp_path)} == {"reviewed"}
         assert Summary.of(review).finished and Summary.of(review).note == ""
         review.undo()
-        assert status(review) == before
+        assert contents(review) == before
         review.redo()
     with Review.read(record) as review:
-        assert status(review) == expected
+        assert contents(review) == expected
 
 
 @pytest.mark.parametrize("names", ["AB", "BA"])
@@ -101,10 +101,10 @@ def test_what_only_one_decided_is_one_dispute_and_either_side_can_be_taken(recor
     assert dispute.version(0) != dispute.version(1)
     with started(record) as review:
         review.do(take_agreed(review.state, found))
-        assert status(review) == expected["B"] and still_open(found, review.state) == [dispute]
+        assert contents(review) == expected["B"] and still_open(found, review.state) == [dispute]
         for side, name in enumerate(names):
             review.do(take_side(review.state, found, dispute, side))
-            assert status(review) == expected[name] and not still_open(between(record), review.state)
+            assert contents(review) == expected[name] and not still_open(between(record), review.state)
             assert Summary.of(review).finished == other_looked or "unreadable" in kind
             review.undo()
 
@@ -138,7 +138,7 @@ def test_notes_come_along_and_what_was_settled_here_stays(record):
         review.do(beats.relabel(pick(review, 3), "F"))
         review.do(beats.add_rhythm(review.state, Rhythm(1000, 2000, "AFIB")))
         review.do(judge_event(review.state, PAUSE._replace(start=255), CONFIRMED))
-        before = status(review)
+        before = contents(review)
         review.do(take_agreed(review.state, between(record)))
-        assert status(review) == before
+        assert contents(review) == before
         assert review.state.mark(wave_id(review.state, "II", "T", 1)).note == "A: U wave?; B: U wave?"

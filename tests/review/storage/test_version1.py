@@ -11,7 +11,7 @@ from ecgview.waves import Region
 
 
 @pytest.mark.parametrize(
-    ("page", "state"), [(Region(0, 500), WaveStatus.ACCEPTED), (Region(500, 999), WaveStatus.UNREVIEWED)]
+    ("page", "status"), [(Region(0, 500), WaveStatus.ACCEPTED), (Region(500, 999), WaveStatus.UNREVIEWED)]
 )
 def test_a_note_leaves_a_wave_accepted_or_not_as_it_was(review, page, status):
     state = review.state

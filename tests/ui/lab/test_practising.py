@@ -88,11 +88,11 @@ def test_a_records_name_is_kept_back_until_the_check(user, lab, practice, data):
 
 def test_a_strip_that_is_left_at_once_takes_its_background_work_with_it(qtbot, lab, practice):
     practice.paper.begin(practice.exercise.review(), lambda speed: 100)
-    assert not len(practice.paper.view.doubtful.on_page()) and Task.any_alive()
+    assert not len(practice.paper.view.doubtful.on_page()) and Task.alive
     with qtbot.capture_exceptions() as faults:
         practice.next_strip()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-        qtbot.waitUntil(lambda: not lab.busy and not Task.any_alive())
+        qtbot.waitUntil(lambda: not lab.busy and not Task.alive)
     assert not faults
 
 

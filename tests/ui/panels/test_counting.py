@@ -1,6 +1,7 @@
 """The counts of a long record, which are made in the background."""
 
 import pytest
+from PyQt6.QtWidgets import QApplication
 
 from ecgview import open_record
 from ecgview.review.completion import completing
@@ -41,8 +42,9 @@ def test_counts_are_withheld_until_they_are_true(user, reviewed):
     assert shown(user) == ("80", "80")
     user.session.do(accept(user.session.state, 50))
     assert shown(user) == ("…", "…") and user.workspace.counts.details.text() == "Counting…"
-    for task in list(Task._alive):  # counted, but outdated before it is shown
-        task.wait()
+    QApplication.processEvents()
+    for task in list(Task.alive):  # counted, but outdated before it is shown
+        task.join()
     user.session.do(accept(user.session.state, 70))
     user.wait()
     assert shown(user) == ("240", "240")

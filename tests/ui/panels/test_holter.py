@@ -119,8 +119,8 @@ def test_figures_that_lag_behind_an_edit_say_so(holter, monkeypatch):
     holter.press("Shift+R")
     holter.wait()
     labels = holter.workspace.events.summary, holter.workspace.details.views["RR"].variability
-    allowed, reading = threading.Event(), event_list.reading
-    monkeypatch.setattr(event_list, "reading", lambda *given: allowed.wait(30) and reading(*given))
+    allowed, analyse = threading.Event(), event_list.analyse_holter
+    monkeypatch.setattr(event_list, "analyse_holter", lambda *given: allowed.wait(30) and analyse(*given))
     holter.session.select_beat(5250)
     holter.press("V")
     try:

@@ -1,5 +1,7 @@
 from threading import Event
 
+from PyQt6.QtCore import QObject
+
 from ecgview.ui.state import tasks
 from ecgview.ui.state.tasks import Task, window_first
 
@@ -9,7 +11,7 @@ def test_work_waits_until_the_window_has_had_its_turn_and_none_is_not_handed_ove
     begun, items = Event(), []
     qtbot.wait(1)
     window_first()
-    Task(lambda: begun.set() or [0, None, 1], items.append)
+    Task(QObject(), lambda: begun.set() or [0, None, 1], items.append)
     assert not begun.wait(0.2)
-    qtbot.waitUntil(lambda: not Task.any_alive())
+    qtbot.waitUntil(lambda: not Task.alive)
     assert items == [0, 1]

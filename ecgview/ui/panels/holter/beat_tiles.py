@@ -2,7 +2,7 @@ import time
 from collections.abc import Sequence
 
 import numpy as np
-from PyQt6.QtCore import Q_ARG, QMargins, QMetaObject, QRect, QSize, Qt, QTimer
+from PyQt6.QtCore import Q_ARG, QMargins, QMetaObject, QRect, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPixmap
 from PyQt6.QtWidgets import QWidget
 
@@ -10,6 +10,7 @@ from ecgview.beats import classes_of
 from ecgview.errors import EcgviewError
 from ecgview.ui.paper.batches import draw_curve
 from ecgview.ui.state.session import Session
+from ecgview.ui.widgets.qt import single_shot
 from ecgview.ui.widgets.theme import pen, tinted
 
 _CAPTION_PX = 15
@@ -28,9 +29,7 @@ class BeatTiles:
         self._before, self._after = session.samples(before_s), session.samples(after_s)
         self._pictures: dict[object, QPixmap] = {}
         self._spent = 0.0
-        self._turn = QTimer(on)
-        self._turn.setSingleShot(True)
-        self._turn.timeout.connect(self._next_turn)
+        self._turn = single_shot(on, self._next_turn)
 
     def _next_turn(self) -> None:
         if self._spent > _DRAWING_S:

@@ -165,18 +165,15 @@ class IntervalsPanel(QWidget):
         session, times = self._session, self.selected
         if not len(times):
             raise EditError("Select beats first: drag across the histogram or the Poincaré plot.")
-        state, steps = session.state.snapshot(), len(session.review.log)
         seen = times[(times >= session.page.start) & (times < session.page.stop)]
         verdict = groups.GroupLabel(
             groups.ARTEFACT if choice == "Delete" else choice, times, seen, session.options.leads
         )
 
         def apply(outcome: groups.GroupEdit) -> None:
-            if steps != len(session.review.log):
-                raise EditError("The review changed meanwhile, so nothing was done. Try again.")
             session.do(outcome.edit)
             spared = f" {outcome.spared} that you settled before stay." if outcome.spared else ""
             session.said.emit(f"Changed {len(outcome.edit.labels):,} beats.{spared} Ctrl+Z takes it back.")
 
-        work = partial(groups.label_group, session.record, state, verdict)
-        self._jobs.run("Changing the selected beats", work, lambda outcome: session.attempt(partial(apply, outcome)))
+        work = partial(groups.label_group, session.record, session.state.snapshot(), verdict)
+        self._jobs.run("Changing the selected beats", work, session.unless_edited(apply))
