@@ -24,7 +24,9 @@ def _text(value: object) -> object:
 
 def _decided(decision: Decision) -> tuple[object, ...]:
     topic, subject, value, before = decision
-    subject, start, stop = subject[:3] if topic in ABOUT_EVENTS else (subject, None, None)
+    subject, start, stop = (
+        (subject.kind, subject.start, subject.stop) if topic in ABOUT_EVENTS else (subject, None, None)
+    )
     return None, topic.value, None, *_NOWHERE, start, None, stop, *[None] * 5, subject, _text(before), _text(value)
 
 
@@ -37,8 +39,9 @@ def _details(edit: Edit) -> Iterator[tuple[object, ...]]:
         yield None, "beat", None, *_NOWHERE, None, at, None, ORIGINS[edited], None, None, before, symbol
     for start, stop, name in edit.rhythms:
         yield None, "rhythm", None, *_NOWHERE, start, None, stop, "direct", None, None, None, name
-    for region in (*edit.accepted, *edit.unreadable, *edit.readable, *edit.dismissed):
-        yield " ".join(region.leads), " ".join(region.kinds), None, *_NOWHERE, region.start, None, region.stop
+    for said in ("accepted", "unreadable", "readable", "dismissed"):
+        for start, stop, leads, kinds in getattr(edit, said):
+            yield " ".join(leads), " ".join(kinds), None, *_NOWHERE, start, None, stop, *[None] * 7, said
     yield from map(_decided, edit.decisions)
 
 

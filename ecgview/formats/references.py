@@ -1,6 +1,7 @@
 """Finds and loads the reference annotations of a record."""
 
 import glob
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -55,7 +56,7 @@ def _embedded_in(path: Path, record: Record) -> AnnotationSet:
     return replace(other.labels[0], name=path.name)
 
 
-def references_beside(record: Record) -> dict[str, Callable[[], AnnotationSet]]:
+def references_beside(record: Record, written_before: float = math.inf) -> dict[str, Callable[[], AnnotationSet]]:
     """The name of each set that lies beside a record, and how to load it."""
     found: dict[str, Callable[[], AnnotationSet]] = {labels.name: partial(replace, labels) for labels in record.labels}
     found |= references_beside(unpacked) if (unpacked := record.unpacked()) else {}
@@ -63,6 +64,8 @@ def references_beside(record: Record) -> dict[str, Callable[[], AnnotationSet]]:
     for file in sorted(record.path.parent.glob(f"{glob.escape(record.name)}[._-]*")):
         try:
             if not file.is_file() or file in record.files or file.suffix.lower() in _NEVER_LABELS:
+                continue
+            if file.stat().st_mtime >= written_before:
                 continue
             if _is_table(file):
                 found[file.name] = partial(load_file, file, record)

@@ -290,11 +290,23 @@ class Review:
         if edit:
             self._append("do", self.run_id, edit.prepared())
 
+    def _go_together(self, first: Entry, second: Entry) -> bool:
+        """Another rate or other channels bring a new detection unasked, and the two are one action."""
+        if not second.edit.switches or all(each.topic != Topic.SIGNAL for each in first.edit.decisions):
+            return False
+        old, new = self._runs.get(first.run, Run()), self._runs[second.run]
+        return old.detector == new.detector and (old.fs, {*old.leads}) != (new.fs, {*new.leads})
+
     def undo(self) -> Edit | None:
+        if len(self.done) > 1 and self._go_together(self.done[-2], self.done[-1]):
+            self._append("undo", self.done[-1].run, self.done[-1].edit)
         return self._append("undo", self.done[-1].run, self.done[-1].edit) if self.done else None
 
     def redo(self) -> Edit | None:
-        return self._append("redo", self.undone[-1].run, self.undone[-1].edit) if self.undone else None
+        edit = self._append("redo", self.undone[-1].run, self.undone[-1].edit) if self.undone else None
+        if edit is not None and self.undone and self._go_together(self.done[-1], self.undone[-1]):
+            self._append("redo", self.undone[-1].run, self.undone[-1].edit)
+        return edit
 
     def _append(self, operation: Literal["do", "undo", "redo"], run_id: int, edit: Edit) -> Edit:
         if self.file.read_only:

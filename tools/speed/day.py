@@ -1,11 +1,13 @@
 """Reopening and working on a reviewed day."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
 
 from ecgview import open_record
 from ecgview.review.review import Review
+from ecgview.system.folders import user_folder
 from tools.benchmark import table
 from tools.speed import records
 from tools.speed.holding import in_the_window
@@ -26,7 +28,9 @@ def _row(name: str, costs: list[dict[str, float]]) -> list[str]:
 def _round(path: Path, reviews: dict[Path, bytes]) -> dict[str, dict[str, float]]:
     for review, content in reviews.items():
         review.write_bytes(content)
-    return in_the_window(path) | {"Reopening after all that": in_the_window(path, "open")[""]}
+    shutil.rmtree(user_folder() / "cache", ignore_errors=True)
+    first = {"Opening with nothing cached": in_the_window(path, "open")[""]}
+    return first | in_the_window(path) | {"Reopening after all that": in_the_window(path, "open")[""]}
 
 
 def whole_day(plan: Plan) -> None:

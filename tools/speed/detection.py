@@ -55,7 +55,7 @@ def lengths(plan: Plan) -> None:
     columns = []
     for days in progress((1, 10), "Lengths"):
         path = records.wfdb(plan.folder / f"days{days}", records.holter_block(), plan.hours(24 * days))
-        first, again = _window(plan, path, _two_cores()), in_the_window(path, "open")[""]
+        first, again = _window(plan, path, _two_cores()), in_the_window(path, "edit")[""]
         path.with_suffix(".dat").unlink()
         columns.append(
             {
@@ -63,8 +63,8 @@ def lengths(plan: Plan) -> None:
                 "Then until templates and events are shown, s": first["ready_s"],
                 "Longest stall meanwhile, s": first["stall_s"],
                 "Peak memory, MB": first["peak_mb"],
-                "Reopening, s": again["stall_s"],
-                "Then until events are shown, s": again["all_s"] - again["stall_s"],
+                "From reopening until events and templates are shown, s": again["shown_s"],
+                "From a single edit until they are current, s": again["edit_s"],
                 "Peak memory after reopening, MB": again["peak_mb"],
             }
         )

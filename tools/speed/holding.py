@@ -16,11 +16,11 @@ import numpy as np
 from PyQt6.QtCore import QEventLoop, Qt, QTimer
 from PyQt6.QtWidgets import QApplication, QFileDialog
 
-from ecgview.review.editing import groups, operations
+from ecgview.review.editing import beats, groups, operations
 from ecgview.system.cores import keep_blas_to_one_thread
 from ecgview.ui.app import startup
 from ecgview.ui.app.main_window import MainWindow
-from ecgview.ui.state.tasks import Task
+from ecgview.ui.state.tasks import Task, after_repaint
 from ecgview.ui.state.templates import Templates
 from ecgview.waves import OFFSET, T
 from tools.benchmark import progress
@@ -41,14 +41,15 @@ def held(action: Callable[[], object]) -> dict[str, float]:
         ticks.append([clock() for clock in clocks])
         if Task.alive or not busy_until[0]:
             busy_until[0] = ticks[-1][0]
-        elif ticks[-1][0] > busy_until[0] + _QUIET_S:
+        elif loop.isRunning() and ticks[-1][0] > busy_until[0] + _QUIET_S:
             loop.quit()
 
     timer.setTimerType(Qt.TimerType.PreciseTimer)
     timer.timeout.connect(tick)
+    timer.start(_TICK_MS)
     action()
     QApplication.processEvents()
-    timer.start(_TICK_MS)
+    busy_until[0] = 0
     loop.exec()
     stall_s, processor_s = np.diff(ticks, axis=0).max(axis=0)
     return {"stall_s": stall_s, "processor_s": processor_s, "all_s": busy_until[0] - ticks[0][0], "peak_mb": peak_mb()}
@@ -69,9 +70,9 @@ class _Day:
         self.found[name] = {figure: max(cost[figure] for cost in costs) for figure in costs[0]}
 
     def edit(self, name: str, action: Callable[[], object]) -> None:
-        steps = len(self._session.review.log)
+        steps = self._session.review.revision
         self.measure(name, action)
-        if len(self._session.review.log) != steps + 1:
+        if self._session.review.revision != steps + 1:
             raise SystemExit(f"{name}: nothing was changed, so its time would mislead")
         self.measure(f"{name}: undo, redo", "undo", "redo")
 
@@ -111,6 +112,33 @@ def work_on(window: MainWindow, path: Path) -> dict[str, dict[str, float]]:
     return day.found
 
 
+def until_current(window: MainWindow, action: Callable[[], object]) -> float:
+    """Seconds from an action until the events and all the templates that follow from it are painted."""
+    began, shown = time.perf_counter(), dict[str, float]()
+    action()
+    workspace = workspace_of(window)
+    results = {"events": workspace.event_list.changed, "templates": workspace.templates.changed}
+    for name, signal in results.items():
+        signal.connect(lambda name=name: after_repaint(lambda: shown.update({name: time.perf_counter()})))
+    if not workspace.details.is_showing("Shapes"):
+        workspace.details.toggle("Shapes")
+    held(lambda: None)
+    if len(shown) < len(results) or workspace.templates.share_done < 1:
+        raise SystemExit("The events or the templates never came, so their time would mislead")
+    return max(shown.values()) - began
+
+
+def reopen_and_edit(window: MainWindow, path: Path) -> dict[str, dict[str, float]]:
+    """The worst of relabelling a beat, deleting one and undoing that, in the middle of the record."""
+    found = {"shown_s": until_current(window, partial(window.open, path)), "peak_mb": peak_mb()}
+    session = workspace_of(window).session
+    held(partial(session.look, start=session.record.n_samples // 2))
+    first, second = (session.global_beats(session.page.start, session.page.stop).take(np.array([n])) for n in (1, 2))
+    edits = beats.relabel(first, "S"), beats.delete_beats(session.state, second, session.options.leads)
+    actions = *(partial(session.do, edit) for edit in edits), session.undo, session.undo
+    return {"": found | {"edit_s": max(until_current(window, action) for action in actions)}}
+
+
 def in_the_window(path: Path, *arguments: str) -> dict[str, dict[str, float]]:
     """Runs this module in a process of its own."""
     keep_blas_to_one_thread()  # as the program does, whose entry this module passes by
@@ -123,6 +151,9 @@ if __name__ == "__main__":
         window.resize(1920, 1080)
         window.show()
         path = Path(sys.argv[1])
-        found = {"": held(partial(window.open, path))} if sys.argv[2:] else work_on(window, path)
+        if sys.argv[2:] == ["open"]:
+            found = {"": held(partial(window.open, path))}
+        else:
+            found = (reopen_and_edit if sys.argv[2:] == ["edit"] else work_on)(window, path)
         print(json.dumps(found))
         QTimer.singleShot(0, window.close)

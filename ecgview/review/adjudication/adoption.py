@@ -6,26 +6,45 @@ from functools import partial
 
 import numpy as np
 
+from ecgview.analysis.grouping import events
 from ecgview.analysis.matching import MATCH_S, match_waves, nearest
 from ecgview.beats import Rhythm, clipped
+from ecgview.leads import FUSED
 from ecgview.review.adjudication import waves
 from ecgview.review.adjudication.differences import Differences
 from ecgview.review.adjudication.disputes import BeatDispute, DecisionDispute, Dispute, WaveDispute
 from ecgview.review.editing import beats, operations
 from ecgview.review.model.decisions import ABOUT_EVENTS, Topic
 from ecgview.review.model.edits import Edit
+from ecgview.review.model.marks import DIRECT
 from ecgview.review.model.state import ReviewState, WaveStatus
 from ecgview.spans import Spans
-from ecgview.waves import KINDS, Region
+from ecgview.waves import KINDS, Region, held_by
 
 _AROUND_S = 0.5
 """What stays unaccepted on either side of a wave or a beat that is still open."""
 
 
+def _with_fused_rows(state: ReviewState, edit: Edit) -> Edit:
+    """A wave that is gone from every lead leaves no fused row behind."""
+    if not len(gone := edit.after.take(edit.after["deleted"])):
+        return edit
+    reach = round(state.heart_fs)
+    view = state.view(int(gone.waves.first.min()) - reach, int(gone.waves.last.max()) + reach)
+    event, is_fused, is_gone = (
+        events(view.waves, state.heart_fs),
+        view.waves.on_lead(FUSED),
+        np.isin(view.ids, gone["id"]),
+    )
+    is_left = is_fused & ~is_gone & np.isin(event, event[is_gone]) & ~np.isin(event, event[~is_fused & ~is_gone])
+    before = state.marks_of(view.ids[is_left & (view.status == WaveStatus.UNREVIEWED)])
+    return Edit.joined("", [edit, Edit("", before, before.changed(deleted=True, edited=DIRECT, unseen=True))])
+
+
 def _in_turn(action: str, state: ReviewState, steps: Iterable[Callable[[ReviewState], Edit]]) -> Edit:
     parts = []
     for step in steps:
-        if part := step(state):
+        if part := _with_fused_rows(state, step(state)):
             parts.append(part)
             state = state.after(part)
     return Edit.joined(action, parts)
@@ -91,8 +110,9 @@ def _pages(found: Differences, start: int, stop: int, state: ReviewState) -> Edi
     ]
     pages: dict[tuple[int, int], dict[str, list[str]]] = {}
     for lead in state.leads:
-        unreviewed = view.waves.anchor[view.waves.on_lead(lead) & (view.status == WaveStatus.UNREVIEWED)].tolist()
-        holes = Spans.of((at - around, at + around) for at in (*places, *unreviewed))
+        unreviewed = view.waves.take(view.waves.on_lead(lead) & (view.status == WaveStatus.UNREVIEWED))
+        left_open = unreviewed.anchor[held_by(first, unreviewed) & held_by(second, unreviewed)].tolist()
+        holes = Spans.of((at - around, at + around) for at in (*places, *left_open))
         for kind in KINDS:
             shared = Spans.common(_accepted_in(each, lead, kind) for each in (first, second)).between(start, stop)
             for span in shared.without(holes).without(_accepted_in(own, lead, kind)):
@@ -117,6 +137,7 @@ def take_agreed(state: ReviewState, found: Differences) -> Edit:
         *(partial(each.take, side=0) for each in found.agreed_otherwise if not _is_settled_here(each, state)),
         *(partial(step, found) for step in (_labels, _rhythms, _notes)),
         partial(_pages, found, 0, state.chunks.n_samples),
+        lambda now: Edit("", decisions=now.decisions.changes(Topic.DISPUTE, {f"{found.names}: the rest": "agreed"})),
     ]
     return _in_turn("take what both agree on", state, steps).prepared()
 

@@ -39,11 +39,15 @@ class Differences:
     agreed_otherwise: list[ReadabilityDispute | DecisionDispute | WaveDispute]
     """They are stated like disputes, and either side may be taken."""
 
+    @property
+    def names(self) -> str:
+        return " and ".join(sorted((self.first.name, self.second.name)))
+
     def name_of(self, dispute: Dispute) -> str:
         """In the log, whichever side comes first."""
-        place, names = dispute.place, " and ".join(sorted((self.first.name, self.second.name)))
+        place = dispute.place
         at = min(wave.anchor for wave in dispute.waves if wave) if isinstance(dispute, WaveDispute) else place.start
-        return f"{names}: {' '.join([*place.leads, dispute.subject])} at {at}"
+        return f"{self.names}: {' '.join([*place.leads, dispute.subject])} at {at}"
 
 
 def position(dispute: Dispute, record: Record) -> tuple[int, int, str]:

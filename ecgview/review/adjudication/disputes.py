@@ -13,7 +13,7 @@ from ecgview.review.adjudication import waves
 from ecgview.review.adjudication.stretches import DISMISSED, UNREADABLE, Stretch
 from ecgview.review.editing import beats
 from ecgview.review.editing.decisions import about_event
-from ecgview.review.model.decisions import ABOUT_EVENTS, Topic
+from ecgview.review.model.decisions import ABOUT_EVENTS, Topic, describe_signal_settings
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.state import ReviewState
 from ecgview.spans import Spans
@@ -135,7 +135,7 @@ class RhythmDispute:
 @dataclass(frozen=True)
 class ReadabilityDispute:
     stretch: Stretch
-    subject: str = "signal"
+    subject: str = "readability"
 
     @property
     def place(self) -> Region:
@@ -180,7 +180,7 @@ class DecisionDispute:
         if self.topic == Topic.STRIP:
             return "in the report" if value else "not picked"
         if self.topic == Topic.SIGNAL:
-            return ", ".join(f"{name} {each}" for name, each in value.items()) or "as in the file"
+            return describe_signal_settings(value)
         return "none" if value is None else str(value)
 
     def take(self, state: ReviewState, side: int) -> Edit:

@@ -7,17 +7,17 @@ from ecgview.analysis.scoring import boundary_errors
 from ecgview.annotation_set import AnnotationSet
 from ecgview.review.editing import operations
 from ecgview.review.model.edits import Change, Edit
-from ecgview.review.model.marks import Origin
 from ecgview.review.model.state import ReviewState, WaveStatus
 from ecgview.waves import Region, Wave, Waves, held_by
 
 
-def _taken(state: ReviewState, wave_id: int, wave: Wave, origin: Origin) -> Change:
+def _taken(state: ReviewState, wave_id: int, wave: Wave) -> Change:
     before = state.mark(wave_id)
     points = [own if theirs is None else theirs for own, theirs in zip(before.wave.points, wave.points, strict=True)]
     fitted = operations.fitted(state, wave_id, points)
     return Change(
-        before, before._replace(wave=fitted, judged="right", edited=origin if fitted != before.wave else before.edited)
+        before,
+        before._replace(wave=fitted, judged="right", edited="direct" if fitted != before.wave else before.edited),
     )
 
 
@@ -31,7 +31,7 @@ def take_version(state: ReviewState, chosen: Wave | None, rejected: Wave | None)
     if chosen is None:
         changes = operations.delete(state, own).changes
     elif own:
-        changes = (_taken(state, own[0], chosen, "direct"),)
+        changes = (_taken(state, own[0], chosen),)
     else:
         # What lies in its way, such as the same wave under another type, cannot also be right.
         waves = view.waves
@@ -69,13 +69,13 @@ def take_agreed(state: ReviewState, first: AnnotationSet, second: AnnotationSet)
     theirs, own = match_waves(agreed, view.waves, state.heart_fs)
     is_open = view.status == WaveStatus.UNREVIEWED
     pairs = zip(agreed.take(theirs[is_open[own]]), view.ids[own[is_open[own]]].tolist(), strict=True)
-    changes = [_taken(state, wave_id, wave, "propagated") for wave, wave_id in pairs]
+    changes = [_taken(state, wave_id, wave) for wave, wave_id in pairs]
     unwanted = is_open & _speaks_for(first, view.waves) & _speaks_for(second, view.waves)
     for labels in (first, second):
         unwanted[match_waves(labels.waves, view.waves, state.heart_fs)[1]] = False
-    changes += operations.delete(state, view.ids[unwanted].tolist(), "propagated").changes
+    changes += operations.delete(state, view.ids[unwanted].tolist()).changes
     cleared = state.after(Edit.of("", changes))
     absent = agreed.take(np.delete(np.arange(len(agreed)), theirs))
     absent = absent.take(np.delete(np.arange(len(absent)), match_waves(absent, _deleted(state), state.heart_fs)[0]))
     lacking = (operations.placed(cleared, wave) for wave in absent)
-    return Edit.of("take what both agree on", [*changes, *state.additions(filter(None, lacking), "propagated")])
+    return Edit.of("take what both agree on", [*changes, *state.additions(filter(None, lacking), "direct")])

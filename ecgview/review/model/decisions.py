@@ -154,3 +154,10 @@ class Decisions:
     def judge_the_record(self) -> bool:
         """Whether any is more than a way to read or to count."""
         return any(topic in _ABOUT_THE_PATIENT for topic, _ in self.values)
+
+
+def describe_signal_settings(settings: Mapping[str, Any]) -> str:
+    channels, names = settings.get("channels", ()), settings.get("names", ())
+    parts = [f"{name.replace('fs', 'rate')} {settings[name]}" for name in settings if name not in ("channels", "names")]
+    renamed = [f"{old} as {new}" for old, new in zip(channels, names, strict=False) if new and new != old]
+    return ", ".join([*parts, *(renamed or map(" ".join, filter(None, (names or channels,))))]) or "as in the file"

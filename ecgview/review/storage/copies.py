@@ -1,6 +1,8 @@
 """Compares the copies of a review: which one opens, and what its reader must be told about the rest."""
 
+import math
 from contextlib import closing, suppress
+from datetime import datetime
 from pathlib import Path
 
 from ecgview.errors import ReviewError
@@ -91,3 +93,12 @@ def independent_reviewers(record: Record) -> list[str]:
         with suppress(ReviewError):  # reported when that review is read
             names += [name] if name and any(map(history_of, paths)) else []
     return names
+
+
+def others_began(record: Record, name: str) -> float:
+    """When the first step was made in any other review. Whatever was written since may be an export of it."""
+    times = []
+    for other, paths in location.saved_reviews(record).items():
+        with suppress(ReviewError):  # reported when that review is read
+            times += [time for path in paths if other != name for time in history_of(path).times[:1]]
+    return min((datetime.fromisoformat(time).timestamp() for time in times), default=math.inf)

@@ -15,20 +15,19 @@ from ecgview.review.storage.copies import Copies
 from ecgview.review.storage.store import Store, reporting_damage
 
 
-def saved_signal_settings(record: Record, name: str) -> dict[str, Any] | None:
+def _saved(record: Record, name: str, at_start: bool = False) -> dict[str, Any] | None:
     """Keywords of `open_record`, or None if there is no such review."""
     with suppress(ReviewError):  # reported when the review itself is opened
         if path := Copies(record, name).chosen:
             with closing(Store(path)) as store, reporting_damage(path):
-                return store.signal_settings()
+                return store.signal_settings(at_start)
     return None
 
 
 def _borrowed(record: Record) -> dict[str, Any]:
-    """Those of any review that has some, the main one first."""
-    return next(
-        filter(None, (saved_signal_settings(record, name) for name in sorted(location.saved_reviews(record)))), {}
-    )
+    """The main review's, or else those that another began with. What its reviewer changed later is a judgement."""
+    every = (_saved(record, name, at_start=bool(name)) for name in sorted(location.saved_reviews(record)))
+    return next(filter(None, every), {})
 
 
 def _last_reviewed(draft: Record, given: Mapping[str, Any]) -> Record:
@@ -55,10 +54,10 @@ def open_as_reviewed(path: Path, given: Mapping[str, Any], name: str = "") -> tu
         record = open_record(path, **given)
     except QuestionError as question:
         record, reviewed = None, _last_reviewed(question.draft, given)
-        if not (saved := saved_signal_settings(reviewed, name) or _borrowed(reviewed)):
+        if not (saved := _saved(reviewed, name) or _borrowed(reviewed)):
             raise
     else:
-        own = saved_signal_settings(reviewed := _last_reviewed(record, given), name)
+        own = _saved(reviewed := _last_reviewed(record, given), name)
         saved = _borrowed(reviewed) if own is None else own
         saved = saved or ({} if reviewed is record else _borrowed(reviewed))
     overrides = saved | dict(given)

@@ -178,13 +178,13 @@ class Store:
             found.setdefault(step, []).append(Decision.checked(topic, *map(json.loads, rest)))
         return found
 
-    def signal_settings(self) -> dict[str, Any]:
-        """Those in force, which are needed before the recording, and so the review, can be opened."""
+    def signal_settings(self, at_start: bool = False) -> dict[str, Any]:
+        """Those in force, or those that it began with. They are needed before the recording can be opened."""
         said = {
             step: each.value for step, own in self.decisions().items() for each in own if each.topic == Topic.SIGNAL
         }
         done, undone = [INHERITED, INITIAL], list[int]()
-        if said.keys() - done:
+        if said.keys() - done and not at_start:
             for step, operation in self._database.execute("SELECT step, operation FROM log ORDER BY step"):
                 if operation == "undo":
                     undone.append(done.pop())

@@ -11,7 +11,9 @@ from ecgview.errors import EcgviewError, describe
 from ecgview.export.validation import Summary
 from ecgview.formats import demo_path, open_record, records_in, skipped_tables_notice
 from ecgview.record import Record
+from ecgview.review.model.decisions import describe_signal_settings
 from ecgview.review.storage.copies import cautions
+from ecgview.review.storage.location import saved_reviews
 from ecgview.ui.app.menus import Menus
 from ecgview.ui.app.save_monitor import say_before_quitting
 from ecgview.ui.app.status import StatusBar
@@ -134,6 +136,8 @@ class MainWindow(QMainWindow):
         self.worklist.release()
         reopen = partial(self.show_record, record, overrides)
         review, results = open_review(record, self.settings.reviewer, self.review_name, self.banner, reopen)
+        if overrides and not review.run_id and saved_reviews(record).keys() - {self.review_name}:
+            self.banner.say(f"This review begins with these signal settings: {describe_signal_settings(overrides)}.")
         try:
             review.note_signal_settings(overrides)
             workspace = WorkspaceWidget(review, results, self.settings, self.banner, self.jobs)

@@ -1,5 +1,6 @@
 """Commands that write exports."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import wait
 from dataclasses import replace
@@ -60,9 +61,15 @@ def _ask_target(parent: QWidget, suggested: Path, kind: str) -> Path | None:
     return _ask_file(parent, suggested, [kind])[0]
 
 
+def _suggested(workspace: Workspace, ending: str) -> Path:
+    """Two reviewers' exports get two names. A WFDB annotation file must bear the record's alone."""
+    record, name = workspace.session.record, re.sub(r"\W+", "_", workspace.session.review.name)
+    return record.path.with_name(record.name + f"-{name}" * bool(name and ending.startswith("-")) + ending)
+
+
 def _target_for(workspace: Workspace, name: str) -> Path | None:
     record, (ending, kind) = workspace.session.record, _FILES[name]
-    path = _ask_target(workspace.widget, record.path.with_name(record.name + ending), kind)
+    path = _ask_target(workspace.widget, _suggested(workspace, ending), kind)
     protect(path, record.files)
     return path
 
@@ -76,7 +83,7 @@ def export_report(workspace: Workspace, named: bool) -> None:
     """The paper is chosen as the type of file, and remembered."""
     record, usual = workspace.session.record, workspace.settings.text("report_paper") or usual_paper()
     papers = {f"PDF on {paper.title()} paper (*.pdf)": paper for paper in sorted(PAPERS, key=lambda p: p != usual)}
-    path, kind = _ask_file(workspace.widget, record.path.with_name(f"{record.name}-report.pdf"), papers)
+    path, kind = _ask_file(workspace.widget, _suggested(workspace, "-report.pdf"), papers)
     if path:
         protect(path, record.files)
         paper = papers.get(kind) or next(iter(papers.values()))

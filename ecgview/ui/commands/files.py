@@ -6,10 +6,9 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QFileDialog, QInputDialog
 
 from ecgview.detectors import NAMES
-from ecgview.formats import open_record
 from ecgview.record import Record
 from ecgview.review.storage import location
-from ecgview.review.storage.signal_settings import saved_signal_settings
+from ecgview.review.storage.signal_settings import open_as_reviewed
 from ecgview.ui.commands import editing
 from ecgview.ui.commands.targets import Window
 from ecgview.ui.dialogs.opening import Folder, ask_settings
@@ -82,6 +81,10 @@ def signal_settings(window: Window) -> None:
                 window.workspace.detection.start(run.detector, run.params)
 
 
+def _table_of(record: Record) -> dict[str, str]:
+    return {"table": record.table.name} if record.table and len(record.table.choices) > 1 else {}
+
+
 def choose_review(window: Window) -> None:
     if not window.workspace:
         return
@@ -92,9 +95,8 @@ def choose_review(window: Window) -> None:
     name, chosen = QInputDialog.getItem(window.widget, "Independent review", prompt, names)
     if chosen:
         review.record.read(0, 1)  # if its file has gone, the open review stays, under its own name
-        name, record, overrides = "" if name == _MAIN_REVIEW else name.strip()[:40], review.record, window.overrides
-        if (own := saved_signal_settings(record, name)) is not None and own != overrides:
-            record, overrides = open_record(record.path, **own), own
+        name = "" if name == _MAIN_REVIEW else name.strip()[:40]
+        record, overrides = open_as_reviewed(review.record.path, _table_of(review.record), name)
         if window.close_record():
             window.review_name = name
             window.show_record(record, overrides)

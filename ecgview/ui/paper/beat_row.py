@@ -142,6 +142,7 @@ class BeatRow:
                 box = self._clear_of_labels(page, box) if self.lane else box
                 painter.fillRect(box, QColor(theme.paper))
                 painter.drawText(box, _CENTRE, span.name)
+        name = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, round(page.left + page.mm))
         painter.drawText(margin.adjusted(0, 0, page.mm, 0), _CENTRE, name)
 
     def _paint_intervals(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:

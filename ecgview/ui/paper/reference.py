@@ -26,11 +26,12 @@ class Overlay(NamedTuple):
     """In time order."""
     anchors: np.ndarray
     unreadable: Sequence[Region]
+    reviewer: str
 
     @classmethod
-    def of(cls, annotations: AnnotationSet, unreadable: Sequence[Region] = ()) -> "Overlay":
+    def of(cls, annotations: AnnotationSet, unreadable: Sequence[Region] = (), reviewer: str = "") -> "Overlay":
         waves = annotations.waves.in_time_order()
-        return cls(annotations, waves, waves.anchor, unreadable)
+        return cls(annotations, waves, waves.anchor, unreadable, reviewer)
 
     @property
     def has_row(self) -> bool:
@@ -40,8 +41,8 @@ class Overlay(NamedTuple):
         return View.of(self.waves.take(slice(*np.searchsorted(self.anchors, [start, stop]))))
 
 
-def paint_overlay(painter: QPainter, markers: Markers, theme: Theme, is_test: bool) -> None:
-    """Its pulses hang below the line, and a small cross or diamond marks each point on the trace."""
+def paint_overlay(painter: QPainter, markers: Markers, other: Markers | None, theme: Theme, is_test: bool) -> None:
+    """Its pulses hang below the line, and a small cross or diamond marks each point that the other side lacks."""
     left, right, floor = markers.pulse.T
     low, arm = floor + round((2.5 if is_test else 1.5) * markers.mm), round(0.75 * markers.mm)
     for kind, colour in enumerate(theme.waves):
@@ -51,6 +52,8 @@ def paint_overlay(painter: QPainter, markers: Markers, theme: Theme, is_test: bo
         a, b, top, bottom = left[rows], right[rows], floor[rows], low[rows]
         draw_lines(painter, [a, a, b], [top, bottom, bottom], [a, b, b], [bottom, bottom, top])
     shown = np.isfinite(markers.x) & markers.has_markers[:, None]
+    if other:
+        shown &= ~np.isin(markers.x + 1j * markers.y, (other.x + 1j * other.y)[np.isfinite(other.x)])
     points = np.tile(np.column_stack([markers.x[shown], markers.y[shown]]), 2)
     painter.setPen(pen(theme.muted if is_test else theme.accent))
     draw_lines(painter, *(points[:, None] + arm * (_DIAMOND if is_test else _CROSS)).reshape(-1, 4).T)

@@ -126,7 +126,8 @@ def _markers_and_pulses(painter: QPainter, scene: Scene, theme: Theme) -> None:
 
 def _overlays(painter: QPainter, scene: Scene, theme: Theme) -> None:
     for number, markers in enumerate(scene.overlays):
-        paint_overlay(painter, markers, theme, is_test=number > 0)
+        other = scene.overlays[1 - number] if len(scene.overlays) == 2 else None
+        paint_overlay(painter, markers, other, theme, is_test=number > 0)
 
 
 def _labels(painter: QPainter, scene: Scene, theme: Theme) -> None:

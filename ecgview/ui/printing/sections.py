@@ -3,6 +3,7 @@
 from ecgview.clock import format_time
 from ecgview.export.validation import Summary, in_brief, validation_table
 from ecgview.export.writers import Snapshot
+from ecgview.review.model.decisions import Topic
 from ecgview.ui.printing.pages import Pages
 
 
@@ -16,6 +17,8 @@ def review_status(snapshot: Snapshot, labels_reviewed: bool = False) -> str:
     if not summary.is_reviewed:
         return f"{summary.note} The {rest}. The measurements rest on them."
     names = ", ".join(summary.reviewers) or "an unnamed reviewer"
+    if sides := dict.fromkeys(about.partition(": ")[0] for about in snapshot.state.decisions.about(Topic.DISPUTE)):
+        names += f", adjudicating between {'; '.join(sides)}"
     if not summary.finished:
         return f"Partly reviewed by {names}. The other {rest}."
     return f"Reviewed by {names}." + ("" if labels_reviewed else f" Unconfirmed beat labels are {labels}.")

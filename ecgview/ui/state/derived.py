@@ -2,9 +2,9 @@
 
 import time
 from collections.abc import Callable
+from typing import Any, Protocol
 
 from PyQt6 import QtCore
-from PyQt6.QtWidgets import QWidget
 
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Slot, Task, Work, window_first
@@ -12,6 +12,11 @@ from ecgview.ui.widgets.qt import QObject, Signal, single_shot
 
 _REST_PER_WORK, _SHORTEST_REST_MS, _LONGEST_REST_MS = 10, 1000, 10_000
 """Between two passes while detection goes on. At a fixed pace, their time would grow with the square of the length."""
+
+
+class Viewer(Protocol):
+    def isVisible(self) -> bool: ...
+    def installEventFilter(self, watcher: Any, /) -> None: ...
 
 
 class Derived(QObject):
@@ -36,13 +41,13 @@ class Derived(QObject):
     def busy(self) -> bool:
         return self._timer.isActive() or self._task is not None
 
-    def follow(self, session: Session, delay_ms: int = 0, only_for: QWidget | None = None) -> None:
+    def follow(self, session: Session, delay_ms: int = 0, only_for: Viewer | None = None) -> None:
         """Refresh after each change of the review. With `only_for`, just while that widget is on screen."""
         self._review, self._revision = session.review, session.review.revision
         self._delay_ms, self._viewer = delay_ms, only_for
         session.waves_changed.connect(self._review_changed)
         if only_for:
-            QtCore.QObject.installEventFilter(only_for, self)
+            only_for.installEventFilter(self)
 
     def _review_changed(self) -> None:
         """An edit outdates the pass under way. What detection adds only calls for another."""

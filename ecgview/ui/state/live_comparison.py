@@ -1,3 +1,4 @@
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -18,7 +19,7 @@ from ecgview.review.adjudication.sides import Side
 from ecgview.review.model.decisions import Topic
 from ecgview.review.model.state import ReviewState
 from ecgview.review.storage import location
-from ecgview.review.storage.copies import cautions
+from ecgview.review.storage.copies import cautions, others_began
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.reference import Overlay
 from ecgview.ui.state.derived import Derived
@@ -55,7 +56,8 @@ class LiveComparison(QObject):
         }
         # An independent review is blind to the other reviews, and to what was exported from them.
         is_blind = bool(session.review.name)
-        for name, load in references_beside(session.record).items():
+        before = others_began(session.review.record, session.review.name) if is_blind else math.inf
+        for name, load in references_beside(session.record, before).items():
             if not (is_blind and name.endswith(_EXPORTS)):
                 self._offer(name, load)
         for name in [] if is_blind else sorted(filter(None, location.saved_reviews(session.record))):
@@ -119,7 +121,11 @@ class LiveComparison(QObject):
             if choice.skip_learning:
                 found = replace(found, disputes=[d for d in found.disputes if d.place.start >= LEARNING_S * record.fs])
             drawn = [reference] if choice.test == CURRENT else [reference, test]
-            yield reference, found, [Overlay.of(side.settled.on_leads(state.leads), side.unreadable) for side in drawn]
+            yield (
+                reference,
+                found,
+                [Overlay.of(side.settled.on_leads(state.leads), side.unreadable, side.reviewer) for side in drawn],
+            )
 
         return work
 

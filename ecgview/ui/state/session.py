@@ -189,7 +189,11 @@ class Session(QObject):
             return []
         rows = [BeatRow.on_page(self.page, self.state, self.record)]
         for overlay, title in zip(self.overlays, ("Ref.", "Test"), strict=False):
-            rows += [BeatRow.of_overlay(self.page, overlay, len(rows), title)] if overlay.has_row else []
+            rows += (
+                [BeatRow.of_overlay(self.page, overlay, len(rows), overlay.reviewer or title)]
+                if overlay.has_row
+                else []
+            )
         return rows
 
     def show_overlays(self, overlays: Sequence[Overlay]) -> None:

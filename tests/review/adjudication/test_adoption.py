@@ -17,9 +17,9 @@ from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.state import WaveStatus
 from ecgview.review.review import Review
 from ecgview.review.sets import saved_state
-from ecgview.waves import OFFSET, Region, Wave
+from ecgview.waves import OFFSET, Region, Wave, Waves
 from tests.review.editing.test_beats import exported, labels, now, pick, suggest
-from tests.reviews import open_known, rows, wave_id
+from tests.reviews import open_known, rows, true_waves, wave_id
 
 LEADS = ("II", "V5")
 PAUSE = EventKey("Pause", 250, 750, 1.0)
@@ -142,3 +142,40 @@ def test_notes_come_along_and_what_was_settled_here_stays(record):
         review.do(take_agreed(review.state, between(record)))
         assert contents(review) == before
         assert review.state.mark(wave_id(review.state, "II", "T", 1)).note == "A: U wave?; B: U wave?"
+
+
+def test_a_page_is_accepted_to_its_edges_though_unreviewed_waves_lie_just_outside(record):
+    def accept(review):
+        return beats.accept_with_labels(review.state, [Region(1050, 3050, LEADS)])
+
+    for name in "AB":
+        reviewed(record, name, [DECISIONS["deleted wave"], accept], accepts=False)
+    with started(record) as review:
+        review.do(take_agreed(review.state, between(record)))
+        summary = Summary.of(review)
+        assert (summary.reviewed_s, summary.note, summary.counts.propagated) == (4, "", 0)
+
+
+@pytest.mark.parametrize("deleters", ["AB", "A"])
+def test_a_deleted_beat_takes_its_fused_waves_along(record, deleters):
+    own = true_waves(record)
+    waves = Waves.join([own, Waves.from_rows(wave._replace(lead="all") for wave in own if wave.lead == "II")])
+    for name in ("A", "B", ""):
+        with open_known(record, waves.in_time_order(), name) as review:
+            suggest(review, "N" * 10)
+            review.do(DECISIONS["deleted beat"](review) if name and name in deleters else Edit(""))
+            review.do(beats.accept_with_labels(review.state, [Region(0, 5000, LEADS)] * bool(name)))
+    with Review.open(record) as review:
+        review.do(take_agreed(review.state, found := between(record)))
+        for dispute in found.disputes:
+            review.do(take_side(review.state, found, dispute, 0))
+        assert rows(review.state) == rows(saved_state(record, "A")) and len(rows(review.state)) == 81
+
+
+def test_the_audit_says_what_became_of_each_span(record, tmp_path):
+    for name in "AB":
+        reviewed(record, name, [DECISIONS["unreadable"]])
+    with started(record) as review:
+        review.do(take_agreed(review.state, between(record)))
+        said = {(row["to_onset"], row["to_value"]) for row in exported(review, "audit", tmp_path)}
+    assert {("4000", "unreadable"), ("0", "accepted")} <= said

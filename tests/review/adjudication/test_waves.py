@@ -35,7 +35,7 @@ def test_what_both_say_is_taken_and_what_they_differ_on_stays_open(review):
     first = labels(review.record, [P, T, T._replace(lead="V5")], [LONG_T, EXTRA, shifted])
     second = labels(review.record, [P, T, P._replace(lead="V5")], [LONG_T, EXTRA])
     take_agreed(review, first, second)
-    assert in_state(review, WaveStatus.PROPAGATED) == [LONG_T, EXTRA]
+    assert in_state(review, WaveStatus.EDITED) == [LONG_T, EXTRA]
     assert in_state(review, WaveStatus.UNREVIEWED) == [P._replace(lead="V5"), T._replace(lead="V5")]
     assert len(in_state(review, WaveStatus.ACCEPTED)) == 56 and P not in rows(review.state)
 

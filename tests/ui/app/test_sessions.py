@@ -1,14 +1,20 @@
 """Worklists, notes, the audit trail and several reviewers."""
 
+import os
+import shutil
+
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QComboBox, QLineEdit
 
+from ecgview import open_record
 from ecgview.review.editing import beats
 from ecgview.review.editing import operations as ops
+from ecgview.review.review import Review
+from ecgview.review.storage.signal_settings import open_as_reviewed
 from ecgview.waves import OFFSET, PEAK, Region
 from tests.cli.test_cli import read_csv, run
 from tests.review.editing.test_beats import labels, pick, suggest
-from tests.reviews import open_known, rows, wave_id
+from tests.reviews import add_run, open_known, rows, true_waves, wave_id
 from tests.signals import ecg, write_wfdb
 
 
@@ -85,11 +91,13 @@ def test_an_independent_review_is_signed_by_its_reviewer_and_is_offered_no_other
     with open_known(record, name="bob") as review:
         review.do(ops.accept(review.state, [Region(0, 5000)]))
     assert run("export", record.path, "--review", "bob", "-o", tmp_path / "rec-waves.csv") == 0
+    assert run("export", record.path, "--review", "bob", "--format", "wfdb", "-o", tmp_path / "rec.bob") == 0
+    os.utime(shutil.copy(tmp_path / "rec.bob", tmp_path / "rec.atr"), (0, 0))
     open_known(record, name="alice").close()
     user.window.review_name = "alice"
     user.open(record.path)
     user.press("Space")
-    assert not user.workspace.live_comparison.beside
+    assert user.workspace.live_comparison.beside == ["atr"]
     assert run("export", record.path, "--review", "alice", "--format", "audit", "-o", tmp_path / "audit.csv") == 0
     assert {row["reviewer"] for row in read_csv(tmp_path / "audit.csv")} == {"alice"}
     for words, reviewer, note in ((["--review", "alice"], "alice", ""), ([], "", "reviews by alice, bob")):
@@ -118,3 +126,30 @@ def test_a_disputed_label_is_offered_with_both_sides_on_the_paper(user, record):
     assert [each.view.waves.select("II", 2).row(0).offset for each in scene.overlays] == [460, 430]
     user.press("]", "[")
     assert labels(user.session.review) == "S" + "N" * 9 and "All are settled" in user.messages
+
+
+def test_a_new_review_takes_what_another_began_with_but_not_its_later_judgement(user, record):
+    with Review.open(open_record(record.path, gain=500), name="alice") as review:
+        review.note_signal_settings({"gain": 500})
+        add_run(review, true_waves(record))
+        review.note_signal_settings({"gain": 500, "names": ["V5", "II"]})
+    assert [open_as_reviewed(record.path, {}, name)[1] for name in ("bob", "")] == [{"gain": 500}] * 2
+    user.window.review_name = "bob"
+    user.open(record.path)
+    assert "begins with these signal settings: gain 500." in user.messages
+
+
+def test_another_rate_and_the_detection_that_it_brings_are_one_undo(user, header):
+    user.open(header)
+
+    def halve(dialog):
+        dialog.fs.setText("250")
+        user.qtbot.waitUntil(lambda: dialog.result_record is not None)
+
+    user.will_answer(halve)
+    user.choose("signal_settings")
+    user.wait()
+    for key, fs in (("Ctrl+Z", 500), ("Ctrl+Shift+Z", 250)):
+        user.press(key)
+        user.wait()
+        assert (user.session.record.fs, user.session.state.run.fs) == (fs, fs)
