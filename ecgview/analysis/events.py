@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgview.analysis.heart_rate import running_rate
 from ecgview.clock import format_length
@@ -92,9 +94,10 @@ def _bigeminy(beats: np.ndarray, fewest: int) -> Iterator[Event]:
     """Single V beats with one other beat between each two."""
     is_v, linked = np.r_[False, beats["class"] == "V", False], np.isfinite(beats["rr_ms"])
     rows = np.flatnonzero(is_v[1:-1] & ~is_v[:-2] & ~is_v[2:])
-    for first, last in runs_of((np.diff(rows) == 2) & linked[rows[1:]] & linked[rows[1:] - 1]).tolist():
-        if last - first + 1 >= fewest:
-            yield Event(BIGEMINY, int(beats["at"][rows[first]]), int(beats["at"][rows[last]]), last - first + 1)
+    runs = runs_of((np.diff(rows) == 2) & linked[rows[1:]] & linked[rows[1:] - 1])
+    runs = runs[runs[:, 1] - runs[:, 0] + 1 >= fewest]
+    starts, stops = beats["at"][rows[runs]].T.tolist()
+    return map(partial(Event, BIGEMINY), starts, stops, (runs[:, 1] - runs[:, 0] + 1).tolist())
 
 
 def _extreme(kind: str, starts: np.ndarray, stops: np.ndarray, values: np.ndarray, rejected: Spans) -> Iterator[Event]:
@@ -113,13 +116,15 @@ def _qtc_windows(beats: np.ndarray, count: int, rejected: Spans) -> tuple[np.nda
     rows = np.flatnonzero(np.isfinite(beats["qtc_ms"]) & (beats["class"] == "N"))
     if len(rows) < count:
         return rows[:0], rows[:0], np.empty(0)
-    first, last, qtc = rows[: len(rows) - count + 1], rows[count - 1 :], beats["qtc_ms"][rows]
-    starts, stops, windows = beats["at"][first], beats["at"][last], np.lib.stride_tricks.sliding_window_view(qtc, count)
-    usable = np.flatnonzero((last - first < 3 * count) & ~rejected.touch(starts + 1, stops - 1))
+    at, qtc = beats["at"][rows], beats["qtc_ms"][rows]
+    starts, stops, windows = at[: len(at) - count + 1], at[count - 1 :], sliding_window_view(qtc, count)
+    is_usable = rows[count - 1 :] - rows[: len(starts)] < 3 * count
+    is_usable &= ~rejected.touch(starts + 1, stops - 1) if rejected else True
+    usable = np.flatnonzero(is_usable)
     # A median reaches a bound only if half of its window does.
     bound = np.median(windows[usable[:: 1 + len(usable) // _PROBED_WINDOWS]], axis=1).max(initial=0)
     reaching = np.r_[0, np.cumsum(qtc >= bound)]
-    usable = usable[2 * (reaching[usable + count] - reaching[usable]) >= count]
+    usable = np.flatnonzero(is_usable & (2 * (reaching[count:] - reaching[:-count]) >= count))
     parts = np.array_split(usable, 1 + len(usable) // _PROBED_WINDOWS)
     return starts[usable], stops[usable], np.concatenate([np.median(windows[part], axis=1) for part in parts])
 

@@ -1,7 +1,8 @@
 """Holter templates: the beats of a record in groups of one label and one shape."""
 
 from copy import deepcopy
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,24 +21,35 @@ _TELLING = ("II", "V1", "V5")
 _CLASS_ORDER = "VFSQN"
 _FEWEST_MEMBERS, _MOST_GROUPS_OF_A_LABEL = 3, 30
 _SAME_PLACE_S = 0.02
-_SUPERIMPOSED = 20
+_SUPERIMPOSED, _MOST_SORTED = 20, 5000
 
 
-class Group(NamedTuple):
+def _oddest_first(members: np.ndarray) -> np.ndarray:
+    return members.take(np.argsort(-members["oddness"], kind="stable"))
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
     label: str
     shape: int
-    members: np.ndarray
-    """`MEMBER` rows, the least typical first."""
+    beats: np.ndarray
+    """`MEMBER` rows, in no set order."""
 
     @property
     def key(self) -> tuple[str, int]:
         return self.label, self.shape
 
-    @property
+    @cached_property
+    def members(self) -> np.ndarray:
+        """The same, the least typical first. Only a group that is opened needs that."""
+        return _oddest_first(self.beats)
+
+    @cached_property
     def sample(self) -> np.ndarray:
         """The members to superimpose, spread evenly from the least typical to the most."""
-        count = min(len(self.members), _SUPERIMPOSED)
-        return self.members[((np.arange(count) + 0.5) * len(self.members) / count).astype(int)]
+        some = _oddest_first(self.beats[:: 1 + len(self.beats) // _MOST_SORTED])
+        count = min(len(some), _SUPERIMPOSED)
+        return some[((np.arange(count) + 0.5) * len(some) / count).astype(int)]
 
 
 def telling_leads(record: Record) -> tuple[str, ...]:
@@ -78,15 +90,14 @@ class ShapeSorter:
 def grouped(members: np.ndarray) -> list[Group]:
     """Ventricular groups first and normal ones last. Within a label the largest come first, and the mixed one last."""
     # As numbers, since sorting a day's labels as text would hold every thread up.
-    codes = members["label"].view("<u4")
+    codes = members["label"].view("<u4").copy()
     groups, symbols = [], np.flatnonzero(np.bincount(codes)).astype("<u4").view("<U1")
     for symbol in symbols[np.argsort([_CLASS_ORDER.index(name) for name in classes_of(symbols)], kind="stable")]:
         rows = np.flatnonzero(codes == ord(symbol))
-        rows = rows[np.argsort(-members["oddness"][rows], kind="stable")]
         shape = members["shape"][rows]
         sizes = np.bincount(shape[shape != MIXED])
         common = np.argsort(-sizes, kind="stable")[:_MOST_GROUPS_OF_A_LABEL]
         common = common[sizes[common] >= _FEWEST_MEMBERS]
         shape[~np.isin(shape, common)] = MIXED
         groups += [Group(str(symbol), each, members.take(rows[shape == each])) for each in (*common.tolist(), MIXED)]
-    return [group for group in groups if len(group.members)]
+    return [group for group in groups if len(group.beats)]

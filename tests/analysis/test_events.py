@@ -5,6 +5,7 @@ import pytest
 import wfdb
 
 from ecgview import open_record
+from ecgview.analysis import events
 from ecgview.analysis.events import Thresholds, find_events
 from ecgview.analysis.heart_rate import BEAT, binned, running_rate, variability
 from ecgview.clock import Clock, time_of_day
@@ -149,3 +150,14 @@ def test_the_clock_names_and_finds_times_of_day():
 )
 def test_the_start_is_read_from_the_file(data, name, start):
     assert Clock(1, 1, open_record(data / "formats" / name).start_s).text(0) == start
+
+
+@pytest.mark.parametrize("count", [1, 4, 15])
+def test_the_longest_qtc_is_that_of_a_search_through_every_window(count, monkeypatch):
+    monkeypatch.setattr(events, "_PROBED_WINDOWS", 8)
+    beats = np.zeros(2000, BEAT)
+    beats["at"], beats["rr_ms"], beats["class"] = np.arange(2000) * 100, 1000, "N"
+    beats["qtc_ms"] = np.random.default_rng(count).normal(420, 30, 2000)
+    found = find_events(beats, Spans.of([]), Spans.of([]), 100, Thresholds(qtc_beats=count))
+    medians = np.median(np.lib.stride_tricks.sliding_window_view(beats["qtc_ms"], count), axis=1)
+    assert [(e.start, e.size) for e in found if e.kind == "Longest QTc"] == [(100 * medians.argmax(), medians.max())]

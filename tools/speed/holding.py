@@ -99,7 +99,7 @@ class _Day:
         """With the templates on show."""
         templates, leads = Templates.of(self._session), self._session.options.leads
         for name, symbol in (("Relabelling every beat", "Q"), ("Deleting every beat", groups.ARTEFACT)):
-            at = np.concatenate([group.members["at"] for group in templates.groups])
+            at = np.concatenate([group.beats["at"] for group in templates.groups])
             self.edit(
                 name, partial(templates.carry_out, groups.GroupLabel(symbol, at, at[:0], leads), self._workspace.jobs)
             )
@@ -135,6 +135,7 @@ def reopen_and_edit(window: MainWindow, path: Path) -> dict[str, dict[str, float
     held(partial(session.look, start=session.record.n_samples // 2))
     first, second = (session.global_beats(session.page.start, session.page.stop).take(np.array([n])) for n in (1, 2))
     edits = beats.relabel(first, "S"), beats.delete_beats(session.state, second, session.options.leads)
+    actions: tuple[Callable[[], object], ...]
     actions = *(partial(session.do, edit) for edit in edits), session.undo, session.undo
     return {"": found | {"edit_s": max(until_current(window, action) for action in actions)}}
 

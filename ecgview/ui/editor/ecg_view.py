@@ -1,4 +1,5 @@
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -73,9 +74,12 @@ class EcgView(PaperView):
 
     def compose(self) -> Scene:
         session, page = self._session, self._session.page
-        signals = self._cache.signals().as_shown(session.options)
+        dragged = self._drawn if session.preview and self._drawn and self._drawn.page is page else None
+        signals = dragged.signals if dragged else self._cache.signals().as_shown(session.options)
         view = View.of(Waves.empty()) if page.zoomed_out else session.visible(page.start, page.stop)
         markers = Markers.place(page, view, signals, session.options, self.doubtful.on_page())
+        if dragged:  # nothing else changes meanwhile
+            return replace(dragged, markers=markers)
         around = page.start - session.samples(1), page.stop + session.samples(1)
         others = [] if page.zoomed_out else [overlay.between(*around) for overlay in session.overlays]
         overlays = [Markers.place(page, other, signals, session.options) for other in others]

@@ -26,12 +26,11 @@ def _buffer(kind: type, count: int) -> tuple[Any, np.ndarray]:
     return array, np.frombuffer(memory, np.float64).reshape(count, 4)
 
 
-def _draw(draw: Callable[[Any], None], kind: type, *columns: Any) -> None:
+def _draw(draw: Callable[[Any], None], kind: type, rest: np.ndarray) -> None:
     """In batches whose sizes are powers of two, so that a few buffers serve for ever.
 
     PyQt6-sip leaks 72 bytes with each array, and with each slice of one, which rules out pyqtgraph's PrimitiveArray.
     """
-    rest = np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, 4)
     while len(rest):
         count = min(1 << (len(rest).bit_length() - 1), _LARGEST_BATCH)
         with _buffers_in_use:
@@ -41,12 +40,23 @@ def _draw(draw: Callable[[Any], None], kind: type, *columns: Any) -> None:
         rest = rest[count:]
 
 
+def _table(*columns: Any) -> np.ndarray:
+    table = np.empty((*np.broadcast(*columns).shape, 4))
+    for index, column in enumerate(columns):
+        table[..., index] = column
+    return table.reshape(-1, 4)
+
+
+def draw_segments(painter: QPainter, lines: np.ndarray) -> None:
+    _draw(painter.drawLines, QLineF, lines)
+
+
 def draw_lines(painter: QPainter, x1: Any, y1: Any, x2: Any, y2: Any) -> None:
-    _draw(painter.drawLines, QLineF, x1, y1, x2, y2)
+    _draw(painter.drawLines, QLineF, _table(x1, y1, x2, y2))
 
 
 def draw_rects(painter: QPainter, left: Any, top: Any, width: Any, height: Any) -> None:
-    _draw(painter.drawRects, QRectF, left, top, width, height)
+    _draw(painter.drawRects, QRectF, _table(left, top, width, height))
 
 
 def draw_curve(painter: QPainter, x: np.ndarray, y: np.ndarray) -> None:

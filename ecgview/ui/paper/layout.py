@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -77,8 +77,7 @@ def baselines(samples: np.ndarray) -> np.ndarray:
     return np.nan_to_num(level)
 
 
-@dataclass(frozen=True)
-class Panel:
+class Panel(NamedTuple):
     """One lead's stretch of the page."""
 
     lead: str
@@ -118,6 +117,11 @@ class Page:
     def grid_shift(self) -> int:
         """The grid scrolls with the trace, as paper does."""
         return round(self.start * self.px_per_sample % (BOLD_EVERY * self.mm))
+
+    def shifted(self, samples: int) -> "Page":
+        """Both pages must be full."""
+        panels = tuple(p._replace(start=p.start + samples, stop=p.stop + samples) for p in self.panels)
+        return replace(self, panels=panels, start=self.start + samples, stop=self.stop + samples)
 
     def x(self, sample: Any) -> Any:
         # Relative to the page, since a float32 resolves only 8 ms at 24 hours.

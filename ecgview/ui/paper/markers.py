@@ -1,5 +1,6 @@
 """Markers and marking pulses: where they lie, how they are drawn, and which one is under the pointer."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,12 +11,12 @@ from PyQt6.QtGui import QColor, QPainter
 
 from ecgview.analysis.matching import MATCH_S
 from ecgview.review.model.state import View, WaveStatus
-from ecgview.ui.paper.batches import draw_lines, draw_rects
+from ecgview.ui.paper.batches import draw_lines, draw_rects, draw_segments
 from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.traces import Signals
 from ecgview.ui.widgets.theme import Theme, blended, pen, tinted
-from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK, QRS
+from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK, POINTS, QRS
 
 # All in millimetres.
 _BRACKET = 1.75
@@ -27,7 +28,23 @@ _PULSE = 1.75
 _GRAB_X, _GRAB_Y = 1.5, 3.5
 _BEFORE_QRS_S = 0.35
 _LIGHT = 0.7
-_FILLS = ((WaveStatus.ACCEPTED, 0.3), (WaveStatus.PROPAGATED, 0.65), (WaveStatus.EDITED, 1.0))
+_FILLS: dict[int, float] = {WaveStatus.ACCEPTED: 0.3, WaveStatus.PROPAGATED: 0.65, WaveStatus.EDITED: 1.0}
+_OUTLINE, _RAISED = (
+    np.array([[0, 2, 0, 2], [0, 2, 1, 2], [1, 2, 1, 2]]),
+    np.array([[0, 0, 0, 1], [0, 1, 0, 1], [0, 1, 0, 0]]),
+)
+"""A pulse's three lines, as columns of `Markers.pulse`, and which of their ends are at its top."""
+
+
+def _handle_shapes() -> np.ndarray:
+    """(peak down or up, points, 3, 4) line segments."""
+    bracket = np.array([[0, -1, 0, 1], [0, -1, 1, -1], [0, 1, 1, 1]]) * [_SERIF, _BRACKET, _SERIF, _BRACKET]
+    near, far, half = _PEAK_GAP, _PEAK_GAP + _PEAK_SIZE, _PEAK_SIZE * 0.6
+    triangle = np.array([[0, near, -half, far], [0, near, half, far], [-half, far, half, far]])
+    return np.array([[bracket, triangle * [1, side, 1, side], bracket * [-1, 1, -1, 1]] for side in (1, -1)])
+
+
+_HANDLES = _handle_shapes()
 
 
 class Handle(NamedTuple):
@@ -60,18 +77,17 @@ class Markers:
         waves = view.waves
         first, last = waves.first, waves.last
         shown = np.array([kind in options.shown_kinds for kind in KINDS])[waves.kind]
-        rows = [
-            np.flatnonzero(shown & waves.on_lead(panel.lead) & (last >= panel.start) & (first < panel.stop))
-            for panel in page.panels
-        ]
-        levels = [signals.millivolts(p.lead, waves.points[r]) for p, r in zip(page.panels, rows, strict=True)]
         frames = np.array([(p.start, p.stop, p.baseline, p.floor) for p in page.panels])
-        start, stop, baseline, floor = np.repeat(frames, [len(r) for r in rows], axis=0).T
-        view, level = view.take(np.concatenate(rows)), np.concatenate(levels)
+        own = [waves.leads.index(p.lead) if p.lead in waves.leads else -1 for p in page.panels]
+        panel, rows = np.nonzero(
+            shown & (waves.lead == np.array(own)[:, None]) & (last >= frames[:, :1]) & (first < frames[:, 1:2])
+        )
+        (start, stop, baseline, floor), view = frames[panel].T, view.take(rows)
+        level = signals.millivolts([p.lead for p in page.panels], panel[:, None], view.waves.points)
         points, kind = view.waves.points, view.waves.kind
         on_panel = (points != ABSENT) & (points >= start[:, None]) & (points < stop[:, None])
         limits = np.where(points[:, [ONSET, OFFSET]] == ABSENT, 0, level[:, [ONSET, OFFSET]]).mean(axis=1)
-        left, right = page.x(np.maximum(view.waves.first, start)), page.x(np.minimum(view.waves.last, stop))
+        left, right = page.x(np.maximum(first[rows], start)), page.x(np.minimum(last[rows], stop))
         return cls(
             view,
             np.where(on_panel, np.round(page.x(points)), np.nan),
@@ -80,7 +96,9 @@ class Markers:
             np.round(np.column_stack([left, right, floor])),
             np.array([name in options.markers for name in KINDS])[kind],
             np.array([name in options.pulses for name in KINDS])[kind],
-            options.all_handles | (view.status == WaveStatus.EDITED) | np.isin(view.ids, doubtful),
+            options.all_handles
+            | (view.status == WaveStatus.EDITED)
+            | (view.ids[:, None] == np.asarray(doubtful)).any(axis=1),
             page.mm,
         )
 
@@ -126,55 +144,57 @@ class Markers:
         ]
 
     def ticks(self, rows: np.ndarray) -> np.ndarray:
-        """A short line segment across the trace at each limit."""
-        x, y, half = self.x[rows, ::2].ravel(), self.y[rows, ::2].ravel(), round(_TICK * self.mm)
-        return np.column_stack([x, y - half, x, y + half])[np.isfinite(x)]
+        """(rows, 2, 4): a short line segment across the trace at each limit."""
+        half = round(_TICK * self.mm)
+        return self._places(rows)[:, ::2] + np.array([0, -half, 0, half])
+
+    def _places(self, rows: np.ndarray) -> np.ndarray:
+        places = np.empty((np.count_nonzero(rows), len(POINTS), 4))
+        places[..., ::2], places[..., 1::2] = self.x[rows, :, None], self.y[rows, :, None]
+        return places
 
     def strokes(self, rows: np.ndarray) -> np.ndarray:
-        """Line segments: `[` at an onset, `]` at an offset, and a triangle that points at a peak."""
-        bracket = np.array([[0, -1, 0, 1], [0, -1, 1, -1], [0, 1, 1, 1]]) * [_SERIF, _BRACKET, _SERIF, _BRACKET]
-        near, far, half = _PEAK_GAP, _PEAK_GAP + _PEAK_SIZE, _PEAK_SIZE * 0.6
-        triangle = np.array([[0, near, -half, far], [0, near, half, far], [-half, far, half, far]])
-        shapes = np.round(np.stack([bracket, triangle, bracket * [-1, 1, -1, 1]]) * self.mm)
-        shapes = np.repeat(shapes[None], rows.sum(), axis=0)
-        shapes[:, PEAK, :, 1::2] *= self.outward[rows, None, None]
-        x, y = self.x[rows], self.y[rows]
-        return (shapes + np.stack([x, y, x, y], axis=2)[:, :, None])[np.isfinite(x)].reshape(-1, 4)
+        """(rows, 9, 4) line segments: `[` at an onset, `]` at an offset, and a triangle that points at a peak."""
+        shapes = np.round(_HANDLES * self.mm)[(self.outward[rows] < 0).astype(int)]
+        return (shapes + self._places(rows)[:, :, None]).reshape(-1, 9, 4)
+
+
+def _draw_by_kind(painter: QPainter, parts: list[tuple[np.ndarray, np.ndarray]], colours: Iterable[QColor]) -> None:
+    """Each part has (waves, segments, 4) lines, with NaN for those that are not there, and each wave's type."""
+    lines = np.concatenate([each.reshape(-1, 4) for each, _ in parts])
+    kinds = np.where(np.isnan(lines[:, 0]), -1, np.concatenate([own.repeat(each.shape[1]) for each, own in parts]))
+    for kind, colour in enumerate(colours):
+        painter.setPen(pen(colour))
+        draw_segments(painter, lines[kinds == kind])
 
 
 def paint_handles(painter: QPainter, markers: Markers, rows: np.ndarray, theme: Theme) -> None:
     """Those of a corrected wave are bold."""
-    rows = rows & markers.has_markers
-    for kind, colour in enumerate(theme.waves):
-        if (of_kind := rows & (markers.view.waves.kind == kind)).any():
-            strokes = [markers.strokes(of_kind)]
-            if (edited := of_kind & np.isin(markers.view.status, (WaveStatus.EDITED, WaveStatus.PROPAGATED))).any():
-                strokes.append(markers.strokes(edited) + np.array([1, 0, 1, 0]))
-            painter.setPen(pen(colour))
-            draw_lines(painter, *np.concatenate(strokes).T)
+    if (rows := rows & markers.has_markers).any():
+        strokes, kind, status = markers.strokes(rows), markers.view.waves.kind[rows], markers.view.status[rows]
+        edited = (status == WaveStatus.EDITED) | (status == WaveStatus.PROPAGATED)
+        bold = strokes[edited] + np.array([1, 0, 1, 0])
+        _draw_by_kind(painter, [(strokes, kind), (bold, kind[edited])], map(QColor, theme.waves))
 
 
 def paint_markers(painter: QPainter, markers: Markers, theme: Theme) -> None:
     """Drawn before the trace, so that they never hide it. A pulse is hollow until its wave is reviewed."""
-    status, height = markers.view.status, round(_PULSE * markers.mm)
+    status, kinds, height = markers.view.status, markers.view.waves.kind, round(_PULSE * markers.mm)
     left, right, floor = markers.pulse.T
-    for kind, colour in enumerate(theme.waves):
-        of_kind = markers.view.waves.kind == kind
-        pulses = of_kind & markers.has_pulse
-        painter.setPen(Qt.PenStyle.NoPen)
-        for filled, opacity in _FILLS:
-            if (rows := pulses & (status == filled)).any():
-                painter.setBrush(tinted(colour, opacity))
-                draw_rects(painter, left[rows], floor[rows] - height, right[rows] - left[rows], height)
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-
-        a, b, low, high = left[pulses], right[pulses], floor[pulses], floor[pulses] - height
-        strokes = [np.column_stack(line) for line in ((a, low, a, high), (a, high, b, high), (b, high, b, low))]
-        strokes.append(markers.ticks(of_kind & markers.has_markers & ~markers.has_handles))
-        painter.setPen(pen(colour if markers.has_handles.all() else blended(colour, theme.paper, _LIGHT)))
-        draw_lines(painter, *np.concatenate(strokes).T)
+    painter.setPen(Qt.PenStyle.NoPen)
+    for fill in np.unique((status * len(KINDS) + kinds)[markers.has_pulse & (status > 0)]).tolist():
+        filled, kind = divmod(fill, len(KINDS))
+        if filled in _FILLS:
+            rows = markers.has_pulse & (status == filled) & (kinds == kind)
+            painter.setBrush(tinted(theme.waves[kind], _FILLS[filled]))
+            draw_rects(painter, left[rows], floor[rows] - height, right[rows] - left[rows], height)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    pulses, plain = markers.has_pulse, markers.has_markers & ~markers.has_handles
+    outlines = markers.pulse[pulses][:, _OUTLINE] - height * _RAISED
+    opacity = 1 if markers.has_handles.all() else _LIGHT
+    colours = (blended(colour, theme.paper, opacity) for colour in theme.waves)
+    _draw_by_kind(painter, [(outlines, kinds[pulses]), (markers.ticks(plain), kinds[plain])], colours)
     paint_handles(painter, markers, markers.has_handles, theme)
-
     if (wrong := status == WaveStatus.WRONG).any():
         x, y, arm = (left[wrong] + right[wrong]) / 2, floor[wrong] - height / 2, 0.7 * height
         painter.setPen(pen(QColor(theme.trace), 2))

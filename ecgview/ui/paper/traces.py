@@ -1,6 +1,6 @@
 """The traces, with their labels, calibration pulses and time scale."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from PyQt6.QtGui import QFont, QPainter
 from ecgview.analysis.envelope import by_column, extremes
 from ecgview.record import Record
 from ecgview.ui.paper.batches import draw_curve, draw_lines
-from ecgview.ui.paper.layout import Page, Panel, baselines
+from ecgview.ui.paper.layout import Page, baselines
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.widgets.theme import Theme, pen
 
@@ -40,12 +40,11 @@ class Signals:
         flip = np.array(inverted)[:, None]
         return replace(self, low=np.where(flip, -self.high, self.low), high=np.where(flip, -self.low, self.high))
 
-    def millivolts(self, lead: str, at: np.ndarray | int) -> np.ndarray:
-        """The trace at some samples; zero in a gap, and in the fused row, which has no trace."""
-        if lead not in self.leads:
-            return np.zeros(np.shape(at))
-        values = self.high[self.leads.index(lead)].take((at - self.start) // self.step, mode="clip")
-        return np.where(np.isnan(values), 0, values)
+    def millivolts(self, leads: Sequence[str], which: np.ndarray | int, at: np.ndarray) -> np.ndarray:
+        """Some of the leads at some samples; zero in a gap, and in the fused row, which has no trace."""
+        rows = np.array([self.leads.index(lead) if lead in self.leads else -1 for lead in leads])[which]
+        values = self.high[rows, np.clip((at - self.start) // self.step, 0, self.high.shape[1] - 1)]
+        return np.where(np.isnan(values) | (rows < 0), 0, values)
 
 
 def _outline(signals: Signals, size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -81,11 +80,12 @@ class Trace(NamedTuple):
 
 def near_traces(page: Page, signals: Signals, dots_per_px: float) -> Iterator[Trace]:
     at, values = _outline(signals, max(1, int(1 / (page.px_per_sample * dots_per_px))))
-    for panel in page.panels:
-        if panel.lead in signals.leads:
-            part = slice(*np.searchsorted(at, [panel.start, panel.stop]))
-            y = panel.baseline - values[signals.leads.index(panel.lead), part] * page.px_per_mv
-            yield Trace(page.x(at[part]), np.clip(y, -page.height, 2 * page.height))
+    x, panels = page.x(at), [panel for panel in page.panels if panel.lead in signals.leads]
+    levels = np.array([panel.baseline for panel in panels])[:, None]
+    heights = values[[signals.leads.index(panel.lead) for panel in panels]] * page.px_per_mv
+    parts = np.searchsorted(at, [(panel.start, panel.stop) for panel in panels]).tolist()
+    for y, (first, last) in zip(np.clip(levels - heights, -page.height, 2 * page.height), parts, strict=True):
+        yield Trace(x[first:last], y[first:last])
 
 
 def far_traces(page: Page, signals: Signals) -> Iterator[Trace]:
@@ -111,10 +111,11 @@ def set_font(painter: QPainter, page: Page, bold: bool = False) -> None:
     painter.setFont(font)
 
 
-def _paint_calibration(painter: QPainter, page: Page, panel: Panel) -> None:
-    """1 mV high and 5 mm wide."""
+def _paint_calibration(painter: QPainter, page: Page, levels: list[float]) -> None:
+    """1 mV high and 5 mm wide, on each of some baselines."""
     x = np.array([1, 3, 3, 8, 8, 9.5]) * page.mm
-    draw_curve(painter, x, panel.baseline - np.array([0, 0, 1, 1, 0, 0]) * page.px_per_mv)
+    y = np.array(levels)[:, None] - np.array([0, 0, 1, 1, 0, 0]) * page.px_per_mv
+    draw_lines(painter, x[:-1], y[:, :-1], x[1:], y[:, 1:])
 
 
 def paint_labels(
@@ -122,12 +123,12 @@ def paint_labels(
 ) -> None:
     set_font(painter, page, bold=True)
     painter.setPen(pen(theme.trace))
-    pulse_floor = 0.0
+    pulse_floor, pulses = 0.0, []
     for panel in page.panels:
         calibrated = panel.lead in record.leads and panel.lead not in record.uncalibrated
         # At high gain the pulses of neighbouring rows would run into one another.
         if calibrated and panel.start == page.start and panel.baseline - page.px_per_mv >= pulse_floor:
-            _paint_calibration(painter, page, panel)
+            pulses.append(panel.baseline)
         pulse_floor = panel.baseline + 4 * page.mm
         name = f"−{panel.lead}" if options.is_inverted(panel.lead) else panel.lead
         name += "*" if panel.lead in record.derived else ""
@@ -140,6 +141,7 @@ def paint_labels(
         else:
             painter.drawText(QPointF(page.x(panel.start) + page.mm, panel.top + 3 * page.mm), name)
 
+    _paint_calibration(painter, page, pulses)
     set_font(painter, page)
     painter.drawText(QPointF(page.mm, page.height - 1.3 * page.mm), caption)
     painter.setPen(pen(theme.muted))

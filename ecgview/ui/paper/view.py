@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QBrush, QPainter, QPaintEvent
@@ -94,9 +95,9 @@ class PaperView(pg.GraphicsView):
             scene, self._problem = self.shown, ""
         except EcgviewError as error:
             scene, self._problem = None, str(error)
-        if scene is not self._drawn:
-            self._drawn = scene
+        if not (scene and self._drawn and scene.signals is self._drawn.signals):
             self._feed_curves(scene)
+        self._drawn = scene
         super().paintEvent(event)
 
     def _add(self, item: pg.GraphicsObject, level: int) -> None:
@@ -110,7 +111,11 @@ class PaperView(pg.GraphicsView):
             self._add(self._curves[-1], _TRACES)
         ink = pen(self.theme.trace, self.ink_px)
         for curve, (x, y, upright) in zip(self._curves, traces, strict=False):
-            curve.setData(x, y, pen=ink, connect="pairs" if upright else "finite", antialias=not upright)
+            is_whole = not np.isnan(y.sum())
+            connect = "pairs" if upright else "all" if is_whole else "finite"
+            curve.setData(x=x, y=y, connect=connect, skipFiniteCheck=is_whole, antialias=not upright)
+            if curve.opts["pen"] != ink:
+                curve.setPen(ink)
         for spare in self._curves[len(traces) :]:
             spare.setData([], [])
 

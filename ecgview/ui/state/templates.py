@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -17,13 +18,13 @@ _FIRST_SHOWING = 15
 """Chunks after which a long pass shows what it has so far."""
 
 
-def _joined(parts: list[np.ndarray]) -> np.ndarray:
-    return np.frombuffer(bytearray().join(np.ascontiguousarray(part).view(np.uint8).data for part in parts), MEMBER)
+def _joined(parts: list[Any]) -> np.ndarray:
+    return np.frombuffer(bytearray().join(parts), MEMBER)
 
 
 def _foreseen(groups: list[Group], labels: np.ndarray, symbol: str) -> list[Group]:
     """The groups once some beats have a new label, or none, without waiting for each chunk to be read again."""
-    members = _joined([group.members for group in groups])
+    members = _joined([group.beats.view(np.uint8).data for group in groups])
     changed = np.isin(members["at"], labels["at"])
     members["label"][changed], members["reviewed"][changed] = symbol, True
     return grouped(members if symbol else members[~changed])

@@ -108,7 +108,7 @@ def test_saturation_is_suggested_though_it_flickers_and_the_rest_stays_on_the_pa
     assert [(fault.cause, round(fault.stop, -1)) for fault in scene.signal_faults if fault.start < 600] == [
         ("saturation", 2200)
     ]
-    assert abs(scene.signals.millivolts("II", 250)) < 0.05
+    assert abs(scene.signals.millivolts(["II"], 0, np.array(250))) < 0.05
 
 
 def test_the_side_panel_follows_the_theme(reviewer):

@@ -100,8 +100,8 @@ class TemplatesPanel(QWidget):
 
     def _draw_group(self, painter: QPainter, rect: QRect, index: int) -> None:
         group = self.groups[index]
-        caption = "mixed " * (group.shape == MIXED) + f"{len(group.members):,}"
-        self._overlays.draw(painter, rect, group.sample, caption, bool(group.members["reviewed"].all()))
+        caption = "mixed " * (group.shape == MIXED) + f"{len(group.beats):,}"
+        self._overlays.draw(painter, rect, group.sample, caption, bool(group.beats["reviewed"].all()))
 
     def _draw_member(self, painter: QPainter, rect: QRect, index: int) -> None:
         member = self.members[index : index + 1]
@@ -152,7 +152,7 @@ class TemplatesPanel(QWidget):
         return self.members["at"][tiles.picked] if tiles.picked.any() or tiles.hasFocus() else self.members["at"]
 
     def _describe(self) -> None:
-        total, share = sum(len(group.members) for group in self.groups), self._templates.share_done
+        total, share = sum(len(group.beats) for group in self.groups), self._templates.share_done
         self.summary.setText(
             f"{_count(total, 'beat')} in {_count(len(self.groups), 'group')}"
             + f", from {int(100 * share)} % of the record" * (share < 1)
