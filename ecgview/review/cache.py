@@ -17,7 +17,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ecgview import __version__
 from ecgview.record import Record
 from ecgview.review.model.state import ReviewState
 from ecgview.review.review import Review
@@ -47,8 +46,8 @@ def _stamps(files: list[Path]) -> list[tuple[int, int]]:
 
 @cache
 def _program() -> object:
-    """A checkout changes without a new version."""
-    return __version__, _stamps([Path(sys.executable), *sorted(Path(__file__).parents[1].rglob("*.py"))])
+    """Not the version, since a checkout changes without a new one. A bundle's code is in its executable."""
+    return _stamps([Path(sys.executable), *sorted(Path(__file__).parents[1].rglob("*.py"))])
 
 
 def _signal(record: Record) -> object:

@@ -43,6 +43,8 @@ from ecgview.ui.widgets.basic import scrolling
 from ecgview.ui.widgets.theme import Theme
 
 _PANEL_WIDTH = 300
+_CACHE_AFTER_MS = 100
+"""New results are painted first."""
 
 
 class WorkspaceWidget(QWidget):
@@ -98,7 +100,7 @@ class WorkspaceWidget(QWidget):
         session.warned.connect(banner.say)
         self._results, self._caching = results, Derived(self, self._prepare_cache)
         for derived in (self.event_list.derived, self.templates.derived, self.live_counts.derived):
-            derived.ended.connect(lambda _: self._caching.refresh())
+            derived.ended.connect(lambda _: self._caching.refresh(_CACHE_AFTER_MS))
 
     def _prepare_cache(self) -> Work | None:
         is_settled = not (self.templates.derived.busy or self.event_list.derived.busy)

@@ -126,7 +126,8 @@ class Session(QObject):
         self.options = replace(self.options, **changes)
         if "filters" in changes:
             self.seen = filtered(self.record, self.options.filters)
-        self.page = self._lay_out()
+        is_scroll = changes.keys() == {"start"} and 0 <= changes["start"] <= self.record.n_samples - self.page.span
+        self.page = self.page.shifted(changes["start"] - self.page.start) if is_scroll else self._lay_out()
         self.options = replace(self.options, start=self.page.start, top_row=self.page.top_row)
         self._save_view.start(_SAVE_VIEW_AFTER_MS)
         self.view_changed.emit()

@@ -8,7 +8,11 @@ import pytest
 from PyQt6.QtCore import QPoint, QPointF
 
 from ecgview import open_record
+from ecgview.analysis.quality.faults import Faults
+from ecgview.analysis.shapes import ShapeGroups
 from ecgview.beats import BeatLabels, Rhythm
+from ecgview.review import cache
+from ecgview.ui.dialogs import opening
 from ecgview.ui.state import event_list
 from tests.cli.test_cli import read_csv, run
 from tests.reviews import open_known, true_waves
@@ -201,3 +205,18 @@ def test_a_verdict_is_a_signed_step_that_the_report_and_the_audit_show(holter, t
     for key, sign in (("Ctrl+Z", ""), ("Ctrl+Y", "✗")):
         holter.press(key)
         assert listed(holter, "Pause")[0][3] == sign and holter.session.page.start < 19_950 < holter.session.page.stop
+
+
+def test_the_window_keeps_its_results_for_the_next_opening(holter, monkeypatch):
+    monkeypatch.setattr(cache, "FEWEST_CHUNKS", 1)
+    monkeypatch.setattr(cache, "_FEWEST_NEW_RESULTS", 1)
+    monkeypatch.setattr(opening, "FEWEST_CHUNKS", 1)
+    path, before = holter.session.record.path, listed(holter, "Pause", "Couplet")
+    holter.open(path)
+    monkeypatch.setattr(Faults, "_examine", None)
+    monkeypatch.setattr(ShapeGroups, "assign", None)
+    holter.open(path)
+    holter.press("S")
+    holter.wait()
+    assert listed(holter, "Pause", "Couplet") == before and len(before) == 2
+    assert sum(len(group.beats) for group in holter.workspace.templates.groups) == 353
