@@ -1,13 +1,16 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test check setup wheel bundle data
+.PHONY: run test coverage check setup wheel bundle data
 
 run: setup
 	$(BIN)/ecgview --demo
 
 test: setup
 	$(BIN)/python -m pytest -n auto
+
+coverage: setup
+	$(BIN)/python -m pytest -n auto --cov --cov-report=term:skip-covered --cov-report=html
 
 check: setup
 	$(BIN)/ruff check .

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ecgview.formats import open_record
     from ecgview.review.sources import label_beats
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = ["EcgviewError", "delineate", "label_beats", "measure", "open_record"]
 
 _HOMES = {

@@ -68,7 +68,7 @@ def _added_time(headers: list[Path], leads: int | None) -> str:
 
 
 def main() -> None:
-    parser = command_line("beat_training.figures", __doc__)
+    parser = command_line("beat_training.evaluation", __doc__)
     parser.add_argument("work", type=Path, help="keeps the detections, and gets the labels as CSV")
     arguments = parser.parse_args()
     require(["mitdb", "qtdb", "ludb"])
