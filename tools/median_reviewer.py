@@ -36,10 +36,8 @@ def _drags(review: Review, labels: Waves, aim: Aim) -> Iterator[Edit]:
     found = state.whole().waves
     rows, partners = match_waves(labels, found, state.heart_fs)
     for median in medians_around(state, review.record, 0):
-        family, member = (
-            MedianWaves(state, review.record, median),
-            owners(labels, median.members.at, state.heart_fs)[rows],
-        )
+        family = MedianWaves(state, review.record, median)
+        member = owners(labels, median.members.at, state.heart_fs)[rows]
         matched = labels.take(rows)
         for kind, point in product(range(len(KINDS)), (ONSET, OFFSET)):
             tolerance, wanted = TOLERANCE_MS[kind] * state.heart_fs / 1000, matched.points[:, point]

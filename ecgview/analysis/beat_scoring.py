@@ -53,10 +53,8 @@ def compare_beats(
         return None
     ignored = Spans.of([(-1, from_sample), *(span for span in (*reference.ignored, *test.ignored) if not span.leads)])
     truth, found = (labels.beats.take(~ignored.touch(labels.beats.at, labels.beats.at)) for labels in (reference, test))
-    looked, claimed = (
-        Spans.of(reference.covered),
-        Spans.of([(0, record.n_samples)] if test.claims_all else test.covered),
-    )
+    looked = Spans.of(reference.covered)
+    claimed = Spans.of([(0, record.n_samples)] if test.claims_all else test.covered)
     i, j = match_times(truth.at, found.at, int(MATCH_S * record.heart_fs + 1e-9))
     missed, false = np.delete(np.arange(len(truth)), i), np.delete(np.arange(len(found)), j)
     missed = missed[claimed.touch(truth.at[missed], truth.at[missed])]

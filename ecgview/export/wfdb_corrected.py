@@ -70,10 +70,8 @@ class _Correction:
         resolved = [state.resolve(chunk) for chunk in state.reviewed_chunks]
         marks = Marks.join((each.marks for each in resolved), state.leads)
         originals = Waves.join((each.originals for each in resolved), state.leads)
-        paired, rank = (
-            marks["partner"] >= 0,
-            np.select([marks["edited"] == DIRECT, marks["edited"] == PROPAGATED], [0, 1], 2),
-        )
+        paired = marks["partner"] >= 0
+        rank = np.select([marks["edited"] == DIRECT, marks["edited"] == PROPAGATED], [0, 1], 2)
         own, rows = marks.take(paired), self._rows_of(originals)
         differs = own["deleted"] | (own["kind"] != originals.kind) | (own["points"] != originals.points).any(axis=1)
         # Where the leads' copies of a shared wave differ, the one that was corrected by hand stands.

@@ -71,8 +71,8 @@ def _in_least_confident_fifth(doubts: np.ndarray) -> float:
 def _median_ms(record: Record, waves: Waves, last: int) -> float:
     """From each fused complex's onset to the end of the next wave of a type."""
     onsets, ends = waves.select(FUSED, QRS).points[:, ONSET], waves.select(FUSED, last).points[:, OFFSET]
-    event_list = np.searchsorted(ends, onsets)
-    spans = np.r_[ends, np.nan][event_list] - onsets
+    following = np.searchsorted(ends, onsets)
+    spans = np.r_[ends, np.nan][following] - onsets
     return float(np.nanmedian(spans)) * 1000 / record.fs if np.isfinite(spans).any() else np.nan
 
 

@@ -159,10 +159,8 @@ def compose(rng: Generator, patients: Sequence[Pieces], length: int, t_waves: bo
     ectopy = rng.choice([0, 0.12, 0.4], p=[0.65, 0.25, 0.1]) * (rhythm in ("sinus", "fibrillation", "junctional"))
     ectopic = rng.random(len(beats)) < ectopy
     beats = beats - ectopic * np.diff(beats, prepend=beats[0]) * rng.uniform(0.15, 0.42)
-    width, ectopic_width = (
-        rng.choice([rng.uniform(0.85, 1.15), rng.uniform(1.2, 1.7)], p=[0.8, 0.2]),
-        rng.uniform(1.3, 1.9),
-    )
+    width = rng.choice([rng.uniform(0.85, 1.15), rng.uniform(1.2, 1.7)], p=[0.8, 0.2])
+    ectopic_width = rng.uniform(1.3, 1.9)
     width, height = (rng.uniform(1.2, 1.9), rng.uniform(1, 2.2)) if paced else (width, 1)
     rr, repolarisation = np.diff(beats, append=beats[-1] + np.diff(beats).mean()), rng.uniform(0.88, 1.15)
     for at, is_ectopic, gap in zip(beats, ectopic, rr, strict=True):

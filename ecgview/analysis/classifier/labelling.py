@@ -31,10 +31,8 @@ def _rhythms(at: np.ndarray, fibrillating: np.ndarray, fs: float, end: int) -> l
     """Spans that change midway between beats. No fibrillation is claimed far from any beat."""
     reach = round(_LONGEST_PAUSE_S * fs / 2)
     middles = np.r_[0, (at[:-1] + at[1:] + 1) // 2, end]
-    starts, stops = (
-        np.maximum(middles[:-1], at - reach)[fibrillating],
-        np.minimum(middles[1:], at + reach)[fibrillating],
-    )
+    starts = np.maximum(middles[:-1], at - reach)[fibrillating]
+    stops = np.minimum(middles[1:], at + reach)[fibrillating]
     edges = [0, *np.setxor1d(starts, stops).tolist(), end]
     return [Rhythm(a, b, FIBRILLATION if odd % 2 else ORDINARY) for odd, (a, b) in enumerate(pairwise(edges)) if a < b]
 

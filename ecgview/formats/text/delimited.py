@@ -93,10 +93,8 @@ def _channels(rows: RowReader, header: TextHeader, timeline: Timeline) -> dict[i
     leads = are_leads([header.names[index] for index in indices], [header.units[index] for index in indices])
     length, channels = int(timeline.runs[-1, 1:].sum()), {}
     for count, (index, guess) in enumerate(zip(indices, leads, strict=True), start=1):
-        name, is_lead = (
-            header.names[index] or f"ECG{count if len(indices) > 1 else ''}",
-            header.signals.get(index, guess),
-        )
+        name = header.names[index] or f"ECG{count if len(indices) > 1 else ''}"
+        is_lead = header.signals.get(index, guess)
         channels[index] = Channel(
             name,
             timeline.fs,

@@ -91,10 +91,8 @@ def _marks(parent: Element, clock: SeriesTime, outer_leads: list[str]) -> Iterat
         for inner in annotation.iterfind("component/annotation"):
             inner_leads, (low, single, high) = _region(inner, clock)
             if (point := _POINTS.get(_component(inner))) is not None:
-                times[point], leads = (
-                    next((at for at in (single, low, high) if at is not None), None),
-                    leads or inner_leads,
-                )
+                times[point] = next((at for at in (single, low, high) if at is not None), None)
+                leads = leads or inner_leads
         given = [(point, at) for point, at in enumerate(times) if at is not None]
         for lead in leads or outer_leads or [FUSED]:
             if name in _KINDS and None not in times[::2] and given == sorted(given, key=lambda each: each[1]):

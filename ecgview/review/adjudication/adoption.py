@@ -31,11 +31,9 @@ def _with_fused_rows(state: ReviewState, edit: Edit) -> Edit:
         return edit
     reach = round(state.heart_fs)
     view = state.view(int(gone.waves.first.min()) - reach, int(gone.waves.last.max()) + reach)
-    event, is_fused, is_gone = (
-        events(view.waves, state.heart_fs),
-        view.waves.on_lead(FUSED),
-        np.isin(view.ids, gone["id"]),
-    )
+    event = events(view.waves, state.heart_fs)
+    is_fused = view.waves.on_lead(FUSED)
+    is_gone = np.isin(view.ids, gone["id"])
     is_left = is_fused & ~is_gone & np.isin(event, event[is_gone]) & ~np.isin(event, event[~is_fused & ~is_gone])
     before = state.marks_of(view.ids[is_left & (view.status == WaveStatus.UNREVIEWED)])
     return Edit.joined("", [edit, Edit("", before, before.changed(deleted=True, edited=DIRECT, unseen=True))])

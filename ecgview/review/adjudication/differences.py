@@ -86,10 +86,8 @@ def _marked_wrong(sides: tuple[Side, Side], fs: float) -> Iterator[WaveDispute]:
     i, j = match_waves(first.wrong, second.wrong, fs)
     yield from (WaveDispute(both.waves, (True, True)) for both in _pairs(first.wrong.take(i), second.wrong.take(j)))
     for side, shared in enumerate((i, j)):
-        own, theirs = (
-            sides[side].wrong.take(np.delete(np.arange(len(sides[side].wrong)), shared)),
-            sides[1 - side].shown.waves,
-        )
+        own = sides[side].wrong.take(np.delete(np.arange(len(sides[side].wrong)), shared))
+        theirs = sides[1 - side].shown.waves
         partners = dict(zip(*(rows.tolist() for rows in match_waves(own, theirs, fs)), strict=True))
         for row, wave in enumerate(own):
             other = theirs.row(partners[row]) if row in partners else None

@@ -40,11 +40,9 @@ def _earliness(beats: Beats) -> np.ndarray:
 
 def to_similar_labels(record: Record, state: ReviewState, edit: Edit, start: int, stop: int) -> Iterator[float | Edit]:
     """Yields its progress, and last the edit that repeats `edit`, already applied to `state`, between two samples."""
-    (at, _, symbol, before, _), half, margin = (
-        edit.labels[0].tolist(),
-        round(QRS_HALF_S * state.heart_fs),
-        round(state.heart_fs),
-    )
+    at, _, symbol, before, _ = edit.labels[0].tolist()
+    half = round(QRS_HALF_S * state.heart_fs)
+    margin = round(state.heart_fs)
     shape = Excerpt(record, at - margin, at + margin, record.leads).shapes(np.array([at]), half, half)[0]
     home = beats_around(state, None, state.chunks.index_of(at))[0]
     early = _earliness(home)[nearest(home.at, np.array([at]), margin)[0]]

@@ -36,10 +36,8 @@ def _painted(regions: Sequence[Region], edges: np.ndarray, leads: Sequence[str])
 def _of_chunk(state: ReviewState, chunk: int) -> np.ndarray:
     """Samples seen in any lead, samples that leave nothing to do, and then those seen in each lead."""
     start, stop = state.chunks.bounds(chunk)
-    pages, spans = (
-        state.corrections.pages_near(chunk),
-        [s for s in state.unreadable if s.start < stop and s.stop > start],
-    )
+    pages = state.corrections.pages_near(chunk)
+    spans = [s for s in state.unreadable if s.start < stop and s.stop > start]
     edges = np.unique(
         np.clip([start, stop, *(at for region in (*pages, *spans) for at in (region.start, region.stop))], start, stop)
     )

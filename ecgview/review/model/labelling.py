@@ -100,10 +100,8 @@ def labelled_like(own: Beats, overall: Beats, fs: float) -> Beats:
 def fibrillation_of(state: ReviewState, rhythms: list[Rhythm] | None = None) -> Spans:
     """An episode is rejected only for as long as it stays the same."""
     rejected = [e for e in state.decisions.rejected_events if e.kind == events.A_FIBRILLATION]
-    reach, spans = (
-        MATCH_S * state.heart_fs,
-        (span for span in rhythms or rhythms_of(state) if span.name == FIBRILLATION),
-    )
+    reach = MATCH_S * state.heart_fs
+    spans = (span for span in rhythms or rhythms_of(state) if span.name == FIBRILLATION)
     return Spans.of(
         s for s in spans if all(max(abs(s.start - e.start), abs(s.stop - e.stop)) > reach for e in rejected)
     )

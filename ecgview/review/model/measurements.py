@@ -75,11 +75,9 @@ def _find(state: ReviewState, record: Record | None, chunk: int, preview: Mappin
     unreadable = [span for span in state.unreadable if span.start < last and span.stop > first]
     unreadable += _gaps(record, first, last) if record else []
     unreadable += _suggested(state, chunk) if measured else []
-    wrong, vouched, was = (
-        view.status == WaveStatus.WRONG,
-        view.status == WaveStatus.EDITED,
-        _origins(state, view, first, last),
-    )
+    wrong = view.status == WaveStatus.WRONG
+    vouched = view.status == WaveStatus.EDITED
+    was = _origins(state, view, first, last)
     beats = beats_of(view.waves, state.heart_fs, unreadable, wrong, vouched, was)
     return _Found(beats, lost_spans(view.waves, unreadable)[GLOBAL])
 

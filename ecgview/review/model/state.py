@@ -154,11 +154,9 @@ class ReviewState:
     def snapshot(self) -> ReviewState:
         """A copy for a worker thread, which later edits leave alone."""
         twin = copy.copy(self)
-        twin.corrections, twin.detected, twin._resolved = (
-            self.corrections.snapshot(),
-            self.detected.copy(),
-            self._resolved.copy(),
-        )
+        twin.corrections = self.corrections.snapshot()
+        twin.detected = self.detected.copy()
+        twin._resolved = self._resolved.copy()
         # Each chunk's results are shared until an edit drops them from one side.
         twin._derived, twin._labelled = (
             {chunk: results.setdefault(chunk, {}) for chunk in range(len(self.chunks))}

@@ -35,10 +35,8 @@ def turbulent(record: Record, at: np.ndarray, rr: np.ndarray) -> np.ndarray:
 
 
 def rejected(state: ReviewState, at: np.ndarray, rr: np.ndarray) -> np.ndarray:
-    pauses, reach = (
-        [event for event in state.decisions.rejected_events if event.kind == PAUSE],
-        MATCH_S * state.heart_fs,
-    )
+    pauses = [event for event in state.decisions.rejected_events if event.kind == PAUSE]
+    reach = MATCH_S * state.heart_fs
     if not pauses:
         return np.zeros(len(at), bool)
     starts, stops = np.array([(event.start, event.stop) for event in pauses]).reshape(-1, 2).T

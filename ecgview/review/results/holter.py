@@ -124,10 +124,8 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
     unread, faults = Spans.of(s for part in parts for s in part.lost), Spans.of(f for p in parts for f in p.faults)
     undetected, rhythms = Spans.of(map(state.chunks.bounds, state.missing_chunks)), rhythms_of(state)
     found = _set_aside(state, record, beats, [at for part in parts for at in part.turbulent])
-    rate, fibrillation = (
-        running_rate(beats, limits.rate_intervals),
-        Spans.of(s for s in rhythms if s.name == FIBRILLATION),
-    )
+    rate = running_rate(beats, limits.rate_intervals)
+    fibrillation = Spans.of(s for s in rhythms if s.name == FIBRILLATION)
     found += find_events(beats, fibrillation, unread, record.fs, limits, state.decisions.rejected_events)
     yield None
     found += (Event(_FLUTTERS[name], a, b, (b - a) / record.fs) for a, b, name in rhythms if name in _FLUTTERS)

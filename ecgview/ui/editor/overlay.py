@@ -43,10 +43,8 @@ def _paint_ghosts(painter: QPainter, scene: Scene, session: Session) -> None:
     for wave, label in ghosts[first:last] if not page.zoomed_out else ():
         if panel := page.panel_showing(wave.lead, wave.anchor):
             at = np.array([wave.first, wave.last])
-            x, y = (
-                np.round(page.x(at)) + 0.5,
-                panel.baseline - scene.signals.millivolts([wave.lead], 0, at) * page.px_per_mv,
-            )
+            x = np.round(page.x(at)) + 0.5
+            y = panel.baseline - scene.signals.millivolts([wave.lead], 0, at) * page.px_per_mv
             side = 1 if label == "]" else -1  # two versions of one wave go above and below it
             top = round(y.mean() + side * 6 * page.mm) + 0.5
             painter.setPen(dashed)

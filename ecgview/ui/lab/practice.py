@@ -154,10 +154,8 @@ class PracticePage(LabPage):
         """Only a strip's first check goes into the score."""
         if not (exercise := self.exercise) or not (session := self.paper.session):
             return
-        reference, named = (
-            exercise.reference_in_words,
-            self.rhythm.currentText() if self.rhythm.currentIndex() > 0 else "",
-        )
+        reference = exercise.reference_in_words
+        named = self.rhythm.currentText() if self.rhythm.currentIndex() > 0 else ""
         if exercise.task == WAVES:
             counts, findings = exercise.mark(session.state.whole().waves)
             session.show_overlays([Overlay.of(AnnotationSet("", reference.waves))])

@@ -69,10 +69,8 @@ class FiltersPage(LabPage):
             self.remark.setText("This detector has no fixed linear filter.")
             return
         linear, response = self._responses[self.which.currentIndex()]
-        pen, circle = (
-            pg.mkPen(self.theme.waves[0], width=1 + self.line_width),
-            np.exp(1j * np.linspace(0, 2 * np.pi, 200)),
-        )
+        pen = pg.mkPen(self.theme.waves[0], width=1 + self.line_width)
+        circle = np.exp(1j * np.linspace(0, 2 * np.pi, 200))
         self.gain.plot(response.hertz, response.gain_db, pen=pen)
         self.phase.plot(response.hertz, response.phase_degrees, pen=pen)
         self.impulse.plot(1000 * np.arange(len(response.impulse)) / linear.fs, response.impulse, pen=pen)

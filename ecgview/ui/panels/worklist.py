@@ -152,10 +152,8 @@ class Worklist(QDockWidget):
     def sort_by(self, column: int) -> None:
         """Figures go from the highest down, and a second time the other way. The order then stays while you work."""
         descending = column >= _RATE if self._sorted[0] != column else not self._sorted[1]
-        self._sorted, statuses = (
-            (column, descending),
-            dict(zip(self.paths, map(self.status_of, self.paths), strict=True)),
-        )
+        self._sorted = (column, descending)
+        statuses = dict(zip(self.paths, map(self.status_of, self.paths), strict=True))
 
         def key(path: Path) -> Any:
             value = self._numbers[path][column - _RATE] if column >= _RATE and path in self._numbers else math.nan
@@ -210,10 +208,8 @@ class Worklist(QDockWidget):
             return
         self._summaries[path] = outcome
         item.setText(1, _status(outcome))
-        total, done = (
-            Counts.total(s.counts for s in self._summaries.values()),
-            sum(s.finished for s in self._summaries.values()),
-        )
+        total = Counts.total(s.counts for s in self._summaries.values())
+        done = sum(s.finished for s in self._summaries.values())
         lines = (f"{kind}: {total.accuracy(index)} of {total.tot(index)}" for index, kind in enumerate(KINDS))
         self.totals.setText(
             _COUNTING

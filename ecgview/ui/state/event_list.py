@@ -87,12 +87,12 @@ class EventList(QObject):
         if row is None:  # it has been edited away, or none was chosen yet
             at = self.current.event.start if self.current else self._session.page.start - 1
             later = [item for item in self.listed if direction * (item.event.start - at) > 0]
-            event_list = min(later, key=lambda item: direction * item.event.start, default=None)
+            following = min(later, key=lambda item: direction * item.event.start, default=None)
         else:
-            event_list = self.listed[row + direction] if 0 <= row + direction < len(self.listed) else None
-        if not event_list:
+            following = self.listed[row + direction] if 0 <= row + direction < len(self.listed) else None
+        if not following:
             raise EditError("There is no further event in the list.")
-        self.show(event_list)
+        self.show(following)
 
     def judge(self, said: str) -> None:
         """Saying the same again takes it back."""

@@ -331,10 +331,8 @@ class Session(QObject):
         if self.selected and (run_id != self.review.run_id or not self.state.exists(self.selected.wave_id)):
             self.selected, self.cursor = None, spot
         if self.beat is not None:
-            beats, reach = (
-                beats_around(self.state, None, self.state.chunks.index_of(self.beat))[0],
-                self.samples(MATCH_S),
-            )
+            beats = beats_around(self.state, None, self.state.chunks.index_of(self.beat))[0]
+            reach = self.samples(MATCH_S)
             self.beat = next(iter(beats.between(self.beat - reach, self.beat + reach).samples.tolist()), None)
         self.rhythm = None
         self.waves_changed.emit()

@@ -162,10 +162,8 @@ class DisclosurePanel(QWidget):
         self._follow()
 
     def _choose(self, _: object) -> None:
-        self.rows.lead, self.rows.row_length = (
-            self.leads.currentData(),
-            round(self.lengths.currentData() * self._session.record.fs),
-        )
+        self.rows.lead = self.leads.currentData()
+        self.rows.row_length = round(self.lengths.currentData() * self._session.record.fs)
         self._follow()
 
     def _follow(self) -> None:
