@@ -30,8 +30,9 @@ _BEFORE_QRS_S = 0.35
 _LIGHT = 0.7
 _FILLS: dict[int, float] = {WaveStatus.ACCEPTED: 0.3, WaveStatus.PROPAGATED: 0.65, WaveStatus.EDITED: 1.0}
 _OUTLINE = np.array([[0, 2, 0, 2], [0, 2, 1, 2], [1, 2, 1, 2]])
+"""A pulse's three lines, as columns of `Markers.pulse`."""
 _RAISED = np.array([[0, 0, 0, 1], [0, 1, 0, 1], [0, 1, 0, 0]])
-"""A pulse's three lines, as columns of `Markers.pulse`, and which of their ends are at its top."""
+"""Which of their ends are at its top."""
 
 
 def _handle_shapes() -> np.ndarray:
