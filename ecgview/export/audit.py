@@ -1,11 +1,10 @@
 """The audit trail: who changed what and when, undone steps included."""
 
-import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ecgview.export.files import write_csv
-from ecgview.review.model.decisions import ABOUT_EVENTS, Decision
+from ecgview.review.model.decisions import ABOUT_EVENTS, Decision, describe_signal_settings
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.marks import ORIGINS
 from ecgview.review.storage.store import Entry
@@ -19,7 +18,7 @@ _NOWHERE = (None, None, None)
 
 
 def _text(value: object) -> object:
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else "yes" if value is True else value
+    return describe_signal_settings(value) if isinstance(value, dict) else "yes" if value is True else value
 
 
 def _decided(decision: Decision) -> tuple[object, ...]:

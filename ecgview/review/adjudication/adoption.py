@@ -8,11 +8,13 @@ import numpy as np
 
 from ecgview.analysis.grouping import events
 from ecgview.analysis.matching import MATCH_S, match_waves, nearest
-from ecgview.beats import Rhythm, clipped
+from ecgview.beats import BeatLabels, Rhythm, clipped
 from ecgview.leads import FUSED
 from ecgview.review.adjudication import waves
 from ecgview.review.adjudication.differences import Differences
-from ecgview.review.adjudication.disputes import BeatDispute, DecisionDispute, Dispute, WaveDispute
+from ecgview.review.adjudication.disputes import BeatDispute, DecisionDispute, Dispute, ReadabilityDispute, WaveDispute
+from ecgview.review.adjudication.sides import Side
+from ecgview.review.adjudication.stretches import UNREADABLE
 from ecgview.review.editing import beats, operations
 from ecgview.review.model.decisions import ABOUT_EVENTS, Topic
 from ecgview.review.model.edits import Edit
@@ -48,8 +50,8 @@ def _in_turn(action: str, state: ReviewState, steps: Iterable[Callable[[ReviewSt
     return Edit.joined(action, parts)
 
 
-def _labels(found: Differences, state: ReviewState) -> Edit:
-    own, agreed = beats.between(state, 0, state.chunks.n_samples), found.agreed_labels
+def _labels(agreed: BeatLabels, start: int, stop: int, state: ReviewState) -> Edit:
+    own = beats.between(state, start, stop)
     rows = nearest(agreed.at, own.at, MATCH_S * state.heart_fs)
     symbols = np.where(own.reviewed, "", np.append(agreed.symbol, "")[rows])
     return Edit.joined(
@@ -133,19 +135,35 @@ def take_agreed(state: ReviewState, found: Differences) -> Edit:
     steps: list[Callable[[ReviewState], Edit]] = [
         lambda now: waves.take_agreed(now, found.first.settled, found.second.settled),
         *(partial(each.take, side=0) for each in found.agreed_otherwise if not _is_settled_here(each, state)),
-        *(partial(step, found) for step in (_labels, _rhythms, _notes)),
+        partial(_labels, found.agreed_labels, 0, state.chunks.n_samples),
+        *(partial(step, found) for step in (_rhythms, _notes)),
         partial(_pages, found, 0, state.chunks.n_samples),
         lambda now: Edit("", decisions=now.decisions.changes(Topic.DISPUTE, {f"{found.names}: the rest": "agreed"})),
     ]
     return _in_turn("take what both agree on", state, steps).prepared()
 
 
+def _as_read_by(side: Side, place: Region) -> list[Callable[[ReviewState], Edit]]:
+    """The other side gave the span up, so only this one has judged its waves and beats."""
+    seen = (
+        page._replace(start=max(page.start, place.start), stop=min(page.stop, place.stop), leads=leads)
+        for page in side.settled.covered
+        if (leads := tuple(lead for lead in page.leads or place.leads if lead in (place.leads or page.leads)))
+        or not (page.leads or place.leads)
+    )
+    own = replace(side.settled, waves=side.settled.waves.take(place.holds(side.settled.waves)), covered=tuple(seen))
+    labels = [] if place.leads else [partial(_labels, own.beats, place.start, place.stop)]
+    return [lambda now: waves.take_agreed(now, own, own), *labels]
+
+
 def take_side(state: ReviewState, found: Differences, dispute: Dispute, side: int) -> Edit:
     """The choice is logged even where this review already has that version."""
     choice = state.decisions.changes(Topic.DISPUTE, {found.name_of(dispute): (found.first, found.second)[side].name})
+    is_read = isinstance(dispute, ReadabilityDispute) and dispute.version(side) != UNREADABLE
     place, reach = dispute.place, round(4 * _AROUND_S * state.heart_fs)
     steps: list[Callable[[ReviewState], Edit]] = [
         lambda now: replace(edit := dispute.take(now, side), decisions=edit.decisions + choice),
+        *(_as_read_by((found.first, found.second)[side], place) if is_read else ()),
         partial(_pages, found, max(0, place.start - reach), place.stop + reach),
     ]
     return _in_turn("settle a difference", state, steps)

@@ -62,8 +62,10 @@ def _ask_target(parent: QWidget, suggested: Path, kind: str) -> Path | None:
 
 
 def _suggested(workspace: Workspace, ending: str) -> Path:
-    """Two reviewers' exports get two names. A WFDB annotation file must bear the record's alone."""
+    """Two reviewers' exports get two names. In WFDB, the extension names the annotator."""
     record, name = workspace.session.record, re.sub(r"\W+", "_", workspace.session.review.name)
+    if name and ending in (".waves", ".beats"):
+        ending += f"_{name}"
     return record.path.with_name(record.name + f"-{name}" * bool(name and ending.startswith("-")) + ending)
 
 

@@ -1,4 +1,5 @@
 import math
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -28,7 +29,7 @@ from ecgview.ui.state.tasks import Work
 from ecgview.ui.widgets.qt import QObject, Signal
 
 CURRENT, DETECTED = "Current waves", "Detector's output"
-_EXPORTS = ("waves", "beats", "-waves.csv", "-beats.csv")
+_EXPORT = re.compile(r"(waves|beats)(_\w+|\.csv)?$")
 _SETTLE_MS = 200
 _BEFORE_ALL = (-1, -1, "")
 
@@ -58,7 +59,7 @@ class LiveComparison(QObject):
         is_blind = bool(session.review.name)
         before = others_began(session.review.record, session.review.name) if is_blind else math.inf
         for name, load in references_beside(session.record, before).items():
-            if not (is_blind and name.endswith(_EXPORTS)):
+            if not (is_blind and _EXPORT.search(name)):
                 self._offer(name, load)
         for name in [] if is_blind else sorted(filter(None, location.saved_reviews(session.record))):
             self._offer(f"Review by {name}", partial(self._read_review, name))

@@ -105,7 +105,7 @@ def test_what_only_one_decided_is_one_dispute_and_either_side_can_be_taken(recor
         for side, name in enumerate(names):
             review.do(take_side(review.state, found, dispute, side))
             assert contents(review) == expected[name] and not still_open(between(record), review.state)
-            assert Summary.of(review).finished == other_looked or "unreadable" in kind
+            assert Summary.of(review).finished == other_looked
             review.undo()
 
 
@@ -179,3 +179,10 @@ def test_the_audit_says_what_became_of_each_span(record, tmp_path):
         review.do(take_agreed(review.state, between(record)))
         said = {(row["to_onset"], row["to_value"]) for row in exported(review, "audit", tmp_path)}
     assert {("4000", "unreadable"), ("0", "accepted")} <= said
+
+
+def test_the_audit_words_signal_settings(record, tmp_path):
+    with started(record) as review:
+        review.do(decide(review.state, Topic.SIGNAL, {"": {"gain": 500}}))
+        (row,) = (row for row in exported(review, "audit", tmp_path) if row["operation"] == "do")
+    assert (row["from_value"], row["to_value"]) == ("as in the file", "gain 500")

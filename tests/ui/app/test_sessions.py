@@ -4,13 +4,14 @@ import os
 import shutil
 
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QComboBox, QLineEdit
+from PyQt6.QtWidgets import QComboBox, QFileDialog, QLineEdit
 
 from ecgview import open_record
 from ecgview.review.editing import beats
 from ecgview.review.editing import operations as ops
 from ecgview.review.review import Review
 from ecgview.review.storage.signal_settings import open_as_reviewed
+from ecgview.ui.commands import exports
 from ecgview.waves import OFFSET, PEAK, Region
 from tests.cli.test_cli import read_csv, run
 from tests.review.editing.test_beats import labels, pick, suggest
@@ -87,7 +88,9 @@ def test_a_third_reviewer_settles_two_reviews(user, record):
     assert user.counts == [[18, 0, 0, 2], [20, 0, 0, 0], [19, 1, 0, 0]]
 
 
-def test_an_independent_review_is_signed_by_its_reviewer_and_is_offered_no_other(user, record, tmp_path, capsys):
+def test_an_independent_review_is_signed_by_its_reviewer_and_is_offered_no_other(
+    user, record, tmp_path, capsys, monkeypatch
+):
     with open_known(record, name="bob") as review:
         review.do(ops.accept(review.state, [Region(0, 5000)]))
     assert run("export", record.path, "--review", "bob", "-o", tmp_path / "rec-waves.csv") == 0
@@ -98,6 +101,11 @@ def test_an_independent_review_is_signed_by_its_reviewer_and_is_offered_no_other
     user.open(record.path)
     user.press("Space")
     assert user.workspace.live_comparison.beside == ["atr"]
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda parent, title, suggested, kinds: (suggested, ""))
+    for kind in ("wfdb", "wfdb-beats"):
+        exports.export(user.workspace, kind)
+        user.wait()
+    assert {path.name for path in tmp_path.glob("rec.*_alice")} == {"rec.waves_alice", "rec.beats_alice"}
     assert run("export", record.path, "--review", "alice", "--format", "audit", "-o", tmp_path / "audit.csv") == 0
     assert {row["reviewer"] for row in read_csv(tmp_path / "audit.csv")} == {"alice"}
     for words, reviewer, note in ((["--review", "alice"], "alice", ""), ([], "", "reviews by alice, bob")):
