@@ -9,7 +9,15 @@ from ecgview.record import Record
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("ECGVIEW_DATA", ROOT.parent / "shared" / "data"))
-ANNOTATORS = {"ludb": "leads", "qtdb": "q1c", "mitdb": "atr", "rdb": "waves"}
+ANNOTATORS = {
+    "ludb": "leads",
+    "qtdb": "q1c",
+    "mitdb": "atr",
+    "svdb": "atr",
+    "vfdb": "atr",
+    "cudb": "atr",
+    "rdb": "waves",
+}
 """The labels that each database is scored against."""
 LUDB_LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 

@@ -1,4 +1,4 @@
-"""Downloads the PhysioNet databases that the figures use into ECGVIEW_DATA. Run it again to resume."""
+"""Downloads the PhysioNet databases that training and the figures use into ECGVIEW_DATA. Run it again to resume."""
 
 import hashlib
 import re
@@ -9,17 +9,37 @@ from concurrent.futures import ThreadPoolExecutor
 from http import HTTPStatus
 from http.client import HTTPException
 from pathlib import Path
+from typing import NamedTuple
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
 from tqdm import tqdm
 
-from tools import common
+from tools import common, excerpts
 
 SOURCE = "https://physionet.org/files"
-RELEASES = {"mitdb": ("1.0.0", ""), "qtdb": ("1.0.0", ""), "ludb": ("1.0.1", "data/")}
-"""Each database's version, and the folder of its records there."""
-SECOND_READER = "q2c"
+
+
+class Release(NamedTuple):
+    folder: str
+    files: str
+    """A pattern of the wanted names. Others, such as programs' labels, are left out."""
+    within: str = ""
+    listing: str = "SHA256SUMS.txt"
+
+
+def _records(*extensions: str) -> str:
+    return rf"\w+\.(?:{'|'.join(extensions)})"
+
+
+RELEASES = {
+    **{name: Release(f"{name}/1.0.0", _records("hea", "dat", "atr")) for name in ("mitdb", "svdb", "vfdb", "cudb")},
+    "qtdb": Release("qtdb/1.0.0", _records("hea", "dat", "atr", "q1c", "q2c")),
+    "ludb": Release("ludb/1.0.1", _records(*common.extensions("ludb")), "data/"),
+    "noise": Release("nstdb/1.0.0", r"(?:bw|ma|em)\.(?:hea|dat)"),
+    # Asystole, flutter or fibrillation, and ventricular tachycardia.
+    excerpts.WHOLE_ALARMS: Release("challenge-2015/1.0.0/training", r"[afv]\d+[ls]\.(?:hea|mat)", listing="SHA256SUMS"),
+}
 CONNECTIONS = 4
 TIMEOUT_S = 60
 
@@ -28,16 +48,15 @@ class DownloadError(Exception):
     pass
 
 
-def checksums(release: str, database: str) -> dict[str, str]:
-    """The SHA-256 of each wanted file, by name. Other files of the release, such as programs' labels, are left out."""
-    url = f"{release}/SHA256SUMS.txt"
+def checksums(address: str, release: Release) -> dict[str, str]:
+    """The SHA-256 of each wanted file, by name."""
+    url = f"{address}/{release.listing}"
     try:
         with urlopen(url, timeout=TIMEOUT_S) as response:
             listing = response.read().decode(errors="replace")
     except (OSError, HTTPException, ValueError) as error:
         raise DownloadError(f"{url}: {error}") from error
-    kinds = "|".join([*common.extensions(database), SECOND_READER])
-    line = rf"^([0-9a-f]{{64}}) +\*?{RELEASES[database][1]}(\w+\.(?:{kinds}))\s*$"
+    line = rf"^([0-9a-f]{{64}}) +\*?(?:\./)?{release.within}({release.files})\s*$"
     if not (found := {name: digest for digest, name in re.findall(line, listing, re.MULTILINE)}):
         raise DownloadError(f"{url} lists no records")
     return found
@@ -82,12 +101,11 @@ def fetch(url: str, path: Path, digest: str) -> None:
 
 
 def download(source: str, database: str) -> None:
-    version, records = RELEASES[database]
-    release, folder = f"{source.rstrip('/')}/{database}/{version}", common.DATA / database
-    files = checksums(release, database)
+    release, folder = RELEASES[database], common.DATA / database
+    files = checksums(address := f"{source.rstrip('/')}/{release.folder}", release)
     folder.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(CONNECTIONS) as pool:
-        done = pool.map(lambda name: fetch(f"{release}/{records}{name}", folder / name, files[name]), files)
+        done = pool.map(lambda name: fetch(f"{address}/{release.within}{name}", folder / name, files[name]), files)
         for _ in tqdm(done, database, len(files), unit="file", miniters=1):
             pass
 
@@ -100,6 +118,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         for database in RELEASES:
             download(source, database)
+        excerpts.cut_alarms()
+        excerpts.cut_motion()
     except (DownloadError, OSError) as error:
         raise SystemExit(f"{error}\nWhat has arrived is kept. Run this again to resume.") from error
     except KeyboardInterrupt:
