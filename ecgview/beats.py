@@ -22,21 +22,32 @@ _CLASS_MEMBERS = {"S": "SAaJejn", "V": "VrE", "F": "F", "Q": "Q?"}
 _CLASS_BY_CODE = np.array(
     [next((name for name, members in _CLASS_MEMBERS.items() if chr(code) in members), "N") for code in range(128)]
 )
-UNLABELLED = "?"
+UNLABELLED, PACED = "?", "/"
 DOUBTFUL_BELOW = 0.7
 """The confidence under which a suggested label is pointed out."""
 
 RHYTHMS = {
     "AFIB": "Atrial fibrillation", "AFL": "Atrial flutter", "SVTA": "Supraventricular tachyarrhythmia",
-    "VT": "Ventricular tachycardia", "VFL": "Ventricular flutter", "B": "Ventricular bigeminy",
+    "VT": "Ventricular tachycardia", "VFL": "Ventricular flutter", "VF": "Ventricular fibrillation",
+    "ASYS": "Asystole", "BII": "Second-degree block", "BIII": "Complete block", "B": "Ventricular bigeminy",
     "T": "Ventricular trigeminy", "AB": "Atrial bigeminy", "IVR": "Idioventricular rhythm", "NOD": "Junctional rhythm",
-    "P": "Paced rhythm", "PREX": "Pre-excitation", "BII": "Second-degree block", "SBR": "Sinus bradycardia",
-    "N": "Normal rhythm",
+    "P": "Paced rhythm", "PREX": "Pre-excitation", "SBR": "Sinus bradycardia", "N": "Normal rhythm",
 }  # fmt: skip
 """WFDB's names, without their bracket. A file may bring others."""
 ORDINARY, FIBRILLATION, FLUTTER, VENTRICULAR_FLUTTER = "N", "AFIB", "AFL", "VFL"
+VENTRICULAR_TACHYCARDIA, VENTRICULAR_FIBRILLATION, ASYSTOLE = "VT", "VF", "ASYS"
+SUPRAVENTRICULAR_TACHYCARDIA, PACING, SECOND_DEGREE_BLOCK, COMPLETE_BLOCK = "SVTA", "P", "BII", "BIII"
 
+VENTRICULAR_CHAOS = (VENTRICULAR_FLUTTER, VENTRICULAR_FIBRILLATION, "VFIB")
+"""These have no beats, and yet are no pause."""
+LABEL_IN_RHYTHM = {VENTRICULAR_TACHYCARDIA: "V", "IVR": "V", SUPRAVENTRICULAR_TACHYCARDIA: "S", PACING: PACED}
+"""The rhythms that are made of one kind of beat."""
 P_ON, P_OFF, QRS_ON, QRS_OFF, T_OFF = range(5)
+
+
+def kinds_of(symbols: np.ndarray) -> np.ndarray:
+    """The class of each symbol, except that paced beats are `PACED`."""
+    return np.where((symbols == PACED) | (symbols == "f"), PACED, classes_of(symbols))
 
 
 def classes_of(symbols: np.ndarray) -> np.ndarray:
@@ -85,6 +96,8 @@ class BeatLabels:
     symbol: np.ndarray
     confidence: np.ndarray  # 0 to 1, NaN where not given
     rhythms: tuple[Rhythm, ...] = ()
+    rhythm_confidence: tuple[float, ...] = ()
+    """One for each rhythm, in a chunk as a model labelled it. Nothing that is made from these labels keeps it."""
 
     @classmethod
     def of(
@@ -110,6 +123,9 @@ class BeatLabels:
 
     def __len__(self) -> int:
         return len(self.at)
+
+    def with_confidence(self) -> Iterator[tuple[Rhythm, float]]:
+        return zip(self.rhythms, self.rhythm_confidence or [np.nan] * len(self.rhythms), strict=True)
 
     def take(self, rows: np.ndarray | slice) -> BeatLabels:
         return BeatLabels(self.at[rows], self.symbol[rows], self.confidence[rows], self.rhythms)

@@ -30,7 +30,7 @@ def command_line(name: str, description: str | None) -> ArgumentParser:
 def names_in_split(database: str, held_out: bool = False) -> list[str]:
     """The figures use these records, whatever else the folder holds."""
     sides = split()
-    return sides["validation"][database] + ([] if held_out else sides["training"][database])
+    return [name for side in (["test"] if held_out else sides) for name in sides[side][database]]
 
 
 def require(databases: Iterable[str], peers: Iterable[str] = ()) -> None:

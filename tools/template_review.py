@@ -18,10 +18,8 @@ from ecgview.record import Record
 from ecgview.review.editing.groups import ARTEFACT
 from ecgview.spans import Spans
 from ecgview.waves import Waves
-from tools.beat_training.judging import unseen_labels
-from tools.beat_training.recordings import detected, labelled_headers
+from tools.beat_training.evaluation import Result
 from tools.benchmark import Benchmark, command_line, progress, require, table
-from tools.common import open_labelled
 
 GOAL, FEW = 99, 15
 SCREENFUL = 16
@@ -132,9 +130,9 @@ def effort(reviewer: Reviewer) -> Effort:
     return Effort(*np.cumsum([reviewer.actions, reviewer.picks, reviewer.opened]).tolist())
 
 
-def _reviewer(header: Path, work: Path) -> Reviewer:
-    record = open_labelled(header).held()
-    return Reviewer(record, unseen_labels(header, record, detected(header, work)[0]), load_reference("atr", record))
+def _reviewer(header: Path) -> Reviewer:
+    record, found, _ = Result.of(header)
+    return Reviewer(record, found.beats, load_reference("atr", record))
 
 
 def _row(name: str, efforts: list[Effort]) -> list[object]:
@@ -144,15 +142,13 @@ def _row(name: str, efforts: list[Effort]) -> list[object]:
 
 
 def main() -> None:
-    parser = command_line("template_review", __doc__)
-    parser.add_argument("work", type=Path, help="keeps the detections")
-    arguments = parser.parse_args()
-    require(["mitdb"])
+    arguments = command_line("template_review", __doc__).parse_args()
+    require(databases := ["mitdb", "svdb"])
     page = Benchmark("docs/effort.md", arguments.trial)
-    headers = labelled_headers("mitdb")[: 2 if page.trial else None]
-    efforts = [effort(_reviewer(header, arguments.work)) for header in progress(headers, "reviewing")]
+    headers = [header for database in databases for header in page.headers(database, held_out=True)]
+    efforts = [effort(_reviewer(header)) for header in progress(headers, "reviewing")]
     rows = [_row("All", efforts), _row("Below 99 % at first", [each for each in efforts if each.actions])]
-    columns = ["MIT-BIH", "Records", "Median actions", "With picks", "And with groups opened"]
+    columns = ["", "Records", "Median actions", "With picks", "And with groups opened"]
     page.publish("templates", table([*columns, f"Records within {FEW} actions", "Never at 99 %"], rows))
 
 

@@ -5,33 +5,39 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.analysis.intervals import MEASURES, measures
-from ecgview.beats import FIBRILLATION, FLUTTER, UNLABELLED, Beats
+from ecgview.beats import FIBRILLATION, FLUTTER, UNLABELLED, Beats, kinds_of
 from ecgview.record import Record
 
-BEAT = np.dtype([("at", "i8"), ("rr_ms", "f4"), ("qtc_ms", "f4"), ("class", "U1"), ("is_sinus", "?")])
-"""The interval is the one before the beat, and NaN across a gap. A sinus beat is N, not paced, and outside
-fibrillation and flutter."""
-_PACED = ("/", "f")
+BEAT = np.dtype(
+    [("at", "i8"), ("rr_ms", "f4"), ("qtc_ms", "f4"), ("class", "U1"), ("is_sinus", "?"), ("reviewed", "?")]
+)
+"""The interval is the one before the beat, and NaN across a gap. Paced beats have a class of their own. A sinus
+beat is N, outside fibrillation and flutter."""
+_STANDSTILL_MS, _STANDSTILL_RATIO = 3000, 2.5
 _PNN_MS = 50
 _ROUNDING_MS = 1e-3
 
 
 def tabulate(beats: Beats, record: Record) -> np.ndarray:
     values, table = measures(beats, record.fs, record.species.is_human), np.empty(len(beats), BEAT)
-    table["at"], table["class"] = beats.samples, np.where(beats.label == UNLABELLED, UNLABELLED, beats.classes)
+    table["at"], table["class"] = beats.samples, np.where(beats.label == UNLABELLED, UNLABELLED, kinds_of(beats.label))
     table["rr_ms"], table["qtc_ms"] = (values[:, MEASURES.index(name)] for name in ("RR", "QTc Fridericia"))
-    is_normal = (table["class"] == "N") & ~np.isin(beats.label, _PACED)
-    table["is_sinus"] = is_normal & (beats.rhythm != FIBRILLATION) & (beats.rhythm != FLUTTER)
+    table["is_sinus"] = (table["class"] == "N") & (beats.rhythm != FIBRILLATION) & (beats.rhythm != FLUTTER)
+    table["reviewed"] = beats.reviewed
     return table
 
 
 def running_rate(beats: np.ndarray, intervals: int) -> np.ndarray:
-    """At each beat, the mean rate over the intervals that end there. NaN unless all of them are known."""
-    rate = np.full(len(beats), np.nan)
+    """At each beat, the mean rate over the intervals that end there. NaN unless all of them are known.
+
+    A standstill is an event of its own, and no part of a rate.
+    """
+    rate, rr_ms = np.full(len(beats), np.nan), beats["rr_ms"].astype(float)
+    long = np.flatnonzero(rr_ms > _STANDSTILL_MS)
+    around = np.fmin.reduce(rr_ms.take(long[:, None] + np.array([-2, -1, 1, 2]), mode="clip"), axis=1)
+    rr_ms[long[rr_ms[long] > _STANDSTILL_RATIO * around]] = np.nan
     if len(beats) >= intervals:
-        rate[intervals - 1 :] = (
-            60_000 / np.convolve(beats["rr_ms"].astype(float), np.ones(intervals), "valid") * intervals
-        )
+        rate[intervals - 1 :] = 60_000 / np.convolve(rr_ms, np.ones(intervals), "valid") * intervals
     return rate
 
 

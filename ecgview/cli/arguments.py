@@ -174,6 +174,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None]] = {
     "info": ("describe a recording", _info),
     "detect": ("find the waves and write them as CSV", _detect),
     "beats": ("label each beat and its rhythm, and write them as CSV", _table),
+    "events": ("list pauses, tachycardias, fibrillation, block and other events as CSV", _table),
     "measure": ("write each record's rate, intervals, axes, amplitudes and beat counts as CSV", _measure),
     "score": ("compare a detector, or any set of waves, with reference annotations", _score),
     "counts": ("write the validation table of saved reviews", _counts),

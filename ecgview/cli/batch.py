@@ -20,7 +20,7 @@ _Result = TypeVar("_Result")
 
 def open_input(path: Path, args: Namespace) -> Record:
     """Commands that read a review open the recording as the review did."""
-    if args.command in ("counts", "export", "beats", "measure"):
+    if args.command in ("counts", "export", "beats", "events", "measure"):
         name = getattr(args, "review", "") or review_name(getattr(args, "source", None))
         return open_as_reviewed(path, overrides(args), name or "")[0]
     return open_record(path, **overrides(args))

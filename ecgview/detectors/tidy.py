@@ -10,20 +10,36 @@ _FLAT_S = 2.0
 
 def bridge_gaps(samples: np.ndarray) -> np.ndarray:
     """Replace NaN by straight lines, so that filters can run across. A lead with no samples becomes zero."""
-    bridged = samples.astype(np.float64)
-    for signal in bridged:
+    filled = samples.astype(np.float64)
+    for signal in filled:
         valid = np.isfinite(signal)
         if not valid.any():
             signal[:] = 0
         elif not valid.all():
             signal[~valid] = np.interp(np.flatnonzero(~valid), np.flatnonzero(valid), signal[valid])
-    return bridged
+    return filled
 
 
 def runs_of(mask: np.ndarray) -> np.ndarray:
     """The (n, 2) starts and stops of the stretches in which a mask is true."""
     padded = np.concatenate(([False], mask, [False]))
     return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+
+
+def lasting(mask: np.ndarray, length: float) -> np.ndarray:
+    """The mask without its shorter runs."""
+    runs, kept = runs_of(mask), np.zeros(len(mask), bool)
+    for start, stop in runs[runs[:, 1] - runs[:, 0] >= min(length, len(mask))]:
+        kept[start:stop] = True
+    return kept
+
+
+def bridged(mask: np.ndarray, length: float, barrier: np.ndarray | None = None) -> np.ndarray:
+    """The mask without the gaps of up to a length between its runs, unless a `barrier` lies in them."""
+    gaps, filled = runs_of(mask).ravel()[1:-1].reshape(-1, 2), mask.copy()
+    for start, stop in gaps[gaps[:, 1] - gaps[:, 0] <= length]:
+        filled[start:stop] = barrier is None or not barrier[start:stop].any()
+    return filled
 
 
 def outside_dead_stretches(waves: Waves, samples: np.ndarray, leads: tuple[str, ...], fs: float) -> Waves:

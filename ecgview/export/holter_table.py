@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecgview.analysis import events as kinds
+from ecgview.analysis.events import event as kinds
 from ecgview.analysis.heart_rate import binned
 from ecgview.clock import format_length
 from ecgview.export.findings_table import whole
@@ -11,14 +11,14 @@ from ecgview.review.model.decisions import REJECTED
 from ecgview.review.results.holter import Holter, ReviewedEvent
 from ecgview.spans import Spans
 
-_COUNTED = (kinds.COUPLET, kinds.V_RUN, kinds.S_RUN, kinds.PAUSE)
-_ONLY_IF_FOUND = (kinds.NO_BEATS, kinds.V_FLUTTER, kinds.A_FLUTTER, kinds.LONGEST_QTC)
+_COUNTED = ((kinds.COUPLET,), (kinds.VT, kinds.V_RUN), (kinds.SVT, kinds.S_RUN), (kinds.PAUSE,))
+_EVEN_IF_NONE = (kinds.VT, kinds.PAUSE, kinds.AF, kinds.SVT)
 _MOST_HOURS = 72
 
 
-def standing(holter: Holter, kind: str) -> list[ReviewedEvent]:
+def standing(holter: Holter, *wanted: str) -> list[ReviewedEvent]:
     """The largest first."""
-    own = (item for item in holter.events if item.event.kind == kind and item.said != REJECTED)
+    own = (item for item in holter.events if item.event.kind in wanted and item.said != REJECTED)
     return sorted(own, key=lambda item: -item.event.size)
 
 
@@ -29,10 +29,11 @@ def headline(holter: Holter, record: Record, gap: str = " ") -> str:
     for name, count in (("V", int(bins.v[0])), ("S", int(bins.s[0]))):
         text += f"{gap}{name} {count:,} ({100 * count / max(total, 1):.1f} %)."
     if length := holter.fibrillation_in(0, record.n_samples):
-        text += f"{gap}Fibrillation {format_length(length / record.fs)} ({100 * length / max(readable, length):.1f} %)."
-    for kind in (kinds.NO_BEATS, kinds.V_FLUTTER, kinds.A_FLUTTER):
+        share = 100 * length / max(readable, length)
+        text += f"{gap}Atrial fibrillation {format_length(length / record.fs)} ({share:.1f} %)."
+    for kind in (kinds.VF, kinds.VT, kinds.AV_BLOCK, kinds.NO_SIGNAL, kinds.A_FLUTTER):
         if own := standing(holter, kind):
-            text += f"{gap}{kind} {format_length(sum(item.event.size for item in own))}."
+            text += f"{gap}{kinds.TITLES[kind]} {format_length(sum(item.event.size for item in own))}."
     return text + (f"{gap}Detection is not finished." if holter.undetected else "")
 
 
@@ -40,11 +41,11 @@ def event_rows(holter: Holter, record: Record) -> list[list[str]]:
     rows = [["Event", "Number", "Confirmed", "Rejected", "Largest", "At"]]
     for kind in kinds.EVENT_KINDS:
         own, said = standing(holter, kind), [item.said for item in holter.events if item.event.kind == kind]
-        if not said and kind in _ONLY_IF_FOUND:
+        if not said and kind not in _EVEN_IF_NONE:
             continue
         largest = [own[0].event.text, record.clock.text(own[0].event.start)] if own else ["-", "-"]
         confirmed = sum(bool(item.said) for item in own)
-        rows.append([kind, str(len(own)), str(confirmed), str(said.count(REJECTED)), *largest])
+        rows.append([kinds.TITLES[kind], str(len(own)), str(confirmed), str(said.count(REJECTED)), *largest])
     return rows
 
 
@@ -78,7 +79,7 @@ def _rows_between(holter: Holter, record: Record, edges: np.ndarray) -> list[lis
             first, last = np.searchsorted(holter.beats["at"], [item.event.start + 2, item.event.stop - 1])
             rate[first : last + holter.rate_intervals] = np.nan
     bins, unread = binned(holter.beats, rate, edges), Spans.of([*holter.lost, *holter.undetected])
-    counts = [np.histogram([item.event.start for item in standing(holter, kind)], edges)[0] for kind in _COUNTED]
+    counts = [np.histogram([item.event.start for item in standing(holter, *own)], edges)[0] for own in _COUNTED]
     columns = (bins.beats, bins.least, bins.mean, bins.most, bins.v, bins.s, *counts)
     return [
         [

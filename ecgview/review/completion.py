@@ -5,9 +5,10 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from ecgview.analysis.classifier import CONTEXT_S, classify
+from ecgview.analysis.classifier import CONTEXT_S, OrdinaryBeat, classify, ordinary_beat
 from ecgview.beats import BeatLabels
 from ecgview.detectors import DEFAULT, NAMES, load_detector
 from ecgview.detectors.chunks import stitch
@@ -63,12 +64,16 @@ class PendingDetection:
         """The classifier looks into the chunks on either side, so that its labels have no seam."""
         return range(max(chunk - 1, 0), min(chunk + 2, len(self._chunks)))
 
+    @cached_property
+    def _ordinary(self) -> OrdinaryBeat:
+        return ordinary_beat(self._record.as_human())
+
     def _classified(self, chunk: int) -> BeatLabels:
         """From the run's own waves, so that the suggestions do not depend on what was corrected first."""
         (start, stop), reach = self._chunks.bounds(chunk), round(CONTEXT_S * self._record.heart_fs)
         waves = Waves.join(self._detected[near] for near in self._around(chunk))
         wanted = Region(start - reach, stop + reach, (*self._record.leads, FUSED))
-        return classify(self._record.as_human(), waves.take(wanted.holds(waves)).in_time_order(), start, stop)
+        return classify(self._record, waves.take(wanted.holds(waves)).in_time_order(), start, stop, self._ordinary)
 
     def _is_ready(self, chunk: int) -> bool:
         return chunk in self._unlabelled and all(near in self._detected for near in self._around(chunk))

@@ -5,9 +5,12 @@ import pytest
 import wfdb
 
 from ecgview import open_record
-from ecgview.analysis import events
-from ecgview.analysis.events import Thresholds, find_events
+from ecgview.analysis.events import rates
+from ecgview.analysis.events.episodes import episodes
+from ecgview.analysis.events.pauses import pauses
+from ecgview.analysis.events.thresholds import Thresholds
 from ecgview.analysis.heart_rate import BEAT, binned, running_rate, variability
+from ecgview.beats import Rhythm
 from ecgview.clock import Clock, time_of_day
 from ecgview.export.beats_csv import beat_rows
 from ecgview.review.editing.decisions import judge_event
@@ -32,41 +35,78 @@ def table(classes, rr_ms=1000):
     return beats
 
 
-def found(beats, *kinds, rejected=(), fibrillation=NOTHING, lost=NOTHING, **limits):
-    events = find_events(beats, fibrillation, lost, 1000, Thresholds(**limits), rejected)
-    return [event for event in events if event.kind in kinds]
+def found(beats, *kinds, rejected=(), rhythms=(), is_human=True, **thresholds):
+    limits, rate = Thresholds(**thresholds), running_rate(beats, 8)
+    events = [
+        *episodes(beats, [Rhythm(*span) for span in rhythms], 1000, limits, is_human),
+        *pauses(beats, 1000, limits.pause_s),
+        *rates.extremes(beats, rate, limits, rejected),
+        *rates.slow_and_fast(beats, rate, NOTHING, 1000, limits),
+    ]
+    return sorted((event for event in events if event.kind in kinds), key=lambda event: event.start)
 
 
 def test_runs_are_counted_whole_and_never_across_a_gap():
-    events = found(table("NVVNVVVVNSSNSSSNV VVNS SS"), "Couplet", "V run", "S run")
+    events = found(table("NVVNVVVVNSSNSSSNV VVNS SS"), "couplet", "v-run", "s-run")
     assert [(e.kind, e.start, e.text) for e in events] == [
-        ("Couplet", 2000, "60/min"), ("V run", 5000, "4 at 60/min"), ("S run", 13000, "3 at 60/min"),
-        ("Couplet", 18000, "60/min"),
+        ("couplet", 2000, "60/min"), ("v-run", 5000, "4 beats, 60/min"), ("s-run", 13000, "3 beats, 60/min"),
+        ("couplet", 18000, "60/min"),
     ]  # fmt: skip
-    assert not found(table("NVVVVN"), "V run", v_run=5)
+    assert not found(table("NVVVVN"), "v-run", v_run=5)
 
 
-def test_bigeminy_needs_single_v_beats_in_turn():
-    assert [(e.start, e.size) for e in found(table("NVNVNVNVNNVNVNNVNVNVVNVN VNV"), "Bigeminy")] == [(2000, 4)]
+@pytest.mark.parametrize(
+    ("rr_ms", "is_human", "kinds"),
+    [(600, True, ["v-run", "s-run"]), (599, True, ["vt", "svt"]), (200, False, ["v-run", "s-run"])],
+)
+def test_a_humans_run_of_over_100_a_minute_is_a_tachycardia(rr_ms, is_human, kinds):
+    events = found(table("NVVVNSSSN", rr_ms), "vt", "v-run", "svt", "s-run", is_human=is_human)
+    assert [event.kind for event in events] == kinds
+
+
+def test_a_span_and_the_runs_that_touch_it_are_one_episode():
+    (event,) = found(table("NN" + "VVVVQVVVVNVVVV" + "NN", 400), "vt", "v-run", rhythms=[(1900, 5500, "VT")])
+    assert (event.start, event.stop, event.beats, event.rate) == (1200, 6400, 14, 150)
+
+
+def test_every_labelled_rhythm_but_the_ordinary_one_is_an_event():
+    rhythms = [(0, 2000, "N"), (2000, 4000, "BII"), (4000, 6000, "BIII"), (6000, 8000, "NOD"), (8000, 9000, "VFL")]
+    events = found(table("N" * 9), "av-block", "rhythm", "vf", rhythms=rhythms)
+    assert [(e.kind, e.start, e.stop, e.title) for e in events] == [
+        ("av-block", 2000, 6000, "Complete block"), ("rhythm", 6000, 8000, "Junctional rhythm"),
+        ("vf", 8000, 9000, "Ventricular flutter"),
+    ]  # fmt: skip
+
+
+def test_a_short_rest_of_the_pacemaker_does_not_end_the_pacing():
+    events = found(table("//NNN///" + "N" * 12 + "//" + "N" * 12 + "///"), "paced")
+    assert [(event.start, event.stop) for event in events] == [(1000, 8000), (35_000, 37_000)]
+
+
+def test_patterns_need_single_v_beats_in_turn():
+    assert [(e.start, e.stop) for e in found(table("NVNVNVNVNNVNVNNVNVNVVNVN VNV"), "bigeminy")] == [(2000, 8000)]
+    assert [(e.start, e.stop) for e in found(table("NNVNNVNNVNVNNVNN VNNV"), "trigeminy")] == [(3000, 9000)]
+
+
+def test_a_slow_or_fast_rate_must_last():
+    rr = np.repeat([1000, 1500, 1000, 1500, 1000, 400, 1000], [20, 30, 60, 5, 20, 100, 20])
+    slow, fast = found(table("N" * len(rr), rr), "bradycardia", "tachycardia")
+    assert (slow.kind, fast.kind) == ("bradycardia", "tachycardia")
+    assert [slow.start, slow.stop, fast.start, fast.stop] == pytest.approx([20_000, 65_000, 152_500, 192_500], abs=2000)
 
 
 def test_a_gap_is_no_pause_and_a_rejected_extreme_gives_way():
     rr = np.r_[[1000] * 10, 2000, [1000] * 10, 9000, [1000] * 10, 1999, [1000] * 10]
     beats = table("N" * 21 + " " + "N" * 22, rr)
-    (pause,), (slowest,) = found(beats, "Pause"), found(beats, "Slowest")
+    (pause,), (slowest,) = found(beats, "pause"), found(beats, "slowest")
     assert pause[1:4] == (10_000, 12_000, 2.0) and slowest.size == pytest.approx(60 * 8 / 9)
-    assert len(found(beats, "Slowest", rejected=[slowest])) == 2
+    assert len(found(beats, "slowest", rejected=[slowest])) == 2
 
 
 def test_one_stray_qtc_is_not_the_longest():
     beats = table("N" * 100)
     beats["qtc_ms"] = np.r_[[400] * 20, 700, [400] * 29, [460] * 20, [400] * 30]
-    assert [event.size for event in found(beats, "Longest QTc")] == [460]
-
-
-def test_an_episode_of_fibrillation_lasts_as_long_as_it_can_be_read():
-    spans = {"fibrillation": Spans.of([(0, 50_000), (60_000, 65_000)]), "lost": Spans.of([(10_000, 20_000)])}
-    assert [event.size for event in found(table("NN"), "Fibrillation", fibrillation_s=30, **spans)] == [40]
+    assert [event.size for event in found(beats, "longest-qtc")] == [460]
 
 
 def test_a_bin_has_the_mean_rate_of_its_known_intervals_and_an_empty_one_has_none():
@@ -99,10 +139,10 @@ def test_variability_equals_neurokits_over_normal_to_normal_intervals(data):
 
 def test_ventricular_flutter_is_no_pause(data):
     holter = holter_of(data, "207")
-    assert np.nanmax(holter.beats["rr_ms"]) < 3000 and "V flutter" in [item.event.kind for item in holter.events]
+    assert np.nanmax(holter.beats["rr_ms"]) < 3000 and "vf" in [item.event.kind for item in holter.events]
 
 
-@pytest.mark.parametrize(("millivolts", "kind"), [(0.15, "Pause"), (1.5, "No beats")])
+@pytest.mark.parametrize(("millivolts", "kind"), [(0.15, "pause"), (1.5, "no-signal")])
 def test_large_waves_without_beats_are_no_pause_but_blocked_p_waves_are(tmp_path, millivolts, kind):
     signal, time = ecg(100, 60), np.arange(1000) / 100
     signal[2000:3000] = millivolts / 2 * np.sin(2 * np.pi * 4 * time) + np.sin(2 * np.pi * 0.2 * time)
@@ -110,13 +150,13 @@ def test_large_waves_without_beats_are_no_pause_but_blocked_p_waves_are(tmp_path
     with open_known(record, waves.take(waves.anchor // 1000 != 2)) as review:
         events = read_holter(review.state, record).events
         assert [item.event[:3] for item in events if item.event.size == 11] == [(kind, 1950, 3050)]
-        assert (findings(review.state, record).intervals["Heart rate"] == 60) == (kind == "No beats")
+        assert (findings(review.state, record).intervals["Heart rate"] == 60) == (kind == "no-signal")
 
 
 def test_rejected_pauses_and_episodes_are_in_no_figure(data):
     with review_from(record := open_record(data / "mitdb/219"), "atr") as review:
         before = read_holter(review.state, record)
-        false = [item.key for item in before.events if item.event.kind in ("Pause", "Fibrillation")]
+        false = [item.key for item in before.events if item.event.kind in ("pause", "af")]
         for event in false:
             review.do(judge_event(review.state, event, REJECTED))
         after, figures = read_holter(review.state, record), findings(review.state, record)
@@ -154,10 +194,11 @@ def test_the_start_is_read_from_the_file(data, name, start):
 
 @pytest.mark.parametrize("count", [1, 4, 15])
 def test_the_longest_qtc_is_that_of_a_search_through_every_window(count, monkeypatch):
-    monkeypatch.setattr(events, "_PROBED_WINDOWS", 8)
+    monkeypatch.setattr(rates, "_PROBED_WINDOWS", 8)
     beats = np.zeros(2000, BEAT)
     beats["at"], beats["rr_ms"], beats["class"] = np.arange(2000) * 100, 1000, "N"
     beats["qtc_ms"] = np.random.default_rng(count).normal(420, 30, 2000)
-    found = find_events(beats, Spans.of([]), Spans.of([]), 100, Thresholds(qtc_beats=count))
     medians = np.median(np.lib.stride_tricks.sliding_window_view(beats["qtc_ms"], count), axis=1)
-    assert [(e.start, e.size) for e in found if e.kind == "Longest QTc"] == [(100 * medians.argmax(), medians.max())]
+    assert [(e.start, e.size) for e in found(beats, "longest-qtc", qtc_beats=count)] == [
+        (100 * medians.argmax(), medians.max())
+    ]

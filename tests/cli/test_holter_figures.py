@@ -37,4 +37,4 @@ def test_the_burden_of_fibrillation_is_a_share_of_the_readable_time(qapp, tmp_pa
     marks = sorted([(0, "+", "(AFIB"), (60 * FS, "+", "(N"), *beats])
     samples, symbols, notes = zip(*marks, strict=True)
     text = report(tmp_path, signal, samples, symbols, list(notes))
-    assert re.findall(r"Fibrillation [^(]*\(([\d.]+) %\)", text) == ["25.0"]
+    assert re.findall(r"Atrial fibrillation [^(]*\(([\d.]+) %\)", text) == ["25.0"]

@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from ecgview import open_record
-from ecgview.analysis.classifier import classify
+from ecgview.analysis.classifier import classify, ordinary_beat
 from ecgview.beats import BeatLabels
 from ecgview.detectors.runner import Runner
 from ecgview.errors import DetectorError
@@ -75,7 +75,9 @@ def test_labels_are_those_of_the_whole_record_although_spent_waves_are_let_go(lo
     work, labels, waves = remaining(long_record), {}, []
     for chunk, found in work.pieces(lambda: (4, ()), 2):
         waves.append(found) if isinstance(found, Waves) else labels.update({chunk: found})
-    whole = classify(long_record, Waves.join(waves).in_time_order(), 0, long_record.n_samples)
+    whole = classify(
+        long_record, Waves.join(waves).in_time_order(), 0, long_record.n_samples, ordinary_beat(long_record)
+    )
     joined = BeatLabels.join(labels[chunk] for chunk in sorted(labels))
     assert joined.at.tolist() == whole.at.tolist() and joined.confidence == pytest.approx(whole.confidence, abs=1e-4)
     assert not any(map(len, work._detected.values()))

@@ -21,7 +21,7 @@ def mitdb(tmp_path, monkeypatch):
 def test_records_outside_the_split_are_left_out(mitdb):
     every, held_out = ([path.stem for path in Benchmark("").headers("mitdb", side)] for side in (False, True))
     assert len(every) == 36 and "000" not in every
-    assert held_out == ["103", "112", "119", "207", "220", "233"]
+    assert held_out == ["111", "114", "121", "215", "221", "234"]
     assert Benchmark("", trial=True).headers("mitdb") == [mitdb / "100.hea", mitdb / "101.hea"]
 
 

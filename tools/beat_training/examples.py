@@ -1,90 +1,147 @@
 """The training set: evidence and labels for real, disturbed and synthetic recordings."""
 
 import pickle
+import re
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
 from ecgview.analysis.classifier.model import evidence_of
+from ecgview.analysis.classifier.ordinary_beat import ordinary_beat_in
+from ecgview.analysis.classifier.waveform import BLOCK_S
+from ecgview.beats import Beats
+from ecgview.detectors.signal.filters import smoothed
+from ecgview.detectors.tidy import runs_of
 from tools.beat_training import mishaps
-from tools.beat_training.recordings import (
-    HOLTER,
-    RESTING,
-    N,
-    Recording,
-    S,
-    V,
-    detected,
-    fold_of,
-    labelled_headers,
-    load,
-)
-from tools.beat_training.synthesis import parts_of, synthesised
+from tools.beat_training import recordings as labels
+from tools.beat_training.pieces import Piece, parts_of
+from tools.beat_training.recordings import ATRIA, BEAT, VENTRICLES, N, Recording, S, V, detected
+from tools.beat_training.synthesis import Borrowed, synthesised
+from tools.common import DATA
+from tools.training.split import trained_on
 
-_APART_S = 100
-Columns = dict[str, np.ndarray]
-"""Each has one row a beat."""
+LONG_BLOCKS, SHORT_BLOCKS = 160, 32
+_LEADS = {LONG_BLOCKS: 2, SHORT_BLOCKS: 6}
+_COUNTS = {
+    "mitdb": (150, 20, 40), "svdb": (150, 20, 40), "qtdb": (40, 6, 40), "vfdb": (170, 40, 0), "cudb": (80, 20, 0),
+    "alarms": (22, 2, 0), "ludb": (0, 10, 16), "rdb": (0, 7, 10),
+}  # fmt: skip
+"""For each record: long and short excerpts, and synthetic rhythms."""
+Example = dict[str, np.ndarray]
 
 
-def _disturbed(rng: np.random.Generator, recording: Recording, redetect: float) -> Recording:
-    recording = mishaps.with_some_leads(rng, recording)
-    recording = replace(recording, fs=round(recording.fs * np.exp(rng.normal(0, 0.08))))
-    if rng.random() < redetect:
-        detector = "neural" if rng.random() < 0.75 else "pan-tompkins"
-        return mishaps.redetected(mishaps.noisy(rng, recording, rng.uniform(0.4, 1.5)), detector)
-    return mishaps.carelessly_marked(rng, mishaps.noisy(rng, recording, np.exp(rng.uniform(-3.5, -0.2))))
+def headers_of(with_validation: bool) -> list[Path]:
+    """Without the QT Database's excerpts of the other sets, and those of its records that have no beat labels."""
+    every = (DATA / folder / f"{name}.hea" for folder, names in trained_on(with_validation).items() for name in names)
+    return [
+        path
+        for path in every
+        if path.parent.name != "qtdb"
+        or (path.with_suffix(".atr").exists() and not re.fullmatch(r"sel\d{3}", path.stem))
+    ]
 
 
-def _variants(rng: np.random.Generator, whole: Recording, limits: np.ndarray, holter: bool) -> Iterator[Recording]:
-    if holter:
-        yield whole
-        eventful = np.isin(whole.allowed, (S, V, N | S)).sum() > 15
-        for seconds in [120] * (20 if eventful else 4) + [10] * 10:
-            yield _disturbed(rng, mishaps.excerpt(rng, whole, seconds), redetect=0.25)
-    else:
-        yield mishaps.with_some_leads(rng, whole)
-        for _ in range(4 if whole.fibrillation[0] == 1 else 1):
-            yield _disturbed(rng, whole, redetect=0)
-    for _ in range(16 if holter else 4):
-        if parts := parts_of(rng, mishaps.with_some_leads(rng, whole), limits):
-            yield _disturbed(rng, synthesised(rng, parts, 10 if rng.random() < 0.2 else 80), redetect=0.06)
+def _loaded(header: Path, work: Path) -> tuple[Recording, Beats]:
+    if not (path := work / f"{header.parent.name}-{header.stem}.recording").exists():
+        path.write_bytes(pickle.dumps(labels.load(header)))
+    recording, beats = pickle.loads(path.read_bytes())
+    return recording, beats
 
 
-def _columns(recording: Recording, fold: int) -> Columns:
-    shapes, live, timing, times = evidence_of(recording.record, recording.at)
-    absent = (0, mishaps.LEADS - live.shape[1])
+@cache
+def _borrowed(work: Path) -> Borrowed:
+    """From the training patients alone, so that the same examples serve with and without the validation patients."""
+    rng, borrowed = np.random.default_rng(0), Borrowed(beats := list[Piece](), episodes := list[tuple[Piece, int]]())
+    for header in (path for path in headers_of(False) if _COUNTS[path.parent.name][0]):
+        recording, found = _loaded(header, work)
+        for _ in range(3):
+            beats += parts.ventricular if (parts := parts_of(rng, recording, found)) else []
+        for rhythm in (labels.VT, labels.VF):
+            spans = runs_of(recording.labels[VENTRICLES] == rhythm)
+            for start, stop in rng.permutation(spans[spans[:, 1] - spans[:, 0] > 6 * recording.fs])[:4]:
+                samples = recording.signal[:, start : min(stop, start + round(90 * recording.fs))]
+                samples = samples - smoothed(samples, round(1.5 * recording.fs) | 1)
+                episodes.append((Piece(samples, np.arange(samples.shape[1]) / recording.fs), rhythm))
+    return borrowed
+
+
+def _disturbed(rng: np.random.Generator, recording: Recording, share_harsh: float, unmarked: bool = False) -> Recording:
+    recording = mishaps.drifted(rng, recording)
+    if len(recording.signal) > 1 and rng.random() < 0.08:
+        recording = mishaps.with_loose_lead(rng, recording)
+    is_harsh = rng.random() < share_harsh
+    recording = mishaps.noisy(rng, recording, rng.uniform(0.4, 2.2) if is_harsh else np.exp(rng.uniform(-4.5, -0.7)))
+    if is_harsh or unmarked:
+        return replace(
+            recording, at=detected(recording.record, "neural" if rng.random() < 0.8 else "pan-tompkins").samples
+        )
+    return mishaps.carelessly_marked(rng, recording)
+
+
+def _notable(rng: np.random.Generator, recording: Recording) -> int:
+    """A sample, most often one of a rare kind."""
+    beats, rhythms = recording.labels[BEAT, recording.at], recording.labels[VENTRICLES, ::25]
+    kinds = [recording.at, recording.at[beats == S], recording.at[beats == V], recording.at[beats > labels.NO_RUN]]
+    kinds += [25 * np.flatnonzero(rhythms & bits == 0) for bits in (labels.ORDINARY, labels.ORDINARY | labels.ASYSTOLE)]
+    shares = np.minimum([len(kind) for kind in kinds], 10) + np.r_[1e-9, np.zeros(len(kinds) - 1)]
+    places = kinds[rng.choice(len(kinds), p=shares / shares.sum())]
+    return int(rng.choice(places)) if len(places) else 0
+
+
+def _variants(rng: np.random.Generator, header: Path, work: Path) -> Iterator[tuple[Recording, int]]:
+    (whole, found), (long, short, synthetic) = _loaded(header, work), _COUNTS[header.parent.name]
+    is_rare = (whole.labels[BEAT] == labels.PACED).any() and not long
+    if header.parent.name in ("mitdb", "svdb") and np.isin(whole.labels[BEAT, whole.at], (N,)).mean() > 0.985:
+        long //= 3
+    for blocks in [LONG_BLOCKS] * long + [SHORT_BLOCKS] * short * (8 if is_rare else 1):
+        pace = rng.lognormal(0, 0.09)
+        part = mishaps.excerpt(rng, whole, _notable(rng, whole), blocks * BLOCK_S * pace)
+        part = mishaps.with_some_leads(rng, part, _LEADS[blocks] if rng.random() < 0.7 else 2)
+        if len(part.signal) <= 2 and header.parent.name == "rdb":  # few leads may not show the flutter waves
+            part = replace(part, labels=part.labels.copy())
+            part.labels[ATRIA, part.labels[ATRIA] == labels.FLUTTER] = labels.ANY_RHYTHM
+        part = mishaps.resampled(part, rng.choice([128, 250, 360])) if rng.random() < 0.3 else part
+        part = replace(part, fs=round(part.fs * pace), probes=None if blocks == SHORT_BLOCKS else part.probes)
+        yield _disturbed(rng, part, {"mitdb": 0.25, "svdb": 0.25, "qtdb": 0.35}.get(header.parent.name, 0.06)), blocks
+    for _ in range(synthetic):
+        blocks = SHORT_BLOCKS if rng.random() < 0.3 else LONG_BLOCKS
+        if parts := parts_of(rng, mishaps.with_some_leads(rng, whole, _LEADS[blocks]), found):
+            made, unmarked = synthesised(rng, parts, _borrowed(work), blocks * BLOCK_S)
+            made = replace(made, probes=None) if rng.random() < (0.7 if blocks == SHORT_BLOCKS else 0.1) else made
+            yield _disturbed(rng, made, 0.1, unmarked), blocks
+
+
+def _example(recording: Recording, blocks: int) -> Example:
+    probes = recording.signal[:, None] if recording.probes is None else recording.probes
+    at = recording.at[recording.at < min(blocks * BLOCK_S * recording.fs, recording.signal.shape[1])]
+    ordinary = ordinary_beat_in(probes, recording.fs)
+    waveform, beats = evidence_of(recording.record, at if len(at) else np.zeros(1, int), range(blocks), ordinary)
+    middles = ((np.arange(blocks) + 0.5) * BLOCK_S * recording.fs).astype(int)
+    known = np.pad(recording.labels, ((0, 0), (0, 1)), constant_values=labels.ANY_BEAT)
+    at = at if len(at) else np.array([-1])
     return {
-        "shapes": np.pad(shapes, ((0, 0), absent, (0, 0))),
-        "live": np.pad(live, ((0, 0), absent)),
-        "timing": timing,
-        "times": np.diff(times, prepend=times[0] - _APART_S),
-        "allowed": recording.allowed,
-        "fibrillation": recording.fibrillation,
-        "fold": np.full(len(times), fold),
-    }
+        "waveform": waveform.astype(np.float16), **beats._asdict(), "shapes": beats.shapes.astype(np.float16),
+        "labels": known[BEAT, at], "atrial": known[ATRIA, at],
+        "ventricular": known[VENTRICLES].take(middles, mode="clip"),
+    }  # fmt: skip
 
 
-def _examples_of(header: Path, seed: int, work: Path) -> list[Columns]:
-    path = work / f"examples-{seed}" / f"{header.parent.name}-{header.stem}.pickle"
-    if not path.exists():
-        rng, (at, limits) = np.random.default_rng([seed, *path.stem.encode()]), detected(header, work)
-        variants = _variants(rng, load(header, at), limits, header.parent.name in HOLTER) if len(at) > 2 else ()
-        made = [_columns(variant, fold_of(header)) for variant in variants if len(variant.at) > 2]
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(pickle.dumps(made))
-    return pickle.loads(path.read_bytes())
+def _examples_of(seed: int, work: Path, header: Path) -> Path:
+    if not (path := work / f"{header.parent.name}-{header.stem}.examples-{seed}").exists():
+        rng = np.random.default_rng([seed, *path.stem.encode()])
+        path.write_bytes(pickle.dumps([_example(*variant) for variant in _variants(rng, header, work)]))
+    return path
 
 
-def joined(made: list[Columns], seed: int) -> Columns:
-    """Recordings follow one another, too far apart in time for the net to link them."""
-    order = np.random.default_rng(seed).permutation(len(made))
-    columns = {name: np.ascontiguousarray(np.concatenate([made[index][name] for index in order])) for name in made[0]}
-    return {**columns, "times": np.cumsum(columns["times"])}
-
-
-def examples(seed: int, work: Path) -> Columns:
-    headers = tqdm([path for name in HOLTER + RESTING for path in labelled_headers(name)], disable=None)
-    return joined([made for header in headers for made in _examples_of(header, seed, work)], seed)
+def examples(seed: int, work: Path, with_validation: bool, jobs: int) -> list[Example]:
+    work.mkdir(parents=True, exist_ok=True)
+    headers = headers_of(with_validation)
+    _borrowed(work)
+    with ProcessPoolExecutor(jobs) as pool:
+        paths = list(tqdm(pool.map(partial(_examples_of, seed, work), headers), "examples", len(headers), disable=None))
+    return [example for path in paths for example in pickle.loads(path.read_bytes())]

@@ -1,23 +1,25 @@
 """What befalls a recording and its beats: fewer leads, noise, another rate, a careless detector."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from ecgview import delineate, open_record
-from ecgview.analysis.intervals import GLOBAL, beats_of
-from tools.beat_training.recordings import Recording
+from ecgview import open_record
+from ecgview.detectors.signal.ordinary import ordinary_sizes
+from ecgview.detectors.signal.resampling import Resampler
+from tools.beat_training.recordings import BEAT, PACED, N, Recording
 from tools.common import headers
-
-LEADS = 2
-"""The most leads in a training example. The net takes a weighted mean over leads, so it runs on any number."""
+from tools.training.noise import MOTION_FOR_TESTING, impostor
 
 
 @cache
 def _noises() -> dict[str, list[tuple[np.ndarray, float]]]:
     kinds: dict[str, list[tuple[np.ndarray, float]]] = {}
-    for header in headers("noise"):
+    for header in (
+        each for each in headers("noise") if each.stem not in ("em", "em1", MOTION_FOR_TESTING)
+    ):  # they overlap
         record = open_record(header)
         for row in np.nan_to_num(record.read()):
             kinds.setdefault(header.stem[:2], []).append(((row - row.mean()) / row.std(), record.fs))
@@ -30,25 +32,62 @@ def _noise(rng: np.random.Generator, kind: str, length: int, fs: float) -> np.nd
     return recorded.take(places.astype(int), mode="wrap") * rng.choice([-1, 1])
 
 
-def with_some_leads(rng: np.random.Generator, recording: Recording) -> Recording:
-    rows = rng.permutation(len(recording.signal))[: 1 if rng.random() < 0.3 else LEADS]
-    return replace(recording, signal=recording.signal[rows])
+def _through(recording: Recording, change: Callable[[np.ndarray], np.ndarray]) -> Recording:
+    probes = None if recording.probes is None else change(recording.probes)
+    return replace(recording, signal=change(recording.signal), probes=probes)
 
 
-def excerpt(rng: np.random.Generator, recording: Recording, seconds: float) -> Recording:
-    """A stretch around a random beat."""
-    start = max(0, rng.choice(recording.at) - round(seconds * recording.fs / 2))
-    signal = recording.signal[:, start : start + round(seconds * recording.fs)]
-    inside = recording.take((recording.at >= start) & (recording.at < start + signal.shape[1]))
-    return replace(inside, signal=signal, at=inside.at - start)
+def with_some_leads(rng: np.random.Generator, recording: Recording, most: int) -> Recording:
+    """Or with blends of them, as other places of the electrodes would give."""
+    leads = len(recording.signal)
+    mixing = np.eye(leads, dtype=np.float32)[rng.permutation(leads)[: 1 if rng.random() < 0.2 else most]]
+    mixing += rng.normal(0, 0.7 / leads, mixing.shape) * (rng.random() < 0.4)
+    return _through(recording, lambda rows: np.tensordot(mixing, rows, 1))
+
+
+def resampled(recording: Recording, fs: float) -> Recording:
+    resampler = Resampler(recording.fs, fs)
+    changed = _through(recording, lambda rows: resampler.apply(rows).astype(np.float32))
+    source = np.minimum(resampler.to_source(np.arange(changed.signal.shape[1])), recording.labels.shape[1] - 1)
+    labels = recording.labels.take(source, axis=1)
+    labels[BEAT, (labels[BEAT] == PACED) & (fs < 200)] |= N  # no spike is left
+    return replace(changed, fs=resampler.fs, at=(recording.at * float(resampler.ratio)).astype(int), labels=labels)
+
+
+def probes_in(rng: np.random.Generator, recording: Recording) -> np.ndarray:
+    length = min(round(6 * recording.fs), recording.signal.shape[1])
+    starts = rng.integers(recording.signal.shape[1] - length + 1, size=10)
+    return np.stack([recording.signal[:, start : start + length] for start in starts], axis=1)
+
+
+def excerpt(rng: np.random.Generator, recording: Recording, around: int, seconds: float) -> Recording:
+    length = min(round(seconds * recording.fs), recording.signal.shape[1])
+    start = int(np.clip(around - rng.uniform(0.15, 0.85) * length, 0, recording.signal.shape[1] - length))
+    at, there = (
+        recording.at[(recording.at >= start) & (recording.at < start + length)],
+        np.s_[:, start : start + length],
+    )
+    return Recording(
+        recording.signal[there], recording.fs, at - start, recording.labels[there], probes_in(rng, recording)
+    )
+
+
+def drifted(rng: np.random.Generator, recording: Recording) -> Recording:
+    """Posture changes the ordinary beat in the course of a day, and a moved electrode may leave nothing of it."""
+    if recording.probes is None:
+        return recording
+    leads, spread = len(recording.signal), rng.choice([0, 0.15, 0.4, 1.2], p=[0.5, 0.27, 0.15, 0.08])
+    mixing = np.diag(rng.lognormal(0, min(spread, 0.7), leads)) + rng.normal(0, spread / np.sqrt(leads), (leads, leads))
+    probes = np.tensordot(mixing, recording.probes, 1)
+    probes += np.gradient(probes, axis=2) * rng.normal(0, spread * 0.012 * recording.fs, (leads, 1, 1))
+    return replace(recording, probes=probes.astype(np.float32))
 
 
 def noisy(rng: np.random.Generator, recording: Recording, level: float) -> Recording:
     """With recorded noise, steady or in bursts. At level 1 electrode motion begins to pass for beats."""
     signal, fs, length = recording.signal.copy(), recording.fs, recording.signal.shape[1]
-    around = recording.at[:40, None] + np.arange(-round(0.06 * fs), round(0.06 * fs))
-    for row in signal:
-        size = np.median(np.ptp(row.take(around, mode="clip"), axis=1)) * level * np.exp(rng.normal(0, 0.6))
+    sizes = ordinary_sizes(signal[:, None] if recording.probes is None else recording.probes, fs)
+    for row, size in zip(signal, sizes * level * rng.lognormal(0, 0.6, len(sizes)), strict=True):
         row += rng.standard_normal(length, np.float32) * size * rng.uniform(0, 0.04)
         for kind, strength in (("bw", 0.4), ("ma", 0.15), ("em", 0.25)):
             noise = _noise(rng, kind, length, fs) * size * strength * rng.random()
@@ -59,9 +98,14 @@ def noisy(rng: np.random.Generator, recording: Recording, level: float) -> Recor
     return replace(recording, signal=signal)
 
 
-def redetected(recording: Recording, detector: str) -> Recording:
-    waves = delineate(recording.record, detector).in_time_order()
-    return recording.found_at(beats_of(waves, recording.fs)[GLOBAL].samples)
+def with_loose_lead(rng: np.random.Generator, recording: Recording) -> Recording:
+    """For a while one lead, of several, shows hum, noise, breathing or nothing."""
+    signal, length = recording.signal.copy(), recording.signal.shape[1]
+    start, lead = max(0, int(rng.uniform(-0.5, 0.8) * length)), rng.integers(len(signal))
+    there = signal[lead, start : start + int(rng.uniform(0.1, 1) * length)]
+    other = impostor(rng, np.empty(0), len(there))
+    there[:] = there[0] + (other - other[0]) / (np.ptp(other) + 1e-9) * np.ptp(there) * rng.lognormal(-1, 1.2)
+    return replace(recording, signal=signal)
 
 
 def carelessly_marked(rng: np.random.Generator, recording: Recording) -> Recording:
@@ -69,8 +113,8 @@ def carelessly_marked(rng: np.random.Generator, recording: Recording) -> Recordi
     fs, count = recording.fs, len(recording.at)
     wander = rng.normal(0, 0.012) + rng.normal(0, 0.003, count) + rng.normal(0, 0.02) * (rng.random(count) < 0.2)
     at = recording.at + np.round(np.clip(wander, -0.05, 0.05) * fs).astype(int)
-    if rng.random() < 0.2:
+    if count and rng.random() < 0.2:
         false = rng.integers(recording.signal.shape[1], size=rng.poisson(0.02 * count))
         false = false[np.abs(false[:, None] - at).min(axis=1) > 0.2 * fs]
         at = np.r_[at[rng.random(count) > 0.015], false]
-    return recording.found_at(np.unique(np.maximum(at, 0)))
+    return replace(recording, at=np.unique(np.clip(at, 0, recording.signal.shape[1] - 1)))

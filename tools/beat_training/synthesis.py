@@ -1,168 +1,244 @@
-"""New rhythms from a patient's own waves. The databases have few patients with ectopic beats or long fibrillation."""
+"""New rhythms from a patient's own waves. The databases have few patients with ectopic beats or grave episodes."""
 
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
-from ecgview.beats import P_ON, QRS_OFF, QRS_ON, T_OFF
-from tools.beat_training.recordings import N, Recording, S, V
-from tools.beat_training.rhythms import (
-    ATRIAL,
-    FIBRILLATING,
-    JUNCTIONAL,
-    PACED,
-    SINUS,
-    VENTRICULAR,
-    fibrillation,
-    log_uniform,
-    sinus,
-)
+from tools.beat_training import recordings as labels
+from tools.beat_training import rhythms
+from tools.beat_training.pieces import Parts, Piece, atrial_focus, late_forces, ventricular_focus
+from tools.beat_training.recordings import ATRIA, BEAT, VENTRICLES, N, Q, Recording, S, V
+from tools.beat_training.rhythms import ATRIAL, CONDUCTED, JUNCTIONAL, PACED, SINUS, VENTRICULAR, Event, steady
+from tools.training import waveforms
+from tools.training.waveforms import log_uniform, wobble
 
-_MOST_PIECES = 12
-_ALLOWED = {SINUS: N, ATRIAL: S, JUNCTIONAL: S, VENTRICULAR: V, FIBRILLATING: N | S, PACED: N}
+_LASTING = {"sinus": 0.6, "fibrillation": 0.2, "flutter": 0.06, "paced": 0.08, "fast_sinus": 0.06}
+_EPISODES = {
+    "tachycardia": 0.23, "supraventricular": 0.16, "chaos": 0.13, "smooth": 0.08, "standstill": 0.12, "escape": 0.1,
+    "block": 0.05, "fibrillation": 0.06, "flutter": 0.04, "paced": 0.03,
+}  # fmt: skip
+_ALLOWED = {SINUS: N, ATRIAL: S, JUNCTIONAL: S, VENTRICULAR: V, CONDUCTED: N | S, PACED: labels.PACED}
 
 
-class Piece(NamedTuple):
-    """A wave that starts and ends at zero."""
+class Borrowed(NamedTuple):
+    """What other patients lend."""
 
-    samples: np.ndarray  # (leads, samples)
-    times: np.ndarray  # seconds from the beat
-
-    def stretched(self, factor: float) -> "Piece":
-        return Piece(self.samples, self.times * factor)
-
-    def add_to(self, signal: np.ndarray, time: float, fs: float, gain: float = 1) -> None:
-        first, last = np.clip(((time + self.times[[0, -1]]) * fs).astype(int) + 1, 0, signal.shape[1])
-        grid = np.arange(first, last) / fs - time
-        for row, samples in zip(signal, self.samples, strict=True):
-            row[first:last] += gain * np.interp(grid, self.times, samples)
+    ventricular_beats: Sequence[Piece]
+    episodes: Sequence[tuple[Piece, int]]
+    """Real tachycardia and fibrillation, with their labels."""
 
 
-class Parts(NamedTuple):
-    p_waves: list[Piece]
-    complexes: list[Piece]  # each with its T wave
-    ventricular: list[Piece]
-    half_width_s: float
+def _one_of(rng: np.random.Generator, shares: dict[str, float]) -> str:
+    return str(rng.choice(list(shares), p=list(shares.values())))
 
 
-def _cut(recording: Recording, at: int, start: float, stop: float) -> Piece:
-    samples = recording.signal[:, int(start) : int(stop) + 1]
-    line = np.linspace(samples[:, :2].mean(axis=1), samples[:, -2:].mean(axis=1), samples.shape[1], axis=1)
-    return Piece(samples - line, (np.arange(samples.shape[1]) + int(start) - at) / recording.fs)
+class Heart:
+    """Writes one rhythm after another. Each method goes on from `time` to a given end."""
 
+    def __init__(self, rng: np.random.Generator, parts: Parts, borrowed: Borrowed, fs: float, seconds: float) -> None:
+        self.rng, self.parts, self.borrowed, self.fs, self.time = rng, parts, borrowed, fs, 0.0
+        self.size = np.ptp(parts.complexes[0].samples, axis=1)[:, None]
+        signal = np.zeros((len(self.size), round(seconds * fs)), np.float32)
+        self.recording, self.beats = Recording.blank(signal, fs, np.empty(0, int)), list[tuple[int, int]]()
+        self.foci = [ventricular_focus(rng, parts, borrowed.ventricular_beats) for _ in range(rng.integers(1, 3))]
+        self.atrial = [atrial_focus(rng, parts.p_waves[index]) for index in range(rng.integers(1, 4))]
+        self.p_gain, self.aberration = log_uniform(rng, 0.4, 1.3), rng.uniform(0, 0.25)
+        self.late_forces, self.blocked = late_forces(rng, parts), rng.random() < 0.06
+        self.complexes = (
+            [ventricular_focus(rng, parts._replace(ventricular=[]))] if rng.random() < 0.05 else parts.complexes
+        )
+        self.paced_complex = ventricular_focus(rng, parts._replace(ventricular=[], half_width_s=0.08))
+        self.toggling, self.aberrant = rng.uniform(0.03, 0.25) * (rng.random() < 0.06), 0.5 * (rng.random() < 0.15)
+        self.purity = 1 if rng.random() < 0.75 else rng.uniform(0.45, 0.9)
+        self.cycle, self.spike_lead_s = log_uniform(rng, 0.46, 1.45), rng.uniform(0.055, 0.12)
+        self.spike_size = log_uniform(rng, 0.06, 2) * (fs >= 200 and rng.random() < 0.85)
+        self.spike = waveforms.pacing_spike(rng, len(self.size), fs, 0.0005) * self.size * self.spike_size
 
-def parts_of(rng: np.random.Generator, recording: Recording, limits: np.ndarray) -> Parts | None:
-    """Waves of some consecutive sinus beats, and of any ventricular ones. None if there are too few."""
-    whole = limits[:, T_OFF] > limits[:, QRS_ON]
-    usual = np.flatnonzero(whole & (recording.allowed == N) & (limits[:, P_ON] + 3 < limits[:, QRS_ON]))
-    if len(usual) < 4:
-        return None
-    usual = usual[rng.integers(max(len(usual) - _MOST_PIECES, 1)) :][:_MOST_PIECES]
-    ventricular = rng.permutation(np.flatnonzero(whole & (recording.allowed == V)))[:3]
+    def _add(self, piece: Piece, time: float, gain: float = 1) -> None:
+        piece.add_to(self.recording.signal, time, self.fs, gain)
 
-    def pieces(rows: np.ndarray, first: int, last: int) -> list[Piece]:
-        return [_cut(recording, recording.at[row], limits[row, first], limits[row, last]) for row in rows]
+    def _add_spike(self, time: float) -> None:
+        if (start := round((time - waveforms.SPIKE_AT_S) * self.fs)) >= 0:
+            target = self.recording.signal[:, start : start + self.spike.shape[1]]
+            target += self.spike[:, : target.shape[1]] * self.rng.uniform(0.4, 1)
 
-    width = np.median(np.nan_to_num(limits[usual, QRS_OFF] - limits[usual, QRS_ON], nan=0.1 * recording.fs))
-    return Parts(
-        pieces(usual, P_ON, QRS_ON), pieces(usual, QRS_ON, T_OFF), pieces(ventricular, QRS_ON, T_OFF),
-        width / recording.fs / 2,
-    )  # fmt: skip
+    def _fill(self, start_s: float, waves: np.ndarray) -> None:
+        target = self.recording.signal[:, round(start_s * self.fs) :][:, : waves.shape[1]]
+        target += waves[:, : target.shape[1]]
 
+    def _p_waves(self, start: float, end: float) -> None:
+        for time in np.arange(start + self.rng.random(), end, self.rng.uniform(0.55, 1.1)):
+            self._add(self.parts.p_waves[self.rng.integers(len(self.parts.p_waves))], time, self.p_gain)
 
-def _bump(times: np.ndarray, centre: float, sigma: float) -> np.ndarray:
-    return np.exp(-(((times - centre) / sigma) ** 2) / 2)
-
-
-def _ventricular_focus(rng: np.random.Generator, parts: Parts) -> Piece:
-    """One of the patient's own, or a wide complex with a T wave that opposes it."""
-    if parts.ventricular and rng.random() < 0.5:
-        return parts.ventricular[rng.integers(len(parts.ventricular))]
-    sizes, times = np.ptp(parts.complexes[0].samples, axis=1), np.arange(-0.14, 0.46, 0.004)
-    width, t_time = rng.uniform(0.62, 1.25) * max(1, parts.half_width_s / 0.06), rng.uniform(0.2, 0.28)
-    bump = partial(_bump, times)
-    rows = []
-    for size in sizes:
-        wave = bump(rng.normal(0, 0.012), width * rng.uniform(0.016, 0.03))
-        for centre in (-0.04, 0.015, 0.05):
-            wave += rng.normal(-0.1, 0.35) * bump(width * rng.normal(centre, 0.008), width * rng.uniform(0.009, 0.022))
-        wave -= wave.sum() / wave.size * rng.uniform(1.5, 6) * bump(t_time, rng.uniform(0.045, 0.07))
-        rows.append(wave / np.ptp(wave) * size * rng.choice([-1, 1]) * log_uniform(rng, 0.5, 2.5))
-    return Piece(np.array(rows), times)
-
-
-def _atrial_focus(rng: np.random.Generator, p_wave: Piece) -> Piece:
-    own, leads = p_wave.samples, len(p_wave.samples)
-    slope = np.gradient(gaussian_filter1d(own, own.shape[1] / 12, axis=1), axis=1) * own.shape[1] / 8
-    changed = own * rng.uniform(-1, 1.3, (leads, 1)) + slope * rng.normal(0, 0.6, (leads, 1))
-    return Piece(own if rng.random() < 0.15 else changed, p_wave.times * rng.uniform(0.75, 1.25))
-
-
-def _late_forces(rng: np.random.Generator, parts: Parts) -> Piece:
-    """What a blocked bundle branch adds to a beat: a slow end to the complex, and a T wave that opposes it."""
-    sizes, times = np.ptp(parts.complexes[0].samples, axis=1)[:, None], np.arange(-0.06, 0.42, 0.004)
-    wave = _bump(times, rng.uniform(0.035, 0.065), rng.uniform(0.014, 0.024))
-    wave -= rng.uniform(0.1, 0.3) * _bump(times, 0.25, 0.05)
-    return Piece(wave * sizes * rng.normal(0, 0.55, sizes.shape), times)
-
-
-def _f_waves(rng: np.random.Generator, leads: int, length: int, fs: float) -> np.ndarray:
-    def wobble(seconds: float) -> np.ndarray:
-        knots = rng.normal(size=int(length / fs / seconds) + 2)
-        return np.interp(np.arange(length) / fs / seconds, np.arange(len(knots)), knots)
-
-    phase = np.cumsum(rng.uniform(4.5, 8) + 1.2 * wobble(0.2)) * 2 * np.pi / fs
-    shifted = phase + rng.uniform(0, 2 * np.pi, (leads, 1))
-    return (np.sin(shifted) + 0.3 * np.sin(2 * shifted)) * (1 + 0.4 * wobble(0.4))
-
-
-def synthesised(rng: np.random.Generator, parts: Parts, seconds: float) -> Recording:
-    fs, leads = 200.0, len(parts.complexes[0].samples)
-    signal = np.zeros((leads, round(seconds * fs)), np.float32)
-    foci = [_ventricular_focus(rng, parts) for _ in range(rng.integers(1, 3))]
-    atrial = [_atrial_focus(rng, parts.p_waves[index]) for index in range(rng.integers(1, 4))]
-    p_gain, aberration = log_uniform(rng, 0.4, 1.3), rng.uniform(0, 0.25)
-    # Some hearts have bundle branch block or a pacemaker, so that every beat is wide.
-    complexes = [_ventricular_focus(rng, parts)] if rng.random() < 0.06 else parts.complexes
-    paced = _ventricular_focus(rng, parts._replace(ventricular=[], half_width_s=0.08))
-    late_forces, blocked = _late_forces(rng, parts), False
-    toggling, aberrant = rng.uniform(0.03, 0.25) * (rng.random() < 0.06), 0.5 * (rng.random() < 0.15)
-    purity = 1 if rng.random() < 0.75 else rng.uniform(0.45, 0.9)
-    changes = [rng.uniform(0.3, 0.7) * seconds] if rng.random() < 0.12 else []
-    fibrillating, time, rows = bool(rng.random() < 0.27), 0.0, []
-    for end in [*changes, seconds - 0.5]:
-        begun, recent = round(time * fs), 0.8
-        for rr, origin, unconducted in (fibrillation if fibrillating else sinus)(rng):
-            if time + rr > end:
-                break
-            time, recent, index = time + rr, 0.7 * recent + 0.3 * rr, rng.integers(len(parts.p_waves))
-            conducted = paced if origin == PACED else complexes[index % len(complexes)]
-            beat = foci[rng.integers(len(foci))] if origin == VENTRICULAR else conducted
-            # The T wave ends sooner at faster rates.
-            squeeze = min(1, 0.43 * np.sqrt(recent) / beat.times[-1])
+    def _beat(self, events: Iterator[Event], end: float, tracked: bool = False) -> None:
+        rng, parts, recent = self.rng, self.parts, 0.0
+        for rr, origin, unconducted in events:
+            if self.time + rr > end:
+                return
+            time = self.time = self.time + rr
+            recent, index = 0.7 * (recent or rr) + 0.3 * rr, rng.integers(len(parts.p_waves))
+            conducted = self.paced_complex if origin == PACED else self.complexes[index % len(self.complexes)]
+            beat = self.foci[rng.integers(len(self.foci))] if origin == VENTRICULAR else conducted
+            # The T wave ends sooner at faster rates, and the P wave comes closer.
+            squeeze, hurry = min(1, 0.43 * np.sqrt(recent) / beat.times[-1]), min(1, (recent / 0.6) ** 0.4)
             beat = Piece(beat.samples, np.minimum(beat.times, 0.06 + (beat.times - 0.06) * squeeze))
             if origin == ATRIAL:
-                gains = np.exp(rng.normal(0, aberration / 2, (leads, 1)))
-                beat = Piece(beat.samples * gains, beat.times).stretched(1 + aberration * rng.random() ** 2)
-                atrial[rng.integers(len(atrial))].add_to(signal, time, fs, p_gain)
-            elif origin == SINUS:
-                parts.p_waves[index].add_to(signal, time, fs, p_gain)
-                blocked ^= rng.random() < toggling
+                gains = np.exp(rng.normal(0, self.aberration / 2, self.size.shape))
+                beat = Piece(beat.samples * gains, beat.times).stretched(1 + self.aberration * rng.random() ** 2)
+                self._add(self.atrial[rng.integers(len(self.atrial))], time, self.p_gain)
+            elif origin == SINUS or tracked:
+                self._add(parts.p_waves[index].stretched(hurry), time - 0.05 * tracked, self.p_gain)
+                self.blocked ^= rng.random() < self.toggling
             if unconducted is not None:
-                parts.p_waves[index].add_to(signal, time + unconducted, fs, p_gain)
-            gain = np.exp(rng.normal(0, 0.04))
+                self._add(parts.p_waves[index], time + unconducted, self.p_gain)
+            gain, allowed = np.exp(rng.normal(0, 0.04)), _ALLOWED[origin]
             if origin == VENTRICULAR:
-                conducted.add_to(signal, time, fs, 1 - purity)
-                gain *= purity
-            elif blocked or (origin == ATRIAL and rng.random() < aberrant):
-                late_forces.add_to(signal, time, fs)
-            beat.add_to(signal, time, fs, gain)
-            rows.append((round(time * fs), _ALLOWED[origin], int(fibrillating)))
-        if fibrillating:
-            size = np.ptp(parts.p_waves[0].samples, axis=1)[:, None] * log_uniform(rng, 0.04, 0.5)
-            stop = round(time * fs)
-            signal[:, begun:stop] += size * _f_waves(rng, leads, stop - begun, fs)
-        fibrillating = not fibrillating
-    return Recording(signal, fs, *np.array(rows).T)
+                self._add(conducted, time, 1 - self.purity)
+                gain *= self.purity
+            elif origin == PACED:
+                self._add_spike(time - self.spike_lead_s)
+                allowed |= N * (self.spike_size < 0.12)
+            elif self.blocked or (origin == ATRIAL and rng.random() < self.aberrant):
+                self._add(self.late_forces, time)
+            self._add(beat, time, gain)
+            self.beats.append((round(time * self.fs), allowed))
+
+    def sinus(self, end: float) -> None:
+        self._beat(rhythms.sinus(self.rng, self.cycle), end)
+
+    def fast_sinus(self, end: float) -> None:
+        self.p_gain = max(self.p_gain, 0.9)
+        self._beat(steady(self.rng, SINUS, log_uniform(self.rng, 0.33, 0.55), 0.006), end)
+
+    def block(self, end: float) -> None:
+        self._beat(rhythms.second_degree_block(self.rng), end)
+
+    def fibrillation(self, end: float) -> None:
+        self._fibrillation_waves(self.time, end)
+        self._beat(rhythms.fibrillation(self.rng), end)
+
+    def _fibrillation_waves(self, start: float, end: float) -> None:
+        rng, length = self.rng, round((end - start) * self.fs) + 1
+        phase = np.cumsum(rng.uniform(4.5, 8) + 1.2 * wobble(rng, length, 0.2 * self.fs)) * 2 * np.pi / self.fs
+        phase = phase + rng.uniform(0, 2 * np.pi, self.size.shape)
+        waves = (np.sin(phase) + 0.3 * np.sin(2 * phase)) * (1 + 0.4 * wobble(rng, length, 0.4 * self.fs))
+        self._fill(start, waves * np.ptp(self.parts.p_waves[0].samples, axis=1)[:, None] * log_uniform(rng, 0.04, 0.5))
+        self.recording.paint(ATRIA, start, end, labels.FIBRILLATION)
+
+    def flutter(self, end: float) -> None:
+        self._flutter_waves(self.time, end, cycle := self.rng.uniform(0.18, 0.27))
+        self._beat(rhythms.flutter(self.rng, cycle), end)
+
+    def _flutter_waves(self, start: float, end: float, cycle: float) -> None:
+        rng = self.rng
+        phase = np.arange(round((end - start) * self.fs)) * 2 * np.pi / cycle / self.fs
+        waves = sum(
+            np.sin(k * phase + rng.uniform(0, 6.3, self.size.shape)) / k ** rng.uniform(1, 2) for k in (1, 2, 3)
+        )
+        self._fill(start, waves * self.size * log_uniform(rng, 0.025, 0.12) * rng.lognormal(0, 0.4, self.size.shape))
+        self.recording.paint(ATRIA, start, end, labels.FLUTTER)
+
+    def supraventricular(self, end: float) -> None:
+        rng, self.atrial = self.rng, self.atrial[:1]
+        cycle = min(log_uniform(rng, 0.26, 0.5), 0.68 * self.cycle)
+        self._beat(steady(rng, rng.choice([ATRIAL, JUNCTIONAL]), cycle, log_uniform(rng, 0.003, 0.02)), end)
+
+    def tachycardia(self, end: float) -> None:
+        rng, start, self.purity = self.rng, self.time, 1
+        self.foci = self.foci if rng.random() < 0.15 else [self.foci[0].stretched(rng.uniform(1, 1.3))]
+        self._beat(steady(rng, VENTRICULAR, log_uniform(rng, 0.25, 0.56), log_uniform(rng, 0.004, 0.06)), end)
+        self._p_waves(start, end if rng.random() < 0.5 else start)
+
+    def escape(self, end: float) -> None:
+        rng, start, self.purity, self.foci = self.rng, self.time, 1, self.foci[:1]
+        origin, cycle = (
+            (VENTRICULAR, log_uniform(rng, 0.7, 2.4)) if rng.random() < 0.7 else (CONDUCTED, rng.uniform(1.1, 1.8))
+        )
+        self._beat(steady(rng, origin, cycle, 0.012), end)
+        self._p_waves(start, end if rng.random() < 0.7 else start)
+
+    def paced(self, end: float) -> None:
+        """The ventricles alone, after the patient's P waves or after paced ones; or the atria alone."""
+        rng, start, first, mode = self.rng, self.time, len(self.beats), self.rng.integers(5)
+        events = steady(rng, SINUS if mode == 4 else PACED, rng.uniform(0.65, 1.15), 0.015 if mode == 2 else 0.0005)
+        self._beat(events, end, tracked=mode in (2, 3))
+        self._p_waves(start, end if mode == 1 else start)
+        for row, (at, allowed) in enumerate(self.beats[first:] if mode >= 3 else (), first):
+            self._add_spike(at / self.fs + self.parts.p_waves[0].times[0] - 0.05 * (mode == 3))
+            self.beats[row] = at, (allowed | labels.PACED if self.spike_size < 0.12 else labels.PACED)
+        self.recording.paint(ATRIA, start, end, labels.ORDINARY | labels.FIBRILLATION * (mode == 0))
+
+    def _without_baseline(self, waves: np.ndarray, end: float, rhythm: int) -> None:
+        start, ramp = self.time + 0.35 * (self.time > 0), np.arange(waves.shape[1]) / (0.12 * self.fs)
+        self._fill(start, waves * self.size * np.clip(np.minimum(ramp, (end - start) / 0.12 - ramp), 0, 1))
+        self.recording.paint(VENTRICLES, start, end, rhythm)
+        self.recording.paint(BEAT, start, end, V if rhythm == labels.VT else V | Q)
+        self.recording.paint(ATRIA, start, end, labels.ANY_RHYTHM)
+        self.time = end
+
+    def _lent(self, rhythm: int, length: int) -> np.ndarray:
+        rng, own = self.rng, [piece for piece, bits in self.borrowed.episodes if bits == rhythm]
+        samples, times = own[rng.integers(len(own))]
+        rows = rng.normal(size=(len(self.size), len(samples))) ** 3 @ samples
+        clock = rng.uniform(0, times[-1]) + np.arange(length) / self.fs * rng.lognormal(0.05, 0.1)
+        waves = np.array([np.interp(clock % times[-1], times, row) for row in rows])
+        return waves / (np.ptp(waves, axis=1, keepdims=True) + 1e-9) * rng.lognormal(0, 0.3, self.size.shape)
+
+    def chaos(self, end: float) -> None:
+        rng, length = self.rng, round((end - self.time) * self.fs) + 9
+        is_real = rng.random() < 0.55
+        waves = (
+            self._lent(labels.VF, length)
+            if is_real
+            else waveforms.ventricular_fibrillation(rng, len(self.size), length, self.fs)
+        )
+        self._without_baseline(waves * log_uniform(rng, 0.13, 2), end, labels.VF)
+
+    def smooth(self, end: float) -> None:
+        rng, length = self.rng, round((end - self.time) * self.fs) + 9
+        waves = waveforms.smooth_tachycardia(rng, len(self.size), length, rng.uniform(0.26, 0.55) * self.fs)[0]
+        waves = self._lent(labels.VT, length) if rng.random() < 0.6 else waves
+        self._without_baseline(waves * log_uniform(rng, 0.5, 3), end, labels.VT)
+
+    def standstill(self, end: float) -> None:
+        start, kind, self.time = self.time, self.rng.integers(7), end
+        if kind == 3:
+            self._flutter_waves(start, end, self.rng.uniform(0.18, 0.27))
+        elif kind == 4:
+            self._fibrillation_waves(start, end)
+        self._p_waves(start, end if kind < 2 else start)
+        for time in np.arange(start + 0.8, end, self.rng.uniform(0.6, 1.2)) if kind == 2 else ():
+            self._add_spike(time)
+        self.recording.paint(VENTRICLES, start + 0.5, end + 0.5, labels.ORDINARY | labels.ASYSTOLE)
+        self.recording.paint(VENTRICLES, start + 1.5, end - 0.5, labels.ASYSTOLE)
+
+    def finished(self) -> Recording:
+        recording = self.recording
+        if beats := [beat for beat in self.beats if beat[0] < recording.signal.shape[1]]:
+            at, allowed = np.array(beats).T
+            (recording := replace(recording, at=at)).paint_beats(at, allowed)
+            recording.paint_runs()
+        return recording
+
+
+def synthesised(rng: np.random.Generator, parts: Parts, borrowed: Borrowed, seconds: float) -> tuple[Recording, bool]:
+    """And whether it has waves in which only a detector can say where the beats are."""
+    fs, seed = rng.choice([128.0, 250.0, 250.0, 360.0, 500.0]), rng.integers(1 << 32)
+    heart, elsewhere = (Heart(np.random.default_rng(seed), parts, borrowed, fs, length) for length in (seconds, 24))
+    heart.rng, lasting, episode = rng, _one_of(rng, _LASTING), _one_of(rng, _EPISODES) if rng.random() < 0.5 else ""
+    if episode:
+        start = max(0, rng.uniform(-0.6, 0.8) * seconds)
+        stop = min(
+            seconds,
+            start + (log_uniform(rng, 2.5, 20) if start and rng.random() < 0.5 else rng.uniform(0.5, 2) * seconds),
+        )
+        getattr(heart, lasting)(start)
+        getattr(heart, episode)(stop)
+    getattr(heart, lasting)(seconds)
+    elsewhere.cycle *= rng.lognormal(0, 0.15)
+    getattr(elsewhere, lasting if rng.random() < 0.6 and lasting != "fast_sinus" else "sinus")(24)
+    probes = elsewhere.recording.signal
+    probes += rng.standard_normal(probes.shape, np.float32) * elsewhere.size * 0.004
+    return replace(heart.finished(), probes=probes.reshape(len(probes), 4, -1)), episode in ("chaos", "smooth")

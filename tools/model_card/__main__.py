@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from contextlib import ExitStack
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from tools import common
 from tools.benchmark import Benchmark, command_line, figure, require, table
 from tools.model_card.held_out import HeldOut
 from tools.model_card.speed import speed
-from tools.model_card.versions import current, earlier
 from tools.peers import PEERS, modules_of
 from tools.results import Results, failure_rate, run
 
@@ -84,16 +82,17 @@ def by_noise(benchmark: Benchmark) -> None:
 
 def main() -> None:
     parser = command_line("model_card", __doc__)
-    parser.add_argument("--earlier", metavar="COMMIT", help="put the detector of that commit beside this one")
+    parser.add_argument("--validation", action="store_true", help="only print the main table, for those patients")
     arguments = parser.parse_args()
     benchmark = Benchmark(PAGE, arguments.trial)
+    if arguments.validation:
+        print(HeldOut(benchmark, "validation").table())
+        return
     require(DATABASES, modules_of(COMPARED))
-    with ExitStack() as stack:
-        versions = [stack.enter_context(earlier(arguments.earlier))] if arguments.earlier else []
-        if absent := [name for name in FURTHER_DATA if not (common.DATA / name).exists()]:
-            print(f"{common.DATA} lacks {', '.join(absent)}, so the first three tables stay as they are. See {PAGE}")
-        else:
-            HeldOut(benchmark, [*versions, current()]).publish()
+    if absent := [name for name in FURTHER_DATA if not (common.DATA / name).exists()]:
+        print(f"{common.DATA} lacks {', '.join(absent)}, so the first table stays as it is. See {PAGE}")
+    else:
+        benchmark.publish("unseen", HeldOut(benchmark, "test").table())
     ours = {database: run("neural", benchmark.headers(database, held_out=True)) for database in DATABASES}
     against_peers(benchmark, ours)
     by_rhythm(benchmark, ours["ludb"])

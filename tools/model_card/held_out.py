@@ -1,4 +1,4 @@
-"""The card's main tables, grouped by how much the recipe could learn of their patients."""
+"""The card's main table, of patients that the net was not trained on."""
 
 import csv
 import re
@@ -10,20 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecgview import delineate, measure
 from ecgview.annotation_set import AnnotationSet
 from ecgview.formats.references import load_reference
 from ecgview.leads import FUSED
 from ecgview.record import Record
-from ecgview.waves import OFFSET, ONSET, QRS, P, T, Waves
+from ecgview.waves import QRS, P, Waves
 from tools import common
 from tools.benchmark import TRIAL_RECORDS, Benchmark, progress, table
-from tools.model_card.intervals import Statistic, cells
+from tools.model_card.intervals import Statistic, cell
 from tools.model_card.stress import with_motion
-from tools.model_card.versions import Version
 from tools.training.judging import judge, reference_of
 from tools.training.split import patient, split
 
-COMPLETE_BLOCK = "03"
+_SINUS = ("SB", "SR", "ST")
 _FOUND, _MISSED, _FALSE, _MISPLACED = range(4)
 
 
@@ -31,8 +31,7 @@ class Case(NamedTuple):
     patient: Hashable
     record: Record
     reference: AnnotationSet
-    found: list[Waves]
-    """By version."""
+    found: Waves
 
 
 def _counts(case: Case, waves: Waves, lead: int | None = None) -> np.ndarray:
@@ -68,21 +67,13 @@ def _in_least_confident_fifth(doubts: np.ndarray) -> float:
     return 100 * wrong[: len(wrong) // 5].sum() / wrong.sum()
 
 
-def _median_ms(record: Record, waves: Waves, last: int) -> float:
-    """From each fused complex's onset to the end of the next wave of a type."""
-    onsets, ends = waves.select(FUSED, QRS).points[:, ONSET], waves.select(FUSED, last).points[:, OFFSET]
-    following = np.searchsorted(ends, onsets)
-    spans = np.r_[ends, np.nan][following] - onsets
-    return float(np.nanmedian(spans)) * 1000 / record.fs if np.isfinite(spans).any() else np.nan
-
-
 def _excerpted(header: Path) -> tuple[str, str]:
     return patient("mitdb", re.findall(r"from mitdb (\d+)", header.read_text())[0])
 
 
 class HeldOut:
-    def __init__(self, benchmark: Benchmark, versions: Sequence[Version]) -> None:
-        self._benchmark, self._versions = benchmark, versions
+    def __init__(self, benchmark: Benchmark, side: str) -> None:
+        self._benchmark, self._names = benchmark, split()[side]
 
     def _cases(self, headers: Sequence[Path], prepared: Callable[[Record], Record] = Record.held) -> list[Case]:
         cases = []
@@ -94,12 +85,11 @@ class HeldOut:
             )
             if database == "pdb":
                 reference = replace(load_reference("pwave", record), kinds=("P",))
-            given = prepared(record)
-            cases.append(Case(who, record, reference, [version.delineate(given) for version in self._versions]))
+            cases.append(Case(who, record, reference, delineate(prepared(record), "neural")))
         return cases
 
-    def _side(self, side: str, database: str, prepared: Callable[[Record], Record] = Record.held) -> list[Case]:
-        return self._cases(common.headers(database, split()[side][database]), prepared)
+    def _of(self, database: str, prepared: Callable[[Record], Record] = Record.held) -> list[Case]:
+        return self._cases(common.headers(database, self._names[database]), prepared)
 
     def _row(
         self,
@@ -109,58 +99,44 @@ class HeldOut:
         rows_of: Callable[[Case, Waves], np.ndarray] = _counts,
         decimals: int = 1,
     ) -> list[object]:
-        rows = [[(case.patient, rows_of(case, case.found[i])) for case in cases] for i in range(len(self._versions))]
-        return [label, len({case.patient for case in cases}), *(cells(rows, statistic, decimals) if cases else ())]
+        rows = [(case.patient, rows_of(case, case.found)) for case in cases]
+        return [label, len({case.patient for case in cases}), cell(rows, statistic, decimals) if cases else "-"]
 
-    def _unseen(self) -> Iterator[list[object]]:
-        rdb = self._side("test", "rdb")
-        yield self._row("RDB, corrections", rdb, _corrections)
-        yield self._row("RDB, corrections in lead I", rdb, _corrections, partial(_counts, lead=0))
-        yield self._row("RDB, wrong waves in the least confident fifth, %", rdb, _in_least_confident_fifth, _doubts, 0)
-        with (common.DATA / "chapman-cart.csv").open(newline="", encoding="utf-8-sig") as stream:
-            cart = {row["record"]: row for row in csv.DictReader(stream)}
-        chapman = self._cases(common.headers("chapman", cart))
-        for name, column, last in (("QRS", "qrs_ms", QRS), ("QT", "qt_ms", T)):
-
-            def off(case: Case, waves: Waves, column: str = column, last: int = last) -> np.ndarray:
-                return np.array(_median_ms(case.record, waves, last) - float(cart[case.record.name][column] or "nan"))
-
-            yield self._row(f"Chapman, median {name} less the cart's, mean in ms", chapman, np.nanmean, off)
-            yield self._row("The same, SD", chapman, np.nanstd, off)
+    def waves(self) -> Iterator[list[object]]:
+        ludb, qtdb, rdb = map(self._of, ("ludb", "qtdb", "rdb"))
+        yield self._row("Corrections: LUDB", ludb, _corrections)
+        yield self._row("Corrections: QT Database", qtdb, _corrections)
+        yield self._row("Corrections: RDB", rdb, _corrections)
+        yield self._row("Corrections: RDB, lead I", rdb, _corrections, partial(_counts, lead=0))
         yield self._row(
-            "Chapman, P waves per 100 beats in fibrillation",
-            [case for case in chapman if cart[case.record.name]["rhythm"] == "AFIB"],
+            "Wrong waves among the least confident fifth, %: LUDB", ludb, _in_least_confident_fifth, _doubts, 0
+        )
+        pdb = [header for header in common.headers("pdb") if header.with_suffix(".pwave").exists()]
+        unseen = {patient("mitdb", name) for name in self._names["mitdb"]}
+        yield self._row("F1 of P waves: BUT PDB", self._cases([h for h in pdb if _excerpted(h) in unseen]), _f1)
+
+    def beats(self) -> Iterator[list[object]]:
+        yield self._row("Beats missed or false, %: MIT-BIH", self._of("mitdb"), _failures, decimals=2)
+        for level_db in (6, 0, -6):
+            noisy = self._of("mitdb", partial(with_motion, level_db=level_db))
+            yield self._row(f"F1 of beats in electrode motion at {level_db} dB", noisy, _f1)
+
+    def another_hospital(self) -> Iterator[list[object]]:
+        with (common.DATA / "chapman-cart.csv").open(newline="", encoding="utf-8-sig") as stream:
+            rhythms = {row["record"]: row["rhythm"] for row in csv.DictReader(stream)}
+        chapman = self._cases(common.headers("chapman", rhythms))
+        yield self._row(
+            "Sinus ECGs that get no PR interval, %: Chapman",
+            [case for case in chapman if rhythms[case.record.name] in _SINUS],
+            lambda lacks: 100 * lacks.mean(),
+            lambda case, _: np.array(measure(case.record)["pr_ms"] is None),
+        )
+        yield self._row(
+            "P waves per 100 beats in atrial fibrillation: Chapman",
+            [case for case in chapman if rhythms[case.record.name] == "AFIB"],
             lambda pairs: 100 * pairs[:, 0].sum() / pairs[:, 1].sum(),
             lambda case, waves: np.array([len(waves.select(FUSED, kind)) for kind in (P, QRS)]),
         )
 
-    def _partly_seen(self) -> Iterator[list[object]]:
-        pdb = self._cases([header for header in common.headers("pdb") if header.with_suffix(".pwave").exists()])
-        held_out = {patient("mitdb", name) for name in split()["validation"]["mitdb"]}
-        yield self._row("BUT PDB, F1 of P waves", pdb, _f1)
-        yield self._row("The same, validation patients", [case for case in pdb if case.patient in held_out], _f1)
-        block = [case for case in pdb if case.record.name == COMPLETE_BLOCK]
-        yield self._row("BUT PDB, P waves found in complete block, %", block, _share, decimals=0)
-        for level_db in (6, 0, -6):
-            noisy = self._side("validation", "mitdb", partial(with_motion, level_db=level_db))
-            yield self._row(f"MIT-BIH in electrode motion at {level_db} dB, F1 of beats", noisy, _f1)
-
-    def _validation(self) -> Iterator[list[object]]:
-        ludb, qtdb, rdb, mitdb = (self._side("validation", name) for name in ("ludb", "qtdb", "rdb", "mitdb"))
-        yield self._row("LUDB, corrections", ludb, _corrections)
-        yield self._row("QT Database, corrections", qtdb, _corrections)
-        yield self._row("RDB, corrections", rdb, _corrections)
-        yield self._row("MIT-BIH, beats missed or false, %", mitdb, _failures, decimals=2)
-        yield self._row(
-            "LUDB, wrong waves in the least confident fifth, %", ludb, _in_least_confident_fifth, _doubts, 0
-        )
-
-    def publish(self) -> None:
-        names = [f"Version {version.name}" for version in self._versions]
-        header = ["", "Patients", *names, *["Change"] * (len(names) - 1)]
-        for section, rows in (
-            ("unseen", self._unseen),
-            ("partly", self._partly_seen),
-            ("validation", self._validation),
-        ):
-            self._benchmark.publish(section, table(header, rows()))
+    def table(self) -> str:
+        return table(["", "Patients", "Result"], [*self.waves(), *self.beats(), *self.another_hospital()])

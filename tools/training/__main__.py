@@ -1,26 +1,29 @@
 """Trains the net on the stored split. It needs the `train` extra."""
 
 import argparse
-import math
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import torch
 from torch import Tensor
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
+from torch.utils.data import DataLoader, IterableDataset
 
-from tools.training.batches import Batches
-from tools.training.network import MANY_LEADS, Network
-from tools.training.split import split
-from tools.training.start import start_from
+from ecgview.detectors.neural.method import MANY_LEADS
+from tools.training.batches import Batch, Batches
+from tools.training.network import Network
+from tools.training.optimiser import Optimiser
+from tools.training.recordings import ANY, IS_QRS
+from tools.training.split import trained_on
 
 _PEAK_WEIGHT = 0.25
 _FUSED_WEIGHT = 2.0
 _RESTING_WEIGHT = 4.0
 _LEARNING_RATE = 3e-3
 _WARM_UP_STEPS = 200
-_DECAYING_SHARE = 0.7
-_SAVE_EVERY = 250
+_SAVE_EVERY = 500
+_PHASES = 4
 
 
 def loss_of(logits: Tensor, allowed: Tensor, peak: Tensor, members: Tensor) -> Tensor:
@@ -34,71 +37,67 @@ def loss_of(logits: Tensor, allowed: Tensor, peak: Tensor, members: Tensor) -> T
     return (per_row * torch.cat([torch.ones(members.shape[1]), fused_weights])).mean()
 
 
-def _draw(batches: Batches) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-    signal, owner, allowed, peak = map(torch.from_numpy, batches.draw())
-    return signal, torch.nn.functional.one_hot(owner).T.float(), allowed, peak.float()
+def _choose_phases(logits: Tensor, batch: Batch, allowed: Tensor) -> None:
+    """Where the labels give only a rate, move them to the part of the cycle that the net takes for the complex."""
+    owner = torch.as_tensor(batch.owner)
+    for example in torch.as_tensor(batch.any_phase).nonzero()[:, 0].tolist():
+        rows = [*(owner == example).nonzero()[:, 0].tolist(), fused := len(owner) + example]
+        cores, belief = allowed[fused] == IS_QRS, logits[fused, :4].softmax(0)[2]
+        if len(onsets := (cores[1:] & ~cores[:-1]).nonzero()[:, 0]) > 2:
+            shifts = [int(onsets.diff().median()) * phase // _PHASES for phase in range(_PHASES)]
+            shift = max(shifts, key=lambda by: float(belief[cores.roll(by)].sum()))
+            allowed[rows] = allowed[rows].roll(shift, 1)
+            allowed[rows, :shift] = ANY
 
 
-def train(steps: int, minutes: float, seed: int, start: Path | None, checkpoint: Path) -> None:
-    torch.manual_seed(seed)
-    batches = Batches(split()["training"], seed)
+class _Stream(IterableDataset[Batch]):
+    def __init__(self, batches: Batches) -> None:
+        self._batches = batches
+
+    def __iter__(self) -> Iterator[Batch]:
+        while True:
+            yield self._batches.draw()
+
+
+def train(args: argparse.Namespace) -> None:
+    torch.manual_seed(args.seed)
+    batches = DataLoader(_Stream(Batches(trained_on(args.all), args.seed)), None, num_workers=1, prefetch_factor=16)
     network = Network()
-    if start:
-        start_from(network, start, *_draw(batches)[:2])
+    if args.start:
+        network.load_state_dict(torch.load(args.start))
     network.to(memory_format=torch.channels_last)
     average = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(0.998), use_buffers=True)
-    groups = [
-        {"params": [p for p in network.parameters() if p.ndim > 1], "weight_decay": 0.1},
-        {"params": [p for p in network.parameters() if p.ndim == 1], "weight_decay": 0},
-    ]
-    optimiser = torch.optim.AdamW(groups, fused=True)
-    step, progress, running = 0, 0.0, 0.0
-    if checkpoint.exists():
-        saved = torch.load(checkpoint)
-        network.load_state_dict(saved["network"])
-        average.load_state_dict(saved["average"])
-        optimiser.load_state_dict(saved["optimiser"])
-        torch.set_rng_state(saved["dropout"])
-        step, progress, batches.rng.bit_generator.state = saved["step"], saved["progress"], saved["batches"]
-
-    started, resumed_at = time.monotonic(), progress
-    while progress < 1:
-        step += 1
-        for group in optimiser.param_groups:
-            group["lr"] = _LEARNING_RATE * min(step / _WARM_UP_STEPS, 1, (1 - progress) / _DECAYING_SHARE)
-        signal, members, allowed, peak = _draw(batches)
+    optimiser, running, started = Optimiser(network, weight_decay=0.1), 0.0, time.monotonic()
+    forward, loss_from = torch.compile(network, dynamic=False), torch.compile(loss_of, dynamic=False)
+    for step, batch in zip(range(1, args.steps + 1), batches, strict=False):
+        members = torch.nn.functional.one_hot(batch.owner).T.float()
         with torch.autocast("cpu", torch.bfloat16):
-            logits = network(signal, members)
-        loss = loss_of(logits.float(), allowed, peak, members)
-        optimiser.zero_grad()
-        torch.autograd.backward(loss)
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 1)
-        optimiser.step()
+            logits = forward(batch.signal, batch.size, members).float()
+        _choose_phases(logits.detach(), batch, batch.allowed)
+        loss = loss_from(logits, batch.allowed, batch.peak.float(), members)
+        share = min(step / _WARM_UP_STEPS, 1, (args.steps + 1 - step) / max(args.decay, 1))
+        optimiser.step(loss, _LEARNING_RATE * share)
         average.update_parameters(network)
         running += loss.item()
-        elapsed = (time.monotonic() - started) / 60
-        progress = max(step / steps, resumed_at + (1 - resumed_at) * elapsed / minutes)
-        if step % _SAVE_EVERY == 0 or progress >= 1:
-            mean = running / (step % _SAVE_EVERY or _SAVE_EVERY)
-            print(f"step {step}, {progress:.0%}: loss {mean:.4f}, {elapsed:.1f} min", flush=True)
-            running, partial = 0.0, checkpoint.with_suffix(".partial")
-            state = {
-                "network": network.state_dict(), "average": average.state_dict(), "optimiser": optimiser.state_dict(),
-                "dropout": torch.get_rng_state(), "batches": batches.rng.bit_generator.state,
-                "step": step, "progress": progress,
-            }  # fmt: skip
-            torch.save(state, partial)
-            partial.replace(checkpoint)
+        if step % _SAVE_EVERY == 0 or step == args.steps:
+            minutes = (time.monotonic() - started) / 60
+            print(
+                f"step {step}: loss {running / (step % _SAVE_EVERY or _SAVE_EVERY):.4f}, {minutes:.1f} min", flush=True
+            )
+            running, partial = 0.0, args.weights.with_suffix(".partial")
+            torch.save(average.module.state_dict(), partial)
+            partial.replace(args.weights)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m tools.training", description=__doc__)
-    parser.add_argument("checkpoint", type=Path, help="where to save; training resumes from it if it exists")
-    parser.add_argument("--start", type=Path, help="version 1's neural.onnx, instead of random weights")
-    parser.add_argument("--steps", type=int, default=20_000)
-    parser.add_argument("--minutes", type=float, default=math.inf, help="hasten the schedule to end in this time")
+    parser.add_argument("weights", type=Path, help="where to save the averaged float weights, again and again")
+    parser.add_argument("--start", type=Path, help="float weights to go on from, instead of random ones")
+    parser.add_argument("--steps", type=int, default=40_000)
+    parser.add_argument("--decay", type=int, default=20_000, help="the last steps, over which the learning rate falls")
+    parser.add_argument("--all", action="store_true", help="train on the validation patients too")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--threads", type=int, default=1)
-    args = parser.parse_args()
-    torch.set_num_threads(args.threads)
-    train(args.steps, args.minutes, args.seed, args.start, args.checkpoint)
+    arguments = parser.parse_args()
+    torch.set_num_threads(arguments.threads)
+    train(arguments)

@@ -1,65 +1,138 @@
 """Draws augmented batches from the training records."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ecgview.detectors.neural.method import FS, prepare
+from ecgview.detectors.neural.method import FS, MANY_LEADS, PATCH, prepare
 from ecgview.detectors.signal.filters import smoothed
+from ecgview.detectors.signal.ordinary import ordinary_sizes
 from ecgview.detectors.tidy import runs_of
-from tools.training import noise, recordings
-from tools.training.network import MANY_LEADS
+from tools.training import emergencies, noise, recordings
+from tools.training.long_recordings import long_recording
 from tools.training.recordings import ANY, IS_P, IS_QRS, IS_T, NONE, UNKNOWN, Example, loosened, ms
-from tools.training.rhythms import Pieces, above_chord, atrial_waves, compose, resampled, wave_spans
+from tools.training.rhythms import Pieces, above_chord, atrial_waves, compose, pick, resampled, size_of, wave_spans
 
-LENGTH = 1536
+LENGTH = 2048
 _STEP = recordings.FS / FS
+_DELINEATED, _LONG = ("ludb", "rdb", "qtdb"), ("mitdb", "svdb", "vfdb", "cudb")
 # How many examples of each source a batch has, and the numbers of leads that they have.
 _MENU = {
-    "ludb": (12, 12, 12, 5, 2, 1),
-    "rdb": (12, 8, 5, 4, 2),
-    "composed": (6, 2, 2, 2, 2, 1, 1),
-    "qtdb": (2, 2, 2, 2, 2, 2, 1),
-    "mitdb": (2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1),
+    "ludb": (12, 12, 6, 3, 2, 1),
+    "rdb": (12, 6, 4, 4),
+    "composed": (8, 4, 2, 2, 2, 1, 1),
+    "qtdb": (2, 2, 2, 2, 2, 1),
+    "beats": (2, 2, 2, 2, 2, 2, 2, 1, 1),
+    "ventricular": (2, 1, 1),
+    "emergency": (4, 2, 2, 2, 1),
 }
+_EMERGENCIES = {
+    emergencies.standstill: 0.38, emergencies.asystole: 0.34, emergencies.fibrillation: 0.18,
+    emergencies.wide_tachycardia: 0.1,
+}  # fmt: skip
+_FLUTTER_KEPT = 0.5
+"""Of RDB's flutter. At two to one it looks like sinus rhythm, and so teaches to miss P waves."""
+
+
+class Batch(NamedTuple):
+    """The leads of all examples, and for the labels each example's fused row after them."""
+
+    signal: np.ndarray
+    size: np.ndarray
+    owner: np.ndarray
+    allowed: np.ndarray
+    peak: np.ndarray
+    any_phase: np.ndarray
 
 
 class Batches:
     def __init__(self, names: Mapping[str, Sequence[str]], seed: int) -> None:
         self.rng = np.random.default_rng(seed)
-        self._records = {database: [getattr(recordings, database)(n) for n in names[database]] for database in names}
+        self._records = {source: [getattr(recordings, source)(n) for n in names[source]] for source in _DELINEATED}
+        self._is_flutter = [name.rstrip("0123456789") == "AF" for name in names["rdb"]]
         self._pieces = [Pieces(example) for example in self._records["ludb"]]
+        self._long = {source: [long_recording(source, name) for name in names[source]] for source in _LONG}
 
-    def draw(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """Signals and labels of every lead, the example that each lead belongs to, and each example's fused labels."""
-        examples = [self._example(source, leads) for source in _MENU for leads in _MENU[source]]
-        owner = np.repeat(np.arange(len(examples)), [len(example.signal) for example in examples])
+    def draw(self) -> Batch:
+        drawn = [self._example(source, leads) for source in _MENU for leads in _MENU[source]]
+        owner = np.repeat(np.arange(len(drawn)), [len(example.signal) for example in drawn])
         allowed, peak = (
-            np.concatenate([*(getattr(e, name)[:-1] for e in examples), *(getattr(e, name)[-1:] for e in examples)])
+            np.concatenate([*(getattr(e, name)[:-1] for e in drawn), *(getattr(e, name)[-1:] for e in drawn)])
             for name in ("allowed", "peak")
         )
-        return prepare(np.concatenate([example.signal for example in examples])), owner, allowed, peak
+        signal, size = prepare(*(np.concatenate([getattr(e, name) for e in drawn]) for name in ("signal", "size")))
+        return Batch(signal, size[:, ::PATCH].copy(), owner, allowed, peak, np.array([e.any_phase for e in drawn]))
+
+    def _around(self, whole: Example, places: Sequence[int]) -> Example:
+        middle, reach = pick(self.rng, places), round(LENGTH * _STEP * 0.8)
+        return whole.part(max(0, middle - reach), middle + reach)
+
+    def _delineated(self, source: str) -> Example:
+        rng, records = self.rng, self._records[source]
+        index = rng.integers(len(records))
+        while source == "rdb" and self._is_flutter[index] and rng.random() > _FLUTTER_KEPT:
+            index = rng.integers(len(records))
+        example = self._around(records[index], records[index].places)
+        if source == "ludb":
+            self._vary_waves(example)
+        return example
+
+    def _of_long_recording(self, source: str, leads: int) -> Example:
+        rng = self.rng
+        if source == "ventricular":
+            is_regular, episodes = rng.random() < 0.45, [*self._long["vfdb"], *self._long["cudb"] * (leads == 1)]
+            choices = [
+                (each, places) for each in episodes if (places := each.tachycardia if is_regular else each.chaos)
+            ]
+            weights = np.minimum([len(places) for _, places in choices], 60)
+            recording, places = choices[rng.choice(len(choices), p=weights / weights.sum())]
+            return replace(self._around(recording.example, places), any_phase=is_regular)
+        database = "cudb" if source == "beats" and leads == 1 and rng.random() < 0.3 else pick(rng, _LONG[:2])
+        recording = pick(rng, self._long[database])
+        example = self._around(recording.example, recording.example.places)
+        if source == "beats" and database != "cudb" and rng.random() < 0.13:
+            emergencies.own_tachycardia(rng, example, recording)
+        return example
 
     def _example(self, source: str, leads: int) -> Example:
         rng, t_waves = self.rng, True
+        is_resting = source in ("ludb", "rdb") or (source == "emergency" and (leads > 2 or rng.random() < 0.25))
         if source == "composed":
-            t_waves = rng.random() > 0.08
+            t_waves = rng.random() > 0.06
             example = compose(rng, self._pieces, round(LENGTH * _STEP) + 2, t_waves)
             example = resampled(example.leads(rng.permutation(12)[:leads]), np.arange(LENGTH) * _STEP)
         else:
-            whole = self._records[source][rng.integers(len(self._records[source]))]
-            middle, reach = whole.places[rng.integers(len(whole.places))], round(LENGTH * _STEP)
-            example = whole.part(max(0, middle - reach), middle + reach)
-            if source == "ludb":
-                self._vary_waves(example)
-            example = self._warp(example.leads(rng.permutation(len(example.signal))[:leads]), source)
-        if source != "mitdb" and (source == "rdb") != (leads >= MANY_LEADS):
+            if has_limits := is_resting or source == "qtdb":
+                example = self._delineated("ludb" if source == "emergency" else source)
+            else:
+                example = self._of_long_recording(source, leads)
+            example = example.leads(rng.permutation(len(example.signal))[:leads])
+            if source == "emergency":
+                list(_EMERGENCIES)[rng.choice(len(_EMERGENCIES), p=list(_EMERGENCIES.values()))](rng, example)
+            spread = 0.08 if source == "ventricular" else 0.11 if has_limits else 0.16
+            example = self._warp(example, rng.normal(0, spread), has_limits and source != "emergency")
+        if source in (*_DELINEATED, "composed") and (source == "rdb") != (leads >= MANY_LEADS):
             example.allowed[-1] = loosened(example.allowed[-1], FS)
         self._mix_leads(example)
-        harsh = t_waves and rng.random() < (0.75 if source == "mitdb" else 0.15 if leads <= 2 else 0.04)
-        self._spoil(example, harsh)
+        share = {"beats": 0.65, "emergency": 0.4}.get(source, 0.15) if leads <= 2 else 0.04
+        ordinary = size_of(example.signal) if example.size is None else example.size
+        # A beat that is drowned in noise cannot be told from none, so a standstill gets less of it.
+        self._spoil(
+            example, ordinary[:, None] * (0.4 if source == "emergency" else 1), t_waves and rng.random() < share
+        )
+        example.size = self._as_learned(example, ordinary)
         return example
+
+    def _as_learned(self, example: Example, ordinary: np.ndarray) -> np.ndarray:
+        """A short record is its own measure. In a long one, posture and loose electrodes change the size."""
+        rng, leads = self.rng, len(ordinary)
+        if rng.random() < (0.7 if leads > 2 else 0.25):
+            return ordinary_sizes(example.signal[:, None], FS)
+        spread = 0.2 if rng.random() < 0.75 else 0.8
+        return ordinary * rng.lognormal(rng.normal(0, spread), spread, leads)
 
     def _vary_waves(self, example: Example) -> None:
         """Resize the P and T waves, or put fibrillation in the P waves' place."""
@@ -77,13 +150,14 @@ class Batches:
             example.allowed[example.allowed == IS_P] = NONE
             example.allowed[example.allowed != ANY] &= ANY - IS_P
 
-    def _warp(self, example: Example, source: str) -> Example:
+    def _warp(self, example: Example, slowing: float, has_limits: bool) -> Example:
         """Stretch time as a whole, and each type of wave and the pauses by a factor of their own."""
         rng, fused = self.rng, example.allowed[-1]
-        duration = np.full(len(fused), np.exp(rng.uniform(-0.3, 0.25) if source == "mitdb" else rng.normal(0, 0.11)))
-        if source != "mitdb":
-            for bit, spread in ((NONE, 0.25), (IS_P, 0.1), (IS_QRS, 0.12), (IS_T, 0.1)):
-                duration[fused == bit] *= np.exp(rng.normal(0, spread))
+        duration = np.full(len(fused), np.exp(slowing))
+        if has_limits:
+            crowded = rng.random() < 0.12  # a wide complex, and a P wave on the heels of the T wave
+            for bit, mean, spread in ((NONE, -0.6, 0.25), (IS_P, 0, 0.1), (IS_QRS, 0.3, 0.12), (IS_T, 0, 0.1)):
+                duration[fused == bit] *= np.exp(rng.normal(mean * crowded, spread))
         clock = np.cumsum(smoothed(duration, 15))
         spare = clock[-1] - LENGTH * _STEP
         start = spare / 2 + rng.uniform(-0.5, 0.5) * min(abs(spare), LENGTH * _STEP * 0.6)
@@ -105,10 +179,9 @@ class Batches:
         # LUDB marks the R wave even where the S wave is larger, which an inverted lead would teach wrongly.
         example.peak[flipped] = np.where(example.allowed[flipped] & IS_QRS, UNKNOWN, example.peak[flipped])
 
-    def _spoil(self, example: Example, harsh: bool) -> None:
+    def _spoil(self, example: Example, size: np.ndarray, harsh: bool) -> None:
         rng, signal = self.rng, example.signal
         leads = len(signal)
-        size = np.median(np.ptp(signal.reshape(leads, 3, -1), axis=2), axis=1, keepdims=True)
         signal -= signal.mean(axis=1, keepdims=True)
         if harsh and rng.random() < 0.4:
             knots = np.exp(rng.normal(0, 0.6, 5))
@@ -127,13 +200,14 @@ class Batches:
         if rng.random() < 0.25:
             signal[:] = gaussian_filter1d(signal, rng.uniform(0.5, 1.3), axis=1)
         if rng.random() < 0.03:
-            np.clip(signal, -size * rng.uniform(0.3, 1), size * rng.uniform(0.3, 1), out=signal)
+            np.clip(signal, -size * rng.uniform(0.4, 1), size * rng.uniform(0.4, 1), out=signal)
         if rng.random() < (0.12 if leads > 1 else 0.14):
             beats = runs_of(example.allowed[-1] == IS_QRS)[:, 0]
             lost = rng.permutation(leads)[
                 : leads if rng.random() < 0.1 and leads < 4 else rng.integers(1, max(2, leads // 3))
             ]
             for lead in lost:
-                signal[lead] = noise.impostor(rng, beats, LENGTH)
+                impostor = noise.impostor(rng, beats, LENGTH)
+                signal[lead] = impostor / (np.ptp(impostor) + 1e-9) * size[lead] * rng.lognormal(-0.5, 1)
             rows = [*lost, *[-1] * (len(lost) == leads)]
             example.allowed[rows], example.peak[rows] = NONE, UNKNOWN

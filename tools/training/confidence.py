@@ -14,7 +14,8 @@ from torch import nn
 
 from ecgview.detectors.neural.confidence import WEIGHTS, evidence
 from ecgview.detectors.neural.decoding import FS, decode
-from ecgview.detectors.neural.method import DETECTOR, prepare, scores_of
+from ecgview.detectors.neural.method import DETECTOR, NetInput, prepare, scores_of
+from ecgview.detectors.signal.ordinary import ordinary_sizes
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.leads import FUSED
 from ecgview.waves import QRS, Waves
@@ -22,7 +23,7 @@ from tools.benchmark import progress
 from tools.common import DATA, open_labelled
 from tools.training import noise
 from tools.training.judging import judge, reference_of
-from tools.training.split import split
+from tools.training.split import trained_on
 
 _UNITS = 32
 _STEPS = 2000
@@ -43,6 +44,10 @@ def _spoiled(rng: Generator, signal: np.ndarray) -> np.ndarray:
     return signal + size * noise.disturbance(rng, signal.shape, harsh=len(signal) <= 2)
 
 
+def _prepared(signal: np.ndarray) -> NetInput:
+    return prepare(signal, ordinary_sizes(signal[:, None], FS))
+
+
 def _of_record(rng: Generator, database: str, name: str) -> Iterator[Examples]:
     record = open_labelled(DATA / database / name)
     reference, resampler = reference_of(database, record), Resampler(record.fs, FS)
@@ -54,11 +59,11 @@ def _of_record(rng: Generator, database: str, name: str) -> Iterator[Examples]:
     trials = [(every, False)] if database == "rdb" else [(every, False), (few[0], False)]
     trials += [] if database == "rdb" else [(rows, True) for rows in (every[: rng.integers(2, 13)], *few)]
     for rows, noisy in trials:
-        x = prepare(_spoiled(rng, whole[rows]) if noisy else whole[rows])
+        x = _prepared(_spoiled(rng, whole[rows]) if noisy else whole[rows])
         found = decode(scores := scores_of(x), DETECTOR.parameters[0].default)
         if not len(found.row):
             continue
-        leads, features = [*(record.leads[row] for row in rows), FUSED], evidence(x, scores, found)
+        leads, features = [*(record.leads[row] for row in rows), FUSED], evidence(x.signal, scores, found)
         waves = Waves.of(leads, found.row, found.kind, resampler.to_source(found.points) + start)
         for lead in (leads[0], FUSED) if reference.is_shared else (None,):
             _, judged, wrong = judge(reference, waves, record, lead)
@@ -68,10 +73,10 @@ def _of_record(rng: Generator, database: str, name: str) -> Iterator[Examples]:
 def _of_impostor(rng: Generator) -> Iterator[Examples]:
     """Whatever is found in a signal that is no ECG is wrong."""
     length = 20 * FS
-    x = prepare(noise.impostor(rng, np.arange(0, length, rng.uniform(0.4, 1.2) * FS), length)[None].astype(float))
+    x = _prepared(noise.impostor(rng, np.arange(0, length, rng.uniform(0.4, 1.2) * FS), length)[None].astype(float))
     found = decode(scores := scores_of(x), DETECTOR.parameters[0].default)
     if (found.kind == QRS).any():
-        yield evidence(x, scores, found), np.ones(len(found.row), bool)
+        yield evidence(x.signal, scores, found), np.ones(len(found.row), bool)
 
 
 def fit(features: np.ndarray, wrong: np.ndarray) -> dict[str, np.ndarray]:
@@ -100,10 +105,11 @@ def fit(features: np.ndarray, wrong: np.ndarray) -> dict[str, np.ndarray]:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m tools.training.confidence", description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    seed = parser.parse_args().seed
+    parser.add_argument("--all", action="store_true", help="fit to the validation patients too")
+    seed = (args := parser.parse_args()).seed
     torch.manual_seed(seed)
     torch.set_num_threads(1)
-    rng, names = np.random.default_rng(seed), split()["training"]
+    rng, names = np.random.default_rng(seed), trained_on(args.all)
     # MIT-BIH's labels have no limits, and all of RDB would outweigh the others.
     chosen = {"ludb": names["ludb"], "qtdb": names["qtdb"], "rdb": names["rdb"][::3]}
     parts = [part for db in chosen for name in progress(chosen[db], db) for part in _of_record(rng, db, name)]

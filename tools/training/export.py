@@ -1,4 +1,4 @@
-"""Writes a checkpoint's averaged weights as the detector's ONNX file, with 8-bit arithmetic."""
+"""Writes float weights as the detector's ONNX file, with 8-bit arithmetic."""
 
 import argparse
 import tempfile
@@ -10,9 +10,8 @@ import numpy as np
 import onnx
 import torch
 from onnxruntime import quantization
-from torch.optim.swa_utils import AveragedModel
 
-from ecgview.detectors.neural.method import WEIGHTS
+from ecgview.detectors.neural.method import PATCH, WEIGHTS
 from tools.training.batches import LENGTH, Batches
 from tools.training.network import Deployed, Network
 from tools.training.split import split
@@ -29,21 +28,26 @@ class _Calibration(quantization.CalibrationDataReader):
     @staticmethod
     def _draw(batches: Batches) -> Iterator[dict[str, np.ndarray]]:
         for _ in range(_CALIBRATION_BATCHES):
-            signal, owner, _, _ = batches.draw()
-            yield from ({"signal": signal[owner == example]} for example in np.unique(owner))
+            batch = batches.draw()
+            for own in batch.owner == np.unique(batch.owner)[:, None]:
+                yield {"signal": batch.signal[own], "size": batch.size[own]}
 
     def get_next(self) -> dict[str, np.ndarray] | None:
         return next(self._examples, None)
 
 
 def export(checkpoint: Path, path: Path) -> None:
-    average = AveragedModel(Network(), use_buffers=True)
-    average.load_state_dict(torch.load(checkpoint)["average"])
-    axes = {"signal": {0: "leads", 1: "samples"}, "scores": {0: "rows", 2: "samples"}}
+    network = Network()
+    network.load_state_dict(torch.load(checkpoint))
+    axes = {
+        "signal": {0: "leads", 1: "samples"},
+        "size": {0: "leads", 1: "patches"},
+        "scores": {0: "rows", 2: "samples"},
+    }
     with warnings.catch_warnings(action="ignore"):
         torch.onnx.export(
-            Deployed(average.module).eval(), (torch.zeros(2, LENGTH),), path, input_names=["signal"],
-            output_names=["scores"], dynamic_axes=axes, opset_version=17, dynamo=False,
+            Deployed(network).eval(), (torch.zeros(2, LENGTH), torch.zeros(2, LENGTH // PATCH)), path,
+            input_names=["signal", "size"], output_names=["scores"], dynamic_axes=axes, opset_version=17, dynamo=False,
         )  # fmt: skip
 
 

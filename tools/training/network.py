@@ -5,14 +5,12 @@ from itertools import pairwise
 import torch
 from torch import Tensor, nn
 
-from ecgview.detectors.neural.method import OUTPUTS, PATCH
+from ecgview.detectors.neural.method import MANY_LEADS, OUTPUTS, PATCH
 
 WIDTHS = (32, 48, 64, 80)
-MANY_LEADS = 4
-"""From this many leads on, the fused rows follow RDB's convention; with fewer, the QT Database's and LUDB's."""
 
 
-def _layer(inputs: int, outputs: int, kernel: int, stride: int = 1, dilation: int = 1) -> nn.Sequential:
+def layer(inputs: int, outputs: int, kernel: int, stride: int = 1, dilation: int = 1) -> nn.Sequential:
     """Two-dimensional convolutions of height 1: both libraries have far quicker kernels for those."""
     padding = (dilation * (kernel - 1) + 1 - stride) // 2
     convolution = nn.Conv2d(inputs, outputs, (1, kernel), (1, stride), (0, padding), (1, dilation), bias=False)
@@ -59,7 +57,7 @@ def _doubled(features: Tensor) -> Tensor:
 class Up(nn.Module):
     def __init__(self, inputs: int, outputs: int, kernel: int) -> None:
         super().__init__()
-        self.narrow, self.merge = nn.Conv2d(inputs, outputs, 1), _layer(outputs, outputs, kernel)
+        self.narrow, self.merge = nn.Conv2d(inputs, outputs, 1), layer(outputs, outputs, kernel)
 
     def forward(self, coarse: Tensor, fine: Tensor) -> Tensor:
         return fine + self.merge(fine + _doubled(self.narrow(coarse)))
@@ -72,32 +70,32 @@ class Network(nn.Module):
         super().__init__()
         first, deepest = WIDTHS[0], WIDTHS[-1]
         steps = list(pairwise(WIDTHS))
-        self.stem = nn.Sequential(_layer(PATCH, first, 5), _layer(first, first, 3))
-        self.down = nn.ModuleList(nn.Sequential(_layer(a, b, 4, stride=2), _layer(b, b, 3)) for a, b in steps)
+        self.stem = nn.Sequential(layer(PATCH + 1, first, 5), layer(first, first, 3))
+        self.down = nn.ModuleList(nn.Sequential(layer(a, b, 4, stride=2), layer(b, b, 3)) for a, b in steps)
         self.consult_down = nn.ModuleList(Consult(width) for width in WIDTHS[1:])
-        self.context = nn.ModuleList(_layer(deepest, deepest, 3, dilation=d) for d in (2, 4, 8, 1))
+        self.context = nn.ModuleList(layer(deepest, deepest, 3, dilation=d) for d in (2, 4, 8, 16, 1))
         self.consult_deepest = Consult(deepest)
         self.up = nn.ModuleList(Up(b, a, 5 if a > first else 3) for a, b in steps[::-1])
         self.consult_up = nn.ModuleList(Consult(width) for width in WIDTHS[-2::-1])
         self.dropout = nn.Dropout2d(0.08)
-        self.head = nn.Sequential(_layer(first, first, 3), nn.Conv2d(first, OUTPUTS * PATCH, 1))
+        self.head = nn.Sequential(layer(first, first, 3), nn.Conv2d(first, OUTPUTS * PATCH, 1))
         self.pool = Pool(first)
-        self.fused_head = nn.Sequential(_layer(first, first, 5), nn.Conv2d(first, OUTPUTS * PATCH, 1))
-        self.resting_context = nn.Sequential(_layer(first, first, 5, dilation=2), nn.Conv2d(first, first, 1))
-        self.resting_head = nn.Sequential(_layer(first, first, 5), nn.Conv2d(first, OUTPUTS * PATCH, 1))
+        self.fused_head = nn.Sequential(layer(first, first, 5), nn.Conv2d(first, OUTPUTS * PATCH, 1))
+        self.resting_context = nn.Sequential(layer(first, first, 5, dilation=2), nn.Conv2d(first, first, 1))
+        self.resting_head = nn.Sequential(layer(first, first, 5), nn.Conv2d(first, OUTPUTS * PATCH, 1))
 
-    def forward(self, signal: Tensor, members: Tensor | None = None) -> Tensor:
-        """From (leads, samples) to (leads + examples, outputs, samples).
+    def forward(self, signal: Tensor, size: Tensor, members: Tensor | None = None) -> Tensor:
+        """From a (leads, samples) signal and its size at each patch to (leads + examples, outputs, samples).
 
         `members` is an (examples, leads) matrix of ones and zeros; without it, all leads are one example.
         """
-        patches = signal.reshape(signal.shape[0], 1, -1, PATCH).permute(0, 3, 1, 2)
-        levels = [self.stem(patches)]
+        patches = torch.cat([signal.reshape(signal.shape[0], 1, -1, PATCH), size[:, None, :, None]], 3)
+        levels = [self.stem(patches.permute(0, 3, 1, 2))]
         for down, consult in zip(self.down, self.consult_down, strict=True):
             levels.append(consult(down(levels[-1]), members))
         features = levels.pop()
-        for layer in self.context:
-            features = features + self.dropout(layer(features))
+        for each in self.context:
+            features = features + self.dropout(each(features))
         features = self.consult_deepest(features, members)
         for up, consult in zip(self.up, self.consult_up, strict=True):
             features = consult(up(self.dropout(features), levels.pop()), members)
@@ -115,8 +113,8 @@ class Deployed(nn.Module):
         super().__init__()
         self.network = network
 
-    def forward(self, signal: Tensor) -> Tensor:
-        logits = self.network(signal)
+    def forward(self, signal: Tensor, size: Tensor) -> Tensor:
+        logits = self.network(signal, size)
         # Spelled out, since onnxruntime's softmax is slow over an axis this short.
         odds = torch.exp((logits[:, 1:4] - logits[:, :1]).clamp(max=30))
         return torch.cat([odds / (1 + odds[:, :1] + odds[:, 1:2] + odds[:, 2:]), logits[:, 4:]], 1)

@@ -55,7 +55,8 @@ def band(rng: Generator, shape: tuple[int, ...], low_hz: float, high_hz: float) 
     """Gaussian noise of unit RMS with soft band edges."""
     frequency = fft.rfftfreq(shape[1], 1 / FS).astype(np.float32) + 1e-3
     response = 1 / np.sqrt((1 + (low_hz / frequency) ** 4) * (1 + (frequency / high_hz) ** 4))
-    noise = fft.irfft(fft.rfft(rng.standard_normal(shape, np.float32)) * response.astype(np.float32), shape[1])
+    white = rng.random((shape[0], 2 * len(frequency)), np.float32) - np.float32(0.5)
+    noise = fft.irfft(white.view(np.complex64) * response.astype(np.float32), shape[1])
     return noise / (noise.std(axis=1, keepdims=True) + 1e-9)
 
 

@@ -7,13 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
-import wfdb
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from ecgview.detectors.signal.filters import smoothed
 from ecgview.detectors.signal.resampling import Resampler
+from ecgview.detectors.tidy import bridge_gaps
 from ecgview.formats.references import load_reference
 from ecgview.record import Record
 from ecgview.waves import ABSENT, QRS, P, T
@@ -40,6 +41,10 @@ class Example:
     peak: np.ndarray  # (leads + 1, n) from 0 to 1, or UNKNOWN
     places: list[int] = field(default_factory=list)
     """Samples around which a crop holds labels."""
+    size: np.ndarray | None = None
+    """That of each lead's ordinary beat, where the example may not show it."""
+    any_phase: bool = False
+    """The complexes are smooth waves, so the labels give their rate but not where in the cycle they lie."""
 
     @classmethod
     def blank(cls, signal: np.ndarray, allowed: int = ANY) -> Example:
@@ -47,18 +52,18 @@ class Example:
         return cls(signal.astype(np.float32), np.full(shape, allowed, np.uint8), np.full(shape, UNKNOWN, np.float16))
 
     def part(self, start: int, stop: int) -> Example:
-        return Example(
-            self.signal[:, start:stop].copy(), self.allowed[:, start:stop].copy(), self.peak[:, start:stop].copy()
-        )
+        signal, allowed, peak = (rows[:, start:stop].copy() for rows in (self.signal, self.allowed, self.peak))
+        return Example(signal, allowed, peak, [], self.size, self.any_phase)
 
     def leads(self, rows: np.ndarray) -> Example:
-        return Example(self.signal[rows], self.allowed[[*rows, -1]], self.peak[[*rows, -1]])
+        size = None if self.size is None else self.size[rows]
+        return Example(self.signal[rows], self.allowed[[*rows, -1]], self.peak[[*rows, -1]], [], size, self.any_phase)
 
 
-def _open(database: str, name: str) -> tuple[Record, np.ndarray, float]:
+def opened(database: str, name: str) -> tuple[Record, np.ndarray, float]:
     record = open_labelled(DATA / database / name)
     resampler = Resampler(record.fs, FS)
-    return record, resampler.apply(np.nan_to_num(record.read()).astype(float)), FS / record.fs
+    return record, resampler.apply(bridge_gaps(record.read())), FS / record.fs
 
 
 def _mark_peak(row: np.ndarray, kind: int, start: int, peak: int, stop: int) -> None:
@@ -96,7 +101,7 @@ def loosened(row: np.ndarray, fs: float = FS) -> np.ndarray:
 
 
 def ludb(name: str) -> Example:
-    record, signal, _ = _open("ludb", name)
+    record, signal, _ = opened("ludb", name)
     example, labels = Example.blank(signal), load_reference("leads", record).waves
     notes = record.path.read_text()
     # In complete block and in pacing, LUDB leaves P waves unlabelled although they are there.
@@ -127,22 +132,26 @@ def _fuse(example: Example) -> None:
 
 
 def rdb(name: str) -> Example:
-    record, signal, _ = _open("rdb", name)
+    record, signal, _ = opened("rdb", name)
     example, waves = Example.blank(signal), load_reference("waves", record).waves
     row = example.allowed[-1]
-    # Its tachycardias leave plain P waves unlabelled, so only flutter and fibrillation are known to have none.
-    unlabelled_p = not name.startswith("AF") and not (waves.kind == P).any()
-    row[waves.first.min() : waves.last.max()] = NONE | IS_P * unlabelled_p
+    row[waves.first.min() : waves.last.max()] = NONE
     for beat in np.flatnonzero((waves.kind[:-1] == QRS) & (waves.kind[1:] != T)):
         row[waves.last[beat] : waves.first[beat + 1]] |= IS_T
     _settle(row, [_paint(row, kind, points) for kind, points in zip(waves.kind, waves.points, strict=True)])
+    # Its tachycardias leave plain P waves unlabelled, so only flutter and fibrillation are known to have none.
+    for before, after in pairwise([] if name.startswith("AF") else np.flatnonzero(waves.kind == QRS)):
+        if P not in waves.kind[before:after]:
+            row[(waves.last[before] + waves.first[after]) // 2 - ms(40) : waves.first[after]] |= IS_P
+            between = row[waves.last[before] : waves.first[after]]
+            between[between == NONE] |= IS_P
     example.allowed[:-1] = loosened(row)
     example.places = [signal.shape[1] // 2]
     return example
 
 
 def qtdb(name: str) -> Example:
-    record, signal, scale = _open("qtdb", name)
+    record, signal, scale = opened("qtdb", name)
     example, waves = Example.blank(signal), load_reference("q1c", record).waves
     points = np.where(waves.points == ABSENT, ABSENT, np.round(waves.points * scale)).astype(int)
     beats = np.flatnonzero(waves.kind == QRS)
@@ -165,29 +174,4 @@ def qtdb(name: str) -> Example:
     for kind, (onset, peak, offset) in zip(waves.kind, points, strict=True):
         _mark_peak(example.peak[-1], kind, peak - ms(80) if onset == ABSENT else onset, peak, max(offset, peak) + 1)
     example.places = points[beats, 1].tolist()
-    return example
-
-
-def mitdb(name: str) -> Example:
-    record, signal, scale = _open("mitdb", name)
-    labels, notes = load_reference("atr", record), wfdb.rdann(str(DATA / "mitdb" / name), "atr")
-    example = Example.blank(signal, ANY - IS_QRS)
-    row, times = example.allowed[-1], np.round(notes.sample * scale).astype(int)
-    rhythms = [(at, note) for at, note in zip(times, notes.aux_note, strict=True) if note.startswith("(")]
-    for (start, rhythm), (stop, _) in zip(rhythms, [*rhythms[1:], (len(row), "")], strict=True):
-        if rhythm.startswith(("(AFIB", "(AFL")):
-            row[start:stop] &= ANY - IS_P
-    for at, symbol in zip(times, notes.symbol, strict=True):
-        if symbol in "NLRBAaJSVrFejnE/fQ?":
-            reach = ms(100 if symbol in "NAaJSej" else 150)
-            row[max(0, at - reach) : at + reach] |= IS_QRS
-            row[max(0, at - ms(14)) : at + ms(14)] = IS_QRS
-    for flutter in labels.ignored:
-        row[round(flutter.start * scale) : round(flutter.stop * scale)] = ANY
-    example.allowed[:-1] = row
-    # Ectopic beats, artefacts and changes of signal quality are rare and hard, so half the crops are of them.
-    usual = max(set(notes.symbol), key=notes.symbol.count)
-    rare = times[np.array(notes.symbol) != usual]
-    share = len(times) * min(1, len(rare) / 30)
-    example.places = [*times, *np.resize(rare, round(share))]
     return example

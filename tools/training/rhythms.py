@@ -11,12 +11,14 @@ from numpy.random import Generator
 
 from ecgview.detectors.tidy import runs_of
 from tools.training.recordings import FS, IS_P, IS_QRS, IS_T, NONE, UNKNOWN, Example, ms
+from tools.training.waveforms import SPIKE_AT_S, log_uniform, pacing_spike
 
 Item = TypeVar("Item")
 
 RHYTHMS = {
-    "sinus": 0.2, "fast sinus": 0.1, "second-degree block": 0.12, "complete block": 0.14, "paced in block": 0.18,
-    "fibrillation": 0.08, "flutter": 0.06, "tachycardia": 0.05, "junctional": 0.07,
+    "sinus": 0.15, "fast sinus": 0.08, "slow conduction": 0.15, "second-degree block": 0.1, "complete block": 0.14,
+    "paced in block": 0.13, "fibrillation": 0.06, "flutter": 0.04, "tachycardia": 0.04, "junctional": 0.05,
+    "ventricular tachycardia": 0.06,
 }  # fmt: skip
 
 
@@ -25,13 +27,39 @@ def resampled(example: Example, at: np.ndarray) -> Example:
     at = np.clip(at, 0, example.signal.shape[1] - 1.001)
     low, near = at.astype(int), np.round(at).astype(int)
     weight = (at - low).astype(np.float32)
-    signal = example.signal[:, low] * (1 - weight) + example.signal[:, low + 1] * weight
-    return Example(signal, example.allowed[:, near], example.peak[:, near])
+    signal = example.signal.take(low, 1) * (1 - weight) + example.signal.take(low + 1, 1) * weight
+    return Example(
+        signal, example.allowed.take(near, 1), example.peak.take(near, 1), [], example.size, example.any_phase
+    )
 
 
 def above_chord(signal: np.ndarray, edge: int = 5) -> np.ndarray:
-    ends = signal[:, :edge].mean(axis=1), signal[:, -edge:].mean(axis=1)
-    return signal - np.linspace(*ends, signal.shape[1], axis=1, dtype=np.float32)
+    first, last = (end.sum(axis=1, keepdims=True) / end.shape[1] for end in (signal[:, :edge], signal[:, -edge:]))
+    return (
+        signal - first - (last - first) * (np.arange(signal.shape[1], dtype=np.float32) / max(signal.shape[1] - 1, 1))
+    )
+
+
+def size_of(signal: np.ndarray) -> np.ndarray:
+    """That of each lead's beats, in a clean stretch of some seconds."""
+    quarters = signal[:, : signal.shape[1] // 4 * 4].reshape(len(signal), 4, -1)
+    return np.sort(np.ptp(quarters, axis=2))[:, 2]
+
+
+def episode_in(rng: Generator, length: int) -> tuple[float, float]:
+    """Half of them fill the example. The others begin or end in it, or both."""
+    if rng.random() < 0.5:
+        return 0, length
+    start = rng.uniform(-0.3, 0.6) * length
+    return max(start, 0), min(start + rng.uniform(0.35, 1) * length, length)
+
+
+def add_spikes(rng: Generator, example: Example, times: np.ndarray) -> None:
+    size = size_of(example.signal) if example.size is None else example.size
+    spike = pacing_spike(rng, len(size), FS, 0.0016) * size[:, None] * log_uniform(rng, 0.08, 2)
+    for start in np.round(times - SPIKE_AT_S * FS).astype(int):
+        target = example.signal[:, max(start, 0) : max(start + spike.shape[1], 0)]
+        target += spike[:, max(-start, 0) :][:, : target.shape[1]] * rng.uniform(0.7, 1)
 
 
 def wave_spans(example: Example, bit: int, margin: int) -> list[tuple[int, int]]:
@@ -71,7 +99,7 @@ def _without_t(piece: Example, qrs: int) -> Example:
     return complex_alone
 
 
-def _pick(rng: Generator, items: Sequence[Item]) -> Item:
+def pick(rng: Generator, items: Sequence[Item]) -> Item:
     return items[int(rng.integers(len(items)))]
 
 
@@ -104,13 +132,17 @@ def _timing(rng: Generator, rhythm: str, length: int) -> tuple[np.ndarray, np.nd
         rate = rng.uniform(30, 100) if rhythm == "sinus" else rng.uniform(100, 160)
         atrial = _train(rng, length, minute / rate, rng.choice([0.01, 0.03, 0.13]) if rhythm == "sinus" else 0.01)
         return atrial, atrial + (pr if rhythm == "sinus" else ms(rng.uniform(120, 165))), None
+    if rhythm == "slow conduction":
+        cycle = minute / rng.uniform(78, 130)
+        atrial = _train(rng, length, cycle, 0.012)
+        return atrial, atrial + ms(rng.uniform(150, 330)) * min(1, cycle / ms(680)), None
     if rhythm == "second-degree block":
         atrial, group = _train(rng, length, minute / rng.uniform(55, 105), 0.02), rng.integers(2, 7)
         phase = (np.arange(len(atrial)) + rng.integers(group)) % group
         return atrial, (atrial + pr + phase * ms(rng.choice([0, 25])))[phase < group - 1], None
     if rhythm in ("complete block", "paced in block"):
         atrial = _train(rng, length, minute / rng.uniform(50, 115), 0.02)
-        rate = rng.uniform(30, 55) if rhythm == "complete block" else rng.uniform(50, 85)
+        rate = rng.uniform(22, 55) if rhythm == "complete block" else rng.uniform(50, 85)
         return atrial, _train(rng, length, minute / rate, 0.01), None
     if rhythm == "flutter":
         cycle = minute / rng.uniform(200, 340)
@@ -121,6 +153,7 @@ def _timing(rng: Generator, rhythm: str, length: int) -> tuple[np.ndarray, np.nd
         "fibrillation": (45, 170, 0.22),
         "tachycardia": (135, 225, 0.01),
         "junctional": (30, 90, 0.01),
+        "ventricular tachycardia": (110, 225, 0.02),
     }[rhythm]
     return np.empty(0), _train(rng, length, minute / rng.uniform(low, high), jitter), None
 
@@ -147,24 +180,33 @@ def atrial_waves(rng: Generator, leads: int, length: int, cycle: float | None = 
 
 def compose(rng: Generator, patients: Sequence[Pieces], length: int, t_waves: bool = True) -> Example:
     rhythm = rng.choice(list(RHYTHMS), p=list(RHYTHMS.values()))
-    atria = _pick(rng, [p for p in patients if p.atrial])
-    ventricles, focus = (_pick(rng, [p for p in patients if p.ventricular]) for _ in range(2))
+    atria = pick(rng, [p for p in patients if p.atrial])
+    ventricles, focus = (pick(rng, [p for p in patients if p.ventricular]) for _ in range(2))
     if atria.ventricular and rng.random() < 0.3:
         ventricles = atria
     paced = rhythm == "paced in block"
     if paced and rng.random() < 0.6:
-        ventricles = _pick(rng, [p for p in patients if p.ventricular and p.ventricular[0][1] > ms(170)])
+        ventricles = pick(rng, [p for p in patients if p.ventricular and p.ventricular[0][1] > ms(170)])
     example = Example.blank(np.zeros((12, length)), NONE)
     p_times, beats, cycle = _timing(rng, rhythm, length)
     ectopy = rng.choice([0, 0.12, 0.4], p=[0.65, 0.25, 0.1]) * (rhythm in ("sinus", "fibrillation", "junctional"))
     ectopic = rng.random(len(beats)) < ectopy
     beats = beats - ectopic * np.diff(beats, prepend=beats[0]) * rng.uniform(0.15, 0.42)
-    width = rng.choice([rng.uniform(0.85, 1.15), rng.uniform(1.2, 1.7)], p=[0.8, 0.2])
+    is_wide = rng.random() < {"slow conduction": 0.6, "complete block": 0.45, "fast sinus": 0.3}.get(rhythm, 0.2)
+    width = rng.uniform(1.2, 1.8) if is_wide else rng.uniform(0.85, 1.15)
+    ventricular = rhythm == "ventricular tachycardia"
+    if is_wide and rng.random() < 0.4:
+        ventricles, width = pick(rng, [p for p in patients if p.ventricular and p.ventricular[0][1] > ms(160)]), 1
     ectopic_width = rng.uniform(1.3, 1.9)
-    width, height = (rng.uniform(1.2, 1.9), rng.uniform(1, 2.2)) if paced else (width, 1)
+    width, height = (
+        (rng.uniform(1.2, 1.9 + ventricular / 2), rng.uniform(1, 2.2)) if paced or ventricular else (width, 1)
+    )
+    example.size = np.ptp(ventricles.ventricular[0][0].signal, axis=1) * (1 if ventricular else height)
+    start, stop = episode_in(rng, length) if rng.random() < 0.13 else (0, 0)
+    stands_still = (beats + (start == 0) * length >= start) & (beats < stop) & (stop > 0)
     rr, repolarisation = np.diff(beats, append=beats[-1] + np.diff(beats).mean()), rng.uniform(0.88, 1.15)
-    for at, is_ectopic, gap in zip(beats, ectopic, rr, strict=True):
-        piece, qrs = _pick(rng, (focus if is_ectopic else ventricles).ventricular)
+    for at, is_ectopic, gap in zip(beats[~stands_still], ectopic[~stands_still], rr[~stands_still], strict=True):
+        piece, qrs = pick(rng, (focus if is_ectopic else ventricles).ventricular)
         wide = min(ectopic_width if is_ectopic else width, ms(240) / qrs, 0.5 * gap / qrs)
         rest = piece.signal.shape[1] - qrs
         # Repolarisation shortens with the rate, and ends before the next complex.
@@ -175,10 +217,14 @@ def compose(rng: Generator, patients: Sequence[Pieces], length: int, t_waves: bo
         _add(example, piece if t_waves else _without_t(piece, int(knots[1])), round(at))
     size, speed = np.exp(rng.normal(0, 0.25)), rng.uniform(0.85, 1.2) * (1.12 if rhythm == "fast sinus" else 1)
     for at in p_times:
-        piece = _pick(rng, atria.atrial)
+        piece = pick(rng, atria.atrial)
         piece = resampled(piece, np.arange(0, piece.signal.shape[1], speed))
         piece.signal *= size
         _add(example, piece, round(at))
+    if (paced and rng.random() < 0.6) or rng.random() < 0.02:
+        add_spikes(rng, example, beats + ms(rng.uniform(0, 24)))
+    if rhythm == "sinus" and rng.random() < 0.06:
+        add_spikes(rng, example, p_times + ms(rng.uniform(-20, 10)))
     if rhythm in ("fibrillation", "flutter"):
         example.signal += atrial_waves(rng, 12, length, cycle)
     return example

@@ -1,5 +1,6 @@
-"""Labels beats N, S, V or Q, and finds atrial fibrillation."""
+"""Labels beats, and finds the rhythms of the atria and the ventricles."""
 
 from ecgview.analysis.classifier.labelling import CONTEXT_S, classify
+from ecgview.analysis.classifier.ordinary_beat import OrdinaryBeat, ordinary_beat
 
-__all__ = ["CONTEXT_S", "classify"]
+__all__ = ["CONTEXT_S", "OrdinaryBeat", "classify", "ordinary_beat"]

@@ -1,14 +1,43 @@
 """From the net's probabilities to labels and rhythms."""
 
-from itertools import pairwise
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ecgview.analysis.classifier.model import OUTPUTS, WEIGHTS, evidence_of, probabilities
+from ecgview.analysis.classifier.block import blocked_intervals, p_wave_times
+from ecgview.analysis.classifier.model import (
+    LABELS,
+    VENTRICULAR_RHYTHMS,
+    WEIGHTS,
+    Probabilities,
+    evidence_of,
+    probabilities,
+)
+from ecgview.analysis.classifier.ordinary_beat import OrdinaryBeat
+from ecgview.analysis.classifier.ventricles import ventricular_rhythms
+from ecgview.analysis.classifier.waveform import BLOCK_S
+from ecgview.analysis.events.ectopy import PACING_LAPSE_S
 from ecgview.analysis.intervals import GLOBAL, beats_of
-from ecgview.beats import FIBRILLATION, ORDINARY, BeatLabels, Rhythm
+from ecgview.beats import (
+    ASYSTOLE,
+    COMPLETE_BLOCK,
+    FIBRILLATION,
+    FLUTTER,
+    ORDINARY,
+    PACING,
+    SECOND_DEGREE_BLOCK,
+    SUPRAVENTRICULAR_TACHYCARDIA,
+    VENTRICULAR_FIBRILLATION,
+    VENTRICULAR_TACHYCARDIA,
+    BeatLabels,
+    Rhythm,
+    painted,
+    rhythm_at,
+)
+from ecgview.detectors.tidy import bridged, runs_of
 from ecgview.record import Record
+from ecgview.spans import Spans
 from ecgview.waves import QRS, Waves
 
 CONTEXT_S = 50
@@ -17,48 +46,158 @@ _SMOOTHING_S = 8.0
 _LONGEST_PAUSE_S = 10.0
 _FEWEST_TO_COMPARE = 3
 _FEWEST_IN_FIBRILLATION = 5
-_N, _S, _V, _Q = range(len(OUTPUTS))
+_PLAIN_FLUTTER = 0.7
+"""Of the two rhythms' probability. Where flutter waves cannot be seen, fibrillation is the commoner."""
+_SUSTAINED_S = 8.0
+"""A shorter tachycardia whose beats were all found needs no span: its labels tell it."""
+_TACHYCARDIA_RR_S, _STEADY = 0.6, 0.08
+_N, _S, _V, _Q, _PACED = range(len(LABELS))
 
 
-def _fibrillating(times: np.ndarray, probability: np.ndarray) -> np.ndarray:
-    """By the mean over the beats nearby, so that the rhythm does not flicker."""
-    first, last = np.searchsorted(times, [times - _SMOOTHING_S, times + _SMOOTHING_S])
-    sums = np.r_[0, np.cumsum(probability, dtype=float)]
-    return (sums[last] - sums[first] > (last - first) / 2) & (last - first >= _FEWEST_IN_FIBRILLATION)
+def _mean_near(times: np.ndarray, values: np.ndarray, reach_s: float) -> tuple[np.ndarray, np.ndarray]:
+    """Over the beats nearby, so that a rhythm does not flicker. And their number."""
+    first, last = np.searchsorted(times, [times - reach_s, times + reach_s])
+    sums = np.r_[0, np.cumsum(values, dtype=float)]
+    return (sums[last] - sums[first]) / (last - first), last - first
 
 
-def _rhythms(at: np.ndarray, fibrillating: np.ndarray, fs: float, end: int) -> list[Rhythm]:
-    """Spans that change midway between beats. No fibrillation is claimed far from any beat."""
-    reach = round(_LONGEST_PAUSE_S * fs / 2)
-    middles = np.r_[0, (at[:-1] + at[1:] + 1) // 2, end]
-    starts = np.maximum(middles[:-1], at - reach)[fibrillating]
-    stops = np.minimum(middles[1:], at + reach)[fibrillating]
-    edges = [0, *np.setxor1d(starts, stops).tolist(), end]
-    return [Rhythm(a, b, FIBRILLATION if odd % 2 else ORDINARY) for odd, (a, b) in enumerate(pairwise(edges)) if a < b]
+class _Labelling:
+    """Lays one kind of rhythm over another, and brings the beats' labels into line with each."""
+
+    def __init__(self, record: Record, at: np.ndarray, output: Probabilities, live: np.ndarray, first_block: int):
+        self.fs, self.end, self.at, self.times = record.fs, record.n_samples, at, at / record.fs
+        self.output, self.live, self.first_block, self.chances = output, live, first_block, output.labels.copy()
+        self.rhythms = [Rhythm(0, self.end, ORDINARY)]
+        self._beliefs: dict[str, tuple[np.ndarray, np.ndarray]] = {}
+        company = _mean_near(self.times, live, _LONGEST_PAUSE_S)[1]
+        self.judged = live & (company >= _FEWEST_TO_COMPARE)
+
+    @property
+    def classes(self) -> np.ndarray:
+        return np.where(self.judged, self.chances.argmax(axis=1), _Q)
+
+    def _paint(self, name: str, spans: Spans, at: np.ndarray, belief: np.ndarray) -> None:
+        self.rhythms = painted(self.rhythms, (Rhythm(start, stop, name) for start, stop in spans.between(0, self.end)))
+        self._beliefs[name] = at, belief
+
+    def _around(self, chosen: np.ndarray, reach_s: float) -> Spans:
+        """They change midway between beats, and reach no farther from any."""
+        reach, middles = round(reach_s * self.fs), np.r_[0, (self.at[:-1] + self.at[1:] + 1) // 2, self.end]
+        starts, stops = np.maximum(middles[:-1], self.at - reach), np.minimum(middles[1:], self.at + reach)
+        return Spans(*np.setxor1d(starts[chosen], stops[chosen]).reshape(-1, 2).T)
+
+    def _merge(self, rows: np.ndarray, into: int, *others: int) -> None:
+        for other in others:
+            self.chances[rows, into] += self.chances[rows, other]
+            self.chances[rows, other] = 0
+
+    def atria(self) -> None:
+        fibrillation, flutter = (self.output.atrial[:, column] * self.live for column in (1, 2))
+        either, count = _mean_near(self.times, fibrillation + flutter, _SMOOTHING_S)
+        is_either = (either > 0.5) & (count >= _FEWEST_IN_FIBRILLATION)
+        flutter, both = (
+            _mean_near(self.times, each, 2 * _SMOOTHING_S)[0] for each in (flutter, fibrillation + flutter)
+        )
+        is_flutter = is_either & (flutter > _PLAIN_FLUTTER * both)
+        for name, chosen in ((FIBRILLATION, is_either & ~is_flutter), (FLUTTER, is_flutter)):
+            self._paint(name, self._around(chosen, _LONGEST_PAUSE_S / 2), self.at, either)
+        self._merge(is_either, _N, _S)  # no beat is premature there
+
+    def _sustained(self, own: int, longest_rr_s: float) -> np.ndarray:
+        """The beats of long, quick runs of a class. A few others at the same pace do not end one."""
+        classes, rr = self.classes, np.diff(self.times)
+        is_quick = np.r_[rr < longest_rr_s, False] | np.r_[False, rr < longest_rr_s]
+        is_slow = np.r_[False, rr > 1.3 * longest_rr_s]
+        is_steady = np.r_[False, np.abs(np.diff(np.log(rr + 1e-3))) < _STEADY, False][: len(classes)]
+        is_own = (classes == own) | (is_steady & (_mean_near(self.times, self.chances[:, own], _SMOOTHING_S)[0] > 0.4))
+        chosen, found = bridged(is_own & is_quick, 3, is_slow | ~is_quick), np.zeros(len(classes), bool)
+        for first, last in runs_of(chosen[:-1] & chosen[1:] & ~is_slow[1:]):
+            if self.times[last] - self.times[first] >= _SUSTAINED_S:
+                found[first : last + 1] = True
+        return found & (_mean_near(self.times, is_own, _SUSTAINED_S / 4)[0] > 0.5)
+
+    def supraventricular_tachycardia(self) -> None:
+        chosen = self._sustained(_S, _TACHYCARDIA_RR_S)
+        self._paint(SUPRAVENTRICULAR_TACHYCARDIA, self._around(chosen, 0.4), self.at, self.chances[:, _S].copy())
+        self._merge(chosen, _S, _N)
+
+    def pacing(self) -> None:
+        paced, others = self.at[self.classes == _PACED], Spans.of(s for s in self.rhythms if s.name != ORDINARY)
+        chosen = np.zeros(len(self.at), bool)
+        for first, last in runs_of(np.diff(paced) <= PACING_LAPSE_S * self.fs):
+            chosen |= (self.at >= paced[first]) & (self.at <= paced[last]) & (last - first >= 2)
+        self._paint(
+            PACING, self._around(chosen, 1).without(others), paced, self.chances[self.classes == _PACED, _PACED]
+        )
+
+    def block(self, p_times: np.ndarray) -> None:
+        classes = self.classes
+        is_blocked, is_complete = blocked_intervals(p_times, self.times, classes != _N)
+        is_own = ~np.isin(classes, (_PACED, _Q)) & (rhythm_at(self.rhythms, self.at) == ORDINARY)
+        is_blocked &= is_own[:-1] & is_own[1:]
+        for name, chosen in ((SECOND_DEGREE_BLOCK, is_blocked), (COMPLETE_BLOCK, is_blocked & is_complete)):
+            self._paint(name, Spans(*self.at[runs_of(chosen)].T), self.at[:0], np.empty(0))
+        self._merge(1 + np.flatnonzero(is_blocked[:-1] & is_blocked[1:]), _N, _S)
+
+    def ventricles(self) -> None:
+        chances = self.output.ventricular
+        edges = np.round((self.first_block + np.arange(len(chances) + 1)) * BLOCK_S * self.fs).astype(int)
+        is_conducted = self.judged & (self.chances[:, [_N, _S, _PACED]].sum(axis=1) > 0.8)
+        kinds = ventricular_rhythms(chances, np.searchsorted(edges, self.at[is_conducted], "right") - 1)
+        spans = {name: Spans(*edges[runs_of(kinds == kind)].T) for kind, name in enumerate(VENTRICULAR_RHYTHMS)}
+        fast = Spans.of([*spans[VENTRICULAR_TACHYCARDIA], *self._around(self._sustained(_V, _TACHYCARDIA_RR_S), 0.4)])
+        inside = fast.touch(self.at, self.at)
+        self._merge(inside, _V, _N, _S, _Q, _PACED)
+        self.judged |= inside & self.live
+        grave, middles = chances[:, 1] + chances[:, 2], (edges[:-1] + edges[1:]) // 2
+        self._paint(
+            VENTRICULAR_TACHYCARDIA, Spans.of(span for span in fast if self._needs_a_span(span)), middles, grave
+        )
+        self._paint(VENTRICULAR_FIBRILLATION, spans[VENTRICULAR_FIBRILLATION], middles, grave)
+        sure = self.at[self.judged & (self.chances[:, _Q] < 0.3)]
+        beating = Spans.of(zip(sure - round(0.3 * self.fs), sure + round(0.5 * self.fs), strict=True))
+        still = (span for span in spans[ASYSTOLE].without(beating) if span[1] - span[0] > 3 * self.fs)
+        self._paint(ASYSTOLE, Spans.of(still), middles, chances[:, 3])
+        is_false = np.isin(rhythm_at(self.rhythms, self.at), (VENTRICULAR_FIBRILLATION, ASYSTOLE))
+        self._merge(is_false, _Q, _N, _S, _V, _PACED)
+
+    def _needs_a_span(self, span: tuple[int, int]) -> bool:
+        own = self.at[slice(*np.searchsorted(self.at, span))]
+        is_told = len(own) >= 3 and np.diff([span[0], *own, span[1]]).max() < 1.5 * _TACHYCARDIA_RR_S * self.fs
+        return not is_told or span[1] - span[0] >= _SUSTAINED_S * self.fs
+
+    def _confidence_in(self, span: Rhythm) -> float:
+        at, belief = self._beliefs.get(span.name, (np.empty(0), np.empty(0)))
+        own = belief[slice(*np.searchsorted(at, span[:2]))]
+        return round(min(float(own.mean()), 1), 3) if len(own) else np.nan
+
+    def between(self, start: int, stop: int) -> BeatLabels:
+        confidence = np.where(self.judged, np.minimum(self.chances.max(axis=1), 1), 0)
+        labels = BeatLabels.of(self.at, np.array(LABELS)[self.classes], confidence, self.rhythms).between(start, stop)
+        return replace(labels, rhythm_confidence=tuple(map(self._confidence_in, labels.rhythms)))
 
 
-def label(record: Record, at: np.ndarray, weights: Path = WEIGHTS) -> BeatLabels:
-    """Labels for the beats at some rising samples, and rhythms for the whole record."""
-    if not len(at):
-        return BeatLabels.of(rhythms=[Rhythm(0, record.n_samples, ORDINARY)])
-    evidence = evidence_of(record, at)
-    output, times = probabilities(evidence, weights), evidence.times
-    live = evidence.live.any(axis=1)
-    chances, fibrillating = output[:, :-1], _fibrillating(times, output[:, -1] * live)
-    # No beat is premature in fibrillation.
-    chances[fibrillating, _N] += chances[fibrillating, _S]
-    chances[fibrillating, _S] = 0
-    company = np.searchsorted(times, times + _LONGEST_PAUSE_S) - np.searchsorted(times, times - _LONGEST_PAUSE_S)
-    judged = live & (company >= _FEWEST_TO_COMPARE)
-    return BeatLabels.of(
-        at,
-        np.array(OUTPUTS)[np.where(judged, chances.argmax(axis=1), _Q)],
-        np.where(judged, np.minimum(chances.max(axis=1), 1), 0),
-        _rhythms(at, fibrillating, record.fs, max(record.n_samples, int(at[-1]) + 1)),
-    )
+def classify(
+    record: Record, waves: Waves, start: int, stop: int, ordinary: OrdinaryBeat, weights: Path = WEIGHTS
+) -> BeatLabels:
+    """Label a chunk's beats and rhythms. `waves` are in time order, and reach `CONTEXT_S` beyond it on either side.
 
-
-def classify(record: Record, waves: Waves, start: int, stop: int) -> BeatLabels:
-    """Label a chunk's beats and rhythms. `waves` are in time order, and reach `CONTEXT_S` beyond it on either side."""
-    complexes = waves.take(waves.kind == QRS)
-    return label(record, beats_of(complexes, record.fs)[GLOBAL].samples).between(start, stop)
+    An animal gets no rhythms, since what makes a rate fast or a rhythm irregular is known only for humans.
+    """
+    is_human, record = record.species.is_human, record.as_human()
+    first_s, last_s = max(0, start / record.fs - CONTEXT_S), min(stop / record.fs + CONTEXT_S, record.duration_s)
+    blocks = range(int(first_s / BLOCK_S), int(last_s / BLOCK_S) + 1)
+    at = beats_of(waves.take(waves.kind == QRS), record.fs)[GLOBAL].samples
+    at = at[(at >= first_s * record.fs) & (at <= last_s * record.fs)]
+    # The net needs a beat, though it reads the signal without any.
+    waveform, beats = evidence_of(record, at if len(at) else np.array([start]), blocks, ordinary)
+    labels, atrial, ventricular = probabilities(waveform, beats, weights)
+    output = Probabilities(labels[: len(at)], atrial[: len(at)], ventricular)
+    labelling = _Labelling(record, at, output, beats.live[: len(at)].sum(axis=1) > 0, blocks.start)
+    if is_human:
+        labelling.atria()
+        labelling.supraventricular_tachycardia()
+        labelling.pacing()
+        labelling.block(p_wave_times(waves, record.fs))
+        labelling.ventricles()
+    return labelling.between(start, stop)

@@ -27,14 +27,14 @@ def _median(rows: np.ndarray) -> np.ndarray:
     return (ordered[beats, (count - 1) // 2] + ordered[beats, count // 2]) / 2
 
 
-def timing_features(times: np.ndarray, frames: Frames, ordinary: np.ndarray) -> np.ndarray:
-    """(beats, features). `ordinary` marks the beats of the dominant shape."""
+def timing_features(times: np.ndarray, frames: Frames, is_dominant: np.ndarray, ordinary_rr_s: float) -> np.ndarray:
+    """(beats, features). `is_dominant` marks the beats of the dominant shape."""
     before, after = log_intervals(times)
     others = np.arange(len(times))[:, None] + np.r_[-_NEAR:0, 1 : _NEAR + 1]
     known = (others >= 0) & (others < len(times)) & (np.abs(times.take(others, mode="clip") - times[:, None]) < _NEAR_S)
     near = np.where(known, before.take(others, mode="clip"), np.nan)
     # Ventricular beats make any rhythm irregular, so regularity is judged without them.
-    plain = np.where(ordinary & (_moved(ordinary, -1) == 1), before, np.nan)
+    plain = np.where(is_dominant & (_moved(is_dominant, -1) == 1), before, np.nan)
     pair = np.log((np.exp(before) + np.exp(after)) / 2)
     short, usual, long, longest = frames.quantiles(before, 0.15, 0.5, 0.8, 0.95)
     usual_pair, usual_plain = frames.quantiles(np.array([pair, plain]), 0.5)[0]
@@ -46,6 +46,8 @@ def timing_features(times: np.ndarray, frames: Frames, ordinary: np.ndarray) -> 
         pair - usual,
         usual - short,
         long - usual,
+        (before - np.log(ordinary_rr_s)) / 2,
+        (usual - np.log(ordinary_rr_s)) / 2,
     ]
     distances = np.abs(near - before[:, None])
     changes = np.array([np.abs(plain - _moved(plain, -1)), *distances[:, _NEAR - 3 : _NEAR].T])
@@ -57,6 +59,6 @@ def timing_features(times: np.ndarray, frames: Frames, ordinary: np.ndarray) -> 
     columns = [
         np.arcsinh(np.array(ratios) * 8) / 1.5,
         np.log(np.array(spreads) + 0.012) + 3,
-        [2 * before + 0.5, 2 * usual + 0.5, np.isnan(before), np.isnan(after), np.isnan(spreads[0]), ordinary],
+        [2 * before + 0.5, 2 * usual + 0.5, np.isnan(before), np.isnan(after), np.isnan(spreads[0]), is_dominant],
     ]
     return np.nan_to_num(np.concatenate(columns).T.astype(np.float32))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from ecgview.detectors.base import Params, Probe, Strip
-from ecgview.detectors.tidy import bridge_gaps, runs_of
+from ecgview.detectors.tidy import bridge_gaps, lasting
 from ecgview.waves import Waves
 
 _SHORTEST_S = 2
@@ -19,24 +19,17 @@ _NOISE_MV = 0.03
 _Run = Callable[[Strip, Params, Probe], Waves]
 
 
-def _lasting(mask: np.ndarray, length: float) -> np.ndarray:
-    runs, kept = runs_of(mask), np.zeros(len(mask), bool)
-    for start, stop in runs[runs[:, 1] - runs[:, 0] >= min(length, len(mask))]:
-        kept[start:stop] = True
-    return kept
-
-
 def is_flat(signal: np.ndarray, fs: float) -> np.ndarray:
     """The samples of stretches in which the signal moves by no more than an amplifier's noise."""
     width = max(1, round(_BIN_S * fs))
     means = np.pad(signal, (0, -len(signal) % width), "edge").reshape(-1, width) @ np.full(width, 1 / width)
     quiet = maximum_filter1d(means, _BINS) - minimum_filter1d(means, _BINS) < _NOISE_MV
-    return np.repeat(maximum_filter1d(_lasting(quiet, _SHORTEST_S * fs / width), _BINS), width)[: len(signal)]
+    return np.repeat(maximum_filter1d(lasting(quiet, _SHORTEST_S * fs / width), _BINS), width)[: len(signal)]
 
 
 def _without_rails(signal: np.ndarray, fs: float) -> np.ndarray:
     """Bridge each stretch at one value, since the steps at its ends would pass for beats."""
-    held = _lasting(signal[1:] == signal[:-1], _SHORTEST_S * fs)
+    held = lasting(signal[1:] == signal[:-1], _SHORTEST_S * fs)
     if not held.any():
         return signal
     return bridge_gaps(np.where(np.r_[held, False] | np.r_[False, held], np.nan, signal)[None])[0]

@@ -32,7 +32,7 @@ from ecgview.species import SPECIES
 MOST_MEGABYTES = 8192
 _SHOWN_ROWS, _SHOWN_COLUMNS = 30, 40
 BINARY = re.compile("[\0-\6]")
-OWN_EXPORTS = ("record,leads,", "record,lead,", "record,step,", "record,sample,", "record,heart_rate,")
+OWN_EXPORTS = ("record,leads,", "record,lead,", "record,step,", "record,sample,", "record,heart_rate,", "record,kind,")
 
 
 def is_picture(head: bytes) -> bool:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from ecgview.analysis.events import Thresholds
+from ecgview.analysis.events.event import TITLES
+from ecgview.analysis.events.thresholds import Thresholds
 from ecgview.analysis.matching import MATCH_S
 from ecgview.beats import RHYTHMS, SYMBOLS, UNLABELLED, Rhythm
 from ecgview.record import Record
@@ -129,7 +130,8 @@ class RhythmDispute:
         return RHYTHMS.get(name := self.stretch.names[side], name)
 
     def take(self, state: ReviewState, side: int) -> Edit:
-        return beats.add_rhythm(state, Rhythm(self.stretch.start, self.stretch.stop, self.stretch.names[side]))
+        """The beats in it are disputes of their own."""
+        return Edit("", rhythms=(Rhythm(self.stretch.start, self.stretch.stop, self.stretch.names[side]),))
 
 
 @dataclass(frozen=True)
@@ -167,7 +169,7 @@ class DecisionDispute:
     @property
     def subject(self) -> str:
         if self.topic in ABOUT_EVENTS:
-            return f"{self.topic} of event {self.about.kind}"
+            return f"{self.topic} of event {TITLES.get(self.about.kind, self.about.kind)}"
         name = Thresholds.title(self.about) if self.topic == Topic.THRESHOLD else self.about
         return "signal settings" if self.topic == Topic.SIGNAL else f"{self.topic} {name}".strip()
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ecgview.analysis.intervals import SAME_BEAT_S, owners
-from ecgview.beats import ORDINARY, SYMBOLS, UNLABELLED, Beats, Rhythm
+from ecgview.beats import LABEL_IN_RHYTHM, ORDINARY, SYMBOLS, UNLABELLED, Beats, Rhythm, kinds_of
 from ecgview.errors import EditError
 from ecgview.record import Record
 from ecgview.review.editing import bulk, operations, proposal
@@ -77,9 +77,25 @@ def delete_beats(state: ReviewState, beats: Beats, leads: Sequence[str], origin:
     return replace(edit, action="delete beat" if len(beats) == 1 else "delete beats", labels=labels)
 
 
-def add_rhythm(state: ReviewState, span: Rhythm) -> Edit:
+def _repainting(state: ReviewState, action: str, spans: Sequence[Rhythm], was: str = "") -> Edit:
+    """A rhythm that is made of one kind of beat gives its beats that label, and takes it away when it goes.
+
+    `was` names the rhythm that is edited, which may be a run of beats that has no span.
+    """
+    spans, labels = tuple(span for span in spans if span.start < span.stop), [np.zeros(0, LABEL)]
+    for start, stop, name in spans:
+        beats = between(state, start, stop)
+        kinds, wanted = kinds_of(beats.label), LABEL_IN_RHYTHM.get(name)
+        of_old_rhythm = np.array([LABEL_IN_RHYTHM.get(was or old, "") for old in beats.rhythm], "U1")
+        labels.append(
+            _labels(beats.take(kinds != wanted if wanted else kinds == of_old_rhythm), wanted or "N", "propagated")
+        )
+    return Edit(action, rhythms=spans, labels=np.sort(np.concatenate(labels), order="at"))
+
+
+def add_rhythm(state: ReviewState, span: Rhythm, was: str = "") -> Edit:
     span = span._replace(start=max(span.start, 0), stop=min(span.stop, state.chunks.n_samples))
-    return Edit(f"mark rhythm {span.name}", rhythms=(span,) if span.start < span.stop else ())
+    return _repainting(state, f"mark rhythm {span.name}", [span], was)
 
 
 def _beside(state: ReviewState, at: int, unlike: str) -> str:
@@ -90,7 +106,8 @@ def _beside(state: ReviewState, at: int, unlike: str) -> str:
 
 def delete_rhythm(state: ReviewState, span: Rhythm) -> Edit:
     """The rhythm before it goes on."""
-    return Edit(f"delete rhythm {span.name}", rhythms=(span._replace(name=_beside(state, span.start - 1, span.name)),))
+    before = span._replace(name=_beside(state, span.start - 1, span.name))
+    return _repainting(state, f"delete rhythm {span.name}", [before], span.name)
 
 
 def move_rhythm(state: ReviewState, span: Rhythm, start: int, stop: int) -> Edit:
@@ -104,7 +121,7 @@ def move_rhythm(state: ReviewState, span: Rhythm, start: int, stop: int) -> Edit
         Rhythm(start, min(stop, span.start), span.name),
         Rhythm(max(start, span.stop), stop, span.name),
     )
-    return Edit(f"move rhythm {span.name}", rhythms=tuple(part for part in changes if part.start < part.stop))
+    return _repainting(state, f"move rhythm {span.name}", changes, span.name)
 
 
 def accept_with_labels(state: ReviewState, pages: Sequence[Region]) -> Edit:

@@ -9,7 +9,8 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ecgview.analysis.events import Event, Thresholds
+from ecgview.analysis.events.event import KIND_IN_FORMAT_2, Event, are_alike
+from ecgview.analysis.events.thresholds import Thresholds
 from ecgview.analysis.matching import MATCH_S, usual_tolerance
 from ecgview.formats.source import Overrides
 from ecgview.record import Record
@@ -49,10 +50,10 @@ class EventKey(NamedTuple):
 
     def matches(self, event: Event | EventKey, fs: float) -> bool:
         apart = max(abs(event.start - self.start), abs(event.stop - self.stop))
-        return event.kind == self.kind and apart <= MATCH_S * fs
+        return are_alike(event.kind, self.kind) and apart <= MATCH_S * fs
 
     def overlaps(self, event: Event | EventKey) -> bool:
-        return event.kind == self.kind and event.start < self.stop and event.stop > self.start
+        return are_alike(event.kind, self.kind) and event.start < self.stop and event.stop > self.start
 
 
 Key = tuple[Topic, Any]
@@ -75,6 +76,8 @@ class Decision(NamedTuple):
             value = {name: each for name, each in value.items() if name in _SIGNAL_TYPES and each is not None}
         if not _is_valid(Topic(topic), about, value):
             raise ValueError(f"it has an impossible {topic}: {subject or ''} {value}")
+        if isinstance(about, EventKey):
+            about = about._replace(kind=KIND_IN_FORMAT_2.get(about.kind, about.kind))
         return cls(Topic(topic), about, value, before)
 
 

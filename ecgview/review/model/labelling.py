@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecgview.analysis import events
+from ecgview.analysis.events.event import AF, FROM_FILE, SUGGESTED
 from ecgview.analysis.intervals import SAME_BEAT_S
 from ecgview.analysis.matching import MATCH_S, match_times, nearest
 from ecgview.beats import (
     FIBRILLATION,
+    LABEL_IN_RHYTHM,
     ORDINARY,
     UNLABELLED,
     BeatLabels,
@@ -16,6 +17,7 @@ from ecgview.beats import (
     Rhythm,
     classes_of,
     clipped,
+    kinds_of,
     painted,
     rhythm_at,
 )
@@ -23,6 +25,10 @@ from ecgview.review.model.state import ReviewState
 from ecgview.spans import Spans
 
 _NO_LABELS = BeatLabels.of()
+
+
+def unreviewed_status(state: ReviewState) -> str:
+    return FROM_FILE if state.source and state.source.classifies else SUGGESTED
 
 
 def suggested_near(state: ReviewState, chunk: int) -> BeatLabels:
@@ -39,6 +45,21 @@ def suggestion_of(beats: Beats, suggested: BeatLabels, fs: float) -> np.ndarray:
     return rows
 
 
+def _contradicted(state: ReviewState, chunk: int, span: Rhythm) -> Spans:
+    """The time around the beats of a span that the reviewer has since deleted, or given another kind of label."""
+    settled = state.corrections.labels((chunk - 1, chunk, chunk + 1))[::-1]
+    settled = settled[np.unique(settled["at"], return_index=True)[1]]
+    at, own = suggested_near(state, chunk).at, LABEL_IN_RHYTHM[span.name]
+    changed = settled[(settled["edited"] > 0) & (kinds_of(settled["symbol"]) != own)]
+    rows = nearest(at, changed["was"], MATCH_S * state.heart_fs)
+    rows, middles = rows[rows >= 0], np.r_[0, (at[:-1] + at[1:] + 1) // 2, state.chunks.n_samples]
+    inside = (at >= span.start) & (at < span.stop)
+    # The first and the last beat take the ends of the span with them.
+    starts = np.where(inside & ~np.r_[False, inside[:-1]], span.start, middles[:-1])
+    stops = np.where(inside & ~np.r_[inside[1:], False], span.stop, middles[1:])
+    return Spans.of(zip(starts[rows].tolist(), stops[rows].tolist(), strict=True)).between(span.start, span.stop)
+
+
 def chunk_rhythms(state: ReviewState, chunk: int) -> list[Rhythm]:
     def compute(index: int) -> list[Rhythm]:
         spans = list(state.suggested.get(index, _NO_LABELS).rhythms)
@@ -48,6 +69,11 @@ def chunk_rhythms(state: ReviewState, chunk: int) -> list[Rhythm]:
                 spans = painted(spans, [each._replace(name=ORDINARY) for each in denied])
             else:
                 spans = painted(spans, [span])
+        if unreviewed_status(state) == SUGGESTED:
+            marked = Spans.of(span for span, confirmed in state.corrections.rhythms(index) if not confirmed)
+            for span in [span for span in spans if span.name in LABEL_IN_RHYTHM]:
+                denied_times = _contradicted(state, index, span).without(marked)
+                spans = painted(spans, (Rhythm(start, stop, ORDINARY) for start, stop in denied_times))
         return clipped(spans, *state.chunks.bounds(index))
 
     return state.derived(chunk, "rhythms", compute, labelled=True)
@@ -99,7 +125,7 @@ def labelled_like(own: Beats, overall: Beats, fs: float) -> Beats:
 
 def fibrillation_of(state: ReviewState, rhythms: list[Rhythm] | None = None) -> Spans:
     """An episode is rejected only for as long as it stays the same."""
-    rejected = [e for e in state.decisions.rejected_events if e.kind == events.A_FIBRILLATION]
+    rejected = [e for e in state.decisions.rejected_events if e.kind == AF]
     reach = MATCH_S * state.heart_fs
     spans = (span for span in rhythms or rhythms_of(state) if span.name == FIBRILLATION)
     return Spans.of(

@@ -1,7 +1,8 @@
 """The beats of a review. Every interval that is shown or exported comes from here.
 
-Beats that are `measured` leave out the stretches that are suggested as unreadable. Those that are listed, labelled
-or counted do not, since nobody has confirmed a suggestion.
+Beats that are `measured` leave out the stretches that are suggested as unreadable, and what a detector marked in
+ventricular fibrillation or asystole. Those that are listed, labelled or counted do not, since nobody has confirmed a
+suggestion.
 """
 
 from collections.abc import Iterator, Mapping
@@ -14,7 +15,7 @@ import numpy as np
 
 from ecgview.analysis.intervals import GLOBAL, SAME_BEAT_S, beats_of, lost_spans
 from ecgview.analysis.matching import nearest
-from ecgview.beats import VENTRICULAR_FLUTTER, Beats
+from ecgview.beats import ASYSTOLE, VENTRICULAR_CHAOS, VENTRICULAR_TACHYCARDIA, Beats
 from ecgview.detectors.tidy import runs_of
 from ecgview.leads import FUSED
 from ecgview.record import Record
@@ -28,6 +29,8 @@ CONTEXT_S = 8
 """How far beyond a chunk its beats' waves and neighbours are looked for."""
 _SHORTEST_GAP_S = 0.04
 """A shorter gap cannot hide a complex."""
+_LONGEST_CYCLE_S = 0.9
+"""Within ventricular tachycardia, a longer interval has lost a complex."""
 _gaps_of: WeakKeyDictionary[Record, dict[tuple[int, int], list[Region]]] = WeakKeyDictionary()
 
 
@@ -82,10 +85,22 @@ def _find(state: ReviewState, record: Record | None, chunk: int, preview: Mappin
     return _Found(beats, lost_spans(view.waves, unreadable)[GLOBAL])
 
 
+def _real(state: ReviewState, beats: Beats) -> Beats:
+    """Without the marks that are no beats. The interval after such a mark begins at the beat before it."""
+    rhythms = set(beats.rhythm.tolist())
+    if rhythms.isdisjoint((*VENTRICULAR_CHAOS, ASYSTOLE)):
+        return beats
+    is_trusted = (beats.reviewed | bool(state.source)) & (beats.classes != "Q")
+    rows = np.flatnonzero(~np.isin(beats.rhythm, VENTRICULAR_CHAOS) & ((beats.rhythm != ASYSTOLE) | is_trusted))
+    kept, breaks = beats.take(rows), np.cumsum(np.isnan(beats.previous))[rows]
+    kept.previous[:] = np.where(np.diff(breaks, prepend=-1) == 0, np.roll(kept.at, 1), np.nan)
+    return kept
+
+
 def _last_beat(state: ReviewState, record: Record, measured: bool, chunk: int) -> float | None:
     """NaN if no interval can be measured from it, and None if the chunk is silent."""
-    (start, stop), (beats, lost) = state.chunks.bounds(chunk), _find(state, record, chunk, {}, measured)
-    if len(own := beats[GLOBAL].between(start, stop)):
+    (start, stop), (beats, lost) = state.chunks.bounds(chunk), beats_around(state, record, chunk, measured)
+    if len(own := beats.between(start, stop)):
         return own.at[-1] if own.timed[-1] and not lost.touch(own.at[-1], stop) else np.nan
     return np.nan if lost.touch(start, stop) else None
 
@@ -93,7 +108,7 @@ def _last_beat(state: ReviewState, record: Record, measured: bool, chunk: int) -
 def _beat_before(state: ReviewState, record: Record, chunk: int, measured: bool) -> float:
     """However long ago it was: an asystole is the interval that matters most."""
     while (chunk := chunk - 1) in state.detected:
-        last = state.derived(chunk, ("last beat", measured), partial(_last_beat, state, record, measured))
+        last = state.derived(chunk, ("last beat", measured), partial(_last_beat, state, record, measured), True)
         if last is not None:
             return last
     return np.nan
@@ -105,10 +120,11 @@ def _linked(state: ReviewState, record: Record, chunk: int, around: Beats, lost:
     beats = around.between(start, stop)
     if len(beats) and beats.at[0] == around.at[0] and beats.timed[0] and not lost.touch(start, beats.at[0]):
         beats.previous[0] = _beat_before(state, record, chunk, measured)
-    if len(beats):  # ventricular flutter has no beats to label, but it is no pause
-        since = int(np.fmin(beats.previous[0], beats.at[0]))
-        flutter = Spans.of(span for span in rhythms_of(state, since, stop) if span.name == VENTRICULAR_FLUTTER)
-        beats.previous[flutter.touch(beats.previous + 1, beats.at - 1)] = np.nan
+    for first, last, name in rhythms_of(state, int(np.fmin(beats.previous[0], start)), stop) if len(beats) else ():
+        # Where these lack beats, it is no pause.
+        if name in VENTRICULAR_CHAOS or (name == VENTRICULAR_TACHYCARDIA and not state.source):
+            inside = np.minimum(beats.at, last) - np.maximum(beats.previous, first)
+            beats.previous[inside > (1 if name in VENTRICULAR_CHAOS else _LONGEST_CYCLE_S * state.heart_fs)] = np.nan
     return beats
 
 
@@ -128,7 +144,7 @@ def chunk_beats(
     """The measured ones of `GLOBAL` and of each lead. `preview` has waves, by id, that are to be taken as moved."""
     (start, stop), fs = state.chunks.bounds(chunk), state.heart_fs
     by_lead, lost = _find(state, record, chunk, preview or {}, True)
-    around = labelled(state, chunk, by_lead.pop(GLOBAL))
+    around = _real(state, labelled(state, chunk, by_lead.pop(GLOBAL)))
     found = {GLOBAL: (overall := _linked(state, record, chunk, around, lost, True))}
     for lead, own in by_lead.items():
         at = _of_global_beat(around.at, around, own, fs)  # at a seam, a complex goes with its beat
@@ -151,21 +167,21 @@ def beats_around(state: ReviewState, record: Record | None, chunk: int, measured
     Without the record, gaps in the signal are not looked for. That does for labels, but not for intervals.
     """
 
-    measured = measured and bool(_suggested(state, chunk))  # else one result serves both
+    has_faults = measured and bool(_suggested(state, chunk))  # else one result serves both
 
     def with_labels(beats: Beats) -> Beats:
         return state.derived(chunk, ("labelled", key), lambda index: labelled(state, index, beats), labelled=True)
 
     def find(index: int) -> tuple[Beats, Spans]:
-        found, lost = _find(state, record, index, {}, measured)
+        found, lost = _find(state, record, index, {}, has_faults)
         return with_labels(found[GLOBAL]), lost  # one table then serves both, until a label changes
 
     (start, stop), reach = state.chunks.bounds(chunk), round(CONTEXT_S * state.heart_fs)
     if record and not _gaps(record, start - reach, stop + reach):
         record = None  # the same beats, which are then found and held only once
-    key = (GLOBAL, record is None, measured)
+    key = (GLOBAL, record is None, has_faults)
     beats, lost = state.derived(chunk, key, find)
-    return with_labels(beats), lost
+    return _real(state, with_labels(beats)) if measured else with_labels(beats), lost
 
 
 def global_beats(

@@ -4,33 +4,36 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecgview.analysis.events import PAUSE
+from ecgview.analysis.events.event import PAUSE
 from ecgview.analysis.matching import MATCH_S, nearest
 from ecgview.analysis.quality.silence import SHORTEST_S
 from ecgview.beats import Beats
 from ecgview.record import Record
 from ecgview.review.model.state import ReviewState
 
-_LARGE_MV = 0.5
+_LARGE_MV = 0.45
 """More than the P waves of a ventricular standstill reach."""
 _PROBES = 7
 
 
-def _is_turbulent(record: Record, start: int, stop: int) -> bool:
-    """By half seconds clear of the two beats. They are short, so that wander does not count."""
+def is_turbulent(record: Record, start: int, stop: int) -> bool:
+    """By half seconds clear of the two beats. They are short, so that wander does not count, nor does a spike."""
+    if stop - start < SHORTEST_S * record.heart_fs:
+        return False
     half, leads = round(record.heart_fs / 2), [lead for lead in record.leads if lead not in record.uncalibrated]
     swings = []
     for at in np.linspace(start + 2 * half, stop - 2 * half, _PROBES, dtype=int).tolist():
         samples = record.read(at, at + half, leads)
-        levelled = samples - np.linspace(samples[:, 0], samples[:, -1], half, axis=1)
-        swings.append(np.nan_to_num(np.ptp(levelled, axis=1)).max(initial=0))
+        ends = np.median(samples[:, : half // 8 + 1], axis=1), np.median(samples[:, -(half // 8) - 1 :], axis=1)
+        levelled = samples - np.linspace(*ends, half, axis=1)
+        swings.append(np.nan_to_num(np.diff(np.quantile(levelled, [0.08, 0.92], axis=1), axis=0)[0]).max(initial=0))
     return bool(np.median(swings) > _LARGE_MV)
 
 
 def turbulent(record: Record, at: np.ndarray, rr: np.ndarray) -> np.ndarray:
     """Which intervals are long and full of large waves, as in ventricular flutter. `rr` samples end at `at`."""
     found = rr >= SHORTEST_S * record.heart_fs
-    found[found] = [_is_turbulent(record, round(b - a), round(b)) for a, b in zip(rr[found], at[found], strict=True)]
+    found[found] = [is_turbulent(record, round(b - a), round(b)) for a, b in zip(rr[found], at[found], strict=True)]
     return found
 
 

@@ -7,22 +7,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecgview.analysis.events import A_FLUTTER, NO_BEATS, PAUSE, V_FLUTTER, Event, find_events, open_pauses
+from ecgview.analysis.events import event as kinds
+from ecgview.analysis.events.episodes import episodes
+from ecgview.analysis.events.event import Event
+from ecgview.analysis.events.pauses import Silence, open_pauses, pauses
+from ecgview.analysis.events.rates import extremes, slow_and_fast
 from ecgview.analysis.heart_rate import BEAT, Variability, running_rate, tabulate, variability
 from ecgview.analysis.matching import MATCH_S
-from ecgview.analysis.quality.faults import Fault
-from ecgview.analysis.quality.silence import SHORTEST_S
-from ecgview.beats import FIBRILLATION, FLUTTER, VENTRICULAR_FLUTTER
+from ecgview.analysis.quality.faults import FLAT, Fault
+from ecgview.beats import ASYSTOLE, VENTRICULAR_CHAOS, Rhythm
 from ecgview.record import Record
-from ecgview.review.model.decisions import Decisions, EventKey, Topic
-from ecgview.review.model.labelling import fibrillation_of, rhythms_of
+from ecgview.review.model.decisions import REJECTED, Decisions, EventKey, Topic
+from ecgview.review.model.labelling import fibrillation_of, rhythms_of, unreviewed_status
 from ecgview.review.model.measurements import beats_around, global_beats
 from ecgview.review.model.signal_faults import signal_faults_in
 from ecgview.review.model.state import ReviewState
 from ecgview.review.results import false_pauses
 from ecgview.spans import Spans
 
-_FLUTTERS = {VENTRICULAR_FLUTTER: V_FLUTTER, FLUTTER: A_FLUTTER}
+_STATED_AS_FACT = (*kinds.EXTREMES, kinds.NO_SIGNAL, kinds.STRIP)
+_OWN_RATE = (kinds.VT, kinds.VF, kinds.SVT)
+"""The rhythms whose name says that they are fast."""
+_MOSTLY = 0.9
 
 
 class ReviewedEvent(NamedTuple):
@@ -35,6 +41,17 @@ class ReviewedEvent(NamedTuple):
     @property
     def key(self) -> EventKey:
         return EventKey.of(self.event)
+
+    @property
+    def status(self) -> str:
+        return REJECTED if self.said == REJECTED else kinds.REVIEWED if self.said else self.event.status
+
+    @property
+    def title(self) -> str:
+        title = self.event.title
+        if self.status != kinds.SUGGESTED or self.event.kind in _STATED_AS_FACT:
+            return title
+        return f"Possible {title if title[1:2].isupper() else title[:1].lower() + title[1:]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +84,8 @@ class ChunkBeats(NamedTuple):
     """The beats that end a long interval which is full of large waves."""
     lost: list[tuple[int, int]]
     faults: list[Fault]
+    in_noise: list[int]
+    """The beats that are not measured, and yet are plain enough to rule out asystole."""
     reaches_back: bool
     """The first interval begins so far back that an edit there does not outdate this."""
 
@@ -77,7 +96,10 @@ def _chunk_beats(state: ReviewState, record: Record, chunk: int) -> ChunkBeats:
     turbulent = false_pauses.turbulent(record, table["at"], table["rr_ms"] * (record.fs / 1000))
     reaches_back = bool(chunk and len(table) and around.at[0] >= start and not lost.touch(start, around.at[0]))
     faults = signal_faults_in(state, chunk)
-    return ChunkBeats(table.tobytes(), table["at"][turbulent].tolist(), list(lost), faults, reaches_back)
+    listed = beats_around(state, record, chunk)[0].between(start, stop) if faults else around.take(slice(0))
+    is_plain = (listed.classes != "Q") & ~np.isin(listed.rhythm, (*VENTRICULAR_CHAOS, ASYSTOLE))
+    in_noise = listed.samples[is_plain & lost.touch(listed.at, listed.at)].tolist()
+    return ChunkBeats(table.tobytes(), table["at"][turbulent].tolist(), list(lost), faults, in_noise, reaches_back)
 
 
 def with_verdicts(events: Sequence[Event], decisions: Decisions, fs: float) -> list[ReviewedEvent]:
@@ -107,10 +129,44 @@ def _set_aside(state: ReviewState, record: Record, beats: np.ndarray, turbulent_
     turbulent = np.zeros(len(beats), bool)
     turbulent[np.searchsorted(at, turbulent_at)] = True
     for row in np.flatnonzero(turbulent | false_pauses.rejected(state, at, rr)).tolist():
-        kind = NO_BEATS if turbulent[row] else PAUSE
+        kind = kinds.NO_SIGNAL if turbulent[row] else kinds.PAUSE
         found.append(Event(kind, round(at[row] - float(rr[row])), int(at[row]), float(beats["rr_ms"][row]) / 1000))
         beats["rr_ms"][row] = np.nan
     return found
+
+
+def _episodes(state: ReviewState, record: Record, beats: np.ndarray, rhythms: list[Rhythm], lost: Spans) -> list[Event]:
+    """Fibrillation goes on through unreadable time, which its length leaves out."""
+    limits, found = state.decisions.thresholds, []
+    for event in episodes(beats, rhythms, record.fs, limits, record.species.is_human):
+        if event.kind == kinds.AF:
+            event = event._replace(size=event.size - lost.within(event.start, event.stop) / record.fs)
+        if event.kind != kinds.AF or event.size >= max(limits.fibrillation_s, 0.5 / record.fs):
+            found.append(event)
+    return found
+
+
+def _standing(state: ReviewState, events: list[Event], *wanted: str) -> Spans:
+    own = sorted((event for event in events if event.kind in wanted), key=lambda event: event.start)
+    judged = with_verdicts(own, state.decisions, state.heart_fs)
+    return Spans.of((item.event.start, item.event.stop) for item in judged if item.said != REJECTED)
+
+
+def _with_statuses(state: ReviewState, events: list[Event], beats: np.ndarray) -> list[Event]:
+    """An event is reviewed once its span is, or else its beats. A lack of beats is reviewed once its page is."""
+    status, accepted = unreviewed_status(state), Spans.of(page for page in state.accepted if "QRS" in page.kinds)
+    settled = Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
+    rows = np.searchsorted(beats["at"], np.array([(event.start, event.stop + 1) for event in events]).reshape(-1, 2))
+    are_reviewed = np.diff(np.r_[0, np.cumsum(~beats["reviewed"])][rows])[:, 0] == 0
+
+    def status_of(event: Event, is_reviewed: bool) -> str:
+        if event.rhythm or event.kind in (kinds.PAUSE, kinds.NO_SIGNAL):
+            seen = settled if event.rhythm else accepted
+            is_reviewed = bool(seen) and seen.within(event.start, event.stop) >= _MOSTLY * (event.stop - event.start)
+        return kinds.REVIEWED if is_reviewed or event.kind == kinds.STRIP else status
+
+    every = zip(events, map(status_of, events, are_reviewed.tolist()), strict=True)
+    return [event if own == event.status else event._replace(status=own) for event, own in every]
 
 
 def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None]:
@@ -123,19 +179,27 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
     beats = np.frombuffer(bytearray().join(part.table for part in parts), BEAT)
     unread, faults = Spans.of(s for part in parts for s in part.lost), Spans.of(f for p in parts for f in p.faults)
     undetected, rhythms = Spans.of(map(state.chunks.bounds, state.missing_chunks)), rhythms_of(state)
+    fs, end = record.fs, record.n_samples - record.padding
     found = _set_aside(state, record, beats, [at for part in parts for at in part.turbulent])
-    rate = running_rate(beats, limits.rate_intervals)
-    fibrillation = Spans.of(s for s in rhythms if s.name == FIBRILLATION)
-    found += find_events(beats, fibrillation, unread, record.fs, limits, state.decisions.rejected_events)
+    found += pauses(beats, fs, limits.pause_s)
+    told, rate = Spans.of((event.start, event.stop) for event in found), running_rate(beats, limits.rate_intervals)
+    found += _episodes(state, record, beats, rhythms, unread)
     yield None
-    found += (Event(_FLUTTERS[name], a, b, (b - a) / record.fs) for a, b, name in rhythms if name in _FLUTTERS)
-    if not state.source and "QRS" in state.run.finds:
-        flutter = (span for span in rhythms if span.name == VENTRICULAR_FLUTTER)
-        searched = Spans.of([(0, record.n_samples - record.padding)]).without(
-            Spans.of([*unread, *undetected, *flutter])
-        )
-        found += open_pauses(beats["at"], searched, record.fs, max(limits.pause_s, SHORTEST_S / record.species.pace))
-    events = with_verdicts(sorted(found, key=lambda event: event.start), state.decisions, state.heart_fs)
+    found += extremes(beats, rate, limits, state.decisions.rejected_events)
+    if record.species.is_human:
+        found += slow_and_fast(beats, rate, _standing(state, found, *_OWN_RATE), fs, limits)
+    # A set of annotations may leave out whatever it likes.
+    searched = Spans.of([(0, end)] * (not state.source and "QRS" in state.run.finds)).without(undetected)
+    searched = Spans.of([*searched, *(span for span in rhythms if span.name == ASYSTOLE)])
+    explained, is_turbulent = _standing(state, found, kinds.VF, kinds.VT), partial(false_pauses.is_turbulent, record)
+    flat = Spans.of(fault for part in parts for fault in part.faults if fault.cause == FLAT)
+    flat = flat.without(Spans.of(state.unreadable))
+    in_noise = [at for part in parts for at in part.in_noise]
+    at = np.insert(beats["at"], np.searchsorted(beats["at"], in_noise), in_noise)
+    found += open_pauses(at, told, Silence(searched, unread, flat, explained, is_turbulent), end, fs, limits.pause_s)
+    found += (Event(*key) for key in state.decisions.about(Topic.STRIP) if key.kind == kinds.STRIP)
+    found = _with_statuses(state, sorted(found, key=lambda event: event.start), beats)
+    events = with_verdicts(found, state.decisions, state.heart_fs)
     spans = (fibrillation_of(state, rhythms), unread, undetected, Spans.of(state.accepted))
     yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats), faults)
 

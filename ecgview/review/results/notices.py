@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ecgview.analysis.quality.silence import Advice, Silences, activity_ends, notices
-from ecgview.beats import VENTRICULAR_FLUTTER
+from ecgview.beats import VENTRICULAR_CHAOS
 from ecgview.clock import format_length
 from ecgview.leads import FUSED
 from ecgview.record import Record
@@ -25,8 +25,9 @@ def missing_beat_notices(state: ReviewState, record: Record, advice: Advice) -> 
             silences.add(waves)
         if not leads or silences.are_none(leads, record.n_samples - record.padding):
             return
-    flutter = [span for span in rhythms_of(state) if span.name == VENTRICULAR_FLUTTER]
-    marked = {lead: [*flutter, *(s for s in state.unreadable if not s.leads or lead in s.leads)] for lead in leads}
+    settled = Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
+    chaos = Spans.common([settled, Spans.of(span for span in rhythms_of(state) if span.name in VENTRICULAR_CHAOS)])
+    marked = {lead: [*chaos, *(s for s in state.unreadable if not s.leads or lead in s.leads)] for lead in leads}
     yield from notices(record, leads, silences, advice, {lead: Spans.of(spans) for lead, spans in marked.items()})
 
 

@@ -81,8 +81,10 @@ class StoredRun(NamedTuple):
 
     def labels(self) -> Iterator[tuple[int, BeatLabels]]:
         for chunk, blob, rhythms in self.label_rows:
-            rows, spans = np.frombuffer(zlib.decompress(blob), _BEAT), tuple(map(Rhythm._make, json.loads(rhythms)))
-            yield chunk, BeatLabels(rows["at"], rows["symbol"], rows["confidence"], spans)
+            rows, saved = np.frombuffer(zlib.decompress(blob), _BEAT), json.loads(rhythms)
+            spans = tuple(Rhythm(start, stop, name) for start, stop, name, *_ in saved)
+            beliefs = tuple(float(rest[0]) if rest else np.nan for _, _, _, *rest in saved)
+            yield chunk, BeatLabels(rows["at"], rows["symbol"], rows["confidence"], spans, beliefs)
 
     def source(self) -> SetOrigin | None:
         return next((SetOrigin(zlib.decompress(blob), *json.loads(about)) for about, blob in self.source_rows), None)
@@ -236,7 +238,8 @@ class Store:
     def put_labels(self, run: int, chunk: int, labels: BeatLabels) -> None:
         rows = np.empty(len(labels), _BEAT)
         rows["at"], rows["symbol"], rows["confidence"] = labels.at, labels.symbol, labels.confidence
-        values = (run, chunk, zlib.compress(rows.tobytes(), 1), json.dumps(labels.rhythms))
+        rhythms = [(*span, belief) if belief == belief else span for span, belief in labels.with_confidence()]
+        values = (run, chunk, zlib.compress(rows.tobytes(), 1), json.dumps(rhythms))
         self._queue += [(_SINCE_VERSION_2[0], ()), ("INSERT OR REPLACE INTO beats VALUES (?, ?, ?, ?)", values)]
 
     def put_source(self, run: int, source: SetOrigin) -> None:

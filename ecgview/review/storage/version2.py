@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
-from ecgview.analysis.events import Thresholds
+from ecgview.analysis.events.thresholds import Thresholds
 from ecgview.review.model.decisions import Decision, Topic
 from ecgview.waves import KINDS
 

@@ -84,8 +84,9 @@ def pick_rhythm(workspace: Workspace) -> None:
     session = workspace.session
     if not (span := session.rhythm or session.span):
         raise EditError("Select a span first: drag across empty paper, or click a rhythm above the traces.")
-    if name := _pick(workspace.widget, "Rhythm", RHYTHMS, session.rhythm.name if session.rhythm else ""):
-        session.do(beats.add_rhythm(session.state, Rhythm(span.start, span.stop, name)))
+    was = session.rhythm.name if session.rhythm else ""
+    if name := _pick(workspace.widget, "Rhythm", RHYTHMS, was):
+        session.do(beats.add_rhythm(session.state, Rhythm(span.start, span.stop, name), was))
         session.select()
 
 

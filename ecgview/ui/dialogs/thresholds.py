@@ -5,7 +5,7 @@ from typing import Any
 
 from PyQt6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QWidget
 
-from ecgview.analysis.events import Thresholds
+from ecgview.analysis.events.thresholds import Thresholds
 from ecgview.ui.widgets.basic import ok_cancel
 
 

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QPointF
 
 from ecgview.beats import Rhythm
 from ecgview.review.editing import beats, bulk, operations
-from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.results.on_paper import whole_rhythm
 from ecgview.ui.paper.calipers import Calipers
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session, Spot
@@ -75,9 +75,7 @@ class RhythmDrag:
 
     def __init__(self, session: Session, span: Rhythm, ends: tuple[bool, bool], origin: QPointF) -> None:
         # The page shows only a part of a long span.
-        self._span = next(
-            (whole for whole in rhythms_of(session.state) if whole.start <= span.start < whole.stop), span
-        )
+        self._span = whole_rhythm(session.state, session.record, span)
         self._session, self._ends, self._origin = session, ends if any(ends) else (True, True), origin
         self._grabbed_at = session.page.sample_at(origin.x())
         session.select_rhythm(self._span)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter
+from PyQt6.QtGui import QColor, QPainter, QPolygonF
 
 from ecgview.annotation_set import Note
 from ecgview.beats import DOUBTFUL_BELOW, ORDINARY, UNLABELLED, BeatLabels, Beats, Rhythm, classes_of
@@ -18,6 +18,7 @@ from ecgview.review.model.measurements import global_beats
 from ecgview.review.model.signal_faults import faults_are_known, signal_faults_in
 from ecgview.review.model.state import ReviewState
 from ecgview.review.results.findings import measured_rr_ms
+from ecgview.review.results.on_paper import shown_rhythms, spikes_between
 from ecgview.review.sets import source_notes
 from ecgview.ui.paper.layout import HEADER_MM, LANE_MM, Page
 from ecgview.ui.paper.reference import Overlay
@@ -49,12 +50,18 @@ class BeatRow:
     """The review's row is the first, and those of overlays follow."""
     title: str = ""
     unreadable: Sequence[Region] = ()
+    spikes: Sequence[int] = ()
 
     @classmethod
     def on_page(cls, page: Page, state: ReviewState, record: Record) -> "BeatRow":
         after = page.stop + round(_NEXT_BEAT_S * record.fs)
-        beats = Beats.join(() if page.zoomed_out else global_beats(state, record, page.start, after))
-        labels = BeatLabels.of(beats.samples, beats.label, beats.confidence, rhythms_of(state, page.start - 1, after))
+        if page.zoomed_out:
+            beats, rhythms, spikes = Beats.join(), rhythms_of(state, page.start - 1, after), []
+        else:
+            beats = Beats.join(global_beats(state, record, page.start, after))
+            rhythms = shown_rhythms(state, record, page.start - 1, after)
+            spikes = spikes_between(state, record, page.start, page.stop).tolist()
+        labels = BeatLabels.of(beats.samples, beats.label, beats.confidence, rhythms)
         notes = _on(page, source_notes(state.source, record)) if state.source else ()
         rr_ms, near = (beats.at - beats.previous) * 1000 / record.fs, state.chunks_near(page.start, after)
         if (
@@ -65,7 +72,7 @@ class BeatRow:
             # A lead that seems unreadable has no say in a beat's time, here as in the figures.
             measured = measured_rr_ms(beats, Beats.join(global_beats(state, record, page.start, after, True)), record)
             rr_ms = np.where(np.isnan(measured), rr_ms, measured)
-        return cls(labels, rr_ms, beats.reviewed, notes)
+        return cls(labels, rr_ms, beats.reviewed, notes, spikes=spikes)
 
     @classmethod
     def of_overlay(cls, page: Page, overlay: Overlay, lane: int, title: str) -> "BeatRow":
@@ -107,7 +114,15 @@ class BeatRow:
         self._paint_intervals(painter, page, area, theme)
         self._paint_labels(painter, page, area, theme)
         painter.restore()
+        self._paint_spikes(painter, page, area, theme)
         self._paint_notes(painter, page, theme)
+
+    def _paint_spikes(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(theme.accent))
+        corners = np.array([(-0.9, 0), (0.9, 0), (0, 2)]) * page.mm
+        for x in map(page.x, self.spikes):
+            painter.drawPolygon(QPolygonF([QPointF(x + dx, area.bottom() + 1 + dy) for dx, dy in corners]))
 
     def _clear_of_labels(self, page: Page, box: QRectF) -> QRectF:
         """Moved on to the first gap between two labels that has room, if there is one near."""

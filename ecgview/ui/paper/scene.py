@@ -81,6 +81,8 @@ class Scene:
             parts.append("zoomed out, with no markers: double-click to go in")
         if self.record.derived & {panel.lead for panel in page.panels}:
             parts.append("* derived from I and II")
+        if any(row.spikes for row in self.beat_rows):
+            parts.append("▾ pacing spike")
         if hidden := page.rows - page.top_row - page.rows_shown:
             parts.append(f"▼ {hidden} more below")
         if page.top_row:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from PyQt6.QtCore import QRectF
 
 from ecgview.analysis.display_filters import filtered
-from ecgview.analysis.events import EVENT_KINDS
+from ecgview.analysis.events.event import EVENT_KINDS
 from ecgview.analysis.intervals import GLOBAL, MEASURES
 from ecgview.clock import format_length
 from ecgview.export import holter_table
@@ -79,9 +79,10 @@ def _event_strips(snapshot: Snapshot, holter: Holter) -> list[tuple[int, str]]:
     return [
         (
             event.start - max((length - event.stop + event.start) // 2, length // 5),
-            f"{event.kind}: {event.text}, at {record.clock.text(event.start)}. {said.capitalize() or 'Not confirmed'}.",
+            f"{item.title}: {event.text}, at {record.clock.text(event.start)}. {said.capitalize() or 'Not confirmed'}.",
         )
-        for event, said, _ in chosen
+        for item in chosen
+        for event, said, _ in [item]
     ]
 
 

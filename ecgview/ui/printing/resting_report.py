@@ -8,13 +8,13 @@ from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QPainter
 
 from ecgview.analysis.display_filters import FILTERS, filtered, usable
-from ecgview.beats import ORDINARY, UNLABELLED, Beats
+from ecgview.beats import ORDINARY, RHYTHMS, UNLABELLED, Beats
 from ecgview.export import findings_table
 from ecgview.export.writers import Snapshot
 from ecgview.record import Record
-from ecgview.review.model.labelling import rhythms_of
 from ecgview.review.model.signal_faults import signal_faults_between
 from ecgview.review.results.findings import Findings, findings
+from ecgview.review.results.on_paper import shown_rhythms
 from ecgview.spans import Spans
 from ecgview.ui.paper.batches import draw_curve
 from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
@@ -174,9 +174,11 @@ def _rhythms(snapshot: Snapshot) -> str:
     state, parts = snapshot.state, []
     settled = Spans.of(span for span, _ in state.corrections.rhythms(0))
     unsettled = "from the file" if state.source and state.source.classifies else "a model-labelled suggestion"
-    for start, stop, name in (span for span in rhythms_of(state) if span.name != ORDINARY):
+    for start, stop, name in (
+        span for span in shown_rhythms(state, snapshot.record, 0, snapshot.record.n_samples) if span.name != ORDINARY
+    ):
         who = "reviewed" if settled.within(start, stop) == stop - start else unsettled
-        parts.append(f"{name} from {start / state.fs:.1f} to {stop / state.fs:.1f} s ({who})")
+        parts.append(f"{RHYTHMS.get(name, name)} from {start / state.fs:.1f} to {stop / state.fs:.1f} s ({who})")
     return f"Rhythm label: {'; '.join(parts)}." if parts else ""
 
 

@@ -78,7 +78,7 @@ class EventList(QObject):
         )
         session.select(span=Region(event.start, event.stop + 1) if event.stop < session.page.stop else None)
         session.said.emit(
-            f"{event.kind}: {event.text}. F4 confirms it, Shift+F4 rejects it, Ctrl+K picks it for the report."
+            f"{item.title}: {event.text}. F4 confirms it, Shift+F4 rejects it, Ctrl+K picks it for the report."
         )
         self.event_chosen.emit()
 

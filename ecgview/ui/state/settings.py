@@ -5,7 +5,7 @@ from typing import Any
 
 from PyQt6.QtCore import QByteArray, QSettings
 
-from ecgview.analysis.events import Thresholds
+from ecgview.analysis.events.thresholds import Thresholds
 from ecgview.record import Record
 from ecgview.system.folders import user_folder
 from ecgview.ui.widgets.theme import DARK, LIGHT, Theme

@@ -1,4 +1,4 @@
-"""What the classifier must do with any record. These patients were trained on, so nothing here measures accuracy."""
+"""What the classifier must do with any record. Nothing here measures accuracy."""
 
 import subprocess
 import sys
@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ecgview import delineate, open_record
-from ecgview.analysis.classifier import CONTEXT_S, classify
+from ecgview.analysis.classifier import CONTEXT_S, classify, ordinary_beat
 from ecgview.analysis.intervals import GLOBAL, beats_of
 from ecgview.beats import BeatLabels, Rhythm, rhythm_at
 from ecgview.formats.references import load_reference
@@ -33,7 +33,8 @@ def peaks(record, at):
 
 
 def labelled(record, waves=None):
-    return classify(record, delineate(record).in_time_order() if waves is None else waves, 0, record.n_samples)
+    waves = delineate(record).in_time_order() if waves is None else waves
+    return classify(record, waves, 0, record.n_samples, ordinary_beat(record))
 
 
 def said_of(truth, symbol, found):
@@ -64,7 +65,7 @@ def test_atrial_premature_beats_are_s(data):
 @pytest.mark.parametrize(("name", "symbol"), [("111", "L"), ("212", "R"), ("107", "/"), ("102", "/")])
 def test_bundle_branch_block_and_pacing_are_not_ventricular(data, name, symbol):
     record, truth = excerpt(data, name)
-    assert np.mean(said_of(truth, symbol, labelled(record)) == "N") > 0.97
+    assert np.mean(said_of(truth, symbol, labelled(record)) == symbol.translate(str.maketrans("LR", "NN"))) > 0.97
 
 
 @pytest.mark.parametrize("leads", [slice(None), slice(1, 2)], ids=["twelve leads", "one lead"])
@@ -82,7 +83,7 @@ def test_chunks_leave_no_seam(data, name, start_s, chunk_s):
     waves, reach = peaks(record, truth.at), CONTEXT_S * round(record.fs)
     whole, parts = labelled(record, waves), []
     for start, stop in pairwise([*range(0, record.n_samples, round(chunk_s * record.fs)), record.n_samples]):
-        parts.append(classify(record, waves.between(start - reach, stop + reach), start, stop))
+        parts.append(classify(record, waves.between(start - reach, stop + reach), start, stop, ordinary_beat(record)))
         edges = [edge for span in parts[-1].rhythms for edge in span[:2]]
         assert [start, *edges[1::2]] == [*edges[::2], stop]
     joined = BeatLabels.join(parts)
@@ -137,9 +138,12 @@ def test_too_few_beats_are_not_judged_and_the_rhythm_still_covers_the_chunk(at):
 def test_classifying_loads_no_slow_library():
     program = """
 import sys, numpy
-from ecgview.analysis.classifier.labelling import label
+from ecgview.analysis.classifier import classify, ordinary_beat
 from ecgview.record import Record
-label(Record.from_samples(numpy.sin(numpy.arange(5000.0))[None], 500, ["II"]), numpy.arange(200, 5000, 400))
+from ecgview.waves import QRS, Waves
+record = Record.from_samples(numpy.sin(numpy.arange(5000.0))[None], 500, ["II"])
+waves = Waves.of(["II"], 0, QRS, numpy.arange(200, 5000, 400)[:, None] + [-9, 0, 9])
+classify(record, waves, 0, 5000, ordinary_beat(record))
 print(*{"scipy.signal", "sklearn", "torch", "onnxruntime"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["onnxruntime"]

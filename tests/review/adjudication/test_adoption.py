@@ -22,7 +22,7 @@ from tests.review.editing.test_beats import exported, labels, now, pick, suggest
 from tests.reviews import open_known, rows, true_waves, wave_id
 
 LEADS = ("II", "V5")
-PAUSE = EventKey("Pause", 250, 750, 1.0)
+PAUSE = EventKey("pause", 250, 750, 1.0)
 DECISIONS = {
     "marker": lambda r: ops.move(r.state, wave_id(r.state, "II", "T", 0), OFFSET, 470),
     "deleted wave": lambda r: ops.delete(r.state, [wave_id(r.state, "V5", "P", 4)]),

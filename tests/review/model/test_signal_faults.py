@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ecgview import open_record
-from ecgview.analysis.events import NO_BEATS, PAUSE
+from ecgview.analysis.events.event import NO_SIGNAL, PAUSE
 from ecgview.export.beats_csv import beat_rows
 from ecgview.review.editing import operations
 from ecgview.review.model.counts import count
@@ -29,18 +29,18 @@ def reviewed(folder, stretch, start_s=110, leads=(0, 1), beats=False):
 
 def silences(review):
     events = (item.event for item in read_holter(review.state, review.record).events)
-    return [(event.kind, round(event.size)) for event in events if event.kind in (PAUSE, NO_BEATS)]
+    return [(event.kind, round(event.size)) for event in events if event.kind in (PAUSE, NO_SIGNAL)]
 
 
 def test_a_dead_line_is_no_pause_until_it_is_dismissed_which_is_saved_and_can_be_undone(tmp_path):
     with reviewed(tmp_path, np.zeros(20 * FS)) as review:
-        assert silences(review) == []
+        assert silences(review) == [(NO_SIGNAL, 21)]
         review.do(settle(review.state, suggestion_at(review.state, "II", 112 * FS), confirmed=False))
         assert silences(review) == [(PAUSE, 21)]
     with open_known(review.record) as again:
         assert silences(again) == [(PAUSE, 21)]
         again.undo()
-        assert silences(again) == []
+        assert silences(again) == [(NO_SIGNAL, 21)]
 
 
 def test_a_living_baseline_is_a_pause(tmp_path):
@@ -50,12 +50,12 @@ def test_a_living_baseline_is_a_pause(tmp_path):
 
 def test_an_asystole_to_the_end_is_an_event(tmp_path):
     with reviewed(tmp_path, hiss(90 * FS, 0.005)) as review:
-        assert silences(review) == [(NO_BEATS, 90)]
+        assert silences(review) == [(PAUSE, 90)]
 
 
 def test_so_is_one_that_a_convulsion_interrupts(tmp_path):
     with reviewed(tmp_path, np.r_[hiss(10 * FS, 0.005), hiss(6 * FS, 1)]) as review:
-        assert silences(review) == [(NO_BEATS, pytest.approx(10, abs=1))]
+        assert silences(review) == [(PAUSE, pytest.approx(10, abs=1)), (NO_SIGNAL, pytest.approx(6, abs=1))]
 
 
 def test_a_suggestion_is_not_measured_but_drops_no_beat_and_no_count_until_confirmed(tmp_path):

@@ -18,7 +18,7 @@ from tests.review.storage.test_file import edited
 from tests.review.storage.test_place import colleague, read_only
 from tests.reviews import open_known
 
-PAUSE = EventKey("Pause", 250, 750, 1.0)
+PAUSE = EventKey("pause", 250, 750, 1.0)
 
 
 def as_format_2(path, **settings):

@@ -105,7 +105,7 @@ def test_version_2_keeps_beats_rhythms_and_verdicts_on_events(tmp_path):
         assert ("".join(labels.symbol[:8]), len(labels)) == ("NVVNANNN", 129)
         assert [span for span in labels.rhythms if span.name != "N"] == [(2000, 3000, "AFL"), (12_000, 13_000, "AFIB")]
         events = read_holter(review.state, review.record).events
-        assert [(item.event.kind, *item[1:]) for item in events if item.said] == [("Couplet", "confirmed", True)]
+        assert [(item.event.kind, *item[1:]) for item in events if item.said] == [("couplet", "confirmed", True)]
         while review.undo():
             pass
         assert "".join(beat_labels(review.state).symbol) == "NVV" + "N" * 127
@@ -123,7 +123,7 @@ def test_verdicts_thresholds_and_renamed_leads_open_whole_before_and_after_an_ed
             with Review.read(record, name) as review:
                 assert [wave.lead for wave in rows(review.state) if wave.offset == 95] == [lead]
                 assert (review.tolerance_ms, review.decisions.thresholds.pause_s) == (tolerance, 1.5)
-                assert review.decisions.rejected_events[0][:3] == ("Pause", 250, 450)
+                assert review.decisions.rejected_events[0][:3] == ("pause", 250, 450)
                 assert count(review.state, tolerance).table.tolist() == [[0] * 4, [0, 0, 0, 2], [0, 1, 0, 0]]
         with Review.open(renamed, name=name) as review:
             steps = len(review.log)

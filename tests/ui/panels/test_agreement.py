@@ -68,7 +68,7 @@ def test_every_way_to_a_records_figures_gives_the_same(user, data, tmp_path, tmp
     assert re.search(rf"global \d+ {' '.join(figures[:7])} ", report)
     assert f"{int(row['beats']):,} beats, mean {figures[0]}/min. V {row['v_beats']} (" in report
     assert f"%). S {row['s_beats']} (" in report
-    assert (f"%). Fibrillation {format_length(float(row['af_s']))} (" in report) == (float(row["af_s"]) > 0)
+    assert (f"%). Atrial fibrillation {format_length(float(row['af_s']))} (" in report) == (float(row["af_s"]) > 0)
 
 
 def test_python_takes_the_commands_choices(data, tmp_path):
@@ -109,10 +109,10 @@ def test_a_beat_has_one_rr_in_every_table_though_a_lead_seems_unreadable(user, d
     assert intervals[1:] == pytest.approx([float(rr or "nan") for rr in overall.values()][1:], abs=0.051, nan_ok=True)
 
 
-@pytest.mark.parametrize(("millivolts", "rr"), [(0.15, "11000"), (1.5, "-")])
-def test_a_false_pause_is_no_interval_in_the_panel_the_trend_or_the_table(user, tmp_path, millivolts, rr):
+@pytest.mark.parametrize(("millivolts", "hz", "rr"), [(0.15, 1.2, "11000"), (1.5, 4, "-")])
+def test_a_false_pause_is_no_interval_in_the_panel_the_trend_or_the_table(user, tmp_path, millivolts, hz, rr):
     signal, time = ecg(100, 60), np.arange(1000) / 100
-    signal[2000:3000] = millivolts / 2 * np.sin(2 * np.pi * 4 * time)
+    signal[2000:3000] = millivolts * np.sin(np.pi * hz * time) ** (2 if hz > 2 else 40)
     waves = true_waves(record := ecgview.open_record(write_wfdb(tmp_path, [signal] * 2, 100)))
     open_known(record, waves.take(waves.anchor // 1000 != 2)).close()
     user.open(record.path)

@@ -45,7 +45,7 @@ def holter(user, tmp_path):
 def listed(user, *kinds):
     model = user.workspace.events.model
     rows = ([model.index(row, column).data() for column in range(4)] for row in range(model.rowCount()))
-    return [row for row in rows if row[1] in kinds]
+    return [row for row, item in zip(rows, user.workspace.event_list.listed, strict=True) if item.event.kind in kinds]
 
 
 def click_event(user, kind):
@@ -63,60 +63,64 @@ def report_text(user, folder):
 
 def test_events_are_listed_by_time_of_day_and_follow_edits(holter):
     assert holter.workspace.panel_on_show == "Events"
-    assert listed(holter, "Couplet", "Pause") == [
-        ["23:58:50", "Couplet", "60/min", ""],
-        ["00:01:19", "Pause", "3.00 s", ""],
+    assert listed(holter, "couplet", "pause") == [
+        ["23:58:50", "Possible ventricular couplet", "60/min", ""],
+        ["00:01:19", "Possible pause", "3.00 s", ""],
     ]
     holter.session.select_beat(5250)
     holter.press("V")
     holter.wait()
-    assert listed(holter, "Couplet", "V run") == [["23:58:50", "V run", "3 at 60/min", ""]]
-    click_event(holter, "Pause")
+    assert listed(holter, "couplet", "v-run") == [["23:58:50", "Possible slow ventricular run", "3 beats, 60/min", ""]]
+    click_event(holter, "pause")
     assert holter.session.page.start < 19_950 and holter.session.page.stop > 20_250
     holter.press("U")
     holter.wait()
-    assert not listed(holter, "Pause")
+    assert not listed(holter, "pause")
 
 
 def test_the_list_sorts_and_the_thresholds_are_settings(holter):
     header = holter.workspace.events.table.horizontalHeader()
     holter.click(QPoint(header.sectionViewportPosition(1) + 9, 5), header.viewport())
-    assert holter.workspace.event_list.listed[0].event.kind == "Pause"
+    assert holter.workspace.event_list.listed[0].event.kind == "pause"
     holter.click(QPoint(header.sectionViewportPosition(2) + 9, 5), header.viewport())
-    assert holter.workspace.event_list.listed[0].event.kind == "Pause"
+    assert holter.workspace.event_list.listed[0].event.kind == "pause"
     holter.will_answer(lambda dialog: dialog.boxes["pause_s"].setValue(3.5))
     holter.push("Thresholds…")
     holter.wait()
-    assert not listed(holter, "Pause")
+    assert not listed(holter, "pause")
 
 
 def test_verdicts_are_kept_and_shape_the_report(holter, tmp_path):
-    click_event(holter, "Pause")
+    click_event(holter, "pause")
     holter.press("Shift+F4")
-    click_event(holter, "Couplet")
+    click_event(holter, "couplet")
     holter.press("F4", "Ctrl+K", "Ctrl+W")
     holter.open(tmp_path / "rec.hea")
     holter.wait()
-    assert [row[3] for row in listed(holter, "Couplet", "Pause")] == ["✓★", "✗"]
-    assert holter.workspace.events.kinds.itemText(1) == "Pause (0)"
+    assert [row[3] for row in listed(holter, "couplet", "pause")] == ["✓★", "✗"]
+    assert holter.workspace.events.kinds.itemText(3) == "Pause (0)"
     text = report_text(holter, tmp_path)
-    assert "Couplet: 60/min, at 23:58:50. Confirmed." in text and "Fastest:" not in text and "2001" not in text
+    assert (
+        "Ventricular couplet: 60/min, at 23:58:50. Confirmed." in text
+        and "Fastest rate:" not in text
+        and "2001" not in text
+    )
     assert "Pause 0 0 1 - -" in text and "Events judged: 2 of" in text and "Unreadable: 5 s" in text
     assert "23:58:00 2 min 0 s 120 60 60 60 2 0 1 0 0 0 0 s" in text
     assert "00:00:00 3 min 55 s 233 60 60 60 0 0 0 0 0 0 0 s" in text
 
 
 def test_a_pick_outlives_a_correction_of_its_event_and_can_be_taken_back(holter):
-    click_event(holter, "Pause")
+    click_event(holter, "pause")
     holter.press("F4", "Ctrl+K")
     holter.session.select_beat(20_250)
     holter.press("Del")
     holter.wait()
-    assert listed(holter, "Pause") == [["00:01:19", "Pause", "4.00 s", "★"]]
-    click_event(holter, "Pause")
+    assert listed(holter, "pause") == [["00:01:19", "Possible pause", "4.00 s", "★"]]
+    click_event(holter, "pause")
     holter.press("Ctrl+K")
     holter.wait()
-    assert listed(holter, "Pause")[0][3] == ""
+    assert listed(holter, "pause")[0][3] == ""
 
 
 def test_figures_that_lag_behind_an_edit_say_so(holter, monkeypatch):
@@ -191,32 +195,32 @@ def test_a_resting_ecg_shows_no_holter_controls_unasked(reviewer):
 
 def test_a_verdict_is_a_signed_step_that_the_report_and_the_audit_show(holter, tmp_path):
     assert "Not reviewed" in report_text(holter, tmp_path)
-    click_event(holter, "Pause")
+    click_event(holter, "pause")
     holter.press("Shift+F4", "Home")
     assert f"Partly reviewed by {holter.session.review.reviewer}" in report_text(holter, tmp_path)
     assert run("export", holter.session.record.path, "--format", "audit", "-o", tmp_path / "audit.csv") == 0
     (row,) = read_csv(tmp_path / "audit.csv")
     assert [row[name] for name in ("subject", "to_onset", "to_offset", "to_value")] == [
-        "Pause",
+        "pause",
         "19950",
         "20250",
         "rejected",
     ]
     for key, sign in (("Ctrl+Z", ""), ("Ctrl+Y", "✗")):
         holter.press(key)
-        assert listed(holter, "Pause")[0][3] == sign and holter.session.page.start < 19_950 < holter.session.page.stop
+        assert listed(holter, "pause")[0][3] == sign and holter.session.page.start < 19_950 < holter.session.page.stop
 
 
 def test_the_window_keeps_its_results_for_the_next_opening(holter, monkeypatch):
     monkeypatch.setattr(cache, "FEWEST_CHUNKS", 1)
     monkeypatch.setattr(cache, "_FEWEST_NEW_RESULTS", 1)
     monkeypatch.setattr(opening, "FEWEST_CHUNKS", 1)
-    path, before = holter.session.record.path, listed(holter, "Pause", "Couplet")
+    path, before = holter.session.record.path, listed(holter, "pause", "couplet")
     holter.open(path)
     monkeypatch.setattr(Faults, "_examine", None)
     monkeypatch.setattr(ShapeGroups, "assign", None)
     holter.open(path)
     holter.press("S")
     holter.wait()
-    assert listed(holter, "Pause", "Couplet") == before and len(before) == 2
+    assert listed(holter, "pause", "couplet") == before and len(before) == 2
     assert sum(len(group.beats) for group in holter.workspace.templates.groups) == 353

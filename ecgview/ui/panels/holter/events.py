@@ -6,7 +6,7 @@ from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PyQt6.QtGui import QFont, QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
 
-from ecgview.analysis.events import EVENT_KINDS
+from ecgview.analysis.events.event import EVENT_KINDS, TITLES
 from ecgview.clock import Clock
 from ecgview.export.holter_table import headline
 from ecgview.review.model.decisions import CONFIRMED, REJECTED
@@ -56,9 +56,9 @@ class _Table(QAbstractTableModel):
         return _TITLES[section] if (orientation, role) == (Qt.Orientation.Horizontal, 0) else None
 
     def data(self, index: QModelIndex, role: int = 0) -> object:
-        event, said, picked = self._event_list.listed[index.row()]
-        if role == Qt.ItemDataRole.DisplayRole:
-            return (self._clock.text(event.start), event.kind, event.text, _SIGNS[said] + "★" * picked)[index.column()]
+        event, said, picked = item = self._event_list.listed[index.row()]
+        if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
+            return (self._clock.text(event.start), item.title, event.text, _SIGNS[said] + "★" * picked)[index.column()]
         if role == Qt.ItemDataRole.FontRole and said == REJECTED and index.column() < len(_TITLES) - 1:
             font = QFont()
             font.setStrikeOut(True)
@@ -107,7 +107,7 @@ class EventsPanel(QWidget):
         down.setDefaultSectionSize(self.fontMetrics().height() + 4)
         across.setMinimumSectionSize(10)
         across.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
-        widest = {0: self._session.record.clock.text(self._session.record.n_samples), 2: "12 at 120/min", 3: "✓★"}
+        widest = {0: self._session.record.clock.text(self._session.record.n_samples), 2: "12 beats, 120/min", 3: "✓★"}
         for column, text in widest.items():
             across.resizeSection(column, self.fontMetrics().horizontalAdvance(text) + 10)
         table.setSortingEnabled(True)
@@ -129,7 +129,7 @@ class EventsPanel(QWidget):
         for row, kind in enumerate(("", *EVENT_KINDS)):
             if row == self.kinds.count():
                 self.kinds.addItem("", kind)
-            self.kinds.setItemText(row, f"{kind or 'All events'} ({counts[kind]})")
+            self.kinds.setItemText(row, f"{TITLES.get(kind, 'All events')} ({counts[kind]})")
         self._summarise()
         self.model.refill()
 

@@ -1,0 +1,58 @@
+"""Atrioventricular block: P waves that come on time, and that no beat follows."""
+
+import numpy as np
+from scipy.ndimage import median_filter, percentile_filter
+
+from ecgview.analysis.grouping import events, quantile_by
+from ecgview.leads import FUSED
+from ecgview.waves import P, Waves
+
+_LONGEST_PR_S, _REFRACTORY_S = 0.46, 0.2
+_PP_S = (0.42, 1.6)
+_ON_TIME = 0.14
+_NEAR_S = 10
+_STANDSTILL = 4
+"""Unconducted P waves in a row."""
+_STEADY_RR, _WANDERING_PR_S = 0.08, 0.1
+
+
+def p_wave_times(waves: Waves, fs: float) -> np.ndarray:
+    """In seconds: the fused rows' if there are any, and else those that half the leads with P waves show."""
+    fused = waves.on_lead(FUSED)
+    own = waves.take((waves.kind == P) & (fused | ~fused.any()))
+    if not len(own):
+        return np.empty(0)
+    votes = np.bincount(event := events(own, fs))
+    times = quantile_by(event, own.anchor.astype(float), len(votes), 0.5) / fs
+    return times[2 * votes >= len(np.unique(own.lead))]
+
+
+def _unconducted(p: np.ndarray, beats: np.ndarray, is_ectopic: np.ndarray) -> np.ndarray:
+    """A blocked premature P wave is no block, and nor is one that an ectopic beat has made way for."""
+    after, times = np.searchsorted(beats, p), np.r_[beats, np.nan]
+    is_alone = (times[after] - p > _LONGEST_PR_S) & (p - times[after - 1] > _REFRACTORY_S)
+    intervals = np.diff(p)
+    cycle = percentile_filter(intervals, 35, 7, mode="mirror")
+    # A neighbour may be hidden in a complex or a T wave, which doubles the interval.
+    once, twice = (np.abs(intervals / cycle - times) < _ON_TIME * times**0.5 for times in (1, 2))
+    once &= (cycle > _PP_S[0]) & (cycle < _PP_S[1])
+    is_regular = np.r_[False, (once[:-1] & (once | twice)[1:]) | (twice[:-1] & once[1:]), False]
+    return is_alone & is_regular & ~np.r_[is_ectopic, False][after - 1]
+
+
+def blocked_intervals(p: np.ndarray, beats: np.ndarray, is_ectopic: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which RR intervals lie in block, and which of those in complete block. Times are seconds."""
+    if len(p) < 4 or len(beats) < 3:
+        return (none := np.zeros(max(len(beats) - 1, 0), bool)), none
+    rr = np.diff(beats)
+    is_early = np.r_[False, rr < 0.8 * median_filter(rr, 7, mode="mirror")]
+    rows = np.searchsorted(beats, p[_unconducted(p, beats, is_ectopic & is_early)]) - 1
+    has_drop = (counts := np.bincount(rows, minlength=len(rr))) > 0
+    # One episode goes on through the conducted beats between two drops.
+    drops, middles = np.r_[-np.inf, (beats[:-1] + rr / 2)[has_drop], np.inf], beats[:-1] + rr / 2
+    after = np.searchsorted(drops, middles)
+    is_blocked = has_drop | (drops[after] - drops[after - 1] < _NEAR_S)
+    pr = beats - np.r_[p, np.nan][np.searchsorted(p, beats - 0.06) - 1]
+    wanders = median_filter(np.nan_to_num(np.abs(np.diff(pr))), 7, mode="mirror") > _WANDERING_PR_S / 2
+    is_steady = median_filter(np.abs(np.diff(np.log(rr), prepend=np.log(rr[0]))), 7, mode="mirror") < _STEADY_RR
+    return is_blocked, (counts >= _STANDSTILL) | is_blocked & (median_filter(wanders & is_steady, 7, mode="mirror") > 0)

@@ -1,0 +1,38 @@
+"""Ventricular tachycardia, fibrillation and asystole, from what the net read in the signal.
+
+Every rule looks only some seconds ahead and back, so that chunks agree at their seams.
+"""
+
+import numpy as np
+
+from ecgview.analysis.classifier.model import VENTRICULAR_RHYTHMS
+from ecgview.analysis.classifier.waveform import BLOCK_S
+from ecgview.detectors.signal.filters import smoothed
+from ecgview.detectors.tidy import bridged, lasting
+
+_ORDINARY, _TACHYCARDIA, _FIBRILLATION, _ASYSTOLE = range(len(VENTRICULAR_RHYTHMS))
+_SURE, _LIKELY = 0.8, 0.4
+_SHORTEST_S, _LAPSE_S, _BEATLESS_LAPSE_S = 1.5, 1.5, 12
+_ONE_KIND_S, _SHORTEST_FIBRILLATION_S, _SHORTEST_ASYSTOLE_S = 8, 2.5, 3
+
+
+def _blocks(seconds: float) -> int:
+    return round(seconds / BLOCK_S) | 1
+
+
+def ventricular_rhythms(chances: np.ndarray, beats: np.ndarray) -> np.ndarray:
+    """An index of `VENTRICULAR_RHYTHMS` for each block. `beats` are the blocks with a beat that seems conducted."""
+    grave = smoothed(chances[:, _TACHYCARDIA] + chances[:, _FIBRILLATION], 3)
+    is_beating = np.bincount(beats, minlength=len(grave))[: len(grave)] > 0
+    is_sure = lasting(grave > _SURE, _blocks(_SHORTEST_S))
+    is_grave = is_sure | ((grave > _LIKELY) & (smoothed(is_sure.astype(float), _blocks(_BEATLESS_LAPSE_S)) > 0.1))
+    is_grave = bridged(is_grave, _blocks(_LAPSE_S))
+    is_still = lasting(smoothed(chances[:, _ASYSTOLE], 3) > _SURE, _blocks(_SHORTEST_ASYSTOLE_S)) & ~is_grave
+    is_grave = lasting(bridged(is_grave, _blocks(_BEATLESS_LAPSE_S), is_beating | is_still), _blocks(_SHORTEST_S))
+    leaning = smoothed((chances[:, _FIBRILLATION] - chances[:, _TACHYCARDIA]) * is_grave, _blocks(_ONE_KIND_S), 2)
+    # A moment of fibrillation by itself is far more often an artefact.
+    is_grave &= lasting(is_grave, _blocks(_SHORTEST_FIBRILLATION_S)) | (leaning <= 0)
+    is_still = bridged(is_still, _blocks(_BEATLESS_LAPSE_S), is_beating | is_grave)
+    return np.select(
+        [is_grave & (leaning > 0), is_grave, is_still], [_FIBRILLATION, _TACHYCARDIA, _ASYSTOLE], _ORDINARY
+    )

@@ -1,0 +1,80 @@
+"""The spans of rhythms as events. With the runs of beats that they touch, they make one episode."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ecgview.analysis.events import event as kinds
+from ecgview.analysis.events.ectopy import pacing, patterns, runs
+from ecgview.analysis.events.event import Event, are_alike, event_over
+from ecgview.analysis.events.thresholds import Thresholds
+from ecgview.beats import ASYSTOLE, COMPLETE_BLOCK, LABEL_IN_RHYTHM, ORDINARY, VENTRICULAR_CHAOS, Rhythm, painted
+from ecgview.spans import Spans
+
+KIND_OF_RHYTHM = {
+    **dict.fromkeys(VENTRICULAR_CHAOS, kinds.VF), "VT": kinds.VT, "IVR": kinds.V_RUN, "SVTA": kinds.SVT,
+    "AFIB": kinds.AF, "AFL": kinds.A_FLUTTER, "BII": kinds.AV_BLOCK, COMPLETE_BLOCK: kinds.AV_BLOCK,
+    "P": kinds.PACED_RHYTHM, "PM": kinds.PACED_RHYTHM, "B": kinds.BIGEMINY, "T": kinds.TRIGEMINY,
+}  # fmt: skip
+_NO_EVENT = (ORDINARY, "NSR", "", ASYSTOLE)
+_RHYTHM_OF_KIND = {KIND_OF_RHYTHM[name]: name for name in LABEL_IN_RHYTHM}
+_ABSORBING = (*_RHYTHM_OF_KIND, kinds.BIGEMINY, kinds.TRIGEMINY)
+_NEAR_S = 1.5
+
+
+def _snapped(start: int, stop: int, at: np.ndarray, fs: float) -> tuple[int, int]:
+    """A run lasts from its first beat to its last."""
+    own = at[slice(*np.searchsorted(at, [start, stop + 1]))]
+    is_near = len(own) > 1 and max(own[0] - start, stop - own[-1]) < _NEAR_S * fs
+    return (int(own[0]), int(own[-1])) if is_near else (start, stop)
+
+
+def episodes(
+    beats: np.ndarray, rhythms: Sequence[Rhythm], fs: float, limits: Thresholds, is_human: bool
+) -> Iterator[Event]:
+    """A span of asystole is left to the pauses."""
+    of_beats = [*runs(beats, fs, limits, is_human), *pacing(beats, fs), *patterns(beats, fs, limits.bigeminy)]
+    spans: dict[str, list[Rhythm]] = {}
+    for span in (span for span in rhythms if span.name not in _NO_EVENT):
+        if span.name in KIND_OF_RHYTHM:
+            spans.setdefault(KIND_OF_RHYTHM[span.name], []).append(span)
+        else:
+            yield event_over(kinds.OTHER_RHYTHM, span.start, span.stop, beats, fs, span.name)
+    for kind, own in spans.items():
+        covered, absorbed = Spans.of(own), list[tuple[int, int]]()
+        if kind in _ABSORBING:
+            is_part = [are_alike(e.kind, kind) and bool(covered.touch(e.start, e.stop)) for e in of_beats]
+            absorbed = [(e.start, e.stop) for e, part in zip(of_beats, is_part, strict=True) if part]
+            of_beats = [e for e, part in zip(of_beats, is_part, strict=True) if not part]
+        starts, at = [span.start for span in own], beats["at"]
+        at = at[beats["class"] == "V"] if kind in (kinds.BIGEMINY, kinds.TRIGEMINY) else at
+        for start, stop in Spans.of([*covered, *absorbed]):
+            # Complete block outranks second-degree block, and flutter gives way to fibrillation.
+            names = {span.name for span in own[slice(*np.searchsorted(starts, [start, stop]))]}
+            name = COMPLETE_BLOCK if COMPLETE_BLOCK in names else min(names)
+            limits_in_time = _snapped(start, stop, at, fs) if kind in _ABSORBING else (start, stop)
+            event = event_over(kind, *limits_in_time, beats, fs, name)
+            yield event._replace(beats=0, rate=np.nan) if kind == kinds.VF else event
+    # In complete block, slow ventricular beats are its escape rhythm.
+    escapes = Spans.of(span for span in rhythms if span.name == COMPLETE_BLOCK)
+    slow = (kinds.V_RUN, kinds.COUPLET)
+    yield from (
+        e for e in of_beats if not (escapes and e.kind in slow and e.rate < 60 and escapes.touch(e.start, e.stop))
+    )
+
+
+def with_runs(
+    rhythms: Sequence[Rhythm], beats: np.ndarray, fs: float, limits: Thresholds, is_human: bool
+) -> list[Rhythm]:
+    """For the paper: the rhythms, and over them a span for each run of beats that is an event."""
+    margin, others = round(0.15 * fs), Spans.of(span for span in rhythms if span.name != ORDINARY)
+    paced = Spans.of((event.start - margin, event.stop + margin) for event in pacing(beats, fs)).without(others)
+    spans = [Rhythm(start, stop, _RHYTHM_OF_KIND[kinds.PACED_RHYTHM]) for start, stop in paced]
+    for run in runs(beats, fs, limits, is_human) if is_human else ():
+        is_told = any(
+            span.name in (*LABEL_IN_RHYTHM, COMPLETE_BLOCK) and span.start < run.stop and span.stop > run.start
+            for span in rhythms
+        )
+        if run.kind in _RHYTHM_OF_KIND and not is_told:
+            spans.append(Rhythm(run.start - margin, run.stop + margin, _RHYTHM_OF_KIND[run.kind]))
+    return painted(rhythms, spans)

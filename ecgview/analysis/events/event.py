@@ -1,0 +1,87 @@
+"""The kinds of event, and one event."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgview.beats import COMPLETE_BLOCK, RHYTHMS, SECOND_DEGREE_BLOCK, VENTRICULAR_FLUTTER
+from ecgview.clock import format_length
+
+TITLES = {
+    (VF := "vf"): "Ventricular fibrillation",
+    (VT := "vt"): "Ventricular tachycardia",
+    (PAUSE := "pause"): "Pause",
+    (AV_BLOCK := "av-block"): "AV block",
+    (NO_SIGNAL := "no-signal"): "No readable signal",
+    (AF := "af"): "Atrial fibrillation",
+    (A_FLUTTER := "flutter"): "Atrial flutter",
+    (SVT := "svt"): "Supraventricular tachycardia",
+    (V_RUN := "v-run"): "Slow ventricular run",
+    (BRADYCARDIA := "bradycardia"): "Bradycardia",
+    (TACHYCARDIA := "tachycardia"): "Tachycardia",
+    (FASTEST := "fastest"): "Fastest rate",
+    (SLOWEST := "slowest"): "Slowest rate",
+    (PACED_RHYTHM := "paced"): "Paced rhythm",
+    (S_RUN := "s-run"): "Slow supraventricular run",
+    (COUPLET := "couplet"): "Ventricular couplet",
+    (BIGEMINY := "bigeminy"): "Ventricular bigeminy",
+    (TRIGEMINY := "trigeminy"): "Ventricular trigeminy",
+    (LONGEST_QTC := "longest-qtc"): "Longest QTc",
+    (OTHER_RHYTHM := "rhythm"): "Other rhythm",
+    (STRIP := "strip"): "Picked strip",
+}
+"""The gravest first. `ecgview events` and review files have the keys."""
+EVENT_KINDS = tuple(TITLES)
+EXTREMES = (FASTEST, SLOWEST, LONGEST_QTC)
+KIND_IN_FORMAT_2 = {
+    "Pause": PAUSE, "No beats": NO_SIGNAL, "V flutter": VF, "V run": VT, "Fibrillation": AF, "Flutter": A_FLUTTER,
+    "Fastest": FASTEST, "Slowest": SLOWEST, "S run": SVT, "Couplet": COUPLET, "Bigeminy": BIGEMINY,
+    "Longest QTc": LONGEST_QTC,
+}  # fmt: skip
+SUGGESTED, FROM_FILE, REVIEWED = "model-labelled", "from file", "reviewed"
+_SAME_FINDING = {V_RUN: VT, S_RUN: SVT, NO_SIGNAL: PAUSE}
+
+
+def are_alike(one: str, other: str) -> bool:
+    """Whether a verdict on one kind holds for the other: a run stays the same run when its rate passes 100."""
+    return _SAME_FINDING.get(one, one) == _SAME_FINDING.get(other, other)
+
+
+class Event(NamedTuple):
+    kind: str
+    start: int
+    stop: int
+    size: float
+    """What ranks those of a kind: beats a minute or milliseconds for the extremes and couplets, and else seconds."""
+    beats: int = 0
+    rate: float = np.nan
+    rhythm: str = ""
+    """The name of the span that it comes from, if it does."""
+    status: str = SUGGESTED
+    """Who gave the labels that it rests on."""
+
+    @property
+    def title(self) -> str:
+        if self.kind == OTHER_RHYTHM or self.rhythm in (VENTRICULAR_FLUTTER, SECOND_DEGREE_BLOCK, COMPLETE_BLOCK):
+            return RHYTHMS.get(self.rhythm, self.rhythm)
+        return TITLES[self.kind]
+
+    @property
+    def text(self) -> str:
+        if self.kind in (*EXTREMES, COUPLET):
+            return f"{self.size:.0f} ms" if self.kind == LONGEST_QTC else f"{self.size:.0f}/min"
+        if self.kind == PAUSE and self.size < 60:
+            return f"{self.size:.2f} s"
+        is_short_run = self.kind in (VT, V_RUN, SVT, S_RUN) and self.beats and self.size < 30
+        length = f"{self.beats} beats" if is_short_run else format_length(self.size)
+        return f"{length}, {self.rate:.0f}/min" if self.rate == self.rate else length
+
+
+def event_over(kind: str, start: int, stop: int, beats: np.ndarray, fs: float, rhythm: str = "") -> Event:
+    """With the number of beats in it, and the mean rate over those of their intervals that are known."""
+    rr_ms = beats["rr_ms"][slice(*np.searchsorted(beats["at"], [start, stop + 1]))]
+    known = rr_ms[1:][np.isfinite(rr_ms[1:])]
+    rate = 60_000 / float(known.mean(dtype=float)) if len(known) else np.nan
+    return Event(kind, start, stop, (stop - start) / fs, len(rr_ms), rate, rhythm)

@@ -1,0 +1,139 @@
+"""Grave rhythms, spliced into real recordings and found from end to end. Nothing here measures accuracy."""
+
+import numpy as np
+import pytest
+
+from ecgview import delineate, label_beats, open_record
+from ecgview.formats.references import load_reference
+from ecgview.record import Record
+from ecgview.review.results.holter import read_holter
+from ecgview.review.results.on_paper import spikes_between
+from ecgview.review.sources import completed, review_from
+from ecgview.waves import QRS, P
+from tests.cli.test_cli import read_csv, run
+from tests.signals import beat_times, ecg, fibrillation, record_of, write_wfdb
+
+FS = 360
+START, STOP = 100 * FS, 140 * FS
+"""Across the seam of two chunks."""
+
+
+def above_chord(piece):
+    return piece - np.linspace(piece[:, 0], piece[:, -1], piece.shape[1], axis=1)
+
+
+class Patient:
+    """Four minutes, with a quiet baseline in place of one stretch."""
+
+    def __init__(self, data, name):
+        self.whole = open_record(data / "mitdb" / name)
+        self.beats, self.signal = load_reference("atr", self.whole).beats, self.whole.read(0, 240 * FS).copy()
+        there = self.signal[:, START:STOP]
+        there += np.random.default_rng(0).normal(0, 0.008, there.shape) - above_chord(there)
+
+    def wave(self, symbol, first_s, last_s):
+        at = self.beats.at[:-1][(self.beats.symbol[:-1] == symbol) & (np.diff(self.beats.at) > 0.55 * FS)][9]
+        return above_chord(self.whole.read(at + round(first_s * FS), at + round(last_s * FS)))
+
+    def repeat(self, wave, cycle_s, delay_s=0.3):
+        for at in np.arange(START + delay_s * FS, STOP - wave.shape[1], cycle_s * FS).astype(int):
+            self.signal[:, at : at + wave.shape[1]] += wave
+        return self
+
+    def record(self, leads=2):
+        return Record.from_samples(self.signal[:leads], FS, self.whole.leads[:leads])
+
+
+def events_of(record, detector="neural", **options):
+    with completed(review_from(record, detector=detector, **options)) as review:
+        return [item.event for item in read_holter(review.state, record).events]
+
+
+def covering(record, detector="neural"):
+    """The kinds of event that fill the stretch, and not much more."""
+    events = events_of(record, detector)
+    return {e.kind for e in events if abs(e.start - START) < 4 * FS and abs(e.stop - STOP) < 4 * FS}
+
+
+@pytest.mark.parametrize("leads", [1, 2])
+@pytest.mark.parametrize("name", ["112", "103"])
+def test_the_p_waves_of_a_standstill_are_p_waves_in_a_pause(data, name, leads):
+    patient = Patient(data, name)
+    record = patient.repeat(patient.wave("N", -0.26, -0.06), 0.8).record(leads)
+    inside = delineate(record).between(START + FS, STOP - FS)
+    assert not len(inside.select("all", QRS)) and len(inside.select("all", P)) > 35
+    assert "pause" in covering(record)
+
+
+@pytest.mark.parametrize("leads", [1, 2])
+def test_a_sustained_ventricular_tachycardia_does_not_become_normal(data, leads):
+    patient = Patient(data, "233")
+    record = patient.repeat(patient.wave("V", -0.12, 0.36), 0.38).record(leads)
+    labels = [beat.label for beat in label_beats(record, "neural") if START + FS < beat.sample < STOP - FS]
+    assert set(labels) == {"V"} and len(labels) == pytest.approx(100, abs=2)
+    assert covering(record) == {"vt"}
+
+
+@pytest.mark.parametrize("detector", ["neural", "pan-tompkins"])
+@pytest.mark.parametrize("millivolts", [0.06, 0.3], ids=["fine", "coarse"])
+def test_ventricular_fibrillation_is_found_after_any_detector(data, millivolts, detector):
+    patient = Patient(data, "103")
+    patient.signal[:, START:STOP] += fibrillation(2 * (STOP - START), FS, 5, millivolts).reshape(2, -1)
+    assert covering(record := patient.record(), detector) == {"vf"}
+    assert not len(delineate(record).between(START + FS, STOP - FS).select("all", QRS))
+
+
+def test_an_abrupt_narrow_tachycardia_is_one_episode(data):
+    patient = Patient(data, "103")
+    assert covering(patient.repeat(patient.wave("N", -0.06, 0.26), 0.33).record()) == {"svt"}
+
+
+@pytest.mark.parametrize(("rr_s", "title"), [(1.6, "Second-degree block"), (1.73, "Complete block")])
+def test_unconducted_p_waves_are_block(data, rr_s, title):
+    patient = Patient(data, "103")
+    patient.repeat(patient.wave("N", -0.24, -0.06), 0.8).repeat(patient.wave("N", -0.06, 0.4), rr_s, 0.48)
+    (block,) = (event for event in events_of(patient.record()) if event.kind == "av-block")
+    assert block.title == title and block.size > 32
+
+
+def test_a_real_sustained_tachycardia_is_marked_and_reported(data):
+    whole = open_record(data / "vfdb/611")
+    record = Record.from_samples(whole.read(1100 * 250, 1400 * 250), 250, whole.leads)
+    longest = max((event for event in events_of(record) if event.kind in ("vt", "vf")), key=lambda event: event.size)
+    assert (
+        longest.kind == "vt"
+        and longest.size > 195
+        and longest.beats == pytest.approx(longest.size * longest.rate / 60, rel=0.05)
+    )
+
+
+def test_pacing_spikes_are_found_also_where_they_capture_nothing():
+    signal, spikes = ecg(seconds=60), np.round((beat_times(60) - 0.05) * 500).astype(int)
+    signal[10_000:15_000] = np.random.default_rng(0).normal(0, 0.004, 5000)
+    signal[spikes] += 1.5
+    with completed(review_from(record := record_of(signal), detector="neural")) as review:
+        events = [item.event[:3] for item in read_holter(review.state, record).events if item.event.kind == "pause"]
+        assert events == [("pause", pytest.approx(9750, abs=30), pytest.approx(15_250, abs=30))]
+        assert spikes_between(review.state, record, 0, 30_000).tolist() == spikes.tolist()
+
+
+def test_a_steady_sinus_tachycardia_is_normal():
+    assert {beat.label for beat in label_beats(record_of(ecg(fs=350, seconds=40, rr=0.56), 500), "neural")} == {"N"}
+
+
+def test_turning_a_lead_over_moves_no_beat(data):
+    lead = open_record(data / "mitdb/116").read(0, 60 * FS)[:1]
+    upright, inverted = ([b.sample for b in label_beats(record_of(sign * lead, FS), "neural")] for sign in (1, -1))
+    assert upright == pytest.approx(inverted, abs=1)
+
+
+def test_the_command_writes_events_and_makes_no_rhythm_up_for_an_animal(tmp_path):
+    signal = ecg(250, 60)
+    signal[5000:10_000] = fibrillation(5000, 250)
+    header, table = write_wfdb(tmp_path, signal, 250), tmp_path / "events.csv"
+    assert run("events", header, "-o", table) == 0
+    (row,) = (row for row in read_csv(table) if row["kind"] == "vf")
+    assert list(row)[:8] == ["record", "kind", "start_s", "stop_s", "beats", "rate", "confidence", "status"]
+    assert [float(row[name]) for name in ("start_s", "stop_s", "confidence")] == pytest.approx([20, 40, 1], abs=0.7)
+    assert run("events", header, "--species", "dog", "-o", table) == 0
+    assert not {"vf", "vt", "af", "svt"} & {row["kind"] for row in read_csv(table)}

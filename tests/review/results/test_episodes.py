@@ -1,0 +1,151 @@
+"""Episodes in a review whose suggestions are known: on the paper, in the list and under correction."""
+
+import numpy as np
+import pytest
+
+from ecgview import open_record
+from ecgview.beats import BeatLabels, Rhythm
+from ecgview.export.events_csv import COLUMNS, event_rows
+from ecgview.review.editing import beats
+from ecgview.review.editing import operations as ops
+from ecgview.review.editing.decisions import decide, judge_event
+from ecgview.review.model.decisions import CONFIRMED, REJECTED, Topic
+from ecgview.review.results.findings import findings
+from ecgview.review.results.holter import read_holter
+from ecgview.review.results.on_paper import shown_rhythms, whole_rhythm
+from ecgview.waves import Region
+from tests.reviews import open_known, true_waves
+from tests.signals import beat_times, ecg, write_wfdb
+
+FS, RR, SECONDS = 100, 0.5, 200
+AT = np.round(beat_times(SECONDS, RR) * FS).astype(int)
+EPISODE = (11_025, 13_025)
+"""It crosses the seam of two chunks."""
+INSIDE = (EPISODE[0] < AT) & (EPISODE[1] > AT)
+
+
+@pytest.fixture
+def record(tmp_path):
+    return open_record(write_wfdb(tmp_path, ecg(FS, SECONDS, RR), FS))
+
+
+def suggesting(record, label, rhythm=None, marked=True):
+    """The beats of the episode have that label, if they are marked at all."""
+    waves = true_waves(record, RR)
+    review = open_known(record, waves.take(marked | (waves.anchor < EPISODE[0]) | (waves.anchor > EPISODE[1])))
+    spans = [(0, EPISODE[0], "N"), (*EPISODE, rhythm or "N"), (EPISODE[1], record.n_samples, "N")]
+    labels = BeatLabels.of(AT, np.where(INSIDE, label, "N"), 0.8, map(Rhythm._make, spans)).take(marked | ~INSIDE)
+    for chunk in range(len(review.state.chunks)):
+        own = labels.between(*review.state.chunks.bounds(chunk))
+        own = BeatLabels(own.at, own.symbol, own.confidence, own.rhythms, (0.9,) * len(own.rhythms))
+        review.add_labels(review.run_id, chunk, own)
+    return review
+
+
+def listed(review):
+    events = read_holter(review.state, review.record).events
+    return [item for item in events if item.event.kind not in ("fastest", "slowest", "longest-qtc")]
+
+
+def spans(review):
+    return [item.event[:3] for item in listed(review)]
+
+
+def on_paper(review):
+    return [span for span in shown_rhythms(review.state, review.record, 0, SECONDS * FS) if span.name != "N"]
+
+
+def labels(review):
+    return "".join(beats.between(review.state, *EPISODE).label)
+
+
+@pytest.mark.parametrize("rhythm", ["VT", None], ids=["span", "run"])
+def test_paper_and_list_show_one_episode_and_deleting_it_relabels_its_beats(record, rhythm):
+    with suggesting(record, "V", rhythm) as review:
+        (item,), (span,) = listed(review), on_paper(review)
+        assert (item.title, item.event.text) == ("Possible ventricular tachycardia", "40 beats, 120/min")
+        assert span.name == "VT" and span[:2] == pytest.approx(item.event[1:3], abs=0.3 * FS)
+        assert whole_rhythm(review.state, record, span._replace(start=12_500, stop=12_600)) == span
+        review.do(beats.delete_rhythm(review.state, span))
+        assert (listed(review), on_paper(review), labels(review)) == ([], [], "N" * 40)
+        review.undo()
+        assert (listed(review), on_paper(review), labels(review)) == ([item], [span], "V" * 40)
+
+
+def test_moving_an_end_or_changing_the_rhythm_takes_the_labels_along(record):
+    with suggesting(record, "V", "VT") as review:
+        review.do(beats.move_rhythm(review.state, Rhythm(*EPISODE, "VT"), 12_025, EPISODE[1]))
+        assert (spans(review), labels(review)) == ([("vt", 12_050, 13_000)], "N" * 20 + "V" * 20)
+        review.do(beats.add_rhythm(review.state, Rhythm(12_025, EPISODE[1], "SVTA")))
+        assert (spans(review), labels(review)) == ([("svt", 12_050, 13_000)], "N" * 20 + "S" * 20)
+        assert listed(review)[0].title == "Supraventricular tachycardia"
+
+
+@pytest.mark.parametrize("accepted", [False, True])
+def test_a_suggested_episode_gives_way_to_beats_that_are_relabelled_or_deleted(record, accepted):
+    with suggesting(record, "V", "VT") as review:
+        if accepted:
+            review.do(beats.accept_with_labels(review.state, [Region(11_000, 13_100)]))
+        review.do(beats.relabel(beats.between(review.state, 12_525, EPISODE[1]), "N"))
+        assert (spans(review), on_paper(review)) == ([("vt", 11_050, 12_500)], [(EPISODE[0], 12_525, "VT")])
+        review.do(beats.delete_beats(review.state, beats.between(review.state, EPISODE[0], 12_525), record.leads))
+        assert not on_paper(review) and "vt" not in [kind for kind, *_ in spans(review)]
+
+
+@pytest.mark.parametrize("marked", [False, True])
+def test_ventricular_fibrillation_has_no_beats_and_is_no_pause_until_it_is_rejected(record, marked):
+    with suggesting(record, "Q", "VF", marked) as review:
+        (item,), figures = listed(review), findings(review.state, record)
+        assert item.event[:3] == ("vf", *EPISODE)
+        assert (len(figures.beats), figures.longest_rr_ms) == (len(AT) - 40, 500)
+        review.do(judge_event(review.state, item.key, REJECTED))
+        assert spans(review)[0] == ("no-signal", 11_000, 13_050)  # its waves are too large for a pause
+
+
+def test_a_tachycardia_whose_complexes_were_not_found_is_no_pause(record):
+    with suggesting(record, "V", "VT", marked=False) as review:
+        assert spans(review) == [("vt", *EPISODE)] and findings(review.state, record).longest_rr_ms == 500
+
+
+def test_what_was_marked_in_an_asystole_does_not_shorten_the_pause(tmp_path):
+    signal = ecg(FS, SECONDS, RR)
+    signal[slice(*EPISODE)] *= 0.1
+    with suggesting(open_record(write_wfdb(tmp_path, signal, FS)), "Q", "ASYS") as review:
+        assert [span for span in spans(review) if span[0] != "bradycardia"] == [("pause", 11_000, 13_050)]
+        assert findings(review.state, review.record).longest_rr_ms == 20_500
+        review.do(beats.relabel(beats.between(review.state, 11_990, 12_010), "V"))
+        assert [span for span in spans(review) if span[0] == "pause"] == [
+            ("pause", 11_000, 12_000),
+            ("pause", 12_000, 13_050),
+        ]
+
+
+def test_a_pause_reaches_the_end_of_the_record_and_unreadable_time_is_none(tmp_path):
+    signal = ecg(FS, 60)
+    signal[5000:] *= 0.01
+    waves = true_waves(record := open_record(write_wfdb(tmp_path, signal, FS)))
+    with open_known(record, waves.take(waves.anchor < 5000)) as review:
+        review.do(ops.toggle_unreadable(review.state, Region(1000, 2000)))
+        assert spans(review) == [("no-signal", 950, 2050), ("pause", 4950, 5999)]
+
+
+def test_atrial_fibrillation_lasts_as_long_as_it_can_be_read(record):
+    with suggesting(record, "N", "AFIB") as review:
+        review.do(ops.toggle_unreadable(review.state, Region(11_500, 12_000)))
+        assert [item.event.size for item in listed(review) if item.event.kind == "af"] == [15]
+        review.do(decide(review.state, Topic.THRESHOLD, {"fibrillation_s": 16}))
+        assert "af" not in [kind for kind, *_ in spans(review)]
+
+
+@pytest.mark.parametrize(("rhythm", "confidence"), [("VT", 0.9), (None, 0.8)])
+def test_the_table_says_how_sure_the_model_was_and_what_the_reviewer_said(record, rhythm, confidence):
+    def row(review):
+        rows = (dict(zip(COLUMNS, row, strict=True)) for row in event_rows("rec", record, review.state))
+        return next(tuple(row.values())[2:8] for row in rows if row["kind"] == "vt")
+
+    suggesting(record, "V", rhythm).close()
+    with open_known(record) as review:
+        assert row(review) == (110.5, 130.0, 40, 120.0, confidence, "model-labelled")
+        for said, status in ((CONFIRMED, "reviewed"), (REJECTED, "rejected")):
+            review.do(judge_event(review.state, listed(review)[0].key, said))
+            assert row(review)[-1] == status
