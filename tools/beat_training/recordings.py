@@ -27,16 +27,16 @@ from tools.training.long_recordings import long_recording
 
 BEAT, ATRIA, VENTRICLES = range(3)
 """The rows of `Recording.labels`. Their bits are in the order of the net's outputs."""
-N, S, V, Q, PACED = 1, 2, 4, 8, 16
-ANY_BEAT = 31
-NO_RUN = 32
+N, S, V, Q, PACED, F = 1, 2, 4, 8, 16, 32
+ANY_BEAT = 63
+NO_RUN = 64
 """With a beat's classes: there is no ventricular tachycardia here, whatever the single beats are."""
 ORDINARY, FIBRILLATION, FLUTTER = 1, 2, 4
 VT, VF, ASYSTOLE = 2, 4, 8
 ANY_RHYTHM = 15
 _ALLOWED = {
     **dict.fromkeys("AaJSj", S), **dict.fromkeys("VEr", V), **dict.fromkeys("en", N | S),
-    **dict.fromkeys("Q?", ANY_BEAT), "F": N | V, "/": PACED, "f": PACED | N, "!": V | Q,
+    **dict.fromkeys("Q?", ANY_BEAT), "F": F, "/": PACED, "f": PACED | N, "!": V | Q,
 }  # fmt: skip
 _MATCH_S = 0.15
 _ALARM_S, _PAUSE_S = 12, 2
@@ -69,7 +69,7 @@ class Recording:
 
     def paint_runs(self) -> None:
         """From four quick ventricular beats on it is tachycardia. Less, or its edges, may be."""
-        times, is_v = self.at / self.fs, self.labels[BEAT, self.at] & ~np.uint8(N | NO_RUN) == V
+        times, is_v = self.at / self.fs, self.labels[BEAT, self.at] & ~np.uint8(F | NO_RUN) == V
         for first, last in runs_of(is_v[:-1] & is_v[1:]):
             self.paint(VENTRICLES, times[first] - 0.5, times[last] + 0.6, ORDINARY | VT)
             if last - first >= 3 and (times[last] - times[first]) / (last - first) < 0.56:

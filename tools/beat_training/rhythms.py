@@ -7,7 +7,7 @@ import numpy as np
 
 from tools.training.waveforms import log_uniform
 
-SINUS, ATRIAL, JUNCTIONAL, VENTRICULAR, CONDUCTED, PACED = range(6)
+SINUS, ATRIAL, JUNCTIONAL, VENTRICULAR, CONDUCTED, PACED, FUSION = range(7)
 """A conducted beat has no P wave of its own."""
 
 
@@ -31,6 +31,7 @@ def sinus(rng: np.random.Generator, cycle: float) -> Iterator[Event]:
     runs, scatter, blocks = rng.choice([0, 0.1, 0.5]), log_uniform(rng, 0.02, 0.12), 0.08 * (rng.random() < 0.08)
     escapes, rescuer = 0.06 * (rng.random() < 0.14), (JUNCTIONAL, PACED)[rng.integers(2)]
     period, pattern = rng.choice([0, 0, 0, 0, 0, 1, 1, 2, 3]), ATRIAL if atrial > ventricular else VENTRICULAR
+    fusions = min(ventricular, 0.15) * (rng.random() < 0.3)
     time = drift = 0.0
     since, locked, pause = 0, True, None
     while True:
@@ -43,7 +44,7 @@ def sinus(rng: np.random.Generator, cycle: float) -> Iterator[Event]:
         if pause is None and rng.random() < blocks:
             yield Event(rr * rng.uniform(1.6, 2.05), SINUS, -rr)
         else:
-            yield Event(pause or rr, SINUS)
+            yield Event(pause or rr, FUSION if rng.random() < fusions * (3 if pause else 1) else SINUS)
         time, since, pause, locked = time + rr, since + 1, None, locked ^ (rng.random() < 0.04)
         origin = ATRIAL if rng.random() < atrial else VENTRICULAR if rng.random() < ventricular else SINUS
         if period and locked:

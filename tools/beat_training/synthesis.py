@@ -10,16 +10,16 @@ from tools.beat_training import recordings as labels
 from tools.beat_training import rhythms
 from tools.beat_training.pieces import Parts, Piece, atrial_focus, late_forces, ventricular_focus
 from tools.beat_training.recordings import ATRIA, BEAT, VENTRICLES, N, Q, Recording, S, V
-from tools.beat_training.rhythms import ATRIAL, CONDUCTED, JUNCTIONAL, PACED, SINUS, VENTRICULAR, Event, steady
+from tools.beat_training.rhythms import ATRIAL, CONDUCTED, FUSION, JUNCTIONAL, PACED, SINUS, VENTRICULAR, Event, steady
 from tools.training import waveforms
 from tools.training.waveforms import log_uniform, wobble
 
-_LASTING = {"sinus": 0.6, "fibrillation": 0.2, "flutter": 0.06, "paced": 0.08, "fast_sinus": 0.06}
+_LASTING = {"sinus": 0.56, "fibrillation": 0.2, "flutter": 0.06, "paced": 0.08, "fast_sinus": 0.1}
 _EPISODES = {
     "tachycardia": 0.23, "supraventricular": 0.16, "chaos": 0.13, "smooth": 0.08, "standstill": 0.12, "escape": 0.1,
     "block": 0.05, "fibrillation": 0.06, "flutter": 0.04, "paced": 0.03,
 }  # fmt: skip
-_ALLOWED = {SINUS: N, ATRIAL: S, JUNCTIONAL: S, VENTRICULAR: V, CONDUCTED: N | S, PACED: labels.PACED}
+_ALLOWED = {SINUS: N, ATRIAL: S, JUNCTIONAL: S, VENTRICULAR: V, CONDUCTED: N | S, PACED: labels.PACED, FUSION: labels.F}
 
 
 class Borrowed(NamedTuple):
@@ -80,7 +80,7 @@ class Heart:
             time = self.time = self.time + rr
             recent, index = 0.7 * (recent or rr) + 0.3 * rr, rng.integers(len(parts.p_waves))
             conducted = self.paced_complex if origin == PACED else self.complexes[index % len(self.complexes)]
-            beat = self.foci[rng.integers(len(self.foci))] if origin == VENTRICULAR else conducted
+            beat = self.foci[rng.integers(len(self.foci))] if origin in (VENTRICULAR, FUSION) else conducted
             # The T wave ends sooner at faster rates, and the P wave comes closer.
             squeeze, hurry = min(1, 0.43 * np.sqrt(recent) / beat.times[-1]), min(1, (recent / 0.6) ** 0.4)
             beat = Piece(beat.samples, np.minimum(beat.times, 0.06 + (beat.times - 0.06) * squeeze))
@@ -88,15 +88,16 @@ class Heart:
                 gains = np.exp(rng.normal(0, self.aberration / 2, self.size.shape))
                 beat = Piece(beat.samples * gains, beat.times).stretched(1 + self.aberration * rng.random() ** 2)
                 self._add(self.atrial[rng.integers(len(self.atrial))], time, self.p_gain)
-            elif origin == SINUS or tracked:
+            elif origin in (SINUS, FUSION) or tracked:
                 self._add(parts.p_waves[index].stretched(hurry), time - 0.05 * tracked, self.p_gain)
                 self.blocked ^= rng.random() < self.toggling
             if unconducted is not None:
                 self._add(parts.p_waves[index], time + unconducted, self.p_gain)
             gain, allowed = np.exp(rng.normal(0, 0.04)), _ALLOWED[origin]
-            if origin == VENTRICULAR:
-                self._add(conducted, time, 1 - self.purity)
-                gain *= self.purity
+            if origin in (VENTRICULAR, FUSION):
+                purity = self.purity if origin == VENTRICULAR else rng.uniform(0.3, 0.65)
+                self._add(conducted, time, 1 - purity)
+                gain *= purity
             elif origin == PACED:
                 self._add_spike(time - self.spike_lead_s)
                 allowed |= N * (self.spike_size < 0.12)
@@ -109,7 +110,7 @@ class Heart:
         self._beat(rhythms.sinus(self.rng, self.cycle), end)
 
     def fast_sinus(self, end: float) -> None:
-        self.p_gain = max(self.p_gain, 0.9)
+        self.p_gain = max(self.p_gain, self.rng.uniform(0.9, 1.5))
         self._beat(steady(self.rng, SINUS, log_uniform(self.rng, 0.33, 0.55), 0.006), end)
 
     def block(self, end: float) -> None:
@@ -238,7 +239,7 @@ def synthesised(rng: np.random.Generator, parts: Parts, borrowed: Borrowed, seco
         getattr(heart, episode)(stop)
     getattr(heart, lasting)(seconds)
     elsewhere.cycle *= rng.lognormal(0, 0.15)
-    getattr(elsewhere, lasting if rng.random() < 0.6 and lasting != "fast_sinus" else "sinus")(24)
+    getattr(elsewhere, lasting if rng.random() < 0.6 else "sinus")(24)
     probes = elsewhere.recording.signal
     probes += rng.standard_normal(probes.shape, np.float32) * elsewhere.size * 0.004
     return replace(heart.finished(), probes=probes.reshape(len(probes), 4, -1)), episode in ("chaos", "smooth")

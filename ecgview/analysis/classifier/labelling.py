@@ -51,7 +51,8 @@ _PLAIN_FLUTTER = 0.7
 _SUSTAINED_S = 8.0
 """A shorter tachycardia whose beats were all found needs no span: its labels tell it."""
 _TACHYCARDIA_RR_S, _STEADY = 0.6, 0.08
-_N, _S, _V, _Q, _PACED = range(len(LABELS))
+_PLAIN_FUSION = 0.6
+_N, _S, _V, _Q, _PACED, _F = range(len(LABELS))
 
 
 def _mean_near(times: np.ndarray, values: np.ndarray, reach_s: float) -> tuple[np.ndarray, np.ndarray]:
@@ -71,6 +72,9 @@ class _Labelling:
         self._beliefs: dict[str, tuple[np.ndarray, np.ndarray]] = {}
         company = _mean_near(self.times, live, _LONGEST_PAUSE_S)[1]
         self.judged = live & (company >= _FEWEST_TO_COMPARE)
+        is_plain, leans_to_v = self.chances[:, _F] > _PLAIN_FUSION, self.chances[:, _V] > self.chances[:, _N]
+        self._merge(~is_plain & leans_to_v, _V, _F)
+        self._merge(~is_plain & ~leans_to_v, _N, _F)
 
     @property
     def classes(self) -> np.ndarray:
@@ -147,7 +151,7 @@ class _Labelling:
         spans = {name: Spans(*edges[runs_of(kinds == kind)].T) for kind, name in enumerate(VENTRICULAR_RHYTHMS)}
         fast = Spans.of([*spans[VENTRICULAR_TACHYCARDIA], *self._around(self._sustained(_V, _TACHYCARDIA_RR_S), 0.4)])
         inside = fast.touch(self.at, self.at)
-        self._merge(inside, _V, _N, _S, _Q, _PACED)
+        self._merge(inside, _V, _N, _S, _Q, _PACED, _F)
         self.judged |= inside & self.live
         grave, middles = chances[:, 1] + chances[:, 2], (edges[:-1] + edges[1:]) // 2
         self._paint(
@@ -159,7 +163,7 @@ class _Labelling:
         still = (span for span in spans[ASYSTOLE].without(beating) if span[1] - span[0] > 3 * self.fs)
         self._paint(ASYSTOLE, Spans.of(still), middles, chances[:, 3])
         is_false = np.isin(rhythm_at(self.rhythms, self.at), (VENTRICULAR_FIBRILLATION, ASYSTOLE))
-        self._merge(is_false, _Q, _N, _S, _V, _PACED)
+        self._merge(is_false, _Q, _N, _S, _V, _PACED, _F)
 
     def _needs_a_span(self, span: tuple[int, int]) -> bool:
         own = self.at[slice(*np.searchsorted(self.at, span))]

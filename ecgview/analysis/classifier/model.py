@@ -27,7 +27,7 @@ from ecgview.system.folders import resource
 from ecgview.system.inference import load_net
 
 WEIGHTS = resource("beat-classifier.onnx")
-LABELS = ("N", "S", "V", "Q", PACED)
+LABELS = ("N", "S", "V", "Q", PACED, "F")
 ATRIAL_RHYTHMS = (ORDINARY, FIBRILLATION, FLUTTER)
 VENTRICULAR_RHYTHMS = (ORDINARY, VENTRICULAR_TACHYCARDIA, VENTRICULAR_FIBRILLATION, ASYSTOLE)
 
