@@ -65,8 +65,12 @@ class Clock:
         return f"d{day + 1:.0f} {shown}" if self.duration_s > _DAY_S else shown
 
     def sample_of(self, text: str) -> int | None:
-        """None for what is no time in the record. Bare seconds, and any time after a `+`, count from the start."""
-        seconds = parse_time(text.strip().removeprefix("+"))
+        """None for what is no time in the record. Bare seconds, and any time after a `+`, count from the start.
+
+        In a record of over an hour, `+1:15` is hours and minutes, as `14:30` is.
+        """
+        is_hours = self.duration_s > 3600 and re.fullmatch(r"\+\s*\d+:\d\d", text.strip())
+        seconds = parse_time(text.strip().removeprefix("+") + ":00" * bool(is_hours))
         if self.start_s is not None and (match := _TIME_OF_DAY.fullmatch(text.strip())):
             day, hours, minutes, rest = (float(part.replace(",", ".")) for part in match.groups("0"))
             if hours >= 24 or minutes >= 60 or rest >= 60:

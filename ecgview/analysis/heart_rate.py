@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.analysis.intervals import MEASURES, measures
-from ecgview.beats import FIBRILLATION, FLUTTER, UNLABELLED, Beats, kinds_of
+from ecgview.beats import UNLABELLED, Beats, kinds_of
 from ecgview.record import Record
 
 BEAT = np.dtype(
     [("at", "i8"), ("rr_ms", "f4"), ("qtc_ms", "f4"), ("class", "U1"), ("is_sinus", "?"), ("reviewed", "?")]
 )
 """The interval is the one before the beat, and NaN across a gap. Paced beats have a class of their own. A sinus
-beat is N, outside fibrillation and flutter."""
+beat is N, in a rhythm that the sinus node leads."""
 _STANDSTILL_MS, _STANDSTILL_RATIO = 3000, 2.5
+_SINUS_RHYTHMS = np.array(["", "N", "NSR", "SBR", "PREX", "B", "T", "AB"], object)
 _PNN_MS = 50
 _ROUNDING_MS = 1e-3
 
@@ -22,7 +23,7 @@ def tabulate(beats: Beats, record: Record) -> np.ndarray:
     values, table = measures(beats, record.fs, record.species.is_human), np.empty(len(beats), BEAT)
     table["at"], table["class"] = beats.samples, np.where(beats.label == UNLABELLED, UNLABELLED, kinds_of(beats.label))
     table["rr_ms"], table["qtc_ms"] = (values[:, MEASURES.index(name)] for name in ("RR", "QTc Fridericia"))
-    table["is_sinus"] = (table["class"] == "N") & (beats.rhythm != FIBRILLATION) & (beats.rhythm != FLUTTER)
+    table["is_sinus"] = (table["class"] == "N") & np.isin(beats.rhythm, _SINUS_RHYTHMS)
     table["reviewed"] = beats.reviewed
     return table
 
@@ -84,10 +85,10 @@ class Variability(NamedTuple):
         )
 
 
-def variability(beats: np.ndarray) -> Variability:
-    """A difference is taken only between intervals that share a beat."""
+def variability(beats: np.ndarray, pause_s: float) -> Variability:
+    """A pause is no normal interval. A difference is taken only between intervals that share a beat."""
     rr = beats["rr_ms"][1:].astype(float)
-    is_nn = beats["is_sinus"][1:] & beats["is_sinus"][:-1] & np.isfinite(rr)
+    is_nn = beats["is_sinus"][1:] & beats["is_sinus"][:-1] & (rr < 1000 * pause_s - _ROUNDING_MS)
     steps, count = np.diff(rr)[is_nn[1:] & is_nn[:-1]], int(is_nn.sum())
     if not len(steps):
         return Variability(count, np.nan, np.nan, np.nan)

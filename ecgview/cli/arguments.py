@@ -46,6 +46,12 @@ def _number(text: str) -> float:
         return math.nan
 
 
+def _seconds(text: str) -> float:
+    if not 1 <= (seconds := _number(text)) < math.inf:
+        raise ArgumentTypeError(f"'{text}' is not a number of seconds from 1 up")
+    return seconds
+
+
 def _count(text: str) -> int:
     if not text.isdecimal() or not int(text):
         raise ArgumentTypeError(f"'{text}' is not a whole number from 1 up")
@@ -133,7 +139,9 @@ def _detect(parser: ArgumentParser) -> None:
 
 def _measure(parser: ArgumentParser) -> None:
     _table(parser)
-    parser.add_argument("--by-lead", action="store_true", help="write only the amplitudes, with a row for each lead")
+    rows = parser.add_mutually_exclusive_group()
+    rows.add_argument("--window", type=_seconds, metavar="SECONDS", help="write a row for each epoch of this length")
+    rows.add_argument("--by-lead", action="store_true", help="write only the amplitudes, with a row for each lead")
 
 
 def _score(parser: ArgumentParser) -> None:

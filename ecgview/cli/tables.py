@@ -59,7 +59,7 @@ def _of_record(
     warnings += [f"{record.path.name}: {notice}" for notice in new_version_notices(review.state)]
     with completed(review, threads, measured=True, worker=True):
         rows = [row[1:] for row in rows_of("", record, review.state)]
-        notices = [*missing_beat_notices(review.state, record, ADVICE)]
+        notices = [*missing_beat_notices(review.state, record, ADVICE, args.command == "events")]
         notices += left_out(review.state, record) if args.command == "measure" else ()
         warnings += [f"{record.path.name}: {notice}" for notice in notices]
     return _RecordRows(record.path, warnings, list(files_named(args.source, record)) if name is None else [], rows)

@@ -12,6 +12,7 @@ _INTERVALS = ("Heart rate", "P duration", "PR", "QRS", "QT", "QTc Bazett", "QTc 
 NAMES = (*_INTERVALS, *(f"{wave} axis" for wave in AXES))
 UNITS = ("/min", *["ms"] * (len(_INTERVALS) - 1), *["°"] * len(AXES))
 QTC_NOTE = "QTc omits ectopic beats and the next"
+PACED_NOTE = "The beats are paced, which widens the QRS and lengthens QT and QTc."
 
 
 def whole(value: float | None) -> str:

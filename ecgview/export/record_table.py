@@ -1,4 +1,4 @@
-"""The table with a row for each record. Its columns up to `longest_rr_ms` are a contract."""
+"""The table with a row for each record. Its columns are a contract."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from ecgview.analysis.amplitudes import AMPLITUDES
 from ecgview.leads import TWELVE
 from ecgview.record import Record
 from ecgview.review.model.state import ReviewState
-from ecgview.review.results.findings import findings
+from ecgview.review.results.findings import Findings, epochs, findings
 from ecgview.review.sources import completed, review_from
 
 _INTERVALS = {
@@ -20,7 +20,9 @@ _AMPLITUDES = [f"{name.lower().replace(' ', '_').replace('+', '')}_mv" for name 
 COLUMNS = (
     "record", *_INTERVALS, "p_axis", "qrs_axis", "t_axis", "beats", "v_beats", "s_beats", "af_s", "longest_rr_ms",
     "reviewed_beats", *(f"{lead}_{name}" for lead in TWELVE for name in _AMPLITUDES),
+    "paced_beats", "sdnn_ms", "rmssd_ms", "pnn50_percent",
 )  # fmt: skip
+EPOCH_COLUMNS = (*COLUMNS, "start_s", "stop_s")
 AMPLITUDE_COLUMNS = ("record", "lead", *_AMPLITUDES)
 
 
@@ -28,10 +30,9 @@ def _cells(values: object, kind: type[float] = float) -> list[float | None]:
     return [None if value != value else kind(value + 0.0) for value in np.ravel(np.array(values, float)).tolist()]
 
 
-def record_rows(name: str, record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
-    found = findings(state, record)
+def _row(name: str, record: Record, found: Findings) -> tuple[object, ...]:
     by_lead = dict(zip(record.leads, found.amplitudes, strict=True))
-    yield (
+    return (
         name,
         *_cells([found.intervals[interval] for interval in _INTERVALS.values()]),
         *_cells(found.axes, int),
@@ -40,7 +41,18 @@ def record_rows(name: str, record: Record, state: ReviewState) -> Iterator[tuple
         *_cells([found.fibrillation_s, found.longest_rr_ms]),
         int(found.beats.reviewed.sum()),
         *_cells([by_lead.get(lead, np.full(len(AMPLITUDES), np.nan)) for lead in TWELVE]),
+        found.paced_beats,
+        *_cells(np.round(found.variability[1:], 1)),
     )
+
+
+def record_rows(name: str, record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
+    yield _row(name, record, findings(state, record))
+
+
+def epoch_rows(seconds: float, name: str, record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
+    for start, stop, found in epochs(state, record, seconds):
+        yield *_row(name, record, found), round(start / record.fs, 3), round(stop / record.fs, 3)
 
 
 def amplitude_rows(name: str, record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
@@ -56,7 +68,7 @@ def measure(
     params: Mapping[str, object] | None = None,
     leads: Sequence[str] | None = None,
 ) -> dict[str, Any]:
-    """A record's heart rate, intervals, axes, beat counts and amplitudes, as `ecgview measure` writes them.
+    """A record's heart rate, intervals, axes, beat counts, amplitudes and variability, as `ecgview measure` has them.
 
     With no detector, parameters, leads or source, the saved review is measured, or else the default detector's waves.
 

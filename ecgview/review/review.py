@@ -182,10 +182,13 @@ class Review:
         """Give a review that has no step yet the values that it starts from. They cannot be undone."""
         decided = {each.subject for each in (*self.inherited, *self.initial) if each.topic == topic}
         fresh = self.decisions.changes(topic, values)
-        if fresh and not (decided or self.log or self.file.read_only):
+        if not fresh or decided or self.log:
+            return
+        if not self.file.read_only:
             self._upgrade()
-            self.initial += fresh
-            self._corrections.begin_with(self._before_any_step())
+        self.initial += fresh
+        self._corrections.begin_with(self._before_any_step())
+        if not self.file.read_only:
             with self.file.store.together:
                 self.file.store.put_decisions(INITIAL, fresh)
             self.file.save()

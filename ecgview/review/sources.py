@@ -16,6 +16,7 @@ from ecgview.review.model.state import Run
 from ecgview.review.review import Review
 from ecgview.review.storage import location
 from ecgview.review.storage.review_file import ReviewFile
+from ecgview.review.usual_thresholds import begin_with_them
 
 
 def review_name(source: str | None) -> str | None:
@@ -37,9 +38,9 @@ def review_from(
     if (name := review_name(source)) is not None and not (detector or params or leads):
         if source and name not in location.saved_reviews(record):
             raise EcgviewError(f"{record.path} has no review{name and f' named {name}'}; check the name")
-        return Review.read(record, name)
+        return begin_with_them(Review.read(record, name))
     chosen = load_reference(source, record) if source else Run.of(Runner(record, detector or DEFAULT, params, leads))
-    review = Review(record, ReviewFile(record, on_disk=False))
+    review = begin_with_them(Review(record, ReviewFile(record, on_disk=False)))
     if isinstance(chosen, Run):
         review.begin_run(chosen)
     else:

@@ -13,6 +13,7 @@ from ecgview.analysis.heart_rate import BEAT, binned, running_rate, variability
 from ecgview.beats import Rhythm
 from ecgview.clock import Clock, time_of_day
 from ecgview.export.beats_csv import beat_rows
+from ecgview.export.holter_table import hourly_rows
 from ecgview.review.editing.decisions import judge_event
 from ecgview.review.model.decisions import REJECTED
 from ecgview.review.results.findings import findings
@@ -103,6 +104,11 @@ def test_a_gap_is_no_pause_and_a_rejected_extreme_gives_way():
     assert len(found(beats, "slowest", rejected=[slowest])) == 2
 
 
+def test_a_standstill_is_no_part_of_the_slowest_rate():
+    (slowest,) = found(table("N" * 41, np.r_[[1000] * 20, 60_000, [1200] * 20]), "slowest")
+    assert slowest.size == 50
+
+
 def test_one_stray_qtc_is_not_the_longest():
     beats = table("N" * 100)
     beats["qtc_ms"] = np.r_[[400] * 20, 700, [400] * 29, [460] * 20, [400] * 30]
@@ -132,7 +138,7 @@ def test_variability_equals_neurokits_over_normal_to_normal_intervals(data):
         import neurokit2
 
         theirs = neurokit2.hrv_time({"RRI": np.diff(at)[is_nn] / 0.36, "RRI_Time": at[1:][is_nn] / 360}, 360)
-    ours = variability(holter_of(data, "233").beats)
+    ours = variability(holter_of(data, "233").beats, 2)
     assert ours.intervals == is_nn.sum()
     assert ours[1:] == pytest.approx(theirs[["HRV_SDNN", "HRV_RMSSD", "HRV_pNN50"]].to_numpy()[0], rel=1e-4)
 
@@ -171,9 +177,12 @@ def test_the_clock_names_and_finds_times_of_day():
     clock = Clock(100, 30 * 3600, time_of_day(23, 30, 0))
     assert [clock.text(at, 1) for at in (0, 179_999, 180_000)] == ["d1 23:30:00.0", "d1 23:59:59.9", "d2 00:00:00.0"]
     typed = ("0:15", "d3 0:15", "23:30", "+1:15", "75", "d3 9:00", "25:00", clock.text(12_340, 1))
-    assert list(map(clock.sample_of, typed)) == [270_000, 8_910_000, 0, 7500, 7500, None, None, 12_340]
+    assert list(map(clock.sample_of, typed)) == [270_000, 8_910_000, 0, 450_000, 7500, None, None, 12_340]
     assert clock.ticks(0, 600_000, 3000) == [(180_000, "d2 00:00"), (540_000, "d2 01:00")]
-    assert Clock(100, 3600).sample_of("1:15") == 7500 and time_of_day(0, 0, 0) is time_of_day("", 1, 1) is None
+    assert (
+        Clock(100, 3600).sample_of("1:15") == Clock(100, 3600).sample_of("+1:15") == 7500
+        and time_of_day(0, 0, 0) is time_of_day("", 1, 1) is None
+    )
 
 
 @pytest.mark.parametrize(
@@ -202,3 +211,10 @@ def test_the_longest_qtc_is_that_of_a_search_through_every_window(count, monkeyp
     assert [(e.start, e.size) for e in found(beats, "longest-qtc", qtc_beats=count)] == [
         (100 * medians.argmax(), medians.max())
     ]
+
+
+def test_the_hourly_table_adds_up_and_has_no_column_of_zeros(data):
+    record = open_record(data / "mitdb/119")
+    head, _, total = hourly_rows(holter_of(data, "119"), record)
+    assert dict(zip(head, total, strict=True)).items() >= {"Beats": "1987", "V beats": "444", "Mean": "66"}.items()
+    assert head[-2:] == ["Fastest", "V beats"]

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 import wfdb
 
+from ecgview import measure, open_record
+from ecgview.review.editing import beats
 from tests.cli.test_cli import run
+from tests.reviews import open_known, true_waves
 from tests.signals import ecg, write_wfdb
 from tests.ui.printing.test_report import texts
 
@@ -37,4 +40,35 @@ def test_the_burden_of_fibrillation_is_a_share_of_the_readable_time(qapp, tmp_pa
     marks = sorted([(0, "+", "(AFIB"), (60 * FS, "+", "(N"), *beats])
     samples, symbols, notes = zip(*marks, strict=True)
     text = report(tmp_path, signal, samples, symbols, list(notes))
-    assert re.findall(r"Atrial fibrillation [^(]*\(([\d.]+) %\)", text) == ["25.0"]
+    assert re.findall(r"Atrial fibrillation [^(]*\(([\d.]+) % of the readable time\)", text) == ["25.0"]
+
+
+def with_rhythms(tmp_path, beats, rhythms):
+    marks = sorted(
+        [
+            *((round(at * FS), "+", f"({name}") for at, name in rhythms),
+            *((round(at * FS), symbol, "") for at, symbol in beats),
+        ]
+    )
+    samples, symbols, notes = zip(*marks, strict=True)
+    signal = ecg(FS, 360)
+    signal[60 * FS : 72 * FS] *= 0.05
+    return report(tmp_path, signal, samples, symbols, list(notes))
+
+
+def test_a_pause_block_and_a_sustained_tachycardia_stay_out_of_the_variability_and_are_on_page_1(qapp, tmp_path):
+    times = np.r_[0.5:60:1, 72.5:120:1, 120.5:160:2, 160.5:200:1, 200.4:260:0.4, 260.5:360:1]
+    rhythms = [(0, "N"), (120, "BII"), (160, "N"), (200, "SVTA"), (260.3, "N"), (300, "NOD"), (330, "N")]
+    text = with_rhythms(tmp_path, [(at, "N") for at in times], rhythms)
+    assert "SDNN 0.0 ms, RMSSD 0.0 ms" in text and "slowest 30/min" in text
+    assert "Grave findings Pause, 13.00 s, at 1:00. Second-degree block, 40 s, 30/min, at 2:00." in text
+    assert "1 run of tachycardia. Longest and fastest run 1 min 0 s, 150/min, at 3:20." in text
+    assert "Junctional rhythm 1 episode: 30 s, 60/min, at 5:00." in text
+
+
+def test_a_paced_records_qtc_comes_with_a_word_of_pacing(qapp, tmp_path):
+    waves = true_waves(record := open_record(write_wfdb(tmp_path, ecg())))
+    with open_known(record, waves) as review:
+        review.do(beats.relabel(beats.between(review.state, 0, 5000), "/"))
+    assert run("export", record.path, "--format", "pdf", "-o", tmp_path / "r.pdf") == 0
+    assert "The beats are paced" in texts(tmp_path / "r.pdf")[0] and measure(record)["paced_beats"] == 10

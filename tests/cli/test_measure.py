@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import wfdb
 
 from ecgview import open_record
 from ecgview.beats import Beats
@@ -37,7 +38,8 @@ def lengthen_qt(review, samples):
 
 def test_a_row_has_the_agreed_columns_and_leaves_empty_what_does_not_apply(review, measure):
     (row,) = measure(review.record.path)
-    assert ",".join(row).startswith(f"{CONTRACT},reviewed_beats,I_p_mv,") and list(row)[-1] == "V6_t_mv"
+    assert ",".join(row).startswith(f"{CONTRACT},reviewed_beats,I_p_mv,")
+    assert ",".join(row).endswith(",V6_t_mv,paced_beats,sdnn_ms,rmssd_ms,pnn50_percent")
     assert ",".join(list(row.values())[:17]) == "rec,60.0,100.0,160.0,80.0,400.0,400.0,400.0,,,,10,0,0,0.0,1000.0,0"
     assert [float(row[f"{lead}_r_mv"]) for lead in ("II", "V5")] == pytest.approx([1.2, 0.96], abs=0.01)
     assert row["I_r_mv"] == ""
@@ -86,3 +88,14 @@ def test_qtc_follows_from_the_rate_and_qt_beside_it_or_the_report_says_why_not(t
         review.do(beats.relabel(every.take(np.array([2, 5])), "V"))  # the beats before the pauses
         (row,) = measure(record.path)
         assert (row["heart_rate"], row["qtc_bazett_ms"], row["v_beats"]) == ("46.7", "400.0", "2") and says_so()
+
+
+def test_each_epoch_gets_a_row_with_its_own_rate_and_variability(tmp_path, measure):
+    header, times = write_wfdb(tmp_path, ecg(100, 150), 100), np.r_[50:6000:100, 6020 + np.cumsum([0, *[70, 80] * 55])]
+    wfdb.wrann("rec", "atr", times, ["N"] * len(times), write_dir=str(tmp_path))
+    rows = measure(header, "--from", "atr", "--window", "60")
+    names = ("start_s", "stop_s", "beats", "sdnn_ms", "rmssd_ms", "pnn50_percent")
+    assert [[float(row[name]) for name in names] for row in rows] == [
+        [0, 60, 60, 0, 0, 0], [60, 120, 80, 50.3, 100, 98.7], [120, 150, 31, 50.9, 100, 96.7],
+    ]  # fmt: skip
+    assert [round(float(row["heart_rate"])) for row in rows] == [60, 80, 80]

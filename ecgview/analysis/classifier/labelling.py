@@ -51,7 +51,7 @@ _PLAIN_FLUTTER = 0.7
 _SUSTAINED_S = 8.0
 """A shorter tachycardia whose beats were all found needs no span: its labels tell it."""
 _TACHYCARDIA_RR_S, _STEADY = 0.6, 0.08
-_PLAIN_FUSION = 0.6
+_PLAIN_FUSION, _PLAIN_PACING = 0.6, 0.9
 _N, _S, _V, _Q, _PACED, _F = range(len(LABELS))
 
 
@@ -126,6 +126,8 @@ class _Labelling:
         self._merge(chosen, _S, _N)
 
     def pacing(self) -> None:
+        is_alone = np.multiply(*_mean_near(self.times, self.classes == _PACED, 2 * PACING_LAPSE_S)) < 2.5
+        self.chances[is_alone & (self.chances[:, _PACED] < _PLAIN_PACING), _PACED] = 0
         paced, others = self.at[self.classes == _PACED], Spans.of(s for s in self.rhythms if s.name != ORDINARY)
         chosen = np.zeros(len(self.at), bool)
         for first, last in runs_of(np.diff(paced) <= PACING_LAPSE_S * self.fs):
@@ -149,7 +151,12 @@ class _Labelling:
         is_conducted = self.judged & (self.chances[:, [_N, _S, _PACED]].sum(axis=1) > 0.8)
         kinds = ventricular_rhythms(chances, np.searchsorted(edges, self.at[is_conducted], "right") - 1)
         spans = {name: Spans(*edges[runs_of(kinds == kind)].T) for kind, name in enumerate(VENTRICULAR_RHYTHMS)}
-        fast = Spans.of([*spans[VENTRICULAR_TACHYCARDIA], *self._around(self._sustained(_V, _TACHYCARDIA_RR_S), 0.4)])
+        fast = Spans.of(
+            [
+                *(span for span in spans[VENTRICULAR_TACHYCARDIA] if not self._is_slow(span)),
+                *self._around(self._sustained(_V, _TACHYCARDIA_RR_S), 0.4),
+            ]
+        )
         inside = fast.touch(self.at, self.at)
         self._merge(inside, _V, _N, _S, _Q, _PACED, _F)
         self.judged |= inside & self.live
@@ -164,6 +171,12 @@ class _Labelling:
         self._paint(ASYSTOLE, Spans.of(still), middles, chances[:, 3])
         is_false = np.isin(rhythm_at(self.rhythms, self.at), (VENTRICULAR_FIBRILLATION, ASYSTOLE))
         self._merge(is_false, _Q, _N, _S, _V, _PACED, _F)
+
+    def _is_slow(self, span: tuple[int, int]) -> bool:
+        """Whether its beats were all found, and come too slowly for a tachycardia. Their own labels then stand."""
+        rr = np.diff(self.at[slice(*np.searchsorted(self.at, span))]) / self.fs
+        is_filled = len(rr) > 1 and rr.sum() > (span[1] - span[0]) / self.fs - 2 * _TACHYCARDIA_RR_S
+        return bool(is_filled and rr.max() < 1.6 * _TACHYCARDIA_RR_S and rr.mean() > _TACHYCARDIA_RR_S)
 
     def _needs_a_span(self, span: tuple[int, int]) -> bool:
         own = self.at[slice(*np.searchsorted(self.at, span))]

@@ -41,6 +41,7 @@ KIND_IN_FORMAT_2 = {
     "Longest QTc": LONGEST_QTC,
 }  # fmt: skip
 SUGGESTED, FROM_FILE, REVIEWED = "model-labelled", "from file", "reviewed"
+_GRAVE_PAUSE_S = 3
 _SAME_FINDING = {V_RUN: VT, S_RUN: SVT, NO_SIGNAL: PAUSE}
 
 
@@ -63,6 +64,15 @@ class Event(NamedTuple):
     """Who gave the labels that it rests on."""
 
     @property
+    def is_grave(self) -> bool:
+        return self.kind in (VF, VT, AV_BLOCK) or (self.kind in (PAUSE, NO_SIGNAL) and self.size >= _GRAVE_PAUSE_S)
+
+    @property
+    def gravity(self) -> tuple[int, float]:
+        """Sorts the gravest kind first, and within it the worst example."""
+        return EVENT_KINDS.index(self.kind), self.size if self.kind == SLOWEST else -self.size
+
+    @property
     def title(self) -> str:
         if self.kind == OTHER_RHYTHM or self.rhythm in (VENTRICULAR_FLUTTER, SECOND_DEGREE_BLOCK, COMPLETE_BLOCK):
             return RHYTHMS.get(self.rhythm, self.rhythm)
@@ -75,7 +85,13 @@ class Event(NamedTuple):
         if self.kind == PAUSE and self.size < 60:
             return f"{self.size:.2f} s"
         is_short_run = self.kind in (VT, V_RUN, SVT, S_RUN) and self.beats and self.size < 30
-        length = f"{self.beats} beats" if is_short_run else format_length(self.size)
+        length = (
+            f"{self.beats} beats"
+            if is_short_run
+            else f"{self.size:.1f} s"
+            if self.size < 10
+            else format_length(self.size)
+        )
         return f"{length}, {self.rate:.0f}/min" if self.rate == self.rate else length
 
 

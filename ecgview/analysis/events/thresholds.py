@@ -14,7 +14,7 @@ class Thresholds:
     v_run: int = _setting(3, "Fewest beats in a run of V", 3, 100)
     s_run: int = _setting(3, "Fewest beats in a run of S", 2, 100)
     bigeminy: int = _setting(3, "Fewest V beats in bigeminy or trigeminy", 2, 100)
-    fibrillation_s: float = _setting(0.0, "Shortest episode of fibrillation, s", 0, 3600)
+    fibrillation_s: float = _setting(0.0, "Shortest atrial fibrillation, s", 0, 3600)
     bradycardia: int = _setting(50, "Bradycardia is slower than, /min", 20, 100)
     tachycardia: int = _setting(120, "Tachycardia is faster than, /min", 60, 250)
     rate_s: float = _setting(15.0, "Shortest bradycardia or tachycardia, s", 1, 3600)

@@ -17,6 +17,8 @@ from ecgview.record import Record
 from ecgview.waves import KINDS
 
 CONFIRMED, REJECTED = "confirmed", "rejected"
+RELABELLED = "rejected and relabelled"
+"""The labels under the event were changed with this verdict. It lapses if they make that event again."""
 
 
 class Topic(StrEnum):
@@ -93,7 +95,9 @@ def _is_number(value: Any) -> bool:
 def _is_valid(topic: Topic, subject: Any, value: Any) -> bool:
     if topic in ABOUT_EVENTS:
         is_event = isinstance(subject.kind, str) and all(map(_is_number, (subject.start, subject.stop, subject.size)))
-        return is_event and value in ((None, CONFIRMED, REJECTED) if topic == Topic.VERDICT else (None, True))
+        return is_event and value in (
+            (None, CONFIRMED, REJECTED, RELABELLED) if topic == Topic.VERDICT else (None, True)
+        )
     if not isinstance(subject, str) or value is None:
         return isinstance(subject, str)
     if topic == Topic.THRESHOLD:

@@ -30,7 +30,7 @@ CONTEXT_S = 8
 _SHORTEST_GAP_S = 0.04
 """A shorter gap cannot hide a complex."""
 _LONGEST_CYCLE_S = 0.9
-"""Within ventricular tachycardia, a longer interval has lost a complex."""
+"""Within ventricular tachycardia, a longer interval that stands out has lost a complex."""
 _gaps_of: WeakKeyDictionary[Record, dict[tuple[int, int], list[Region]]] = WeakKeyDictionary()
 
 
@@ -124,7 +124,9 @@ def _linked(state: ReviewState, record: Record, chunk: int, around: Beats, lost:
         # Where these lack beats, it is no pause.
         if name in VENTRICULAR_CHAOS or (name == VENTRICULAR_TACHYCARDIA and not state.source):
             inside = np.minimum(beats.at, last) - np.maximum(beats.previous, first)
-            beats.previous[inside > (1 if name in VENTRICULAR_CHAOS else _LONGEST_CYCLE_S * state.heart_fs)] = np.nan
+            cycles = inside[(beats.previous >= first) & (beats.at < last)]
+            longest = max(_LONGEST_CYCLE_S * state.heart_fs, 1.7 * np.median(cycles) if len(cycles) > 2 else 0)
+            beats.previous[inside > (1 if name in VENTRICULAR_CHAOS else longest)] = np.nan
     return beats
 
 

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
 from ecgview.analysis.amplitudes import AMPLITUDES, AXES, amplitudes, axes
+from ecgview.analysis.heart_rate import Variability, tabulate, variability
 from ecgview.analysis.intervals import GLOBAL, MEASURES, SAME_BEAT_S, disturbed, dominant, typical
 from ecgview.analysis.matching import MATCH_S, nearest
 from ecgview.analysis.median import AFTER_S, BEFORE_S, MedianBeat, median_beats, pooled
-from ecgview.beats import Beats
+from ecgview.beats import PACED, Beats, kinds_of
 from ecgview.record import Record
 from ecgview.review.model.labelling import fibrillation_of
 from ecgview.review.model.measurements import chunk_beats, global_beats, lost_in, with_global_rr
@@ -37,9 +38,19 @@ class Findings:
     amplitudes: np.ndarray
     fibrillation_s: float
     longest_rr_ms: float
+    variability: Variability
 
     def count(self, beat_class: str) -> int:
         return int((self.beats.classes == beat_class).sum())
+
+    @property
+    def paced_beats(self) -> int:
+        return int((kinds_of(self.beats.label) == PACED).sum())
+
+    @property
+    def is_paced(self) -> bool:
+        """Whether the intervals are those of paced beats."""
+        return bool(2 * (kinds_of(self.dominant_beats.label) == PACED).sum() > len(self.dominant_beats))
 
     @property
     def qtc_omits_beats(self) -> bool:
@@ -77,7 +88,7 @@ def readable_medians(state: ReviewState, record: Record, beats: Beats) -> Iterat
 
 def _dominant_median(state: ReviewState, record: Record, beats: Beats) -> tuple[MedianBeat | None, Beats]:
     """And the beats whose intervals stand for the record. A long record is sampled at evenly spread places."""
-    if len(state.chunks) == 1:
+    if not len(beats) or beats.at[-1] - beats.at[0] < state.chunks.length:
         median = next(readable_medians(state, record, beats), None)
         return median, median.members if median else beats
     usual, parts = beats.take(dominant(beats)), list[MedianBeat]()
@@ -92,11 +103,26 @@ def _intervals(record: Record, beats: Beats, usual: Beats) -> dict[str, float]:
     return dict(zip(MEASURES, np.round(values, 1).tolist(), strict=True))
 
 
+def _readable_fibrillation(state: ReviewState, record: Record) -> Spans:
+    return spans.without(lost_in(state, record)) if (spans := fibrillation_of(state)) else spans
+
+
 def findings(state: ReviewState, record: Record) -> Findings:
-    beats = Beats.join(measured_beats(state, record))
+    return _findings(state, record, Beats.join(measured_beats(state, record)), _readable_fibrillation(state, record))
+
+
+def epochs(state: ReviewState, record: Record, seconds: float) -> Iterator[tuple[int, int, Findings]]:
+    """The start, stop and findings of each stretch. An interval counts only if both its beats lie in it."""
+    every, fibrillation = Beats.join(measured_beats(state, record)), _readable_fibrillation(state, record)
+    edges = np.r_[np.round(np.arange(0, record.n_samples - 0.5, seconds * record.fs)), record.n_samples].astype(int)
+    for start, stop in pairwise(edges.tolist()):
+        beats = every.take(np.arange(*np.searchsorted(every.at, [start, stop])))
+        beats.previous[:1] = np.nan
+        yield start, stop, _findings(state, record, beats, fibrillation.between(start, stop))
+
+
+def _findings(state: ReviewState, record: Record, beats: Beats, fibrillation: Spans) -> Findings:
     median, usual = _dominant_median(state, record, beats)
-    fibrillation = fibrillation_of(state)
-    unread = Spans.common([fibrillation, lost_in(state, record)]).length if fibrillation.length else 0
     return Findings(
         beats,
         usual,
@@ -104,8 +130,9 @@ def findings(state: ReviewState, record: Record) -> Findings:
         _intervals(record, beats, usual),
         np.round(axes(median, record)) if median else np.full(len(AXES), np.nan),
         np.round(amplitudes(median, record), 3) if median else np.full((len(record.leads), len(AMPLITUDES)), np.nan),
-        float(np.round((fibrillation.length - unread) / record.fs, 1)),
+        float(np.round(fibrillation.length / record.fs, 1)),
         float(np.round(np.fmax.reduce(beats.at - beats.previous, initial=np.nan) * 1000 / record.fs, 1)),
+        variability(tabulate(beats, record), state.decisions.thresholds.pause_s),
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from ecgview.analysis.matching import MATCH_S
 from ecgview.analysis.quality.faults import FLAT, Fault
 from ecgview.beats import ASYSTOLE, VENTRICULAR_CHAOS, Rhythm
 from ecgview.record import Record
-from ecgview.review.model.decisions import REJECTED, Decisions, EventKey, Topic
+from ecgview.review.model.decisions import REJECTED, RELABELLED, Decisions, EventKey, Topic
 from ecgview.review.model.labelling import fibrillation_of, rhythms_of, unreviewed_status
 from ecgview.review.model.measurements import beats_around, global_beats
 from ecgview.review.model.signal_faults import signal_faults_in
@@ -29,6 +29,8 @@ _STATED_AS_FACT = (*kinds.EXTREMES, kinds.NO_SIGNAL, kinds.STRIP)
 _OWN_RATE = (kinds.VT, kinds.VF, kinds.SVT)
 """The rhythms whose name says that they are fast."""
 _MOSTLY = 0.9
+_GONE = "gone"
+"""The status of an event that was relabelled away, and is listed only as rejected."""
 
 
 class ReviewedEvent(NamedTuple):
@@ -45,6 +47,15 @@ class ReviewedEvent(NamedTuple):
     @property
     def status(self) -> str:
         return REJECTED if self.said == REJECTED else kinds.REVIEWED if self.said else self.event.status
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it still awaits a verdict."""
+        return not self.said and self.event.status != kinds.REVIEWED
+
+    @property
+    def is_gone(self) -> bool:
+        return self.event.status == _GONE
 
     @property
     def title(self) -> str:
@@ -69,6 +80,28 @@ class Holter:
     variability: Variability
     suggested: Spans
     """What is suggested as unreadable in any lead. Where that leaves no lead, it is `lost` too."""
+
+    @cached_property
+    def by_kind(self) -> dict[str, list[ReviewedEvent]]:
+        """Those that are not rejected: the gravest kind first, and within it the worst example."""
+        found: dict[str, list[ReviewedEvent]] = {}
+        for item in sorted((item for item in self.events if item.said != REJECTED), key=lambda i: i.event.gravity):
+            found.setdefault(item.event.kind, []).append(item)
+        return found
+
+    def standing(self, *wanted: str) -> list[ReviewedEvent]:
+        return [item for kind in wanted for item in self.by_kind.get(kind, ())]
+
+    @property
+    def grave(self) -> list[list[ReviewedEvent]]:
+        """The same for the grave ones."""
+        return [[item for item in own if item.event.is_grave] for own in self.by_kind.values() if own[0].event.is_grave]
+
+    @cached_property
+    def unread(self) -> Spans:
+        """All the time of which nothing can be said."""
+        silent = ((item.event.start, item.event.stop) for item in self.standing(kinds.NO_SIGNAL))
+        return Spans.of([*self.lost, *self.undetected, *(span for span in silent if not self.lost.touch(*span))])
 
     def fibrillation_in(self, start: int, stop: int) -> int:
         """Readable samples."""
@@ -116,7 +149,8 @@ def with_verdicts(events: Sequence[Event], decisions: Decisions, fs: float) -> l
 
     for key, said in decisions.about(Topic.VERDICT).items():
         for row in rows_of(key):
-            found[row] = found[row]._replace(said=said)
+            if said != RELABELLED or events[row].status == _GONE:
+                found[row] = found[row]._replace(said=REJECTED if said == RELABELLED else said)
     for key in decisions.about(Topic.STRIP):
         for row in rows_of(key) or heir_of(key):
             found[row] = found[row]._replace(picked=True)
@@ -156,12 +190,14 @@ def _with_statuses(state: ReviewState, events: list[Event], beats: np.ndarray) -
     """An event is reviewed once its span is, or else its beats. A lack of beats is reviewed once its page is."""
     status, accepted = unreviewed_status(state), Spans.of(page for page in state.accepted if "QRS" in page.kinds)
     settled = Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
+    reach = round(1.5 * state.heart_fs)  # to the beats on either side
+    marked = Spans.of([*accepted, *((s.start - reach, s.stop + reach) for s in state.unreadable if not s.leads)])
     rows = np.searchsorted(beats["at"], np.array([(event.start, event.stop + 1) for event in events]).reshape(-1, 2))
     are_reviewed = np.diff(np.r_[0, np.cumsum(~beats["reviewed"])][rows])[:, 0] == 0
 
     def status_of(event: Event, is_reviewed: bool) -> str:
         if event.rhythm or event.kind in (kinds.PAUSE, kinds.NO_SIGNAL):
-            seen = settled if event.rhythm else accepted
+            seen = settled if event.rhythm else marked if event.kind == kinds.NO_SIGNAL else accepted
             is_reviewed = bool(seen) and seen.within(event.start, event.stop) >= _MOSTLY * (event.stop - event.start)
         return kinds.REVIEWED if is_reviewed or event.kind == kinds.STRIP else status
 
@@ -199,9 +235,18 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
     found += open_pauses(at, told, Silence(searched, unread, flat, explained, is_turbulent), end, fs, limits.pause_s)
     found += (Event(*key) for key in state.decisions.about(Topic.STRIP) if key.kind == kinds.STRIP)
     found = _with_statuses(state, sorted(found, key=lambda event: event.start), beats)
+    if gone := [key for key, said in state.decisions.about(Topic.VERDICT).items() if said == RELABELLED]:
+        standing = {
+            kind: Spans.of((e.start, e.stop) for e in found if kinds.are_alike(e.kind, kind))
+            for kind in {key.kind for key in gone}
+        }
+        found += (
+            Event(*key)._replace(status=_GONE) for key in gone if not standing[key.kind].touch(key.start, key.stop)
+        )
+        found.sort(key=lambda event: event.start)
     events = with_verdicts(found, state.decisions, state.heart_fs)
     spans = (fibrillation_of(state, rhythms), unread, undetected, Spans.of(state.accepted))
-    yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats), faults)
+    yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats, limits.pause_s), faults)
 
 
 def read_holter(state: ReviewState, record: Record) -> Holter:

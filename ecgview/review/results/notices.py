@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ecgview.analysis.quality.silence import Advice, Silences, activity_ends, notices
-from ecgview.beats import VENTRICULAR_CHAOS
+from ecgview.beats import ASYSTOLE, VENTRICULAR_CHAOS, VENTRICULAR_TACHYCARDIA
 from ecgview.clock import format_length
 from ecgview.leads import FUSED
 from ecgview.record import Record
@@ -13,8 +13,11 @@ from ecgview.review.model.state import ReviewState
 from ecgview.spans import Spans
 
 
-def missing_beat_notices(state: ReviewState, record: Record, advice: Advice) -> Iterator[str]:
-    """Of a detector's finished run, as corrected. A set of annotations may leave out whatever it likes."""
+def missing_beat_notices(state: ReviewState, record: Record, advice: Advice, has_events: bool = False) -> Iterator[str]:
+    """Of a detector's finished run, as corrected. A set of annotations may leave out whatever it likes.
+
+    A reader who `has_events` is told of a suggested tachycardia, fibrillation or standstill by those.
+    """
     if state.source or state.missing_chunks or "QRS" not in state.run.finds:
         return
     leads, until = [lead for lead in state.run.leads or record.leads if lead in record.leads], activity_ends(record)
@@ -27,6 +30,9 @@ def missing_beat_notices(state: ReviewState, record: Record, advice: Advice) -> 
             return
     settled = Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
     chaos = Spans.common([settled, Spans.of(span for span in rhythms_of(state) if span.name in VENTRICULAR_CHAOS)])
+    told = (*VENTRICULAR_CHAOS, VENTRICULAR_TACHYCARDIA, ASYSTOLE) * has_events
+    reach = round(2 * record.heart_fs)
+    chaos = Spans.of([*chaos, *((a - reach, b + reach) for a, b, name in rhythms_of(state) if name in told)])
     marked = {lead: [*chaos, *(s for s in state.unreadable if not s.leads or lead in s.leads)] for lead in leads}
     yield from notices(record, leads, silences, advice, {lead: Spans.of(spans) for lead, spans in marked.items()})
 

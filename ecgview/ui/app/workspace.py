@@ -7,12 +7,13 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
 
 from ecgview.review.cache import ResultCache
-from ecgview.review.model.decisions import Topic
 from ecgview.review.review import Review
+from ecgview.review.usual_thresholds import begin_with_them
 from ecgview.ui.app.save_monitor import SaveMonitor
 from ecgview.ui.commands import comparison, events
 from ecgview.ui.commands.targets import Workspace
 from ecgview.ui.editor.ecg_view import EcgView
+from ecgview.ui.editor.grave_bar import GraveBar
 from ecgview.ui.editor.overview import Overview
 from ecgview.ui.editor.scroll_bars import RowBar, TimeBar
 from ecgview.ui.editor.view_bar import ViewBar
@@ -42,7 +43,7 @@ from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.basic import scrolling
 from ecgview.ui.widgets.theme import Theme
 
-_PANEL_WIDTH = 300
+_PANEL_WIDTH = 310
 _CACHE_AFTER_MS = 100
 """New results are painted first."""
 
@@ -54,8 +55,7 @@ class WorkspaceWidget(QWidget):
         super().__init__()
         window_first()
         self.settings, self.banner, self.jobs = settings, banner, jobs
-        if review.record.is_long and review.record.species.is_human:
-            review.begin_with(Topic.THRESHOLD, settings.thresholds)
+        begin_with_them(review)
         self.session = session = Session(review, settings.theme, self, settings.view_defaults(review.record))
         self._view_defaults = session.options.view_defaults()
         self.detection = Detection(session)
@@ -64,6 +64,9 @@ class WorkspaceWidget(QWidget):
         self.cache = SignalCache(session)
         self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session)
         self.event_list = EventList(session)
+        self.grave_bar = GraveBar(self.event_list, session.record, partial(events.show_grave, self))
+        self.event_list.changed.connect(self._make_room_for_ectopics)
+        self._has_room = False
         self.missing_beats = MissingBeatNotices(session)
         self.missing_beats.arose.connect(banner.say)
         self.missing_beats.lapsed.connect(banner.withdraw)
@@ -101,6 +104,16 @@ class WorkspaceWidget(QWidget):
         self._results, self._caching = results, Derived(self, self._prepare_cache)
         for derived in (self.event_list.derived, self.templates.derived, self.live_counts.derived):
             derived.ended.connect(lambda _: self._caching.refresh(_CACHE_AFTER_MS))
+
+    def _make_room_for_ectopics(self) -> None:
+        """Once, since the paper should not change its gain with each edit."""
+        if (
+            not self._has_room
+            and (holter := self.event_list.holter)
+            and not (holter.undetected or self.session.state.unlabelled_chunks)
+        ):
+            self._has_room = True
+            self.session.make_room_for(holter.beats["at"][holter.beats["class"] == "V"], for_good=True)
 
     def _prepare_cache(self) -> Work | None:
         is_settled = not (self.templates.derived.busy or self.event_list.derived.busy)
@@ -156,6 +169,7 @@ class WorkspaceWidget(QWidget):
         splitter.setSizes([1000, _PANEL_WIDTH])
         column = QVBoxLayout(self)
         column.addWidget(self.view_bar)
+        column.addWidget(self.grave_bar)
         column.addWidget(splitter, 1)
         for layout in (grid, column):
             layout.setContentsMargins(0, 0, 0, 0)

@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QInputDialog, QWidget
 from ecgview.beats import RHYTHMS, SYMBOLS, UNLABELLED, Beats, Rhythm
 from ecgview.errors import EditError
 from ecgview.review.editing import beats
+from ecgview.review.model.edits import Edit
 from ecgview.review.model.measurements import global_beats
 from ecgview.ui.commands.targets import Workspace
 from ecgview.ui.state.session import Session
@@ -41,8 +42,20 @@ def select(session: Session) -> None:
         raise EditError("There is no beat on this page. Insert adds one at the cursor.")
 
 
+def _to_label(session: Session) -> Beats:
+    """All the beats of a selected span, or else the one in focus."""
+    if not (span := session.rhythm or session.span):
+        return _in_focus(session)
+    if not len(inside := beats.between(session.state, span.start - 1, span.stop + 1)):
+        raise EditError("There is no beat in this span.")
+    return inside
+
+
 def label(session: Session, symbol: str) -> None:
-    session.do(beats.relabel(_in_focus(session), symbol))
+    chosen, page = _to_label(session), session.page
+    is_seen = (chosen.at >= page.start) & (chosen.at < page.stop) & (not page.zoomed_out)
+    parts = [beats.relabel(chosen.take(is_seen), symbol), beats.relabel(chosen.take(~is_seen), symbol, "propagated")]
+    session.do(Edit.joined(parts[0].action, parts))
 
 
 def _pick(parent: QWidget, title: str, choices: Mapping[str, str], current: str) -> str | None:
@@ -58,7 +71,7 @@ def ask_label(parent: QWidget, current: str) -> str | None:
 
 
 def pick_label(workspace: Workspace) -> None:
-    if symbol := ask_label(workspace.widget, _in_focus(workspace.session).label[0]):
+    if symbol := ask_label(workspace.widget, _to_label(workspace.session).label[0]):
         label(workspace.session, symbol)
 
 

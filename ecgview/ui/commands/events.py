@@ -1,12 +1,19 @@
-"""Commands on a long record's events."""
+"""Commands on a record's events and its conclusion."""
 
-import json
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
-from ecgview.review.editing.decisions import decide
-from ecgview.review.model.decisions import CONFIRMED, REJECTED, Topic
+from ecgview.errors import EditError
+from ecgview.export.holter_table import grave_findings, summary
+from ecgview.review import usual_thresholds
+from ecgview.review.editing import false_events
+from ecgview.review.editing.decisions import decide, judge_event
+from ecgview.review.model.decisions import CONFIRMED, REJECTED, Decision, Topic
+from ecgview.review.results.holter import ReviewedEvent
+from ecgview.ui.commands.exports import export_report
 from ecgview.ui.commands.targets import Workspace
+from ecgview.ui.dialogs.conclusion import ConclusionDialog
+from ecgview.ui.dialogs.false_event import FalseEventDialog
 from ecgview.ui.dialogs.thresholds import ThresholdsDialog
 from ecgview.ui.widgets.basic import accepted
 
@@ -16,17 +23,75 @@ def step(workspace: Workspace, direction: int) -> None:
     workspace.event_list.step(direction)
 
 
+def show_grave(workspace: Workspace) -> None:
+    """The first that awaits a verdict, or else the gravest."""
+    workspace.show_panel("Events")
+    if (holter := workspace.event_list.holter) and (grave := [item for own in holter.grave for item in own]):
+        workspace.event_list.show(next((item for item in grave if item.is_open), grave[0]))
+
+
+def _to_judge(workspace: Workspace, said: str) -> ReviewedEvent | None:
+    """Saying the same again takes it back, and leaves nothing to judge."""
+    if (item := workspace.event_list.chosen()).is_gone:
+        raise EditError("Its beats were relabelled when it was rejected. Undo that, or label them anew.")
+    if item.said == said:
+        workspace.session.do(judge_event(workspace.session.state, item.key, ""))
+    return None if item.said == said else item
+
+
+def confirm(workspace: Workspace) -> None:
+    if item := _to_judge(workspace, CONFIRMED):
+        workspace.event_list.decide(item, judge_event(workspace.session.state, item.key, CONFIRMED))
+
+
+def reject(workspace: Workspace) -> None:
+    if not (item := _to_judge(workspace, REJECTED)):
+        return
+    instead = next(iter(choices := false_events.choices(item.event)), None)
+    if choices[1:]:
+        if not accepted(dialog := FalseEventDialog(workspace.widget, item.event.title, choices)):
+            return
+        instead = dialog.chosen
+    workspace.event_list.decide(item, false_events.reject(workspace.session.state, item.event, instead))
+
+
 def set_thresholds(workspace: Workspace) -> None:
     """For this review, and for the long human records that are first opened from now on."""
     if accepted(dialog := ThresholdsDialog(workspace.widget, workspace.session.review.decisions.thresholds)):
         workspace.session.do(decide(workspace.session.state, Topic.THRESHOLD, asdict(dialog.thresholds)))
         if workspace.session.record.species.is_human:
-            workspace.settings.set("thresholds", json.dumps(asdict(dialog.thresholds)))
+            usual_thresholds.remember(asdict(dialog.thresholds))
+
+
+def write_conclusion(workspace: Workspace) -> None:
+    session, holter = workspace.session, workspace.event_list.holter
+    review, record = session.review, session.record
+    if review.file.read_only:
+        raise EditError(review.file.read_only)
+    lines = grave_findings(holter, record) if holter else []
+    if holter and not record.is_resting:
+        lines = [f"{topic}: {text}" for topic, text in summary(holter, record)]
+    before = review.decisions.about(Topic.CONCLUSION).get("", "")
+    accepted(
+        dialog := ConclusionDialog(
+            workspace.widget, "\n".join(lines), before, review.reviewer, bool(review.name), record.patient
+        )
+    )
+    text, name = dialog.text.toPlainText().strip() or None, dialog.reviewer.text().strip()
+    edit = decide(session.state, Topic.CONCLUSION, {"": text})
+    if name and name != review.reviewer and not review.name:
+        review.reviewer = name
+        workspace.settings.set("reviewer", name)
+        edit = edit or replace(edit, decisions=(Decision(Topic.CONCLUSION, "", text, text),) * bool(text))
+    session.do(edit)
+    if dialog.wants_report:
+        export_report(workspace, dialog.names_patient.isChecked())
 
 
 BUTTONS: dict[str, Callable[[Workspace], None]] = {
     "Thresholds…": set_thresholds,
-    "✓ Confirm": lambda workspace: workspace.event_list.judge(CONFIRMED),
-    "✗ Reject": lambda workspace: workspace.event_list.judge(REJECTED),
-    "★ Report": lambda workspace: workspace.event_list.pick(),
+    "✓ Confirm": confirm,
+    "✗ Reject": reject,
+    "★ Print it": lambda workspace: workspace.event_list.pick(),
+    "Conclusion and report…": write_conclusion,
 }

@@ -1,5 +1,5 @@
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QShowEvent
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
 from ecgview.ui.paper.heart_rate import paint_heart_rate, plot_area
@@ -21,7 +21,7 @@ class Overview(QWidget):
         self.setFixedHeight(_HEIGHT)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setToolTip(
-            "The heart rate, the share of V and S beats, and fibrillation.\n"
+            "The heart rate, the share of V and S beats, and atrial fibrillation.\n"
             "Green bar: accepted. Grey: unreadable. Hatched: not yet detected.\n"
             "Marks beside the ?: a lead seems unreadable. Cross-hatched: all do. N goes there."
         )
@@ -31,9 +31,6 @@ class Overview(QWidget):
     def redraw(self) -> None:
         self._picture = None
         self.update()
-
-    def showEvent(self, event: QShowEvent | None) -> None:
-        self._event_list.start()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._picture = None

@@ -46,7 +46,8 @@ def describe_selection(session: Session) -> str:
     if session.span:
         length = session.ms(session.span.stop - session.span.start)
         return (
-            f"Span of {length:.0f} ms  ·  U marks it unreadable  ·  Shift+O gives it a rhythm  ·  P, Q or T adds a wave"
+            f"Span of {length:.0f} ms  ·  N, S or V labels its beats  ·  U marks it unreadable  ·  Shift+O gives it a"
+            " rhythm  ·  P, Q or T adds a wave"
         )
     if session.cursor and (suggestion := signal_faults.describe(session.state, *session.cursor)):
         return f"{suggestion}  ·  U confirms it  ·  Ctrl+U dismisses it"

@@ -28,7 +28,7 @@ class ViewBar(QToolBar):
         self.time = QLineEdit()
         clock, by_day = session.record.clock, session.record.clock.start_s is not None
         self._range = f"{clock.text(0) if by_day else 0} to {clock.text(session.record.n_samples)}"
-        self._examples = "14:30, d2 14:30:15, or +1:15 from the start" if by_day else "75 or 1:15"
+        self._examples = "14:30, d2 14:30:15, or +1:15:00 from the start" if by_day else "75, 1:15 or 1:15:00"
         self.time.setFixedWidth(
             self.fontMetrics().horizontalAdvance(f"00{clock.text(session.record.n_samples, 1)}") + 30
         )

@@ -45,6 +45,7 @@ class FindingsPanel(QWidget):
         members = found.median.members if found.median else None
         basis = f"the median of {len(members)} {members.label[0]} beats" if members else "no beat"
         qtc = f" {findings_table.QTC_NOTE}." if found.qtc_omits_beats else ""
+        qtc += f" {findings_table.PACED_NOTE}" * found.is_paced
         self.caption.setText(f"In ms and degrees.{qtc} Below, in µV, from {basis}; J and J60 are ST levels.{partly}")
 
     def _end(self, error: str) -> None:

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QIcon
+from PyQt6.QtGui import QColor, QIcon
 from PyQt6.QtWidgets import QDockWidget, QStyle, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.findings_table import whole
+from ecgview.export.holter_table import grave_findings
 from ecgview.export.validation import Summary, pooling_note, saved_summary
 from ecgview.formats import batch_names
 from ecgview.formats.assemble import QuestionError
@@ -21,9 +22,11 @@ from ecgview.review.editing.queue import shortlist
 from ecgview.review.model.counts import Counts
 from ecgview.review.model.state import ReviewState
 from ecgview.review.results.findings import findings
+from ecgview.review.results.holter import read_holter
 from ecgview.review.review import Review
 from ecgview.review.storage.copies import cautions
 from ecgview.review.storage.signal_settings import open_as_reviewed
+from ecgview.review.usual_thresholds import begin_with_them
 from ecgview.ui.state.derived import Derived
 from ecgview.ui.state.tasks import Task, Work
 from ecgview.ui.widgets.basic import plain_label
@@ -31,19 +34,31 @@ from ecgview.ui.widgets.qt import Signal
 from ecgview.waves import KINDS
 
 _DONE, _COUNTING = "done", "Counting…"
-_COLUMNS = ("Record", "Status", "Rate", "QTc", "Doubt")
-_WIDTHS = (62, 62, 36, 36, 40)
-_RATE, _DOUBT = 2, 4
+_COLUMNS = ("Record", "Status", "Rate", "QTc", "Doubt", "Finding")
+_WIDTHS = (62, 62, 36, 36, 40, 66)
+_RATE, _DOUBT, _FINDING = 2, 4, 5
+_SHORT = {"vf": "VF", "vt": "VT", "pause": "Pause", "av-block": "Block", "no-signal": "No signal"}
+_WARNING_RED = "#e0352b"
 _LONGEST_MEASURED_S = 3600
 """A longer record is not detected just to fill in its line."""
 _SETTLE_MS = 500
 
 
-def _row_numbers(record: Record, state: ReviewState) -> list[float]:
+class _Figures(NamedTuple):
+    numbers: list[float]
     """The rate, Fridericia's QTc, and how many waves and beat labels are doubtful."""
+    gravest: str
+    grave_findings: list[str]
+
+
+def _figures(record: Record, state: ReviewState) -> _Figures:
+    holter = read_holter(state, record)
     found = findings(state, record)
     doubts = sum(shortlist(state, chunk).size for chunk in state.detected) + int(found.beats.doubtful.sum())
-    return [found.intervals["Heart rate"], found.intervals["QTc Fridericia"], doubts]
+    numbers = [found.intervals["Heart rate"], found.intervals["QTc Fridericia"], doubts]
+    return _Figures(
+        numbers, "".join(_SHORT[own[0].event.kind] for own in holter.grave[:1]), grave_findings(holter, record)
+    )
 
 
 def _status(summary: Summary) -> str:
@@ -82,6 +97,7 @@ class Worklist(QDockWidget):
         self._open_rows = Derived(self, self._prepare_rows, lambda found: self._show_numbers(*found))
         if (header := self.list.header()) and (titles := self.list.headerItem()):
             header.setMinimumSectionSize(20)
+            header.moveSection(_FINDING, 1)
             header.setSectionsClickable(True)
             header.sectionClicked.connect(self.sort_by)
             titles.setToolTip(_RATE + 1, "Fridericia's, in ms")
@@ -103,6 +119,7 @@ class Worklist(QDockWidget):
         self._numbers, self._sorted, paths = {}, (0, False), list(paths)
         self._given = list(paths)
         self.list.clear()
+        self.list.hideColumn(_FINDING)
         name_of = batch_names(paths)
         self.list.addTopLevelItems([QTreeWidgetItem([name_of(path), "…"]) for path in paths])
         self.show()
@@ -115,16 +132,16 @@ class Worklist(QDockWidget):
                 except EcgviewError as error:
                     yield path, error, []
 
-        def measure() -> Iterator[tuple[Path, list[float]] | None]:
+        def measure() -> Iterator[tuple[Path, _Figures] | None]:
             for path in paths:
                 with suppress(EcgviewError):  # its status says why
                     record = open_as_reviewed(path, overrides, review_name)[0].held()
-                    with Review.read(record, review_name) as review:
+                    with begin_with_them(Review.read(record, review_name)) as review:
                         if record.duration_s <= _LONGEST_MEASURED_S or not review.state.missing_chunks:
                             yield from (None for _ in completing(review))
-                            yield path, _row_numbers(record, review.state)
+                            yield path, _figures(record, review.state)
 
-        def show(found: tuple[Path, list[float]]) -> None:
+        def show(found: tuple[Path, _Figures]) -> None:
             if found[0] not in self._numbers:  # those of the open record are newer
                 self._show_numbers(*found)
 
@@ -141,28 +158,38 @@ class Worklist(QDockWidget):
     def _prepare_rows(self) -> Work:
         due = [(record, state.snapshot()) for record, state in self._outdated.values() if state.is_complete]
         self._outdated.clear()
-        return lambda: ((record.path, _row_numbers(record, state)) for record, state in due)
+        return lambda: ((record.path, _figures(record, state)) for record, state in due)
 
-    def _show_numbers(self, path: Path, numbers: list[float]) -> None:
+    def _show_numbers(self, path: Path, figures: _Figures) -> None:
         if path in self.paths and (item := self.list.topLevelItem(self.paths.index(path))):
-            self._numbers[path] = numbers
-            for column, value in enumerate(numbers, _RATE):
+            self._numbers[path] = figures.numbers
+            for column, value in enumerate(figures.numbers, _RATE):
                 item.setText(column, whole(value))
+            item.setText(_FINDING, figures.gravest and f"⚠ {figures.gravest}")
+            item.setToolTip(_FINDING, "\n".join(figures.grave_findings))
+            item.setForeground(_FINDING, QColor(_WARNING_RED))
+            if figures.gravest:
+                self.list.showColumn(_FINDING)
 
     def sort_by(self, column: int) -> None:
         """Figures go from the highest down, and a second time the other way. The order then stays while you work."""
         descending = column >= _RATE if self._sorted[0] != column else not self._sorted[1]
         self._sorted = (column, descending)
         statuses = dict(zip(self.paths, map(self.status_of, self.paths), strict=True))
+        gravities = {f"⚠ {name}": rank for rank, name in enumerate(reversed(_SHORT.values()), 1)}
 
         def key(path: Path) -> Any:
+            if column == _FINDING:
+                item = self.list.topLevelItem(self.paths.index(path))
+                return gravities.get(item.text(column) if item else "", 0)
             value = self._numbers[path][column - _RATE] if column >= _RATE and path in self._numbers else math.nan
             if column < _RATE:
                 return statuses[path] if column else 0
             return (-math.inf if descending else math.inf) if math.isnan(value) else value
 
+        ordered = sorted(self._given[:: -1 if descending and not column else 1], key=key, reverse=descending)
         current, items = self.list.currentItem(), {path: self.list.takeTopLevelItem(0) for path in self.paths}
-        self.paths = sorted(self._given[:: -1 if descending and not column else 1], key=key, reverse=descending)
+        self.paths = ordered
         self.list.addTopLevelItems(filter(None, map(items.get, self.paths)))
         self.list.setCurrentItem(current)
         if header := self.list.header():

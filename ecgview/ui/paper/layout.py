@@ -31,7 +31,7 @@ _STANDARD_PAGE_MM = 250
 _ECG_MV = 1.5
 _RAIL_MV = 3
 _SAMPLED_S = 10
-_SAMPLED_PLACES = 16
+_SAMPLED_PLACES, _SAMPLED_BEATS = 16, 40
 _FITTING_SHARE = 0.75
 """Of those places. Frequent ectopic beats then have room, and a burst of noise does not shrink the rest."""
 
@@ -48,6 +48,18 @@ def measure_extents(record: Record) -> Extents:
         samples = np.nan_to_num(samples - baselines(samples)[:, None])
         reaches.append([samples.max(axis=1), -samples.min(axis=1)])
     above, below = np.quantile(reaches, _FITTING_SHARE, axis=0)
+    return dict(zip(record.leads, zip(above.tolist(), below.tolist(), strict=True), strict=True))
+
+
+def with_room_for(extents: Extents, record: Record, beats: np.ndarray) -> Extents:
+    """Widened for all but the tallest tenth of some beats, which may be artefacts."""
+    reach, reaches = round(1.5 * record.heart_fs), []
+    for at in beats[:: 1 + len(beats) // _SAMPLED_BEATS].tolist():
+        samples = record.read(at - reach, at + reach)
+        own = np.nan_to_num(samples - baselines(samples)[:, None])[:, reach - reach // 8 : reach + reach // 8]
+        reaches.append([own.max(axis=1), -own.min(axis=1)])
+    usual = np.array([extents[lead] for lead in record.leads]).T
+    above, below = np.maximum(usual, np.quantile(reaches, 0.9, axis=0)) if reaches else usual
     return dict(zip(record.leads, zip(above.tolist(), below.tolist(), strict=True), strict=True))
 
 
@@ -166,7 +178,7 @@ def _row_sizes(options: ViewOptions, extents: Extents) -> tuple[np.ndarray, np.n
     """The millimetres that each row needs above its baseline, and in all."""
     reach = reaches_mm(options, extents)
     above = np.maximum(reach[:, 0], _LEAST_ABOVE_MM) + _HEADROOM_MM
-    return above, above + np.maximum(reach[:, 1], _LEAST_BELOW_MM) + PULSE_LANE_MM
+    return above, above + np.maximum(reach[:, 1], _LEAST_BELOW_MM) + PULSE_LANE_MM * bool(options.pulses)
 
 
 def _squeezed(options: ViewOptions, extents: Extents, room: float) -> tuple[np.ndarray, np.ndarray]:

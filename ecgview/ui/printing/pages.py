@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from PyQt6.QtCore import QBuffer, QLocale, QMarginsF, QRectF, Qt
-from PyQt6.QtGui import QFont, QPageLayout, QPageSize, QPainter, QPdfWriter
+from PyQt6.QtGui import QFont, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextLayout
 
 from ecgview import __version__
 from ecgview.export.files import replacing
@@ -20,7 +20,9 @@ WIDTH, HEIGHT = 260, 185
 LEFT, CENTRE, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
 _LETTER_COUNTRIES = {"BZ", "CA", "CL", "CO", "CR", "GT", "MX", "NI", "PA", "PH", "PR", "SV", "US", "VE"}
 _DOTS_PER_MM = 60
+TOPIC_WIDTH = 47
 _HEADING, _ROW, _NAMES = 6, 5, 24
+_LEADING = 1.25
 
 
 def usual_paper() -> str:
@@ -83,13 +85,36 @@ class Pages:
         shown = self._painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, round(width * MM))
         self._painter.drawText(QRectF(x * MM, y * MM, width * MM, 2 * size * MM), align, shown)
 
-    def paragraph(self, text: str, size: float = 3.1, bold: bool = False) -> None:
+    def _lines(self, text: str, width: float) -> list[str]:
+        """As the current font breaks them."""
+        lines = []
+        for part in text.splitlines() or [""]:
+            layout = QTextLayout(part, self._painter.font(), self._writer)
+            layout.beginLayout()
+            units = part.encode("utf-16-le", "surrogatepass")  # Qt counts in these
+            while (line := layout.createLine()).isValid():
+                line.setLineWidth(width * MM)
+                own = units[2 * line.textStart() : 2 * (line.textStart() + line.textLength())]
+                lines.append(own.decode("utf-16-le", "replace").rstrip())
+            layout.endLayout()
+        return lines
+
+    def height_of(self, text: str, size: float = 3.1, bold: bool = False, indent: float = 0) -> float:
         self._write_in(size, bold)
-        wrapped = Qt.TextFlag.TextWordWrap.value
-        height = self._painter.boundingRect(QRectF(0, 0, WIDTH * MM, HEIGHT * MM), wrapped, text).height()
-        y = self.reserve(height / MM + 1)
-        self._write_in(size, bold)  # a new page's heading has changed the font
-        self._painter.drawText(QRectF(0, y * MM, WIDTH * MM, height + MM), wrapped, text)
+        return len(self._lines(text, WIDTH - indent)) * _LEADING * size + 1
+
+    def paragraph(
+        self, text: str, size: float = 3.1, bold: bool = False, topic: str = "", colour: str = LIGHT.trace
+    ) -> None:
+        """It may go on over pages. A `topic` stands to its left."""
+        self._write_in(size, bold)
+        indent = TOPIC_WIDTH * bool(topic)
+        for number, line in enumerate(self._lines(text, WIDTH - indent)):
+            y = self.reserve(_LEADING * size)
+            if topic and not number:
+                self.text(topic, 0, y, indent - 1, size, True, colour=colour)
+            self.text(line, indent, y, WIDTH, size, bold, colour=colour)
+        self.skip(1)
 
     def title(self, text: str) -> None:
         self.skip(3 if self._y else 0)

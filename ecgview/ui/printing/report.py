@@ -21,4 +21,7 @@ def write_report(
     patient = [record.patient or "No patient's identity was found in the file"] if named else []
     heading = [*patient, record.name, f"ecgview {__version__}", "not a certified medical device"]
     with printing(path, paper or usual_paper(), "  ·  ".join(heading)) as pages:
-        (print_resting if is_resting(record) else print_long)(pages, snapshot, view)
+        if is_resting(record):
+            print_resting(pages, snapshot, view)
+        else:
+            print_long(pages, snapshot, view, "".join(patient))

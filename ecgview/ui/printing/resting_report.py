@@ -8,26 +8,28 @@ from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QPainter
 
 from ecgview.analysis.display_filters import FILTERS, filtered, usable
-from ecgview.beats import ORDINARY, RHYTHMS, UNLABELLED, Beats
+from ecgview.analysis.events.event import EXTREMES, STRIP
+from ecgview.beats import UNLABELLED, Beats
 from ecgview.export import findings_table
+from ecgview.export.holter_table import describe
 from ecgview.export.writers import Snapshot
 from ecgview.record import Record
+from ecgview.review.model.decisions import REJECTED, Topic
 from ecgview.review.model.signal_faults import signal_faults_between
 from ecgview.review.results.findings import Findings, findings
-from ecgview.review.results.on_paper import shown_rhythms
-from ecgview.spans import Spans
+from ecgview.review.results.holter import Holter, read_holter
 from ecgview.ui.paper.batches import draw_curve
 from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
 from ecgview.ui.paper.layout import MARGIN_MM, baselines, to_scale
 from ecgview.ui.paper.options import STANDARD_GAIN, STANDARD_SPEED, ViewOptions
 from ecgview.ui.printing.pages import CENTRE, MM, WIDTH, Pages
 from ecgview.ui.printing.resting_layout import Cell, Row, arrange, place, signal_length
-from ecgview.ui.printing.sections import print_validation, review_status
+from ecgview.ui.printing.sections import print_conclusion, print_grave_findings, print_validation, review_status
 from ecgview.ui.widgets.theme import LIGHT, pen, tinted
 from ecgview.waves import Region
 
 _PAPER = replace(LIGHT, paper="white", fine_grid="#f8dcd8", bold_grid="#e9a8a0")
-_FOOTER, _LABEL_LANE = 10, 5
+_FOOTER, _LABEL_LANE, _LEAST_GRID = 10, 5, 110
 _MOST_WARNINGS = 3
 _TRACE_MM = 0.22
 _NAME_MM, _LETTER_MM = 3.6, 2.3
@@ -169,17 +171,11 @@ def _print_measurements(pages: Pages, record: Record, found: Findings) -> None:
     pages.table([["", *findings_table.NAMES], *rows], 3.3, 2.7)
 
 
-def _rhythms(snapshot: Snapshot) -> str:
-    """The labels on the record, which explain a missing PR interval. Each says who gave it."""
-    state, parts = snapshot.state, []
-    settled = Spans.of(span for span, _ in state.corrections.rhythms(0))
-    unsettled = "from the file" if state.source and state.source.classifies else "a model-labelled suggestion"
-    for start, stop, name in (
-        span for span in shown_rhythms(state, snapshot.record, 0, snapshot.record.n_samples) if span.name != ORDINARY
-    ):
-        who = "reviewed" if settled.within(start, stop) == stop - start else unsettled
-        parts.append(f"{RHYTHMS.get(name, name)} from {start / state.fs:.1f} to {stop / state.fs:.1f} s ({who})")
-    return f"Rhythm label: {'; '.join(parts)}." if parts else ""
+def _rhythms(holter: Holter, record: Record) -> str:
+    """Those that are not grave. They explain a missing PR interval."""
+    told = (item for item in holter.events if item.said != REJECTED and item.event.kind not in (*EXTREMES, STRIP))
+    parts = [describe(item, record) for item in told if not item.event.is_grave]
+    return "; ".join(parts) + "." * bool(parts)
 
 
 def print_resting(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) -> None:
@@ -188,8 +184,13 @@ def print_resting(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) ->
     _print_measurements(pages, record, found)
     pages.skip(1.5)
     pages.paragraph(review_status(snapshot, bool(found.beats.reviewed.all())))
-    if rhythms := _rhythms(snapshot):
-        pages.paragraph(rhythms)
+    print_grave_findings(pages, holter := read_holter(snapshot.state, record), record)
+    if rhythms := " ".join([_rhythms(holter, record), findings_table.PACED_NOTE * found.is_paced]).strip():
+        pages.paragraph(rhythms, topic="Rhythm")
+    if snapshot.state.decisions.about(Topic.CONCLUSION):
+        print_conclusion(pages, snapshot)
+    if pages.room < _LEAST_GRID:
+        pages.new_page()
     if snapshot.state.unlabelled_chunks:
         pages.paragraph("Detection was not finished, so measurements and labels may be missing.", bold=True)
     if warnings := record.warnings:

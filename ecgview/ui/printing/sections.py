@@ -1,10 +1,19 @@
-"""What any report says of a review: who made it, and how the detector fared."""
+"""What any report says: the grave findings, who reviewed and what they concluded, and how the detector fared."""
+
+from datetime import datetime
 
 from ecgview.clock import format_time
+from ecgview.export.holter_table import grave_findings
 from ecgview.export.validation import Summary, in_brief, validation_table
 from ecgview.export.writers import Snapshot
+from ecgview.record import Record
 from ecgview.review.model.decisions import Topic
-from ecgview.ui.printing.pages import Pages
+from ecgview.review.results.holter import Holter
+from ecgview.ui.printing.pages import TOPIC_WIDTH, Pages
+from ecgview.ui.widgets.theme import LIGHT
+
+_SIGNATURE_MM = 12
+_BLANK = "_" * 34
 
 
 def review_status(snapshot: Snapshot, labels_reviewed: bool = False) -> str:
@@ -22,6 +31,33 @@ def review_status(snapshot: Snapshot, labels_reviewed: bool = False) -> str:
     if not summary.finished:
         return f"Partly reviewed by {names}. The other {rest}."
     return f"Reviewed by {names}." + ("" if labels_reviewed else f" Unconfirmed beat labels are {labels}.")
+
+
+def print_grave_findings(pages: Pages, holter: Holter, record: Record) -> None:
+    if lines := grave_findings(holter, record):
+        pages.paragraph(".\n".join(lines) + ".", bold=True, topic="Grave findings", colour=LIGHT.ventricular)
+
+
+def _conclusion(snapshot: Snapshot) -> str:
+    return str(snapshot.state.decisions.about(Topic.CONCLUSION).get("", ""))
+
+
+def conclusion_height(pages: Pages, snapshot: Snapshot) -> float:
+    return pages.height_of(_conclusion(snapshot), indent=TOPIC_WIDTH) + _SIGNATURE_MM
+
+
+def print_conclusion(pages: Pages, snapshot: Snapshot) -> None:
+    """Over the name of whoever wrote it, and that day. With none written, all three are left to the pen."""
+    text, name, day = _conclusion(snapshot), _BLANK, _BLANK[:16]
+    steps = (entry for entry in reversed(snapshot.log) if entry.operation == "do")
+    for entry in steps if text else ():
+        if any((each.topic, each.value) == (Topic.CONCLUSION, text) for each in entry.edit.decisions):
+            name, day = entry.reviewer, datetime.fromisoformat(entry.time).astimezone().date().isoformat()
+            break
+    pages.paragraph(text, topic="Conclusion")
+    y = pages.reserve(_SIGNATURE_MM) + _SIGNATURE_MM - 5
+    for x, width, words in ((0, 88, f"Name: {name}"), (90, 43, f"Date: {day}"), (135, 78, f"Signature: {_BLANK}")):
+        pages.text(words, TOPIC_WIDTH + x, y, width)
 
 
 def print_validation(pages: Pages, summary: Summary) -> None:

@@ -27,13 +27,13 @@ class MissingBeatNotices(QObject):
     def _prepare(self) -> Work | None:
         """Edits matter only while something has been said: whoever deletes beats knows that they are gone."""
         state, record = self._session.state, self._session.review.record
-        if not self._said and (self._checked_run == state.run_id or state.missing_chunks):
+        if not self._said and (self._checked_run == state.run_id or state.unlabelled_chunks):
             return None
         snapshot = state.snapshot()
-        return lambda: [list(missing_beat_notices(snapshot, record, _ADVICE))]
+        return lambda: [list(missing_beat_notices(snapshot, record, _ADVICE, has_events=True))]
 
     def _tell(self, texts: list[str]) -> None:
-        self._checked_run = None if self._session.state.missing_chunks else self._session.state.run_id
+        self._checked_run = None if self._session.state.unlabelled_chunks else self._session.state.run_id
         before, self._said = self._said, texts
         for text in before:
             if text not in texts:

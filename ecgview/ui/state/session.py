@@ -20,7 +20,7 @@ from ecgview.review.review import Review
 from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.calipers import Calipers
 from ecgview.ui.paper.fit import fitted, paper_size
-from ecgview.ui.paper.layout import Page, lay_out, measure_extents, rows_of, to_scale
+from ecgview.ui.paper.layout import Page, lay_out, measure_extents, rows_of, to_scale, with_room_for
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.reference import Overlay
@@ -76,7 +76,7 @@ class Session(QObject):
         self.calipers: Calipers | None = None
         self.ghosts: Sequence[Ghost] = ()
         self.hint = ""
-        self.extents = measure_extents(self.record)
+        self.extents = self._usual_extents = measure_extents(self.record)
         self.selected: Handle | None = None
         self.cursor: Spot | None = None
         self.span: Region | None = None
@@ -112,6 +112,14 @@ class Session(QObject):
         return lay_out(
             self.record, self.options, self.extents, *self._size, mm, sum(each.has_row for each in self.overlays)
         )
+
+    def make_room_for(self, beats: np.ndarray, for_good: bool = False) -> None:
+        """Rare tall beats escape the places from which the rows' heights and the fitted gain were taken."""
+        extents = with_room_for(self._usual_extents, self.record, beats)
+        self._usual_extents = extents if for_good else self._usual_extents
+        if extents != self.extents:
+            self.extents = extents
+            self.resize(*self._size)
 
     def resize(self, width: int, height: int) -> None:
         self._size = (width, height)

@@ -5,8 +5,8 @@ from typing import Any
 
 from PyQt6.QtCore import QByteArray, QSettings
 
-from ecgview.analysis.events.thresholds import Thresholds
 from ecgview.record import Record
+from ecgview.review import usual_thresholds
 from ecgview.system.folders import user_folder
 from ecgview.ui.widgets.theme import DARK, LIGHT, Theme
 
@@ -23,6 +23,9 @@ class Settings:
 
     def __init__(self) -> None:
         self._stored = QSettings(str(user_folder() / "settings.ini"), QSettings.Format.IniFormat)
+        if kept_here := self.saved("thresholds"):  # where commands cannot read them
+            usual_thresholds.remember(kept_here)
+            self._stored.remove("thresholds")
 
     def text(self, key: str, default: str = "") -> str:
         return str(self._stored.value(key, default))
@@ -51,11 +54,6 @@ class Settings:
             return dict(json.loads(self.text(key, "{}")))
         except (ValueError, TypeError):
             return {}
-
-    @property
-    def thresholds(self) -> dict[str, Any]:
-        """Those that the reviewer last chose."""
-        return {name: value for name, value in self.saved("thresholds").items() if Thresholds.allows(name, value)}
 
     def view_defaults(self, record: Record) -> dict[str, Any]:
         """How the reviewer last chose to see a record of this kind."""

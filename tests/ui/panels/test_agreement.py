@@ -66,9 +66,17 @@ def test_every_way_to_a_records_figures_gives_the_same(user, data, tmp_path, tmp
         assert f"ecgview {' '.join(figures)} " in re.sub(" /min| ms|°", "", report)
         return
     assert re.search(rf"global \d+ {' '.join(figures[:7])} ", report)
-    assert f"{int(row['beats']):,} beats, mean {figures[0]}/min. V {row['v_beats']} (" in report
-    assert f"%). S {row['s_beats']} (" in report
-    assert (f"%). Atrial fibrillation {format_length(float(row['af_s']))} (" in report) == (float(row["af_s"]) > 0)
+    assert f"Mean {figures[0]}/min over {int(row['beats']):,} beats" in report
+    seconds = float(row["af_s"])
+    for topic, count in (("Ventricular", int(row["v_beats"])), ("Supraventricular", int(row["s_beats"]))):
+        assert f"{topic} ectopy {f'{count} beat' if count else 'None found'}" in report
+    assert (
+        f"Atrial fibrillation {format_length(seconds) if seconds else 'None found'}" in report
+    )
+    assert (
+        not row["sdnn_ms"]
+        or f"SDNN {row['sdnn_ms']} ms, RMSSD {row['rmssd_ms']} ms, pNN50 {row['pnn50_percent']} %" in report
+    )
 
 
 def test_python_takes_the_commands_choices(data, tmp_path):

@@ -1,11 +1,13 @@
 """A long record, from its trend to its report."""
 
 import threading
+from datetime import date
 
 import numpy as np
 import pypdfium2
 import pytest
-from PyQt6.QtCore import QPoint, QPointF
+from PyQt6.QtCore import QPoint, QPointF, Qt
+from PyQt6.QtTest import QTest
 
 from ecgview import open_record
 from ecgview.analysis.quality.faults import Faults
@@ -14,6 +16,7 @@ from ecgview.beats import BeatLabels, Rhythm
 from ecgview.review import cache
 from ecgview.ui.dialogs import opening
 from ecgview.ui.state import event_list
+from ecgview.waves import Region
 from tests.cli.test_cli import read_csv, run
 from tests.reviews import open_known, true_waves
 from tests.signals import ecg, hiss, write_wfdb
@@ -43,14 +46,26 @@ def holter(user, tmp_path):
 
 
 def listed(user, *kinds):
+    """The text and the mark of each row."""
     model = user.workspace.events.model
-    rows = ([model.index(row, column).data() for column in range(4)] for row in range(model.rowCount()))
-    return [row for row, item in zip(rows, user.workspace.event_list.listed, strict=True) if item.event.kind in kinds]
+    rows = (number for number, row in enumerate(model.rows) if row.item.event.kind in kinds)
+    return [[" ".join(model.index(row, column).data().split()) for column in (1, 2)] for row in rows]
 
 
-def click_event(user, kind):
-    table, rows = user.workspace.events.table, [item.event.kind for item in user.workspace.event_list.listed]
-    user.click(table.visualRect(table.model().index(rows.index(kind), 1)).center(), table.viewport())
+def click_event(user, kind, column=1):
+    table, rows = user.workspace.events.table, [row.item.event.kind for row in user.workspace.event_list.rows]
+    user.click(table.visualRect(table.model().index(rows.index(kind), column)).center(), table.viewport())
+
+
+def current(user):
+    return user.workspace.event_list.current.event[:2]
+
+
+def label(user, symbol, *seconds):
+    for second in seconds:
+        user.session.select_beat(FS * second + 50)
+        user.press(symbol)
+    user.wait()
 
 
 def report_text(user, folder):
@@ -64,13 +79,11 @@ def report_text(user, folder):
 def test_events_are_listed_by_time_of_day_and_follow_edits(holter):
     assert holter.workspace.panel_on_show == "Events"
     assert listed(holter, "couplet", "pause") == [
-        ["23:58:50", "Possible ventricular couplet", "60/min", ""],
-        ["00:01:19", "Possible pause", "3.00 s", ""],
+        ["Possible pause 00:01:19 3.00 s", ""],
+        ["Possible ventricular couplet 23:58:50 60/min", ""],
     ]
-    holter.session.select_beat(5250)
-    holter.press("V")
-    holter.wait()
-    assert listed(holter, "couplet", "v-run") == [["23:58:50", "Possible slow ventricular run", "3 beats, 60/min", ""]]
+    label(holter, "V", 52)
+    assert listed(holter, "couplet", "v-run") == [["Possible slow ventricular run 23:58:50 3 beats, 60/min", ""]]
     click_event(holter, "pause")
     assert holter.session.page.start < 19_950 and holter.session.page.stop > 20_250
     holter.press("U")
@@ -78,49 +91,131 @@ def test_events_are_listed_by_time_of_day_and_follow_edits(holter):
     assert not listed(holter, "pause")
 
 
-def test_the_list_sorts_and_the_thresholds_are_settings(holter):
-    header = holter.workspace.events.table.horizontalHeader()
-    holter.click(QPoint(header.sectionViewportPosition(1) + 9, 5), header.viewport())
-    assert holter.workspace.event_list.listed[0].event.kind == "pause"
-    holter.click(QPoint(header.sectionViewportPosition(2) + 9, 5), header.viewport())
-    assert holter.workspace.event_list.listed[0].event.kind == "pause"
+def test_each_kind_is_folded_under_its_worst_example_and_the_list_can_go_by_time(holter):
+    label(holter, "V", 20, 21, 22, 100, 101, 102, 103)
+    assert listed(holter, "v-run") == [["Slow ventricular run 23:59:40 4 beats, 60/min", ""]]
+    click_event(holter, "v-run", column=0)
+    assert [text for text, _ in listed(holter, "v-run")][1:] == ["23:58:20 3 beats, 60/min"]
+    assert [row.item.event.kind for row in holter.workspace.event_list.rows][:3] == ["pause", "no-signal", "v-run"]
+    QTest.keyClick(holter.workspace.events.order, Qt.Key.Key_Down)
+    starts = [row.item.event.start for row in holter.workspace.event_list.rows]
+    assert starts == sorted(starts) and len(starts) == len(holter.workspace.event_list.holter.events)
+
+
+def test_a_verdict_moves_on_and_the_grave_findings_stay_in_sight(holter):
+    bar = holter.workspace.grave_bar
+    assert bar.findings.text() == "⚠ Possible pause, 3.00 s, at 00:01:19. Also: no readable signal."
+    holter.push("Show (2 to judge)")
+    visited = []
+    for _ in range(3):
+        visited.append(current(holter)[0])
+        holter.press("F4")
+        holter.wait()
+    assert visited == ["pause", "no-signal", "fastest"]
+    assert bar.isVisible() and bar.findings.text().startswith("⚠ Pause, 3.00 s") and bar.button.text() == "Show"
+
+
+@pytest.mark.parametrize(
+    ("key", "labels", "unreadable"), [(Qt.Key.Key_Return, "NN", 0), (Qt.Key.Key_2, "SS", 0), (Qt.Key.Key_4, "", 1)]
+)
+def test_rejecting_a_run_relabels_it_in_one_step(holter, key, labels, unreadable):
+    def said():
+        return "".join(holter.session.global_beats(5000, 5200).label)
+
+    click_event(holter, "couplet")
+    holter.will_answer(key=Qt.Key.Key_Escape)
+    holter.press("Shift+F4")
+    assert not holter.session.review.log
+    holter.will_answer(
+        lambda dialog: key == Qt.Key.Key_Return or (dialog.activateWindow(), QTest.qWaitForWindowActive(dialog)), key
+    )
+    holter.press("Shift+F4")
+    holter.wait()
+    assert (said(), len(holter.session.state.unreadable)) == (labels, unreadable)
+    assert (
+        listed(holter, "couplet") == [["Ventricular couplet 23:58:50 60/min", "✗"]] and current(holter)[0] != "couplet"
+    )
+    holter.press("Ctrl+Z")
+    holter.wait()
+    assert said() == "VV" and listed(holter, "couplet") == [["Possible ventricular couplet 23:58:50 60/min", ""]]
+
+
+def test_a_rejection_lapses_when_the_beats_get_their_label_back(holter):
+    click_event(holter, "couplet")
+    holter.will_answer()
+    holter.press("Shift+F4")
+    holter.wait()
+    label(holter, "V", 50, 51)
+    assert listed(holter, "couplet") == [["Ventricular couplet 23:58:50 60/min", ""]]
+
+
+def test_a_label_for_a_span_goes_to_all_its_beats_and_any_span_can_be_printed(holter, tmp_path):
+    holter.drag(holter.place("II", 1.05, -0.4), (400, 0))
+    holter.press("S", "Ctrl+K")
+    assert "".join(holter.session.global_beats(0, 700).label) == "NSSSSNN"
+    text = report_text(holter, tmp_path)
+    assert (
+        "Picked strip, 4.0 s, at 23:58:01." in text
+        and "Slow supraventricular run, 4 beats, 60/min, at 23:58:01." in text
+    )
+
+
+def test_a_marked_tachycardia_is_on_page_1_with_its_onset_and_end_and_the_conclusion(holter, tmp_path):
+    holter.session.select(span=Region(6000, 15_000))
+    holter.will_answer(lambda dialog: dialog.setTextValue("VT   Ventricular tachycardia"))
+    holter.press("Shift+O")
+    holter.wait()
+
+    def conclude(dialog):
+        QTest.keyClicks(dialog.text, "Sustained <b>VT</b>.")
+        dialog.reviewer.setText("Dr A")
+
+    holter.will_answer(conclude, Qt.Key.Key_Escape)
+    holter.push("Conclusion and report…")
+    first, *rest = report_text(holter, tmp_path).split("Page 2")
+    assert "Grave findings Ventricular tachycardia, 1 min 29 s, 60/min, at 23:59:00." in first
+    assert f"Conclusion Sustained <b>VT</b>. Name: Dr A Date: {date.today()} Signature:" in first
+    assert "at 23:59:00. Its onset." in rest[0] and "Its end, at 00:00:29." in rest[0]
+
+
+def test_commands_use_the_thresholds_that_the_window_remembers(holter, tmp_path):
+    def pauses():
+        assert run("events", holter.session.record.path, "--detector", "neural", "-o", tmp_path / "e.csv") == 0
+        return sum(row["kind"] == "pause" for row in read_csv(tmp_path / "e.csv"))
+
+    assert pauses() == 1
     holter.will_answer(lambda dialog: dialog.boxes["pause_s"].setValue(3.5))
     holter.push("Thresholds…")
     holter.wait()
-    assert not listed(holter, "pause")
+    assert not listed(holter, "pause") and pauses() == 0
 
 
 def test_verdicts_are_kept_and_shape_the_report(holter, tmp_path):
     click_event(holter, "pause")
     holter.press("Shift+F4")
     click_event(holter, "couplet")
-    holter.press("F4", "Ctrl+K", "Ctrl+W")
+    holter.press("Ctrl+K", "F4", "Ctrl+W")
     holter.open(tmp_path / "rec.hea")
     holter.wait()
-    assert [row[3] for row in listed(holter, "couplet", "pause")] == ["✓★", "✗"]
-    assert holter.workspace.events.kinds.itemText(3) == "Pause (0)"
+    assert [mark for _, mark in listed(holter, "couplet", "pause")] == ["✗", "✓★"]
     text = report_text(holter, tmp_path)
-    assert (
-        "Ventricular couplet: 60/min, at 23:58:50. Confirmed." in text
-        and "Fastest rate:" not in text
-        and "2001" not in text
-    )
-    assert "Pause 0 0 1 - -" in text and "Events judged: 2 of" in text and "Unreadable: 5 s" in text
-    assert "23:58:00 2 min 0 s 120 60 60 60 2 0 1 0 0 0 0 s" in text
-    assert "00:00:00 3 min 55 s 233 60 60 60 0 0 0 0 0 0 0 s" in text
+    assert "Ventricular couplet, 60/min, at 23:58:50. Confirmed." in text and "2001" not in text
+    assert "Fastest rate, 60/min" in text and "No readable signal, 6.0 s, at 00:02:59." in text.partition("Page 2")[2]
+    assert "Pauses None found in the readable time." in text and "ause, 3.00 s" not in text
+    assert "1 confirmed and 1 rejected" in text and "Unreadable: 5 s" in text and "P tot" not in text
 
 
 def test_a_pick_outlives_a_correction_of_its_event_and_can_be_taken_back(holter):
     click_event(holter, "pause")
-    holter.press("F4", "Ctrl+K")
+    holter.press("Ctrl+K", "F4")
     holter.session.select_beat(20_250)
     holter.press("Del")
     holter.wait()
-    assert listed(holter, "pause") == [["00:01:19", "Possible pause", "4.00 s", "★"]]
+    assert listed(holter, "pause") == [["Possible pause 00:01:19 4.00 s", "★"]]
     click_event(holter, "pause")
     holter.press("Ctrl+K")
     holter.wait()
-    assert listed(holter, "pause")[0][3] == ""
+    assert listed(holter, "pause")[0][1] == ""
 
 
 def test_figures_that_lag_behind_an_edit_say_so(holter, monkeypatch):
@@ -151,7 +246,9 @@ def test_the_report_tells_unseen_labels_and_unlisted_fibrillation(holter, tmp_pa
     holter.will_answer(lambda dialog: dialog.boxes["fibrillation_s"].setValue(30))
     holter.push("Thresholds…")
     text = report_text(holter, tmp_path)
-    assert unseen > 300 and f", {unseen} of them by group, unseen" in text and "Fibrillation of under 30 s" in text
+    assert (
+        unseen > 300 and f", {unseen} of them by group, unseen" in text and "Atrial fibrillation of under 30 s" in text
+    )
 
 
 def test_go_to_the_trend_and_full_disclosure_open_their_places(holter):
@@ -188,7 +285,7 @@ def test_a_drag_on_the_poincare_plot_selects_beats_to_relabel(holter):
 
 def test_a_resting_ecg_shows_no_holter_controls_unasked(reviewer):
     tabs = reviewer.workspace.panels
-    assert not tabs.isTabVisible(0) and reviewer.workspace.event_list.holter is None
+    assert not tabs.isTabVisible(0) and reviewer.workspace.grave_bar.isHidden()
     reviewer.press("Shift+E")
     assert reviewer.workspace.panel_on_show == "Events"
 
@@ -208,7 +305,7 @@ def test_a_verdict_is_a_signed_step_that_the_report_and_the_audit_show(holter, t
     ]
     for key, sign in (("Ctrl+Z", ""), ("Ctrl+Y", "✗")):
         holter.press(key)
-        assert listed(holter, "pause")[0][3] == sign and holter.session.page.start < 19_950 < holter.session.page.stop
+        assert listed(holter, "pause")[0][1] == sign and holter.session.page.start < 19_950 < holter.session.page.stop
 
 
 def test_the_window_keeps_its_results_for_the_next_opening(holter, monkeypatch):

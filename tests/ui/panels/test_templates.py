@@ -4,13 +4,14 @@ import shutil
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtTest import QTest
 
 from ecgview import open_record
 from ecgview.analysis.shapes import ShapeGroups
 from ecgview.beats import BeatLabels
 from ecgview.review.model.marks import DIRECT, PROPAGATED
+from ecgview.ui.panels.holter.beat_tiles import BeatTiles
 from tests.reviews import open_known
 from tests.signals import ecg, write_wfdb
 from tests.ui.commands.test_beats import labels, pick
@@ -143,3 +144,25 @@ def test_a_real_record_is_grouped_while_it_is_detected(user, data, tmp_path, mon
     groups = user.workspace.details.views["Shapes"].groups
     largest = [max(len(group.members) for group in groups if group.label == label) for label in "NV"]
     assert largest == pytest.approx([1543, 444], rel=0.1)
+
+
+def test_the_paper_follows_to_the_next_group_after_a_verdict(user, panel):
+    click(user, panel.group_tiles, 0)
+    press(user, "Del")
+    user.qtbot.waitUntil(lambda: panel.chosen.label == "N")
+    assert user.session.page.start <= panel.members["at"][-1] < user.session.page.stop
+
+
+def test_a_rare_tall_beat_fits_its_tile_and_the_paper(user, tmp_path):
+    beats = ecg(100, 1200).reshape(1200, -1)
+    beats[[33, 433]] *= 4
+    with open_known(record := open_record(write_wfdb(tmp_path, [beats.ravel()] * 2, 100))) as review:
+        suggested = BeatLabels.of(50 + 100 * np.arange(1200), np.where(np.arange(1200) % 400 == 33, "V", "N"), 0.9)
+        for chunk in range(len(review.state.chunks)):
+            review.add_labels(1, chunk, suggested.between(*review.state.chunks.bounds(chunk)))
+    user.open(record.path)
+    page = user.session.page
+    assert all(row.baseline - 4.8 * page.px_per_mv >= row.top for row in page.panels)
+    tile = BeatTiles(user.session, ["II"], 0.25, 0.45, user.window)._drawn(np.array([3350]), QSize(90, 90)).toImage()
+    inked = [y for y in range(90) for x in range(90) if tile.pixelColor(x, y).lightness() < 150]
+    assert 0 < min(inked) < 15

@@ -8,7 +8,8 @@ from ecgview.waves import Waves
 from tests.cli.test_cli import read_csv, run
 from tests.cli.test_measure import lengthen_qt
 from tests.reviews import open_known, true_waves
-from tests.signals import ecg, write_wfdb
+from tests.signals import ecg, fibrillation, write_wfdb
+from tests.ui.printing.test_report import texts
 
 NAME, RATE, QTC, DOUBT = 0, 2, 3, 4
 
@@ -99,3 +100,19 @@ def test_a_page_that_was_never_on_screen_is_not_accepted(user, folder):
     user.look()
     user.press("1", "Space", looking=False)
     assert not user.session.review.log
+
+
+def test_a_grave_finding_in_ten_seconds_is_told_in_the_list_the_window_and_the_report(user, tmp_path):
+    signal = ecg()
+    signal[1500:] = fibrillation(3500, 500)
+    for name, samples in (("a", ecg()), ("b", signal)):
+        write_wfdb(tmp_path, samples, name=name)
+    user.window.open(tmp_path)
+    user.wait()
+    assert [user.window.worklist.list.topLevelItem(row).text(5) for row in (0, 1)] == ["", "⚠ VF"]
+    user.window.open_listed(tmp_path / "b.hea")
+    user.wait()
+    bar = user.workspace.grave_bar
+    assert bar.isVisible() and bar.findings.text().startswith("⚠ Possible ventricular fibrillation, ")
+    assert run("export", tmp_path / "b.hea", "--format", "pdf", "-o", tmp_path / "b.pdf") == 0
+    assert "Grave findings Possible ventricular fibrillation, " in texts(tmp_path / "b.pdf")[0]

@@ -1,11 +1,13 @@
 """The PDF report, read and measured as it is rendered."""
 
+import re
 import subprocess
 import sys
 
 import numpy as np
 import pypdfium2
 import pytest
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFileDialog
 
 from ecgview.detectors.tidy import runs_of
@@ -148,7 +150,7 @@ def test_every_lead_has_a_place_and_the_rhythm_lead_is_shown_whole(leads, second
 
 def test_a_long_reports_strip_is_true_to_scale_though_taller_than_the_rest(printed):
     path = printed(np.r_[np.full(5000, np.nan), square(2)])
-    assert "ECG review of rec" in texts(path)[0]
+    assert "ECG report" in texts(path)[0]
     assert height_and_width(ink(path)) == pytest.approx((20, 100), abs=0.4)
 
 
@@ -166,3 +168,14 @@ def test_rows_move_apart_then_overlap_before_the_gain_is_halved():
 def test_a_long_report_carries_leads_over_and_never_points_below_the_page(printed):
     pages = texts(printed(np.tile(3 * ecg(seconds=13), (6, 1)), CHEST))
     assert len(pages) > 3 and "V6" in pages[-1] and not any("more below" in page for page in pages)
+
+
+def test_a_conclusion_of_any_length_is_printed_whole_as_plain_text(reviewer, tmp_path):
+    words = [f"<i>w{number}é😀</i>" for number in range(900)]
+    reviewer.will_answer(lambda dialog: dialog.text.setPlainText(" ".join(words)), Qt.Key.Key_Escape)
+    reviewer.press("Ctrl+Shift+K")
+    reviewer.will_pick(tmp_path / "r.pdf")
+    reviewer.press("Ctrl+P")
+    reviewer.wait()
+    text = " ".join(texts(tmp_path / "r.pdf"))
+    assert re.findall(r"<i>w(\d+)é", text) == list(map(str, range(900))) and "Signature" in text and "25 mm/s" in text

@@ -16,6 +16,10 @@ def _has_beat_or_rhythm(workspace: Workspace) -> bool:
     return _has_beat(workspace) or workspace.session.rhythm is not None
 
 
+def _has_beats(workspace: Workspace) -> bool:
+    return _has_beat_or_rhythm(workspace) or workspace.session.span is not None
+
+
 def _label(symbol: str) -> Action:
     return edit(f"label_{symbol}", f"Label &{symbol}: {SYMBOLS[symbol].lower()}", symbol, beats.label, symbol)
 
@@ -30,7 +34,8 @@ ACTIONS: Menu = [
     ),
     LINE,
     _label("V"),
-    *(replace(_label(symbol), claims_keys=_has_beat) for symbol in "NSQ"),
+    *(replace(_label(symbol), claims_keys=_has_beats) for symbol in "NS"),
+    replace(_label("Q"), claims_keys=_has_beat),
     on_workspace("pick_label", "An&other label…", "O", beats.pick_label, enabled=writable),
     edit("add_beat", "&Add a beat", "Ins Ctrl+I", beats.add),
     replace(

@@ -1,6 +1,5 @@
 """The Holter menu."""
 
-from ecgview.review.model.decisions import CONFIRMED, REJECTED
 from ecgview.ui.commands import events
 from ecgview.ui.commands.actions.action import LINE, Menu, on_workspace, repeating, writable
 from ecgview.ui.commands.actions.measure_menu import details
@@ -16,12 +15,15 @@ ACTIONS: Menu = [
         on_workspace("next_event", "&Next event", "F3", events.step, 1),
         on_workspace("previous_event", "&Previous event", "Shift+F3", events.step, -1),
     ),
+    on_workspace("confirm_event", "&Confirm the event", "F4", events.confirm, enabled=writable),
+    on_workspace("reject_event", "Re&ject the event", "Shift+F4", events.reject, enabled=writable),
     on_workspace(
-        "confirm_event", "&Confirm the event", "F4", lambda d: d.event_list.judge(CONFIRMED), enabled=writable
+        "pick_event",
+        "Pic&k the event or span for the report",
+        "Ctrl+K",
+        lambda d: d.event_list.pick(),
+        enabled=writable,
     ),
-    on_workspace(
-        "reject_event", "Re&ject the event", "Shift+F4", lambda d: d.event_list.judge(REJECTED), enabled=writable
-    ),
-    on_workspace("pick_event", "Pic&k it for the report", "Ctrl+K", lambda d: d.event_list.pick(), enabled=writable),
+    on_workspace("conclusion", "C&onclusion…", "Ctrl+Shift+K", events.write_conclusion, enabled=writable),
     on_workspace("thresholds", "&Thresholds…", "", events.set_thresholds, enabled=writable),
 ]

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QWidget
 from ecgview.beats import classes_of
 from ecgview.errors import EcgviewError
 from ecgview.ui.paper.batches import draw_curve
+from ecgview.ui.paper.layout import baselines
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.qt import single_shot
 from ecgview.ui.widgets.theme import pen, tinted
@@ -18,7 +19,7 @@ _KEPT = 1000
 """More than any screen holds."""
 _DRAWING_S = 0.025
 """How long one turn of the event loop may spend on new tiles. The rest follow in the next."""
-_HEADROOM = 1.5
+_HEADROOM = 1.2
 
 
 class BeatTiles:
@@ -86,12 +87,12 @@ class BeatTiles:
                 )
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(pen(tinted(session.theme.trace, max(0.3, len(at) ** -0.5))))
-            for samples in beats:
-                for index, (lead, signal) in enumerate(zip(self._leads, samples, strict=True)):
-                    if len(known := signal[np.isfinite(signal)]):
-                        above, below = session.extents[lead]
-                        height = (signal - np.median(known) - (above - below) / 2) / (
-                            _HEADROOM * (above + below) + 1e-6
-                        )
-                        draw_curve(painter, x, (index + 0.5 - np.clip(height, -4, 4)) * row)
+            for index, lead in enumerate(self._leads):
+                signals = np.array([samples[index] for samples in beats])
+                signals = signals - baselines(signals)[:, None]
+                # Tiles share a scale, which one gives up only if its beats would not fit.
+                tallest = np.median(np.nan_to_num([np.fmax.reduce(signals, 1), -np.fmin.reduce(signals, 1)]), axis=1)
+                above, below = np.maximum(session.extents[lead], tallest)
+                for height in (signals - (above - below) / 2) / (_HEADROOM * (above + below) + 1e-6):
+                    draw_curve(painter, x, (index + 0.5 - np.clip(height, -4, 4)) * row)
         return picture

@@ -158,7 +158,6 @@ class DisclosurePanel(QWidget):
         session.view_changed.connect(self._follow)
 
     def showEvent(self, event: QShowEvent | None) -> None:
-        self._event_list.start()
         self._follow()
 
     def _choose(self, _: object) -> None:

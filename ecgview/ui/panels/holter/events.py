@@ -1,87 +1,87 @@
-from collections import Counter
+"""The list of events: the gravest kind first, each folded under its worst example."""
+
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
-from PyQt6.QtGui import QFont, QShowEvent
-from PyQt6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
+from PyQt6.QtGui import QColor, QFont
+from PyQt6.QtWidgets import QGridLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
 
-from ecgview.analysis.events.event import EVENT_KINDS, TITLES
-from ecgview.clock import Clock
 from ecgview.export.holter_table import headline
 from ecgview.review.model.decisions import CONFIRMED, REJECTED
-from ecgview.review.results.holter import ReviewedEvent
-from ecgview.ui.state.event_list import EventList
+from ecgview.ui.state.event_list import EventList, Row
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.basic import button, choice_box, plain_label
 
-_TITLES = ("Time", "Event", "Size", "✓")
-_LARGEST_FIRST = (2, 3)
-_ORDERS: tuple[Callable[[ReviewedEvent], Any], ...] = (
-    lambda item: item.event.start,
-    lambda item: EVENT_KINDS.index(item.event.kind),
-    lambda item: (-EVENT_KINDS.index(item.event.kind), item.event.size),
-    lambda item: (item.picked, item.said),
-)
+_FOLD, _TEXT, _MARK = range(3)
 _SIGNS = {"": "", CONFIRMED: "✓", REJECTED: "✗"}
 _ROOT = QModelIndex()
+_ROLE = Qt.ItemDataRole
 
 
 class _Table(QAbstractTableModel):
-    def __init__(self, event_list: EventList, clock: Clock) -> None:
+    def __init__(self, event_list: EventList, session: Session) -> None:
         super().__init__()
-        self._event_list, self._clock = event_list, clock
-        self.kind, self._column, self._descending = "", 0, False
+        self._event_list, self._session = event_list, session
+        self.rows: list[Row] = []
 
     def refill(self) -> None:
-        events = holter.events if (holter := self._event_list.holter) else []
-        listed = (item for item in events if self.kind in ("", item.event.kind))
         self.beginResetModel()
-        self._event_list.listed = sorted(listed, key=_ORDERS[self._column], reverse=self._descending)
+        self.rows = self._event_list.rows
         self.endResetModel()
 
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self._column, self._descending = column, order == Qt.SortOrder.DescendingOrder
-        self.refill()
-
     def rowCount(self, parent: QModelIndex = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self._event_list.listed)
+        return 0 if parent.isValid() else len(self.rows)
 
     def columnCount(self, parent: QModelIndex = _ROOT) -> int:
-        return len(_TITLES)
+        return 3
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
-        if role == Qt.ItemDataRole.InitialSortOrderRole and section in _LARGEST_FIRST:
-            return Qt.SortOrder.DescendingOrder.value
-        return _TITLES[section] if (orientation, role) == (Qt.Orientation.Horizontal, 0) else None
+    def _texts(self, row: Row) -> tuple[str, str, str]:
+        item, event = row.item, row.item.event
+        place = f"{self._session.record.clock.text(event.start)}   {event.text}"
+        mark = _SIGNS[item.said] + "★" * item.picked
+        if row.is_member:
+            return "", place, mark
+        arrow = "▾" if event.kind in self._event_list.unfolded else "▸"
+        count = sum(each.said != REJECTED for each in row.group)
+        return f"{arrow}\n{count}" if row.group[1:] else "", f"{item.title}\n{place}", mark
 
     def data(self, index: QModelIndex, role: int = 0) -> object:
-        event, said, picked = item = self._event_list.listed[index.row()]
-        if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
-            return (self._clock.text(event.start), item.title, event.text, _SIGNS[said] + "★" * picked)[index.column()]
-        if role == Qt.ItemDataRole.FontRole and said == REJECTED and index.column() < len(_TITLES) - 1:
+        row, column = self.rows[index.row()], index.column()
+        if role == _ROLE.DisplayRole:
+            return self._texts(row)[column]
+        if role == _ROLE.ToolTipRole:
+            return "Show or hide the others of this kind" if column == _FOLD and row.group[1:] else row.item.title
+        if role == _ROLE.TextAlignmentRole and column != _TEXT:
+            return Qt.AlignmentFlag.AlignCenter.value
+        if role == _ROLE.ForegroundRole and row.item.event.is_grave and row.item.said != REJECTED:
+            return QColor(self._session.theme.ventricular)
+        if role == _ROLE.FontRole and column == _TEXT:
             font = QFont()
-            font.setStrikeOut(True)
+            font.setStrikeOut(row.item.said == REJECTED)
             return font
         return None
 
 
 class EventsPanel(QWidget):
-    """The list of events, which sorts, jumps to each and follows the edits."""
+    """The record's totals, the list, and the buttons that judge an event and finish the report."""
 
     def __init__(self, session: Session, event_list: EventList, buttons: Mapping[str, Callable[[], None]]) -> None:
-        """The first of `buttons` stands beside the choice of kind, and the others under the list."""
+        """The first of `buttons` stands beside the order, the last across the foot, and the others above that."""
         super().__init__()
         self._session, self._event_list = session, event_list
-        self.summary = plain_label(wrap=True)
-        self.summary.setText("Finding the events…")
-        self.kinds = choice_box(self._keep_only)
-        self.model, self.table = _Table(event_list, session.record.clock), QTableView()
+        self.summary = plain_label("Finding the events…", wrap=True)
+        self.order = choice_box(event_list.set_order)
+        self.order.addItem("Gravest first", False)
+        self.order.addItem("By time", True)
+        self.model, self.table = _Table(event_list, session), QTableView()
         self._set_up_table()
-        layout, above, below = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
-        above.addWidget(self.kinds, 1)
-        for number, (text, command) in enumerate(buttons.items()):
-            (below if number else above).addWidget(button(text, command))
+        first, *verdicts, last = (button(text, command) for text, command in buttons.items())
+        layout, above, below = QVBoxLayout(self), QGridLayout(), QGridLayout()
+        above.addWidget(self.order, 0, 0)
+        above.addWidget(first, 0, 1)
+        for column, widget in enumerate(verdicts):
+            below.addWidget(widget, 0, column)
+        below.addWidget(last, 1, 0, 1, -1)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.addWidget(self.summary)
         layout.addLayout(above)
@@ -90,7 +90,6 @@ class EventsPanel(QWidget):
         event_list.changed.connect(self._refill)
         event_list.fell_behind.connect(self._summarise)
         event_list.event_chosen.connect(self._mark_current)
-        self.model.modelReset.connect(self._mark_current)
 
     def _set_up_table(self) -> None:
         table = self.table
@@ -102,48 +101,44 @@ class EventsPanel(QWidget):
         table.setWordWrap(False)
         across, down = table.horizontalHeader(), table.verticalHeader()
         assert across is not None and down is not None
-        down.hide()
-        down.setMinimumSectionSize(1)
-        down.setDefaultSectionSize(self.fontMetrics().height() + 4)
-        across.setMinimumSectionSize(10)
-        across.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
-        widest = {0: self._session.record.clock.text(self._session.record.n_samples), 2: "12 beats, 120/min", 3: "✓★"}
-        for column, text in widest.items():
-            across.resizeSection(column, self.fontMetrics().horizontalAdvance(text) + 10)
-        table.setSortingEnabled(True)
-        table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
-        table.clicked.connect(lambda index: self._event_list.show(self._event_list.listed[index.row()]))
+        for header in (across, down):
+            header.hide()
+            header.setMinimumSectionSize(1)
+        across.setSectionResizeMode(_TEXT, QHeaderView.ResizeMode.Stretch)
+        for column, widest in ((_FOLD, "0000"), (_MARK, "✓★")):
+            across.resizeSection(column, self.fontMetrics().horizontalAdvance(widest) + 8)
+        table.clicked.connect(self._clicked)
 
-    def showEvent(self, event: QShowEvent | None) -> None:
-        self._event_list.start()
-
-    def _keep_only(self, kind: str) -> None:
-        self.model.kind = kind
-        self.model.refill()
+    def _clicked(self, index: QModelIndex) -> None:
+        row = self.model.rows[index.row()]
+        if index.column() == _FOLD and row.group[1:]:
+            self._event_list.toggle_fold(row.item.event.kind)
+        else:
+            self._event_list.show(row.item)
 
     def _refill(self) -> None:
-        if not (holter := self._event_list.holter):
-            return
-        counts = Counter(item.event.kind for item in holter.events if item.said != REJECTED)
-        counts[""] = counts.total()
-        for row, kind in enumerate(("", *EVENT_KINDS)):
-            if row == self.kinds.count():
-                self.kinds.addItem("", kind)
-            self.kinds.setItemText(row, f"{TITLES.get(kind, 'All events')} ({counts[kind]})")
-        self._summarise()
+        down, bar, line = self.table.verticalHeader(), self.table.verticalScrollBar(), self.fontMetrics().height()
+        assert down is not None and bar is not None
+        place = bar.value()
         self.model.refill()
+        down.setDefaultSectionSize(1)  # only a change resets the rows
+        down.setDefaultSectionSize((2 * line + 6) if self._event_list.by_time else line + 3)
+        for number in (number for number, row in enumerate(self.model.rows) if row.group):
+            down.resizeSection(number, 2 * line + 6)
+        self.table.updateGeometries()
+        bar.setValue(place)
+        self._summarise()
+        self._mark_current(scroll=False)
 
     def _summarise(self) -> None:
         """The notice takes the first line's place, so that the list does not move under the mouse."""
         if holter := self._event_list.holter:
-            lines = headline(holter, self._session.record, "\n").splitlines()
-            self.summary.setText(
-                "\n".join(["Updating the figures…", *lines[1:]] if self._event_list.is_behind else lines)
-            )
-            self.summary.setEnabled(not self._event_list.is_behind)
+            lines, is_behind = headline(holter, self._session.record), self._event_list.is_behind
+            self.summary.setText("\n".join(["Updating the figures…", *lines[1:]] if is_behind else lines))
+            self.summary.setEnabled(not is_behind)
 
-    def _mark_current(self) -> None:
-        event_list = self._event_list
-        rows = (row for row, item in enumerate(event_list.listed) if event_list.is_current(item))
-        if event_list.current and (row := next(rows, None)) is not None:
-            self.table.selectRow(row)
+    def _mark_current(self, scroll: bool = True) -> None:
+        rows = (number for number, row in enumerate(self.model.rows) if self._event_list.is_current(row.item))
+        if self._event_list.current and (number := next(rows, None)) is not None:
+            self.table.setAutoScroll(scroll)
+            self.table.selectRow(number)

@@ -85,7 +85,6 @@ class IntervalsPanel(QWidget):
         self._describe()
 
     def showEvent(self, event: QShowEvent | None) -> None:
-        self._event_list.start()
         self._draw()
 
     def _draw(self) -> None:

@@ -126,7 +126,7 @@ class TemplatesPanel(QWidget):
         else:
             if tiles.picked.any():
                 tiles.reveal_current()
-            self._list_members()
+            self._choose()
 
     def _list_members(self) -> None:
         tiles = self.group_tiles
@@ -139,7 +139,8 @@ class TemplatesPanel(QWidget):
         self._list_members()
         if self.chosen:
             # With anything selected on the paper, the status bar would promise other uses of the keys.
-            self._session.select()
+            if self._session.has_selection or self._session.span:
+                self._session.select()
             self._session.reveal("", int(self.members["at"][-1]))
 
     def _show_member(self) -> None:
