@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -64,11 +64,14 @@ def dominant(beats: Beats) -> np.ndarray:
     return beats.label == labels[np.argmax(counts * np.select([classes == "N", classes == "Q"], [3, 0.01], 1))]
 
 
-def typical(beats: Beats, fs: float, usual: Beats | None = None, is_human: bool = True) -> np.ndarray:
+def typical(
+    beats: Beats, fs: float, usual: Beats | None = None, is_human: bool = True, given: Mapping[str, float] | None = None
+) -> np.ndarray:
     """The `MEASURES` of a page or a record: the mean rate of all beats, and the medians of the dominant ones.
 
     `usual` are the dominant ones, where their shape has had a say as well as their label. QTc comes from the median
     QT and the mean RR, both without the `disturbed` beats, so that it can be checked by hand where there are none.
+    What is `given` stands in for the median of that name.
     """
     usual = beats.take(dominant(beats)) if usual is None else usual
     rr, own = measures(beats, fs)[:, 0], measures(usual, fs)
@@ -78,6 +81,8 @@ def typical(beats: Beats, fs: float, usual: Beats | None = None, is_human: bool 
     if len(known := rr[np.isfinite(rr)]):
         values[:2] = known.mean(), 60_000 / known.mean()
     steady, qt = rr[np.isfinite(rr) & ~disturbed(beats)], own[np.isfinite(own[:, _QT]) & ~disturbed(usual), _QT]
+    for name, value in (given or {}).items():
+        values[MEASURES.index(name)], qt = value, np.array([value]) if name == "QT" else qt
     values[_QT + 1 :] = (
         _corrected(np.median(qt), steady.mean() / 1000) if len(steady) and len(qt) and is_human else np.nan
     )

@@ -32,10 +32,20 @@ class MedianBeat:
     members: Beats
     aligned: np.ndarray
     """For each member, the sample of the record that falls on `origin`."""
+    set_limits: np.ndarray | None = None
+    """A reviewer's, in place of the members'."""
+
+    @property
+    def onset(self) -> float:
+        """The column at which the members' complexes begin."""
+        own = nan_median(self.members.limits[:, QRS_ON] - self.aligned + self.origin)
+        return float(own if np.isfinite(own) else self.origin)
 
     @property
     def limits(self) -> np.ndarray:
         """The columns of the five global limits, as medians over the members. Most members must have one."""
+        if self.set_limits is not None:
+            return self.set_limits.copy()
         relative = self.members.limits - self.aligned[:, None] + self.origin
         return np.where(2 * np.isfinite(relative).sum(axis=0) >= len(relative), nan_median(relative), np.nan)
 

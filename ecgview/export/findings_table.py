@@ -12,6 +12,7 @@ _INTERVALS = ("Heart rate", "P duration", "PR", "QRS", "QT", "QTc Bazett", "QTc 
 NAMES = (*_INTERVALS, *(f"{wave} axis" for wave in AXES))
 UNITS = ("/min", *["ms"] * (len(_INTERVALS) - 1), *["°"] * len(AXES))
 QTC_NOTE = "QTc omits ectopic beats and the next"
+REVIEWER_NOTE = "* set by the reviewer"
 PACED_NOTE = "The beats are paced, which widens the QRS and lengthens QT and QTc."
 
 
@@ -24,7 +25,8 @@ def whole(value: float | None) -> str:
 
 def ours(found: Findings) -> list[str]:
     """For each of `NAMES`."""
-    return [whole(value) for value in (*map(found.intervals.get, _INTERVALS), *found.axes)]
+    intervals = (whole(found.intervals[name]) + "*" * (name in found.set_by_reviewer) for name in _INTERVALS)
+    return [*intervals, *map(whole, found.axes)]
 
 
 def carts(record: Record) -> list[str]:

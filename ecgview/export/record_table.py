@@ -20,7 +20,7 @@ _AMPLITUDES = [f"{name.lower().replace(' ', '_').replace('+', '')}_mv" for name 
 COLUMNS = (
     "record", *_INTERVALS, "p_axis", "qrs_axis", "t_axis", "beats", "v_beats", "s_beats", "af_s", "longest_rr_ms",
     "reviewed_beats", *(f"{lead}_{name}" for lead in TWELVE for name in _AMPLITUDES),
-    "paced_beats", "sdnn_ms", "rmssd_ms", "pnn50_percent",
+    "paced_beats", "sdnn_ms", "rmssd_ms", "pnn50_percent", "set_by_reviewer",
 )  # fmt: skip
 EPOCH_COLUMNS = (*COLUMNS, "start_s", "stop_s")
 AMPLITUDE_COLUMNS = ("record", "lead", *_AMPLITUDES)
@@ -43,6 +43,7 @@ def _row(name: str, record: Record, found: Findings) -> tuple[object, ...]:
         *_cells([by_lead.get(lead, np.full(len(AMPLITUDES), np.nan)) for lead in TWELVE]),
         found.paced_beats,
         *_cells(np.round(found.variability[1:], 1)),
+        " ".join(column for column, interval in _INTERVALS.items() if interval in found.set_by_reviewer) or None,
     )
 
 

@@ -117,6 +117,10 @@ class Summary:
         return bool(self.counts.table.any() or self.counts.propagated or self.reviewed_s or self.beats)
 
     @property
+    def percent_done(self) -> int:
+        return 100 if self.finished else min(99, round(100 * self.per_lead_s / self.duration_s))
+
+    @property
     def is_reviewed(self) -> bool:
         return self.has_counts or self.has_judgements
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
-from ecgview.export import beats_csv, wfdb_corrected
+from ecgview.export import beats_csv, events_csv, record_table, wfdb_corrected
 from ecgview.export.aecg import write_aecg
 from ecgview.export.audit import write_audit
 from ecgview.export.files import write_csv
@@ -78,6 +78,12 @@ WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
     "wfdb-beats": lambda path, s: wfdb_corrected.write_beats(path, s.record, s.state),
     "beats": lambda path, s: write_csv(
         path, chain([beats_csv.COLUMNS], beats_csv.beat_rows(s.record.name, s.record, s.state))
+    ),
+    "events": lambda path, s: write_csv(
+        path, chain([events_csv.COLUMNS], events_csv.event_rows(s.record.name, s.record, s.state))
+    ),
+    "summary": lambda path, s: write_csv(
+        path, [record_table.COLUMNS, *record_table.record_rows(s.record.name, s.record, s.state)]
     ),
     "aecg": _write_aecg,
     "measurements": lambda path, s: write_measurements(path, s.record, s.state),

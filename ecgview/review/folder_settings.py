@@ -33,15 +33,17 @@ def _give(path: Path, model: Record, answers: Mapping[str, Any], reviewer: str, 
     if (other.lacks_unit, bool(other.uncalibrated)) != (model.lacks_unit, bool(model.uncalibrated)):
         own = {key: value for key, value in own.items() if key not in ("unit", "gain")}
     record = open_record(path, **own)
-    if record.lacks_unit or record.format != model.format or location.saved_reviews(record):
+    if record.lacks_unit or record.format != model.format or location.saved_reviews(record).keys() - {name}:
         return False
     with Review.open(record, reviewer, name) as review:
+        if review.log or review.decisions.signal_settings or (review.run_id and own.keys() - {"unit", "gain"}):
+            return False
         review.note_signal_settings(own)
         return not review.file.read_only and not review.file.unsaved
 
 
 def share_answers(path: Path, answers: Mapping[str, Any], reviewer: str, name: str) -> Iterator[tuple[Path, bool]]:
-    """Each file, and whether it took them. One that has a review, or that they do not settle, is left as it is."""
+    """Each file, and whether it took them. One that was reviewed, or that they do not settle, is left as it is."""
     model = _as_stated(path, answers)
     for other in records_in(path.parent):
         if is_like(path, other):

@@ -3,10 +3,11 @@
 from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PyQt6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QProgressDialog
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QMenu, QProgressDialog
 
 from ecgview.review.model.counts import count
 from ecgview.ui.app.main_window import MainWindow
+from ecgview.ui.panels import findings
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.derived import is_busy
 from tests.reviews import wave_id
@@ -112,12 +113,24 @@ class User:
         QTest.keyClicks(QApplication.focusWidget(), text)
 
     def choose(self, action):
-        """Pick a menu item."""
+        """Pick a menu item, or search for a command that has none."""
         item = self.window.menus.actions[action]
-        menu = next(top.menu() for top in self.window.menuBar().actions() if item in top.menu().actions())
+        menus = self.window.findChildren(QMenu)
+        if not (menu := next((menu for menu in menus if item in menu.actions() and menu.title()), None)):
+            self.press("Ctrl+F")
+            self.type(item.text().replace("&", "").removesuffix("…"))
+            assert self.window.search.found[0] is item
+            QTest.keyClick(self.window.search, Qt.Key.Key_Return)
+            QApplication.processEvents()
+            return
         menu.popup(QPoint(0, 0))
         menu.setActiveAction(item)
         QTest.keyClick(menu, Qt.Key.Key_Return)
+
+    def beat_measure(self, name):
+        """Of the selected beat, in its lead and over all leads."""
+        cells = self.workspace.findings.table.texts(findings.ROWS.index(name))
+        return [cells[findings.BEAT_IN_LEAD], cells[findings.BEAT]]
 
     def push(self, text, within=None):
         buttons = (within or self.window).findChildren(QAbstractButton)

@@ -80,8 +80,8 @@ class _Day:
         self.measure("Next V, S, doubtful beat or wave", "next_v", "next_s", "next_doubtful_beat", *["next_doubt"] * 2)
         self.measure("Zooming out to an hour and the day", "hour", "whole", "standard_scale", "end", "start")
         self.measure("Going to an event, confirming and picking it", "next_event", "confirm_event", "pick_event")
-        self.measure("Each side panel", "escape", "findings", "intervals", "events")
-        self.measure("Each view under the paper", "beat", "trend", "disclosure", "rr", "shapes")
+        self.measure("Each side panel", "escape", "findings", "events")
+        self.measure("Each view under the paper", "intervals", "beat", "trend", "disclosure", "rr", "shapes")
 
     def export(self) -> None:
         self.measure("Exporting the beats, the counts and the PDF", "export_beats", "export_counts", "export_pdf")

@@ -142,4 +142,4 @@ def toggle_unreadable(state: ReviewState, span: Region) -> Edit:
 
 def _require_detected(state: ReviewState, start: int, stop: int) -> None:
     if not state.is_detected(start, stop):
-        raise EditError("Detection has not reached this page. Wait for it, or start it from the Detect menu.")
+        raise EditError("Detection has not reached this page. Wait for it, or resume it under Tools → Detection.")

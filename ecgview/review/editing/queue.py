@@ -247,3 +247,8 @@ def most_doubtful(
     )
     ranked = map(Doubt._make, rows[head[np.argsort(-rows["doubt"][head], kind="stable")]].tolist())
     return next((d for d in ranked if d.key not in passed), None)
+
+
+def count_to_check(state: ReviewState) -> int:
+    """The stops of the queue."""
+    return sum(shortlist(state, chunk).size for chunk in state.detected)

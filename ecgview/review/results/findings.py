@@ -1,7 +1,7 @@
 """A record's measurements, as its waves and labels now stand. Panels, reports and tables only present them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
 import numpy as np
@@ -11,8 +11,9 @@ from ecgview.analysis.heart_rate import Variability, tabulate, variability
 from ecgview.analysis.intervals import GLOBAL, MEASURES, SAME_BEAT_S, disturbed, dominant, typical
 from ecgview.analysis.matching import MATCH_S, nearest
 from ecgview.analysis.median import AFTER_S, BEFORE_S, MedianBeat, median_beats, pooled
-from ecgview.beats import PACED, Beats, kinds_of
+from ecgview.beats import P_OFF, P_ON, PACED, QRS_OFF, QRS_ON, T_OFF, Beats, kinds_of
 from ecgview.record import Record
+from ecgview.review.model.decisions import Topic
 from ecgview.review.model.labelling import fibrillation_of
 from ecgview.review.model.measurements import chunk_beats, global_beats, lost_in, with_global_rr
 from ecgview.review.model.signal_faults import as_regions, signal_faults_between
@@ -22,6 +23,10 @@ from ecgview.spans import Spans
 
 _MOST_STRETCHES = 9
 _STRETCH_BEATS = 32
+BETWEEN_LIMITS = {"P duration": (P_ON, P_OFF), "PR": (P_ON, QRS_ON), "QRS": (QRS_ON, QRS_OFF), "QT": (QRS_ON, T_OFF)}
+"""The intervals that a reviewer can set. A value of 0 says that there is none."""
+ONSET_SHIFT = "QRS onset"
+"""How far the reviewer put it from the markers'. The other limits follow from it and the intervals."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +44,9 @@ class Findings:
     fibrillation_s: float
     longest_rr_ms: float
     variability: Variability
+    limits_ms: np.ndarray
+    """Where on the median beat the intervals lie, from the markers' QRS onset."""
+    set_by_reviewer: frozenset[str]
 
     def count(self, beat_class: str) -> int:
         return int((self.beats.classes == beat_class).sum())
@@ -98,8 +106,10 @@ def _dominant_median(state: ReviewState, record: Record, beats: Beats) -> tuple[
     return pooled(parts) if parts else None, usual
 
 
-def _intervals(record: Record, beats: Beats, usual: Beats) -> dict[str, float]:
-    values = typical(beats, record.fs, usual, record.species.is_human)
+def _intervals(
+    record: Record, beats: Beats, usual: Beats, given: Mapping[str, float] | None = None
+) -> dict[str, float]:
+    values = typical(beats, record.fs, usual, record.species.is_human, given)
     return dict(zip(MEASURES, np.round(values, 1).tolist(), strict=True))
 
 
@@ -108,7 +118,8 @@ def _readable_fibrillation(state: ReviewState, record: Record) -> Spans:
 
 
 def findings(state: ReviewState, record: Record) -> Findings:
-    return _findings(state, record, Beats.join(measured_beats(state, record)), _readable_fibrillation(state, record))
+    beats, decided = Beats.join(measured_beats(state, record)), state.decisions.about(Topic.LIMIT)
+    return _findings(state, record, beats, _readable_fibrillation(state, record), decided)
 
 
 def epochs(state: ReviewState, record: Record, seconds: float) -> Iterator[tuple[int, int, Findings]]:
@@ -118,21 +129,31 @@ def epochs(state: ReviewState, record: Record, seconds: float) -> Iterator[tuple
     for start, stop in pairwise(edges.tolist()):
         beats = every.take(np.arange(*np.searchsorted(every.at, [start, stop])))
         beats.previous[:1] = np.nan
-        yield start, stop, _findings(state, record, beats, fibrillation.between(start, stop))
+        yield start, stop, _findings(state, record, beats, fibrillation.between(start, stop), {})
 
 
-def _findings(state: ReviewState, record: Record, beats: Beats, fibrillation: Spans) -> Findings:
+def _findings(
+    state: ReviewState, record: Record, beats: Beats, fibrillation: Spans, decided: Mapping[str, float]
+) -> Findings:
     median, usual = _dominant_median(state, record, beats)
+    given = {name: value or np.nan for name, value in decided.items() if name in BETWEEN_LIMITS}
+    intervals = _intervals(record, beats, usual, given)
+    pr, p, qrs, qt = (intervals[name] for name in ("PR", "P duration", "QRS", "QT"))
+    limits_ms = decided.get(ONSET_SHIFT, 0) + np.array([-pr, p - pr, 0, qrs, qt])
+    if median and decided:  # amplitudes and axes follow the reviewer
+        median = replace(median, set_limits=median.onset + limits_ms * record.fs / 1000)
     return Findings(
         beats,
         usual,
         median,
-        _intervals(record, beats, usual),
+        intervals,
         np.round(axes(median, record)) if median else np.full(len(AXES), np.nan),
         np.round(amplitudes(median, record), 3) if median else np.full((len(record.leads), len(AMPLITUDES)), np.nan),
         float(np.round(fibrillation.length / record.fs, 1)),
         float(np.round(np.fmax.reduce(beats.at - beats.previous, initial=np.nan) * 1000 / record.fs, 1)),
         variability(tabulate(beats, record), state.decisions.thresholds.pause_s),
+        limits_ms,
+        frozenset(given),
     )
 
 

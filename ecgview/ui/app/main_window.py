@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PyQt6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
@@ -14,23 +14,24 @@ from ecgview.record import Record
 from ecgview.review.model.decisions import describe_signal_settings
 from ecgview.review.storage.copies import cautions
 from ecgview.review.storage.location import saved_reviews
+from ecgview.ui.app.command_search import CommandSearch
 from ecgview.ui.app.menus import Menus
 from ecgview.ui.app.save_monitor import say_before_quitting
+from ecgview.ui.app.start_page import StartPage
 from ecgview.ui.app.status import StatusBar
+from ecgview.ui.app.toolbar import Toolbar
 from ecgview.ui.app.workspace import WorkspaceWidget
-from ecgview.ui.commands.actions import LONG_TOOLBAR, TOOLBAR
-from ecgview.ui.commands.files import folder_of
+from ecgview.ui.commands.files import folder_of, tell_warnings
 from ecgview.ui.dialogs.keys import KeysDialog
 from ecgview.ui.dialogs.opening import open_asking, open_review
 from ecgview.ui.panels.worklist import Worklist
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.settings import Settings
 from ecgview.ui.widgets.banner import Banner
-from ecgview.ui.widgets.basic import accepted, plain_label
+from ecgview.ui.widgets.basic import accepted
 from ecgview.ui.widgets.screens import show_on_screen
 from ecgview.ui.widgets.theme import DARK
 
-_WORKLIST_WIDTH = 255
 _LARGEST_FIRST_SIZE = (1920, 1200)
 
 
@@ -46,21 +47,25 @@ class MainWindow(QMainWindow):
         self.settings.theme.apply()
         self.worklist = Worklist()
         self.worklist.chosen.connect(self.open_listed)
-        self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.worklist)
         self.workspace: WorkspaceWidget | None = None
         self.banner, self.jobs = Banner(), Jobs(self)
         self.jobs.failed.connect(self.banner.say)
         self.status = StatusBar(self.jobs)
         self.setStatusBar(self.status)
         self.menus = Menus(self)
-        self._welcome = plain_label("Drop a recording or a folder here, or open one or the demo from the File menu.")
-        self._welcome.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.toolbar, self.search = Toolbar(self.menus.actions), CommandSearch(self.menus.actions.values())
+        self.search.finished.connect(lambda: self.workspace and self.workspace.view.setFocus())
+        self.addToolBar(self.toolbar)
+        if bar := self.menuBar():
+            bar.setCornerWidget(self.search)
+        self.start_page = StartPage(self.menus.actions, self.settings, self.open)
+        self.start_page.show_beside(self.worklist)
         centre = QWidget()
         self._column = QVBoxLayout(centre)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(0)
         self._column.addWidget(self.banner)
-        self._column.addWidget(self._welcome, 1)
+        self._column.addWidget(self.start_page, 1)
         self.setCentralWidget(centre)
         self.setAcceptDrops(True)
         if not self.restoreGeometry(self.settings.data("geometry")):
@@ -81,11 +86,15 @@ class MainWindow(QMainWindow):
         except (EcgviewError, OSError) as error:
             self.banner.say(describe(error))
 
+    def open_first(self, path: Path, given: Mapping[str, Any]) -> None:
+        """The start page was held back, so that it neither flashes by nor delays the record."""
+        self.open(path, given)
+        self.start_page.setVisible(self.workspace is None)
+
     def _open_folder(self, folder: Path, given: Mapping[str, Any]) -> None:
         if not (paths := records_in(folder)):
             raise EcgviewError(f"{folder} holds no recording.")
         self.worklist.load(paths, given, self.review_name)
-        self.resizeDocks([self.worklist], [_WORKLIST_WIDTH], Qt.Orientation.Horizontal)
         self.open_listed(next((path for path in self.settings.recent if path in paths), paths[0]))
         self.settings.remember(folder)
         if skipped := skipped_tables_notice(folder):
@@ -98,6 +107,8 @@ class MainWindow(QMainWindow):
     def toggle_theme(self) -> None:
         self.settings.set("theme", "light" if self.settings.theme == DARK else "dark")
         self.settings.theme.apply()
+        self.toolbar.draw_icons()
+        self.start_page.draw_icons()
         if self.workspace:
             self.workspace.set_theme(self.settings.theme)
 
@@ -111,6 +122,19 @@ class MainWindow(QMainWindow):
         lab = LabWindow(record, self.settings.theme, self)
         lab.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         show_on_screen(lab)
+
+    def search_commands(self) -> None:
+        self.search.setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if not (event and self.menus.run_by_place(event)):
+            super().keyPressEvent(event)
+
+    def _note_progress(self, workspace: WorkspaceWidget) -> None:
+        path = workspace.session.record.path
+        self.settings.note_progress(path, workspace.header.progress.text())
+        if path in self.worklist.paths:
+            self.settings.note_progress(path.parent, self.worklist.progress)
 
     def show_keys(self) -> None:
         accepted(KeysDialog(self, self.menus.by_menu()))
@@ -131,11 +155,16 @@ class MainWindow(QMainWindow):
         except EcgviewError as error:
             self.banner.say(str(error))
             return
-        if not self.close_record():
+        if not self.close_record(to_start_page=False):
             return
         self.worklist.release()
         reopen = partial(self.show_record, record, overrides)
-        review, results = open_review(record, self.settings.reviewer, self.review_name, self.banner, reopen)
+        self.status.follow(None)
+        try:
+            review, results = open_review(record, self.settings.reviewer, self.review_name, self.banner, reopen)
+        except BaseException:
+            self._show(None)
+            raise
         if overrides and not review.run_id and saved_reviews(record).keys() - {self.review_name}:
             self.banner.say(f"This review begins with these signal settings: {describe_signal_settings(overrides)}.")
         try:
@@ -143,19 +172,16 @@ class MainWindow(QMainWindow):
             workspace = WorkspaceWidget(review, results, self.settings, self.banner, self.jobs)
         except BaseException:
             review.close()
+            self._show(None)
             raise
         self.overrides = overrides
         workspace.session.waves_changed.connect(partial(self._follow_signal_settings, review.decisions.signal_settings))
-        if record.warnings:
-            self.banner.say(" ".join(record.warnings))
+        tell_warnings(self, record)
         self.worklist.warn(record.path, cautions(record, self.review_name))
         self.settings.remember(record.path)
-        workspace.view_bar.addActions(
-            [self.menus.actions[name] for name in (LONG_TOOLBAR if record.is_long else TOOLBAR)]
-        )
         workspace.view.menu_requested.connect(self.menus.show_context)
         workspace.session.waves_changed.connect(self.menus.refresh)
-        workspace.session.selection_changed.connect(self.menus.share_keys)
+        workspace.details.toggled.connect(self.menus.refresh)
         workspace.detection.progressed.connect(self.menus.refresh)
         self._column.addWidget(workspace, 1)
         self._show(workspace)
@@ -164,8 +190,8 @@ class MainWindow(QMainWindow):
         workspace.live_counts.changed.connect(self._update_worklist)
         workspace.detection.finished.connect(self._look_ahead)
         self._look_ahead()
-        if beside := workspace.live_comparison.beside:
-            workspace.session.said.emit(f"Annotations beside this record: {', '.join(beside)}. Ctrl+R shows them.")
+        if workspace.live_comparison.beside:
+            workspace.session.said.emit("This record comes with someone's annotations. The Compare tab shows them.")
 
     def _follow_signal_settings(self, opened_with: Mapping[str, Any]) -> None:
         """Undo and redo can change them, and the recording must then be read anew."""
@@ -181,7 +207,7 @@ class MainWindow(QMainWindow):
         if (asking := self.workspace) and (review := asking.session.review).decisions.signal_settings != opened_with:
             QTimer.singleShot(0, reopen)
 
-    def close_record(self) -> bool:
+    def close_record(self, to_start_page: bool = True) -> bool:
         if (workspace := self.workspace) and not workspace.saving.ready_to_close():
             return False
         self.banner.clear(lasting_too=True)
@@ -190,15 +216,26 @@ class MainWindow(QMainWindow):
                 self.banner.say(text)
             if workspace.live_counts.summary is None:
                 self.worklist.finish_count(workspace.session.record.path, Summary.deferred(workspace.session.review))
+            self._note_progress(workspace)
+            self.start_page.show_beside(self.worklist)  # or it would end with the workspace
             workspace.shut_down()
             workspace.hide()
             workspace.deleteLater()
-        self._show(None)
+        self.workspace = None
+        if to_start_page:
+            self._show(None)
         return True
 
     def _show(self, workspace: WorkspaceWidget | None) -> None:
         self.workspace = workspace
-        self._welcome.setVisible(workspace is None)
+        self.start_page.setVisible(workspace is None)
+        if workspace:
+            workspace.show_above_panels(self.worklist, len(self.worklist.paths))
+        self.worklist.setVisible(self.worklist.is_wanted)
+        self.worklist.mark_open(workspace.session.record.path if workspace else None)
+        record, paths = workspace.session.record if workspace else None, self.worklist.paths
+        is_listed = record is not None and record.path in paths
+        self.toolbar.follow(record, f"{paths.index(record.path) + 1} of {len(paths)}" if record and is_listed else "")
         names = [
             workspace.session.record.path.name if workspace else "",
             self.review_name and f"review by {self.review_name}",

@@ -1,15 +1,18 @@
+"""The menus and keys, made from the table of actions."""
+
 from collections.abc import Iterator
 from functools import partial
 
 from PyQt6.QtCore import QPoint
-from PyQt6.QtGui import QAction, QKeySequence
+from PyQt6.QtGui import QAction, QKeyEvent, QKeySequence
 from PyQt6.QtWidgets import QMenu
 
 from ecgview.errors import EcgviewError, describe
-from ecgview.ui.commands.actions import BEAT_MENU, CONTEXT_MENU, MENUS
-from ecgview.ui.commands.actions.action import Action
+from ecgview.ui.commands.actions import CONTEXT_MENUS, MENUS, UNLISTED
+from ecgview.ui.commands.actions.action import Action, Menu, Submenu, actions_in
 from ecgview.ui.commands.targets import Window
 from ecgview.ui.state.tasks import window_first
+from ecgview.ui.widgets.keyboard import latin_chord
 from ecgview.ui.widgets.qt import QObject
 
 
@@ -19,31 +22,41 @@ class Menus(QObject):
     def __init__(self, window: Window) -> None:
         super().__init__(window.widget)
         self._window = window
-        self._table = {action.name: action for actions in MENUS.values() for action in actions if action}
+        self._table = {action.name: action for menu in (*MENUS.values(), UNLISTED) for action in actions_in(menu)}
         self.actions = {name: self._make(action) for name, action in self._table.items()}
-        bar = window.widget.menuBar()
-        assert bar
+        window.widget.addActions(list(self.actions.values()))  # so that keys work whichever menus are on show
+        self._submenus: list[tuple[Submenu, QAction]] = []
         self.recent = QMenu("Open &recent", window.widget)
         self.recent.aboutToShow.connect(self._list_recent)
-        for title, actions in MENUS.items():
-            menu = QMenu(title, window.widget)
-            bar.addMenu(menu)
-            for action in actions:
-                menu.addAction(self.actions[action.name]) if action else menu.addSeparator()
-                if action and action.name == "open":
-                    menu.addMenu(self.recent)
+        bar = window.widget.menuBar()
+        assert bar
+        for title, entries in MENUS.items():
+            bar.addMenu(self._menu(title, entries))
         self.context = QMenu(window.widget)
-        self.context.addActions([self.actions[name] for name in CONTEXT_MENU])
-        self.beat_context = QMenu(window.widget)
-        self.beat_context.addActions([self.actions[name] for name in BEAT_MENU])
-        self._claims: list[Action] | None = None
+
+    def _menu(self, title: str, entries: Menu) -> QMenu:
+        menu = QMenu(title, self._window.widget)
+        menu.aboutToShow.connect(self.refresh)
+        for entry in entries:
+            if isinstance(entry, Action):
+                menu.addAction(self.actions[entry.name])
+                if entry.name == "open_folder":
+                    menu.addMenu(self.recent)
+            elif entry and (item := menu.addMenu(self._menu(entry.title, entry.entries))):
+                self._submenus.append((entry, item))
+            else:
+                menu.addSeparator()
+        return menu
 
     def _make(self, action: Action) -> QAction:
         item = QAction(action.text, self._window.widget)
         item.setShortcuts([QKeySequence(key) for key in action.keys])
+        item.setShortcutVisibleInContextMenu(True)
+        item.setIconVisibleInMenu(False)
         item.setAutoRepeat(action.repeats)
         item.setCheckable(action.checked is not None)
-        item.setToolTip(f"{item.iconText()} ({action.keys[0]})" if action.keys else item.iconText())
+        keys = item.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        item.setToolTip(f"{item.iconText()} ({keys})" if keys else item.iconText())
         item.triggered.connect(partial(self._run, action))
         return item
 
@@ -60,6 +73,15 @@ class Menus(QObject):
             workspace.session.attempt(lambda: action.command(target, *action.arguments))
         self.refresh()
 
+    def run_by_place(self, event: QKeyEvent) -> bool:
+        """For a key that no shortcut took, since it has a letter of another alphabet."""
+        chord = latin_chord(event)
+        for item in (item for item in self.actions.values() if chord in item.shortcuts() and item.isEnabled()):
+            if item.autoRepeat() or not event.isAutoRepeat():
+                item.trigger()
+            return True
+        return False
+
     def refresh(self) -> None:
         workspace = self._window.workspace
         for name, action in self._table.items():
@@ -68,29 +90,29 @@ class Menus(QObject):
                 self.actions[name].setChecked(bool(action.checked and action.checked(workspace)))
             else:
                 self.actions[name].setEnabled(action.target == "window" and not action.enabled)
-        self.share_keys()
-
-    def share_keys(self) -> None:
-        workspace, table = self._window.workspace, self._table.values()
-        claims = [action for action in table if workspace and action.claims_keys and action.claims_keys(workspace)]
-        if claims != self._claims:
-            self._claims, taken = claims, {key for action in claims for key in action.keys}
-            for action in table:
-                own = [key for key in action.keys if action in claims or not (action.claims_keys or key in taken)]
-                self.actions[action.name].setShortcuts([QKeySequence(key) for key in own])
+        for submenu, item in self._submenus:
+            item.setVisible(not submenu.shown or bool(workspace and submenu.shown(workspace)))
 
     def show_context(self, position: QPoint) -> None:
-        session = self._window.workspace.session if self._window.workspace else None
-        (self.beat_context if session and (session.beat is not None or session.rhythm) else self.context).popup(
-            position
-        )
+        if workspace := self._window.workspace:
+            session = workspace.session
+            selected = {
+                "wave": session.selected,
+                "beat": session.beat is not None,
+                "rhythm": session.rhythm,
+                "span": session.span,
+            }
+            self.context.clear()
+            for name in CONTEXT_MENUS[next((kind for kind, chosen in selected.items() if chosen), "paper")]:
+                if name != "pick_event" or not session.record.is_resting:
+                    self.context.addAction(self.actions[name]) if name else self.context.addSeparator()
+            self.context.popup(position)
 
     def by_menu(self) -> Iterator[tuple[str, str, tuple[str, ...]]]:
         """The menu, the text and the keys of each action."""
-        for title, actions in MENUS.items():
-            for action in filter(None, actions):
-                when = ", once a beat is selected" if action.claims_keys else ""
-                yield title, self.actions[action.name].iconText() + when, action.keys
+        for title, entries in (*MENUS.items(), ("&File", UNLISTED)):
+            for action in actions_in(entries):
+                yield title, action.text.replace("&", ""), action.keys
 
     def _list_recent(self) -> None:
         self.recent.clear()

@@ -59,9 +59,10 @@ def running() -> Iterator[None]:
 def run_window(path: Path | None, overrides: Mapping[str, Any], review_name: str) -> int:
     with running():
         window = MainWindow(review_name)
+        window.start_page.setVisible(path is None)
         show_on_screen(window)
         if path:
-            QTimer.singleShot(0, lambda: window.open(path, overrides))
+            QTimer.singleShot(0, lambda: window.open_first(path, overrides))
     return 0
 
 

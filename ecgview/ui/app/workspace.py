@@ -14,6 +14,8 @@ from ecgview.ui.commands import comparison, events
 from ecgview.ui.commands.targets import Workspace
 from ecgview.ui.editor.ecg_view import EcgView
 from ecgview.ui.editor.grave_bar import GraveBar
+from ecgview.ui.editor.header import Header
+from ecgview.ui.editor.offer_bar import OfferBar
 from ecgview.ui.editor.overview import Overview
 from ecgview.ui.editor.scroll_bars import RowBar, TimeBar
 from ecgview.ui.editor.view_bar import ViewBar
@@ -22,7 +24,6 @@ from ecgview.ui.panels.counts import CountsPanel
 from ecgview.ui.panels.details import Details
 from ecgview.ui.panels.findings import FindingsPanel
 from ecgview.ui.panels.holter.events import EventsPanel
-from ecgview.ui.panels.measure import MeasurePanel
 from ecgview.ui.panels.tabs import PanelTabs
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.state.derived import Derived, stop_work
@@ -32,6 +33,7 @@ from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.live_comparison import LiveComparison
 from ecgview.ui.state.live_counts import LiveCounts
+from ecgview.ui.state.live_findings import LiveFindings
 from ecgview.ui.state.missing_beats import MissingBeatNotices
 from ecgview.ui.state.propagation import Propagation
 from ecgview.ui.state.session import Session
@@ -43,7 +45,8 @@ from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.basic import scrolling
 from ecgview.ui.widgets.theme import Theme
 
-_PANEL_WIDTH = 310
+_PANEL_WIDTH = 300
+_MOST_LISTED = 8
 _CACHE_AFTER_MS = 100
 """New results are painted first."""
 
@@ -62,7 +65,8 @@ class WorkspaceWidget(QWidget):
         self.templates = Templates.of(session)
         self.saving = SaveMonitor(session, banner)
         self.cache = SignalCache(session)
-        self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session)
+        self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
+        self.view, self.view_bar = EcgView(session, self.cache), ViewBar(session, self.time_bar)
         self.event_list = EventList(session)
         self.grave_bar = GraveBar(self.event_list, session.record, partial(events.show_grave, self))
         self.event_list.changed.connect(self._make_room_for_ectopics)
@@ -71,13 +75,15 @@ class WorkspaceWidget(QWidget):
         self.missing_beats.arose.connect(banner.say)
         self.missing_beats.lapsed.connect(banner.withdraw)
         self.overview = Overview(session, self.event_list)
-        self.time_bar, self.row_bar = TimeBar(session), RowBar(session)
         self.live_counts = LiveCounts(session)
-        self.counts, self.findings = CountsPanel(session, self.live_counts), FindingsPanel(session)
+        self.live_findings = LiveFindings(session)
+        self.header = Header(session, self.live_findings, self.live_counts, self.event_list)
+        self.counts, self.findings = CountsPanel(session, self.live_counts), FindingsPanel(session, self.live_findings)
         self.panels = PanelTabs()
-        self.measure, self.details = MeasurePanel(session), Details(session, self.event_list, jobs)
+        self.details = Details(session, self.event_list, self.live_findings, jobs)
         self.live_comparison, self.doubt_queue = LiveComparison(session), DoubtQueue(session, jobs)
         self.propagation = Propagation(session, jobs)
+        self.offer = OfferBar(session, self.propagation)
         buttons = self._buttons(
             {
                 "Load a file…": comparison.load,
@@ -88,9 +94,8 @@ class WorkspaceWidget(QWidget):
         )
         self.compare = ComparePanel(self.live_comparison, session.state.leads, buttons)
         for title, panel in (
+            ("Measurements", self.findings),
             ("Counts", self.counts),
-            ("Record", self.findings),
-            ("Measure", self.measure),
             ("Compare", self.compare),
         ):
             self.panels.addTab(scrolling(panel), title)
@@ -140,6 +145,9 @@ class WorkspaceWidget(QWidget):
         self.panels.setTabVisible(index, True)
         self.panels.setCurrentIndex(index)
 
+    def flip_to_panel(self, title: str) -> None:
+        self.show_panel("Counts" if self.panel_on_show == title else title)
+
     def toggle_panel(self) -> None:
         self.panels.setVisible(self.panels.isHidden())
 
@@ -154,26 +162,41 @@ class WorkspaceWidget(QWidget):
         grid = QGridLayout(paper)
         grid.addWidget(self.view, 0, 0)
         grid.addWidget(self.row_bar, 0, 1)
-        grid.addWidget(self.time_bar, 1, 0)
-        grid.addWidget(self.overview, 2, 0)
+        grid.addWidget(self.overview, 1, 0)
+        grid.addWidget(self.view_bar, 2, 0, 1, 2)
+        grid.addWidget(self.offer, 0, 0, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight)
+        grid.setRowStretch(0, 1)
         self.overview.setVisible(not self.session.record.is_resting)
         above_details = QSplitter(Qt.Orientation.Vertical)
         above_details.addWidget(paper)
         above_details.addWidget(self.details)
         above_details.setStretchFactor(0, 1)
         above_details.setSizes([600, 260])
+        self.details.toggled.connect(partial(self._make_room_for_intervals, above_details))
         splitter = QSplitter()
         splitter.addWidget(above_details)
-        splitter.addWidget(self.panels)
+        self.side = QSplitter(Qt.Orientation.Vertical)
+        self.side.addWidget(self.panels)
+        splitter.addWidget(self.side)
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([1000, _PANEL_WIDTH])
         column = QVBoxLayout(self)
-        column.addWidget(self.view_bar)
+        column.addWidget(self.header)
         column.addWidget(self.grave_bar)
         column.addWidget(splitter, 1)
         for layout in (grid, column):
             layout.setContentsMargins(0, 0, 0, 0)
             layout.setSpacing(0)
+
+    def show_above_panels(self, worklist: QWidget, rows: int) -> None:
+        """One column at the side leaves the paper its width."""
+        self.side.insertWidget(0, worklist)
+        self.side.setStretchFactor(1, 1)
+        self.side.setSizes([(min(rows, _MOST_LISTED) + 4) * (self.fontMetrics().height() + 2), 400])
+
+    def _make_room_for_intervals(self, splitter: QSplitter) -> None:
+        if self.details.is_showing("Intervals"):
+            splitter.setSizes([3500, 6500])
 
     def set_theme(self, theme: Theme) -> None:
         self.session.theme = theme
@@ -186,7 +209,13 @@ class WorkspaceWidget(QWidget):
 
     def escape(self) -> None:
         session = self.session
-        if not (session.has_selection or session.calipers or session.hint or self.view_bar.time.hasFocus()):
+        if not (
+            session.has_selection
+            or session.calipers
+            or session.hint
+            or self.propagation.offer
+            or self.view_bar.time.hasFocus()
+        ):
             self.banner.clear()
         self.propagation.withdraw()
         session.show_ghosts([], "")

@@ -10,6 +10,7 @@ from ecgview.errors import EditError
 from ecgview.review.editing import beats
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.measurements import global_beats
+from ecgview.ui.commands import editing
 from ecgview.ui.commands.targets import Workspace
 from ecgview.ui.state.session import Session
 
@@ -39,7 +40,7 @@ def select(session: Session) -> None:
     elif len(shown := session.global_beats(session.page.start, session.page.stop)):
         session.select_beat(int(shown.samples[0]))
     else:
-        raise EditError("There is no beat on this page. Insert adds one at the cursor.")
+        raise EditError("There is no beat on this page. Double-click above the traces to add one.")
 
 
 def _to_label(session: Session) -> Beats:
@@ -85,12 +86,14 @@ def add(session: Session) -> None:
         session.select_beat(int(edit.labels["at"][0]))
 
 
-def delete(session: Session) -> None:
-    """The selected rhythm, or a beat with all its waves."""
+def delete_selection(session: Session) -> None:
+    """A wave, a rhythm, or a beat with all its waves."""
     if session.rhythm:
         session.do(beats.delete_rhythm(session.state, session.rhythm))
-    else:
+    elif session.beat is not None:
         session.do(beats.delete_beats(session.state, _in_focus(session), session.options.leads))
+    else:
+        editing.delete(session)
 
 
 def pick_rhythm(workspace: Workspace) -> None:

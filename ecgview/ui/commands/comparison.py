@@ -63,7 +63,7 @@ def take_agreed(workspace: Workspace) -> None:
         raise EditError(_NO_REFERENCE)
     state = session.state.snapshot()
     if state.unlabelled_chunks:
-        raise EditError("Detection is not finished. Wait for it, or start it from the Detect menu.")
+        raise EditError("Detection is not finished. Wait for it, or resume it under Tools → Detection.")
 
     def finish(edit: Edit) -> None:
         session.do(edit)

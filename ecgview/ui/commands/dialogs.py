@@ -13,8 +13,10 @@ from ecgview.review.model.state import Run
 from ecgview.ui.commands.editing import selected
 from ecgview.ui.commands.targets import Window, Workspace
 from ecgview.ui.dialogs.detector import DetectorDialog
+from ecgview.ui.dialogs.guide import GuideWindow
 from ecgview.ui.dialogs.review_settings import ReviewSettingsDialog
 from ecgview.ui.widgets.basic import accepted
+from ecgview.ui.widgets.screens import fit_to_screen
 
 _ABOUT = f"""<h3>ecgview {__version__}</h3>
 <p>Finds the P, QRS and T waves of an ECG, for you to correct and count.</p>
@@ -63,3 +65,8 @@ def review_settings(workspace: Workspace) -> None:
 
 def about(window: Window) -> None:
     QMessageBox.about(window.widget, "About ecgview", _ABOUT)
+
+
+def show_guide(window: Window) -> None:
+    fit_to_screen(guide := GuideWindow(window.widget))
+    guide.show()

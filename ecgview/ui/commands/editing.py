@@ -88,6 +88,5 @@ def accept_page(session: Session) -> bool:
     elif page.stop < session.record.n_samples:
         session.look(start=page.stop - min(session.samples(_OVERLAP_S), page.span // 10), top_row=0)
     else:
-        session.said.emit("Accepted. This is the end of the record.")
         return False
     return True

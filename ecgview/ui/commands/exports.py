@@ -1,12 +1,12 @@
 """Commands that write exports."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import wait
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 
@@ -16,32 +16,24 @@ from ecgview.export.files import write_csv
 from ecgview.export.guard import protect, superseding
 from ecgview.export.validation import saved_summary, validation_table
 from ecgview.export.writers import WRITERS, Snapshot
-from ecgview.formats import batch_names, copies, demo_path, records_in
+from ecgview.formats import batch_names, demo_path, records_in
 from ecgview.record import Record
 from ecgview.review.review import Review
 from ecgview.review.sources import completed
 from ecgview.review.storage.copies import cautions
 from ecgview.review.storage.location import is_writable
 from ecgview.review.storage.signal_settings import open_as_reviewed
+from ecgview.review.usual_thresholds import begin_with_them
 from ecgview.ui.commands.files import last_folder
 from ecgview.ui.commands.targets import Window, Workspace
+from ecgview.ui.dialogs.export import EXPORTS, PICTURES, ExportDialog
 from ecgview.ui.printing.pages import PAPERS, usual_paper
 from ecgview.ui.printing.report import write_report
+from ecgview.ui.widgets.basic import accepted
 
-_Line = TypeVar("_Line")
-_CSV = "CSV (*.csv)"
-_FILES = {
-    "counts": ("-counts.csv", _CSV),
-    "csv": ("-waves.csv", _CSV),
-    "wfdb": (".waves", "WFDB annotations (*)"),
-    "beats": ("-beats.csv", _CSV),
-    "wfdb-beats": (".beats", "WFDB annotations (*)"),
-    "aecg": (copies.ENDING, "HL7 aECG (*.xml)"),
-    "measurements": ("-measurements.csv", _CSV),
-    "audit": ("-audit.csv", _CSV),
-    "png": (".png", "PNG (*.png)"),
-    "svg": (".svg", "SVG (*.svg)"),
-}
+_ONE_TABLE = {"counts": "counts", "summary": "measurements"}
+"""Of a whole folder, these make one table with this name. The others make a file for each record."""
+_MOST_PROBLEMS = 5
 
 
 def _ask_file(parent: QWidget, suggested: Path, kinds: Iterable[str]) -> tuple[Path | None, str]:
@@ -61,23 +53,39 @@ def _ask_target(parent: QWidget, suggested: Path, kind: str) -> Path | None:
     return _ask_file(parent, suggested, [kind])[0]
 
 
-def _suggested(workspace: Workspace, ending: str) -> Path:
+def _file_name(record: Record, review_name: str, ending: str) -> str:
     """Two reviewers' exports get two names. In WFDB, the extension names the annotator."""
-    record, name = workspace.session.record, re.sub(r"\W+", "_", workspace.session.review.name)
-    if name and ending in (".waves", ".beats"):
-        ending += f"_{name}"
-    return record.path.with_name(record.name + f"-{name}" * bool(name and ending.startswith("-")) + ending)
+    if name := re.sub(r"\W+", "_", review_name):
+        ending = f"{ending}_{name}" if ending in (".waves", ".beats") else f"-{name}" * ending.startswith("-") + ending
+    return record.name + ending
 
 
-def _target_for(workspace: Workspace, name: str) -> Path | None:
-    record, (ending, kind) = workspace.session.record, _FILES[name]
-    path = _ask_target(workspace.widget, _suggested(workspace, ending), kind)
-    protect(path, record.files)
-    return path
+def _suggested(workspace: Workspace, ending: str) -> Path:
+    record = workspace.session.record
+    return record.path.with_name(_file_name(record, workspace.session.review.name, ending))
+
+
+def choose_export(window: Window) -> None:
+    if not (workspace := window.workspace):
+        return
+    record, listed = workspace.session.record, window.worklist.paths
+    dialog = ExportDialog(window.widget, record.name, len(listed) * (record.path in listed), bool(record.patient))
+    if not accepted(dialog):
+        return
+    if dialog.folder.isChecked():
+        export_folder(window, dialog.kind, record.path, dialog.names_patient.isChecked())
+    elif dialog.kind == "pdf":
+        export_report(workspace, dialog.names_patient.isChecked())
+    else:
+        export(workspace, dialog.kind)
 
 
 def export(workspace: Workspace, name: str) -> None:
-    if path := _target_for(workspace, name):
+    path = _ask_target(workspace.widget, _suggested(workspace, EXPORTS[name].ending), EXPORTS[name].file_type)
+    protect(path, workspace.session.record.files)
+    if path and name in PICTURES:
+        _save_view(workspace, name, path)
+    elif path:
         _write(workspace, name, path, WRITERS[name])
 
 
@@ -118,13 +126,12 @@ def _write(workspace: Workspace, name: str, path: Path, write: Callable[[Path, S
     workspace.jobs.run(f"Writing {path.name}", work, report, must_finish=True)
 
 
-def save_view(workspace: Workspace, name: str) -> None:
+def _save_view(workspace: Workspace, name: str, path: Path) -> None:
     from ecgview.ui.printing.pictures import save_picture
 
-    if path := _target_for(workspace, name):
-        with superseding(path, name, workspace.banner.say):
-            save_picture(path, workspace.scene, workspace.session.theme)
-        workspace.session.said.emit(f"Saved {path}.")
+    with superseding(path, name, workspace.banner.say):
+        save_picture(path, workspace.scene, workspace.session.theme)
+    workspace.session.said.emit(f"Saved {path}.")
 
 
 def copy_view(workspace: Workspace) -> None:
@@ -135,58 +142,75 @@ def copy_view(workspace: Workspace) -> None:
         workspace.session.said.emit("Copied the page as an image.")
 
 
-def _export_folder(
-    window: Window,
-    kind: str,
-    line_of: Callable[[str, Record], _Line],
-    table: Callable[[list[_Line]], Iterable[Sequence[object]]],
-) -> None:
-    """Of the worklist, or else of a folder that the user picks."""
-    listed, name, overrides = list(window.worklist.paths), window.review_name, window.worklist.overrides
-    folder = (
-        str(listed[0].parent)
-        if listed
-        else QFileDialog.getExistingDirectory(window.widget, "Choose a folder", last_folder(window))
-    )
-    if not folder or not (path := _ask_target(window.widget, Path(folder) / f"{kind}.csv", _CSV)):
-        return
+class _FolderExport:
+    """Reads each record's review from the disk, and carries on past the bad ones."""
 
-    saving = window.workspace.session.review.file.last_save if window.workspace else None
+    def __init__(self, window: Window, files: Callable[[], list[Path]], kind: str, named: bool) -> None:
+        self._files, self._kind, self._name, self._overrides = (
+            files,
+            kind,
+            window.review_name,
+            window.worklist.overrides,
+        )
+        self._saving = window.workspace.session.review.file.last_save if window.workspace else None
+        paper = window.settings.text("report_paper") or usual_paper()
+        self._write = partial(write_report, named=named, paper=paper) if kind == "pdf" else WRITERS[kind]
+        self._notes, self._problems = list[str](), list[str]()
 
-    def work() -> Iterator[float | str]:
-        wait([saving] if saving else [])  # the open record is read from the disk like the others
-        files, lines, problems = listed or records_in(Path(folder)), [], []
-        protect(path, files)
+    def _completed(self, record: Record) -> Review:
+        return completed(begin_with_them(Review.read(record, self._name)))
+
+    def _result(self, name: str, record: Record, target: Path) -> Any:
+        if self._kind == "counts":
+            return replace(saved_summary(record, self._name), record=name)
+        with self._completed(record := record.held()) as review:
+            if self._kind == "summary":
+                return next(record_table.record_rows(name, record, review.state))
+            stem = re.sub(r"[\\/]", "_", name)
+            path = target / (
+                stem + _file_name(record, self._name, EXPORTS[self._kind].ending).removeprefix(record.name)
+            )
+            protect(path, record.files)
+            with superseding(path, self._kind, self._notes.append):
+                return self._write(path, Snapshot.of(review))
+
+    def run(self, target: Path) -> Iterator[float | str]:
+        """Yields its progress, and last what to tell."""
+        wait([self._saving] if self._saving else [])
+        files, results = self._files(), []
+        protect(target if self._kind in _ONE_TABLE else None, files)
         name_of = batch_names(files)
         for number, file in enumerate(files):
             yield number / len(files)
             try:
-                record = open_as_reviewed(file, overrides, name)[0]
-                lines.append(line_of(name_of(record.path), record))
-                problems += cautions(record, name)
-            except EcgviewError as error:
-                problems.append(f"Left out: {describe(error)}")
-        news = [f"Saved the {kind} of {len(lines)} records in {path}."]
-        with superseding(path, kind, news.append):
-            write_csv(path, table(lines))
-        more = [f"And {len(problems) - 5} more; the command line lists them all."] if problems[5:] else []
-        yield "\n".join([*news, *problems[:5], *more])
-
-    window.jobs.run(f"Writing {path.name}", work, window.banner.say, must_finish=kind == "counts")
-
-
-def export_folder_counts(window: Window) -> None:
-    review = window.review_name
-    _export_folder(
-        window, "counts", lambda name, record: replace(saved_summary(record, review), record=name), validation_table
-    )
+                record = open_as_reviewed(file, self._overrides, self._name)[0]
+                results.append(self._result(name_of(record.path), record, target))
+                self._problems += cautions(record, self._name)
+            except (EcgviewError, OSError) as error:
+                self._problems.append(f"Left out: {describe(error)}")
+        if what := _ONE_TABLE.get(self._kind):
+            with superseding(target, what, self._notes.append):
+                write_csv(target, validation_table(results) if what == "counts" else [record_table.COLUMNS, *results])
+        told = [*self._problems, *self._notes]
+        more = [f"And {len(told) - _MOST_PROBLEMS} more."] if told[_MOST_PROBLEMS:] else []
+        done = f"Saved the {what or 'files'} of {len(results)} records in {target}."
+        yield "\n".join([done, *told[:_MOST_PROBLEMS], *more])
 
 
-def export_folder_measurements(window: Window) -> None:
-    review_name = window.review_name
-
-    def measure(name: str, record: Record) -> Sequence[object]:
-        with completed(Review.read(record := record.held(), review_name)) as review:
-            return next(record_table.record_rows(name, record, review.state))
-
-    _export_folder(window, "measurements", measure, lambda rows: [record_table.COLUMNS, *rows])
+def export_folder(window: Window, kind: str, member: Path | None = None, named: bool = False) -> None:
+    """Of the folder that a `member` lies in, or else of the worklist, or else of one that the user picks."""
+    listed = list(window.worklist.paths) if member is None or member in window.worklist.paths else []
+    known = next((path.parent for path in (member, *listed) if path), None)
+    folder = known or QFileDialog.getExistingDirectory(window.widget, "Choose a folder", last_folder(window))
+    if not folder:
+        return
+    if kind in _ONE_TABLE:
+        target = _ask_target(window.widget, Path(folder) / f"{_ONE_TABLE[kind]}.csv", EXPORTS[kind].file_type)
+    else:
+        chosen = QFileDialog.getExistingDirectory(window.widget, "Where shall the files go?", str(folder))
+        target = Path(chosen) if chosen else None
+    if target:
+        job = _FolderExport(window, lambda: listed or records_in(Path(folder)), kind, named)
+        window.jobs.run(
+            f"Writing {target.name}", partial(job.run, target), window.banner.say, must_finish=kind == "counts"
+        )

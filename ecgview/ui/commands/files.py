@@ -1,18 +1,25 @@
 """Commands that open recordings, worklists and reviews."""
 
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QFileDialog, QInputDialog
 
 from ecgview.detectors import NAMES
+from ecgview.errors import EcgviewError
+from ecgview.export.validation import Summary
+from ecgview.formats import open_record
+from ecgview.formats.checks import breaks_einthoven
 from ecgview.record import Record
 from ecgview.review.storage import location
 from ecgview.review.storage.signal_settings import open_as_reviewed
 from ecgview.ui.commands import editing
 from ecgview.ui.commands.targets import Window
-from ecgview.ui.dialogs.opening import Folder, ask_settings
+from ecgview.ui.dialogs.opening import Folder, ask_settings, share
 
+_MICROVOLTS = 1000
 _MAIN_REVIEW = "The main review"
 
 
@@ -45,11 +52,23 @@ def accept_page(window: Window) -> None:
     session, revision = window.workspace.session, window.workspace.session.review.revision
 
     def accept() -> None:
-        if not editing.accept_page(session) and session.record.path in window.worklist.paths:
-            if revision == session.review.revision:
-                step_record(window, 1)
-            else:
-                session.said.emit("Accepted. Space again opens the next record.")
+        if editing.accept_page(session):
+            return
+        summary, is_listed = Summary.of(session.review), session.record.path in window.worklist.paths
+        if is_listed and revision == session.review.revision:
+            step_record(window, 1)
+        elif summary.finished:
+            session.said.emit("This record is done." + " Space again opens the next one." * is_listed)
+        elif session.options.columns > 1:
+            text = f"This layout shows a part of each lead, so only {summary.percent_done} % of the record is accepted."
+            window.banner.say(text, {"Show every lead whole": partial(show_the_rest, text)})
+            session.said.emit("")
+        else:
+            session.said.emit(f"This is the end of the record. {summary.percent_done} % of it is accepted.")
+
+    def show_the_rest(text: str) -> None:
+        window.banner.withdraw(text)
+        session.look(columns=1, top_row=0, start=0)
 
     session.attempt(accept)
 
@@ -79,6 +98,36 @@ def signal_settings(window: Window) -> None:
             # Waves that were found at another rate or on other channels are of no use.
             if _what_is_detected(opened[0]) != _what_is_detected(before) and run.detector in NAMES:
                 window.workspace.detection.start(run.detector, run.params)
+
+
+def _as_microvolts(window: Window, record: Record) -> Record | None:
+    """If the limb leads add up only when the stored numbers are taken so, as in LUDB."""
+    with suppress(EcgviewError):
+        if breaks_einthoven(record):
+            other = open_record(record.path, **{**window.overrides, "gain": _MICROVOLTS})
+            return None if breaks_einthoven(other) else other
+    return None
+
+
+def tell_warnings(window: Window, record: Record) -> None:
+    """Each with a button for its cure."""
+
+    def read_as_microvolts(other: Record) -> None:
+        answers = {**window.overrides, "gain": _MICROVOLTS}
+        window.worklist.release()
+        share(window.widget, record.path, answers, folder_of(window))
+        window.show_record(other, answers)
+
+    warnings = list(record.warnings)
+    if other := _as_microvolts(window, record):
+        warnings = [text for text in warnings if not text.startswith("I + III")]
+        window.banner.say(
+            "Amplitudes seem wrong as this file states them (I + III ≠ II), and right as microvolts.",
+            {"Read this folder as microvolts": partial(read_as_microvolts, other)},
+        )
+    if text := " ".join(warnings):
+        is_curable = "Signal settings" in text or " --" in text or "gain" in text
+        window.banner.say(text, {"Signal settings…": partial(signal_settings, window)} if is_curable else None)
 
 
 def _table_of(record: Record) -> dict[str, str]:

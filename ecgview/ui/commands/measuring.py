@@ -1,12 +1,21 @@
 """Commands for the calipers."""
 
-from ecgview.errors import EditError
 from ecgview.ui.paper.calipers import Calipers
 from ecgview.ui.state.session import Session
 
 
+def _in_the_middle(session: Session) -> Calipers:
+    page = session.page
+    panel = max(page.panels, key=lambda each: (each.stop - each.start, each.lead == "II"))
+    middle, beats = (panel.start + panel.stop) // 2, session.global_beats(panel.start, panel.stop).samples.tolist()
+    pair = beats[max(len(beats) // 2 - 1, 0) :][:2]
+    return Calipers(
+        panel.lead, *(pair if len(pair) == 2 and not page.zoomed_out else (middle, (middle + panel.stop) // 2))
+    )
+
+
 def place_calipers(session: Session) -> None:
-    """On the span or the selected wave. With neither, put them away."""
+    """On the span or the selected wave. With neither, put them away, or else on an RR interval of the page."""
     if session.span and session.cursor:
         calipers = Calipers(session.cursor.lead, session.span.start, session.span.stop)
     elif session.selected:
@@ -15,7 +24,8 @@ def place_calipers(session: Session) -> None:
     elif session.calipers:
         calipers = None
     else:
-        raise EditError("Shift+drag on the paper for calipers, or select a span or a wave and press C.")
+        calipers = _in_the_middle(session)
+        session.said.emit("Drag either leg by its top, or both by the bar. Shift+drag draws new calipers anywhere.")
     session.select()
     session.set_calipers(calipers)
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ecgview.ui.commands import beats
+from ecgview.ui.commands.targets import Workspace
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session, Spot
 from ecgview.waves import ABSENT, KINDS, Region
@@ -42,6 +44,13 @@ def step_marker(session: Session, direction: int, whole_waves: bool = False) -> 
         index = int(np.searchsorted(view.waves.points[rows, points], at)) - (direction < 0)
     if 0 <= index < len(handles):
         choose(session, handles[index])
+
+
+def step_selection(workspace: Workspace, direction: int, whole_waves: bool = False) -> None:
+    if workspace.session.beat is None:
+        step_marker(workspace.session, direction, whole_waves)
+    else:
+        beats.step(workspace, "beat", direction)
 
 
 def step_lead(session: Session, direction: int) -> None:

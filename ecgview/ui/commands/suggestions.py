@@ -30,5 +30,5 @@ def settle(session: Session, suggestion: list[Fault], confirmed: bool) -> None:
 
 def dismiss(session: Session) -> None:
     if not (suggestion := in_focus(session)):
-        raise EditError("No stretch here is suggested as unreadable. Click in a hatched one, or press N.")
+        raise EditError("No stretch here is suggested as unreadable. Click in a hatched one, or press Enter.")
     settle(session, suggestion, confirmed=False)

@@ -35,7 +35,7 @@ class Folder(NamedTuple):
     report: Callable[[str], object]
 
 
-def _share(parent: QWidget, path: Path, answers: Mapping[str, Any], folder: Folder) -> None:
+def share(parent: QWidget, path: Path, answers: Mapping[str, Any], folder: Folder) -> None:
     progress = QProgressDialog("Applying the settings to the folder…", "Stop", 0, 0, parent)
     took: dict[Path, bool] = {}
 
@@ -65,7 +65,7 @@ def ask_settings(
         return None
     opened = dialog.result_record, dialog.overrides
     if folder and dialog.for_folder.isChecked():
-        _share(parent, draft.path, dialog.overrides, folder)
+        share(parent, draft.path, dialog.overrides, folder)
     return opened
 
 

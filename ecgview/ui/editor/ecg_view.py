@@ -12,10 +12,11 @@ from ecgview.review.model.signal_faults import signal_faults_between
 from ecgview.review.model.state import View
 from ecgview.ui.commands import beats, editing, viewing
 from ecgview.ui.editor.gestures import CaliperDrag, Gesture, MarkerDrag, RhythmDrag, SpanDrag
+from ecgview.ui.editor.magnifier import paint_magnifier
 from ecgview.ui.editor.overlay import paint_calipers, paint_ghosts_and_notes, paint_selection
 from ecgview.ui.paper.beat_row import BeatRow
 from ecgview.ui.paper.calipers import Calipers
-from ecgview.ui.paper.markers import Handle, Markers, paint_handles
+from ecgview.ui.paper.markers import Handle, Markers
 from ecgview.ui.paper.scene import Scene
 from ecgview.ui.paper.view import PaperView
 from ecgview.ui.state.page_doubts import PageDoubts
@@ -40,18 +41,16 @@ class EcgView(PaperView):
         self._cache = cache
         self._gesture: Gesture | None = None
         self._hovered: Handle | None = None
-        self._pointed: tuple[int, int] | None = None
-        """The stretch of the beat under the pointer."""
         self.doubtful = PageDoubts(session)
         self.doubtful.arrived.connect(self.refresh)
         self.outer_reach_px = float("inf")
         """How far outside its wave a marker may be grabbed, within its usual reach."""
         self._wheel_rest = 0
         session.check_drawn = self._check_drawn
-        self.add_overlay(self._paint_handles)
         self.add_overlay(partial(paint_ghosts_and_notes, session))
         self.add_overlay(partial(paint_calipers, session))
         self.add_overlay(self._paint_selection)
+        self.add_overlay(partial(paint_magnifier, session))
         self.setMinimumSize(400, 200)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("ECG paper")
@@ -93,24 +92,8 @@ class EcgView(PaperView):
         if not self.blank:
             self._session.note_painted()
 
-    def with_handles(self, scene: Scene) -> np.ndarray:
-        """The rows of the markers that belong to the beat under the pointer, or to the selected one."""
-        session, at = self._session, scene.markers.view.waves.anchor
-        stretches = [self._pointed] if self._pointed else []
-        if session.selected or session.cursor or session.beat is not None:
-            spot = session.spot_of(session.selected) if session.selected else session.focus
-            stretches.append(scene.markers.beat_around(spot.at, session.record.heart_fs))
-        rows = np.zeros(len(at), bool)
-        for first, last in stretches:
-            rows |= (at >= first) & (at < last)
-        return rows
-
-    def _paint_handles(self, painter: QPainter, scene: Scene, theme: Theme) -> None:
-        if not scene.options.all_handles and len(scene.markers.view):
-            paint_handles(painter, scene.markers, self.with_handles(scene) & ~scene.markers.has_handles, theme)
-
     def _paint_selection(self, painter: QPainter, scene: Scene, theme: Theme) -> None:
-        paint_selection(self._session, self._hovered, painter, scene, theme)
+        paint_selection(self._session, None if self._gesture else self._hovered, painter, scene, theme)
 
     def _check_drawn(self, edit: Edit) -> None:
         """The page may come from memory; whatever an edit reaches beyond it must still be in the file."""
@@ -166,14 +149,8 @@ class EcgView(PaperView):
         return None
 
     def _hover(self, position: QPointF | None) -> None:
-        handle = pointed = None
-        if position is not None and (spot := self._spot_at(position)):
-            with suppress(EcgviewError):
-                pointed = self.shown.markers.beat_around(spot.at, self._session.record.heart_fs)
-        if position is not None:
-            handle = self._handle_at(position)
-        if (handle, pointed) != (self._hovered, self._pointed):
-            self._hovered, self._pointed = handle, pointed
+        if (handle := None if position is None else self._handle_at(position)) != self._hovered:
+            self._hovered = handle
             self.redraw()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
@@ -198,6 +175,8 @@ class EcgView(PaperView):
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if event and self._gesture:
             self._gesture.drag(event.position())
+            # A slow marker falls behind the pointer, which would then only distract.
+            self.setCursor(Qt.CursorShape.BlankCursor if self._session.preview else Qt.CursorShape.SizeHorCursor)
         elif event:
             self._hover(event.position())
             row = self._beat_row_at(event.position())
@@ -210,6 +189,8 @@ class EcgView(PaperView):
             gesture, self._gesture = self._gesture, None
             gesture.drag(event.position())
             self._session.attempt(gesture.finish)
+            self._hovered = None
+            self.unsetCursor()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
         spot = event and event.button() == Qt.MouseButton.LeftButton and self._spot_at(event.position())

@@ -13,6 +13,11 @@ from ecgview.ui.state.session import Session, Spot
 from ecgview.waves import Region
 
 _CLICK_PX = 3
+_LEAST_SPAN_PX = 12
+"""A shorter drag across the paper was more likely meant for a marker."""
+FINE_MS_PER_PX = 2
+_SLOW_PX = 2
+_FARTHEST_S = 0.4
 
 
 class Gesture(Protocol):
@@ -22,20 +27,33 @@ class Gesture(Protocol):
 
 
 class MarkerDrag:
-    """Only the horizontal movement counts, so a marker never leaves its lead."""
+    """Only the horizontal movement counts, so a marker never leaves its lead.
+
+    A slow hand moves it finely, as in the magnifier. A drag that goes far beyond any correction selects a span instead.
+    """
 
     def __init__(self, session: Session, handle: Handle, origin: QPointF, all_leads: bool) -> None:
         self._session, self._handle, self._origin, self._all_leads = session, handle, origin, all_leads
-        self._from = self._to = session.spot_of(handle).at
+        self._spot = session.spot_of(handle)
+        self._to, self._x, self._moved = self._spot.at, origin.x(), 0.0
         self._grabbed_at = session.page.sample_at(origin.x())
+        self._span: SpanDrag | None = None
         self._started = False
         session.select(handle)
 
     def drag(self, to: QPointF) -> None:
         session = self._session
+        step, self._x, per_px = to.x() - self._x, to.x(), 1 / session.page.px_per_sample
+        fine = min(per_px, FINE_MS_PER_PX * session.record.heart_fs / 1000)
+        self._moved += step * (fine if abs(step) <= _SLOW_PX else per_px)
         self._started |= abs(to.x() - self._origin.x()) >= _CLICK_PX
-        if self._started and session.selected == self._handle:
-            self._to = self._from + session.page.sample_at(to.x()) - self._grabbed_at
+        is_far = max(abs(self._moved), abs(to.x() - self._origin.x()) * per_px / 2) > session.samples(_FARTHEST_S)
+        if is_far and session.selected == self._handle:
+            self._span = SpanDrag(session, Spot(self._spot.lead, self._grabbed_at))
+        if self._span:
+            self._span.drag(to)
+        elif self._started and session.selected == self._handle:
+            self._to = self._spot.at + round(self._moved)
             if self._all_leads:
                 session.show_preview(
                     bulk.moved_in_all_leads(session.state, *self._handle, self._to, session.options.leads)
@@ -63,7 +81,7 @@ class SpanDrag:
     def drag(self, to: QPointF) -> None:
         session, page = self._session, self._session.page
         at = min(max(page.sample_at(to.x()), 0), session.record.n_samples - 1)
-        if session.span or abs(at - self._spot.at) * page.px_per_sample >= _CLICK_PX:
+        if session.span or abs(at - self._spot.at) * page.px_per_sample >= _LEAST_SPAN_PX:
             session.select(cursor=self._spot, span=Region(min(at, self._spot.at), max(at, self._spot.at)))
 
     def finish(self) -> None:

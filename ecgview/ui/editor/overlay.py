@@ -6,7 +6,7 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
-from ecgview.ui.editor.readout import describe_handle
+from ecgview.ui.editor.readout import name_handle
 from ecgview.ui.paper.batches import draw_lines
 from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.markers import Handle
@@ -120,8 +120,10 @@ def paint_selection(session: Session, hovered: Handle | None, painter: QPainter,
         for x, y in scene.markers.positions(handle) if handle else ():
             painter.drawEllipse(QPointF(x, y), _RING_MM * page.mm, _RING_MM * page.mm)
     if session.selected and session.selected.wave_id in session.preview:
-        for x, y in scene.markers.positions(session.selected)[:1]:
+        for x, _ in scene.markers.positions(session.selected)[:1]:
             # The line lets the reviewer check the place against every other lead.
             painter.setPen(pen(tinted(theme.accent, 0.6)))
             painter.drawLine(QPointF(x, 0), QPointF(x, page.height))
-            paint_tag(painter, page, describe_handle(session, session.selected), x, y - 12 * page.mm, theme)
+    elif hovered and session.state.exists(hovered.wave_id):
+        for x, y in scene.markers.positions(hovered)[:1]:
+            paint_tag(painter, page, name_handle(session, hovered), x, y - 6.5 * page.mm, theme)

@@ -23,7 +23,7 @@ class Overview(QWidget):
         self.setToolTip(
             "The heart rate, the share of V and S beats, and atrial fibrillation.\n"
             "Green bar: accepted. Grey: unreadable. Hatched: not yet detected.\n"
-            "Marks beside the ?: a lead seems unreadable. Cross-hatched: all do. N goes there."
+            "Marks beside the ?: a lead seems unreadable. Cross-hatched: all do. Next to check goes there."
         )
         session.view_changed.connect(self.update)
         event_list.changed.connect(self.redraw)

@@ -5,13 +5,18 @@ from ecgview.review.model import signal_faults
 from ecgview.review.model.measurements import beats_around
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session
-from ecgview.waves import POINTS
+
+_POINTS = ("onset", "peak", "end")
+
+
+def name_handle(session: Session, handle: Handle) -> str:
+    wave = session.wave(handle.wave_id)
+    return f"{wave.wave} {'wave' if handle.point is None else _POINTS[handle.point]} in {wave.lead}"
 
 
 def describe_handle(session: Session, handle: Handle) -> str:
     wave, spot = session.wave(handle.wave_id), session.spot_of(handle)
-    name = "wave" if handle.point is None else POINTS[handle.point]
-    parts = [f"{wave.lead}  {wave.wave} {name}  {session.record.clock.text(spot.at, 3)}"]
+    parts = [f"{name_handle(session, handle)} at {session.record.clock.text(spot.at, 3)}"]
     if original := session.state.original(handle.wave_id):
         was = original.anchor if handle.point is None else original.points[handle.point]
         if was is not None and was != spot.at:
@@ -29,7 +34,7 @@ def _describe_beat(session: Session, at: int) -> str:
         suggested = "from the file" if state.source and state.source.classifies else "a model-labelled suggestion"
         sureness = "" if confidence is None else f", confidence {confidence:.2f}"
         parts += [f"{label}: {SYMBOLS[label].lower()}", "reviewed" if reviewed else suggested + sureness]
-    return "  ·  ".join([*parts, "N, S, V, Q or O labels it", "Del", "Esc"])
+    return "  ·  ".join([*parts, "N, S or V labels it", "right-click for more"])
 
 
 def describe_selection(session: Session) -> str:
@@ -47,11 +52,11 @@ def describe_selection(session: Session) -> str:
         length = session.ms(session.span.stop - session.span.start)
         return (
             f"Span of {length:.0f} ms  ·  N, S or V labels its beats  ·  U marks it unreadable  ·  Shift+O gives it a"
-            " rhythm  ·  P, Q or T adds a wave"
+            " rhythm  ·  right-click for more"
         )
     if session.cursor and (suggestion := signal_faults.describe(session.state, *session.cursor)):
         return f"{suggestion}  ·  U confirms it  ·  Ctrl+U dismisses it"
     if session.cursor:
         time = session.record.clock.text(session.cursor.at, 3)
         return f"{session.cursor.lead}  {time}  ·  P, Q or T adds a wave here"
-    return "Drag a marker to correct it  ·  double-click adds a wave  ·  Space accepts the page  ·  F1 lists the keys"
+    return "Drag a marker to correct it  ·  double-click adds a wave  ·  click a beat's letter to relabel it"

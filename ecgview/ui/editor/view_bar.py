@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QToolBar, QToolButton, QWidgetAction
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget, QWidgetAction
 
 from ecgview.clock import format_length, format_time
 from ecgview.leads import FUSED
@@ -12,13 +12,13 @@ from ecgview.ui.widgets.basic import choice_box, plain_label
 from ecgview.ui.widgets.qt import Signal
 
 
-class ViewBar(QToolBar):
-    """The row of controls above the paper: leads, speed, gain and time."""
+class ViewBar(QWidget):
+    """The row of controls under the paper: leads, speed, gain and time."""
 
     finished = Signal()
     """The keyboard can go back to the paper."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, time_bar: QWidget) -> None:
         super().__init__()
         self._session = session
         self.lead_boxes: dict[str, QCheckBox] = {}
@@ -36,9 +36,14 @@ class ViewBar(QToolBar):
         self.time.setToolTip(f"Go to a time, such as {self._examples}")
         self.time.returnPressed.connect(self._go_to_time)
         length = plain_label(f" of {format_length(clock.duration_s) if by_day else format_time(clock.duration_s)} ")
-        for widget in (self.leads, self.speed, self.gain, plain_label("  Go to "), self.time, length):
-            self.addWidget(widget)
-        self.addSeparator()
+        row = QHBoxLayout(self)
+        row.setContentsMargins(2, 1, 2, 1)
+        row.setSpacing(3)
+        for widget in (self.leads, self.speed, self.gain, time_bar, go_to := plain_label(" Go to"), self.time, length):
+            row.addWidget(widget, int(widget is time_bar))
+        self._of_time = [go_to, self.time, length]
+        for widget in self._of_time:
+            widget.setVisible(not session.record.is_resting)
         session.view_changed.connect(self._follow)
         self._follow()
 
@@ -59,7 +64,7 @@ class ViewBar(QToolBar):
         menu.addSeparator()
         for lead in self._session.state.leads:
             # A check box, unlike a menu item, leaves the menu open for the next lead.
-            box = self.lead_boxes[lead] = QCheckBox("all (fused waves)" if lead == FUSED else lead.replace("&", "&&"))
+            box = self.lead_boxes[lead] = QCheckBox("All leads combined" if lead == FUSED else lead.replace("&", "&&"))
             box.setStyleSheet("padding: 2px 8px")
             box.clicked.connect(self._show_ticked_leads)
             action = QWidgetAction(menu)
@@ -78,6 +83,8 @@ class ViewBar(QToolBar):
         self._session.look(leads=ticked or self._session.options.leads)
 
     def ask_time(self) -> None:
+        for widget in self._of_time:
+            widget.show()
         self.time.setFocus()
         self.time.selectAll()
 

@@ -9,8 +9,9 @@ from PyQt6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecgview.review.review import Review
-from ecgview.ui.commands import beats
+from ecgview.ui.commands import beats, navigation
 from ecgview.ui.commands.actions import MENUS
+from ecgview.ui.commands.actions.action import actions_in
 from ecgview.ui.editor.ecg_view import EcgView
 from ecgview.ui.lab.controls import picker
 from ecgview.ui.paper.layout import MARGIN_MM, natural_height_mm
@@ -59,9 +60,11 @@ class Paper(QWidget):
         session.said.connect(self.said)
         self._cache = SignalCache(session)
         self.view = EcgView(session, self._cache)
-        for action in (action for menu in MENUS.values() for action in menu if action):
+        for action in (action for menu in MENUS.values() for action in actions_in(menu)):
             if action.target == "session" and action.name.startswith((*_ALWAYS, *actions)):
                 self._bind(action.keys, partial(action.command, session, *action.arguments))
+            elif action.command is navigation.step_selection and action.name in actions:
+                self._bind(action.keys, partial(navigation.step_marker, session, *action.arguments))
         self.view.menu_requested.connect(partial(self.menu_requested.emit, self.view))
         self.view.ink_px, self.view.outer_reach_px = _INK_PX, _OUTER_REACH_PX
         self._column.addWidget(self.view)

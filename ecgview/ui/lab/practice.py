@@ -28,8 +28,8 @@ from ecgview.waves import Waves
 
 GENERATOR, OWN_SIGNAL, FOLDER = _SOURCES = ("Generator", "The lab's signal", "A folder…")
 _ACTIONS = {
-    WAVES: ("type_", "delete", "undo", "redo", "earlier", "later", "much_", "next_marker", "previous_marker", "cursor_",
-            "span_"),
+    WAVES: ("type_", "delete", "undo", "redo", "earlier", "later", "much_", "cursor_", "span_", "next_marker",
+            "previous_marker"),
     BEATS: ("undo", "redo"),
 }  # fmt: skip
 _HOW = {
@@ -128,7 +128,7 @@ class PracticePage(LabPage):
             return
         self.exercise, self._scored, reference = exercise, self._example is not None, exercise.reference
         marks = None if self._example is None else with_slips(reference.waves, self._example, exercise.record.fs)
-        looks = {"all_handles": True, "beat_row": False} if exercise.task == WAVES else {"markers": (), "pulses": ()}
+        looks = {"beat_row": False} if exercise.task == WAVES else {"markers": (), "pulses": ()}
         seconds = exercise.record.duration_s
 
         def length_mm(speed: float) -> float:

@@ -19,7 +19,7 @@ _SCOPES = ("This lead", "All leads, to one time", "All leads, by as much")
 _ONE, _TO_ONE_TIME, _BY_AS_MUCH = range(len(_SCOPES))
 _COARSEST_MS_PER_PX = 2
 _AROUND_MS = 70
-_MAGNITUDE = "|V|"
+_MAGNITUDE = "Combined"
 
 
 class MedianEditor(QWidget):
@@ -169,7 +169,7 @@ class MedianEditor(QWidget):
     def _describe(self, median: MedianBeat) -> None:
         first, last = (self._session.record.clock.text(at) for at in median.members.at[[0, -1]])
         where = f" Beats from {first} to {last}." if self._session.record.duration_s > SCOPE_S else ""
-        self.caption.setText(f"{self._lead} bold, |V| violet.{where}")
+        self.caption.setText(f"{self._lead} is bold, and all leads combined are violet.{where}")
 
     def _edit(self, key: tuple[int, int], column: int) -> Edit:
         assert self.family

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QIcon
-from PyQt6.QtWidgets import QDockWidget, QStyle, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QStyle, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.findings_table import whole
@@ -18,7 +18,7 @@ from ecgview.formats import batch_names
 from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
 from ecgview.review.completion import completing, newer_version
-from ecgview.review.editing.queue import shortlist
+from ecgview.review.editing.queue import count_to_check
 from ecgview.review.model.counts import Counts
 from ecgview.review.model.state import ReviewState
 from ecgview.review.results.findings import findings
@@ -34,8 +34,8 @@ from ecgview.ui.widgets.qt import Signal
 from ecgview.waves import KINDS
 
 _DONE, _COUNTING = "done", "Counting…"
-_COLUMNS = ("Record", "Status", "Rate", "QTc", "Doubt", "Finding")
-_WIDTHS = (62, 62, 36, 36, 40, 66)
+_COLUMNS = ("Record", "Status", "Rate", "QTc", "To check", "Finding")
+_WIDTHS = (76, 52, 38, 38, 58, 66)
 _RATE, _DOUBT, _FINDING = 2, 4, 5
 _SHORT = {"vf": "VF", "vt": "VT", "pause": "Pause", "av-block": "Block", "no-signal": "No signal"}
 _WARNING_RED = "#e0352b"
@@ -46,7 +46,7 @@ _SETTLE_MS = 500
 
 class _Figures(NamedTuple):
     numbers: list[float]
-    """The rate, Fridericia's QTc, and how many waves and beat labels are doubtful."""
+    """The rate, Fridericia's QTc, and how many places are left to check."""
     gravest: str
     grave_findings: list[str]
 
@@ -54,7 +54,7 @@ class _Figures(NamedTuple):
 def _figures(record: Record, state: ReviewState) -> _Figures:
     holter = read_holter(state, record)
     found = findings(state, record)
-    doubts = sum(shortlist(state, chunk).size for chunk in state.detected) + int(found.beats.doubtful.sum())
+    doubts = count_to_check(state)
     numbers = [found.intervals["Heart rate"], found.intervals["QTc Fridericia"], doubts]
     return _Figures(
         numbers, "".join(_SHORT[own[0].event.kind] for own in holter.grave[:1]), grave_findings(holter, record)
@@ -65,18 +65,18 @@ def _status(summary: Summary) -> str:
     if summary.finished:
         return _DONE
     if summary.is_reviewed:
-        return f"{min(99, 100 * summary.per_lead_s / summary.duration_s):.0f} %" if summary.reviewed_s else "started"
-    return "detected" if summary.detector else "new"
+        return f"{summary.percent_done} %" if summary.reviewed_s else "started"
+    return "to do"
 
 
-class Worklist(QDockWidget):
+class Worklist(QWidget):
     """A folder of recordings with the state of each review. The next record is detected while this one is reviewed."""
 
     chosen = Signal(Path)
 
     def __init__(self) -> None:
-        super().__init__("Worklist")
-        self.setObjectName("worklist")
+        super().__init__()
+        self.is_wanted = False
         self.paths: list[Path] = []
         """In the order on show."""
         self._given: list[Path] = []
@@ -101,16 +101,14 @@ class Worklist(QDockWidget):
             header.setSectionsClickable(True)
             header.sectionClicked.connect(self.sort_by)
             titles.setToolTip(_RATE + 1, "Fridericia's, in ms")
-            titles.setToolTip(_DOUBT, "Doubtful waves and beat labels that are not yet reviewed")
+            titles.setToolTip(_DOUBT, "Doubtful places that are not yet reviewed")
         for column, width in enumerate(_WIDTHS):
             self.list.setColumnWidth(column, width)
         self.list.itemClicked.connect(lambda item: self.chosen.emit(self.paths[self.list.indexOfTopLevelItem(item)]))
-        body = QWidget()
-        layout = QVBoxLayout(body)
+        layout = QVBoxLayout(self)
         layout.setContentsMargins(2, 2, 2, 2)
         layout.addWidget(self.list)
         layout.addWidget(self.totals)
-        self.setWidget(body)
         self.hide()
 
     def load(self, paths: list[Path], overrides: Mapping[str, Any], review_name: str) -> None:
@@ -122,6 +120,7 @@ class Worklist(QDockWidget):
         self.list.hideColumn(_FINDING)
         name_of = batch_names(paths)
         self.list.addTopLevelItems([QTreeWidgetItem([name_of(path), "…"]) for path in paths])
+        self.is_wanted = True
         self.show()
 
         def scan() -> Iterator[tuple[Path, Summary | EcgviewError, list[str]]]:
@@ -236,18 +235,22 @@ class Worklist(QDockWidget):
         self._summaries[path] = outcome
         item.setText(1, _status(outcome))
         total = Counts.total(s.counts for s in self._summaries.values())
-        done = sum(s.finished for s in self._summaries.values())
-        lines = (f"{kind}: {total.accuracy(index)} of {total.tot(index)}" for index, kind in enumerate(KINDS))
+        counted = ((index, kind) for index, kind in enumerate(KINDS) if total.tot(index))
+        parts = (f"{kind} {total.accuracy(index)}" for index, kind in counted)
+        lines = [f"Correct: {text}"] if (text := ", ".join(parts)) else []
         self.totals.setText(
             _COUNTING
             if self._uncounted
-            else "\n".join(
-                [f"{done} of {len(self.paths)} done", *lines, pooling_note(self._summaries.values())]
-            ).strip()
+            else "\n".join([self.progress, *lines, pooling_note(self._summaries.values())]).strip()
         )
 
+    @property
+    def progress(self) -> str:
+        return f"{sum(summary.finished for summary in self._summaries.values())} of {len(self.paths)} done"
+
     def toggle(self) -> None:
-        self.setVisible(self.isHidden())
+        self.is_wanted = not self.is_wanted
+        self.setVisible(self.is_wanted)
 
     def status_of(self, path: Path) -> str:
         item = self.list.topLevelItem(self.paths.index(path))

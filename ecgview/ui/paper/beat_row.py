@@ -20,13 +20,14 @@ from ecgview.review.model.state import ReviewState
 from ecgview.review.results.findings import measured_rr_ms
 from ecgview.review.results.on_paper import shown_rhythms, spikes_between
 from ecgview.review.sets import source_notes
-from ecgview.ui.paper.layout import HEADER_MM, LANE_MM, Page
+from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.reference import Overlay
 from ecgview.ui.paper.traces import set_font
 from ecgview.ui.widgets.theme import Theme, pen, tinted
 from ecgview.waves import Region
 
-_HALF_MM = 2.2
+_HALF_LABEL = 0.44
+"""Of a lane's height."""
 _GRAB_MM = 1.5
 _NEXT_BEAT_S = 2
 _CENTRE = Qt.AlignmentFlag.AlignCenter
@@ -81,12 +82,12 @@ class BeatRow:
         return cls(labels, np.full(len(labels), np.nan), np.zeros(len(labels), bool), notes, lane, title, unreadable)
 
     def area(self, page: Page) -> QRectF:
-        top = round((HEADER_MM + self.lane * LANE_MM) * page.mm)
-        return QRectF(page.left, top, page.x(page.stop) - page.left, round(LANE_MM * page.mm) - 1)
+        top = round((1 + self.lane) * page.lane)
+        return QRectF(page.left, top, page.x(page.stop) - page.left, round(page.lane) - 1)
 
     def beat_at(self, page: Page, position: QPointF) -> int | None:
         distance = np.abs(page.x(self.labels.at) - position.x())
-        if self.area(page).contains(position) and distance.min(initial=np.inf) <= _HALF_MM * page.mm:
+        if self.area(page).contains(position) and distance.min(initial=np.inf) <= _HALF_LABEL * page.lane:
             return int(self.labels.at[distance.argmin()])
         return None
 
@@ -110,7 +111,7 @@ class BeatRow:
         if page.zoomed_out:
             return
         painter.save()
-        painter.setClipRect(area.adjusted(-_HALF_MM * page.mm, 0, _HALF_MM * page.mm, 1))
+        painter.setClipRect(area.adjusted(-_HALF_LABEL * page.lane, 0, _HALF_LABEL * page.lane, 1))
         self._paint_intervals(painter, page, area, theme)
         self._paint_labels(painter, page, area, theme)
         painter.restore()
@@ -126,7 +127,7 @@ class BeatRow:
 
     def _clear_of_labels(self, page: Page, box: QRectF) -> QRectF:
         """Moved on to the first gap between two labels that has room, if there is one near."""
-        half, places = _HALF_MM * page.mm, page.x(self.labels.at)
+        half, places = _HALF_LABEL * page.lane, page.x(self.labels.at)
         for left in (box.left(), *(places[places > box.left() - half][:3] + half).tolist()):
             if not ((places > left - half + 1) & (places < left + box.width() + half)).any():
                 return box.translated(left - box.left(), 0)
@@ -163,7 +164,7 @@ class BeatRow:
     def _paint_intervals(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
         set_font(painter, page)
         painter.setPen(pen(theme.muted))
-        needed = painter.fontMetrics().horizontalAdvance("1000") + 2 * _HALF_MM * page.mm
+        needed = painter.fontMetrics().horizontalAdvance("1000") + 2 * _HALF_LABEL * page.lane
         edges = np.clip(page.x(np.r_[page.start, self.labels.at]), area.left(), area.right()).tolist()
         for (left, right), rr in zip(pairwise(edges), self.rr_ms.tolist(), strict=True):
             if rr == rr and right - left >= needed * (0.85 if rr < 1000 else 1):
@@ -172,7 +173,7 @@ class BeatRow:
     def _paint_labels(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
         """An abnormal beat's label is boxed. A reviewed one is underlined, and a doubtful one has a question mark."""
         set_font(painter, page, bold=True)
-        labels, half = self.labels, _HALF_MM * page.mm
+        labels, half = self.labels, _HALF_LABEL * page.lane
         colours = {"V": theme.ventricular, "F": theme.ventricular, "S": theme.waves[0], "Q": theme.muted}
         columns = (
             labels.at,
@@ -197,7 +198,7 @@ class BeatRow:
     def _paint_notes(self, painter: QPainter, page: Page, theme: Theme) -> None:
         """Under the rows. Where they crowd, a note shows only its symbol."""
         set_font(painter, page)
-        top, height = page.panels[0].top + self.lane * LANE_MM * page.mm, LANE_MM * page.mm
+        top, height = page.panels[0].top + self.lane * page.lane, page.lane
         places = [*(page.x(note.at) for note in self.notes), page.width]
         for note, (x, following) in zip(self.notes, pairwise(places), strict=True):
             text, measure = note.text if note.symbol == '"' else f"{note.symbol} {note.text}", painter.fontMetrics()

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 from ecgview.record import Record
 from ecgview.ui.paper.layout import (
-    FOOTER_MM,
-    HEADER_MM,
     LANE_MM,
     LEAST_ROW_MM,
     MARGIN_MM,
@@ -19,7 +17,7 @@ from ecgview.ui.paper.options import PAPER_SIZES, STANDARD_GAIN, ViewOptions
 _PAGE_MM = 250
 _FEW_ROWS = 3
 _BETWEEN_ROWS_MM = 2.0
-_MARGINS_MM = HEADER_MM + LANE_MM + FOOTER_MM
+_MARGINS_MM = 3 * LANE_MM
 
 
 def paper_size(record: Record, options: ViewOptions, width: float, height: float) -> int:

@@ -14,10 +14,9 @@ from ecgview.waves import Region
 TRUE_SIZE = 4
 MARGIN_MM = 10
 """Left of the traces, for the calibration pulse."""
-HEADER_MM = 5
 LANE_MM = 5
-"""A row of beat labels, between the header and the traces."""
-FOOTER_MM = 5
+"""A line of text: the times, a row of beat labels, or the caption."""
+_LEAST_LANE_PX = 16
 PULSE_LANE_MM = 4.5
 _TIGHT_LANE_MM = 3.0
 _HEADROOM_MM = 2.5
@@ -37,6 +36,11 @@ _FITTING_SHARE = 0.75
 
 Extents = Mapping[str, tuple[float, float]]
 """How many millivolts each lead reaches above and below its baseline."""
+
+
+def lane_px(mm: float) -> float:
+    """Text does not shrink with small paper."""
+    return max(LANE_MM * mm, _LEAST_LANE_PX)
 
 
 def measure_extents(record: Record) -> Extents:
@@ -126,6 +130,10 @@ class Page:
         return MARGIN_MM * self.mm
 
     @property
+    def lane(self) -> float:
+        return lane_px(self.mm)
+
+    @property
     def grid_shift(self) -> int:
         """The grid scrolls with the trace, as paper does."""
         return round(self.start * self.px_per_sample % (BOLD_EVERY * self.mm))
@@ -189,7 +197,7 @@ def _squeezed(options: ViewOptions, extents: Extents, room: float) -> tuple[np.n
 
 
 def natural_height_mm(options: ViewOptions, extents: Extents) -> float:
-    return float(_row_sizes(options, extents)[1].sum()) + HEADER_MM + LANE_MM * options.beat_row + FOOTER_MM
+    return float(_row_sizes(options, extents)[1].sum()) + LANE_MM * (2 + options.beat_row)
 
 
 def lay_out(
@@ -208,8 +216,8 @@ def lay_out(
     if options.columns > 1:
         span = min(span, round(_STANDARD_PAGE_MM * mm / px_per_sample), record.n_samples)
     start = max(0, min(options.start, record.n_samples - span))
-    header = HEADER_MM + LANE_MM * options.beat_row * (1 + overlay_rows)
-    room = height / mm - header - FOOTER_MM
+    header = lane_px(mm) / mm * (1 + options.beat_row * (1 + overlay_rows))
+    room = (height - lane_px(mm)) / mm - header
 
     above, heights = _row_sizes(options, extents)
     if room < heights.sum() <= room / _TIGHTEST:

@@ -9,25 +9,22 @@ from numpy.typing import ArrayLike
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QPainter
 
-from ecgview.analysis.matching import MATCH_S
 from ecgview.review.model.state import View, WaveStatus
 from ecgview.ui.paper.batches import draw_lines, draw_rects, draw_segments
 from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.paper.traces import Signals
 from ecgview.ui.widgets.theme import Theme, blended, pen, tinted
-from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK, POINTS, QRS
+from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, PEAK, POINTS
 
 # All in millimetres.
-_BRACKET = 1.75
-_SERIF = 0.6
-_TICK = 0.9
-_PEAK_GAP = 0.9
-_PEAK_SIZE = 1.3
+_BRACKET = 1.3
+_SERIF = 0.5
+_PEAK_GAP = 0.5
+_PEAK_SIZE = 0.9
 _PULSE = 1.75
-_GRAB_X, _GRAB_Y = 1.5, 3.5
-_BEFORE_QRS_S = 0.35
-_LIGHT = 0.7
+_GRAB_X, _GRAB_Y = 2.25, 4
+_LIGHT = 0.55
 _FILLS: dict[int, float] = {WaveStatus.ACCEPTED: 0.3, WaveStatus.PROPAGATED: 0.65, WaveStatus.EDITED: 1.0}
 _OUTLINE = np.array([[0, 2, 0, 2], [0, 2, 1, 2], [1, 2, 1, 2]])
 """A pulse's three lines, as columns of `Markers.pulse`."""
@@ -64,8 +61,7 @@ class Markers:
     pulse: np.ndarray  # (n, 3): left, right, floor
     has_markers: np.ndarray
     has_pulse: np.ndarray
-    has_handles: np.ndarray
-    """The others have only a tick at each limit, until they are pointed at."""
+    is_doubtful: np.ndarray
     mm: float
 
     @classmethod
@@ -95,9 +91,7 @@ class Markers:
             np.round(np.column_stack([left, right, floor])),
             np.array([name in options.markers for name in KINDS])[kind],
             np.array([name in options.pulses for name in KINDS])[kind],
-            options.all_handles
-            | (view.status == WaveStatus.EDITED)
-            | (view.ids[:, None] == np.asarray(doubtful)).any(axis=1),
+            (view.ids[:, None] == np.asarray(doubtful)).any(axis=1),
             page.mm,
         )
 
@@ -123,16 +117,6 @@ class Markers:
             return Handle(int(self.view.ids[row]), int(point))
         return Handle(int(self.view.ids[inside[0]]), None) if len(inside) else None
 
-    def beat_around(self, at: int, fs: float) -> tuple[int, int]:
-        """The stretch that holds the waves of the beat at a place: from before its P wave to before the next."""
-        waves = self.view.waves
-        complexes = np.sort(waves.anchor[waves.kind == QRS])
-        complexes = complexes[np.diff(complexes, prepend=-fs) > MATCH_S * fs]
-        starts = complexes - np.minimum(_BEFORE_QRS_S * fs, 0.4 * np.diff(complexes, prepend=-10 * fs))
-        edges = np.r_[0, starts, np.iinfo(np.int64).max // 2]
-        index = max(1, int(np.searchsorted(edges, at, "right")))
-        return int(edges[index - 1]), int(edges[index])
-
     def positions(self, handle: Handle) -> list[tuple[float, float]]:
         """Where on the page a handle is, if anywhere."""
         rows = np.flatnonzero(self.view.ids == handle.wave_id)
@@ -141,11 +125,6 @@ class Markers:
         return [
             (self.x[r, handle.point], self.y[r, handle.point]) for r in rows if np.isfinite(self.x[r, handle.point])
         ]
-
-    def ticks(self, rows: np.ndarray) -> np.ndarray:
-        """(rows, 2, 4): a short line segment across the trace at each limit."""
-        half = round(_TICK * self.mm)
-        return self._places(rows)[:, ::2] + np.array([0, -half, 0, half])
 
     def _places(self, rows: np.ndarray) -> np.ndarray:
         places = np.empty((np.count_nonzero(rows), len(POINTS), 4))
@@ -167,13 +146,22 @@ def _draw_by_kind(painter: QPainter, parts: list[tuple[np.ndarray, np.ndarray]],
         draw_segments(painter, lines[kinds == kind])
 
 
-def paint_handles(painter: QPainter, markers: Markers, rows: np.ndarray, theme: Theme) -> None:
+def _paint_handles(painter: QPainter, markers: Markers, theme: Theme) -> None:
     """Those of a corrected wave are bold."""
-    if (rows := rows & markers.has_markers).any():
-        strokes, kind, status = markers.strokes(rows), markers.view.waves.kind[rows], markers.view.status[rows]
-        edited = (status == WaveStatus.EDITED) | (status == WaveStatus.PROPAGATED)
-        bold = strokes[edited] + np.array([1, 0, 1, 0])
-        _draw_by_kind(painter, [(strokes, kind), (bold, kind[edited])], map(QColor, theme.waves))
+    rows = markers.has_markers
+    strokes, kind, status = markers.strokes(rows), markers.view.waves.kind[rows], markers.view.status[rows]
+    edited = (status == WaveStatus.EDITED) | (status == WaveStatus.PROPAGATED)
+    bold = strokes[edited] + np.array([1, 0, 1, 0])
+    _draw_by_kind(painter, [(strokes, kind), (bold, kind[edited])], map(QColor, theme.waves))
+
+
+def _paint_doubts(painter: QPainter, markers: Markers, theme: Theme) -> None:
+    """A highlight behind each wave, as with a marker pen."""
+    rows, mm = markers.is_doubtful & markers.has_markers, markers.mm
+    top, bottom = markers.y[rows].min(axis=1) - 2.2 * mm, markers.y[rows].max(axis=1) + 2.2 * mm
+    left, right, _ = markers.pulse[rows].T
+    painter.setBrush(tinted(theme.doubt, 0.45))
+    draw_rects(painter, left - 0.7 * mm, top, right - left + 1.4 * mm, bottom - top)
 
 
 def paint_markers(painter: QPainter, markers: Markers, theme: Theme) -> None:
@@ -181,6 +169,7 @@ def paint_markers(painter: QPainter, markers: Markers, theme: Theme) -> None:
     status, kinds, height = markers.view.status, markers.view.waves.kind, round(_PULSE * markers.mm)
     left, right, floor = markers.pulse.T
     painter.setPen(Qt.PenStyle.NoPen)
+    _paint_doubts(painter, markers, theme)
     for fill in np.unique((status * len(KINDS) + kinds)[markers.has_pulse & (status > 0)]).tolist():
         filled, kind = divmod(fill, len(KINDS))
         if filled in _FILLS:
@@ -188,12 +177,11 @@ def paint_markers(painter: QPainter, markers: Markers, theme: Theme) -> None:
             painter.setBrush(tinted(theme.waves[kind], _FILLS[filled]))
             draw_rects(painter, left[rows], floor[rows] - height, right[rows] - left[rows], height)
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    pulses, plain = markers.has_pulse, markers.has_markers & ~markers.has_handles
+    pulses = markers.has_pulse
     outlines = markers.pulse[pulses][:, _OUTLINE] - height * _RAISED
-    opacity = 1 if markers.has_handles.all() else _LIGHT
-    colours = (blended(colour, theme.paper, opacity) for colour in theme.waves)
-    _draw_by_kind(painter, [(outlines, kinds[pulses]), (markers.ticks(plain), kinds[plain])], colours)
-    paint_handles(painter, markers, markers.has_handles, theme)
+    colours = (blended(colour, theme.paper, _LIGHT) for colour in theme.waves)
+    _draw_by_kind(painter, [(outlines, kinds[pulses])], colours)
+    _paint_handles(painter, markers, theme)
     if (wrong := status == WaveStatus.WRONG).any():
         x, y, arm = (left[wrong] + right[wrong]) / 2, floor[wrong] - height / 2, 0.7 * height
         painter.setPen(pen(QColor(theme.trace), 2))

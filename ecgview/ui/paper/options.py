@@ -10,7 +10,7 @@ STANDARD_SPEED, STANDARD_GAIN = 25.0, 10.0
 GAINS = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
 _CABRERA = ("aVL", "I", "aVR", "II", "aVF", "III")
 PAPER_SIZES = (2, 3, 4, 5, 6, 8, 10)
-_CARRIED_OVER = ("gain", "mm", "fit", "columns", "cabrera", "all_handles", "beat_row")
+_CARRIED_OVER = ("gain", "mm", "fit", "columns", "cabrera", "beat_row")
 _CARRIED_SPEEDS = (25.0, 50.0)
 _POSSIBLE: dict[str, Callable[[Any], bool]] = {
     "speed": lambda speed: 1e-6 < speed <= SPEEDS[-1],
@@ -40,7 +40,6 @@ class ViewOptions:
     filters: tuple[str, ...] = ()
     markers: tuple[str, ...] = KINDS
     pulses: tuple[str, ...] = KINDS
-    all_handles: bool = False
     beat_row: bool = True
 
     @property

@@ -136,14 +136,14 @@ def paint_labels(
         if panel.start != page.start:  # where one lead gives way to the next
             x, arm = page.x(panel.start), 4 * page.mm
             painter.drawLine(QPointF(x, panel.baseline - arm), QPointF(x, panel.baseline + arm))
-        if panel.start == page.start and painter.fontMetrics().horizontalAdvance(name) < page.left - page.mm:
-            painter.drawText(QPointF(page.mm, panel.baseline + 3.6 * page.mm), name)
+        if panel.start == page.start and (spare := page.left + 6 - painter.fontMetrics().horizontalAdvance(name)) > 0:
+            painter.drawText(QPointF(min(page.mm, spare), panel.baseline + 0.72 * page.lane), name)
         else:
             painter.drawText(QPointF(page.x(panel.start) + page.mm, panel.top + 3 * page.mm), name)
 
     _paint_calibration(painter, page, pulses)
     set_font(painter, page)
-    painter.drawText(QPointF(page.mm, page.height - 1.3 * page.mm), caption)
+    painter.drawText(QPointF(page.mm, page.height - 0.26 * page.lane), caption)
     painter.setPen(pen(theme.muted))
     for at, label in record.clock.ticks(
         page.start, page.stop, _LEAST_TICK_MM * page.mm / page.px_per_sample / record.fs
@@ -151,4 +151,4 @@ def paint_labels(
         x = page.x(at)
         painter.drawLine(QPointF(x, 0), QPointF(x, 1.5 * page.mm))
         if x + page.mm + painter.fontMetrics().horizontalAdvance(label) <= page.width:
-            painter.drawText(QPointF(x + 0.7 * page.mm, 3.3 * page.mm), label)
+            painter.drawText(QPointF(x + 0.7 * page.mm, 0.74 * page.lane), label)

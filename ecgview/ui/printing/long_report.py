@@ -48,7 +48,11 @@ def _recording(snapshot: Snapshot, holter: Holter) -> str:
 
 def _intervals(found: Findings) -> str:
     names = {"PR": "PR", "QRS": "QRS", "QT": "QT", "QTc Fridericia": "QTc (Fridericia)"}
-    parts = [f"{text} {value} ms" for name, text in names.items() if (value := whole(found.intervals[name])) != "-"]
+    parts = [
+        f"{text} {value} ms" + " (set by the reviewer)" * (name in found.set_by_reviewer)
+        for name, text in names.items()
+        if (value := whole(found.intervals[name])) != "-"
+    ]
     return f"Median {', '.join(parts)}." + f" {PACED_NOTE}" * found.is_paced if parts else ""
 
 

@@ -22,7 +22,7 @@ from ecgview.ui.paper.batches import draw_curve
 from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
 from ecgview.ui.paper.layout import MARGIN_MM, baselines, to_scale
 from ecgview.ui.paper.options import STANDARD_GAIN, STANDARD_SPEED, ViewOptions
-from ecgview.ui.printing.pages import CENTRE, MM, WIDTH, Pages
+from ecgview.ui.printing.pages import CENTRE, MM, RIGHT, WIDTH, Pages
 from ecgview.ui.printing.resting_layout import Cell, Row, arrange, place, signal_length
 from ecgview.ui.printing.sections import print_conclusion, print_grave_findings, print_validation, review_status
 from ecgview.ui.widgets.theme import LIGHT, pen, tinted
@@ -145,7 +145,7 @@ def _notes(tracing: _Tracing, snapshot: Snapshot, found: Findings) -> str:
         f"{length:.4g} s at {record.fs:g} Hz": True,
         f"the first {shown:.4g} s are shown": shown < length,
         "columns follow one another in time": len(tracing.rows[0]) > 1,
-        "* derived from I and II": record.derived,
+        "* after a lead: derived from I and II": record.derived,
         "grey: marked unreadable": snapshot.state.unreadable,
         f"{unsure}: seems unreadable, wholly or in part, and is not measured there": unsure,
         findings_table.QTC_NOTE: found.qtc_omits_beats,
@@ -162,7 +162,7 @@ def _print_measurements(pages: Pages, record: Record, found: Findings) -> None:
         [
             name,
             *(
-                v if v == "-" else f"{v} {u}".replace(" °", "°")
+                v if v.rstrip("*") == "-" else f"{v} {u}".replace(" °", "°").replace("* ms", " ms*")
                 for v, u in zip(values, findings_table.UNITS, strict=True)
             ),
         ]
@@ -182,6 +182,8 @@ def print_resting(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) ->
     """Every lead, whichever are on screen. The validation table follows if anything was reviewed."""
     record, found = snapshot.record, findings(snapshot.state, snapshot.record)
     _print_measurements(pages, record, found)
+    if found.set_by_reviewer:
+        pages.text(findings_table.REVIEWER_NOTE, 0, pages.reserve(3), WIDTH, 2.7, align=RIGHT)
     pages.skip(1.5)
     pages.paragraph(review_status(snapshot, bool(found.beats.reviewed.all())))
     print_grave_findings(pages, holter := read_holter(snapshot.state, record), record)

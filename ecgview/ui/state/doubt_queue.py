@@ -61,7 +61,7 @@ class DoubtQueue:
         if doubt.reason == Reason.UNREADABLE:
             session.select(cursor=spot)
             session.said.emit(
-                f"{describe(session.state, *spot) or 'Settled'}{tally}. U confirms it, Ctrl+U dismisses it, N goes on."
+                f"{describe(session.state, *spot) or 'Settled'}{tally}. U confirms it, Ctrl+U dismisses it."
             )
             return
         if doubt.id != NO_WAVE and session.state.exists(doubt.id):
@@ -71,5 +71,5 @@ class DoubtQueue:
             session.select(cursor=spot)
             keys = f"{KINDS[doubt.kind][0]} adds it"
         session.said.emit(
-            f"{spot.lead} {KINDS[doubt.kind]}: {REASONS[Reason(doubt.reason)]}{tally}. {keys}, N goes on."
+            f"{spot.lead} {KINDS[doubt.kind]}: {REASONS[Reason(doubt.reason)]}{tally}. {keys}, Enter goes on."
         )

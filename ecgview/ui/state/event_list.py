@@ -139,12 +139,12 @@ class EventList(QObject):
             at = self.current.event.start if self.current else self._session.page.start - 1
             following = next((item for item in listed[::direction] if direction * (item.event.start - at) > 0), None)
         else:
-            following = next(iter(self._to_judge() or listed), None)
+            following = next(iter(self.to_judge() or listed), None)
         if not following:
             raise EditError("There is no further event in the list.")
         self.show(following)
 
-    def _to_judge(self) -> list[ReviewedEvent]:
+    def to_judge(self) -> list[ReviewedEvent]:
         """Every grave event, and the worst of each other kind. In the order of time, or of an unfolded kind, all."""
         if self.by_time:
             return [row.item for row in self.rows if row.item.is_open]
@@ -160,7 +160,7 @@ class EventList(QObject):
         def order(item: ReviewedEvent) -> tuple[float, ...]:
             return (item.event.start,) if self.by_time else item.event.gravity
 
-        if waiting := self._to_judge():
+        if waiting := self.to_judge():
             self.show(next((item for item in waiting if after and order(item) >= order(after)), waiting[0]))
         else:
             self._session.select()

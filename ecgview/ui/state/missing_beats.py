@@ -7,7 +7,7 @@ from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Work
 from ecgview.ui.widgets.qt import QObject, Signal
 
-_ADVICE = Advice("Ctrl+D", "the sampling rate and the species in File → Signal settings")
+_ADVICE = Advice("Tools → Detection", "the sampling rate and the species in File → Signal settings")
 _SETTLE_MS = 300
 
 

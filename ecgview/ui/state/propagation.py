@@ -14,7 +14,7 @@ from ecgview.ui.state.derived import Derived
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Ghost, Session
 from ecgview.ui.state.tasks import Work
-from ecgview.ui.widgets.qt import QObject
+from ecgview.ui.widgets.qt import QObject, Signal
 from ecgview.waves import Wave
 
 NEARBY_S = 300
@@ -25,6 +25,11 @@ def _search(record: Record, state: ReviewState, edit: Edit, start: int, stop: in
     return (to_similar_labels if is_relabelling(edit) else to_similar_beats)(record, state, edit, start, stop)
 
 
+def _leads_of(correction: Edit) -> list[str]:
+    seen = correction.after.take(~correction.after["unseen"]).waves
+    return [] if is_relabelling(correction) else [seen.leads[index] for index in np.unique(seen.lead).tolist()]
+
+
 def _how_many(edit: Edit) -> str:
     count, noun = (edit.seen, "wave") if len(edit.after) else (len(edit.labels), "beat")
     return f"{count} similar {noun}{'s' * (count != 1)}"
@@ -32,6 +37,8 @@ def _how_many(edit: Edit) -> str:
 
 class Propagation(QObject):
     """After each correction, works out in the background what it would do to similar beats, and offers that."""
+
+    changed = Signal()
 
     def __init__(self, session: Session, jobs: Jobs) -> None:
         super().__init__(session)
@@ -48,6 +55,7 @@ class Propagation(QObject):
         if self.offer:
             self._session.show_ghosts([], "")
         self._correction, self.offer, self._wanted = None, None, False
+        self.changed.emit()
 
     def _withdraw_if_stale(self) -> None:
         if self._revision != self._session.review.revision:
@@ -71,19 +79,34 @@ class Propagation(QObject):
         self.offer = item or None
         if item:
             session = self._session
-            more = ". Shift+A searches the whole record" if session.record.duration_s > NEARBY_S else ""
             ghosts = [Ghost(new.wave, "✕" if new.deleted else "") for new in item.after]
             lead, half = session.page.panels[-1 if session.options.columns > 1 else 0].lead, session.samples(QRS_HALF_S)
             for at, _, symbol, *_ in item.labels.tolist():
                 ghosts.append(Ghost(Wave(lead, "QRS", at - half, at, at + half), f"→ {symbol}"))
-            session.show_ghosts(ghosts, f"A: {self._action()} in {_how_many(item)}, as previewed{more}")
+            session.show_ghosts(ghosts, "")
+        self.changed.emit()
         if self._wanted:
             self._session.attempt(lambda: self._apply(item))
 
-    def _action(self) -> str:
-        return self._correction.action if self._correction else ""
+    @property
+    def question(self) -> str:
+        """Empty while nothing is on offer."""
+        if not (self.offer and self._correction):
+            return ""
+        leads = _leads_of(self._correction)
+        where = "" if not leads else f" of lead {leads[0]}" if len(leads) == 1 else f" of {len(leads)} leads"
+        return f"Also {self._correction.action.replace('offset', 'end')} in {_how_many(self.offer)}{where}?"
+
+    def _require_in_sight(self) -> None:
+        """A lead that is not on the page is brought there first, so that nothing changes unseen."""
+        session, correction = self._session, self._correction
+        leads = _leads_of(correction) if correction else []
+        if correction and leads and not any(panel.lead in leads for panel in session.page.panels):
+            session.reveal(leads[0], int(correction.after.waves.anchor[0]))
+            raise EditError(f"The offer is for lead {leads[0]}, which is now on show. Apply it again to take it.")
 
     def take(self) -> None:
+        self._require_in_sight()
         if self.offer:
             self._apply(self.offer)
         elif self._correction and self._nearby.busy:  # a quick hand is ahead of the search
@@ -94,6 +117,7 @@ class Propagation(QObject):
             )
 
     def take_everywhere(self) -> None:
+        self._require_in_sight()
         if not (correction := self._correction):
             raise EditError("Correct a wave first.")
         session = self._session

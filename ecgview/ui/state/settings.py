@@ -69,3 +69,8 @@ class Settings:
     def remember(self, path: Path) -> None:
         paths = list(dict.fromkeys([path, *self.recent]))[:_RECENT_FILES]
         self.set("recent", "\n".join(map(str, paths)))
+
+    def note_progress(self, path: Path, text: str) -> None:
+        """For the start page, which must not wait for each recent review to be read."""
+        known = self.saved("progress") | {str(path): text}
+        self.set("progress", json.dumps({str(each): known[str(each)] for each in self.recent if str(each) in known}))

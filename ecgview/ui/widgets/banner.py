@@ -1,5 +1,6 @@
 """Messages that stay above the paper until they are dismissed, without blocking the work."""
 
+import re
 from collections.abc import Callable, Mapping
 
 from PyQt6.QtCore import Qt
@@ -8,7 +9,17 @@ from PyQt6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 from ecgview.ui.widgets.basic import button, plain_label
 
 _MOST_MESSAGES = 4
+_FLAG = r"(?<![\w-])--[a-z][a-z-]+"
 _STYLE = "QFrame { background: #fff3cd; } QLabel { color: #3d2f00; }"
+
+
+def without_flags(text: str) -> str:
+    """Messages about a file serve the command line too. Here the signal settings stand for all its flags."""
+    text = re.sub(rf" \({_FLAG}\)|, also(?= in File)| with {_FLAG} or(?= in File)", "", text)
+    text = re.sub(rf"(?:with |see |try )?{_FLAG}(?: columns| none)?", "in the signal settings", text)
+    return text.replace("in File → Signal settings", "in the signal settings").replace(
+        "settings takes", "settings choose"
+    )
 
 
 class Banner(QWidget):
@@ -22,7 +33,7 @@ class Banner(QWidget):
 
     @property
     def messages(self) -> list[str]:
-        return list(self._shown)
+        return list(map(without_flags, self._shown))
 
     def say(self, text: str, choices: Mapping[str, Callable[[], object]] | None = None, lasting: bool = False) -> None:
         """A `lasting` message describes a state, and only `withdraw` removes it."""
@@ -34,7 +45,7 @@ class Banner(QWidget):
         frame.setStyleSheet(_STYLE)
         row = QHBoxLayout(frame)
         row.setContentsMargins(8, 3, 4, 3)
-        label = plain_label(text, wrap=True)
+        label = plain_label(without_flags(text), wrap=True)
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         row.addWidget(label, 1)
@@ -53,6 +64,6 @@ class Banner(QWidget):
             frame.deleteLater()
 
     def clear(self, lasting_too: bool = False) -> None:
-        for text in self.messages:
+        for text in list(self._shown):
             if lasting_too or text not in self._lasting:
                 self.withdraw(text)

@@ -104,9 +104,9 @@ class NumberTable(QTableWidget):
         if event and event.type() == QEvent.Type.FontChange:
             self._fit_rows()
 
-    def fill(self, rows: Iterable[Iterable[object]]) -> None:
+    def fill(self, rows: Iterable[Iterable[object]], first_column: int = 0) -> None:
         for row, values in enumerate(rows):
-            for column, value in enumerate(values):
+            for column, value in enumerate(values, first_column):
                 if (item := self.item(row, column)) is None:
                     item = QTableWidgetItem()
                     item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)

@@ -17,6 +17,7 @@ class Theme:
     accent: str
     waves: tuple[str, str, str]
     ventricular: str
+    doubt: str
 
     def apply(self) -> None:
         palette = QPalette(QColor(self.window), QColor(self.window))
@@ -40,6 +41,7 @@ LIGHT = Theme(
     "#7b2fbe",
     ("#0072b2", "#d55e00", "#008a63"),
     "#b3261e",
+    "#ffe14d",
 )
 DARK = Theme(
     "#2d2f33",
@@ -51,6 +53,7 @@ DARK = Theme(
     "#d9a6ff",
     ("#56b4e9", "#e69f00", "#1fc99a"),
     "#ff8a80",
+    "#8a7400",
 )
 
 

@@ -79,7 +79,8 @@ def bytes_held():
 
 def test_random_gestures_across_many_records_neither_crash_nor_leak(user, tmp_path):
     """A leak grows with every record, even the quietest. Caches and tables grow only now and then."""
-    dialogs = {"Ctrl+O", "Ctrl+Shift+O", "Ctrl+W", "Ctrl+Q", "Ctrl+E", "Ctrl+Shift+E", "Ctrl+P", "Ctrl+C", "Ctrl+L"}
+    dialogs = {"Ctrl+Shift+K", "Ctrl+F", "Shift+F1", "Shift+F4", "Ctrl+Backspace"}
+    dialogs |= {"Ctrl+O", "Ctrl+Shift+O", "Ctrl+W", "Ctrl+Q", "Ctrl+E", "Ctrl+Shift+E", "Ctrl+P", "Ctrl+C", "Ctrl+L"}
     dialogs |= {"Ctrl+D", "Ctrl+T", "Ctrl+G", "F1", "F2", "F10", "F12", "F6", "L", "O", "Shift+O"}
     keys = [action.keys[0] for actions in MENUS.values() for action in actions if action and action.keys]
     keys, rng, closed, sizes = sorted(set(keys) - dialogs), random.Random(0), [], []

@@ -6,7 +6,6 @@ from PyQt6.QtWidgets import QApplication
 from ecgview import open_record
 from ecgview.formats import demo_path
 from ecgview.review.storage import location
-from ecgview.ui.commands.actions import MENUS
 from ecgview.waves import OFFSET
 from tests.review.storage.test_file import edited, fill_disk
 from tests.reviews import open_known
@@ -172,20 +171,14 @@ def test_without_a_record_only_the_windows_own_actions_are_enabled(user):
 
 
 def test_no_key_has_two_meanings_and_the_help_lists_them(user):
-    keys = [
-        key
-        for actions in MENUS.values()
-        for action in actions
-        if action and not action.claims_keys
-        for key in action.keys
-    ]
+    keys = [key.toString() for action in user.window.menus.actions.values() for key in action.shortcuts()]
     assert len(keys) == len(set(keys))
     found = []
     user.will_answer(
-        lambda d: found.extend(i.text(1) for i in d.tree.findItems("Accept page", Qt.MatchFlag.MatchRecursive)),
+        lambda d: found.extend(i.text(1) for i in d.tree.findItems("Accept this page", Qt.MatchFlag.MatchRecursive)),
         Qt.Key.Key_Escape,
     )
-    user.press("F1")
+    user.press("Shift+F1")
     assert found == ["Space"]
 
 

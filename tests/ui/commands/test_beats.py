@@ -46,15 +46,17 @@ def test_a_detected_record_shows_its_labels_and_intervals(user, header):
     assert "model-labelled suggestion" in user.window.status.readout.text()
 
 
-def test_one_key_labels_the_selected_beat_and_the_keys_return_to_their_other_uses(user, tmp_path):
+def test_one_key_labels_the_selected_beat_and_has_no_other_use(user, tmp_path):
     opened(user, tmp_path, "N" * 10)
     user.click(in_row(user, 750))
-    user.press("V", "Tab", "S", "Tab", "Q", ".", "N", "Tab")
+    user.press("V", "Tab", "S", "Tab")
+    user.choose("label_Q")
+    user.press(".", "N", "Tab")
     pick(user, "O", "L ")
     assert labels(user) == "NVSQNLNNNN" and not user.workspace.details.is_showing("Shapes")
     assert [user.workspace.counts.beats.texts(row) for row in (0, 1)] == [["5", "1", "1"], ["2", "0", "0"]]
     user.press("Ctrl+Z", "Esc", "S")
-    assert labels(user) == "NVSQNNNNNN" and user.workspace.details.is_showing("Shapes")
+    assert labels(user) == "NVSQNNNNNN" and "Select a beat first" in user.messages
     user.click(user.marker("II", "T", 8, 1))
     user.press("V")
     assert labels(user) == "NVSQNNNNVN"
@@ -93,7 +95,7 @@ def test_a_relabelling_is_offered_for_unreviewed_beats_of_that_shape(user, tmp_p
         user.click(in_row(user, 250 + 500 * beat))
         user.press(key)
     user.wait()
-    assert "2 similar beats" in user.session.hint
+    assert "2 similar beats" in user.workspace.offer.question.text()
     user.press("A")
     assert labels(user) == "NVNNVNVNNN"
     user.press("Ctrl+Z")

@@ -43,7 +43,7 @@ def test_the_queue_goes_from_the_most_doubtful_and_gives_each_reason(opening):
 
     user, said = opening(spoil), []
     for _ in range(6):
-        user.press("N")
+        user.press("Return")
         said.append(user.messages.split(" (")[0])
     assert said[0] == "V1 P: low confidence" and said[5].startswith("No doubtful wave is left")
     assert set(said[1:5]) == {
@@ -52,7 +52,7 @@ def test_the_queue_goes_from_the_most_doubtful_and_gives_each_reason(opening):
         "V3 T: leads disagree on this limit",
         "V2 P: leads disagree: most have a wave here",
     }
-    user.press("N", "N", "Shift+N", "R", "N")
+    user.press("Return", "Return", "Shift+Return", "R", "Return")
     assert user.counts[0] == [1, 0, 0, 0] and "4 doubtful" in user.messages
 
 
@@ -60,12 +60,12 @@ def test_the_queue_learns_from_corrections_and_confirmations(opening):
     user = opening(
         lambda wave: wave._replace(confidence={"V1": 0.7, "V2": 0.8}.get(wave.lead, 1) if wave.wave == "T" else 1)
     )
-    user.press("N")
+    user.press("Return")
     assert user.messages.startswith("V1 T: low confidence (10 doubtful)")
-    user.press("R", "N")
+    user.press("R", "Return")
     assert user.messages.startswith("No doubtful wave is left")
     user.drag(user.marker("V2", "T", 2, OFFSET), (6, 0))
-    user.press("N")
+    user.press("Return")
     assert user.messages.startswith("V2 T: you corrected this wave in nearby beats (9 doubtful)")
 
 
@@ -78,11 +78,15 @@ def test_a_correction_is_previewed_and_applied_to_similar_unreviewed_beats_as_on
     user.drag(user.marker("V1", "T", 1, ONSET), (-5, 0))
     user.drag(user.marker("V1", "T", 2, OFFSET), (6, 0))
     user.wait()
-    assert "6 similar waves" in user.session.hint and len(user.session.ghosts) == 6 and not user.view.grab().isNull()
+    assert (
+        "6 similar waves" in user.workspace.offer.question.text()
+        and len(user.session.ghosts) == 6
+        and not user.view.grab().isNull()
+    )
     assert t_offsets(user, "V1").count(460) == 1
     user.press("A")
     assert t_offsets(user, "V1") == [430, 430, 460, 460, 460, 460, 460, 460, 430, 460]
-    assert set(t_offsets(user, "V2")) == {430} and not user.session.hint
+    assert set(t_offsets(user, "V2")) == {430} and not user.workspace.offer.question.text()
     assert (user.session.state.whole().status == WaveStatus.PROPAGATED).sum() == 6
     user.press("Ctrl+Z")
     assert t_offsets(user, "V1").count(460) == 1

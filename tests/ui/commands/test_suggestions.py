@@ -32,10 +32,10 @@ def hatched(user):
 
 
 def test_the_queue_stops_once_at_a_suggestion_and_u_confirms_it(noisy):
-    noisy.press("N")
+    noisy.press("Return")
     assert "II, V5: seems unreadable (noise)" in noisy.messages
     assert hatched(noisy) == {"II", "V5"}
-    noisy.press("N")
+    noisy.press("Return")
     assert "No doubtful wave is left" in noisy.messages
     noisy.press("U")
     assert noisy.session.state.unreadable == [Region(30 * FS, 36 * FS)]
@@ -46,7 +46,7 @@ def test_one_key_dismisses_it_and_undo_brings_it_back(noisy):
     assert noisy.workspace.event_list.holter.suggested.length == 6 * FS
     noisy.press("Ctrl+U")
     assert "No stretch here" in noisy.messages
-    noisy.press("N", "Esc", "/")
+    noisy.press("Return", "Esc", "Ctrl+U")
     assert not hatched(noisy)
     assert not noisy.session.state.unreadable
     assert not noisy.workspace.event_list.holter.suggested

@@ -20,7 +20,8 @@ def test_the_main_job_gives_exact_counts(reviewer, tmp_path):
     assert user.workspace.counts.table.texts(0) == ["21", "19", "20"]
 
     user.will_pick(tmp_path / "counts")
-    user.press("Ctrl+E")
+    user.will_answer()
+    user.push("Export")
     user.wait()
     line, _, accuracy = read_csv(tmp_path / "counts.csv")
     figures = {kind: [int(line[f"{kind}_{c}"]) for c in ("tot", "corr", "miss", "false")] for kind in ("P", "QRS", "T")}

@@ -4,11 +4,11 @@ import shutil
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import QPointF
-from PyQt6.QtTest import QTest
+from PyQt6.QtCore import QPoint, QPointF
 
+from ecgview.ui.widgets.theme import LIGHT
 from ecgview.waves import OFFSET, PEAK, T, Waves
-from tests.reviews import open_known, true_waves, wave_id
+from tests.reviews import open_known, true_waves
 from tests.signals import ecg, write_wfdb
 
 
@@ -57,30 +57,26 @@ def test_the_reviewers_layout_goes_to_the_next_record_until_it_is_fitted_again(u
     assert user.session.options.columns == 1
 
 
-def with_handles(user):
-    markers = user.view.shown.markers
-    return set(markers.view.ids[markers.has_handles | user.view.with_handles(user.view.shown)].tolist())
-
-
-def beat(user, number):
-    return {wave_id(user.session.state, lead, kind, number) for lead in ("II", "V5") for kind in ("P", "QRS", "T")}
-
-
-def test_only_doubtful_waves_and_the_beats_pointed_at_or_selected_have_handles(user, record):
+def test_every_wave_shows_its_three_markers_and_a_doubtful_one_stands_out(user, record):
     waves = true_waves(record)
     confidence = np.where(np.arange(len(waves)) == 16, 0.3, 1.0)
     open_known(record, Waves.of(waves.leads, waves.lead, waves.kind, waves.points, confidence)).close()
     user.open(record.path)
     user.view.repaint()
     user.wait()
-    doubtful = {wave_id(user.session.state, "II", "T", 2)}
-    assert with_handles(user) == doubtful
-    user.click(user.marker("V5", "P", 4, PEAK))
-    before = user.view.grab().toImage()
-    QTest.mouseMove(user.paper, user.place("II", 7.8))
-    assert with_handles(user) == doubtful | beat(user, 4) | beat(user, 7) and user.view.grab().toImage() != before
-    user.press("F7")
-    assert len(with_handles(user)) == 60
+    picture, markers = user.paper.grab().toImage(), user.view.shown.markers
+    strokes = markers.strokes(markers.has_markers).reshape(-1, 3, 3, 4).astype(int)
+    assert len(strokes) == 60
+    for wave, kind in zip(strokes, markers.view.waves.kind, strict=True):
+        for point in wave:
+            ends = point.reshape(-1, 2).tolist()
+            assert LIGHT.waves[kind] in [picture.pixelColor(x, y).name() for x, y in ends]
+
+    def is_yellow(beat):
+        colour = picture.pixelColor(user.marker("II", "T", beat, PEAK) + QPoint(7, -6))
+        return colour.green() - colour.blue() > 40
+
+    assert [is_yellow(beat) for beat in (1, 2, 3)] == [False, True, False]
 
 
 def test_a_drag_on_the_median_is_previewed_and_then_made_in_every_beat(reviewer):

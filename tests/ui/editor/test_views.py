@@ -87,11 +87,8 @@ def test_calipers_work_where_a_time_column_gave_the_rate(user, tmp_path):
 
 
 def test_measurements_follow_a_drag_and_are_exported(reviewer, tmp_path):
-    reviewer.press("I")
     during = []
-    reviewer.drag(
-        reviewer.marker("II", "T", 2, OFFSET), (5, 0), lambda: during.extend(reviewer.workspace.measure.table.texts(5))
-    )
+    reviewer.drag(reviewer.marker("II", "T", 2, OFFSET), (5, 0), lambda: during.extend(reviewer.beat_measure("QT")))
     assert during == ["450", "440"]
     reviewer.will_pick(tmp_path / "m.csv")
     reviewer.choose("export_measurements")

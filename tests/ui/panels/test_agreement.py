@@ -8,8 +8,9 @@ import pytest
 
 import ecgview
 from ecgview.clock import format_length
-from ecgview.export.findings_table import whole
+from ecgview.export.findings_table import NAMES, whole
 from ecgview.review.results.holter import read_holter
+from ecgview.ui.panels.findings import ROWS
 from ecgview.waves import OFFSET, Waves
 from tests.cli.test_cli import read_csv, run
 from tests.reviews import open_known, true_waves
@@ -47,7 +48,7 @@ def test_every_way_to_a_records_figures_gives_the_same(user, data, tmp_path, tmp
     header, out = excerpt(data, tmp_path, name, seconds), tmp_path_factory.mktemp("out")
     user.window.open(tmp_path)
     user.wait()
-    user.press("Shift+I")
+    user.workspace.show_panel("Measurements")
     user.wait()
     user.session.review.file.save()
     assert run("measure", header, "-o", out / "m.csv") == 0
@@ -57,9 +58,11 @@ def test_every_way_to_a_records_figures_gives_the_same(user, data, tmp_path, tmp
 
     assert row["heart_rate"] and row["qt_ms"]
     assert [(k, "" if v is None else str(v)) for k, v in ecgview.measure(record).items()] == list(row.items())
-    assert [cells[0] for cells in rows_of(panel.table)] == figures
+    assert [panel.table.texts(ROWS.index(name))[0] for name in NAMES] == figures
     for lead, cells in zip(record.leads, rows_of(panel.amplitudes), strict=True):
         assert f"{lead}_r_mv" not in row or cells == [printed(row[f"{lead}_{each}"], 1000) for each in AMPLITUDES]
+    in_header = re.findall(r"<b>(.*?)</b>", user.workspace.header.figures.text())
+    assert in_header[:4] == [figures[0], figures[2], figures[3], f"{figures[4]}/{figures[6]}"]
     line = user.window.worklist.list.topLevelItem(0)
     assert [line.text(2), line.text(3)] == [figures[0], figures[6]]
     if record.is_resting:
@@ -70,9 +73,7 @@ def test_every_way_to_a_records_figures_gives_the_same(user, data, tmp_path, tmp
     seconds = float(row["af_s"])
     for topic, count in (("Ventricular", int(row["v_beats"])), ("Supraventricular", int(row["s_beats"]))):
         assert f"{topic} ectopy {f'{count} beat' if count else 'None found'}" in report
-    assert (
-        f"Atrial fibrillation {format_length(seconds) if seconds else 'None found'}" in report
-    )
+    assert f"Atrial fibrillation {format_length(seconds) if seconds else 'None found'}" in report
     assert (
         not row["sdnn_ms"]
         or f"SDNN {row['sdnn_ms']} ms, RMSSD {row['rmssd_ms']} ms, pNN50 {row['pnn50_percent']} %" in report
@@ -124,11 +125,11 @@ def test_a_false_pause_is_no_interval_in_the_panel_the_trend_or_the_table(user, 
     waves = true_waves(record := ecgview.open_record(write_wfdb(tmp_path, [signal] * 2, 100)))
     open_known(record, waves.take(waves.anchor // 1000 != 2)).close()
     user.open(record.path)
-    user.press("I", "E")
+    user.press("E")
     user.session.reveal("II", 3050)
     user.wait()
     user.click(user.marker("II", "QRS", 20, 1))
-    assert user.workspace.measure.table.texts(0) == [rr, rr]
+    assert user.beat_measure("RR") == [rr, rr]
     assert whole(user.workspace.details.views["Trend"].values[20, 0]) == rr
     rows = exported(user, tmp_path, "export_measurements")
     assert [printed(row["rr_ms"]) for row in rows if row["sample"] == "3050"] == [rr] * 3
@@ -141,7 +142,5 @@ def test_both_columns_of_the_measure_panel_are_of_the_selected_markers_beat(user
     moved = (w._replace(peak=w.peak + 10) if w.peak == 1250 else w for w in late)
     open_known(record, Waves.from_rows(moved)).close()
     user.open(header)
-    user.press("I")
     user.click(user.marker("II", "T", 2, OFFSET))
-    table = user.workspace.measure.table
-    assert (table.texts(0), table.texts(5)) == (["1020", "1020"], ["780", "704"])
+    assert (user.beat_measure("RR"), user.beat_measure("QT")) == (["1020", "1020"], ["780", "704"])

@@ -67,11 +67,10 @@ def test_the_panel_and_the_export_both_leave_an_interval_across_a_gap_empty(user
     record = open_record(write_wfdb(tmp_path, [signal, signal]))
     open_known(record, Waves.from_rows(w for w in true_waves(record) if not 1500 <= w.peak < 3000)).close()
     user.open(record.path)
-    user.press("I")
     shown = []
     for beat in (3, 4):
         user.click(user.marker("II", "QRS", beat, 1))
-        shown.append([user.workspace.measure.table.item(0, column).text() for column in (0, 1)])
+        shown.append(user.beat_measure("RR"))
     assert shown == [["-", "-"], ["1000", "1000"]]
     rows = exported(user, tmp_path, "export_measurements")
     assert [row["rr_ms"] for row in rows if row["time_s"] == "6.5"] == [""] * 3

@@ -317,7 +317,7 @@ def test_the_window_keeps_its_results_for_the_next_opening(holter, monkeypatch):
     monkeypatch.setattr(Faults, "_examine", None)
     monkeypatch.setattr(ShapeGroups, "assign", None)
     holter.open(path)
-    holter.press("S")
+    holter.press("Shift+S")
     holter.wait()
     assert listed(holter, "pause", "couplet") == before and len(before) == 2
     assert sum(len(group.beats) for group in holter.workspace.templates.groups) == 353

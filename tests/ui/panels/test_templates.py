@@ -34,7 +34,7 @@ def panel(user, tmp_path):
         for chunk in range(len(review.state.chunks)):
             review.add_labels(1, chunk, suggested.between(*review.state.chunks.bounds(chunk)))
     user.open(record.path)
-    user.press("S")
+    user.press("Shift+S")
     user.wait()
     return user.workspace.details.views["Shapes"]
 
@@ -114,7 +114,8 @@ def test_a_label_given_by_eye_outlasts_a_verdict_on_its_group_but_a_propagated_o
     kept = int(panel.members["at"][-1]) // 500
     press(user, "N", "Tab", "Left", "Right")
     assert 250 + 500 * kept not in look(user, panel)
-    press(user, "Q")
+    user.push("Q")
+    user.wait()
     assert labels(user)[kept] == "N" and labels(user).count("Q") == 56 and "not on screen: 1" in user.messages
     click(user, panel.group_tiles, 1)
     look(user, panel)
@@ -123,14 +124,16 @@ def test_a_label_given_by_eye_outlasts_a_verdict_on_its_group_but_a_propagated_o
 
 
 def test_the_key_that_opens_the_panel_closes_it_and_edits_on_the_paper_are_followed(user, panel):
-    press(user, "S")
+    press(user, "Shift+S")
     assert not panel.isVisible() and user.view.hasFocus() and labels(user) == SUGGESTED
-    press(user, "S", "Right", "Esc", "Home", "Y", "Q")
-    assert listed(panel) == [("V", 3), ("Q", 1), ("N", 179), ("N", 57)]
+    press(user, "Shift+S", "Right", "Esc", "Home", "Y", "S")
+    assert listed(panel) == [("V", 3), ("S", 1), ("N", 179), ("N", 57)]
 
 
 def test_quick_verdicts_are_all_carried_out(user, panel):
-    user.press("Right", "Q", "Right", "S")
+    user.press("Right")
+    user.push("Q")
+    user.press("Right", "S")
     user.wait()
     assert listed(panel) == [("S", 180), ("Q", 3), ("N", 57)]
 
@@ -140,7 +143,7 @@ def test_a_real_record_is_grouped_while_it_is_detected(user, data, tmp_path, mon
         shutil.copy(file, tmp_path)
     user.open(tmp_path / "119.hea")
     monkeypatch.delattr(ShapeGroups, "assign")
-    press(user, "S")
+    press(user, "Shift+S")
     groups = user.workspace.details.views["Shapes"].groups
     largest = [max(len(group.members) for group in groups if group.label == label) for label in "NV"]
     assert largest == pytest.approx([1543, 444], rel=0.1)

@@ -1,52 +1,30 @@
-"""The one table of actions, in a file for each menu. Menus, shortcuts and the help are all made from it."""
+"""The one table of actions, in a file for each menu. Menus, toolbar, search, shortcuts and help are made from it."""
 
-from ecgview.ui.commands.actions import (
-    beats_menu,
-    bulk_menu,
-    compare_menu,
-    detect_menu,
-    edit_menu,
-    file_menu,
-    go_menu,
-    help_menu,
-    holter_menu,
-    measure_menu,
-    review_menu,
-    view_menu,
-)
+from ecgview.ui.commands.actions import edit_menu, file_menu, help_menu, review_menu, tools_menu, view_menu
 from ecgview.ui.commands.actions.action import Menu
 
 MENUS: dict[str, Menu] = {
     "&File": file_menu.ACTIONS,
     "&Edit": edit_menu.ACTIONS,
-    "&Many": bulk_menu.ACTIONS,
-    "&Beats": beats_menu.ACTIONS,
-    "&Review": review_menu.ACTIONS,
-    "&Go": go_menu.ACTIONS,
     "&View": view_menu.ACTIONS,
-    "Mea&sure": measure_menu.ACTIONS,
-    "Ho&lter": holter_menu.ACTIONS,
-    "&Compare": compare_menu.ACTIONS,
-    "&Detect": detect_menu.ACTIONS,
+    "&Review": review_menu.ACTIONS,
+    "T&ools": tools_menu.ACTIONS,
     "&Help": help_menu.ACTIONS,
 }
+UNLISTED = file_menu.SINGLE_EXPORTS
+"""Only the search offers these."""
 
-TOOLBAR = ("undo", "redo", "next_doubt", "accept", "beat", "findings")
-LONG_TOOLBAR = ("undo", "redo", "next_doubt", "accept", "disclosure", "shapes", "rr", "trend")
-CONTEXT_MENU = (
-    "type_P",
-    "type_QRS",
-    "type_T",
-    "delete",
-    "delete_all",
-    "align",
-    "right",
-    "wrong",
-    "note",
-    "unreadable",
-    "dismiss",
-    "calipers",
-    "add_beat",
-    "pick_rhythm",
-)
-BEAT_MENU = ("label_N", "label_S", "label_V", "label_Q", "pick_label", "delete_beat", "pick_rhythm")
+CONTEXT_MENUS = {
+    "wave": (
+        "right", "wrong", "delete", "note", "", "type_P", "type_QRS", "type_T", "", "align", "in_all_beats",
+        "in_all_beats_and_leads", "delete_all", "", "label_N", "label_S", "label_V", "", "calipers",
+    ),
+    "beat": ("label_N", "label_S", "label_V", "label_Q", "pick_label", "", "delete"),
+    "rhythm": ("pick_rhythm", "delete", "", "label_N", "label_S", "label_V", "", "pick_event"),
+    "span": (
+        "unreadable", "lead_unreadable", "pick_rhythm", "", "label_N", "label_S", "label_V", "pick_label", "", "type_P",
+        "type_QRS", "type_T", "clear_P", "clear_T", "", "calipers", "pick_event",
+    ),
+    "paper": ("type_P", "type_QRS", "type_T", "add_beat", "", "unreadable", "dismiss", "", "calipers", "pick_event"),
+}  # fmt: skip
+"""By what is selected. An empty name is a line."""

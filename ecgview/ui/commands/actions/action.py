@@ -1,6 +1,8 @@
 """A row of the table of actions, and short ways to write one."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, TypeVar, TypeVarTuple
 
@@ -24,14 +26,28 @@ class Action:
     arguments: tuple[Any, ...] = ()
     enabled: Condition | None = None
     checked: Condition | None = None
-    claims_keys: Condition | None = None
-    """It has its keys only while this holds, and takes them from any other action."""
     repeats: bool = False
     """Whether a key that is held down goes on. No verdict does, or it would be given unseen."""
 
 
-Menu = list[Action | None]
+@dataclass(frozen=True)
+class Submenu:
+    title: str
+    entries: Menu
+    shown: Condition | None = None
+    """Its actions keep their keys, and their place in the search, while it is hidden."""
+
+
+Menu = Sequence[Action | Submenu | None]
 LINE = None
+
+
+def actions_in(menu: Menu) -> Iterator[Action]:
+    for entry in menu:
+        if isinstance(entry, Submenu):
+            yield from actions_in(entry.entries)
+        elif entry:
+            yield entry
 
 
 def repeating(*actions: Action | None) -> Menu:

@@ -18,6 +18,7 @@ from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.templates import Templates
 from ecgview.ui.widgets.basic import button, plain_label
+from ecgview.ui.widgets.keyboard import latin_key
 from ecgview.ui.widgets.tiles import Tiles
 
 _GROUP_TILE, _MEMBER_TILE = QSize(92, 88), QSize(72, 88)
@@ -46,7 +47,7 @@ class TemplatesPanel(QWidget):
         self.summary, self.target = plain_label(), plain_label()
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._buttons = [
-            *(self._button(symbol, f"{SYMBOLS[symbol]} ({symbol})", partial(self._judge, symbol)) for symbol in "NSVQ"),
+            *(self._button(symbol, SYMBOLS[symbol], partial(self._judge, symbol)) for symbol in "NSVQ"),
             self._button("Other…", "Any WFDB label (O)", self._judge_as_asked),
             self._button("Artefact", "Delete the beats with their waves (Del)", partial(self._judge, ARTEFACT)),
         ]
@@ -87,7 +88,6 @@ class TemplatesPanel(QWidget):
     def showEvent(self, event: QShowEvent | None) -> None:
         self._templates.watch(True)
         if event and not event.spontaneous():
-            # With no group chosen, the S that opened the panel closes it again, and labels nothing.
             self.group_tiles.picked[:] = False
             self._choose()
             self._came_from = QApplication.focusWidget()
@@ -197,13 +197,13 @@ class TemplatesPanel(QWidget):
     def _command(self, event: QKeyEvent) -> Callable[[], None] | None:
         key = Qt.Key
         commands: dict[int, Callable[[], None]] = {
-            **{ord(symbol): partial(self._judge, symbol) for symbol in "NSVQ"},
+            **{ord(symbol): partial(self._judge, symbol) for symbol in "NSV"},
             key.Key_O: self._judge_as_asked,
             **dict.fromkeys((key.Key_Delete, key.Key_Backspace), partial(self._judge, ARTEFACT)),
-            **dict.fromkeys((key.Key_Tab, key.Key_Return, key.Key_Enter), self._swap_sides),
+            key.Key_Tab: self._swap_sides,
         }
         plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
-        return commands.get(event.key()) if self.chosen and plain else None
+        return commands.get(latin_key(event)) if self.chosen and plain else None
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         """While a group is chosen and the tiles have the keyboard, these keys are not the paper's."""

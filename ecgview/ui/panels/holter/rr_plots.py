@@ -42,7 +42,7 @@ class _Selecting(pg.ViewBox):
             self._on_drag(box)
 
 
-class IntervalsPanel(QWidget):
+class RrPlotsPanel(QWidget):
     """The RR histogram and the Poincaré plot. A drag across either selects beats, to step through or to relabel."""
 
     def __init__(self, session: Session, event_list: EventList, jobs: Jobs) -> None:
