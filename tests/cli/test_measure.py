@@ -39,7 +39,7 @@ def lengthen_qt(review, samples):
 def test_a_row_has_the_agreed_columns_and_leaves_empty_what_does_not_apply(review, measure):
     (row,) = measure(review.record.path)
     assert ",".join(row).startswith(f"{CONTRACT},reviewed_beats,I_p_mv,")
-    assert ",".join(row).endswith(",V6_t_mv,paced_beats,sdnn_ms,rmssd_ms,pnn50_percent")
+    assert ",".join(row).endswith(",V6_t_mv,paced_beats,sdnn_ms,rmssd_ms,pnn50_percent,set_by_reviewer")
     assert ",".join(list(row.values())[:17]) == "rec,60.0,100.0,160.0,80.0,400.0,400.0,400.0,,,,10,0,0,0.0,1000.0,0"
     assert [float(row[f"{lead}_r_mv"]) for lead in ("II", "V5")] == pytest.approx([1.2, 0.96], abs=0.01)
     assert row["I_r_mv"] == ""

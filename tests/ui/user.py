@@ -155,10 +155,9 @@ class User:
         QTest.mouseDClick(self.paper, LEFT, PLAIN, position)
 
     def drag(self, start, by, meanwhile=lambda: None, modifiers=PLAIN, widget=None):
-        """`by` is in pixels, which are 10 ms each on standard paper."""
+        """One brisk move. `by` is in pixels, which are 10 ms each on standard paper."""
         widget, end = widget or self.paper, start + QPoint(*by)
         QTest.mousePress(widget, LEFT, modifiers, start)
-        QTest.mouseMove(widget, (start + end) / 2)
         QTest.mouseMove(widget, end)
         widget.repaint()
         meanwhile()

@@ -50,7 +50,9 @@ _PLAIN_FLUTTER = 0.7
 """Of the two rhythms' probability. Where flutter waves cannot be seen, fibrillation is the commoner."""
 _SUSTAINED_S = 8.0
 """A shorter tachycardia whose beats were all found needs no span: its labels tell it."""
-_TACHYCARDIA_RR_S, _STEADY = 0.6, 0.08
+_TACHYCARDIA_RR_S, _STEADY, _MOSTLY = 0.6, 0.08, 0.75
+_S_ODDS = 2.0
+"""On patients that it has not seen, the net misses more premature atrial beats than it invents."""
 _PLAIN_FUSION, _PLAIN_PACING = 0.6, 0.9
 _N, _S, _V, _Q, _PACED, _F = range(len(LABELS))
 
@@ -67,7 +69,9 @@ class _Labelling:
 
     def __init__(self, record: Record, at: np.ndarray, output: Probabilities, live: np.ndarray, first_block: int):
         self.fs, self.end, self.at, self.times = record.fs, record.n_samples, at, at / record.fs
-        self.output, self.live, self.first_block, self.chances = output, live, first_block, output.labels.copy()
+        self.output, self.live, self.first_block = output, live, first_block
+        odds = output.labels * np.where(np.arange(len(LABELS)) == _S, _S_ODDS, 1)
+        self.chances = odds / odds.sum(axis=1, keepdims=True)
         self.rhythms = [Rhythm(0, self.end, ORDINARY)]
         self._beliefs: dict[str, tuple[np.ndarray, np.ndarray]] = {}
         company = _mean_near(self.times, live, _LONGEST_PAUSE_S)[1]
@@ -114,11 +118,14 @@ class _Labelling:
         is_slow = np.r_[False, rr > 1.3 * longest_rr_s]
         is_steady = np.r_[False, np.abs(np.diff(np.log(rr + 1e-3))) < _STEADY, False][: len(classes)]
         is_own = (classes == own) | (is_steady & (_mean_near(self.times, self.chances[:, own], _SMOOTHING_S)[0] > 0.4))
-        chosen, found = bridged(is_own & is_quick, 3, is_slow | ~is_quick), np.zeros(len(classes), bool)
+        # In a quick bigeminy the others are half the beats, and do end it.
+        is_among_own = is_own | (_mean_near(self.times, is_own, _SUSTAINED_S / 2)[0] > _MOSTLY)
+        chosen = bridged(is_own & is_quick, 3, is_slow | ~is_quick) & is_among_own
+        found = np.zeros(len(classes), bool)
         for first, last in runs_of(chosen[:-1] & chosen[1:] & ~is_slow[1:]):
             if self.times[last] - self.times[first] >= _SUSTAINED_S:
                 found[first : last + 1] = True
-        return found & (_mean_near(self.times, is_own, _SUSTAINED_S / 4)[0] > 0.5)
+        return found
 
     def supraventricular_tachycardia(self) -> None:
         chosen = self._sustained(_S, _TACHYCARDIA_RR_S)

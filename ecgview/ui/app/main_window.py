@@ -3,9 +3,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import QEvent, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
-from PyQt6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.export.validation import Summary
@@ -125,6 +125,15 @@ class MainWindow(QMainWindow):
 
     def search_commands(self) -> None:
         self.search.setFocus()
+
+    def event(self, event: QEvent | None) -> bool:
+        """In a text box, Enter ends the typing."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            is_typing = isinstance(self.focusWidget(), QLineEdit | QAbstractSpinBox)
+            if is_typing and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+                event.accept()
+                return True
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if not (event and self.menus.run_by_place(event)):

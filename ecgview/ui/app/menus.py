@@ -8,7 +8,7 @@ from PyQt6.QtGui import QAction, QKeyEvent, QKeySequence
 from PyQt6.QtWidgets import QMenu
 
 from ecgview.errors import EcgviewError, describe
-from ecgview.ui.commands.actions import CONTEXT_MENUS, MENUS, UNLISTED
+from ecgview.ui.commands.actions import BY_NAME, CONTEXT_MENUS, MENUS, UNLISTED
 from ecgview.ui.commands.actions.action import Action, Menu, Submenu, actions_in
 from ecgview.ui.commands.targets import Window
 from ecgview.ui.state.tasks import window_first
@@ -22,8 +22,7 @@ class Menus(QObject):
     def __init__(self, window: Window) -> None:
         super().__init__(window.widget)
         self._window = window
-        self._table = {action.name: action for menu in (*MENUS.values(), UNLISTED) for action in actions_in(menu)}
-        self.actions = {name: self._make(action) for name, action in self._table.items()}
+        self.actions = {name: self._make(action) for name, action in BY_NAME.items()}
         window.widget.addActions(list(self.actions.values()))  # so that keys work whichever menus are on show
         self._submenus: list[tuple[Submenu, QAction]] = []
         self.recent = QMenu("Open &recent", window.widget)
@@ -84,7 +83,7 @@ class Menus(QObject):
 
     def refresh(self) -> None:
         workspace = self._window.workspace
-        for name, action in self._table.items():
+        for name, action in BY_NAME.items():
             if workspace:
                 self.actions[name].setEnabled(not action.enabled or bool(action.enabled(workspace)))
                 self.actions[name].setChecked(bool(action.checked and action.checked(workspace)))

@@ -236,7 +236,7 @@ class Worklist(QWidget):
         item.setText(1, _status(outcome))
         total = Counts.total(s.counts for s in self._summaries.values())
         counted = ((index, kind) for index, kind in enumerate(KINDS) if total.tot(index))
-        parts = (f"{kind} {total.accuracy(index)}" for index, kind in counted)
+        parts = (f"{kind} {total.accuracy(index)} of {total.tot(index)}" for index, kind in counted)
         lines = [f"Correct: {text}"] if (text := ", ".join(parts)) else []
         self.totals.setText(
             _COUNTING

@@ -2,7 +2,7 @@
 
 import os
 
-from PyQt6.QtGui import QIcon
+from PyQt6.QtGui import QColor, QIcon
 from PyQt6.QtWidgets import QApplication
 
 
@@ -11,7 +11,7 @@ def icon(name: str) -> QIcon:
     os.environ["QT_API"] = "pyqt6"  # or it may load another binding that happens to be installed
     import qtawesome
 
-    palette = QApplication.palette()
-    return qtawesome.icon(
-        f"mdi6.{name}", color=palette.text().color(), color_disabled=palette.placeholderText().color()
-    )
+    # By name, since its cache goes by the arguments' text.
+    palette, form = QApplication.palette(), QColor.NameFormat.HexArgb
+    usable, disabled = (brush.color().name(form) for brush in (palette.text(), palette.placeholderText()))
+    return qtawesome.icon(f"mdi6.{name}", color=usable, color_disabled=disabled)

@@ -107,6 +107,12 @@ def test_a_real_sustained_tachycardia_is_marked_and_reported(data):
     )
 
 
+def test_a_quick_bigeminy_is_no_tachycardia(data):
+    record = open_record(data / "mitdb" / "233.hea")
+    part = record_of(record.read(800 * 360, 900 * 360), 360)
+    assert "vt" not in {event.kind for event in events_of(part)}
+
+
 def test_pacing_spikes_are_found_also_where_they_capture_nothing():
     signal, spikes = ecg(seconds=60), np.round((beat_times(60) - 0.05) * 500).astype(int)
     signal[10_000:15_000] = np.random.default_rng(0).normal(0, 0.004, 5000)

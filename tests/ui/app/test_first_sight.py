@@ -56,6 +56,7 @@ def test_the_search_runs_a_command_and_its_letters_are_not_the_papers(reviewer):
     reviewer.type("strip 3")
     QTest.keyClick(reviewer.window.search, Qt.Key.Key_Return)
     reviewer.wait()
+    reviewer.activate()
     assert reviewer.session.options.columns == 4 and reviewer.view.hasFocus() and not reviewer.session.review.log
 
 

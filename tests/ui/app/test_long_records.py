@@ -11,7 +11,7 @@ import pytest
 from PyQt6.QtCore import QEvent, QObject, QPoint
 from PyQt6.QtWidgets import QApplication
 
-from ecgview.ui.commands.actions import MENUS
+from ecgview.ui.commands.actions import BY_NAME
 from tests.signals import ecg, write_wfdb
 
 
@@ -82,7 +82,7 @@ def test_random_gestures_across_many_records_neither_crash_nor_leak(user, tmp_pa
     dialogs = {"Ctrl+Shift+K", "Ctrl+F", "Shift+F1", "Shift+F4", "Ctrl+Backspace"}
     dialogs |= {"Ctrl+O", "Ctrl+Shift+O", "Ctrl+W", "Ctrl+Q", "Ctrl+E", "Ctrl+Shift+E", "Ctrl+P", "Ctrl+C", "Ctrl+L"}
     dialogs |= {"Ctrl+D", "Ctrl+T", "Ctrl+G", "F1", "F2", "F10", "F12", "F6", "L", "O", "Shift+O"}
-    keys = [action.keys[0] for actions in MENUS.values() for action in actions if action and action.keys]
+    keys = [action.keys[0] for action in BY_NAME.values() if action.keys]
     keys, rng, closed, sizes = sorted(set(keys) - dialogs), random.Random(0), [], []
     censuses, warm_up, signal = [], 6, ecg(250, 130)
     signal[9000:9500] = np.nan

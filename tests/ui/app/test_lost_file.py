@@ -5,7 +5,7 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QApplication
 
 from ecgview import open_record
-from ecgview.ui.commands.actions import MENUS
+from ecgview.ui.commands.actions import BY_NAME
 from ecgview.ui.lab.window import LabWindow
 from ecgview.waves import ONSET, QRS
 from tests.reviews import open_known
@@ -103,7 +103,7 @@ def test_the_beat_panel_drops_its_last_beat_and_draws_again_when_the_file_return
     user.qtbot.waitUntil(has_limits)
 
 
-@pytest.mark.parametrize("keys", [["Space", "B"], ["S"]], ids=["beat", "shapes"])
+@pytest.mark.parametrize("keys", [["Space", "B"], ["Shift+S"]], ids=["beat", "shapes"])
 def test_a_view_that_needs_the_signal_says_why_it_is_empty(user, file, keys):
     lose(file)
     user.press(*keys)
@@ -164,8 +164,8 @@ def test_no_command_raises(user, file, tmp_path, user_folder, place):
     answering = QTimer()
     answering.timeout.connect(confirm)
     answering.start(5)
-    elsewhere = {"open", "open_folder", "demo", "close", "quit", "leads", "lab", "about"}
-    for name in (action.name for actions in MENUS.values() for action in actions if action):
+    elsewhere = {"open", "open_folder", "demo", "close", "quit", "leads", "lab", "about", "export_named_pdf"}
+    for name in BY_NAME:
         if name not in elsewhere:
             user.will_pick(tmp_path / f"{name}.out")
             user.press("Esc", "0", place, "Tab")

@@ -34,13 +34,14 @@ def test_a_drag_reads_out_in_ms_and_stays_in_its_lead(reviewer):
     reviewer.drag(
         reviewer.marker("II", "T", 0, OFFSET), (6, 250), lambda: readouts.append(reviewer.window.status.readout.text())
     )
-    assert "II  T offset  0:00.920  ·  +60 ms  ·  lasts 260 ms" in readouts[0]
+    assert "T end in II at 0:00.920  ·  +60 ms  ·  lasts 260 ms" in readouts[0]
     assert (reviewer.wave("II", "T", 0).offset, reviewer.wave("V5", "T", 0).offset) == (460, 430)
 
 
 def test_a_drag_never_crosses_the_peak_or_the_next_wave(reviewer):
-    reviewer.drag(reviewer.marker("II", "T", 0, ONSET), (300, 0))
-    reviewer.drag(reviewer.marker("II", "T", 0, OFFSET), (300, 0))
+    reviewer.drag(reviewer.marker("II", "T", 0, ONSET), (35, 0))
+    for _ in range(2):
+        reviewer.drag(reviewer.marker("II", "T", 0, OFFSET), (30, 0))
     assert reviewer.wave("II", "T", 0).points == (380, 380, reviewer.wave("II", "P", 1).onset - 1)
 
 

@@ -18,7 +18,7 @@ def labels(record):
 
 
 def test_a_set_beside_the_record_is_offered_scored_and_stepped_through(labels, reviewer):
-    assert "rec-expert.csv" in reviewer.messages
+    assert "comes with someone's annotations" in reviewer.messages
     reviewer.press("Ctrl+R")
     reviewer.wait()
     table = reviewer.workspace.compare.counts

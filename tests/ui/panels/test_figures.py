@@ -13,8 +13,11 @@ from tests.signals import ecg, write_wfdb
 
 def accept_all(user):
     user.press("Home")
-    while "Accepted." not in user.messages:
+    for _ in range(50):
         user.press("Space")
+        if "is done" in user.messages or "is accepted" in user.messages:
+            return
+    raise AssertionError("The end never came.")
 
 
 def exported(user, folder, action="export_counts"):

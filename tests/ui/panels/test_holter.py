@@ -8,6 +8,7 @@ import pypdfium2
 import pytest
 from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
 
 from ecgview import open_record
 from ecgview.analysis.quality.faults import Faults
@@ -126,9 +127,7 @@ def test_rejecting_a_run_relabels_it_in_one_step(holter, key, labels, unreadable
     holter.will_answer(key=Qt.Key.Key_Escape)
     holter.press("Shift+F4")
     assert not holter.session.review.log
-    holter.will_answer(
-        lambda dialog: key == Qt.Key.Key_Return or (dialog.activateWindow(), QTest.qWaitForWindowActive(dialog)), key
-    )
+    holter.will_answer(lambda dialog: holter.qtbot.waitUntil(lambda: QApplication.activeWindow() is dialog), key)
     holter.press("Shift+F4")
     holter.wait()
     assert (said(), len(holter.session.state.unreadable)) == (labels, unreadable)

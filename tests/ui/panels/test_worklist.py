@@ -88,7 +88,7 @@ def test_a_key_that_is_held_down_accepts_one_page(user, folder):
         user.look()
         user.repeat(Qt.Key.Key_Space)
         assert user.session.record.name == "a"
-    assert column(user, 1)[:2] == ["done", "detected"]
+    assert column(user, 1)[:2] == ["done", "to do"]
 
 
 def test_a_page_that_was_never_on_screen_is_not_accepted(user, folder):

@@ -1,7 +1,7 @@
 """The one table of actions, in a file for each menu. Menus, toolbar, search, shortcuts and help are made from it."""
 
 from ecgview.ui.commands.actions import edit_menu, file_menu, help_menu, review_menu, tools_menu, view_menu
-from ecgview.ui.commands.actions.action import Menu
+from ecgview.ui.commands.actions.action import Menu, actions_in
 
 MENUS: dict[str, Menu] = {
     "&File": file_menu.ACTIONS,
@@ -13,6 +13,7 @@ MENUS: dict[str, Menu] = {
 }
 UNLISTED = file_menu.SINGLE_EXPORTS
 """Only the search offers these."""
+BY_NAME = {action.name: action for menu in (*MENUS.values(), UNLISTED) for action in actions_in(menu)}
 
 CONTEXT_MENUS = {
     "wave": (
