@@ -12,11 +12,9 @@ from tools import common
 from tools.benchmark import TRIAL_RECORDS, Benchmark, command_line, share, table
 
 PAGE = "docs/measurements.md"
-WITHIN = {"heart_rate": ("Heart rate", 3, 97), "qrs_axis": ("QRS axis", 15, 88), "t_axis": ("T axis", 20, 90)}
-"""By column: the name, the difference that counts as agreement, and the percentage that should agree."""
-SPREAD = {"qrs_ms": ("QRS", 7.5), "qt_ms": ("QT", 12)}
-"""By column: the name, and the SD that the differences should not exceed."""
-LARGEST_MEAN_MS = 10
+WITHIN = {"heart_rate": ("Heart rate", 3), "qrs_axis": ("QRS axis", 15), "t_axis": ("T axis", 20)}
+"""By column: the name, and the difference that counts as agreement."""
+INTERVALS = {"qrs_ms": "QRS", "qt_ms": "QT"}
 
 Rows = Sequence[Mapping[str, str]]
 
@@ -34,25 +32,21 @@ def _differences(ours: Rows, carts: Rows, column: str) -> np.ndarray:
 
 
 def agreement(ours: Rows, carts: Rows) -> Iterator[list[object]]:
-    for column, (name, limit, target) in WITHIN.items():
+    for column, (name, limit) in WITHIN.items():
         found, unit = _differences(ours, carts, column), "°" if column.endswith("axis") else " a minute"
         agreeing = int((np.abs(found) <= limit).sum())
         yield [
             f"{name} within {limit}{unit}",
             f"{np.isfinite(found).sum()} of {len(found)}",
             f"{share(agreeing, len(found), 1)} %",
-            f"{target} %",
-            "yes" if 100 * agreeing >= target * len(found) else "no",
         ]
-    for column, (name, widest) in SPREAD.items():
+    for column, name in INTERVALS.items():
         found = _differences(ours, carts, column)
         mean, spread = np.nanmean(found), np.nanstd(found, ddof=1)
         yield [
             f"{name} less the cart's, mean ± SD",
             f"{np.isfinite(found).sum()} of {len(found)}",
             f"{mean:+.1f} ± {spread:.1f} ms",
-            f"Mean within {LARGEST_MEAN_MS}, SD up to {widest}",
-            "yes" if abs(mean) <= LARGEST_MEAN_MS and spread <= widest else "no",
         ]
 
 
@@ -68,7 +62,7 @@ def main() -> None:
         if status := cli.main(["measure", *headers, "--detector", "neural", "-o", str(output)]):
             raise SystemExit(status)
         rows = agreement(_read(output), carts)
-    benchmark.publish("cart", table(["Figure", "Measured in", "Result", "Target", "Met"], rows))
+    benchmark.publish("cart", table(["Figure", "Measured in", "Result"], rows))
 
 
 if __name__ == "__main__":

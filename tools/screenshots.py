@@ -4,41 +4,109 @@ import os
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import pypdfium2
 from PIL import Image
+from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtWidgets import QWidget
 
-from ecgview import open_record
+from ecgview import cli, open_record
 from ecgview.formats import demo_path
+from ecgview.lab.generator import generate
+from ecgview.lab.heart import AF_TITLE, VT_TITLE, Heart
 from ecgview.ui.app.main_window import MainWindow
+from ecgview.ui.dialogs.export import ExportDialog
 from ecgview.ui.lab.window import LabWindow
+from ecgview.ui.paper.markers import Handle
+from ecgview.ui.widgets.theme import LIGHT
+from ecgview.waves import OFFSET
 from tools.benchmark import command_line, require_display
-from tools.windows import settle, unattended_application
+from tools.speed import records
+from tools.windows import QTest, settle, unattended_application
 
-IMAGES = Path(__file__).parents[1] / "docs" / "images"
+ROOT = Path(__file__).parents[1]
+_LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+def _store(picture: Image.Image, path: Path) -> None:
+    print(f"Taking {path.name}", flush=True)
+    few_colours = picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
+    few_colours.save(path, optimize=True)  # a third of the size
 
 
 def save(window: QWidget, path: Path) -> None:
-    print(f"Taking {path.name}", flush=True)
     settle()
-    if not window.grab().save(str(path)):
-        raise SystemExit(f"Cannot write {path}")
-    with Image.open(path) as picture:  # a palette makes it a third of the size
-        picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-            path, optimize=True
-        )
+    _store(Image.fromqpixmap(window.grab()), path)
 
 
-def take(folder: Path) -> None:
-    app = unattended_application()
+def simulated_holter(folder: Path) -> Path:
+    """Half an hour of three leads, so that the pictures show no patient."""
+    rng, fs, leads = np.random.default_rng(0), 250, ("II", "V1", "V5")
+
+    def minute(heart: Heart) -> np.ndarray:
+        record = generate(heart, int(rng.integers(1000)))[0]
+        samples = record.read()[[record.leads.index(lead) for lead in leads]]
+        quiet = np.flatnonzero(np.abs(samples[:, -2 * fs :]).max(axis=0) < 0.06)
+        return samples[:, : quiet[-1] - 2 * fs] if len(quiet) else samples
+
+    rates = 72 + 12 * np.sin(np.arange(30) / 3)
+    parts = [minute(Heart(rate=rate, ectopic_percent=3, atrial_percent=2, fs=fs, seconds=60)) for rate in rates]
+    parts[18:24] = [minute(Heart(AF_TITLE, 105, fs=fs, seconds=60)) for _ in range(6)]
+    parts.insert(24, np.zeros((len(leads), round(2.8 * fs))))
+    parts.insert(9, minute(Heart(VT_TITLE, 165, qrs_ms=150, fs=fs, seconds=4)))
+    samples = np.hstack(parts)
+    microvolts = np.round(1000 * samples + rng.normal(0, 8, samples.shape)).astype("<i2")
+    return records.wfdb(folder / "simulated", (microvolts, fs, leads), 0.5)
+
+
+def _drag_a_t_end(window: MainWindow, path: Path) -> None:
+    assert window.workspace
+    view, state = window.workspace.view, window.workspace.session.state
+    shown = state.whole()
+    ids = [int(id_) for id_, wave in zip(shown.ids, shown.waves, strict=True) if wave[:2] == ("V3", "T")]
+    handle = Handle(ids[3], OFFSET)
+    start = QPointF(*view.shown.markers.positions(handle)[0]).toPoint()
+    QTest.mousePress(view.viewport(), _LEFT, _PLAIN, start)
+    for step in range(1, 12):
+        QTest.mouseMove(view.viewport(), start + QPoint(step, 0))
+    save(window, path)
+    window.workspace.escape()
+    QTest.mouseRelease(view.viewport(), _LEFT, _PLAIN, start)
+
+
+def take_guide(folder: Path, scratch: Path) -> None:
     window = MainWindow()
     window.settings.set("reviewer", "demo")
-    window.resize(1380, 1080)
+    window.resize(1366, 768)
     window.show()
     window.open(demo_path())
-    save(window, folder / "demo.png")
-    window.close()
+    save(window, folder / "resting.png")
+    _drag_a_t_end(window, folder / "dragging.png")
+    window.menus.actions["intervals"].trigger()
+    save(window, folder / "intervals.png")
+    window.menus.actions["intervals"].trigger()
+    (dialog := ExportDialog(window, "ecg-1", 3, False)).show()
+    save(dialog, folder / "export.png")
+    dialog.close()
 
-    lab = LabWindow(open_record(demo_path()), window.settings.theme)
+    window.open(holter := simulated_holter(scratch))
+    settle()
+    window.menus.actions["next_event"].trigger()
+    save(window, folder / "events.png")
+    for action, name in (("shapes", "templates"), ("disclosure", "disclosure"), ("rr", "rr")):
+        window.menus.actions[action].trigger()
+        settle()
+        if name == "templates":
+            QTest.keyClick(window.focusWidget(), Qt.Key.Key_Right)
+        save(window, folder / f"{name}.png")
+    window.close()
+    if status := cli.main(["export", str(holter), "--format", "pdf", "--paper", "a4", "-o", str(scratch / "a.pdf")]):
+        raise SystemExit(status)
+    _store(pypdfium2.PdfDocument(scratch / "a.pdf")[0].render(1.5).to_pil(), folder / "report.png")
+
+
+def take_lab(folder: Path) -> None:
+    lab = LabWindow(open_record(demo_path()), LIGHT)
     lab.resize(1280, 720)
     lab.show()
     lab.stages.set_up({"to": "3", "cursor": "0.53"})
@@ -51,7 +119,6 @@ def take(folder: Path) -> None:
         lab.practice.check()
         save(lab, folder / f"lab-{name}.png")
     lab.close()
-    app.quit()
 
 
 if __name__ == "__main__":
@@ -59,4 +126,6 @@ if __name__ == "__main__":
     require_display()
     with tempfile.TemporaryDirectory() as home:
         os.environ["ECGVIEW_HOME"] = home
-        take(Path(home) if trial else IMAGES)
+        app = unattended_application()
+        take_guide(Path(home) if trial else ROOT / "resources" / "guide", Path(home))
+        take_lab(Path(home) if trial else ROOT / "docs" / "images")

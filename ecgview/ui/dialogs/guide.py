@@ -1,7 +1,7 @@
 """The illustrated guide, read from the program's own files."""
 
 from PyQt6.QtCore import Qt, QUrl
-from PyQt6.QtGui import QTextCursor
+from PyQt6.QtGui import QImage, QTextDocument
 from PyQt6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
 from ecgview.system.folders import resource
@@ -25,9 +25,11 @@ class GuideWindow(QDialog):
         document = self.text.document()
         assert document is not None
         document.setDocumentMargin(14)
-        cursor = document.find("\ufffc")  # the character that stands for a picture
-        while not cursor.isNull():
-            picture = cursor.charFormat().toImageFormat()
-            picture.setWidth(_PICTURE_WIDTH)
-            cursor.setCharFormat(picture)
-            cursor = document.find("\ufffc", QTextCursor(cursor))
+        ratio = self.devicePixelRatioF()
+        for path in resource("guide").glob("*.png"):
+            # The browser would scale them without smoothing.
+            picture = QImage(str(path))
+            width = round(min(_PICTURE_WIDTH, picture.width()) * ratio)
+            picture = picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+            picture.setDevicePixelRatio(ratio)
+            document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(path.name), picture)

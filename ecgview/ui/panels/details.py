@@ -1,7 +1,6 @@
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QStackedWidget, QToolButton, QWidget
 
-from ecgview.ui.panels.tabs import NarrowTabs
 from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.live_findings import LiveFindings
@@ -9,51 +8,42 @@ from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import window_first
 from ecgview.ui.widgets.qt import Signal
 
-TITLES = ("Intervals", "Beat", "Trend", "Shapes", "Disclosure", "RR")
-_TAB_TEXTS = {"Shapes": "Templates", "Disclosure": "Full"}
 
-
-class Details(QTabWidget):
+class Details(QWidget):
     """The pane under the paper. Each of its views is built when first asked for, which keeps the launch quick."""
 
     toggled = Signal()
 
     def __init__(self, session: Session, event_list: EventList, findings: LiveFindings, jobs: Jobs) -> None:
         super().__init__()
-        self.setTabBar(NarrowTabs())
-        self._session, self._event_list, self._jobs = session, event_list, jobs
-        self._findings = findings
+        self._session, self._event_list, self._jobs, self._findings = session, event_list, jobs, findings
         self.views: dict[str, QWidget] = {}
-        self._slots = [QVBoxLayout() for _ in TITLES]
-        for title, slot in zip(TITLES, self._slots, strict=True):
-            slot.setContentsMargins(0, 0, 0, 0)
-            (page := QWidget()).setLayout(slot)
-            self.setTabVisible(
-                self.addTab(page, _TAB_TEXTS.get(title, title)), session.record.is_long or title in TITLES[:2]
-            )
-        self.setTabPosition(QTabWidget.TabPosition.West)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._title, self._stack, close = "", QStackedWidget(), QToolButton()
+        close.setText("✕")
+        close.setToolTip("Close this view")
+        close.setAutoRaise(True)
+        close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        close.clicked.connect(lambda: self.toggle(self._title))
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(0)
+        row.addWidget(self._stack, 1)
+        row.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
         self.setMinimumHeight(210)
-        self.currentChanged.connect(self._build)
-        self.currentChanged.connect(self.toggled)
         self.hide()
 
     def is_showing(self, title: str) -> bool:
-        return not self.isHidden() and self.currentIndex() == TITLES.index(title)
+        return not self.isHidden() and self._title == title
 
     def toggle(self, title: str) -> None:
-        wanted = not self.is_showing(title)
-        self.setTabVisible(TITLES.index(title), True)
-        self.setCurrentIndex(TITLES.index(title))
-        self._build(self.currentIndex())
+        wanted, self._title = not self.is_showing(title), title
+        window_first()
+        if title not in self.views:
+            self.views[title] = self._made(title)
+            self._stack.addWidget(self.views[title])
+        self._stack.setCurrentWidget(self.views[title])
         self.setVisible(wanted)
         self.toggled.emit()
-
-    def _build(self, index: int) -> None:
-        window_first()
-        if (title := TITLES[index]) not in self.views:
-            self.views[title] = self._made(title)
-            self._slots[index].addWidget(self.views[title])
 
     def _made(self, title: str) -> QWidget:
         """Each loads only its own code, since all of it would hold the window up."""
