@@ -151,4 +151,5 @@ def test_the_guide_opens_with_all_its_pictures(user):
     pictures = re.findall(r"!\[.*?\]\((.*?)\)", resource("guide/README.md").read_text(encoding="utf-8"))
     assert "Glossary" in guide.text.toPlainText() and len(pictures) == guide.text.toHtml().count("<img") > 4
     assert all(resource(f"guide/{name}").is_file() for name in pictures)
+    assert 800 < guide.text.document().idealWidth() < 940 and guide.text.document().size().height() > 4000
     guide.close()
