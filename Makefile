@@ -1,7 +1,7 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test coverage check setup wheel bundle data
+.PHONY: run test coverage check setup wheel bundle windows windows-check data
 
 run: setup
 	$(BIN)/ecgview --demo
@@ -24,6 +24,12 @@ wheel: setup
 bundle: setup
 	$(BIN)/python -m pip install --quiet --editable '.[bundle]'
 	$(BIN)/pyinstaller --noconfirm --log-level WARN packaging/ecgview.spec
+
+windows: setup
+	PYTHON=$(BIN)/python sh packaging/windows/build.sh
+
+windows-check: windows
+	PYTHON=$(BIN)/python sh packaging/windows/check.sh
 
 data: $(VENV)/installed
 	$(BIN)/python -m tools.data $(if $(SOURCE),--source '$(SOURCE)')

@@ -67,8 +67,7 @@ def _drag_a_t_end(window: MainWindow, path: Path) -> None:
     handle = Handle(ids[3], OFFSET)
     start = QPointF(*view.shown.markers.positions(handle)[0]).toPoint()
     QTest.mousePress(view.viewport(), _LEFT, _PLAIN, start)
-    for step in range(1, 12):
-        QTest.mouseMove(view.viewport(), start + QPoint(step, 0))
+    QTest.mouseMove(view.viewport(), start + QPoint(3, 0))
     save(window, path)
     window.workspace.escape()
     QTest.mouseRelease(view.viewport(), _LEFT, _PLAIN, start)

@@ -1,10 +1,13 @@
 """The command line."""
 
+import errno
 import io
 import os
+import stat
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 
 from ecgview.cli.arguments import parse
 from ecgview.errors import EcgviewError, describe
@@ -28,11 +31,25 @@ def warn(texts: Sequence[str]) -> None:
         tell(f"warning: {text}")
 
 
+def _prepare_streams() -> None:
+    """Text that is redirected is UTF-8, as files are: a Windows code page lacks most names. csv ends its own lines."""
+    if sys.stdout is None or sys.stderr is None:  # a windowed program has none
+        sys.stdout = sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="replace", newline="" if stream is sys.stdout else None)
+
+
+def _is_closed_pipe(error: BaseException) -> bool:
+    """Windows calls it an invalid argument."""
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (is_invalid and stat.S_ISFIFO(os.fstat(1).st_mode))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     keep_blas_to_one_thread()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no ≠ or ±; csv ends its own lines
-            stream.reconfigure(errors="replace", newline="" if stream is sys.stdout else None)
+    _prepare_streams()
     args = parse(sys.argv[1:] if argv is None else argv)
     try:
         # Each command is a module, imported only now so that help and usage errors come at once.
@@ -40,11 +57,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         with import_module(f"{__name__}.read_progress").reading_shown():
             status: int = run(args)
         sys.stdout.flush()
-    except BrokenPipeError:
+    except (EcgviewError, OSError, MemoryError) as error:
+        if not _is_closed_pipe(error):
+            return complain(error)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except (EcgviewError, OSError, MemoryError) as error:
-        return complain(error)
     except KeyboardInterrupt:
         return _INTERRUPTED
     return status

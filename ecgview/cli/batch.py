@@ -1,5 +1,7 @@
 """Opens the recordings that a command names, and carries on past the bad ones."""
 
+import glob
+import os
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -26,12 +28,19 @@ def open_input(path: Path, args: Namespace) -> Record:
     return open_record(path, **overrides(args))
 
 
+def _expanded(pattern: Path) -> list[Path]:
+    """The shells of Windows leave `*.hea` to the program. Brackets are part of a name there."""
+    if not {"*", "?"} & set(str(pattern)) or os.path.lexists(pattern):
+        return [pattern]
+    return sorted(map(Path, glob.glob(str(pattern).replace("[", "[[]")))) or [pattern]  # noqa: PTH207
+
+
 class Batch:
     def __init__(self, args: Namespace) -> None:
         self._args = args
         self.status = 0
         self.paths: list[Path] = []
-        for given in args.inputs:
+        for given in (path for pattern in args.inputs for path in _expanded(pattern)):
             found = records_in(given) if given.is_dir() else [given]
             if given.is_dir() and (skipped := skipped_tables_notice(given)):
                 warn([skipped])

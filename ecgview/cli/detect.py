@@ -19,7 +19,7 @@ from ecgview.detectors import DEFAULT, load_detector
 from ecgview.detectors.chunks import Chunks, stitch
 from ecgview.detectors.runner import Runner
 from ecgview.errors import EcgviewError
-from ecgview.export.files import write_rows
+from ecgview.export.files import unwritable, write_rows
 from ecgview.export.guard import superseding
 from ecgview.export.waves_csv import COLUMNS, write_waves
 from ecgview.formats import open_record
@@ -114,8 +114,8 @@ def run(args: Namespace) -> int:
                 except EcgviewError as error:
                     progress.clear()
                     batch.fail(path, error)
-    except BrokenPipeError:
-        raise
     except OSError as error:
-        raise EcgviewError(f"{output} cannot be written: {error.strerror}; choose another place") from error
+        if output is None or isinstance(error, BrokenPipeError):
+            raise
+        raise unwritable(output, error) from error
     return batch.status

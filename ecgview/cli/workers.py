@@ -1,22 +1,25 @@
 """Spreads work over the cores, and takes the results in order."""
 
 import multiprocessing
+import os
 import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
+from multiprocessing.process import BaseProcess
 from pathlib import Path
+from threading import Thread
 from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-from ecgview.errors import EcgviewError
 from ecgview.system.cores import usable_cores
 
 _WORTH_PROCESSES_BYTES = 4 << 20
+_MOST_ON_WINDOWS = 61
 _Item = TypeVar("_Item")
 Submit = Callable[..., Callable[[], Any]]
 """Starts a function with some arguments, and returns how to wait for it."""
@@ -40,19 +43,38 @@ def default_jobs(paths: list[Path]) -> int:
     return usable_cores()
 
 
+def _begin_work() -> None:
+    def end_with(parent: BaseProcess) -> None:
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=end_with, args=[multiprocessing.parent_process()], daemon=True).start()
+
+
 @contextmanager
 def workers(jobs: int) -> Iterator[Submit]:
     if jobs == 1:
         yield partial
         return
     # Spawning is what every system has. Ctrl+C is for this process to handle.
-    pool = ProcessPoolExecutor(
-        jobs, multiprocessing.get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    )
+    pool = ProcessPoolExecutor(min(jobs, _MOST_ON_WINDOWS), multiprocessing.get_context("spawn"), _begin_work)
+
+    def submit(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+        """Once a worker has been killed, perhaps for lack of memory, this process does the rest."""
+
+        def wait() -> Any:
+            with suppress(BrokenProcessPool):
+                return future.result()
+            return function(*arguments)
+
+        with suppress(BrokenProcessPool):
+            future = pool.submit(function, *arguments)
+            return wait
+        return partial(function, *arguments)
+
     try:
-        yield lambda *call: pool.submit(*call).result
-    except BrokenProcessPool as error:
-        raise EcgviewError("a worker process was killed, perhaps for lack of memory; try --jobs 1") from error
+        yield submit
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -19,6 +19,15 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if risky and cell != "-" else cell
 
 
+def unwritable(path: Path, error: OSError) -> EcgviewError:
+    """Windows denies access to a file that another program has open."""
+    is_denied = isinstance(error, PermissionError) and str(path.resolve()) in map(
+        str, (error.filename, error.filename2)
+    )
+    remedy = "if it is open in another program, close it there" if is_denied and path.exists() else ""
+    return EcgviewError(f"{path} cannot be written: {error.strerror or error}; {remedy or 'choose another place'}")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path that takes the place of `path` once it has been written in full."""
@@ -30,7 +39,7 @@ def replacing(path: Path) -> Iterator[Path]:
         if not in_place:
             partial.replace(target)
     except OSError as error:
-        raise EcgviewError(f"{path} cannot be written: {error.strerror or error}; choose another place") from error
+        raise unwritable(path, error) from error
     finally:
         if not in_place and partial.exists():
             partial.unlink()

@@ -44,7 +44,9 @@ def protect(output: Path | None, inputs: Iterable[Path] = ()) -> None:
     try:
         content = content_of(output)
     except OSError as error:
-        raise EcgviewError(f"{describe(error)}, so it is not replaced; choose another name") from error
+        raise EcgviewError(
+            f"{describe(error)}, so it is not replaced; close it if it is open, or choose another name"
+        ) from error
     # One's own WFDB export may bear any annotator's name.
     if content in _PRECIOUS and not (content is Content.ANNOTATIONS and _written_as(output)):
         raise EcgviewError(f"{output} {content.value}, which is never written; choose another name")

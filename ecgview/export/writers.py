@@ -13,6 +13,7 @@ from ecgview.export.files import write_csv
 from ecgview.export.measurements import write_measurements
 from ecgview.export.validation import Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
+from ecgview.export.workbook import write_table
 from ecgview.record import Record
 from ecgview.review.model.decisions import Decision
 from ecgview.review.model.state import ReviewState, WaveStatus
@@ -72,17 +73,17 @@ def _write_aecg(path: Path, snapshot: Snapshot) -> None:
 
 
 WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
-    "counts": lambda path, s: write_csv(path, validation_table([s.summary])),
+    "counts": lambda path, s: write_table(path, validation_table([s.summary])),
     "csv": lambda path, s: write_reviewed_waves(path, s.record.name, s.state, s.summary.tolerance_ms),
     "wfdb": lambda path, s: wfdb_corrected.write_waves(path, s.record, s.state),
     "wfdb-beats": lambda path, s: wfdb_corrected.write_beats(path, s.record, s.state),
     "beats": lambda path, s: write_csv(
         path, chain([beats_csv.COLUMNS], beats_csv.beat_rows(s.record.name, s.record, s.state))
     ),
-    "events": lambda path, s: write_csv(
+    "events": lambda path, s: write_table(
         path, chain([events_csv.COLUMNS], events_csv.event_rows(s.record.name, s.record, s.state))
     ),
-    "summary": lambda path, s: write_csv(
+    "summary": lambda path, s: write_table(
         path, [record_table.COLUMNS, *record_table.record_rows(s.record.name, s.record, s.state)]
     ),
     "aecg": _write_aecg,

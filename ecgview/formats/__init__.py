@@ -17,7 +17,7 @@ from ecgview.formats import archive, edf
 from ecgview.formats.annotations import beats_csv, waves_csv
 from ecgview.formats.arrays import excel, hdf5, matlab, numpy_files
 from ecgview.formats.assemble import assemble, check_overrides
-from ecgview.formats.copies import without_copies
+from ecgview.formats.copies import is_exported_workbook, without_copies
 from ecgview.formats.devices import biopac, ishne, kardia
 from ecgview.formats.dicom import record as dicom
 from ecgview.formats.names import distinct_names, identity
@@ -164,7 +164,7 @@ def _main_file(path: Path) -> Path:
 
 def _is_recording(file: Path) -> bool:
     """One that is damaged or unreadable counts too, so that it is reported and not passed over."""
-    if not file.is_file() or file.name.startswith("."):
+    if not file.is_file() or file.name.startswith((".", "~$")) or is_exported_workbook(file):
         return False
     try:
         reader = format_of(file)

@@ -8,7 +8,7 @@ from pathlib import Path
 from ecgview.errors import RecordError
 from ecgview.formats import RECORDING_SUFFIXES, format_of
 from ecgview.formats.annotations import waves_csv
-from ecgview.formats.copies import is_exported_aecg
+from ecgview.formats.copies import is_exported_aecg, is_exported_workbook
 from ecgview.formats.decoding import decode
 from ecgview.formats.devices import ishne
 from ecgview.formats.source import read_bytes
@@ -26,7 +26,7 @@ class Content(Enum):
 
     NOTHING = "is absent, empty, a pipe or a device"
     REPORT = "is a picture or a table of results"
-    WAVES = "is shaped like an export of waves"
+    WAVES = "is shaped like an export that someone may have worked on"
     UNKNOWN_TEXT = "is some other text"
     RECORDING = "is part of the recording of an ECG"
     REVIEW = "is the name of a review"
@@ -63,7 +63,7 @@ def content_of(given: Path) -> Content:
         return Content.RECORDING
     if not (head := read_bytes(path, 0, _HEAD_BYTES)):
         return Content.NOTHING
-    if is_exported_aecg(path) or waves_csv.looks_like_waves(head):
+    if is_exported_aecg(path) or is_exported_workbook(path) or waves_csv.looks_like_waves(head):
         return Content.WAVES
     if format_of(path):
         return Content.RECORDING

@@ -1,13 +1,15 @@
-"""Tells our own aECG exports, which hold a whole recording, from recordings in their own right."""
+"""Tells our own aECG exports and workbooks from recordings in their own right."""
 
 import glob
 import re
 import uuid
+import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from ecgview.errors import RecordError
+from ecgview.formats.arrays.container import library_errors
 from ecgview.formats.source import Overrides, read_bytes, read_whole
 from ecgview.formats.wfdb import record as wfdb_record
 from ecgview.formats.xml import parsing as xml
@@ -15,6 +17,7 @@ from ecgview.record import fingerprint_of
 
 ENDING = "-aecg.xml"
 """What the window suggests after the recording's stem."""
+WORKBOOK_COMMENT = "Results exported by ecgview"
 _HEAD_BYTES = 4096
 _NO_TRIAL = b'<clinicalTrial><id nullFlavor="NA"'
 _AUTHOR = b"<softwareName>ecgview "
@@ -35,6 +38,14 @@ def is_exported_aecg(path: Path) -> bool:
     except (OSError, RecordError):
         return False
     return not any(path.parent.glob(f"{glob.escape(path.stem)}.*.ecgreview"))
+
+
+def is_exported_workbook(path: Path) -> bool:
+    if path.suffix.lower() != ".xlsx":
+        return False
+    with suppress(OSError, RecordError), library_errors(), zipfile.ZipFile(path) as archive:
+        return WORKBOOK_COMMENT.encode() in archive.open("docProps/core.xml").read(_HEAD_BYTES)
+    return False
 
 
 def _series_ids(recordings: Sequence[Path]) -> Iterator[str]:

@@ -22,6 +22,7 @@ from ecgview.review.model.corrections import Corrections
 from ecgview.review.model.decisions import Decision, Decisions, Topic
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.state import ReviewState, Run
+from ecgview.review.storage.location import stored_name
 from ecgview.review.storage.review_file import ReviewFile
 from ecgview.review.storage.store import INHERITED, INITIAL, Entry, StoredRun, reporting_damage
 from ecgview.review.storage.version1 import Translator
@@ -74,11 +75,13 @@ class Review:
     @classmethod
     def open(cls, record: Record, reviewer: str = "", name: str = "") -> Review:
         """Open or start a review for editing. `name` picks an independent review; the main one has none."""
+        name = stored_name(record, name)
         return cls(record, ReviewFile(record, name), reviewer, name)
 
     @classmethod
     def read(cls, record: Record, name: str = "") -> Review:
         """A copy in memory of the saved review, which is empty if there is none. It needs no lock."""
+        name = stored_name(record, name)
         return cls(record, ReviewFile(record, name, "This review was opened for reading."), name=name)
 
     def __enter__(self) -> Review:

@@ -36,7 +36,7 @@ def review_from(
     if source and (detector or params or leads):
         raise EcgviewError("a set has its own waves, so it cannot go with a detector, its parameters or its leads")
     if (name := review_name(source)) is not None and not (detector or params or leads):
-        if source and name not in location.saved_reviews(record):
+        if source and location.stored_name(record, name) not in location.saved_reviews(record):
             raise EcgviewError(f"{record.path} has no review{name and f' named {name}'}; check the name")
         return begin_with_them(Review.read(record, name))
     chosen = load_reference(source, record) if source else Run.of(Runner(record, detector or DEFAULT, params, leads))

@@ -1,6 +1,7 @@
 """A second Python process that works beside this one, so that the two do not take turns at one interpreter.
 
-`multiprocessing` would run the program's main script again, and leave its worker behind if the program were killed.
+The pools of `multiprocessing` would run the program's main script again, leave their worker behind if the program were
+killed, and cannot give up on one that stalls.
 """
 
 import os
@@ -11,13 +12,16 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 from queue import SimpleQueue
-from threading import Thread
+from threading import Thread, Timer
 from typing import IO, Any, TypeVar
 
 FLAG = "--worker-process"
 _Result = TypeVar("_Result")
 _SIZE_BYTES = 8
+PATIENCE_S = 30.0
+"""For one job. They take about a second, and the first also waits for the libraries to load."""
 
 
 def _send(stream: IO[bytes], message: bytes) -> None:
@@ -30,13 +34,18 @@ def _receive(stream: IO[bytes]) -> bytes:
     return stream.read(int.from_bytes(stream.read(_SIZE_BYTES)))
 
 
+def _program() -> list[str]:
+    if not getattr(sys, "frozen", False):
+        return [sys.executable, "-P", "-m", "ecgview"]
+    return [str(Path(sys.executable).with_stem("ecgview"))]  # of a bundle's two programs, the one with standard streams
+
+
 class WorkerProcess:
-    """It only saves time: a job that fails there, for whatever reason, is done here, as are all later ones."""
+    """It only saves time: a job that fails or stalls there is done here, as are all later ones."""
 
     def __init__(self) -> None:
-        module = [] if getattr(sys, "frozen", False) else ["-P", "-m", "ecgview"]
         self._process = subprocess.Popen(
-            [sys.executable, *module, FLAG],
+            [*_program(), FLAG],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -61,11 +70,14 @@ class WorkerProcess:
 
         def collect() -> _Result:
             if not self.failed:
+                (watchdog := Timer(PATIENCE_S, self._process.kill)).start()
                 try:
                     sent.result()
                     return pickle.loads(_receive(results))
                 except Exception:
                     self.failed = True
+                finally:
+                    watchdog.cancel()
             return job()
 
         self._pending.append(future := self._receiving.submit(collect))
@@ -85,9 +97,12 @@ def serve() -> None:
     """Does jobs until one fails or the program has gone. Its pipes have their own threads, so it never waits."""
     results, jobs, sending = os.fdopen(os.dup(1), "wb"), SimpleQueue[bytes](), ThreadPoolExecutor(1)
     os.dup2(2, 1)  # whatever a library prints must not pass for a result
+    # On Windows, numpy's library inspects standard input as it loads, and so would wait for a read of it to end.
+    orders = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def listen() -> None:
-        while message := _receive(sys.stdin.buffer):
+        while message := _receive(orders):
             jobs.put(message)
         os._exit(0)
 

@@ -9,8 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from ecgview.cli.workers import workers
 from ecgview.detectors import NAMES
 from ecgview.detectors.runner import Runner
+from ecgview.system import worker_process
 from ecgview.system.worker_process import WorkerProcess
 
 
@@ -29,6 +31,23 @@ def test_jobs_are_done_in_another_process_whatever_they_print(worker):
 def test_jobs_are_done_here_once_it_has_been_killed(worker):
     os.kill(worker.submit(os.getpid).result(), 9)
     assert [worker.submit(os.getpid).result() for _ in range(2)] == [os.getpid()] * 2
+
+
+def test_a_job_that_stalls_is_done_here(worker, monkeypatch):
+    assert worker.submit(os.getpid).result() != os.getpid()
+    monkeypatch.setattr(worker_process, "PATIENCE_S", 0.2)
+    stall = partial(eval, f"__import__('time').sleep(600 * (__import__('os').getpid() != {os.getpid()})) or 'here'")
+    assert worker.submit(stall).result(60) == "here" and worker.failed
+
+
+def test_a_library_that_reads_standard_input_does_not_wait_for_an_order(worker):
+    assert worker.submit(partial(os.read, 0, 1)).result(20) == b"" and not worker.failed
+
+
+def test_a_batch_goes_on_when_a_process_of_its_pool_is_killed():
+    die = f"__import__('os').getpid() == {os.getpid()} or __import__('os')._exit(1)"
+    with workers(2) as submit:
+        assert submit(eval, die)() is True and submit(os.getpid)() == os.getpid()
 
 
 def test_a_job_that_fails_raises_its_own_error(worker):

@@ -155,7 +155,7 @@ class User:
         QTest.mouseDClick(self.paper, LEFT, PLAIN, position)
 
     def drag(self, start, by, meanwhile=lambda: None, modifiers=PLAIN, widget=None):
-        """One brisk move. `by` is in pixels, which are 10 ms each on standard paper."""
+        """`by` is in pixels, which are 10 ms each on standard paper."""
         widget, end = widget or self.paper, start + QPoint(*by)
         QTest.mousePress(widget, LEFT, modifiers, start)
         QTest.mouseMove(widget, end)

@@ -141,7 +141,9 @@ def _findings(
     pr, p, qrs, qt = (intervals[name] for name in ("PR", "P duration", "QRS", "QT"))
     limits_ms = decided.get(ONSET_SHIFT, 0) + np.array([-pr, p - pr, 0, qrs, qt])
     if median and decided:  # amplitudes and axes follow the reviewer
-        median = replace(median, set_limits=median.onset + limits_ms * record.fs / 1000)
+        is_set = [name in decided for name in ("PR", "P duration", ONSET_SHIFT, "QRS", "QT")]
+        limits = np.where(is_set, median.onset + limits_ms * record.fs / 1000, median.limits)
+        median = replace(median, set_limits=limits)
     return Findings(
         beats,
         usual,

@@ -20,6 +20,7 @@ class Copies:
     """Every copy of one review that can be found."""
 
     def __init__(self, record: Record, name: str) -> None:
+        name = location.stored_name(record, name)
         self._record, self._shared = record, location.beside(record, name).parent
         found = [copy for copy in location.find(record) if copy.name == name]
         self._missing = [copy.path for copy in found if not location.reachable(copy.path)]
@@ -97,7 +98,7 @@ def independent_reviewers(record: Record) -> list[str]:
 
 def others_began(record: Record, name: str) -> float:
     """When the first step was made in any other review. Whatever was written since may be an export of it."""
-    times = []
+    times, name = [], location.stored_name(record, name)
     for other, paths in location.saved_reviews(record).items():
         with suppress(ReviewError):  # reported when that review is read
             times += [time for path in paths if other != name for time in history_of(path).times[:1]]

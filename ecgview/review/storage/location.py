@@ -4,6 +4,8 @@ import hashlib
 import os
 import re
 import stat
+import sys
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain
@@ -34,6 +36,8 @@ class ReviewCopy(NamedTuple):
 
 def is_writable(path: Path) -> bool:
     """A place without write permission counts as read-only even for an administrator who could override it."""
+    if sys.platform == "win32" and path.is_dir():
+        return True  # its read-only attribute, which Documents has, forbids nothing; only trying tells
     return os.access(path, os.W_OK) and bool(path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH))
 
 
@@ -50,19 +54,41 @@ def _file_name(record: Record, name: str) -> str:
     return f"{record.name}.{tag_of(record)}{'.' if name else ''}{escaped}{SUFFIX}"
 
 
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _as_stored(path: Path) -> Path:
+    """Windows and macOS find a file whatever the case of its name, but one file must not pass for two copies."""
+    with suppress(OSError):
+        if path.exists():
+            alike = [file for file in path.parent.iterdir() if _folded(file.name) == _folded(path.name)]
+            return alike[0] if len(alike) == 1 else path
+    return path
+
+
+def _is_own_stem(record: Record, stem: str) -> bool:
+    if stem == record.name or _folded(stem) != _folded(record.name):
+        return stem == record.name
+    other = record.path.with_stem(stem)
+    return not reachable(other) or not reachable(record.path) or other.samefile(record.path)
+
+
 def users_reviews() -> Path:
     return user_folder() / "reviews"
 
 
 def beside(record: Record, name: str = "") -> Path:
     """The demo lies in another package's folder, which is no place for a user's work."""
-    return fallback(record, name) if record.path == demo_path() else record.path.with_name(_file_name(record, name))
+    if record.path == demo_path():
+        return fallback(record, name)
+    return _as_stored(record.path.with_name(_file_name(record, name)))
 
 
 def fallback(record: Record, name: str = "") -> Path:
     """Each folder of recordings has a subfolder, so that identical recordings keep separate reviews."""
     subfolder = "" if record.path == demo_path() else hashlib.sha256(_origin(record)).hexdigest()[:_TAG_LENGTH]
-    return users_reviews() / subfolder / _file_name(record, name)
+    return _as_stored(users_reviews() / subfolder / _file_name(record, name))
 
 
 def _origin(record: Record) -> bytes:
@@ -134,8 +160,7 @@ def _folders(record: Record) -> dict[Path, Path | None]:
     return folders
 
 
-def find(record: Record) -> Iterator[ReviewCopy]:
-    """Every copy of every review of a recording. One in a folder that the user chose may be out of reach."""
+def _find(record: Record) -> Iterator[ReviewCopy]:
     tag = tag_of(record)
     pattern = re.compile(rf"(.*)\.{tag}(?:\.([^.]+))?\{SUFFIX}(?:\.other-\d+)?(\.\w+\{_POINTER})?")
     for folder, origin in _folders(record).items():
@@ -147,12 +172,33 @@ def find(record: Record) -> Iterator[ReviewCopy]:
                     continue
             stem, name = match[1], unquote(match[2] or "")
             if origin is None:
-                yield ReviewCopy(path, name, stem == record.name)
-            elif origin == record.path.parent and stem == record.name:
+                yield ReviewCopy(path, name, _is_own_stem(record, stem))
+            elif origin == record.path.parent and _is_own_stem(record, stem):
                 yield ReviewCopy(path, name, True)
             # From before the recording was renamed or moved, unless a twin still owns it.
             elif not (twin := _is_twin(record, origin / (stem + record.path.suffix))):
                 yield ReviewCopy(path, name, twin is False and origin == record.path.parent)
+
+
+def find(record: Record) -> list[ReviewCopy]:
+    """Every copy of every review of a recording. One in a folder that the user chose may be out of reach.
+
+    `anna` is `Anna`, unless each has a review of its own beside the recording.
+    """
+    found = list(_find(record))
+    proper = [copy.name for copy in found if copy.path.suffix == SUFFIX and copy.path.parent == record.path.parent]
+    names = [*proper, *(copy.name for copy in found)]
+    return [copy if copy.name in proper else copy._replace(name=_first_alike(copy.name, names)) for copy in found]
+
+
+def _first_alike(name: str, names: Iterable[str]) -> str:
+    return next((other for other in names if _folded(other) == _folded(name)), name)
+
+
+def stored_name(record: Record, name: str) -> str:
+    """A review's name as it was first spelled."""
+    names = [copy.name for copy in find(record)] if name else []
+    return name if name in names else _first_alike(name, names)
 
 
 def saved_reviews(record: Record) -> dict[str, list[Path]]:

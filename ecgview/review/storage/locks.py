@@ -12,16 +12,24 @@ def _lock_file(review: Path) -> Path:
 
 
 def _is_held(file: Path) -> bool:
-    """filelock cannot test a lock without the right to write its file."""
-    if sys.platform == "win32":
-        return file.exists()  # it is removed on release
-    import fcntl
-
+    """filelock cannot test a lock without the right to write its file. The file itself may be left from a crash."""
     try:
-        with file.open("rb") as stream:
-            fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)
-    except OSError as error:
-        return isinstance(error, BlockingIOError)
+        stream = file.open("rb")
+    except OSError:
+        return False
+    with stream:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(stream.fileno(), msvcrt.LK_NBLCK, 1)
+                msvcrt.locking(stream.fileno(), msvcrt.LK_UNLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except OSError as error:
+            return isinstance(error, PermissionError if sys.platform == "win32" else BlockingIOError)
     return False
 
 

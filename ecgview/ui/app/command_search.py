@@ -1,5 +1,6 @@
 """The box that finds any command by some of its words."""
 
+import re
 from collections.abc import Iterable
 
 from PyQt6.QtCore import QEvent, QModelIndex, QSize, QStringListModel, Qt, QTimer
@@ -9,6 +10,11 @@ from PyQt6.QtWidgets import QCompleter, QLineEdit
 from ecgview.ui.widgets.qt import Signal
 
 _WIDTH, _LIST_WIDTH = 200, 430
+_NO_FIT = 3
+
+
+def _plain(text: str) -> str:
+    return text.casefold().replace("×", "x").replace("&", "")
 
 
 class CommandSearch(QLineEdit):
@@ -36,9 +42,19 @@ class CommandSearch(QLineEdit):
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             return action.text().replace("&", "") + f"   ({keys})" * bool(keys)
 
-        words = text.casefold().split()
-        usable = (action for action in self._actions if words and action.isEnabled())
-        self.found = [action for action in usable if all(word in line(action).casefold() for word in words)]
+        def misfit(action: QAction) -> int:
+            """Least where the text begins the command, or else begins its words. Its menu's name counts last."""
+            own, title = _plain(line(action)), _plain(action.whatsThis())
+            fits = [
+                own.startswith(_plain(text)),
+                all(re.search(rf"\b{re.escape(word)}", own) for word in words),
+                all(word in f"{own} {title}" for word in words),
+            ]
+            return [*fits, True].index(True)
+
+        words = _plain(text).split()
+        usable = (action for action in self._actions if words and action.isEnabled() and misfit(action) < _NO_FIT)
+        self.found = sorted(usable, key=misfit)
         self._texts.setStringList([*map(line, self.found)] or ["No command has those words"] * bool(words))
         self._list.complete(self.rect().adjusted(_WIDTH - _LIST_WIDTH, 0, 0, 0))
         if (popup := self._list.popup()) and (model := popup.model()):

@@ -174,7 +174,7 @@ class MainWindow(QMainWindow):
         except BaseException:
             self._show(None)
             raise
-        if overrides and not review.run_id and saved_reviews(record).keys() - {self.review_name}:
+        if overrides and not review.run_id and saved_reviews(record).keys() - {review.name}:
             self.banner.say(f"This review begins with these signal settings: {describe_signal_settings(overrides)}.")
         try:
             review.note_signal_settings(overrides)
@@ -245,9 +245,10 @@ class MainWindow(QMainWindow):
         record, paths = workspace.session.record if workspace else None, self.worklist.paths
         is_listed = record is not None and record.path in paths
         self.toolbar.follow(record, f"{paths.index(record.path) + 1} of {len(paths)}" if record and is_listed else "")
+        reviewer = workspace.session.review.name if workspace else self.review_name
         names = [
             workspace.session.record.path.name if workspace else "",
-            self.review_name and f"review by {self.review_name}",
+            reviewer and f"review by {reviewer}",
         ]
         self.setWindowTitle(" – ".join(filter(None, [*names, "ecgview"])))
         self.status.follow(workspace)

@@ -39,6 +39,7 @@ class Menus(QObject):
         for entry in entries:
             if isinstance(entry, Action):
                 menu.addAction(self.actions[entry.name])
+                self.actions[entry.name].setWhatsThis(title)  # for the search
                 if entry.name == "open_folder":
                     menu.addMenu(self.recent)
             elif entry and (item := menu.addMenu(self._menu(entry.title, entry.entries))):

@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import QTimer
-from PyQt6.QtGui import QIcon
+from PyQt6 import QtCore
+from PyQt6.QtCore import QEvent, QTimer
+from PyQt6.QtGui import QFileOpenEvent, QIcon
 from PyQt6.QtWidgets import QApplication
 
 from ecgview.record import Record
@@ -19,6 +20,7 @@ from ecgview.ui.app import error_dialog
 from ecgview.ui.app.main_window import MainWindow
 from ecgview.ui.state.settings import Settings
 from ecgview.ui.state.tasks import Task
+from ecgview.ui.widgets.qt import QObject
 from ecgview.ui.widgets.screens import show_on_screen
 
 _SWITCH_INTERVAL_S = 0.0005
@@ -56,10 +58,25 @@ def running() -> Iterator[None]:
     Task.stop_all()
 
 
+class FileOpener(QObject):
+    """macOS sends a double-clicked file as an event, not as an argument."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, target: QtCore.QObject | None, event: QEvent | None) -> bool:
+        if isinstance(event, QFileOpenEvent) and (name := event.file()):
+            QTimer.singleShot(0, lambda: self._window.open(Path(name)))
+        return False
+
+
 def run_window(path: Path | None, overrides: Mapping[str, Any], review_name: str) -> int:
     with running():
         window = MainWindow(review_name)
         window.start_page.setVisible(path is None)
+        if sys.platform == "darwin" and (app := QApplication.instance()):
+            app.installEventFilter(FileOpener(window))
         show_on_screen(window)
         if path:
             QTimer.singleShot(0, lambda: window.open_first(path, overrides))

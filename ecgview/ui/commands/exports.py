@@ -12,9 +12,9 @@ from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from ecgview.errors import EcgviewError, describe
 from ecgview.export import record_table
-from ecgview.export.files import write_csv
 from ecgview.export.guard import protect, superseding
 from ecgview.export.validation import saved_summary, validation_table
+from ecgview.export.workbook import write_table
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats import batch_names, demo_path, records_in
 from ecgview.record import Record
@@ -44,7 +44,8 @@ def _ask_file(parent: QWidget, suggested: Path, kinds: Iterable[str]) -> tuple[P
     if not name:
         return None, kind
     path = Path(name)
-    completed = path.with_name(path.name + suggested.suffix)
+    typed = re.search(r"\(\*(\.\w+)\)", kind)
+    completed = path.with_name(path.name + (typed[1] if typed else suggested.suffix))
     # The dialog asked about replacing the name as typed, not the completed one.
     return path if path.suffix or completed.exists() else completed, kind
 
@@ -190,7 +191,7 @@ class _FolderExport:
                 self._problems.append(f"Left out: {describe(error)}")
         if what := _ONE_TABLE.get(self._kind):
             with superseding(target, what, self._notes.append):
-                write_csv(target, validation_table(results) if what == "counts" else [record_table.COLUMNS, *results])
+                write_table(target, validation_table(results) if what == "counts" else [record_table.COLUMNS, *results])
         told = [*self._problems, *self._notes]
         more = [f"And {len(told) - _MOST_PROBLEMS} more."] if told[_MOST_PROBLEMS:] else []
         done = f"Saved the {what or 'files'} of {len(results)} records in {target}."
@@ -205,7 +206,7 @@ def export_folder(window: Window, kind: str, member: Path | None = None, named: 
     if not folder:
         return
     if kind in _ONE_TABLE:
-        target = _ask_target(window.widget, Path(folder) / f"{_ONE_TABLE[kind]}.csv", EXPORTS[kind].file_type)
+        target = _ask_target(window.widget, Path(folder) / f"{_ONE_TABLE[kind]}.xlsx", EXPORTS[kind].file_type)
     else:
         chosen = QFileDialog.getExistingDirectory(window.widget, "Where shall the files go?", str(folder))
         target = Path(chosen) if chosen else None

@@ -1,25 +1,21 @@
 """Commands that open recordings, worklists and reviews."""
 
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import QTimer
+from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QFileDialog, QInputDialog
 
 from ecgview.detectors import NAMES
-from ecgview.errors import EcgviewError
 from ecgview.export.validation import Summary
-from ecgview.formats import open_record
-from ecgview.formats.checks import breaks_einthoven
 from ecgview.record import Record
+from ecgview.review.folder_settings import MICROVOLTS, as_microvolts
 from ecgview.review.storage import location
 from ecgview.review.storage.signal_settings import open_as_reviewed
 from ecgview.ui.commands import editing
 from ecgview.ui.commands.targets import Window
 from ecgview.ui.dialogs.opening import Folder, ask_settings, share
 
-_MICROVOLTS = 1000
 _MAIN_REVIEW = "The main review"
 
 
@@ -58,10 +54,13 @@ def accept_page(window: Window) -> None:
         if is_listed and revision == session.review.revision:
             step_record(window, 1)
         elif summary.finished:
-            session.said.emit("This record is done." + " Space again opens the next one." * is_listed)
+            has_next = is_listed and window.worklist.neighbour(session.record.path, 1)
+            advice = "Space again opens the next one." if has_next else "Export writes the counts or a report."
+            session.said.emit(f"This record is done. {advice}")
         elif session.options.columns > 1:
             text = f"This layout shows a part of each lead, so only {summary.percent_done} % of the record is accepted."
             window.banner.say(text, {"Show every lead whole": partial(show_the_rest, text)})
+            session.waves_changed.connect(partial(window.banner.withdraw, text), Qt.ConnectionType.SingleShotConnection)
             session.said.emit("")
         else:
             session.said.emit(f"This is the end of the record. {summary.percent_done} % of it is accepted.")
@@ -100,30 +99,21 @@ def signal_settings(window: Window) -> None:
                 window.workspace.detection.start(run.detector, run.params)
 
 
-def _as_microvolts(window: Window, record: Record) -> Record | None:
-    """If the limb leads add up only when the stored numbers are taken so, as in LUDB."""
-    with suppress(EcgviewError):
-        if breaks_einthoven(record):
-            other = open_record(record.path, **{**window.overrides, "gain": _MICROVOLTS})
-            return None if breaks_einthoven(other) else other
-    return None
-
-
 def tell_warnings(window: Window, record: Record) -> None:
     """Each with a button for its cure."""
 
     def read_as_microvolts(other: Record) -> None:
-        answers = {**window.overrides, "gain": _MICROVOLTS}
+        answers = {**window.overrides, **MICROVOLTS}
         window.worklist.release()
-        share(window.widget, record.path, answers, folder_of(window))
+        share(window.widget, record.path, answers, folder_of(window), partial(as_microvolts, answers=window.overrides))
         window.show_record(other, answers)
 
     warnings = list(record.warnings)
-    if other := _as_microvolts(window, record):
+    if other := as_microvolts(record, window.overrides):
         warnings = [text for text in warnings if not text.startswith("I + III")]
         window.banner.say(
-            "Amplitudes seem wrong as this file states them (I + III ≠ II), and right as microvolts.",
-            {"Read this folder as microvolts": partial(read_as_microvolts, other)},
+            "The amplitudes are probably wrong: the limb leads do not add up. They do if the file is in microvolts.",
+            {"Read such files as microvolts": partial(read_as_microvolts, other)},
         )
     if text := " ".join(warnings):
         is_curable = "Signal settings" in text or " --" in text or "gain" in text

@@ -20,6 +20,7 @@ from ecgview.formats import copies
 from ecgview.ui.widgets.basic import ok_cancel, plain_label
 
 _CSV, _WFDB = "CSV (*.csv)", "WFDB annotations (*)"
+_EXCEL_OR_CSV = f"Excel workbook (*.xlsx);;{_CSV}"
 
 
 class Export(NamedTuple):
@@ -30,10 +31,10 @@ class Export(NamedTuple):
 
 
 EXPORTS = {
-    "counts": Export("Counts", "Correct and missed waves, for a validation. Opens in Excel", "-counts.csv"),
+    "counts": Export("Counts", "Correct and missed waves, for a validation", "-counts.xlsx", _EXCEL_OR_CSV),
     "pdf": Export("Report", "To print and sign", "-report.pdf", "PDF (*.pdf)"),
-    "summary": Export("Measurements", "Rate, intervals, axes and amplitudes, in a row for each record", "-summary.csv"),
-    "events": Export("Events", "Pauses, tachycardias, fibrillation and the like, with their times", "-events.csv"),
+    "summary": Export("Measurements", "Rate, intervals, axes and amplitudes", "-summary.xlsx", _EXCEL_OR_CSV),
+    "events": Export("Events", "Pauses, runs and rhythms, with their times", "-events.xlsx", _EXCEL_OR_CSV),
     "beats": Export("Beats", "Each beat's time, label and rhythm", "-beats.csv"),
     "measurements": Export("Intervals of each beat", "PR, QRS and QT of every beat in every lead", "-measurements.csv"),
     "csv": Export("Waves", "The onset, peak and offset of every wave, as corrected", "-waves.csv"),

@@ -13,7 +13,7 @@ from ecgview.formats.arrays.container import listed
 from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
 from ecgview.review.cache import FEWEST_CHUNKS, ResultCache
-from ecgview.review.folder_settings import share_answers
+from ecgview.review.folder_settings import Suits, share_answers
 from ecgview.review.review import Review
 from ecgview.review.storage import location
 from ecgview.review.storage.review_file import ReviewFile
@@ -35,7 +35,7 @@ class Folder(NamedTuple):
     report: Callable[[str], object]
 
 
-def share(parent: QWidget, path: Path, answers: Mapping[str, Any], folder: Folder) -> None:
+def share(parent: QWidget, path: Path, answers: Mapping[str, Any], folder: Folder, suits: Suits | None = None) -> None:
     progress = QProgressDialog("Applying the settings to the folder…", "Stop", 0, 0, parent)
     took: dict[Path, bool] = {}
 
@@ -43,7 +43,7 @@ def share(parent: QWidget, path: Path, answers: Mapping[str, Any], folder: Folde
         took.update([outcome])
         progress.setLabelText(f"Applying the settings to the folder: {len(took)} files so far")
 
-    work = partial(share_answers, path, answers, folder.reviewer, folder.review_name)
+    work = partial(share_answers, path, answers, folder.reviewer, folder.review_name, suits)
     task = Task(progress, work, note, lambda error: progress.accept())
     stopped = not accepted(progress)
     if stopped:

@@ -50,7 +50,7 @@ class EcgView(PaperView):
         self.add_overlay(partial(paint_ghosts_and_notes, session))
         self.add_overlay(partial(paint_calipers, session))
         self.add_overlay(self._paint_selection)
-        self.add_overlay(partial(paint_magnifier, session))
+        self.add_overlay(self._paint_magnifier)
         self.setMinimumSize(400, 200)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("ECG paper")
@@ -94,6 +94,10 @@ class EcgView(PaperView):
 
     def _paint_selection(self, painter: QPainter, scene: Scene, theme: Theme) -> None:
         paint_selection(self._session, None if self._gesture else self._hovered, painter, scene, theme)
+
+    def _paint_magnifier(self, painter: QPainter, scene: Scene, theme: Theme) -> None:
+        if isinstance(self._gesture, MarkerDrag):
+            paint_magnifier(self._gesture.magnifier, self._session, painter, scene, theme)
 
     def _check_drawn(self, edit: Edit) -> None:
         """The page may come from memory; whatever an edit reaches beyond it must still be in the file."""
@@ -175,11 +179,9 @@ class EcgView(PaperView):
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if event and self._gesture:
             self._gesture.drag(event.position())
-            # A slow marker falls behind the pointer, which would then only distract.
-            self.setCursor(Qt.CursorShape.BlankCursor if self._session.preview else Qt.CursorShape.SizeHorCursor)
         elif event:
-            self._hover(event.position())
             row = self._beat_row_at(event.position())
+            self._hover(None if row else event.position())
             rhythm = row and row.rhythm_at(self._session.page, event.position())
             draggable = self._hovered or (rhythm and any(rhythm[1]))
             self.setCursor(Qt.CursorShape.SizeHorCursor if draggable else Qt.CursorShape.ArrowCursor)

@@ -7,6 +7,7 @@ from PyQt6.QtCore import QPointF
 from ecgview.beats import Rhythm
 from ecgview.review.editing import beats, bulk, operations
 from ecgview.review.results.on_paper import whole_rhythm
+from ecgview.ui.editor.magnifier import Magnifier
 from ecgview.ui.paper.calipers import Calipers
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.state.session import Session, Spot
@@ -15,8 +16,6 @@ from ecgview.waves import Region
 _CLICK_PX = 3
 _LEAST_SPAN_PX = 12
 """A shorter drag across the paper was more likely meant for a marker."""
-FINE_MS_PER_PX = 2
-_SLOW_PX = 2
 _FARTHEST_S = 0.4
 
 
@@ -29,31 +28,30 @@ class Gesture(Protocol):
 class MarkerDrag:
     """Only the horizontal movement counts, so a marker never leaves its lead.
 
-    A slow hand moves it finely, as in the magnifier. A drag that goes far beyond any correction selects a span instead.
+    It follows the pointer, on the paper or in the magnifier. A drag far beyond any correction selects a span instead.
     """
 
     def __init__(self, session: Session, handle: Handle, origin: QPointF, all_leads: bool) -> None:
         self._session, self._handle, self._origin, self._all_leads = session, handle, origin, all_leads
         self._spot = session.spot_of(handle)
-        self._to, self._x, self._moved = self._spot.at, origin.x(), 0.0
+        self._to, self.magnifier = self._spot.at, Magnifier.above(session, origin, self._spot.at)
         self._grabbed_at = session.page.sample_at(origin.x())
         self._span: SpanDrag | None = None
-        self._started = False
+        self._started = self._was_magnified = False
         session.select(handle)
 
     def drag(self, to: QPointF) -> None:
         session = self._session
-        step, self._x, per_px = to.x() - self._x, to.x(), 1 / session.page.px_per_sample
-        fine = min(per_px, FINE_MS_PER_PX * session.record.heart_fs / 1000)
-        self._moved += step * (fine if abs(step) <= _SLOW_PX else per_px)
-        self._started |= abs(to.x() - self._origin.x()) >= _CLICK_PX
-        is_far = max(abs(self._moved), abs(to.x() - self._origin.x()) * per_px / 2) > session.samples(_FARTHEST_S)
-        if is_far and session.selected == self._handle:
+        is_magnified = self.magnifier.frame.contains(to)
+        self._was_magnified |= is_magnified
+        self._started |= is_magnified or abs(to.x() - self._origin.x()) >= _CLICK_PX
+        moved = session.page.sample_at(to.x()) - self._grabbed_at
+        if abs(moved) > session.samples(_FARTHEST_S) and not self._was_magnified and session.selected == self._handle:
             self._span = SpanDrag(session, Spot(self._spot.lead, self._grabbed_at))
         if self._span:
             self._span.drag(to)
         elif self._started and session.selected == self._handle:
-            self._to = self._spot.at + round(self._moved)
+            self._to = self.magnifier.sample_at(to.x()) if is_magnified else self._spot.at + moved
             if self._all_leads:
                 session.show_preview(
                     bulk.moved_in_all_leads(session.state, *self._handle, self._to, session.options.leads)

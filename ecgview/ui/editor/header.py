@@ -11,6 +11,7 @@ from ecgview.review.results.findings import Findings
 from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.live_counts import LiveCounts
 from ecgview.ui.state.live_findings import LiveFindings
+from ecgview.ui.state.page_doubts import MOST_ON_A_PAGE
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.basic import plain_label
 
@@ -23,7 +24,7 @@ def _figures(found: Findings) -> str:
 
     parts = {
         "HR": value("Heart rate"), "PR": value("PR"), "QRS": value("QRS"),
-        "QT/QTc": f"{value('QT')}/{value('QTc Fridericia')}", "Axes": "/".join(map(whole, found.axes)),
+        "QT/QTcF": f"{value('QT')}/{value('QTc Fridericia')}", "Axes": "/".join(map(whole, found.axes)),
     }  # fmt: skip
     shown = (f"{name} <b>{text}</b>" for name, text in parts.items() if text != "-/-/-")
     return " &nbsp;&nbsp; ".join([*shown, *["<b>paced</b>"] * found.is_paced])
@@ -68,7 +69,8 @@ class Header(QWidget):
             count = len(self._events.to_judge())
             parts.append(f"{count:,} event{'s' * (count != 1)} to judge" if count else "No event left to judge")
         elif to_check is not None:
-            parts.append(f"{to_check:,} to check" if to_check else "Nothing doubtful")
+            some = f", the first {MOST_ON_A_PAGE} in yellow" * (to_check > MOST_ON_A_PAGE)
+            parts.append(f"{to_check:,} to check{some}" if to_check else "Nothing doubtful")
         if summary and (summary.reviewed_s or not self._session.record.is_long):
             parts.append(f"{summary.percent_done} % accepted" if summary.reviewed_s else "not yet accepted")
         return " · ".join(parts)

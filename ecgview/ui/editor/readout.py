@@ -20,9 +20,9 @@ def describe_handle(session: Session, handle: Handle) -> str:
     if original := session.state.original(handle.wave_id):
         was = original.anchor if handle.point is None else original.points[handle.point]
         if was is not None and was != spot.at:
-            parts.append(f"{session.ms(spot.at - was):+.0f} ms")
+            parts.append(f"{session.ms(spot.at - was):+.0f} ms from where it was found")
     if wave.onset is not None and wave.offset is not None:
-        parts.append(f"lasts {session.ms(wave.offset - wave.onset):.0f} ms")
+        parts.append(f"{wave.wave} lasts {session.ms(wave.offset - wave.onset):.0f} ms")
     return "  ·  ".join(parts)
 
 
@@ -59,4 +59,4 @@ def describe_selection(session: Session) -> str:
     if session.cursor:
         time = session.record.clock.text(session.cursor.at, 3)
         return f"{session.cursor.lead}  {time}  ·  P, Q or T adds a wave here"
-    return "Drag a marker to correct it  ·  double-click adds a wave  ·  click a beat's letter to relabel it"
+    return "Drag a marker to correct it  ·  double-click adds a wave  ·  right-click a beat's letter to relabel it"

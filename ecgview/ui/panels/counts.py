@@ -8,13 +8,12 @@ from ecgview.review.model.counts import Counts, WaveOutcome
 from ecgview.ui.state.live_counts import LiveCounts
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.basic import NumberTable, plain_label
-from ecgview.ui.widgets.theme import LIGHT
 from ecgview.waves import KINDS
 
 _KEY = """
 <p>{kinds}</p>
 <p><b>[</b> onset &nbsp; <b>▽</b> peak &nbsp; <b>]</b> end<br>A yellow wave is doubtful.</p>
-<p>The pulse under a wave is<br>□ hollow until it is reviewed,<br>▤ tinted once accepted,<br>■ solid once edited,<br>
+<p>The step under a wave is<br>□ hollow until it is reviewed,<br>▤ tinted once accepted,<br>■ solid once edited,<br>
 ✕ crossed if marked wrong.</p>
 <p>A beat's label is a suggestion until it is underlined. <b>?</b> marks a doubtful one.</p>
 """
@@ -47,7 +46,9 @@ class CountsPanel(QWidget):
         self._session, self._live_counts = session, live_counts
         self.table, self.details = CountsTable(), plain_label(wrap=True)
         self.beats = NumberTable(("Beats", "V", "S"), ("Total", "Correct", "False"))
-        kinds = (f'<b style="color: {colour}">■ {kind}</b>' for kind, colour in zip(KINDS, LIGHT.waves, strict=True))
+        kinds = (
+            f'<b style="color: {colour}">■ {kind}</b>' for kind, colour in zip(KINDS, session.theme.waves, strict=True)
+        )
         key = QLabel(_KEY.format(kinds=" &nbsp; ".join(kinds)))
         key.setWordWrap(True)
         key.setTextFormat(Qt.TextFormat.RichText)

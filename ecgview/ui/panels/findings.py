@@ -12,7 +12,7 @@ from ecgview.export import findings_table
 from ecgview.export.findings_table import NAMES, whole
 from ecgview.review.results.findings import without_false_pauses
 from ecgview.ui.state.live_findings import LiveFindings
-from ecgview.ui.state.session import Session
+from ecgview.ui.state.session import Session, Spot
 from ecgview.ui.widgets.basic import NumberTable, plain_label
 
 ROWS = (*MEASURES, *(name for name in NAMES if name not in MEASURES))
@@ -70,9 +70,16 @@ class FindingsPanel(QWidget):
         }
         self.caption.setText(" ".join(note for note, applies in notes.items() if applies))
 
+    def _selected_spot(self) -> Spot:
+        """Also while it is out of sight. A T wave stays with its complex, however near the next one it ends."""
+        if not (handle := self._session.selected):
+            return self._session.cursor or self._session.focus
+        wave = self._session.wave(handle.wave_id)
+        return Spot(wave.lead, wave.first if wave.wave == "T" else wave.anchor)
+
     def _selected_beat(self) -> tuple[Beats, Beats]:
         """Over all leads, and as the lead in focus shows it. Either may be missing."""
-        session, record, (lead, at) = self._session, self._session.review.record, self._session.focus
+        session, record, (lead, at) = self._session, self._session.review.record, self._selected_spot()
         near = session.beats(max(0, at - session.samples(_NEAR_S)), at + session.samples(_NEAR_S))
         found = without_false_pauses(session.state, record, near)
         in_lead = found.get(lead, Beats.join())
@@ -99,5 +106,5 @@ class FindingsPanel(QWidget):
         for column, beat in zip((BEAT, BEAT_IN_LEAD), both, strict=True):
             values = measures(beat, record.fs, record.species.is_human)[0] if len(beat) else [None] * len(MEASURES)
             self._fill(column, dict(zip(MEASURES, map(whole, values), strict=True)))
-        self.table.setHorizontalHeaderLabels(("Record", "Cart", "Beat", f"in {session.focus.lead}"))
+        self.table.setHorizontalHeaderLabels(("Record", "Cart", "Beat", f"in {self._selected_spot().lead}"))
         self.beat_caption.setText(caption)

@@ -34,6 +34,7 @@ from ecgview.ui.widgets.qt import Signal
 from ecgview.waves import KINDS
 
 _DONE, _COUNTING = "done", "Counting…"
+_ALWAYS_SHOWN = 4
 _COLUMNS = ("Record", "Status", "Rate", "QTc", "To check", "Finding")
 _WIDTHS = (76, 52, 38, 38, 58, 66)
 _RATE, _DOUBT, _FINDING = 2, 4, 5
@@ -120,6 +121,7 @@ class Worklist(QWidget):
         self.list.hideColumn(_FINDING)
         name_of = batch_names(paths)
         self.list.addTopLevelItems([QTreeWidgetItem([name_of(path), "…"]) for path in paths])
+        self.list.setMinimumHeight((min(len(paths), _ALWAYS_SHOWN) + 1) * self.list.sizeHintForRow(0) + 10)
         self.is_wanted = True
         self.show()
 
@@ -237,7 +239,7 @@ class Worklist(QWidget):
         total = Counts.total(s.counts for s in self._summaries.values())
         counted = ((index, kind) for index, kind in enumerate(KINDS) if total.tot(index))
         parts = (f"{kind} {total.accuracy(index)} of {total.tot(index)}" for index, kind in counted)
-        lines = [f"Correct: {text}"] if (text := ", ".join(parts)) else []
+        lines = [f"Within tolerance: {text}"] if (text := ", ".join(parts)) else []
         self.totals.setText(
             _COUNTING
             if self._uncounted

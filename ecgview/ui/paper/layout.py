@@ -219,11 +219,11 @@ def lay_out(
     header = lane_px(mm) / mm * (1 + options.beat_row * (1 + overlay_rows))
     room = (height - lane_px(mm)) / mm - header
 
-    above, heights = _row_sizes(options, extents)
+    (above, heights), is_squeezed = _row_sizes(options, extents), False
     if room < heights.sum() <= room / _TIGHTEST:
         above, heights = (sizes * (room - 0.01) / heights.sum() for sizes in (above, heights))
     elif options.fit and LEAST_ROW_MM * len(rows) <= room < heights.sum():
-        above, heights = _squeezed(options, extents, room)
+        (above, heights), is_squeezed = _squeezed(options, extents, room), True
     last_top = len(rows) - max(1, int((np.cumsum(heights[::-1]) <= room).sum()))
     first = max(0, min(options.top_row, last_top))
     count = max(1, int((np.cumsum(heights[first:]) <= room).sum()))
@@ -233,10 +233,13 @@ def lay_out(
     for index in range(first, first + count):
         bottom = top + heights[index] + spare
         baseline = round(top + above[index] + spare / 2)
+        floor = bottom - max(spare, 0) / 2 - 0.5
+        if is_squeezed and index + 1 < len(rows):  # under a deep S wave, the pulses would seem the next lead's
+            floor = min(floor, max((baseline + bottom + above[index + 1]) / 2, baseline + 2 * _TIGHT_LANE_MM))
         for column, lead in enumerate(rows[index]):
             begin, end = (start + span * edge // len(rows[index]) for edge in (column, column + 1))
             if begin < record.n_samples:
-                levels = (top * mm, baseline * mm, round((bottom - max(spare, 0) / 2 - 0.5) * mm), bottom * mm)
+                levels = (top * mm, baseline * mm, round(floor * mm), bottom * mm)
                 panels.append(Panel(lead, begin, min(end, record.n_samples), *levels))
         top = bottom
     stop = min(start + span, record.n_samples)

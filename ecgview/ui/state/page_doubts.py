@@ -8,7 +8,7 @@ from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Work
 from ecgview.ui.widgets.qt import QObject, Signal
 
-_MOST_ON_A_PAGE = 20
+MOST_ON_A_PAGE = 20
 """Where everything stands out, nothing does. The next come forward as these are reviewed."""
 
 
@@ -17,7 +17,7 @@ def _worst(lists: list[np.ndarray], start: int, stop: int) -> np.ndarray:
         return np.empty(0, np.int64)
     rows = np.concatenate(lists)
     rows = rows[(rows["at"] >= start) & (rows["at"] < stop) & (rows["id"] != queue.NO_WAVE)]
-    return rows["id"][np.argsort(-rows["doubt"], kind="stable")[:_MOST_ON_A_PAGE]]
+    return rows["id"][np.argsort(-rows["doubt"], kind="stable")[:MOST_ON_A_PAGE]]
 
 
 class PageDoubts(QObject):

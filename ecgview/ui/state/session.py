@@ -326,10 +326,8 @@ class Session(QObject):
         elif events := [each.subject for each in edit.decisions if each.topic in ABOUT_EVENTS]:
             self.reveal("", events[-1].start)
         elif edit.accepted:
-            self.look(start=edit.accepted[0].start)
-            self.reveal(
-                edit.accepted[0].leads[0] if edit.accepted[0].leads else "", self.page.start + self.page.span // 2
-            )
+            self.look(start=(first := edit.accepted[0]).start)
+            self.reveal(first.leads[0] if first.leads else "", (first.start + min(first.stop, self.page.stop)) // 2)
 
     def _step(self, step: Callable[[], Edit | None]) -> Edit | None:
         window_first()

@@ -10,7 +10,7 @@ from ecgview.ui.widgets.basic import button, plain_label
 
 _MOST_MESSAGES = 4
 _FLAG = r"(?<![\w-])--[a-z][a-z-]+"
-_STYLE = "QFrame { background: #fff3cd; } QLabel { color: #3d2f00; }"
+_STYLE = "QFrame { background: rgba(255, 200, 0, 55); } QLabel { background: none; }"
 
 
 def without_flags(text: str) -> str:

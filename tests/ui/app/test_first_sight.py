@@ -60,6 +60,17 @@ def test_the_search_runs_a_command_and_its_letters_are_not_the_papers(reviewer):
     assert reviewer.session.options.columns == 4 and reviewer.view.hasFocus() and not reviewer.session.review.log
 
 
+@pytest.mark.parametrize(
+    ("typed", "first"),
+    [("ventricular", "label_V"), ("3x4", "columns_4"), ("layout", "columns_1"), ("print", "export_pdf")],
+)
+def test_the_search_puts_the_likeliest_command_first(reviewer, typed, first):
+    reviewer.press("Ctrl+F")
+    reviewer.type(typed)
+    assert reviewer.window.search.found[0] is reviewer.window.menus.actions[first]
+    QTest.keyClick(reviewer.window.search, Qt.Key.Key_Escape)
+
+
 def test_the_context_menu_is_that_of_what_was_clicked(reviewer):
     def offered(place):
         QApplication.sendEvent(reviewer.paper, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, place, place))
@@ -109,15 +120,21 @@ def test_each_export_takes_the_whole_folder(user, folder, tmp_path, kind):
 def test_one_click_reads_a_ludb_folder_as_microvolts(user, data, tmp_path):
     for file in (file for name in (1, 10, 11) for file in (data / "ludb").glob(f"{name}.*")):
         shutil.copy(file, tmp_path)
+    for file in (data / "mitdb").glob("100.*"):
+        shutil.copy(file, tmp_path)
     user.window.open(tmp_path)
     user.wait()
     assert "--" not in user.messages and "Axes" not in user.workspace.header.figures.text()
-    user.push("Read this folder as microvolts")
+    user.push("Read such files as microvolts")
     for _ in range(3):
         user.wait()
         assert not user.session.record.warnings and "Axes" in user.workspace.header.figures.text()
         user.press("Ctrl+Down")
-    assert user.session.record.name == "11" and user.window.worklist.list.topLevelItem(1).text(2)
+    assert (
+        user.session.record.name == "100"
+        and not user.window.overrides
+        and user.window.worklist.list.topLevelItem(1).text(2)
+    )
 
 
 @pytest.mark.parametrize(
@@ -141,6 +158,9 @@ def test_accepting_three_by_four_does_not_pass_for_the_whole_record(user):
         "only 31 % of the record is accepted" in user.messages
         and "31 % accepted" in user.workspace.header.progress.text()
     )
+    user.press("Ctrl+Z")
+    assert user.session.options.rhythm_lead == "II" and "is accepted" not in user.messages
+    user.press("Space")
     user.push("Show every lead whole")
     assert user.session.options.columns == 1
 

@@ -1,11 +1,14 @@
+from unittest.mock import Mock
+
 import pytest
 from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PyQt6.QtGui import QDragEnterEvent, QDropEvent
+from PyQt6.QtGui import QDragEnterEvent, QDropEvent, QFileOpenEvent
 from PyQt6.QtWidgets import QApplication
 
 from ecgview import open_record
 from ecgview.formats import demo_path
 from ecgview.review.storage import location
+from ecgview.ui.app.startup import FileOpener
 from ecgview.waves import OFFSET
 from tests.review.storage.test_file import edited, fill_disk
 from tests.reviews import open_known
@@ -187,3 +190,10 @@ def test_the_about_box_says_that_this_is_no_medical_device(user):
     user.will_answer(lambda box: texts.append(box.text()))
     user.choose("about")
     assert "not a certified medical device" in texts[0]
+
+
+def test_a_file_that_macos_sends_is_opened(user, header):
+    event = Mock(QFileOpenEvent, file=lambda: str(header))  # PyQt cannot make a real one
+    FileOpener(user.window).eventFilter(None, event)
+    user.qtbot.waitUntil(lambda: user.workspace is not None)
+    assert user.session.record.path == header

@@ -34,7 +34,7 @@ def test_a_drag_reads_out_in_ms_and_stays_in_its_lead(reviewer):
     reviewer.drag(
         reviewer.marker("II", "T", 0, OFFSET), (6, 250), lambda: readouts.append(reviewer.window.status.readout.text())
     )
-    assert "T end in II at 0:00.920  ·  +60 ms  ·  lasts 260 ms" in readouts[0]
+    assert "T end in II at 0:00.920  ·  +60 ms from where it was found  ·  T lasts 260 ms" in readouts[0]
     assert (reviewer.wave("II", "T", 0).offset, reviewer.wave("V5", "T", 0).offset) == (460, 430)
 
 

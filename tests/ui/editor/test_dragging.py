@@ -8,20 +8,22 @@ from ecgview.waves import OFFSET, ONSET
 from tests.ui.user import LEFT, PLAIN
 
 
-def test_a_slow_drag_moves_by_2_ms_under_a_magnifier_that_gives_the_interval(reviewer):
+def test_a_drag_moves_by_2_ms_in_a_magnifier_that_gives_the_interval(reviewer):
     start, before = reviewer.marker("II", "T", 2, OFFSET), reviewer.wave("II", "T", 2).offset
     above = start - QPoint(60, 80)
     unmagnified = reviewer.paper.grab().toImage()
     QTest.mousePress(reviewer.paper, LEFT, PLAIN, start)
-    for step in range(1, 8):
+    for step in range(1, 5):
         QTest.mouseMove(reviewer.paper, start + QPoint(step, 0))
+    assert moving_interval(reviewer.session, reviewer.view.shown, reviewer.session.selected) == "QT 440 ms"
+    QTest.mouseMove(reviewer.paper, start + QPoint(7, -80))
     picture = reviewer.paper.grab().toImage()
     changed = [
         picture.pixel(x, above.y()) != unmagnified.pixel(x, above.y()) for x in range(above.x(), above.x() + 100)
     ]
     assert sum(changed) > 20
     assert moving_interval(reviewer.session, reviewer.view.shown, reviewer.session.selected) == "QT 414 ms"
-    QTest.mouseRelease(reviewer.paper, LEFT, PLAIN, start + QPoint(7, 0))
+    QTest.mouseRelease(reviewer.paper, LEFT, PLAIN, start + QPoint(7, -80))
     assert reviewer.wave("II", "T", 2).offset - before == 7
 
 

@@ -1,10 +1,13 @@
 """The five calipers on the median beat."""
 
+import shutil
+
 import pytest
 from PyQt6.QtCore import QPointF
 
 from ecgview import measure, open_record
 from ecgview.beats import P_ON, QRS_ON, T_OFF
+from ecgview.waves import OFFSET
 from tests.cli.test_cli import run
 from tests.reviews import open_known, rows, true_waves
 from tests.signals import ecg, write_wfdb
@@ -66,3 +69,20 @@ def test_a_p_wave_can_be_added_denied_and_reset(user, tmp_path):
         user.push(button)
         user.wait()
         assert panel.table.texts(1) == [shown]
+
+
+def test_setting_the_qt_leaves_the_st_levels_alone(user, data, tmp_path):
+    for ending in ("hea", "dat"):
+        shutil.copy(data / f"ludb/13.{ending}", tmp_path)
+    user.open(tmp_path / "13.hea")
+    panel, live = opened(user), user.workspace.live_findings
+    before = live.found.amplitudes[:, :-1].tolist()
+    assert drag(user, panel, T_OFF, panel.lines[T_OFF].value() + 30)[3].endswith("*")
+    assert live.found.amplitudes[:, :-1].tolist() == before
+
+
+def test_a_late_t_end_is_measured_with_its_own_beat_even_out_of_sight(reviewer):
+    reviewer.drag(reviewer.marker("V5", "T", 2, OFFSET), (38, 0))
+    reviewer.session.look(leads=("II",))
+    reviewer.session.selection_changed.emit()
+    assert reviewer.beat_measure("QT")[0] == "780"

@@ -22,10 +22,12 @@ _WAVE: Menu = [
 ]
 _ALL_LEADS: Menu = [
     edit("align", "&Put this marker here in all leads", "G", bulk_edits.align_leads),
-    edit("in_all_beats", "Put it here in all &beats of this lead", "Shift+G", bulk_edits.as_on_the_median, False),
+    edit(
+        "in_all_beats", "Put this marker so in all &beats of this lead", "Shift+G", bulk_edits.as_on_the_median, False
+    ),
     edit(
         "in_all_beats_and_leads",
-        "Put it here in all beats of all &leads",
+        "Put this marker so in all beats of all &leads",
         "Ctrl+Shift+G",
         bulk_edits.as_on_the_median,
         True,

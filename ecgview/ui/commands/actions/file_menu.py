@@ -13,7 +13,7 @@ ACTIONS: Menu = [
     on_window("signal_settings", "&Signal settings…", "", files.signal_settings, enabled=has_record),
     LINE,
     on_window("export", "&Export…", "Ctrl+E", exports.choose_export, enabled=has_record),
-    on_workspace("export_pdf", "&PDF report…", "Ctrl+P", exports.export_report, False),
+    on_workspace("export_pdf", "&Print a report to PDF…", "Ctrl+P", exports.export_report, False),
     on_workspace("copy_view", "Cop&y the page as a picture", "Ctrl+C", exports.copy_view),
     LINE,
     on_window("quit", "&Quit", "Ctrl+Q", lambda window: window.close()),

@@ -1,0 +1,25 @@
+"""Counts for Excel, which no locale can misread."""
+
+import openpyxl
+
+from ecgview.formats import records_in
+from tests.signals import ecg, write_wfdb
+
+
+def test_the_counts_are_numbers_and_names_are_text(user, tmp_path):
+    header = write_wfdb(tmp_path, ecg(), name="007")
+    user.window.settings.set("reviewer", "=Иванов")
+    user.open(header)
+    user.press("Space")
+    user.will_pick(tmp_path / "counts")
+    for _ in range(2):
+        user.choose("export_counts")
+        user.wait()
+        user.will_pick(tmp_path / "counts.xlsx")
+    titles, *rows = openpyxl.load_workbook(tmp_path / "counts.xlsx").active.iter_rows()
+    first, _, accuracy = ({title.value: cell for title, cell in zip(titles, row, strict=True)} for row in rows)
+    assert [(first[name].value, first[name].data_type) for name in ("record", "reviewer", "QRS_tot")] == [
+        ("007", "s"), ("=Иванов", "s"), (10, "n"),
+    ]  # fmt: skip
+    assert (accuracy["QRS_corr"].value, accuracy["QRS_corr"].number_format) == (1, "0.00%")
+    assert "Saved" in user.messages and not list(tmp_path.glob("*.old-*")) and records_in(tmp_path) == [header]
