@@ -26,10 +26,10 @@ bundle: setup
 	$(BIN)/pyinstaller --noconfirm --log-level WARN packaging/ecgview.spec
 
 windows: setup
-	PYTHON=$(BIN)/python sh packaging/windows/build.sh
+	PYTHON=$(BIN)/python bash packaging/windows/build.sh
 
 windows-check: windows
-	PYTHON=$(BIN)/python sh packaging/windows/check.sh
+	PYTHON=$(BIN)/python bash packaging/windows/check.sh
 
 data: $(VENV)/installed
 	$(BIN)/python -m tools.data $(if $(SOURCE),--source '$(SOURCE)')

@@ -1,6 +1,6 @@
-#!/bin/sh
+#!/usr/bin/env bash
 # Builds dist/ecgview-setup.exe under Wine. `make windows` runs it, with PYTHON set.
-set -eu
+set -euo pipefail
 . packaging/windows/wine.sh
 install_tools
 on_own_display "$0"
@@ -8,8 +8,7 @@ prepare
 
 echo "Bundling"
 windows_python -m PyInstaller --noconfirm --clean --log-level WARN --workpath build/windows/bundling \
-    --distpath build/windows/bundle packaging/ecgview.spec </dev/null >"$work/bundle.log" 2>&1 ||
-    { cat "$work/bundle.log" >&2 && exit 1; }
+    --distpath build/windows/bundle packaging/ecgview.spec
 
 echo "Packing the installer"
 mkdir -p dist

@@ -1,6 +1,6 @@
-#!/bin/sh
+#!/usr/bin/env bash
 # Installs dist/ecgview-setup.exe under Wine and uses it, then runs tests there. `make windows-check` runs it.
-set -eu
+set -euo pipefail
 . packaging/windows/wine.sh
 on_own_display "$0"
 prepare
@@ -10,6 +10,4 @@ openbox </dev/null >/dev/null 2>&1 &
 
 echo "Running the tests"
 export WINEQT_QPA_PLATFORM=offscreen WINEQT_QPA_FONTDIR='C:\windows\Fonts' PYTHONDONTWRITEBYTECODE=1 PYTHONPATH="Z:$PWD"
-windows_python -m pytest -q -n 2 -m "not posix" -p no:cacheprovider tests/review tests/cli tests/export tests/system \
-    </dev/null >"$work/tests.log" 2>&1 || { cat "$work/tests.log" && exit 1; }
-tail -n 1 "$work/tests.log"
+windows_python -m pytest -q -n 2 -m "not posix" -p no:cacheprovider tests/review tests/cli tests/export tests/system

@@ -30,7 +30,7 @@ LIMIT_S = 240
 
 def wine(*words: object) -> str:
     done = subprocess.run(
-        ["wine", *map(str, words)], cwd=WARD, stdin=subprocess.DEVNULL, capture_output=True, timeout=LIMIT_S
+        ["wine", *map(str, words)], cwd=WARD, input=b"", capture_output=True, timeout=LIMIT_S
     )
     assert done.returncode == 0, (words, done.stderr.decode(errors="replace"))
     return done.stdout.decode(errors="replace")

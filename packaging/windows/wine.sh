@@ -24,7 +24,7 @@ install_tools() {
 
 # Starts the script again under a display of its own, which Wine and the window need.
 on_own_display() {
-    [ -n "${ECGVIEW_OWN_DISPLAY:-}" ] || ECGVIEW_OWN_DISPLAY=yes exec xvfb-run -a -s "-screen 0 1366x768x24" sh "$@"
+    [ -n "${ECGVIEW_OWN_DISPLAY:-}" ] || ECGVIEW_OWN_DISPLAY=yes exec xvfb-run -a -s "-screen 0 1366x768x24" bash "$@"
     trap 'wineserver -k || true' EXIT
 }
 
@@ -71,9 +71,11 @@ prepare() {
         make_prefix </dev/null >"$work/prefix.log" 2>&1
         echo "$stamp" >"$work/ready"
     fi
+    wineserver -p </dev/null >/dev/null 2>&1 || true
     wine cmd /c exit </dev/null >/dev/null 2>&1  # its services must not inherit a pipe, which would then never end
 }
 
+# Between pipes, since it cannot take a Linux file as a standard stream.
 windows_python() {
-    WINEPATH="Z:$python;Z:$python/Library/bin" wine "$python/python.exe" "$@"
+    : | WINEPATH="Z:$python;Z:$python/Library/bin" wine "$python/python.exe" "$@" 2>&1 | cat
 }
