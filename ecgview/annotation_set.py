@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ecgview.beats import UNLABELLED, BeatLabels
+from ecgview.beats import UNLABELLED, VENTRICULAR_CHAOS, BeatLabels
 from ecgview.leads import FUSED, Renaming
 from ecgview.waves import ABSENT, KINDS, PEAK, QRS, Region, Waves
 
@@ -60,15 +60,20 @@ class AnnotationSet:
     unvouched: tuple[Region, ...] = ()
     """Waves that the set holds but that are no reference: marked wrong, or left unreviewed."""
     source: SetOrigin = field(default_factory=SetOrigin)
+    warnings: tuple[str, ...] = ()
 
     @classmethod
-    def of_beats(cls, name: str, beats: BeatLabels) -> "AnnotationSet":
+    def of_beats(cls, name: str, beats: BeatLabels, warnings: Sequence[str] = ()) -> "AnnotationSet":
         """A QRS peak of no one lead for each beat. With no label and no rhythm, the set does not classify."""
         beats = beats.take(np.argsort(beats.at, kind="stable"))
         points = np.full((len(beats), 3), ABSENT)
         points[:, PEAK] = beats.at
         classifies = beats.rhythms or (beats.symbol != UNLABELLED).any()
-        return cls(name, Waves.of([FUSED], 0, QRS, points), kinds=("QRS",), beats=beats if classifies else beats.of())
+        flutter = tuple(Region(span.start, span.stop) for span in beats.rhythms if span.name in VENTRICULAR_CHAOS)
+        waves, labels = Waves.of([FUSED], 0, QRS, points), beats if classifies else beats.of()
+        return cls(
+            name, waves, ignored=flutter, kinds=("QRS",), beats=labels, flutter=flutter, warnings=tuple(warnings)
+        )
 
     @property
     def unreadable(self) -> tuple[Region, ...]:

@@ -4,7 +4,26 @@ from pathlib import Path
 
 
 class EcgviewError(Exception):
-    """Bad input or an impossible request. The message is written for the user."""
+    """Bad input or an impossible request. The message is written for the user.
+
+    Example:
+        >>> try:
+        ...     ecgview.open_record("absent.edf")
+        ... except ecgview.EcgviewError as error:
+        ...     print(error)
+        absent.edf: there is no such file; check the path
+    """
+
+
+class EcgviewWarning(UserWarning):
+    """A result rests on less than it seems to: noise was left out, or a stretch has no beats.
+
+    Example:
+        >>> with warnings.catch_warnings(record=True, action="always", category=ecgview.EcgviewWarning) as caught:
+        ...     figures = ecgview.measure(ecgview.from_samples(numpy.zeros(5000), 500))
+        >>> bool(caught)
+        True
+    """
 
 
 class RecordError(EcgviewError):

@@ -1,10 +1,11 @@
 """A recording that is read lazily, one window at a time."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +15,20 @@ from ecgview.errors import RecordError, describe
 from ecgview.leads import Renaming, standard_name
 from ecgview.species import HUMAN, Species
 
+IN_MEMORY = "memory"
 _LONGEST_RESTING_S = 12
 _SHORTEST_LONG_S = 300
 _MOST_HELD = 1 << 21
 _FINGERPRINT_BLOCKS = 16
 _FINGERPRINT_BLOCK_BYTES = 65536
+
+
+def name_list(names: Any) -> list[str]:
+    """A string is one name, not one for each of its letters."""
+    listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    if not all(isinstance(name, str) for name in listed):
+        raise RecordError(f"leads go by their names, such as 'II' or ['II', 'V5'], not by {names!r}")
+    return list(map(str, listed))
 
 
 @dataclass(frozen=True)
@@ -51,7 +61,22 @@ class UnpackedFile:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """The ECG leads of one file, at one rate, in millivolts."""
+    """The ECG leads of one recording, at one rate, in millivolts. `open_record` and `from_samples` make one.
+
+    Attributes:
+        name: The file's stem.
+        format: The name of its format.
+        fs: The sampling rate in Hz.
+        n_samples: The length of each lead.
+        leads: Their names.
+        warnings: What seems wrong with the recording, as sentences for the user.
+        cart: What the recording device itself measured.
+
+    Example:
+        >>> record = ecgview.open_record("ecg.dcm")
+        >>> record.fs, record.n_samples, record.leads[:3]
+        (1000.0, 10000, ('I', 'II', 'III'))
+    """
 
     path: Path
     format: str
@@ -65,6 +90,10 @@ class Record:
     """Every stored channel in the file's order, ECG or not, under the standard spelling of the file's name for it."""
     chosen: tuple[str, ...] = ()
     """Those of `channels` that are leads, before any renaming."""
+    inverted: frozenset[str] = frozenset()
+    """Those of `channels` that were turned over."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The keywords that it was opened with."""
     renamed: Renaming = field(default_factory=Renaming)
     """From the file's names for its channels to the leads' names. Marks and labels belong to the channels."""
     table: Table | None = None
@@ -94,11 +123,15 @@ class Record:
     def from_samples(cls, samples: np.ndarray, fs: float, leads: Sequence[str], name: str = "signal") -> "Record":
         """A record held in memory, from (leads, samples) millivolts."""
         held = np.atleast_2d(np.asarray(samples, dtype=np.float32))
-        return cls(Path(name), "memory", fs, held.shape[1], tuple(leads), (), lambda rows, a, b: held[list(rows), a:b])
+        return cls(Path(name), IN_MEMORY, fs, held.shape[1], tuple(leads), (), lambda rows, a, b: held[list(rows), a:b])
 
     @property
     def name(self) -> str:
         return self.path.stem
+
+    @property
+    def is_in_memory(self) -> bool:
+        return self.format == IN_MEMORY
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -137,10 +170,27 @@ class Record:
         """A resting ECG is read in seconds from its start."""
         return Clock(self.fs, self.duration_s, None if self.is_resting else self.start_s)
 
-    def read(self, start: int = 0, stop: int | None = None, leads: Sequence[str] | None = None) -> np.ndarray:
-        """Millivolts as a (leads, stop - start) array. Gaps, and anything outside the record, are NaN."""
-        stop = self.n_samples if stop is None else stop
-        rows = range(len(self.leads)) if leads is None else [self.leads.index(name) for name in leads]
+    def read(self, start: float = 0, stop: float | None = None, leads: Sequence[str] | None = None) -> np.ndarray:
+        """Read some of the signal.
+
+        Args:
+            start: The first sample, from 0. A fraction is rounded.
+            stop: The sample after the last; by default the record's end.
+            leads: One name or several, in any spelling; by default all.
+
+        Returns:
+            Millivolts as a (leads, stop - start) array. Gaps, and anything outside the record, are NaN.
+
+        Example:
+            >>> record = ecgview.open_record("ecg.dcm")
+            >>> record.read(0, 2.5 * record.fs, "ii").shape
+            (1, 2500)
+        """
+        try:
+            start, stop = round(start), self.n_samples if stop is None else round(stop)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise RecordError(f"start and stop must be numbers of samples, not {start!r} and {stop!r}") from error
+        rows = range(len(self.leads)) if leads is None else [*map(self._index_of, name_list(leads))]
         samples = np.empty((len(rows), max(stop - start, 0)), np.float32)
         first, last = max(start, 0), min(stop, self.n_samples)
         if (first, last) != (start, stop):
@@ -159,15 +209,17 @@ class Record:
         samples = self.read()
         return replace(self, _reader=lambda rows, start, stop: samples[list(rows), start:stop])
 
+    def _index_of(self, name: str) -> int:
+        if name in self.leads:
+            return self.leads.index(name)
+        known = {own.lower(): index for index, own in enumerate(self.leads)}
+        if (index := known.get(name.lower(), known.get(standard_name(name).lower()))) is None:
+            raise RecordError(f"there is no lead {name}; the record has {', '.join(self.leads)}")
+        return index
+
     def find_leads(self, names: Sequence[str]) -> tuple[str, ...]:
         """The record's own names for leads that a user spelled in any way."""
-        known = {name.lower(): name for name in self.leads}
-        found = []
-        for name in names:
-            if not (match := known.get(name.lower()) or known.get(standard_name(name).lower())):
-                raise RecordError(f"there is no lead {name}; the record has {', '.join(self.leads)}")
-            found.append(match)
-        return tuple(dict.fromkeys(found))
+        return tuple(dict.fromkeys(self.leads[self._index_of(name)] for name in name_list(names)))
 
     @property
     def fingerprint(self) -> str:

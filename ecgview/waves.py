@@ -52,7 +52,16 @@ class Wave(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Waves:
-    """Waves as parallel arrays. Iterating yields `Wave` rows."""
+    """A table of waves, which `delineate` gives. It has a length, and iterates as named tuples in time order.
+
+    Each has `lead`, `wave` (P, QRS or T), `onset`, `peak` and `offset` in samples from 0, and a `confidence` from 0
+    to 1. A value is None where the method does not give it.
+
+    Example:
+        >>> waves = ecgview.delineate("ecg.dcm", leads="II", fused=False)
+        >>> list(pandas.DataFrame(waves).columns)
+        ['lead', 'wave', 'onset', 'peak', 'offset', 'confidence']
+    """
 
     leads: tuple[str, ...]
     lead: np.ndarray  # index into `leads`

@@ -33,10 +33,12 @@ def draw_icons(svg: Path, folder: Path) -> dict[str, str]:
 
 
 def _of_wheels(shipped: Iterable[str]) -> Iterator[tuple[str, Path]]:
-    owners = metadata.packages_distributions()
     tops = {re.split(r"[./\\]", name)[0] for name in shipped} | {"PyInstaller"}  # whose loader starts the program
-    for name in sorted({owner for top in tops for owner in owners.get(top, ())} - {"ecgview"}):
-        package = metadata.distribution(name)
+    for package in metadata.distributions():
+        if (name := package.name) == "ecgview" or not tops & {
+            file.parts[0].removesuffix(".py") for file in package.files or ()
+        }:
+            continue
         listed = [file for file in package.files or () if file.suffix not in (".py", ".pyc")]
         # Some state their licence only among their metadata.
         for file in [f for f in listed if _LICENCE.search(f.name)] or [f for f in listed if f.name == "METADATA"]:

@@ -10,11 +10,12 @@ sys.path[:0] = [str(root), SPECPATH]
 from bundle_parts import draw_icons, gather_licences
 
 from ecgview import __version__
-from ecgview.formats import RECORDING_SUFFIXES, demo_path
+from ecgview.formats import demo_path
+from ecgview.formats.source import RECORDING_SUFFIXES
 
 NEVER_IMPORTED = [
-    "IPython", "PIL", "hypothesis", "matplotlib", "mypy", "openpyxl", "pandas", "pytest", "requests", "setuptools",
-    "tkinter", "torch", "wfdb", "onnxruntime.tools", "onnxruntime.transformers", "pydicom.examples",
+    "IPython", "PIL", "hypothesis", "matplotlib", "mypy", "openpyxl", "pandas", "pyarrow", "pytest", "requests", "setuptools",
+    "tkinter", "torch", "wfdb", "onnxruntime.tools", "onnxruntime.transformers",
     "pyqtgraph.examples", "pyqtgraph.opengl", "PyQt6.QtNetwork", "PyQt6.QtPdf", "PyQt6.QtTest",
 ]
 NEVER_LOADED = re.compile(

@@ -15,10 +15,13 @@ ROOT = Path(__file__).parents[1]
 
 
 def test_the_public_interface(header):
-    assert ecgview.__all__ == ["EcgviewError", "delineate", "label_beats", "measure", "open_record"]
+    assert ecgview.__all__ == [
+        "EcgviewError", "EcgviewWarning", "Record", "Waves", "delineate", "find_events", "from_samples", "label_beats",
+        "measure", "measure_beats", "open_record", "view",
+    ]  # fmt: skip
     assert list(inspect.signature(ecgview.open_record).parameters) == [
         *("path", "fs", "unit", "gain", "channels", "decimal", "species"),
-        *("table", "direction", "time_column", "time_unit", "names"),
+        *("table", "direction", "time_column", "time_unit", "names", "invert"),
     ]
     record = ecgview.open_record(str(header))
     assert (record.name, record.format, record.fs, record.n_samples, record.warnings) == ("rec", "wfdb", 500, 5000, ())

@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ecgview.analysis.beat_tally import NO_BEAT, BeatTally, class_numbers
-from ecgview.analysis.matching import MATCH_S, match_times
+from ecgview.analysis.matching import match_times, scoring_window
 from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import CLASSES, FIBRILLATION, FLUTTER, rhythm_at
 from ecgview.record import Record
 from ecgview.spans import Spans
 
-EVENTS = ("V", "S", "AF", "AF time")
-"""Ventricular and supraventricular beats, beats in fibrillation, and seconds of it."""
+EVENTS = ("V", "S", "AF", "AF time", "S as in bxb")
+"""Ventricular and supraventricular beats, beats in fibrillation, and seconds of it. Then S beats in any rhythm."""
 _N, _S, _V, _F, _Q = range(len(CLASSES))
 
 
@@ -51,11 +51,14 @@ def compare_beats(
     """
     if not len(reference.beats) or not (len(test.beats) or test.beats.rhythms or not len(test.waves)):
         return None
-    ignored = Spans.of([(-1, from_sample), *(span for span in (*reference.ignored, *test.ignored) if not span.leads)])
+    ignored = Spans.of(
+        [(-1, from_sample), *(span for span in (*reference.ignored, *test.unreadable) if not span.leads)]
+    )
     truth, found = (labels.beats.take(~ignored.touch(labels.beats.at, labels.beats.at)) for labels in (reference, test))
+    found = found.take(~Spans.of(test.flutter).touch(found.at, found.at))
     looked = Spans.of(reference.covered)
     claimed = Spans.of([(0, record.n_samples)] if test.claims_all else test.covered)
-    i, j = match_times(truth.at, found.at, int(MATCH_S * record.heart_fs + 1e-9))
+    i, j = match_times(truth.at, found.at, scoring_window(record.heart_fs))
     missed, false = np.delete(np.arange(len(truth)), i), np.delete(np.arange(len(found)), j)
     missed = missed[claimed.touch(truth.at[missed], truth.at[missed])]
     false = false[looked.touch(found.at[false], found.at[false]) & (not reference.selective)]
@@ -78,6 +81,7 @@ def compare_beats(
         _outcomes(true == _S, said == _S, (true != _Q) & (true_rhythm != FIBRILLATION) & (true_rhythm != FLUTTER)),
         _outcomes(true_rhythm == FIBRILLATION, said_rhythm == FIBRILLATION, known & (true != NO_BEAT)),
         _outcomes(in_truth == FIBRILLATION, in_test == FIBRILLATION, seconds * (in_truth != FLUTTER)),
+        _outcomes(true == _S, said == _S, true != _Q),
     ]
     return BeatScore(
         BeatTally.of(true, said, seconds.sum(), seconds[in_truth != in_test].sum()), np.array(events, float)

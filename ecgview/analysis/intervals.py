@@ -38,8 +38,9 @@ _QT = MEASURES.index("QT")
 
 
 def disturbed(beats: Beats) -> np.ndarray:
-    """Ectopic beats and those after them. QT follows the rate over minutes, so their intervals would miscorrect it."""
-    return np.isin(beats.classes, _ECTOPIC) | np.isin(classes_of(beats.previous_label), _ECTOPIC)
+    """Ectopic and unclassifiable beats, and the next. QT follows the rate over minutes, so they would miscorrect it."""
+    is_ectopic = np.isin(beats.classes, _ECTOPIC) | np.isin(classes_of(beats.previous_label), _ECTOPIC)
+    return is_ectopic | (beats.label == "Q") | (beats.previous_label == "Q")
 
 
 def _corrected(qt: np.ndarray, rr_s: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -39,13 +39,18 @@ def nearest(times: np.ndarray, to: np.ndarray, window: float) -> np.ndarray:
     return np.where(np.abs(padded[closest] - to) <= window, np.r_[-1, order, -1][closest], -1)
 
 
-def match_waves(left: Waves, right: Waves, fs: float) -> tuple[np.ndarray, np.ndarray]:
+def scoring_window(fs: float) -> int:
+    """150 ms, rounded to samples as WFDB's bxb rounds it."""
+    return int(MATCH_S * fs + 0.5)
+
+
+def match_waves(left: Waves, right: Waves, fs: float, window: int | None = None) -> tuple[np.ndarray, np.ndarray]:
     """Row indices of the pairs that share lead and type and lie within 150 ms."""
     # One pass serves all leads and types once each has a stretch of the number line to itself.
     apart = 1 << 36
     left_times = left.anchor + (left.lead.astype(np.int64) * len(KINDS) + left.kind) * apart
     right_times = right.anchor + (right.lead_index(left.leads).astype(np.int64) * len(KINDS) + right.kind) * apart
-    return match_times(left_times, right_times, int(MATCH_S * fs + 1e-9))
+    return match_times(left_times, right_times, window or int(MATCH_S * fs + 1e-9))
 
 
 def usual_tolerance(record: Record) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ecgview.analysis.beat_scoring import BeatScore, compare_beats
-from ecgview.analysis.matching import TOLERANCE_MS, match_waves
+from ecgview.analysis.matching import TOLERANCE_MS, match_waves, scoring_window
 from ecgview.annotation_set import AnnotationSet
 from ecgview.leads import FUSED
 from ecgview.record import Record
@@ -120,13 +120,14 @@ def compare(
     reference = reference.on_leads([lead or default])
     leads = (lead,) if lead else tuple(name for name in reference.leads if name != FUSED or name == default)
     test = test.on_leads(leads)
-    ignored = [*reference.ignored, *reference.unvouched, *test.ignored]
+    ignored = [*reference.ignored, *reference.unvouched, *test.unreadable]
     if skip_learning:
         ignored.append(Region(0, round(LEARNING_S * record.fs)))
     wanted = Region(0, 1 << 62, leads or (default,), reference.kinds)
     truth, found = (w.take(wanted.holds(w) & ~held_by(ignored, w)) for w in (reference.waves, test.waves))
+    found = found.take(~held_by(test.flutter, found))  # as in bxb, its own flutter hides no miss
 
-    i, j = match_waves(truth, found, record.heart_fs)
+    i, j = match_waves(truth, found, record.heart_fs, scoring_window(record.heart_fs))
     errors, off = boundary_errors(truth.take(i), found.take(j), record.fs, tolerance_ms)
     missed, false = truth.take(np.delete(np.arange(len(truth)), i)), found.take(np.delete(np.arange(len(found)), j))
     missed = missed.take(held_by(test.covered, missed) | test.claims_all)

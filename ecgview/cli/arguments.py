@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ecgview import __version__
 from ecgview.detectors import DEFAULT, NAMES
 from ecgview.species import SPECIES
+from ecgview.version import __version__
 
 _SETS = "an annotator such as atr, 'leads' for a file per lead, a waves CSV, or 'review[:NAME]' for a saved review"
-_FORMATS = ("csv", "wfdb", "wfdb-beats", "beats", "aecg", "pdf", "measurements", "audit")
+_FORMATS = ("csv", "wfdb", "wfdb-beats", "beats", "aecg", "pdf", "measurements", "audit", "signal")
 
 
 class _Parser(ArgumentParser):
@@ -74,6 +74,7 @@ def _add_overrides(parser: ArgumentParser) -> None:
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="a text file's decimal mark: . or ,")
     group.add_argument("--species", choices=SPECIES, help="whose heart it is; human by default")
     group.add_argument("--names", type=_names, metavar="A,B", help="new names for those channels, in their order")
+    group.add_argument("--invert", type=_names, metavar="A,B", help="the leads to turn over")
     group.add_argument("--table", metavar="NAME", help="the sheet or variable that holds the ECG")
     group.add_argument("--direction", choices=("columns", "rows"), help="how the leads lie in a table")
     group.add_argument("--time-column", metavar="COLUMN", help="its name, its number from 1, or none")
@@ -82,8 +83,8 @@ def _add_overrides(parser: ArgumentParser) -> None:
 
 def overrides(args: Namespace) -> dict[str, Any]:
     """Keywords for `open_record`."""
-    of_tables = ("decimal", "table", "direction", "time_column", "time_unit")
-    given = {name: getattr(args, name) for name in ("fs", "unit", "gain", "channels", "names", "species", *of_tables)}
+    others = ("invert", "decimal", "table", "direction", "time_column", "time_unit")
+    given = {name: getattr(args, name) for name in ("fs", "unit", "gain", "channels", "names", "species", *others)}
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -186,7 +187,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None]] = {
     "measure": ("write each record's rate, intervals, axes, amplitudes and beat counts as CSV", _measure),
     "score": ("compare a detector, or any set of waves, with reference annotations", _score),
     "counts": ("write the validation table of saved reviews", _counts),
-    "export": ("write the corrected waves, a report, the measurements or the audit trail", _export),
+    "export": ("write the corrected waves, a report, the measurements, the audit trail or the signal", _export),
     "lab": ("open the teaching lab", _lab),
     "detectors": ("list the detectors and their parameters", None),
 }

@@ -8,6 +8,7 @@ from ecgview.cli.batch import open_input
 from ecgview.cli.window import require_qt
 from ecgview.errors import EcgviewError
 from ecgview.export.guard import protect, superseding
+from ecgview.export.signal_csv import write_signal
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats.references import files_named
 from ecgview.review.completion import new_version_notices
@@ -35,9 +36,14 @@ def run(args: Namespace) -> int:
     source = args.source or (f"review:{args.review}" if args.review else None)
     name = review_name(source)
     protect(args.output, [*record.files, *(files_named(args.source, record) if name is None else ())])
+    if args.format == "signal":  # which needs no detection
+        warn(record.warnings)
+        with superseding(args.output, args.format, tell):
+            write_signal(args.output, record)
+        return 0
     warn(() if name is None else cautions(record, name))
     review = review_from(record, source)
-    warn(new_version_notices(review.state))
+    warn([*review.warnings, *new_version_notices(review.state)])
     with completed(review, worker=True):
         snapshot = Snapshot.of(review)
         if name is not None and not snapshot.summary.is_reviewed:

@@ -32,7 +32,8 @@ from ecgview.waves import KINDS, Region
 def _load(name: str, record: Record) -> AnnotationSet:
     kind, _, reviewer = name.partition(":")
     if kind != "review":
-        return load_reference(name, record)
+        warn((labels := load_reference(name, record)).warnings)
+        return labels
     warn(cautions(record, reviewer))
     return saved_review(record, reviewer)
 

@@ -56,7 +56,7 @@ def _of_record(
     warnings = [f"{record.path.name}: {warning}" for warning in record.warnings]
     warnings += [] if name is None or detector else cautions(record, name)
     review = review_from(record, args.source, detector, dict(args.param), args.leads)
-    warnings += [f"{record.path.name}: {notice}" for notice in new_version_notices(review.state)]
+    warnings += [f"{record.path.name}: {notice}" for notice in (*review.warnings, *new_version_notices(review.state))]
     with completed(review, threads, measured=True, worker=True):
         rows = [row[1:] for row in rows_of("", record, review.state)]
         notices = [*missing_beat_notices(review.state, record, ADVICE, args.command == "events")]

@@ -11,7 +11,6 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 import numpy as np
 
-from ecgview import __version__
 from ecgview.errors import EcgviewError
 from ecgview.export.files import replacing
 from ecgview.formats.copies import series_id
@@ -19,6 +18,7 @@ from ecgview.formats.xml.aecg import COMPONENT_PREFIX, LEAD_PREFIX, SEVERE_NOISE
 from ecgview.formats.xml.parsing import MOST_MEGABYTES
 from ecgview.leads import FUSED, STANDARD
 from ecgview.record import Record
+from ecgview.version import __version__
 from ecgview.waves import Region, Wave, Waves, held_by
 
 _MDC = {"codeSystem": "2.16.840.1.113883.6.24"}

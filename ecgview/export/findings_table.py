@@ -11,7 +11,7 @@ from ecgview.review.results.findings import Findings
 _INTERVALS = ("Heart rate", "P duration", "PR", "QRS", "QT", "QTc Bazett", "QTc Fridericia")
 NAMES = (*_INTERVALS, *(f"{wave} axis" for wave in AXES))
 UNITS = ("/min", *["ms"] * (len(_INTERVALS) - 1), *["°"] * len(AXES))
-QTC_NOTE = "QTc omits ectopic beats and the next"
+QTC_NOTE = "QTc omits ectopic or unclear beats and the next"
 REVIEWER_NOTE = "* set by the reviewer"
 PACED_NOTE = "The beats are paced, which widens the QRS and lengthens QT and QTc."
 

@@ -1,6 +1,7 @@
 """The intervals of every beat, in each lead and over all leads, as CSV."""
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +13,13 @@ from ecgview.review.model.measurements import chunk_beats
 from ecgview.review.model.state import ReviewState
 from ecgview.review.results.findings import without_false_pauses
 
-_COLUMNS = (
+COLUMNS = (
     "record", "lead", "sample", "time_s", "rr_ms", "heart_rate", "p_ms", "pr_ms", "qrs_ms", "qt_ms", "qtc_bazett_ms",
     "qtc_fridericia_ms", "qtc_framingham_ms", "qtc_hodges_ms", "label", "rhythm",
 )  # fmt: skip
 
 
-def _rows(record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
-    yield _COLUMNS
+def beat_rows(record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
     for chunk in range(len(state.chunks)):
         for lead, beats in without_false_pauses(state, record, chunk_beats(state, record, chunk)).items():
             table = np.round(measures(beats, record.fs, record.species.is_human), 1).tolist()
@@ -29,4 +29,4 @@ def _rows(record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
 
 
 def write_measurements(path: Path, record: Record, state: ReviewState) -> None:
-    write_csv(path, _rows(record, state))
+    write_csv(path, chain([COLUMNS], beat_rows(record, state)))

@@ -1,7 +1,6 @@
 """The table with a row for each record. Its columns are a contract."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from ecgview.leads import TWELVE
 from ecgview.record import Record
 from ecgview.review.model.state import ReviewState
 from ecgview.review.results.findings import Findings, epochs, findings
-from ecgview.review.sources import completed, review_from
 
 _INTERVALS = {
     "heart_rate": "Heart rate", "p_ms": "P duration", "pr_ms": "PR", "qrs_ms": "QRS", "qt_ms": "QT",
@@ -59,35 +57,3 @@ def epoch_rows(seconds: float, name: str, record: Record, state: ReviewState) ->
 def amplitude_rows(name: str, record: Record, state: ReviewState) -> Iterator[tuple[object, ...]]:
     for lead, values in zip(record.leads, findings(state, record).amplitudes, strict=True):
         yield name, lead, *_cells(values)
-
-
-def measure(
-    record: Record,
-    detector: str | None = None,
-    *,
-    source: str | None = None,
-    params: Mapping[str, object] | None = None,
-    leads: Sequence[str] | None = None,
-) -> dict[str, Any]:
-    """A record's heart rate, intervals, axes, beat counts, amplitudes and variability, as `ecgview measure` has them.
-
-    With no detector, parameters, leads or source, the saved review is measured, or else the default detector's waves.
-
-    Args:
-        record: From `open_record`.
-        detector: The name of a detector to run.
-        source: A set of annotations such as `"atr"`, or `"review:NAME"`. It cannot go with the other three.
-        params: The detector's parameters.
-        leads: The leads to detect in.
-
-    Returns:
-        The command's columns, in its order. Units are in the names, except that `heart_rate` is in beats a minute
-        and axes are in degrees. A value that does not apply is None.
-
-    Example:
-        >>> figures = ecgview.measure(ecgview.open_record("100.hea"))
-        >>> figures["heart_rate"], figures["qt_ms"], figures["V5_r_mv"]
-    """
-    record = record.held()
-    with completed(review_from(record, source, detector, params, leads), measured=True) as review:
-        return dict(zip(COLUMNS, next(record_rows(record.name, record, review.state)), strict=True))

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ecgview import __version__
 from ecgview.analysis.beat_tally import BeatTally
 from ecgview.analysis.scoring import Comparison
 from ecgview.record import Record
@@ -16,6 +15,7 @@ from ecgview.review.model.state import ReviewState
 from ecgview.review.review import Review
 from ecgview.review.storage.copies import independent_reviewers
 from ecgview.spans import Spans
+from ecgview.version import __version__
 from ecgview.waves import KINDS
 
 _SPLIT = (WaveOutcome.MISPLACED, WaveOutcome.UNDETECTED, WaveOutcome.FALSE)

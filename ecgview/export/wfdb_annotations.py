@@ -7,13 +7,14 @@ import numpy as np
 
 from ecgview.analysis.intervals import SAME_BEAT_S
 from ecgview.analysis.matching import nearest
-from ecgview.beats import ORDINARY, UNLABELLED, BeatLabels, Rhythm
+from ecgview.beats import ORDINARY, UNLABELLED, VENTRICULAR_CHAOS, BeatLabels, Rhythm
 from ecgview.errors import EcgviewError
 from ecgview.export.files import replacing
 from ecgview.formats.wfdb import quality
 from ecgview.formats.wfdb.annotations import Annotation, code_of, encode, resolution_note
 from ecgview.formats.wfdb.labels import BY_LEAD, MARKED_WRONG, channel_names
 from ecgview.record import Record
+from ecgview.spans import Spans
 from ecgview.waves import ABSENT, QRS, Region, Waves, held_by
 
 _MOST_CHANNELS = 256
@@ -53,6 +54,16 @@ def rhythm_rows(changes: Iterable[tuple[int, str]]) -> Iterator[Annotation]:
     return (Annotation(at, code_of("+"), note=f"({name}".encode()) for at, name in sorted(changes))
 
 
+def chaos_in(rhythms: Iterable[Rhythm]) -> Spans:
+    return Spans.of(span for span in rhythms if span.name in VENTRICULAR_CHAOS)
+
+
+def bracket_rows(spans: Iterable[tuple[int, int]]) -> Iterator[Annotation]:
+    """bxb knows ventricular flutter and fibrillation only by these."""
+    for start, stop in spans:
+        yield from (Annotation(max(start - 1, 0), code_of("[")), Annotation(stop - 1, code_of("]")))
+
+
 def write_annotations(path: Path, head: Sequence[bytes], rows: Iterable[Annotation]) -> None:
     if not path.suffix:
         raise EcgviewError(f"{path} needs an extension, which WFDB takes as the annotator; try {path.name}.waves")
@@ -90,4 +101,5 @@ def write_wfdb_beats(
     symbols = np.where(labels.symbol == UNLABELLED, "Q", labels.symbol).tolist()
     beats = (Annotation(at, code_of(symbol)) for at, symbol in zip(labels.at.tolist(), symbols, strict=True))
     rhythms = rhythm_rows(rhythm_changes(labels.rhythms, record.n_samples))
-    _write_in_samples(path, record, [*rhythms, *quality_rows(unreadable, record), *others, *beats])
+    brackets = bracket_rows(chaos_in(labels.rhythms))
+    _write_in_samples(path, record, [*rhythms, *quality_rows(unreadable, record), *others, *beats, *brackets])

@@ -133,6 +133,17 @@ class _Correction:
             if name and at < n_samples and ((at, name) in before - after or rhythm_at(now, read.sample[[row]]) != name):
                 del self.kept[row]
         self.new = [*writing.rhythm_rows(after - before), *self.new]
+        if now:
+            self._correct_brackets(writing.chaos_in(read.rhythms()), writing.chaos_in(now))
+
+    def _correct_brackets(self, before: Spans, after: Spans) -> None:
+        """Only those of the episodes that changed."""
+        changed = Spans.of(set(before) ^ set(after))
+        stale = Spans.of(span for span in self.read.flutter() if changed.within(span.start, span.stop))
+        for row in np.flatnonzero(np.isin(self.read.symbol, ["[", "]"])).tolist():
+            if stale.within(at := int(self.read.sample[row]), at + 2):
+                del self.kept[row]
+        self.new += writing.bracket_rows(span for span in after if changed.within(*span) or stale.within(*span))
 
     def mark_unreadable(self, spans: list[Region]) -> None:
         """The file's own annotations stay, between the marks."""
@@ -165,7 +176,7 @@ def write_waves(path: Path, record: Record, state: ReviewState) -> None:
 
 def _others(read: AnnotationReader) -> Iterator[Annotation]:
     for at, row in zip(read.sample.tolist(), read.file.rows, strict=True):
-        if not (row.symbol in (*WAVE_SYMBOLS, *"()u") or rhythm_name(row) or quality.is_ours(row.symbol, row.text)):
+        if not (row.symbol in (*WAVE_SYMBOLS, *"()u[]") or rhythm_name(row) or quality.is_ours(row.symbol, row.text)):
             yield row._replace(tick=at)
 
 

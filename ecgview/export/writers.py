@@ -11,6 +11,7 @@ from ecgview.export.aecg import write_aecg
 from ecgview.export.audit import write_audit
 from ecgview.export.files import write_csv
 from ecgview.export.measurements import write_measurements
+from ecgview.export.signal_csv import write_signal
 from ecgview.export.validation import Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.export.workbook import write_table
@@ -87,6 +88,7 @@ WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
         path, [record_table.COLUMNS, *record_table.record_rows(s.record.name, s.record, s.state)]
     ),
     "aecg": _write_aecg,
+    "signal": lambda path, s: write_signal(path, s.record),
     "measurements": lambda path, s: write_measurements(path, s.record, s.state),
     "audit": lambda path, s: write_audit(path, s.record.name, s.initial, s.log),
 }

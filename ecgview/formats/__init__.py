@@ -4,77 +4,57 @@ import os
 import re
 import struct
 import traceback
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
-from typing import cast
+from typing import Any
 
 from ecgview.errors import RecordError, describe
 from ecgview.formats import archive, edf
-from ecgview.formats.annotations import beats_csv, waves_csv
-from ecgview.formats.arrays import excel, hdf5, matlab, numpy_files
+from ecgview.formats.arrays import excel, hdf5, lists, matlab, numpy_files, parquet
 from ecgview.formats.assemble import assemble, check_overrides
 from ecgview.formats.copies import is_exported_workbook, without_copies
-from ecgview.formats.devices import biopac, ishne, kardia
+from ecgview.formats.devices import biopac, ishne, kardia, wav
 from ecgview.formats.dicom import record as dicom
 from ecgview.formats.names import distinct_names, identity
 from ecgview.formats.scp import record as scp
-from ecgview.formats.source import Overrides, Source, read_bytes
+from ecgview.formats.source import RECORDING_SUFFIXES, Overrides, Source, read_bytes
+from ecgview.formats.tables import packets
 from ecgview.formats.text import delimited
 from ecgview.formats.text.dialects import is_cardiolab_inf
 from ecgview.formats.text.recognition import holds_samples
+from ecgview.formats.unknown import why_unknown
 from ecgview.formats.unpacked import recordings_of, source_in
 from ecgview.formats.wfdb import record as wfdb_record
 from ecgview.formats.wfdb.header import read_header
 from ecgview.formats.xml import aecg, cardiosoft, muse, sierra
-from ecgview.formats.xml import parsing as xml
 from ecgview.record import Record
 
-_ARRAYS = (matlab, numpy_files, hdf5, excel)
+_ARRAYS = (matlab, numpy_files, hdf5, excel, parquet, lists)
 _LARGEST_STRAY_BYTES = 2 << 20
 # Those with a signature come first, and text, which has none, last.
 _FORMATS = (
-    dicom, edf, ishne, kardia, scp, *_ARRAYS, archive, biopac, aecg, muse, sierra, cardiosoft, wfdb_record, delimited,
+    dicom, edf, ishne, kardia, scp, wav, *_ARRAYS[:-1], archive, biopac, aecg, muse, sierra, cardiosoft, wfdb_record,
+    lists, delimited,
 )  # fmt: skip
 _HEAD_BYTES = 1 << 16
 _PACKED_HEAD_BYTES = 1 << 18
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".mat", ".npy", ".npz", ".h5", ".hdf5")
-RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".dcm", ".scp", ".ecg", ".acq", ".atc")
 
 
-def open_record(
-    path: str | os.PathLike[str],
-    *,
-    fs: float | None = None,
-    unit: str | None = None,
-    gain: float | None = None,
-    channels: Sequence[str] | None = None,
-    decimal: str | None = None,
-    species: str | None = None,
-    table: str | None = None,
-    direction: str | None = None,
-    time_column: str | int | None = None,
-    time_unit: str | None = None,
-    names: Sequence[str] | None = None,
-) -> Record:
-    """Open a recording. Raises `EcgviewError` with the cause if it cannot.
-
-    The keywords supply or override what the file lacks: the rate in Hz, the unit (`V`, `mV`, `uV`, `nV` or `none`),
-    the stored values per millivolt, the channels to treat as ECG, and a text file's decimal mark. `species` is
-    `human`, `dog`, `rabbit`, `guinea-pig`, `rat` or `mouse`. `names` renames the chosen channels, in their order.
-
-    For tables and arrays: the sheet or variable, whether leads lie in `columns` or `rows`, the time column (a name,
-    a number from 1, or `none`) and its unit (`s`, `ms`, `us`, `ns`, `min`, `h` or `samples`).
-    """
-    overrides = Overrides(fs, unit, gain, channels, decimal, species, table, direction, time_column, time_unit, names)
+def open_record(path: str | os.PathLike[str], **settings: Any) -> Record:
+    """`settings` are fields of `Overrides`. Raises `RecordError` with the cause if the file cannot be read."""
+    overrides = Overrides(**settings)
     try:
         check_overrides(overrides)
         file = _main_file(Path(path).absolute())
         try:
-            return assemble(file, _source(file, overrides), overrides)
+            given = {name: value for name, value in settings.items() if value is not None}
+            return replace(assemble(file, _source(file, overrides), overrides), settings=given)
         except (ValueError, LookupError, ArithmeticError, struct.error) as error:
             raise RecordError(f"it is damaged or does not follow its format ({error}); export it again") from error
     except RecordError as error:
@@ -89,9 +69,9 @@ def open_record(
 
 def _source(file: Path, overrides: Overrides, is_packed: bool = False) -> Source:
     if (reader := format_of(file)) is None:
-        raise RecordError(_why_unknown(file))
+        raise RecordError(why_unknown(file))
     if reader is not archive:
-        return cast(Source, reader.open_source(file, overrides))
+        return packets.joined(reader.open_source(file, overrides), overrides)
     if is_packed:
         raise RecordError("an archive within an archive is not opened; unpack it")
     listers = [partial(_unpacked_in, strays_too=strays_too) for strays_too in (False, True)]
@@ -119,24 +99,6 @@ def _packs_a_recording(file: Path) -> bool:
 def format_of(file: Path) -> ModuleType | None:
     head = read_bytes(file, 0, _HEAD_BYTES)
     return next((reader for reader in _FORMATS if reader.recognises(file, head)), None)
-
-
-def _why_unknown(file: Path) -> str:
-    head = read_bytes(file, 0, _HEAD_BYTES)
-    if not head:
-        return "it is empty; copy the recording again"
-    if waves_csv.looks_like_waves(head):
-        return "it is a table of waves, not a recording; open the recording and load this as its annotations"
-    if beats_csv.looks_like_beats(head):
-        return "it is a table of beats, not a recording; open the recording and load this as its annotations"
-    if root := xml.root_name(head):
-        return f"it is XML of an unknown kind (<{root}>); export it as HL7 aECG, MUSE, CardioSoft or Sierra XML"
-    if file.suffix.lower() == ".mat":
-        return "it is not a MATLAB file of version 5 or later; if it is a WFDB record's, put its .hea beside it"
-    return (
-        "it is not a WFDB, EDF, DICOM, aECG, MUSE, CardioSoft, Sierra, SCP-ECG, ISHNE, Kardia or BIOPAC recording, nor"
-        " a table of samples as text, Excel, MATLAB, NumPy or HDF5, nor a gzip or zip of one"
-    )
 
 
 def _main_file(path: Path) -> Path:

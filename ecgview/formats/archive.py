@@ -8,7 +8,7 @@ import tempfile
 import weakref
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import BufferedIOBase
 from pathlib import Path
@@ -16,6 +16,7 @@ from typing import cast
 
 from ecgview.errors import RecordError
 from ecgview.formats import progress
+from ecgview.formats.decoding import lines_of
 from ecgview.formats.source import read_bytes
 
 MOST_MEGABYTES = 4096
@@ -26,7 +27,7 @@ ANY_RATIO_MEGABYTES = 64
 _GZIP, _ZIP = b"\x1f\x8b\x08", b"PK\x03\x04"
 _BLOCK_BYTES = 1 << 20
 _DOCUMENT_PARTS = {"[Content_Types].xml", "mimetype"}
-_COMPANIONS = {".hea": r"\.\w+", ".txt": r"\.inf"}
+_COMPANIONS = {".hea": r"\.\w+", ".txt": r"\.inf", ".tsv": r"\.json"}
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, NotImplementedError)
 
 
@@ -70,7 +71,7 @@ class Unpacked:
                 ) from error
             raise
 
-    def _check(self, size: int) -> None:
+    def _check(self, size: float) -> None:
         if self._head_bytes:
             return
         if size > MOST_MEGABYTES << 20:
@@ -78,7 +79,7 @@ class Unpacked:
         if size > max(ANY_RATIO_MEGABYTES << 20, MOST_RATIO * self._packed):
             raise RecordError(f"unpacked, it is over the limit of {MOST_RATIO} times its size; unpack it yourself")
 
-    def _copy(self, source: BufferedIOBase, target: Path, expected: int) -> None:
+    def _copy(self, source: BufferedIOBase, target: Path, expected: int, foresee: Callable[[], float] = float) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         with target.open("wb") as stream:
             if self._head_bytes:
@@ -86,7 +87,7 @@ class Unpacked:
                 return
             while block := source.read1(_BLOCK_BYTES):
                 self._written += len(block)
-                self._check(self._written)
+                self._check(max(self._written, foresee()))
                 stream.write(block)
                 progress.report(f"Unpacking {self._archive.name}", self._written / max(expected, 1))
 
@@ -95,7 +96,9 @@ class Unpacked:
         self.only = self.folder / name
         self._gunzip(self._archive, self.only)
         if not self._head_bytes and (ending := _COMPANIONS.get(self.only.suffix.lower())):
-            pattern = re.compile(rf"({re.escape(self.only.stem)}{ending})(\.gz)?", re.IGNORECASE)
+            lines = lines_of(read_bytes(self.only, 0, _BLOCK_BYTES)) if self.only.suffix.lower() == ".hea" else []
+            named = "".join(f"|{re.escape(line.split()[0])}" for line in lines[1:] if line.strip())  # its signal files
+            pattern = re.compile(rf"({re.escape(self.only.stem)}{ending}{named})(\.gz)?", re.IGNORECASE)
             for file in sorted(self._archive.parent.iterdir()):
                 if (match := pattern.fullmatch(file.name)) and match[1] != name and file.is_file():
                     self._packed += file.stat().st_size
@@ -105,9 +108,17 @@ class Unpacked:
         is_packed, size = read_bytes(file, 0, len(_GZIP)) == _GZIP, file.stat().st_size
         # The size in the last four bytes is anything in a cut-off file, so it serves only to show progress.
         expected = int.from_bytes(read_bytes(file, max(size - 4, 0), 4), "little") if is_packed else size
-        with gzip.open(file) if is_packed else file.open("rb") as stream:
+        with file.open("rb") as raw, gzip.open(raw) if is_packed else raw as stream:
+
+            def foresee() -> float:
+                """The size at the pace so far, if the stated one bears it out. That counts only to 4 GB, then anew."""
+                done = stream.tell()
+                likely = done * size / max(raw.tell(), 1) if done > ANY_RATIO_MEGABYTES << 20 else 0
+                stated = expected + (max(0, round((likely - expected) / 2**32)) << 32)
+                return stated if abs(likely - stated) < likely / 10 else likely * (done > expected) / 2
+
             try:
-                self._copy(stream, target, self._written + expected)
+                self._copy(stream, target, self._written + expected, foresee)
             except EOFError:
                 self.warnings.append(f"{file.name} is cut off, and was unpacked as far as it goes.")
 

@@ -92,7 +92,9 @@ def _with_derived(read: _Read, stored: Sequence[str], names: Sequence[str]) -> _
 
 def _picked(source: Source, names: Sequence[str], wanted: Sequence[str]) -> list[int]:
     known = {channel.name.lower(): i for i, channel in enumerate(source.channels)}
+    known |= {channel.lead.lower(): i for i, channel in enumerate(source.channels) if channel.lead}
     known |= {name.lower(): index for index, name in enumerate(names)}
+    wanted = [name if name.lower() in known else leads.standard_name(name) for name in wanted]
     if unknown := [name for name in wanted if name.lower() not in known]:
         raise RecordError(f"it has no channel {unknown[0]}; choose from {', '.join(names)}")
     return list(dict.fromkeys(known[name.lower()] for name in wanted))
@@ -165,6 +167,7 @@ def assemble(path: Path, source: Source, overrides: Overrides) -> Record:
         questions.pop("time_unit", None)
     if questions and len(overrides.names or ()) != len(chosen):  # the answers may change the channels
         overrides = replace(overrides, names=None)
+    overrides = replace(overrides, invert=None) if questions else overrides
     record = _build(path, source, chosen, every, overrides)
     record = replace(record, stated_fs=None) if lacks_rate else record
     if doubt := questions.get("time_column"):  # the draft alone does not show it
@@ -176,7 +179,7 @@ def assemble(path: Path, source: Source, overrides: Overrides) -> Record:
 
 def _build(path: Path, source: Source, chosen: list[int], every: list[str], overrides: Overrides) -> Record:
     channels = [source.channels[index] for index in chosen]
-    stored = _renamed([every[index] for index in chosen], overrides.names)
+    stored = _renamed([source.channels[index].lead or every[index] for index in chosen], overrides.names)
     if not all(0 < channel.fs < math.inf and 0 < abs(channel.gain) < math.inf for channel in channels):
         raise RecordError("it states a rate or a gain that is zero or no number; export it again")
     native_fs = max(channel.fs for channel in channels)
@@ -185,6 +188,10 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
     check_limits(len(channels), fs, n_samples)
 
     scales, known = zip(*(_scale(channel, overrides) for channel in channels), strict=True)
+    # A channel's own name goes first, since it stays when the lead is renamed.
+    by_lead = {name.lower(): every[i] for name, i in zip(stored, chosen, strict=True)} | {n.lower(): n for n in every}
+    inverted = _picked(source, every, [by_lead.get(name.lower(), name) for name in overrides.invert or ()])
+    scales = tuple(-scale if index in inverted else scale for index, scale in zip(chosen, scales, strict=True))
     uncalibrated = {name for name, is_known in zip(stored, known, strict=True) if not is_known}
     derived = [name for name in _FROM_I_AND_II if name not in stored and {"I", "II"} <= {*stored}]
     uncalibrated |= {*derived} if uncalibrated & {"I", "II"} else set()
@@ -202,6 +209,7 @@ def _build(path: Path, source: Source, chosen: list[int], every: list[str], over
         _signal_files=source.signal_files,
         channels=tuple(every),
         chosen=tuple(every[index] for index in chosen),
+        inverted=frozenset(every[index] for index in inverted),
         renamed=renamed,
         table=source.table,
         uncalibrated=frozenset(uncalibrated),

@@ -12,7 +12,8 @@ _LAST_LEAD = {"D": 3, "V": 9, "CH": 18, **dict.fromkeys(("ML", "MCL", "MV", "CM"
 """A series that runs past this numbers something else, such as the electrodes D1 to D32 of an EEG cap."""
 _SCALP = re.compile(r"(FP[12Z]|[FCPO]Z|O[12]|F[3478]|T[3-8]|P[34])(\W.*)?")
 """Places of the 10-20 system. C3 and C4 are missing, since they are also chest electrodes."""
-_OTHER_UNIT = re.compile(r"HG|H2O|%|BPM|°|DEG|SIEMENS|MHO|OHM|/MIN|/S$|^[UΜ]S$|^K?PA$")  # noqa: RUF001
+_OTHER_UNIT = re.compile(r"HG|H2O|%|BPM|°|DEG|SIEMENS|MHO|OHM|/MIN|/S$|^[UΜ]S$|^K?PA$|M/S|^M?G$|RAD|^[UΜM]T$")  # noqa: RUF001
+_AXES, _WITH_FRANKS_LEADS = ("X", "Y", "Z"), 8
 _MOST_LISTED = 20
 
 
@@ -33,7 +34,12 @@ def ecg_channels(channels: Sequence[Channel]) -> list[int]:
     names = [channel.name.strip().upper() for channel in channels]
     overrun, is_eeg = _overrun(names), sum(bool(_SCALP.fullmatch(name)) for name in names) > 1
 
+    others = [c for c, name in zip(channels, names, strict=True) if name not in _AXES and names_an_ecg(name)]
+    has_voltage = any(millivolts_per(channel.unit) for channel in others)
+
     def is_ecg(channel: Channel, name: str) -> bool:
+        if name in _AXES and has_voltage and len(others) < _WITH_FRANKS_LEADS and not millivolts_per(channel.unit):
+            return False  # an accelerometer's
         if channel.is_ruled_out or _OTHER_UNIT.search(channel.unit.upper()):
             return False
         if name not in overrun and (by_name := names_an_ecg(name)) is not None:

@@ -6,12 +6,12 @@ from enum import Enum
 from pathlib import Path
 
 from ecgview.errors import RecordError
-from ecgview.formats import RECORDING_SUFFIXES, format_of
+from ecgview.formats import format_of
 from ecgview.formats.annotations import waves_csv
 from ecgview.formats.copies import is_exported_aecg, is_exported_workbook
 from ecgview.formats.decoding import decode
 from ecgview.formats.devices import ishne
-from ecgview.formats.source import read_bytes
+from ecgview.formats.source import RECORDING_SUFFIXES, read_bytes
 from ecgview.formats.text import delimited
 from ecgview.formats.wfdb import labels as wfdb_labels
 from ecgview.formats.wfdb.header import read_header

@@ -4,8 +4,11 @@ edfio is not used here: it joins an EDF+D file's records across gaps and loads a
 reader equal to it.
 """
 
-from collections.abc import Callable, Sequence
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +26,7 @@ _FIELDS = {
     "prefilter": 80, "samples": 8,
 }  # fmt: skip
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
+_TIMED_LIST = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?))?\x14([^\0]*)")
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -112,7 +116,7 @@ def _patient(head: bytes) -> str:
     return patient_line(name.replace("_", " "), patient_id=code, born=born)
 
 
-def open_source(path: Path, overrides: Overrides) -> Source:
+def _layout(path: Path) -> tuple[bytes, list[dict[str, str]], _Records]:
     head = read_bytes(path, 0, _BLOCK)
     count = int(_text(head[252:256])) if len(head) == _BLOCK else 0
     block = read_bytes(path, _BLOCK, _BLOCK * max(count, 0))
@@ -120,10 +124,32 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         raise RecordError("its EDF header is cut off or lists no signals; copy it again")
     signals = _signal_fields(block, count)
     lengths = [int(signal["samples"]) for signal in signals]
+    if min(lengths) < 0 or not sum(lengths):
+        raise RecordError("its data records hold no signal")
+    width = 3 if head.startswith(_BDF) else 2
+    return head, signals, _Records(path, _BLOCK * (count + 1), width, np.cumsum(lengths).tolist())
+
+
+def annotations(path: Path, most_records: float = math.inf) -> Iterator[tuple[float, float, str]]:
+    """EDF+'s, each as its onset from the first sample and its duration, in seconds, and its text."""
+    _, signals, records = _layout(path)
+    own = [index for index, signal in enumerate(signals) if signal["label"] in _ANNOTATIONS]
+    count, origin = (path.stat().st_size - records.offset) // records.width // records.ends[-1], None
+    for record, index in product(range(int(min(count, most_records))), own):
+        for onset, duration, texts in _TIMED_LIST.findall(
+            records.raw(index, record, 0, int(signals[index]["samples"]))
+        ):
+            origin = float(onset) if origin is None else origin  # the first list only times its record
+            for text in filter(None, texts.split(b"\x14")):
+                yield float(onset) - origin, float(duration or 0), _text(text)
+
+
+def open_source(path: Path, overrides: Overrides) -> Source:
+    head, signals, records = _layout(path)
+    lengths = [int(signal["samples"]) for signal in signals]
     claimed, duration_s = int(_text(head[236:244])), _number(_text(head[244:252]))
-    if min(lengths) < 0 or not sum(lengths) or not duration_s > 0:
+    if not duration_s > 0:
         raise RecordError("its data records hold no signal, as in a file of annotations alone")
-    records = _Records(path, _BLOCK * (count + 1), 3 if head.startswith(_BDF) else 2, np.cumsum(lengths).tolist())
     whole, rest = divmod((path.stat().st_size - records.offset) // records.width, sum(lengths))
     if 0 < claimed <= whole:
         whole, rest = claimed, 0

@@ -9,8 +9,10 @@ from pathlib import Path
 
 from ecgview.annotation_set import AnnotationSet
 from ecgview.errors import RecordError, describe
-from ecgview.formats import open_record
-from ecgview.formats.annotations import beats_csv, peaks, waves_csv
+from ecgview.formats import edf, open_record
+from ecgview.formats.annotations import beats_csv, edf_beats, peaks, waves_csv
+from ecgview.formats.arrays import matlab, numpy_files
+from ecgview.formats.arrays.peaks import peaks_among
 from ecgview.formats.devices import ishne
 from ecgview.formats.dicom import record as dicom
 from ecgview.formats.source import read_bytes
@@ -20,6 +22,7 @@ from ecgview.record import Record
 
 PER_LEAD = "leads"
 """The name of the set made of one annotation file for each lead."""
+EMBEDDED = "embedded"
 _HEAD_BYTES = 4096
 _NEVER_LABELS = (".dat", ".hea", ".mat", ".ecgreview", ".lock", ".edf", ".bdf", ".dcm", ".scp", ".xml")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -60,6 +63,8 @@ def references_beside(record: Record, written_before: float = math.inf) -> dict[
     """The name of each set that lies beside a record, and how to load it."""
     found: dict[str, Callable[[], AnnotationSet]] = {labels.name: partial(replace, labels) for labels in record.labels}
     found |= references_beside(unpacked) if (unpacked := record.unpacked()) else {}
+    if record.format == "edf" and edf_beats.has_beats(record.path):
+        found[EMBEDDED] = partial(edf_beats.read_beats, EMBEDDED, record.path, record)
     per_lead = []
     for file in sorted(record.path.parent.glob(f"{glob.escape(record.name)}[._-]*")):
         try:
@@ -88,6 +93,12 @@ def load_file(path: Path, record: Record) -> AnnotationSet:
             return waves_csv.read_waves(path, record)
         if beats_csv.looks_like_beats(head):
             return beats_csv.read_beats(path, record)
+        for reader in (numpy_files, matlab):
+            if reader.recognises(path, head):
+                with reader.opened(path) as (found, _):
+                    return peaks_among(path, found, record)
+        if edf.recognises(path, head):
+            return edf_beats.read_beats(path.name, path, record)
         if head.startswith(_WORKBOOKS):
             raise RecordError(f"{path} is a workbook or an archive; save the annotations as CSV")
         if _is_ishne(path):
@@ -116,6 +127,8 @@ def load_reference(name: str, record: Record) -> AnnotationSet:
     beside = references_beside(record)
     if name in beside:
         return beside[name]()
+    if name == EMBEDDED and record.format == "edf":  # its first beat may come late
+        return edf_beats.read_beats(name, (record.unpacked() or record).path, record)
     for path in (record.path.parent / f"{record.name}.{name}", Path(name)):
         if path.is_file():
             return load_file(path, record)

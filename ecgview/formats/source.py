@@ -15,6 +15,7 @@ _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 
 _PREFIXES = {"milli": "m", "micro": "u", "mikro": "u", "nano": "n", "volts": "v", "volt": "v"}
 UNCALIBRATED = "none"
 """The unit by which a user says that values are not in volts of any size."""
+RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".dcm", ".scp", ".ecg", ".acq", ".atc")
 DIRECTIONS = ("columns", "rows")
 NO_TIME_COLUMN = "none"
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": 86400.0, "samples": None}
@@ -48,6 +49,8 @@ class Overrides:
     time_unit: str | None = None
     names: Sequence[str] | None = None
     """New names for the chosen channels, in their order."""
+    invert: Sequence[str] | None = None
+    """The channels to turn over."""
 
     def time_index(self, columns: Sequence[str]) -> int | None:
         """Which of these columns `time_column` means, from 0, or None if it says that there is none."""
@@ -79,6 +82,8 @@ class Channel:
     """Decides where the name does not. By default any voltage is an ECG."""
     is_ruled_out: bool = False
     """The file shows it to be no lead, whatever its name suggests."""
+    lead: str = ""
+    """The lead that the samples show it to be, where the file gives it no name."""
 
 
 @dataclass(frozen=True, eq=False)

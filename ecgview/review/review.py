@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from types import TracebackType
@@ -45,6 +45,8 @@ class Review:
 
     def __init__(self, record: Record, file: ReviewFile, reviewer: str = "", name: str = "") -> None:
         self.record, self.file, self.name = record, file, name
+        self.warnings: Sequence[str] = ()
+        """About the set of annotations that it was made from."""
         self.reviewer = name or reviewer
         """Who signs new steps. An independent review bears its reviewer's name."""
         self.log: list[Entry] = []

@@ -1,9 +1,8 @@
 """A review in memory of whatever a command names: the saved review, a set of annotations, or a detector."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
-from ecgview.beats import Beats
+from ecgview.annotation_set import AnnotationSet
 from ecgview.detectors import DEFAULT
 from ecgview.detectors.runner import Runner
 from ecgview.errors import EcgviewError
@@ -11,7 +10,7 @@ from ecgview.formats.references import load_reference
 from ecgview.record import Record
 from ecgview.review import sets
 from ecgview.review.completion import completing
-from ecgview.review.model.measurements import beats_around, global_beats
+from ecgview.review.model.measurements import beats_around
 from ecgview.review.model.state import Run
 from ecgview.review.review import Review
 from ecgview.review.storage import location
@@ -27,7 +26,7 @@ def review_name(source: str | None) -> str | None:
 
 def review_from(
     record: Record,
-    source: str | None = None,
+    source: str | AnnotationSet | None = None,
     detector: str | None = None,
     params: Mapping[str, object] | None = None,
     leads: Sequence[str] | None = None,
@@ -35,16 +34,19 @@ def review_from(
     """With nothing named, the saved review if there is one. `completing` finds what it lacks. Nothing is saved."""
     if source and (detector or params or leads):
         raise EcgviewError("a set has its own waves, so it cannot go with a detector, its parameters or its leads")
-    if (name := review_name(source)) is not None and not (detector or params or leads):
+    name = None if isinstance(source, AnnotationSet) else review_name(source)
+    if name is not None and not (detector or params or leads):
         if source and location.stored_name(record, name) not in location.saved_reviews(record):
             raise EcgviewError(f"{record.path} has no review{name and f' named {name}'}; check the name")
         return begin_with_them(Review.read(record, name))
-    chosen = load_reference(source, record) if source else Run.of(Runner(record, detector or DEFAULT, params, leads))
+    labels = load_reference(source, record) if source and isinstance(source, str) else source
+    chosen = labels or Run.of(Runner(record, detector or DEFAULT, params, leads))
     review = begin_with_them(Review(record, ReviewFile(record, on_disk=False)))
     if isinstance(chosen, Run):
         review.begin_run(chosen)
     else:
         review.switch_to(sets.store_as_run(review, chosen), chosen.unreadable)
+        review.warnings = chosen.warnings
     return review
 
 
@@ -59,28 +61,3 @@ def completed(review: Review, threads: int | None = None, measured: bool = False
         review.close()
         raise
     return review
-
-
-class LabelledBeat(NamedTuple):
-    sample: int
-    time_s: float
-    label: str
-    rhythm: str
-    confidence: float | None
-
-
-def label_beats(
-    record: Record,
-    detector: str | None = None,
-    *,
-    source: str | None = None,
-    params: Mapping[str, object] | None = None,
-    leads: Sequence[str] | None = None,
-) -> list[LabelledBeat]:
-    """The beats of a record, in time order: those of a detector, of a set such as `atr`, or else of its saved review.
-
-    With no review, the default detector runs. Its labels are a model's suggestions.
-    """
-    with completed(review_from(record, source, detector, params, leads)) as review:
-        beats = Beats.join(global_beats(review.state, record))
-    return [LabelledBeat(beat.sample, beat.sample / record.fs, *beat[1:]) for beat in beats]

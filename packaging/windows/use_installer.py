@@ -10,12 +10,17 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import h5py
 import numpy as np
+import pandas
 import pypdfium2
+import scipy.io
+import soundfile
 import wfdb
 from PIL import ImageColor, ImageGrab
 
 from ecgview import open_record
+from ecgview.detectors import NAMES
 from ecgview.formats import demo_path
 from ecgview.ui.widgets.theme import LIGHT
 
@@ -29,9 +34,7 @@ LIMIT_S = 240
 
 
 def wine(*words: object) -> str:
-    done = subprocess.run(
-        ["wine", *map(str, words)], cwd=WARD, input=b"", capture_output=True, timeout=LIMIT_S
-    )
+    done = subprocess.run(["wine", *map(str, words)], cwd=WARD, input=b"", capture_output=True, timeout=LIMIT_S)
     assert done.returncode == 0, (words, done.stderr.decode(errors="replace"))
     return done.stdout.decode(errors="replace")
 
@@ -61,8 +64,8 @@ def install() -> None:
     assert not shipped & {"icuuc.dll", "mscms.dll", "bcryptprimitives.dll"}, "A stand-in was shipped"
     shutil.copy(C_RUNTIME, PROGRAM)  # Wine's own is incomplete
     assert SHORTCUT.is_file() and "ecgview.recording" in wine("reg", "query", r"HKCU\Software\Classes\.dcm", "/s")
-    licensed = {path.name.split("-")[0].lower() for path in (PROGRAM / "_internal/licences").iterdir()}
-    assert licensed >= {"ecgview", "python", "pyqt6", "numpy", "scipy", "onnxruntime", "openssl", "libsqlite"}, licensed
+    licensed = {path.name.rsplit("-", 1)[0].lower() for path in (PROGRAM / "_internal/licences").iterdir()}
+    assert licensed >= {"ecgview", "python", "pyqt6", "pyqt6-qt6", "numpy", "scipy", "onnxruntime", "openssl"}, licensed
 
 
 def write_records() -> None:
@@ -74,12 +77,22 @@ def write_records() -> None:
         signal, same = np.tile(np.round(1000 * strip).astype(np.int16), (repeats, 1)), {"write_dir": str(WARD)}
         same |= {"fmt": ["16"] * 2, "adc_gain": [1000] * 2, "baseline": [0] * 2}
         wfdb.wrsamp(name, 250, ["mV"] * 2, ["II", "V5"], d_signal=signal, **same)
+    (folder := WARD / "formats").mkdir()
+    frame = pandas.DataFrame(strip, columns=["II", "V5"])
+    frame.to_excel(folder / "a.xlsx", index=False)
+    frame.to_csv(folder / "b.csv.gz", index=False)
+    scipy.io.savemat(folder / "c.mat", {"ecg": strip})
+    soundfile.write(folder / "d.wav", strip / 4, 250)
+    with h5py.File(folder / "e.h5", "w") as file:
+        file["ecg"] = strip
 
 
 def use_commands() -> None:
     beats = table("beats", "*.dcm", "--jobs", 2)
     assert [(row["record"], row["label"]) for row in beats] == [("Müller", "N")] * 10 + [("Иванов", "N")] * 10
-    assert len(table("detect", "*.dcm", "--jobs", 2, "--detector", "li")) > 600
+    for name in NAMES:  # each needs other libraries, as does each format
+        assert len(table("detect", "*.dcm", "--jobs", 2, "--leads", "II", "--detector", name)) >= 18, name
+    assert [row["beats"] for row in table("measure", "formats", "--fs", 250)] == ["10"] * 5
     assert 7190 <= int(table("measure", "hours.hea")[0]["beats"]) <= 7210
     wine(PROGRAM / "ecgview.exe", "export", "Иванов.dcm", "--format", "pdf", "-o", "отчёт.pdf")
     text = pypdfium2.PdfDocument(WARD / "отчёт.pdf")[0].get_textpage().get_text_range()
@@ -121,7 +134,8 @@ def use_window() -> None:
     open_window("day.hea")
     wait_for("the worker process", lambda: len(running()) == 2)
     time.sleep(10)
-    xdotool("key", "ctrl+q")
+    for key in ("shift+r", "i", "ctrl+q"):  # the first two load the plots
+        xdotool("key", key, "sleep", 8)
     wait_for("both processes to end", lambda: not running())
     assert not (SETTINGS / "faults.log").exists()
 

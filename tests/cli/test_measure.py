@@ -76,7 +76,7 @@ def test_qtc_follows_from_the_rate_and_qt_beside_it_or_the_report_says_why_not(t
 
     def says_so():
         assert run("export", record.path, "--format", "pdf", "-o", tmp_path / "r.pdf") == 0
-        return "QTc omits ectopic beats" in texts(tmp_path / "r.pdf")[0]
+        return "QTc omits ectopic or unclear beats" in texts(tmp_path / "r.pdf")[0]
 
     with open_known(record, with_pauses) as review:
         every = Beats.join(global_beats(review.state, record))

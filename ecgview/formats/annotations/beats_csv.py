@@ -1,25 +1,23 @@
 """Reads our own beats CSV, also after a spreadsheet has saved it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ecgview.annotation_set import AnnotationSet
-from ecgview.beats import SYMBOLS, UNLABELLED, BeatLabels, Rhythm, painted
+from ecgview.beats import BeatLabels, Rhythm, painted
 from ecgview.errors import RecordError
 from ecgview.formats.annotations import table
+from ecgview.formats.annotations.labels import NO_BEATS, label_column, symbols_of, unknown_label
 from ecgview.formats.decoding import lines_of
 from ecgview.record import Record
-
-_LABEL_TITLES = ("label", "symbol")
-_NO_BEATS = frozenset('+~|x![]"')
-"""What else a table of WFDB's annotations lists: rhythm changes, noise, blocked P waves, flutter and comments."""
 
 
 def _header(lines: Sequence[str]) -> table.TitleRow | None:
     def fits(names: list[str]) -> bool:
-        return "sample" in names and ("record" in names or any(title in names for title in _LABEL_TITLES))
+        return "sample" in names and ("record" in names or "label" in names or "symbol" in names)
 
     return table.find_header(lines, fits, "sample")
 
@@ -43,16 +41,16 @@ def names_by_stem(path: Path, record: Record) -> bool:
     return not rows or table.same_record(rows[0][1].get("record", record.name), record.name)
 
 
-def _label(row: dict[str, str]) -> str:
-    return next((row[title] for title in _LABEL_TITLES if row.get(title)), UNLABELLED)
+def _labels(rows: Sequence[table.Row]) -> list[str]:
+    titles = list(rows[0][1]) if rows else []
+    column = titles.index("label") if "label" in titles else label_column(titles, [[*row.values()] for _, row in rows])
+    return ["" if column is None else row.get(titles[column], "") for _, row in rows]
 
 
-def _beat(row: dict[str, str], n_samples: int) -> tuple[int, str, float, str]:
+def _beat(row: dict[str, str], label: str) -> tuple[int, str, float, str]:
     at = table.sample(row.get("sample", ""))
-    if at is None or at >= n_samples:
-        raise ValueError(f"the sample must be a number below {n_samples}")
-    if (label := _label(row)) not in SYMBOLS:
-        raise ValueError(f"the label '{label}' is none of {' '.join(SYMBOLS)}")
+    if at is None:
+        raise ValueError("the sample must be a number")
     confidence, rhythm = table.confidence(row.get("confidence", "")), row.get("rhythm", "").removeprefix("(")
     return at, label, np.nan if confidence is None else confidence, "" if rhythm.lower() in table.NOTHING else rhythm
 
@@ -63,14 +61,27 @@ def _rhythms(at: np.ndarray, names: Sequence[str], n_samples: int) -> list[Rhyth
     return painted(Rhythm(*span) for span in zip(edges, edges[1:], names, strict=False) if span[2])
 
 
+def set_of_beats(path: Path, record: Record, beats: BeatLabels, rhythms: Sequence[str] = ()) -> AnnotationSet:
+    """From beats in time order, with the rhythm of each. They may be those of a longer recording."""
+    within = beats.take(beats.at < record.n_samples)
+    if not len(within):
+        raise RecordError(f"{path} has no beat within the record's {record.n_samples} samples")
+    spans = tuple(_rhythms(within.at, rhythms, record.n_samples))
+    warning = f"{path.name}: {len(beats) - len(within)} of its beats lie beyond the record's end, and are left out."
+    return AnnotationSet.of_beats(path.name, replace(within, rhythms=spans), [warning] * (len(within) < len(beats)))
+
+
 def read_beats(path: Path, record: Record) -> AnnotationSet:
     """The rows of this record, in whatever order they were sorted; the file may hold others too."""
     beats: dict[int, tuple[int, str, float, str]] = {}
-    for line, row in _own_rows(path, record):
-        if _label(row) in _NO_BEATS:
+    cells = _labels(rows := _own_rows(path, record))
+    for (line, row), cell, symbol in zip(rows, cells, symbols_of(cells), strict=True):
+        if symbol in NO_BEATS:
             continue
         try:
-            beat = _beat(row, record.n_samples)
+            if symbol is None:
+                raise ValueError(unknown_label(cell))
+            beat = _beat(row, symbol)
             if beats.setdefault(beat[0], beat) is not beat:
                 raise ValueError(f"there is already a beat at sample {beat[0]}")
         except ValueError as error:
@@ -78,5 +89,4 @@ def read_beats(path: Path, record: Record) -> AnnotationSet:
     if not beats:
         raise RecordError(f"{path} lists no beats")
     at, labels, confidence, rhythms = zip(*sorted(beats.values()), strict=True)
-    spans = _rhythms(np.array(at), rhythms, record.n_samples)
-    return AnnotationSet.of_beats(path.name, BeatLabels.of(at, labels, confidence, spans))
+    return set_of_beats(path, record, BeatLabels.of(at, labels, confidence), rhythms)

@@ -1,4 +1,4 @@
-"""A plain list of R peaks: a column or a row of samples, seconds or milliseconds."""
+"""A list of R peaks, with labels or without: a column or a row of samples, seconds or milliseconds."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.annotation_set import AnnotationSet
-from ecgview.beats import BeatLabels
+from ecgview.beats import UNLABELLED, BeatLabels
 from ecgview.errors import RecordError
 from ecgview.formats.annotations import table
+from ecgview.formats.annotations.beats_csv import set_of_beats
+from ecgview.formats.annotations.labels import without_labels
 from ecgview.formats.checks import is_plausible_rr
 from ecgview.formats.decoding import cells_of, decode, lines_of
 from ecgview.formats.source import read_whole
@@ -24,6 +26,7 @@ _UNITS = {
 }
 _PEAK_WORDS = {"r", "peak", "peaks", "rpeak", "rpeaks", "qrs", "beat", "beats"}
 _INTERVAL_WORDS = {"rr", "nn", "ibi", "interval", "intervals", "duration"}
+_TIME_WORDS = {"time", "onset", "position", "location"}
 _NUMBERS = re.compile(r"[\s\d.,;|'’\"eE+\[\]-]*\d[\s.,;|\"\]]*")
 _PANDAS_TITLES = (",0", ";0")
 _CHECKED_PEAKS = 20
@@ -41,6 +44,10 @@ def _words(title: str) -> set[str]:
     return set(re.findall(r"[a-z]+", title.lower()))
 
 
+def names_peaks(title: str) -> bool:
+    return bool(_PEAK_WORDS & _words(title))
+
+
 def _unit(title: str) -> str | None:
     units = [unit for unit, words in _UNITS.items() if words & _words(title)]
     return units[0] if len(units) == 1 else None
@@ -49,10 +56,13 @@ def _unit(title: str) -> str | None:
 def looks_like_peaks(path: Path, head: bytes) -> bool:
     """Only a name or a title tells such a list from a signal or from other results, and its numbers rise."""
     lines = [line for line in lines_of(head) if line.strip()]
-    if not lines or not is_text(head) or not _PEAK_WORDS & _words(f"{path.name} {lines[0]}"):
+    if not lines or not is_text(head):
         return False
     with suppress(RecordError):
-        cells = _column(path, lines[:-1] or lines)[1][:-1]
+        labelled = without_labels(path, lines[:-1] or lines)
+        if not labelled.symbols and not names_peaks(f"{path.name} {lines[0]}"):
+            return False
+        cells = _column(path, labelled.lines)[1][:-1]
         return any((np.diff(values) > 0).all() for values in _as_numbers(cells))
     return False
 
@@ -83,10 +93,11 @@ def _column(path: Path, lines: Sequence[str]) -> tuple[str, list[_Cell]]:
 def _pick(path: Path, names: Sequence[str]) -> int:
     """Samples are exact, so they go before times. pandas leaves its own index without a title."""
     titled = [i for i, name in enumerate(names) if name and not _INTERVAL_WORDS & _words(name)]
-    of_peaks = [i for i in titled if _PEAK_WORDS & _words(names[i])]
+    of_peaks = [i for i in titled if names_peaks(names[i])]
     stated = [i for i in titled if _unit(names[i]) and names[i].lower() != "index"]
     in_samples = [i for i in stated if _unit(names[i]) == "samples"]
-    for chosen in (titled, in_samples, stated, of_peaks):
+    times = [i for i in titled if _TIME_WORDS & _words(names[i])]
+    for chosen in (titled, in_samples, stated, of_peaks, times):
         if len(chosen) == 1:
             return chosen[0]
     raise RecordError(
@@ -104,7 +115,7 @@ def _as_numbers(cells: Sequence[_Cell]) -> Iterator[np.ndarray]:
 
 
 def _readings(path: Path, cells: Sequence[_Cell], units: Sequence[str], record: Record) -> list[tuple[str, np.ndarray]]:
-    """The different lists of samples that the cells may mean, as far as they lie in the record."""
+    """The different lists of samples that the cells may mean, as far as they begin in the record."""
     if not (numbers := list(_as_numbers(cells))):
         line, text = next((cell for cell in cells if not list(_as_numbers([cell]))), cells[0])
         raise RecordError(f"{path}, line {line}: '{text[:40]}' is no time of an R peak; correct that line")
@@ -112,7 +123,12 @@ def _readings(path: Path, cells: Sequence[_Cell], units: Sequence[str], record: 
     for unit in units:
         for values in numbers:
             at = np.round(values * {"samples": 1, "seconds": record.fs, "milliseconds": record.fs / 1000}[unit])
-            fits = at.min() >= 0 and at.max() < record.n_samples and (unit != "samples" or (at == values).all())
+            fits = (
+                at.min() >= 0
+                and at.min() < record.n_samples
+                and at.max() < 2**53
+                and (unit != "samples" or (at == values).all())
+            )
             if fits and not any(np.array_equal(at, other) for _, other in found):
                 found.append((unit, at.astype(np.int64)))
     return found
@@ -125,7 +141,7 @@ def _is_a_rhythm(at: np.ndarray, record: Record) -> bool:
 def _on_complexes(at: np.ndarray, record: Record) -> bool:
     """Whether most of them lie where the signal is about as steep as anywhere within half a second."""
     near, reach, lag = (max(1, round(seconds * record.heart_fs)) for seconds in (0.06, 0.5, 0.01))
-    hits = []
+    hits, at = [], at[at < record.n_samples]
     for place in at[:: -(-len(at) // _CHECKED_PEAKS)].tolist():
         samples = record.read(place - reach, place + reach + lag, record.leads[:3])
         slope = np.nan_to_num(np.abs(samples[:, lag:] - samples[:, :-lag])).sum(axis=0)
@@ -133,13 +149,18 @@ def _on_complexes(at: np.ndarray, record: Record) -> bool:
     return bool(np.mean(hits) >= _ON_A_COMPLEX)
 
 
-def read_peaks(path: Path, record: Record) -> AnnotationSet:
+def _samples(path: Path, title: str, cells: Sequence[_Cell], record: Record) -> np.ndarray:
     """Without a unit in the title, the numbers must fit the record in one way only, or the signal must decide."""
-    title, cells = _column(path, lines_of(read_whole(path, _MOST_MEGABYTES)))
     if _INTERVAL_WORDS & _words(title):
         raise RecordError(f"{path} lists intervals, not the times of R peaks")
     stated = _unit(title)
     readings = _readings(path, cells, [stated] if stated else list(_UNITS)[::-1], record)
+    # A list that runs past the end is believed only if its start lies on the complexes.
+    readings = [
+        (unit, at)
+        for unit, at in readings
+        if at.max() < record.n_samples or ((at < record.n_samples).sum() > 2 and _on_complexes(at, record))
+    ]
     if not (stated and len(readings) == 1):
         readings = [(unit, at) for unit, at in readings if _is_a_rhythm(at, record)]
         # Milliseconds are rare, and a comma may also part two columns, so neither is taken on trust.
@@ -157,8 +178,20 @@ def read_peaks(path: Path, record: Record) -> AnnotationSet:
             f"{path} is no list of R peaks in {stated or 'samples or seconds'} for a record of {record.n_samples}"
             f" samples ({record.duration_s:g} s): its numbers must rise at a heart's pace and stay within the record"
         )
-    at = readings[0][1]
+    return readings[0][1]
+
+
+def peaks_in(path: Path, lines: Sequence[str], record: Record) -> AnnotationSet:
+    labelled = without_labels(path, lines)
+    title, cells = _column(path, labelled.lines)
+    at = _samples(path, title, cells, record)
     # pandas titles a column 0 when it has no name.
     is_title = not title and cells[1:] and cells[0][1] == "0" and cells[0][0] < cells[1][0]
-    at = at[1:] if is_title and not _on_complexes(at[:1], record) else at
-    return AnnotationSet.of_beats(path.name, BeatLabels.of(np.unique(at)))
+    rows = np.unique(at, return_index=True)[1][bool(is_title and not _on_complexes(at[:1], record)) :]
+    numbers = [cells[row][0] for row in rows.tolist()]
+    beats = BeatLabels.of(at[rows], [labelled.symbols.get(number, UNLABELLED) for number in numbers])
+    return set_of_beats(path, record, beats, [labelled.rhythms.get(number, "") for number in numbers])
+
+
+def read_peaks(path: Path, record: Record) -> AnnotationSet:
+    return peaks_in(path, lines_of(read_whole(path, _MOST_MEGABYTES)), record)

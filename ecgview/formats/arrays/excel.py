@@ -12,8 +12,9 @@ from typing import IO, Any
 
 from ecgview.errors import RecordError
 from ecgview.formats.arrays import xls_check
-from ecgview.formats.arrays.container import check_size, choose_table, find_table, left_out, library_errors
+from ecgview.formats.arrays.container import check_size, library_errors
 from ecgview.formats.source import Overrides, Source
+from ecgview.formats.tables.choosing import choose_table, find_table, left_out
 from ecgview.formats.text import cells, delimited, recognition
 from ecgview.record import Table
 
@@ -21,6 +22,9 @@ MOST_MEGABYTES = 512
 MOST_CELLS = 20_000_000
 _FIRST_ROWS = 2000
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
+_EMPTY_CELL = re.compile(rb"<c\s[^<>]*(?:/>|></c>)")
+_EMPTY_ROW = re.compile(rb"<row\s[^<>]*(?:/>|></row>)")
+_BLOCK = 1 << 20
 Rows = list[list[Any]]
 
 
@@ -37,11 +41,15 @@ def recognises(path: Path, head: bytes) -> bool:
 def _check_extent(sheet: IO[bytes]) -> None:
     """The library makes room for every cell up to the farthest, and ends the program if there is none."""
     letters, last_row, tail = {b"A"}, 0, b""
-    while block := sheet.read(1 << 20):
-        if references := _REFERENCE.findall(tail + block):
+    while (block := sheet.read(_BLOCK)) or tail:
+        # Cells that are only formatted take no room. The last row may go on in the next block.
+        text = tail + block
+        ends = (text.rfind(mark, len(tail)) for mark in (b"<row", b"<"))
+        cut = next((end for end in ends if end >= 0), len(text))
+        if references := _REFERENCE.findall(_EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", text[:cut]))):
             letters |= {column for column, _ in references}
             last_row = max(last_row, *map(int, {row for _, row in references}))
-        tail = block[-64:]
+        tail = text[cut:]
         widest = max(map(bytes.upper, letters), key=lambda column: (len(column), column))
         if last_row * sum(26**place * (letter - 64) for place, letter in enumerate(widest[::-1])) > MOST_CELLS:
             raise RecordError(f"a sheet spans more than the limit of {MOST_CELLS:,} cells; save the ECG as CSV")

@@ -30,8 +30,8 @@ _THINNED = r"(downsampl|decimat)\w*"
 _LONGEST = 4096
 
 
-def texts(variable: Any) -> list[str]:
-    if variable is None or variable.dtype.kind not in "USO" or math.prod(variable.shape) > _LONGEST:
+def texts(variable: Any, most: int | None = _LONGEST) -> list[str]:
+    if variable is None or variable.dtype.kind not in "USO" or math.prod(variable.shape) > (most or math.inf):
         return []
     items = np.asarray(variable[()]).flat
     return [(item.decode(errors="replace") if isinstance(item, bytes) else str(item)).strip("\0 ") for item in items]

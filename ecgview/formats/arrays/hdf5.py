@@ -4,23 +4,29 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ecgview.formats.arrays import facts, variables
-from ecgview.formats.arrays.container import Key, Variables, check_count, check_size, library_errors
-from ecgview.formats.source import Overrides, Source
+from ecgview.formats.arrays.container import MOST_VARIABLES, Key, Variables, check_count, check_size, library_errors
+from ecgview.formats.source import Overrides, Source, read_bytes
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _LONGEST_DESCRIPTION = 1 << 16
 _MOST_CELLS = 1024
+_FILL_VALUES = ("_FillValue", "missing_value")
 
 
 def recognises(path: Path, head: bytes) -> bool:
     """A block of the writer's own may come first."""
-    return any(head.startswith(_SIGNATURE, start) for start in (0, 512, 1024, 2048, 4096))
+    starts = (0, *(1 << power for power in range(9, 16)))
+    if any(head.startswith(_SIGNATURE, start) for start in starts):
+        return True
+    farther = range(16, path.stat().st_size.bit_length()) if path.suffix.lower() in (".h5", ".hdf5", ".hdf") else ()
+    return any(read_bytes(path, 1 << power, len(_SIGNATURE)) == _SIGNATURE for power in farther)
 
 
 def _in_order(names: list[str]) -> list[str]:
@@ -43,6 +49,9 @@ class _Stored:
         check_size(max(math.prod(wanted), math.prod(dataset.chunks or ())) * dataset.dtype.itemsize)
         with library_errors():
             values = np.asarray((dataset.fields(self._field) if self._field else dataset)[slices])
+            for fill in (dataset.attrs[name] for name in _FILL_VALUES if name in dataset.attrs):
+                if values.dtype.kind in "fiu" and np.asarray(fill).dtype.kind in "fiu":
+                    values = np.where(np.isin(values, fill), np.nan, values)
         return values.T if self._order < 0 else values
 
 
@@ -59,7 +68,8 @@ class _Walk:
         import h5py
 
         self._visits += 1
-        check_count(self._visits, len(key))
+        members = len(item) if isinstance(item, h5py.Group) else 0
+        check_count(self._visits + members + len(item.attrs), len(key))
         for name in () if self._is_matlab else item.attrs:
             stored = item.attrs.get_id(name)
             if stored.shape is not None and (stored.dtype.kind in "fiu" or h5py.check_string_dtype(stored.dtype)):
@@ -140,6 +150,10 @@ def opened(path: Path, is_matlab: bool = False) -> Iterator[tuple[Variables, lis
             file = h5py.File(stream, "r")
         with file:
             with library_errors():
+                if not is_matlab:  # the library's own count is many times quicker than the walk
+                    visits = count(1)
+                    h5py.h5o.visit(file.id, lambda _: next(visits) > MOST_VARIABLES or None)
+                    check_count(next(visits) - 1)
                 walk = _Walk(file, is_matlab)
             yield _opensignals(walk.found), walk.unread
 

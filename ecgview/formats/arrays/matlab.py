@@ -1,4 +1,4 @@
-"""MATLAB's files of version 5 to 7.3, with their structs and cells."""
+"""MATLAB's files of version 4 to 7.3, with their structs and cells."""
 
 import warnings
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ecgview.errors import RecordError
-from ecgview.formats.arrays import hdf5, variables
+from ecgview.formats.arrays import hdf5, matlab4, variables
 from ecgview.formats.arrays.container import Key, Variables, library_errors
 from ecgview.formats.arrays.matlab_check import HEADER_BYTES, unpacked
 from ecgview.formats.source import Overrides, Source, read_bytes
@@ -20,7 +20,7 @@ _VERSION_5, _VERSION_7_3 = (b"\0\1IM", b"\1\0MI"), (b"\0\2IM", b"\2\0MI")
 
 def recognises(path: Path, head: bytes) -> bool:
     """The signal file of a WFDB record opens through its header, which has the rate and the gains."""
-    if head[124:HEADER_BYTES] not in (*_VERSION_5, *_VERSION_7_3):
+    if head[124:HEADER_BYTES] not in (*_VERSION_5, *_VERSION_7_3) and not matlab4.is_version_4(head):
         return False
     header = path.with_suffix(".hea")
     return not (header.is_file() and path.stem.encode(errors="replace") + b".mat" in read_bytes(header, 0, 1 << 16))
@@ -44,29 +44,34 @@ def _flat(key: Key, value: Any) -> Iterator[tuple[Key, np.ndarray]]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[Variables, list[str]]]:
+def opened(path: Path) -> Iterator[tuple[Variables, list[str]]]:
     if read_bytes(path, 124, 4) in _VERSION_7_3:
         with hdf5.opened(path, is_matlab=True) as content:
             yield content
+        return
+    if matlab4.is_version_4(read_bytes(path, 0, HEADER_BYTES)):
+        with library_errors():
+            found = matlab4.variables_in(path)
+        yield found, []
         return
     from scipy.io import loadmat
 
     with path.open("rb") as stream, library_errors(), warnings.catch_warnings(action="ignore"):
         plain = BytesIO()
-        has_objects = unpacked(stream, plain)
+        unread = unpacked(stream, plain)
         loaded = loadmat(plain)
         plain.close()
     found = dict(pair for name, value in loaded.items() if name[:2] != "__" for pair in _flat((name,), value))
-    yield found, ["MATLAB objects such as tables (save them with table2array)"] if has_objects else []
+    yield found, unread
 
 
 def open_source(path: Path, overrides: Overrides) -> Source:
-    with _opened(path) as (found, unread):
+    with opened(path) as (found, unread):
         if ("datastart",) in found and found["datastart",].shape != (1, 1):
             raise RecordError("it is a LabChart export with channels or blocks end to end; export it as text or EDF")
         return variables.source_of("matlab", path, found, overrides, unread)
 
 
 def holds_samples(path: Path) -> bool:
-    with _opened(path) as (found, unread):
+    with opened(path) as (found, unread):
         return bool(unread) or variables.hold_samples(found)

@@ -4,15 +4,17 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from typing import IO
 
-from ecgview.formats.arrays.container import check_count, check_size
+from ecgview.formats.arrays.container import MOST_VARIABLES, check_count, check_size
 
 HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _LAST_NUMERIC, _OPAQUE = 1, 2, 3, 4, 5, 15, 17
 _COMPLEX = 0x800
+_MOST_CELLS = MOST_VARIABLES // 2
 
 
 def _elements(content: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
@@ -68,10 +70,20 @@ class _Check:
         return (5 if kind == _SPARSE else 3) + (is_complex and kind != _CHAR), 0
 
 
-def unpacked(stream: IO[bytes], target: IO[bytes]) -> bool:
-    """Copies the file without its compression. Returns whether it has objects, which SciPy cannot read."""
+def _large_cell(content: memoryview, order: str) -> str:
+    """Its name. A label for each beat of a day must not keep the ECG from opening."""
+    if not content or struct.unpack_from(f"{order}I", content, 8)[0] & 0xFF != _CELL:
+        return ""
+    _, shape, name = (data for _, data in islice(_elements(content, order), 3))
+    is_large = math.prod(struct.unpack(f"{order}{len(shape) // 4}i", shape)) > _MOST_CELLS
+    return bytes(name).decode(errors="replace") * is_large
+
+
+def unpacked(stream: IO[bytes], target: IO[bytes]) -> list[str]:
+    """Copies the file without its compression. Returns what is not read, such as objects, which SciPy cannot."""
     target.write(header := stream.read(HEADER_BYTES))
     check = _Check(order := "<" if header.endswith(b"IM") else ">")
+    unread = []
     while (tag := stream.read(8)).strip(b"\0"):
         kind, size = struct.unpack(f"{order}II", tag)
         check_size(target.tell() + size)
@@ -85,7 +97,10 @@ def unpacked(stream: IO[bytes], target: IO[bytes]) -> bool:
                 raise ValueError("a variable is incomplete")
         if kind != _MATRIX or len(content) != size:
             raise ValueError("a variable is incomplete")
-        check.matrix(memoryview(content))
-        target.writelines((tag, content))
+        if name := _large_cell(memoryview(content), order):
+            unread.append(f"{name} (over {_MOST_CELLS} cells)")
+        else:
+            check.matrix(memoryview(content))
+            target.writelines((tag, content))
     target.seek(0)
-    return check.has_objects
+    return unread + ["MATLAB objects such as tables (save them with table2array)"] * check.has_objects

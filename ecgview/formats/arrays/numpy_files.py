@@ -3,7 +3,7 @@
 import math
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -13,16 +13,22 @@ from numpy.lib import format as npy
 from ecgview.errors import RecordError
 from ecgview.formats.arrays import variables
 from ecgview.formats.arrays.container import Key, Variables, check_count, check_size, library_errors
-from ecgview.formats.source import Overrides, Source
+from ecgview.formats.source import RECORDING_SUFFIXES, Overrides, Source
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    """A zip file begins with the name of its first member. A zipped .npy reads as an .npz does."""
+    """A zip file begins with the name of its first member. A zipped .npy reads as an .npz does, unless
+    a recording was packed with it.
+    """
     first_member = head[30 : 30 + int.from_bytes(head[26:28], "little")] if head.startswith(b"PK\x03\x04") else b""
-    return head.startswith(npy.MAGIC_PREFIX) or first_member.endswith(b".npy")
+    if not first_member.endswith(b".npy"):
+        return head.startswith(npy.MAGIC_PREFIX)
+    with suppress(RecordError), library_errors(), zipfile.ZipFile(path) as archive:
+        return not any(name.lower().endswith(RECORDING_SUFFIXES) for name in archive.namelist())
+    return True
 
 
-def _with_seconds(found: Variables) -> Variables:
+def with_seconds(found: Variables) -> Variables:
     for key, array in list(found.items()):
         if array.dtype.kind in "Mm" and array.ndim == 1 and np.datetime_data(array.dtype)[0] not in ("Y", "M"):
             found[key], found[*key, "units"] = (array - array[:1]) / np.timedelta64(1, "s"), np.array("s")
@@ -40,9 +46,9 @@ def _read(stream: IO[bytes], key: Key, size: int) -> Variables | None:
         raise ValueError(f"it holds {size} bytes of {claimed}")
     stream.seek(0)
     array = npy.read_array(stream, allow_pickle=False)
-    if dtype.names:
-        return _with_seconds({(*key, field): array[field] for field in dtype.names})
-    return _with_seconds({key or ("array",): np.asarray(array)})
+    if fields := array.dtype.names:
+        return with_seconds({(*key, field): array[field] for field in fields})
+    return with_seconds({key or ("array",): np.asarray(array)})
 
 
 def _members(path: Path) -> Iterator[tuple[str, Variables | None]]:
@@ -63,7 +69,7 @@ def _members(path: Path) -> Iterator[tuple[str, Variables | None]]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[Variables, list[str]]]:
+def opened(path: Path) -> Iterator[tuple[Variables, list[str]]]:
     with library_errors():
         members = dict(_members(path))
     if not any(members.values()):
@@ -73,10 +79,10 @@ def _opened(path: Path) -> Iterator[tuple[Variables, list[str]]]:
 
 
 def open_source(path: Path, overrides: Overrides) -> Source:
-    with _opened(path) as (found, unread):
+    with opened(path) as (found, unread):
         return variables.source_of("numpy", path, found, overrides, unread)
 
 
 def holds_samples(path: Path) -> bool:
-    with _opened(path) as (found, _):
+    with opened(path) as (found, _):
         return variables.hold_samples(found)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,15 +41,21 @@ def is_time(name: str) -> bool:
     return not is_vague and not names_an_ecg(name) and (name == "tm" or names_a_time(*split_unit(name)))
 
 
-def _are_twelve_leads(series: Sequence[Series]) -> bool:
-    """Whether the third to sixth follow from the first two as III, aVR, aVL and aVF do."""
+def _twelve_leads(series: Sequence[Series]) -> tuple[str, ...]:
+    """Their names, if the third to sixth follow from the first two as III, aVR, aVL and aVF do, in any order."""
     if len(series) != len(TWELVE):
-        return False
+        return ()
     limb = np.array([each.values[:_LOOKED_AT] for each in series[:6]], float)
-    limb = limb[:, np.isfinite(limb).all(axis=0)]
-    if not limb.size:
-        return False
-    return bool(((_FROM_I_AND_II @ limb[:2] - limb[2:]).std(axis=1) < _LIMB_ERROR * limb[:2].std(axis=1).min()).all())
+    if not (limb := limb[:, np.isfinite(limb).all(axis=0)]).size:
+        return ()
+    fits = (_FROM_I_AND_II @ limb[:2] - limb[2:, None]).std(axis=2) < _LIMB_ERROR * limb[:2].std(axis=1).min()
+    order = next((each for each in permutations(range(4)) if fits[range(4), each].all()), None)
+    return (*TWELVE[:2], *(TWELVE[2 + index] for index in order), *TWELVE[6:]) if order else ()
+
+
+def _is_mask(each: Series) -> bool:
+    """MATLAB's logical values come as bytes."""
+    return each.values.dtype == np.uint8 and each.values.max() <= 1
 
 
 def _time_columns(series: Sequence[Series], overrides: Overrides) -> list[int]:
@@ -121,22 +128,24 @@ def source_of_series(
     if len(signals) == 1 and signals[0].name in ("x", "y", "z"):  # as for a plot, and no lead of Frank's
         signals = [signals[0]._replace(name="")]
     unnamed = not any(each.name for each in signals)
-    if unnamed and _are_twelve_leads(signals):
-        signals = [each._replace(name=name) for each, name in zip(signals, TWELVE, strict=True)]
+    if twelve := _twelve_leads(signals) if unnamed else ():
+        # Reviews know leads of any other order as ECG1 to ECG12, so those stay the channels' names.
+        signals = [each._replace(name=name * (twelve == TWELVE)) for each, name in zip(signals, twelve, strict=True)]
         if not overrides.names:
             warnings.append(
-                "Its leads have no names. The first six fit I to aVF; the rest are taken for V1 to V6, in an order that"
-                " is a guess. Correct it with --names or in File → Signal settings."
+                f"Its leads have no names. Six fit {', '.join(twelve[:6])}; the rest are taken for V1 to V6,"
+                " in an order that is a guess. Correct it with --names or in File → Signal settings."
             )
     pieces, could_be = [], are_leads([each.name for each in signals], [each.unit for each in signals])
     for number, (each, is_lead) in enumerate(zip(signals, could_be, strict=True), 1):
         name = each.name or f"ECG{number if signals[1:] else ''}"
         # Vectors may lie side by side by chance, so one among several needs a lead's name or a voltage.
-        presumed = not signals[1:] or millivolts_per(each.unit) is not None
+        presumed = sum(not _is_mask(other) for other in signals) == 1 or millivolts_per(each.unit) is not None
         (values, _, unit, gain, *_), remarks = _calibrated(each, name, overrides)
         warnings += [remark for remark in remarks if remark not in warnings]
         values = OnGrid(values, timing.grid)[:] if timing.grid else values
-        channel = Channel(name, fs, 0, unit, gain, presumed_ecg=presumed, is_ruled_out=not is_lead)
+        channel = Channel(name, fs, 0, unit, gain, presumed_ecg=presumed, is_ruled_out=not is_lead or _is_mask(each))
+        channel = replace(channel, lead=twelve[number - 1]) if twelve else channel
         pieces += [DecodedChannel(channel, start, values[row : row + length]) for row, start, length in runs]
     columns = [each.name for each in series]
     table = Table(rows, columns, direction, None if time is None else time + 1, overrides.time_unit or "")

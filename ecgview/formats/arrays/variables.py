@@ -1,8 +1,10 @@
 """Finds the ECG among a file's variables: a matrix, or vectors of one length that lie side by side."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,24 +15,24 @@ from ecgview.formats.arrays.container import (
     FEWEST_SAMPLES,
     Key,
     Variables,
+    check_count,
     check_size,
-    choose_table,
-    find_table,
-    left_out,
-    listed,
 )
 from ecgview.formats.arrays.facts import Facts
 from ecgview.formats.arrays.series import Series, is_time, source_of_series
 from ecgview.formats.arrays.structs import regrouped
 from ecgview.formats.source import Overrides, Source
+from ecgview.formats.tables.choosing import choose_table, find_table, left_out, listed
 from ecgview.formats.tables.timing import runs_like_a_time
 from ecgview.formats.text.recognition import is_signal
-from ecgview.leads import names_an_ecg
+from ecgview.leads import TWELVE, names_an_ecg
 
 _MOST_SERIES = 1024
 _MOST_USUAL_LEADS = 32
 _LOOKED_AT = 5000
 _MOST_LOOKED_INTO = 200
+_LAYERS_FOR_A_VARIABLE = 10
+_SAMPLES = re.compile("samples?", re.IGNORECASE)
 
 
 def _axes(variable: Any) -> list[int]:
@@ -81,6 +83,55 @@ def hold_samples(found: Variables) -> bool:
     return named or bool(_stacks(found) or _signals(found, tables))
 
 
+def _roughness(variable: Any, axis: int) -> float:
+    line = variable[tuple(slice(_LOOKED_AT if n == axis else 1) for n in range(len(variable.shape)))]
+    values = np.nan_to_num(np.ravel(line).astype(float))
+    return float(np.diff(values).std() / (values.std() or 1))
+
+
+class _Layer:
+    """One recording of a stack, read when it is sliced."""
+
+    def __init__(self, stack: Any, axis: int, index: int) -> None:
+        self._stack, self._axis, self._index = stack, axis, index
+        self.shape, self.dtype = (*stack.shape[:axis], 1, *stack.shape[axis + 1 :]), stack.dtype
+
+    def __getitem__(self, slices: tuple[slice, ...]) -> np.ndarray:
+        own = list(slices or [slice(None)] * len(self.shape))
+        own[self._axis] = slice(self._index, self._index + 1)
+        return np.asarray(self._stack[tuple(own)])
+
+
+def _unstacked(found: Variables) -> Variables:
+    """Time is the axis along which the values run smoothly. Of the other two, the leads are twelve or the fewer."""
+    result = dict(found)
+    for key, stack in found.items():
+        if _is_long(stack) and len(axes := [axis for axis, n in enumerate(stack.shape) if n > 1]) == 3:
+            long = [axis for axis in axes if stack.shape[axis] >= FEWEST_SAMPLES]
+            axes.remove(min(long, key=partial(_roughness, stack)))
+            could_be_leads = [axis for axis in axes if stack.shape[axis] <= _MOST_USUAL_LEADS]
+            if could_be_leads:
+                axes.remove(max(could_be_leads, key=lambda axis: (stack.shape[axis] == len(TWELVE), axis)))
+                check_count((count := result.pop(key).shape[axes[0]]) // _LAYERS_FOR_A_VARIABLE)
+                result |= {(*key[:-1], f"{key[-1]}[{n + 1}]"): _Layer(stack, axes[0], n) for n in range(count)}
+    return result
+
+
+def _prepared(found: Variables, wanted: str | None) -> Variables:
+    """A stack is taken apart unless a plain signal lies beside it. A vector called `sample` may be the signal."""
+    found = regrouped(found)
+    tables = _tables(found)
+    with np.errstate(all="ignore"):
+        if not _signals(found, tables):
+            found = {
+                (*key[:-1], "signal")
+                if _SAMPLES.fullmatch(key[-1]) and _is_long(v) and _behaves_like_a_signal(v)
+                else key: v
+                for key, v in found.items()
+            }
+        return _unstacked(found) if not _signals(found, tables) or (wanted and wanted not in tables) else found
+
+
 def _stacks(found: Variables) -> list[str]:
     stacks = {key: value for key, value in found.items() if _is_long(value) and len(_axes(value)) > 2}
     return [f"{'.'.join(key)} ({' × '.join(map(str, value.shape))}, a stack)" for key, value in stacks.items()]
@@ -112,7 +163,7 @@ def _vector(found: Variables, key: Key, signals: Sequence[Key], in_company: bool
 
 
 def source_of(kind: str, path: Path, found: Variables, overrides: Overrides, unread: Sequence[str]) -> Source:
-    found = regrouped(found)
+    found = _prepared(found, overrides.table)
     tables, unread = _tables(found), [*unread, *_stacks(found)]
     if not tables:
         others = f"; not read: {listed(unread)}" if unread else ""

@@ -49,7 +49,7 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     n_samples = max(0, path.stat().st_size - offset) // (2 * count)
     warnings = (
         [cut_off(path, n_samples / fs, claimed / fs)]
-        if fs and claimed > n_samples and claimed // count != n_samples
+        if fs and claimed > n_samples and not 0 <= n_samples - claimed // count <= min(fs, n_samples // 100)
         else []
     )
     channels = tuple(

@@ -15,13 +15,14 @@ from ecgview.formats.tables.uneven import LONGEST_FILLED
 from ecgview.leads import TWELVE, names_an_ecg, standard_name
 
 _ABOUT_THE_SIGNAL = re.compile(
-    r"(?<![a-z])(rate|quality|sqi|r?peaks?|onsets|offsets|phase|status|labels?|annotations?|flags?|rri?|valid"
+    r"(?<![a-z])(rate|quality|sqi|r?peaks?|onsets|offsets|phase|status|labels?|annotations?|flags?|rri?|valid|mask"
     r"|lead.?off|battery)(?![a-z])",
     re.IGNORECASE,
 )
 _APPARATUS = re.compile(r"(?<![a-z])(stim\w*|trig|ttl|sync\w*|counter|seq(uence)?|packets?)(?![a-z])", re.IGNORECASE)
 _NO_VOLTAGE = re.compile(r".*Hg|bpm|%|m?g|m/s.*|°.*|k?ohms?", re.IGNORECASE)
 _FIRST_ROWS = 20_000
+_FEW_STEPS = 4
 _AXES = ("X", "Y", "Z")
 
 
@@ -60,6 +61,8 @@ def time_columns(
         """A column such as `RR (ms)` has a time's unit, but does not keep rising."""
         name, steps = names[index], np.diff(columns[index][:_FIRST_ROWS])
         rises = (steps > 0).sum() > 10 * (steps < 0).sum()
+        if re.fullmatch("samples?", name, re.IGNORECASE) and not rises and len(np.unique(steps)) > _FEW_STEPS:
+            return False  # the sample's value, not its number
         return names_a_time(name, "") or (names_a_time(name, units[index]) and (not name or bool(rises)))
 
     placed = columns if anywhere else [min(columns)]
@@ -120,6 +123,8 @@ def _rate(stated: float | None, timing: Timing, given: Overrides) -> Rate:
 def rate_of(stated: float | None, timing: Timing, given: Overrides) -> Rate:
     """Times that waver may be a change of rate, or even samples that were stamped late."""
     fs, warnings, questions = _rate(stated, timing, given)
+    if timing.steps_back:
+        warnings.append(f"Its clock steps back at row {timing.steps_back + 1:,}. The rows are read in their order.")
     if grid := timing.grid:
         filled = max(LONGEST_FILLED, int(grid.reach) - 1)
         warnings.append(

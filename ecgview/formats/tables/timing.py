@@ -1,6 +1,7 @@
 """The rate and the gaps that a table's time or sample-number column implies."""
 
 import re
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ _LARGEST_COARSE_ERROR = 0.02
 _HIGHEST_USUAL_FS = 5000
 _UNIX_TIMES_S = (0.9e9, 4e9)
 _SAMPLED_STEPS = 1 << 18
+_LONGEST_SETBACK = 1000
+"""In rows."""
 
 
 class Timing(NamedTuple):
@@ -43,6 +46,8 @@ class Timing(NamedTuple):
     """In place of `runs`, where rows are put at their own times."""
     wavers: tuple[float, float] | None = None
     """The lowest and the highest rate, if the times do not keep to one."""
+    steps_back: int = 0
+    """The first row at which a clock was set back, if it was."""
 
 
 def runs_between(rows: np.ndarray, missing: np.ndarray, n_rows: int) -> np.ndarray:
@@ -170,20 +175,46 @@ def _timing(
     return Timing(_rate(grid or pace, seconds), runs, is_even and not wavers, False, grid, wavers)
 
 
+@dataclass(frozen=True)
+class _Steadied:
+    """Times as they would be if the clock had never been set back."""
+
+    values: Values
+    rows: np.ndarray
+    setbacks: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: slice) -> np.ndarray:
+        passed = np.searchsorted(self.rows, np.arange(*rows.indices(len(self))), "right")
+        return np.asarray(self.values[rows] + np.r_[0, np.cumsum(self.setbacks)][passed])
+
+
+def _steadied(values: Values, rows: np.ndarray, steps: np.ndarray, usual: float) -> _Steadied | None:
+    """A clock is corrected seldom, and by little. Rows in another order, or a new start, look otherwise."""
+    is_slight = (-steps < np.minimum(_LONGEST_SETBACK, rows / 2) * usual).all()
+    return _Steadied(values, rows, usual - steps) if is_slight and len(rows) <= len(values) / 200 else None
+
+
 def timing_of(values: Values, name: str, unit: str, is_clock: bool, follow: bool = False) -> Timing:
     """With `follow`, times that waver are believed. Raises IndexError with the row at which time runs backwards."""
     blocks = range(0, len(values), BLOCK_ROWS)
     if sum(int(np.isfinite(values[at : at + BLOCK_ROWS]).sum()) for at in blocks) < max(2, len(values) / 2):
         return Timing(None, None)
-    sampled, backwards = [], list[int]()
+    sampled, backwards, setbacks = [], list[int](), list[float]()
     for rows, steps in steps_of(values, is_clock):
         sampled.append(steps[: _SAMPLED_STEPS // len(blocks)].copy())
-        backwards = backwards or rows[steps < 0][:1].tolist()
+        if len(backwards) <= len(values) / 200:
+            backwards, setbacks = backwards + rows[steps < 0].tolist(), setbacks + steps[steps < 0].tolist()
     sample = np.concatenate(sampled)
     is_counter = _COUNTER_NAME.match(name) or (not name and not is_clock and np.median(sample) == 1)
     counts = unit == "samples" or (bool(is_counter) and unit.lower() not in SECONDS)
     if backwards and not counts:  # a counter may wrap around
-        raise IndexError(backwards[0])
+        steadied = _steadied(values, np.array(backwards), np.array(setbacks), float(np.median(sample)))
+        if steadied is None or isinstance(values, _Steadied):
+            raise IndexError(backwards[0])
+        return timing_of(steadied, name, unit, is_clock, follow)._replace(steps_back=backwards[0])
     if backwards or not sample.any():
         return Timing(None, None)
     stated = 1 if is_clock else SECONDS.get(unit.lower()) or SECONDS.get(name.lower())

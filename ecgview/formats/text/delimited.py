@@ -25,6 +25,7 @@ from ecgview.formats.text.rows import RowReader
 from ecgview.formats.text.survey import Survey, survey
 from ecgview.formats.text.timeline import Timeline, timeline_of
 from ecgview.formats.text.titles import may_begin_with_a_title
+from ecgview.formats.text.unit_cells import LinesWithoutUnits, units_in
 from ecgview.formats.xml.parsing import root_name
 from ecgview.record import Table
 from ecgview.species import SPECIES
@@ -50,7 +51,11 @@ def recognises(path: Path, head: bytes) -> bool:
     if is_cardiolab_inf(head):
         return False
     try:
-        if row_separator(lines, path.stat().st_size) or (lines[0].strip() == "[Header]" and b"Channel #" in head):
+        if (
+            units_in(lines)
+            or row_separator(lines, path.stat().st_size)
+            or (lines[0].strip() == "[Header]" and b"Channel #" in head)
+        ):
             return True
         return find_layout(lines[:-1] if len(lines) > 2 else lines) is not None
     except RecordError:
@@ -141,7 +146,8 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     lines = Lines(path)
     if lines.size > MOST_MEGABYTES << 20:
         raise RecordError(f"it is larger than the {MOST_MEGABYTES} MB limit for text; convert it to EDF or WFDB")
-    head = lines.head()
+    if stated := units_in(head := lines.head()):
+        head = (lines := LinesWithoutUnits(path, *stated)).head()
     separator = None if overrides.direction == "columns" else row_separator(head, lines.size, bool(overrides.direction))
     shown = [line[: 40 * _SHOWN_COLUMNS] for line in head]
     if separator:

@@ -1,5 +1,6 @@
 """Text exports whose header is their maker's own. Each reader returns None for a file that is not its own."""
 
+import json
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ecgview.errors import RecordError
-from ecgview.formats.decoding import cells_of, lines_of
+from ecgview.formats.decoding import cells_of, decode, lines_of
 from ecgview.formats.source import millivolts_per, patient_line, read_bytes
 from ecgview.formats.tables.timing import SECONDS
 from ecgview.formats.text.header import TextHeader
@@ -139,8 +140,25 @@ def _cardiolab(lines: Sequence[str], path: Path) -> Dialect | None:
     return Dialect(0, header)
 
 
+def _bids(lines: Sequence[str], path: Path) -> Dialect | None:
+    """The table has no titles. A JSON file of the same name describes it."""
+    if path.suffix.lower() != ".tsv" or not (beside := path.with_suffix(".json")).is_file():
+        return None
+    try:
+        stated = json.loads(decode(read_bytes(beside, 0, _INF_BYTES)))
+        names, fs = list(map(str, stated["Columns"])), float(stated["SamplingFrequency"])
+        described = [dict(stated.get(name, {})) for name in names]
+    except (ValueError, LookupError, TypeError):
+        return None
+    header = _header(names, [str(each.get("Units", "")) for each in described], fs)
+    for index, (name, each) in enumerate(zip(names, described, strict=True)):
+        is_pulse = re.search(r"ppg|pleth|oxim|pulse", str(each), re.IGNORECASE)
+        header.signals[index] = bool(names_an_ecg(name) or (name.lower().startswith("cardiac") and not is_pulse))
+    return Dialect(0, header)
+
+
 _READERS: tuple[Callable[[Sequence[str], Path], Dialect | None], ...] = (
-    _biopac, _labchart, _physiozoo, _bard, _cardiolab,
+    _biopac, _labchart, _physiozoo, _bard, _cardiolab, _bids,
 )  # fmt: skip
 
 

@@ -26,6 +26,8 @@ class Lines:
     noun = "line"
     above: Sequence[str] = ()
     """Lines that are not counted in a message."""
+    units: Sequence[str] = ()
+    """Of each column, if they were taken off its cells."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.size = path, path.stat().st_size

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from ecgview.formats.decoding import decode
+from ecgview.formats.text.unit_cells import units_in, without_units
 from ecgview.leads import STANDARD, standard_name
 
 _CELL = re.compile(r"[^;\t| ]+")
@@ -36,9 +37,15 @@ def _is_lead(cell: str) -> bool:
     return standard_name(name := cell.strip("\"' ")) in STANDARD[:-3] or name.upper() in ("ECG", "EKG", "MLII")
 
 
+def _are_numbered(titles: list[list[str]]) -> bool:
+    """As the samples of a packet are."""
+    return any(len(row) > 2 and len({re.sub(r"\d+", "0", title) for title in row[1:]}) == 1 for row in titles)
+
+
 def holds_samples(head: bytes) -> bool:
     """By a column that is named as a lead, or by a column or a row that behaves like a signal."""
     lines = decode(head).splitlines()
+    lines = without_units(lines, *stated) if (stated := units_in(lines)) else lines
     for rows in ([line.split(",") for line in lines], [_CELL.findall(line) for line in lines]):
         width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
         table = np.array([list(map(_number, row)) for row in rows if len(row) == width]).reshape(-1, width or 1)
@@ -46,7 +53,7 @@ def holds_samples(head: bytes) -> bool:
         titles = {cell.strip("\"' ").lower() for row in rows[:1] if len(row) == width for cell in row}
         if titles & _ABOUT_PEOPLE and not any(map(_is_lead, titles)):
             return False
-        if any(map(is_signal, (*table.T, longest))):
+        if any(map(is_signal, (*table.T, longest, table[:, 1:].ravel() if _are_numbered(rows[:1]) else longest))):
             return True
         named = (index for row in rows[:_HEADER_WITHIN] for index, cell in enumerate(row) if _is_lead(cell))
         if any(index < width and np.isfinite(table[:, index]).mean() > 0.5 for index in named):

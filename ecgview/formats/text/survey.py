@@ -81,6 +81,8 @@ def survey(lines: Lines, head: Sequence[str], overrides: Overrides) -> Survey:
         raise RecordError("it is no table of samples")
     above = head[: layout.first_row]
     header = header or read_header(above, layout)
+    for index, unit in enumerate(lines.units[: len(header.units)]):
+        header.units[index] = unit or header.units[index]
     if not header.signals:
         _check_form(lines, head, layout, header)
         rows = (cells_of(line, layout.separator) for line in head[layout.first_row :])

@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.annotation_set import EVERYWHERE, AnnotationSet, Note, SetOrigin, each_of, spanned_by
-from ecgview.beats import SYMBOLS, VENTRICULAR_FLUTTER, BeatLabels, Rhythm, painted
+from ecgview.beats import SYMBOLS, VENTRICULAR_CHAOS, VENTRICULAR_FLUTTER, BeatLabels, Rhythm, painted
 from ecgview.errors import RecordError
 from ecgview.formats.source import read_bytes
 from ecgview.formats.wfdb import quality
 from ecgview.formats.wfdb.annotations import Annotation, AnnotationFile, decode
 from ecgview.leads import FUSED, standard_name
 from ecgview.record import Record
+from ecgview.spans import Spans
 from ecgview.waves import ABSENT, KINDS, PEAK, QRS, P, Region, T, Waves
 
 BY_LEAD = b"# ecgview: chan is the lead"
@@ -127,11 +128,15 @@ class AnnotationReader:
         )
         stops = [*(at for at, _ in begins[1:]), self.record.n_samples]
         named = [Rhythm(at, stop, name) for (at, name), stop in zip(begins, stops, strict=False)]
-        bracketed = () if any(span.name == VENTRICULAR_FLUTTER for span in named) else self.flutter()
+        chaos = Spans.of(span for span in named if span.name in VENTRICULAR_CHAOS)
+        bracketed = (span for span in self.flutter() if not chaos.within(span.start, span.stop))
         return painted(named, (Rhythm(span.start, span.stop, VENTRICULAR_FLUTTER) for span in bracketed))
 
     def flutter(self) -> tuple[Region, ...]:
-        edges, end = self.sample[np.isin(self.symbol, ["[", "]"])].tolist(), self.record.n_samples
+        """As bxb reads them: from a `[` to the next `]`, whatever other brackets lie between or outside."""
+        rows = np.flatnonzero(np.isin(self.symbol, ["[", "]"]))
+        changes = np.diff(self.symbol[rows] == "[", prepend=False)
+        edges, end = self.sample[rows[changes]].tolist(), self.record.n_samples
         return tuple(Region(a + 1, b + 1) for a, b in zip_longest(edges[::2], edges[1::2], fillvalue=end))
 
     def beats(self) -> BeatLabels:

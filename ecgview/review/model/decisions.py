@@ -85,7 +85,14 @@ class Decision(NamedTuple):
 
 _NUMBER = (int, float)
 _SIGNAL_TYPES: dict[str, Any] = {field.name: str for field in fields(Overrides)}
-_SIGNAL_TYPES |= {"fs": _NUMBER, "gain": _NUMBER, "channels": list, "names": list, "time_column": (str, int)}
+_SIGNAL_TYPES |= {
+    "fs": _NUMBER,
+    "gain": _NUMBER,
+    "channels": list,
+    "names": list,
+    "invert": list,
+    "time_column": (str, int),
+}
 
 
 def _is_number(value: Any) -> bool:
@@ -165,6 +172,8 @@ class Decisions:
 
 def describe_signal_settings(settings: Mapping[str, Any]) -> str:
     channels, names = settings.get("channels", ()), settings.get("names", ())
-    parts = [f"{name.replace('fs', 'rate')} {settings[name]}" for name in settings if name not in ("channels", "names")]
+    plain = (name for name in settings if name not in ("channels", "names", "invert"))
+    parts = [f"{name.replace('fs', 'rate')} {settings[name]}" for name in plain]
+    parts += [f"{name} turned over" for name in settings.get("invert", ())]
     renamed = [f"{old} as {new}" for old, new in zip(channels, names, strict=False) if new and new != old]
     return ", ".join([*parts, *(renamed or map(" ".join, filter(None, (names or channels,))))]) or "as in the file"

@@ -142,6 +142,7 @@ def _findings(
     limits_ms = decided.get(ONSET_SHIFT, 0) + np.array([-pr, p - pr, 0, qrs, qt])
     if median and decided:  # amplitudes and axes follow the reviewer
         is_set = [name in decided for name in ("PR", "P duration", ONSET_SHIFT, "QRS", "QT")]
+        is_set[-1] &= bool(np.isnan(median.limits[-1]))  # a flat tail would swing the axis of a small T wave
         limits = np.where(is_set, median.onset + limits_ms * record.fs / 1000, median.limits)
         median = replace(median, set_limits=limits)
     return Findings(

@@ -78,16 +78,20 @@ def users_reviews() -> Path:
     return user_folder() / "reviews"
 
 
+def _has_no_folder(record: Record) -> bool:
+    """The demo lies in another package's folder, which is no place for a user's work, and an array nowhere."""
+    return record.is_in_memory or record.path == demo_path()
+
+
 def beside(record: Record, name: str = "") -> Path:
-    """The demo lies in another package's folder, which is no place for a user's work."""
-    if record.path == demo_path():
+    if _has_no_folder(record):
         return fallback(record, name)
     return _as_stored(record.path.with_name(_file_name(record, name)))
 
 
 def fallback(record: Record, name: str = "") -> Path:
     """Each folder of recordings has a subfolder, so that identical recordings keep separate reviews."""
-    subfolder = "" if record.path == demo_path() else hashlib.sha256(_origin(record)).hexdigest()[:_TAG_LENGTH]
+    subfolder = "" if _has_no_folder(record) else hashlib.sha256(_origin(record)).hexdigest()[:_TAG_LENGTH]
     return _as_stored(users_reviews() / subfolder / _file_name(record, name))
 
 

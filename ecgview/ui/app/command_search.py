@@ -43,7 +43,7 @@ class CommandSearch(QLineEdit):
             return action.text().replace("&", "") + f"   ({keys})" * bool(keys)
 
         def misfit(action: QAction) -> int:
-            """Least where the text begins the command, or else begins its words. Its menu's name counts last."""
+            """Least where the text begins the command, or else begins its words. Its menu and synonyms count last."""
             own, title = _plain(line(action)), _plain(action.whatsThis())
             fits = [
                 own.startswith(_plain(text)),

@@ -29,6 +29,7 @@ from ecgview.ui.state.jobs import Jobs
 from ecgview.ui.state.settings import Settings
 from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.basic import accepted
+from ecgview.ui.widgets.qt import Signal
 from ecgview.ui.widgets.screens import show_on_screen
 from ecgview.ui.widgets.theme import DARK
 
@@ -37,6 +38,9 @@ _LARGEST_FIRST_SIZE = (1920, 1200)
 
 class MainWindow(QMainWindow):
     """The main window: opens and closes records, and holds what outlasts them."""
+
+    opened = Signal(Record)
+    closed = Signal()
 
     def __init__(self, review_name: str = "") -> None:
         super().__init__()
@@ -187,7 +191,9 @@ class MainWindow(QMainWindow):
         workspace.session.waves_changed.connect(partial(self._follow_signal_settings, review.decisions.signal_settings))
         tell_warnings(self, record)
         self.worklist.warn(record.path, cautions(record, self.review_name))
-        self.settings.remember(record.path)
+        if not record.is_in_memory:
+            self.settings.remember(record.path)
+        self.opened.emit(record)
         workspace.view.menu_requested.connect(self.menus.show_context)
         workspace.session.waves_changed.connect(self.menus.refresh)
         workspace.details.toggled.connect(self.menus.refresh)
@@ -262,6 +268,7 @@ class MainWindow(QMainWindow):
             self.jobs.finish_or_cancel()
             self.worklist.stop()
             self.settings.set("geometry", self.saveGeometry())
+            self.closed.emit()
         elif event:
             event.ignore()
 

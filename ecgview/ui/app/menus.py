@@ -8,7 +8,7 @@ from PyQt6.QtGui import QAction, QKeyEvent, QKeySequence
 from PyQt6.QtWidgets import QMenu
 
 from ecgview.errors import EcgviewError, describe
-from ecgview.ui.commands.actions import BY_NAME, CONTEXT_MENUS, MENUS, UNLISTED
+from ecgview.ui.commands.actions import ALSO_CALLED, BY_NAME, CONTEXT_MENUS, MENUS, UNLISTED
 from ecgview.ui.commands.actions.action import Action, Menu, Submenu, actions_in
 from ecgview.ui.commands.targets import Window
 from ecgview.ui.state.tasks import window_first
@@ -39,7 +39,7 @@ class Menus(QObject):
         for entry in entries:
             if isinstance(entry, Action):
                 menu.addAction(self.actions[entry.name])
-                self.actions[entry.name].setWhatsThis(title)  # for the search
+                self.actions[entry.name].setWhatsThis(f"{title} {ALSO_CALLED.get(entry.name, '')}")  # for the search
                 if entry.name == "open_folder":
                     menu.addMenu(self.recent)
             elif entry and (item := menu.addMenu(self._menu(entry.title, entry.entries))):

@@ -5,11 +5,12 @@ import signal
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from PyQt6 import QtCore
-from PyQt6.QtCore import QEvent, QTimer
+from PyQt6.QtCore import QEvent, QEventLoop, QTimer
 from PyQt6.QtGui import QFileOpenEvent, QIcon
 from PyQt6.QtWidgets import QApplication
 
@@ -81,6 +82,34 @@ def run_window(path: Path | None, overrides: Mapping[str, Any], review_name: str
         if path:
             QTimer.singleShot(0, lambda: window.open_first(path, overrides))
     return 0
+
+
+@cache
+def _lasting_application() -> object:
+    """A notebook may open the window again, and Qt does not survive a second application."""
+    return QApplication.instance() or QApplication(["ecgview"])
+
+
+def show_until_closed(record: Record) -> Record:
+    """Within someone else's program. Returns the record with the signal settings that it had last."""
+    _lasting_application()
+    window, loop, shown = MainWindow(), QEventLoop(), [record]
+    window.setWindowIcon(QIcon(str(resource("icon.svg"))))
+    window.opened.connect(shown.append)
+    window.closed.connect(loop.quit)
+    # Without it, PyQt ends the whole program at an exception in a slot.
+    hook, sys.excepthook = sys.excepthook, error_dialog.report
+    try:
+        show_on_screen(window)
+        window.show_record(record, record.settings)
+        if window.isVisible():
+            loop.exec()
+    finally:
+        sys.excepthook = hook
+        window.close()
+        window.deleteLater()
+        QApplication.processEvents()
+    return next(other for other in reversed(shown) if other.path == record.path)
 
 
 def run_lab(record: Record) -> int:

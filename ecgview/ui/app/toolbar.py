@@ -11,7 +11,7 @@ from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.icons import icon
 
 _BUTTONS = (
-    ("open", "folder-open-outline", "Open"),
+    ("open", "folder-open-outline", "Open"), ("open_folder", "folder-multiple-outline", "Folder"),
     ("previous_record", "chevron-left", ""), ("next_record", "chevron-right", ""),
     None, ("undo", "undo", ""), ("redo", "redo", ""),
     None, ("next_doubt", "magnify-scan", "Next to check"), ("accept", "check-circle-outline", "Accept page"),

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from PyQt6.QtWidgets import QInputDialog, QMessageBox
 
-from ecgview import __version__
 from ecgview.errors import EditError
 from ecgview.review.editing import operations
 from ecgview.review.editing.decisions import decide
@@ -17,6 +16,7 @@ from ecgview.ui.dialogs.guide import GuideWindow
 from ecgview.ui.dialogs.review_settings import ReviewSettingsDialog
 from ecgview.ui.widgets.basic import accepted
 from ecgview.ui.widgets.screens import fit_to_screen
+from ecgview.version import __version__
 
 _ABOUT = f"""<h3>ecgview {__version__}</h3>
 <p>Finds the P, QRS and T waves of an ECG, for you to correct and count.</p>

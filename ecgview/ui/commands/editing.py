@@ -22,6 +22,9 @@ def selected(session: Session) -> Handle:
 
 
 def nudge(session: Session, ms: float) -> None:
+    if session.nudge_caliper:
+        session.nudge_caliper(ms)
+        return
     handle = selected(session)
     step = session.samples(abs(ms) / 1000) * (1 if ms > 0 else -1)
     session.do(operations.move(session.state, *handle, session.spot_of(handle).at + step))

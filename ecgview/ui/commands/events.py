@@ -63,7 +63,7 @@ def set_thresholds(workspace: Workspace) -> None:
             usual_thresholds.remember(asdict(dialog.thresholds))
 
 
-def write_conclusion(workspace: Workspace) -> None:
+def write_conclusion(workspace: Workspace, names_patient: bool = False) -> None:
     session, holter = workspace.session, workspace.event_list.holter
     review, record = session.review, session.record
     if review.file.read_only:
@@ -72,11 +72,11 @@ def write_conclusion(workspace: Workspace) -> None:
     if holter and not record.is_resting:
         lines = [f"{topic}: {text}" for topic, text in summary(holter, record)]
     before = review.decisions.about(Topic.CONCLUSION).get("", "")
-    accepted(
-        dialog := ConclusionDialog(
-            workspace.widget, "\n".join(lines), before, review.reviewer, bool(review.name), record.patient
-        )
+    dialog = ConclusionDialog(
+        workspace.widget, "\n".join(lines), before, review.reviewer, bool(review.name), record.patient
     )
+    dialog.names_patient.setChecked(names_patient)
+    accepted(dialog)
     text, name = dialog.text.toPlainText().strip() or None, dialog.reviewer.text().strip()
     edit = decide(session.state, Topic.CONCLUSION, {"": text})
     if name and name != review.reviewer and not review.name:

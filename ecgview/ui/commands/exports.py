@@ -66,7 +66,8 @@ def _suggested(workspace: Workspace, ending: str) -> Path:
     return record.path.with_name(_file_name(record, workspace.session.review.name, ending))
 
 
-def choose_export(window: Window) -> None:
+def choose_export(window: Window, conclude: Callable[[Workspace, bool], None]) -> None:
+    """`conclude` asks for the conclusion and the name, and goes on to the report."""
     if not (workspace := window.workspace):
         return
     record, listed = workspace.session.record, window.worklist.paths
@@ -75,6 +76,8 @@ def choose_export(window: Window) -> None:
         return
     if dialog.folder.isChecked():
         export_folder(window, dialog.kind, record.path, dialog.names_patient.isChecked())
+    elif dialog.kind == "pdf" and not workspace.session.review.file.read_only:
+        conclude(workspace, dialog.names_patient.isChecked())
     elif dialog.kind == "pdf":
         export_report(workspace, dialog.names_patient.isChecked())
     else:

@@ -55,7 +55,7 @@ def accept_page(window: Window) -> None:
             step_record(window, 1)
         elif summary.finished:
             has_next = is_listed and window.worklist.neighbour(session.record.path, 1)
-            advice = "Space again opens the next one." if has_next else "Export writes the counts or a report."
+            advice = "Accept again (Space) opens the next one." if has_next else "Export writes the counts or a report."
             session.said.emit(f"This record is done. {advice}")
         elif session.options.columns > 1:
             text = f"This layout shows a part of each lead, so only {summary.percent_done} % of the record is accepted."
@@ -83,7 +83,7 @@ def folder_of(window: Window) -> Folder:
 
 
 def _what_is_detected(record: Record) -> object:
-    return record.heart_fs, set(record.renamed.inverse().of(record.leads))
+    return record.heart_fs, record.inverted, set(record.renamed.inverse().of(record.leads))
 
 
 def signal_settings(window: Window) -> None:

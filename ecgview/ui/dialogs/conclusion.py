@@ -14,6 +14,7 @@ class ConclusionDialog(QDialog):
         self.setWindowTitle("Conclusion")
         self.text, self.reviewer = QPlainTextEdit(), QLineEdit(reviewer)
         self.text.setPlainText(text)
+        self.text.setPlaceholderText("Your conclusion, if you want one in the report")
         self.text.moveCursor(QTextCursor.MoveOperation.End)
         self.text.setTabChangesFocus(True)
         self.reviewer.setEnabled(not is_named)

@@ -41,6 +41,7 @@ EXPORTS = {
     "wfdb": Export("Waves for WFDB", "For PhysioNet's programs", ".waves", _WFDB),
     "wfdb-beats": Export("Beats for WFDB", "For PhysioNet's programs", ".beats", _WFDB),
     "aecg": Export("HL7 aECG", "The signal with its waves, for a regulator", copies.ENDING, "HL7 aECG (*.xml)"),
+    "signal": Export("Signal", "The leads in millivolts, for other programs", "-signal.csv"),
     "audit": Export("Audit trail", "Who changed what, and when", "-audit.csv"),
     "png": Export("Picture", "The page on screen, for slides", ".png", "PNG (*.png)"),
     "svg": Export("Drawing", "The page on screen as SVG, for a publication", ".svg", "SVG (*.svg)"),

@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QProgressDialog, QWidget
 
 from ecgview.detectors.chunks import Chunks
 from ecgview.errors import DamagedReviewError, ReviewError, describe
-from ecgview.formats.arrays.container import listed
 from ecgview.formats.assemble import QuestionError
+from ecgview.formats.tables.choosing import listed
 from ecgview.record import Record
 from ecgview.review.cache import FEWEST_CHUNKS, ResultCache
 from ecgview.review.folder_settings import Suits, share_answers
@@ -50,6 +50,7 @@ def share(parent: QWidget, path: Path, answers: Mapping[str, Any], folder: Folde
         task.finish()
     left = [other.name for other, done in took.items() if not done]
     news = f"The settings were applied to {len(took) - len(left)} more of the folder's files."
+    news = news[:-1] + f": {listed(done)}." if (done := [other.name for other, done in took.items() if done]) else news
     if left:
         news += f" Left as they were, since they have a review or need other settings: {listed(left)}."
     folder.report(" ".join(filter(None, (news, task.error, "Stopped before the rest." if stopped else ""))))

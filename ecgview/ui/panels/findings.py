@@ -100,7 +100,9 @@ class FindingsPanel(QWidget):
             return
         try:
             both = self._selected_beat()
-            caption = f"The beat is at {record.clock.text(both[0].at[0], 2)}." if len(both[0]) else "No beat is here."
+            caption = "No beat is here."
+            if len(both[0]):
+                caption = f"The beat is at {record.clock.text(both[0].at[0], 2)}. “Beat” is over all leads."
         except RecordError as error:  # gaps in the signal decide what can be measured
             both, caption = (Beats.join(), Beats.join()), str(error)
         for column, beat in zip((BEAT, BEAT_IN_LEAD), both, strict=True):

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QShowEvent
+from PyQt6.QtGui import QHideEvent, QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from ecgview.analysis.amplitudes import vector_magnitude
@@ -45,6 +45,7 @@ class IntervalsPanel(QWidget):
             line.setCursor(Qt.CursorShape.SizeHorCursor)
             line.sigDragged.connect(partial(self._drag, limit, False))
             line.sigPositionChangeFinished.connect(partial(self._drag, limit, True))
+            line.sigPositionChangeFinished.connect(lambda _, limit=limit: self._hold(limit))
             self.plot.addItem(line, ignoreBounds=True)
         self.table, self.caption = NumberTable(["ms"], _ROWS), plain_label(wrap=True)
         self.no_p = button(
@@ -71,6 +72,19 @@ class IntervalsPanel(QWidget):
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._draw()
+
+    def hideEvent(self, event: QHideEvent | None) -> None:
+        self._session.nudge_caliper = None
+
+    def _hold(self, limit: int) -> None:
+        """The keys go to this caliper, and not to a marker that may be out of sight."""
+
+        def nudge(ms: float) -> None:
+            self._places = intervals.moved(self._places, self._is_known, limit, self._places[limit] + ms)
+            self._session.do(intervals.set_limit(self._session.state, self._places, self._is_known, limit))
+
+        self._session.select()
+        self._session.nudge_caliper = nudge
 
     def _show_values(self, dragged: dict[str, float]) -> None:
         found, cells = self._findings.found, []
@@ -113,7 +127,9 @@ class IntervalsPanel(QWidget):
         if self._framed_for != (framed_for := median.members.label[0]):
             self._framed_for, around = framed_for, _AROUND_MS / session.record.species.pace
             self.plot.setXRange(self._places.min() - around, self._places.max() + around, padding=0)
-        self.caption.setText(f"{_HELP} The median of {len(median.members)} beats; violet is all leads combined.")
+        self.caption.setText(
+            f"{_HELP} It is the median of {len(median.members)} beats, with all leads combined in violet."
+        )
 
     def _place_lines(self, first_ms: float, last_ms: float) -> None:
         theme = self._session.theme

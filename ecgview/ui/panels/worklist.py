@@ -19,7 +19,7 @@ from ecgview.formats.assemble import QuestionError
 from ecgview.record import Record
 from ecgview.review.completion import completing, newer_version
 from ecgview.review.editing.queue import count_to_check
-from ecgview.review.model.counts import Counts
+from ecgview.review.model.counts import Counts, WaveOutcome
 from ecgview.review.model.state import ReviewState
 from ecgview.review.results.findings import findings
 from ecgview.review.results.holter import read_holter
@@ -239,7 +239,9 @@ class Worklist(QWidget):
         total = Counts.total(s.counts for s in self._summaries.values())
         counted = ((index, kind) for index, kind in enumerate(KINDS) if total.tot(index))
         parts = (f"{kind} {total.accuracy(index)} of {total.tot(index)}" for index, kind in counted)
-        lines = [f"Within tolerance: {text}"] if (text := ", ".join(parts)) else []
+        false = sum(total.of(index, WaveOutcome.FALSE) for index in range(len(KINDS)))
+        extra = f"; {false:,} false" * bool(false)
+        lines = [f"The detector had right: {text}{extra}"] if (text := ", ".join(parts)) else []
         self.totals.setText(
             _COUNTING
             if self._uncounted

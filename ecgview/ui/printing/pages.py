@@ -8,9 +8,9 @@ from pathlib import Path
 from PyQt6.QtCore import QBuffer, QLocale, QMarginsF, QRectF, Qt
 from PyQt6.QtGui import QFont, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextLayout
 
-from ecgview import __version__
 from ecgview.export.files import replacing
 from ecgview.ui.widgets.theme import LIGHT, pen
+from ecgview.version import __version__
 
 PAPERS = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
 MM = 6

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from ecgview import __version__
 from ecgview.export.writers import Snapshot
 from ecgview.ui.paper.options import ViewOptions
 from ecgview.ui.printing.long_report import print_long
 from ecgview.ui.printing.pages import printing, usual_paper
 from ecgview.ui.printing.resting_layout import is_resting
 from ecgview.ui.printing.resting_report import print_resting
+from ecgview.version import __version__
 
 
 def write_report(

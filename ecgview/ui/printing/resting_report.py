@@ -157,7 +157,7 @@ def _notes(tracing: _Tracing, snapshot: Snapshot, found: Findings) -> str:
 
 
 def _print_measurements(pages: Pages, record: Record, found: Findings) -> None:
-    title = "Reviewed" if found.set_by_reviewer else "ecgview"
+    title = "Reported" if found.set_by_reviewer else "ecgview"
     columns = {title: findings_table.ours(found)} | ({"Cart": findings_table.carts(record)} if record.cart else {})
     rows = [
         [
@@ -210,7 +210,7 @@ def print_resting(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) ->
     y = pages.reserve(_FOOTER)
     pages.text(_scale_line(tracing), 0, y + 1.5, WIDTH, bold=True)
     if not snapshot.state.decisions.about(Topic.CONCLUSION):  # which has its own line to sign
-        pages.text(f"Date: {'_' * 14}   Signature: {'_' * 30}", 0, y + 2.5, WIDTH, 2.7, align=RIGHT)
+        pages.text(f"Name: {'_' * 24}   Date: {'_' * 12}   Signature: {'_' * 24}", 0, y + 2.5, WIDTH, 2.7, align=RIGHT)
     pages.text(_notes(tracing, snapshot, found), 0, y + 6, WIDTH, 2.5)
     if snapshot.summary.has_counts:
         pages.new_page()

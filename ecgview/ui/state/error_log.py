@@ -7,8 +7,8 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ecgview import __version__
 from ecgview.system.folders import user_folder
+from ecgview.version import __version__
 
 _LONGEST_LOG_BYTES = 1 << 20
 

@@ -85,7 +85,14 @@ class LiveComparison(QObject):
         return Side.of_review(sets.saved_state(self._session.record, name), name)
 
     def _offer(self, name: str, load: Callable[[], AnnotationSet | Side]) -> None:
-        once = cache(lambda: side if isinstance(side := load(), Side) else Side.of_annotations(side))
+        @cache
+        def once() -> Side:
+            if isinstance(loaded := load(), Side):
+                return loaded
+            for warning in loaded.warnings:
+                self._session.warned.emit(warning)
+            return Side.of_annotations(loaded)
+
         self.sets[name] = lambda state: once()
 
     def load(self, path: Path) -> None:

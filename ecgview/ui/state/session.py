@@ -83,6 +83,8 @@ class Session(QObject):
         self.beat: int | None = None
         """The time of the selected beat."""
         self.rhythm: Rhythm | None = None
+        self.nudge_caliper: Callable[[float], None] | None = None
+        """Moves the caliper of the median beat that was dragged last by some ms, until something else is selected."""
         self.picked = np.empty(0, np.int64)
         """The times of the beats that were selected together, on a plot."""
         self.overlays: Sequence[Overlay] = ()
@@ -233,7 +235,7 @@ class Session(QObject):
 
     def select(self, handle: Handle | None = None, cursor: Spot | None = None, span: Region | None = None) -> None:
         self.selected, self.cursor, self.span, self.preview = handle, cursor, span, {}
-        self.beat = self.rhythm = None
+        self.beat = self.rhythm = self.nudge_caliper = None
         self.selection_changed.emit()
 
     @property

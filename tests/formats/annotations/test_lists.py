@@ -1,10 +1,13 @@
 """Lists of R peaks, and the beats CSV."""
 
+import edfio
+import numpy as np
 import pytest
+import scipy.io
 
 from ecgview import EcgviewError, label_beats, open_record
 from ecgview.cli import main
-from ecgview.formats.references import load_file, references_beside
+from ecgview.formats.references import load_file, load_reference, references_beside
 from tests.signals import ecg, write_wfdb
 
 BEATS = list(range(250, 5000, 500))
@@ -49,7 +52,7 @@ LISTS = {
 def test_a_list_of_peaks(loaded, kind, name, encoding):
     labels = loaded(LISTS[kind], name, encoding)
     assert [tuple(wave[:5]) for wave in labels.waves] == [("all", "QRS", None, at, None) for at in BEATS]
-    assert labels.kinds == ("QRS",) and not len(labels.beats)
+    assert labels.kinds == ("QRS",) and "".join(labels.beats.symbol) == "N" * 10 * (kind == "with text")
 
 
 def test_the_signal_tells_milliseconds_that_would_fit_as_samples(loaded):
@@ -107,7 +110,7 @@ def test_the_beats_csv_loads_again(tmp_path, loaded, save):
     ("rows", "complaint"),
     [
         ("rec,250,X", "line 2: the label 'X'"),
-        ("rec,5000,N", "below 5000"),
+        ("rec,5000,N", "no beat within the record's 5000 samples"),
         ("rec,250,N\nrec,250,V", "line 3: there is already a beat"),
         ("other,250,N", "no beats of record rec; it has other"),
     ],
@@ -122,3 +125,53 @@ def test_rows_that_are_no_beats_are_skipped(tmp_path, loaded):
     loaded("sample,symbol\n18,+\n250,N\n400,~\n750,V\n", record=record)
     beats = label_beats(record, source=str(tmp_path / "list.csv"))
     assert [(beat.sample, beat.label) for beat in beats] == [(250, "N"), (750, "V")]
+
+
+TRUE = "NNNVNNNSNN"
+WORDS = {"N": "Normal", "V": "PVC", "S": "pac"}
+LABELLED = {
+    "seconds": ["time_s,label", *(f"{at / 500},{label}" for at, label in zip(BEATS, TRUE, strict=True))],
+    "any title": ["sample;Art", *(f"{at};{label}" for at, label in zip(BEATS, TRUE, strict=True))],
+    "with the record": ["record,sample,type", *(f"rec,{at},{label}" for at, label in zip(BEATS, TRUE, strict=True))],
+    "MNE": ["# onset, duration, description", *(f"{a / 500},0,{WORDS[b]}" for a, b in zip(BEATS, TRUE, strict=True))],
+    "no titles, small letters": [f"{label.lower()}\t{at}" for at, label in zip(BEATS, TRUE, strict=True)],
+    "rdann": [
+        "      Time   Sample #  Type  Sub Chan  Num\tAux",
+        "    0:00.020       10     +    0    0    0\t(N",
+        *(f"    0:{at / 500:06.3f} {at:8} {label:>5}    0    0    0" for at, label in zip(BEATS, TRUE, strict=True)),
+    ],
+}
+
+
+@pytest.mark.parametrize("kind", LABELLED)
+def test_labels_are_kept_whatever_the_columns_are_called(loaded, kind):
+    beats = loaded("\n".join(LABELLED[kind]) + "\n").beats
+    assert (beats.at.tolist(), "".join(beats.symbol)) == (BEATS, TRUE)
+    assert [span.name for span in beats.rhythms] == ["N"] * (kind == "rdann")
+
+
+def test_labels_that_are_not_understood_are_never_dropped(loaded):
+    with pytest.raises(EcgviewError, match="line 2: the label '0'"):
+        loaded("seconds,class\n0.5,0\n1.5,0\n2.5,1\n")
+
+
+def test_a_list_of_a_longer_recording_is_cut_with_a_warning(loaded):
+    labels = loaded("\n".join(map(str, range(250, 20_000, 500))))
+    assert labels.waves.anchor.tolist() == BEATS and "30 of its beats lie beyond" in labels.warnings[0]
+
+
+def test_peaks_in_an_array_file(record, tmp_path):
+    np.save(tmp_path / "a.npy", BEATS)
+    scipy.io.savemat(tmp_path / "a.mat", {"fs": 500, "R_peak": np.array([BEATS]).T, "type": TRUE})
+    plain, labelled = (load_file(tmp_path / name, record) for name in ("a.npy", "a.mat"))
+    assert plain.waves.anchor.tolist() == labelled.beats.at.tolist() == BEATS and "".join(labelled.beats.symbol) == TRUE
+
+
+def test_beats_among_the_annotations_of_edf(tmp_path):
+    texts = [(0.1, "Recording starts"), *((at / 500, label) for at, label in zip(BEATS, TRUE, strict=True))]
+    signal = edfio.EdfSignal(ecg(), 500, label="ECG", physical_dimension="mV")
+    edfio.Edf([signal], annotations=[edfio.EdfAnnotation(at, None, text) for at, text in texts]).write(
+        tmp_path / "a.edf"
+    )
+    labels = load_reference("embedded", open_record(tmp_path / "a.edf"))
+    assert (labels.beats.at.tolist(), "".join(labels.beats.symbol), labels.notes[0].text) == (BEATS, TRUE, texts[0][1])

@@ -116,7 +116,11 @@ def test_twelve_rows_are_named_only_if_the_limb_leads_fit(tmp_path):
     np.save(tmp_path / "usual.npy", rows)
     np.save(tmp_path / "other.npy", rows[[0, 1, 2, 4, 3, *range(5, 12)]])
     assert open_record(tmp_path / "usual.npy", fs=500).leads == TWELVE
-    assert open_record(tmp_path / "other.npy", fs=500).leads[:2] == ("ECG1", "ECG2")
+    other = open_record(tmp_path / "other.npy", fs=500)
+    np.testing.assert_allclose(other.read(), rows, atol=1e-6)
+    assert other.leads == TWELVE and other.channels[3] == "ECG4" and "III, aVL, aVR, aVF" in other.warnings[0]
+    np.save(tmp_path / "none.npy", rows[[0, 1, 2, 3, 6, *range(5, 12)]])
+    assert open_record(tmp_path / "none.npy", fs=500).leads[:2] == ("ECG1", "ECG2")
 
 
 def test_nothing_is_unpickled(tmp_path):
@@ -156,9 +160,12 @@ def test_what_would_unpack_past_the_limit_is_refused(tmp_path):
             open_record(path, fs=500)
 
 
-def test_a_stack_of_recordings_is_refused_by_name(save):
-    with pytest.raises(EcgviewError, match="3 × 2 × 2000, a stack"):
-        open_record(save(data=np.array([TWO] * 3)))
+@pytest.mark.parametrize("axes", [(0, 1, 2), (0, 2, 1)])
+def test_a_stack_is_a_choice_of_recordings_even_if_they_outnumber_the_samples(save, axes):
+    sizes = np.random.default_rng(0).uniform(0.5, 2, 600)
+    path = save(data=(sizes[:, None, None] * TWO[:, 240:740]).transpose(axes), fs=500)
+    assert needs(path) == ("table",)
+    np.testing.assert_allclose(open_record(path, table="600").read(), sizes[-1] * TWO[:, 240:740], atol=1e-6)
 
 
 def test_a_matlab_file_with_a_wfdb_header_opens_through_it(tmp_path):

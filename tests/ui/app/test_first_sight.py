@@ -62,7 +62,13 @@ def test_the_search_runs_a_command_and_its_letters_are_not_the_papers(reviewer):
 
 @pytest.mark.parametrize(
     ("typed", "first"),
-    [("ventricular", "label_V"), ("3x4", "columns_4"), ("layout", "columns_1"), ("print", "export_pdf")],
+    [
+        ("ventricular", "label_V"),
+        ("3x4", "columns_4"),
+        ("layout", "columns_1"),
+        ("PVC", "label_V"),
+        ("print", "export_pdf"),
+    ],
 )
 def test_the_search_puts_the_likeliest_command_first(reviewer, typed, first):
     reviewer.press("Ctrl+F")

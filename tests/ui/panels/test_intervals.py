@@ -71,14 +71,14 @@ def test_a_p_wave_can_be_added_denied_and_reset(user, tmp_path):
         assert panel.table.texts(1) == [shown]
 
 
-def test_setting_the_qt_leaves_the_st_levels_alone(user, data, tmp_path):
+def test_setting_the_qt_leaves_the_st_levels_and_axes_alone(user, data, tmp_path):
     for ending in ("hea", "dat"):
         shutil.copy(data / f"ludb/13.{ending}", tmp_path)
     user.open(tmp_path / "13.hea")
     panel, live = opened(user), user.workspace.live_findings
-    before = live.found.amplitudes[:, :-1].tolist()
+    before = live.found.amplitudes.tolist(), live.found.axes.tolist()
     assert drag(user, panel, T_OFF, panel.lines[T_OFF].value() + 30)[3].endswith("*")
-    assert live.found.amplitudes[:, :-1].tolist() == before
+    assert (live.found.amplitudes.tolist(), live.found.axes.tolist()) == before
 
 
 def test_a_late_t_end_is_measured_with_its_own_beat_even_out_of_sight(reviewer):
@@ -86,3 +86,12 @@ def test_a_late_t_end_is_measured_with_its_own_beat_even_out_of_sight(reviewer):
     reviewer.session.look(leads=("II",))
     reviewer.session.selection_changed.emit()
     assert reviewer.beat_measure("QT")[0] == "780"
+
+
+def test_the_keys_nudge_the_caliper_that_was_dragged_last_and_no_marker(reviewer):
+    reviewer.click(reviewer.marker("II", "T", 2, OFFSET))
+    panel, waves = opened(reviewer), rows(reviewer.session.state)
+    qt = int(drag(reviewer, panel, T_OFF, 450)[3].rstrip("*"))
+    reviewer.press("Shift+Right")
+    reviewer.wait()
+    assert (panel.table.texts(3)[0], rows(reviewer.session.state)) == (f"{qt + 2}*", waves)

@@ -15,6 +15,15 @@ UNLISTED = file_menu.SINGLE_EXPORTS
 """Only the search offers these."""
 BY_NAME = {action.name: action for menu in (*MENUS.values(), UNLISTED) for action in actions_in(menu)}
 
+ALSO_CALLED = {
+    "label_V": "PVC VEB VES ectopic", "label_S": "PAC APC SVES atrial ectopic", "accept": "finish done approve",
+    "conclusion": "diagnosis interpretation comment sign", "export_pdf": "sign patient", "note": "comment",
+    "calipers": "ruler measure", "review_settings": "my name reviewer", "export": "save Excel patient",
+    "unreadable": "noise artefact artifact", "signal_settings": "rate unit gain invert turn over",
+    **{f"markers_{kind}": "hide" for kind in ("P", "QRS", "T")},
+}  # fmt: skip
+"""Other words that the search knows."""
+
 CONTEXT_MENUS = {
     "wave": (
         "right", "wrong", "delete", "note", "", "type_P", "type_QRS", "type_T", "", "align", "in_all_beats",

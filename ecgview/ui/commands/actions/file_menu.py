@@ -1,7 +1,7 @@
 """The File menu."""
 
 from ecgview.formats import demo_path
-from ecgview.ui.commands import exports, files
+from ecgview.ui.commands import events, exports, files
 from ecgview.ui.commands.actions.action import LINE, Menu, has_record, on_window, on_workspace
 
 ACTIONS: Menu = [
@@ -10,9 +10,15 @@ ACTIONS: Menu = [
     on_window("demo", "Open the &demo", "", lambda window: window.open(demo_path())),
     on_window("close", "&Close", "Ctrl+W", lambda window: window.close_record(), enabled=has_record),
     LINE,
-    on_window("signal_settings", "&Signal settings…", "", files.signal_settings, enabled=has_record),
+    on_window(
+        "signal_settings",
+        "&Signal settings…",
+        "",
+        files.signal_settings,
+        enabled=lambda d: not d.session.record.is_in_memory,
+    ),
     LINE,
-    on_window("export", "&Export…", "Ctrl+E", exports.choose_export, enabled=has_record),
+    on_window("export", "&Export…", "Ctrl+E", exports.choose_export, events.write_conclusion, enabled=has_record),
     on_workspace("export_pdf", "&Print a report to PDF…", "Ctrl+P", exports.export_report, False),
     on_workspace("copy_view", "Cop&y the page as a picture", "Ctrl+C", exports.copy_view),
     LINE,

@@ -1,0 +1,91 @@
+"""Lists within records, as JSON, Parquet and a table's cells hold them, as a file's variables."""
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ecgview.formats.arrays.container import FEWEST_SAMPLES, Key, Variables, check_count
+
+_NUMBERS = re.compile(r"[\[{(]?[-+\d.eE,; \t\nNa]+[\]})]?")
+_SHORTEST_STRIP = 1000
+_FEWEST_RECORDS = 10
+"""Fewer are recordings or channels, and more are rows."""
+
+
+def parsed(text: str) -> Any:
+    """The number or the list of numbers that a text holds, or else the text."""
+    with suppress(ValueError):
+        if _NUMBERS.fullmatch(text := text.strip()):
+            numbers = [float(part) for part in re.split(r"[,;\s]+", text.strip("[]{}() ")) if part]
+            return numbers[0] if len(numbers) == 1 and text[0] not in "[{(" else numbers
+    return text
+
+
+def _as_seconds(key: Key, texts: Sequence[str]) -> Iterator[tuple[Key, np.ndarray]]:
+    with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # about the time zone
+        times = np.array(texts, "datetime64[ns]")
+        yield from ((key, (times - times[0]) / np.timedelta64(1, "s")), ((*key, "units"), np.array("s")))
+
+
+def _of_list(key: Key, items: list[Any]) -> Iterator[tuple[Key, np.ndarray]]:
+    filled = [item for item in items if item is not None]
+    if all(isinstance(item, int | float) and not isinstance(item, bool) for item in filled):
+        yield key, np.array(items, float)
+    elif all(isinstance(item, str) for item in filled):
+        if len(items) < FEWEST_SAMPLES:
+            yield key, np.array([item or "" for item in items])
+        elif all(isinstance(each := parsed(item), float) or not each for item in filled[:FEWEST_SAMPLES]):
+            yield key, np.array([item or None for item in items], float)
+        else:
+            yield from _as_seconds(key, items)
+    elif all(isinstance(item, list) and not any(isinstance(n, list | dict | str) for n in item[:1]) for item in items):
+        # Rows of one length are a matrix, and short ones of several lengths are packets of one lead.
+        if len(lengths := set(map(len, items))) == 1 or min(lengths) >= FEWEST_SAMPLES:
+            yield from [(key, np.array(items, float))] if len(lengths) == 1 else _numbered(key, items)
+        else:
+            yield key, np.array(list(chain(*items)), float)
+    elif all(isinstance(item, dict) for item in items) and _are_rows(items):
+        for name in items[0]:
+            yield from _flat((*key, str(name)), [item.get(name) for item in items])
+    elif not all(isinstance(item, bool) for item in filled):
+        yield from _numbered(key, items)
+
+
+def _are_rows(records: Sequence[Mapping[str, Any]]) -> bool:
+    """A record that has a whole strip is a recording or a channel."""
+    lists = (
+        each
+        for value in records[0].values()
+        if isinstance(each := parsed(value) if isinstance(value, str) else value, list)
+    )
+    return len(records) >= _FEWEST_RECORDS and max(map(len, lists), default=0) < _SHORTEST_STRIP
+
+
+def _numbered(key: Key, items: list[Any]) -> Iterator[tuple[Key, np.ndarray]]:
+    check_count(len(items))
+    for number, item in enumerate(items, 1):
+        yield from _flat((*key, str(number)) if items[1:] else key, item)
+
+
+def _flat(key: Key, value: Any) -> Iterator[tuple[Key, np.ndarray]]:
+    check_count(0, len(key))
+    value = parsed(value) if isinstance(value, str) and len(value) > FEWEST_SAMPLES else value
+    if isinstance(value, dict):
+        for name, member in value.items():
+            # Beside a strip, a plain frequency is its rate.
+            yield from _flat((*key, "fs" if str(name).lower() == "frequency" else str(name)), member)
+    elif isinstance(value, list) and value:
+        yield from _of_list(key, value)
+    elif isinstance(value, str | int | float) and not isinstance(value, bool):
+        yield key, np.array(value if isinstance(value, str) else float(value))
+
+
+def variables_in(content: Any) -> Variables:
+    found = {key or ("array",): value for key, value in _flat((), content)}
+    check_count(len(found))
+    return found

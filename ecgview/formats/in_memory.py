@@ -1,0 +1,56 @@
+"""An array or a DataFrame as a recording."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecgview.errors import RecordError
+from ecgview.formats.arrays.series import is_time
+from ecgview.formats.assemble import assemble, check_overrides
+from ecgview.formats.source import Channel, DecodedChannel, Overrides, from_pieces
+from ecgview.formats.tables.columns import are_leads
+from ecgview.formats.text.header import split_unit
+from ecgview.record import IN_MEMORY, Record
+
+_PATH = Path("signal")
+
+
+def _of_frame(frame: Any, leads: list[str] | None) -> tuple[Any, list[str] | None]:
+    """`leads` picks among the titles if it can, and otherwise replaces them."""
+    titles = {split_unit(title)[0].lower(): title for title in frame.columns if isinstance(title, str)}
+    titles |= {title.lower(): title for title in titles.values()}
+    if leads and all(lead.lower() in titles for lead in leads):
+        return frame[[titles[lead.lower()] for lead in leads]], leads
+    frame = frame[[title for title in frame.select_dtypes("number").columns if not is_time(str(title))]]
+    if leads or not titles:
+        return frame, leads
+    names, units = zip(*(split_unit(str(title)) for title in frame.columns), strict=True) if frame.size else ((), ())
+    kept = np.flatnonzero(are_leads(names, units))
+    return frame.iloc[:, kept], [str(frame.columns[index]) for index in kept]
+
+
+def record_of(samples: Any, fs: float, leads: list[str] | None, unit: str, species: str | None) -> Record:
+    check_overrides(overrides := Overrides(fs=fs, unit=unit, species=species))
+    samples, leads = _of_frame(samples, leads) if hasattr(samples, "select_dtypes") else (samples, leads)
+    try:
+        if np.iscomplexobj(samples):
+            raise TypeError("they are complex")
+        values: np.ndarray = np.ma.filled(np.ma.array(samples, float, copy=True), np.nan)
+    except (TypeError, ValueError) as error:
+        raise RecordError(f"the samples must be an array of numbers ({error})") from error
+    if not values.size or values.ndim not in (1, 2):
+        raise RecordError(f"the samples must be one lead or a table of leads, not of the shape {values.shape}")
+    values = np.atleast_2d(values)
+    values = values.T if len(values) > values.shape[1] else values
+    names = leads or (["ECG"] if len(values) == 1 else [f"ECG{number + 1}" for number in range(len(values))])
+    if len(names) != len(values):
+        raise RecordError(f"leads has {len(names)} names for {len(values)} leads")
+    # A title's own unit goes before the general one.
+    titled = ((name or title, own or unit) for title in names for name, own in [split_unit(title)])
+    channels = [Channel(name, fs, 0, own, presumed_ecg=True) for name, own in titled]
+    pieces = [DecodedChannel(channel, 0, lead) for channel, lead in zip(channels, values, strict=True)]
+    source = replace(from_pieces(IN_MEMORY, _PATH, pieces), signal_files=())
+    every = [channel.name for channel in channels] if len({c.name.lower() for c in channels}) == len(channels) else None
+    return assemble(_PATH, source, replace(overrides, unit=None, channels=every))
