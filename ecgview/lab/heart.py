@@ -11,7 +11,12 @@ from ecgview.detectors.base import Parameter
 SINUS, WENCKEBACH, TWO_TO_ONE, COMPLETE = "Sinus rhythm", "Wenckebach block", "2:1 block", "Complete block"
 AF_TITLE, FLUTTER_TITLE, VT_TITLE = "Atrial fibrillation", "Atrial flutter", "Ventricular tachycardia"
 LEFT_BLOCK, RIGHT_BLOCK, LONG_QT = "Left bundle branch block", "Right bundle branch block", "Long QT"
+MOBITZ_TWO, SVT_TITLE, VF_TITLE = "Mobitz II block", "Supraventricular tachycardia", "Ventricular fibrillation"
+PACED_TITLE, PRE_EXCITED, ST_ELEVATION = "Ventricular pacing", "Pre-excitation", "ST elevation"
 FLUTTER_RATE = 300
+_NARROW_ESCAPE, _WIDE_ESCAPE = 48, 33
+_UNLOCKED = (0.276, 0.382, 0.618, 0.724)
+"""Fractions that lie far from every simple one."""
 _FIRST_P_S = 0.3
 _SINUS_RATE = 70
 _WIDE_MS = 120
@@ -44,14 +49,22 @@ _NO_SINUS, _WIDE = ("pr_ms", "atrial_percent"), {"qrs_ms": (140, _WIDE_MS, 200),
 _PATTERNS = {
     SINUS: _RhythmPattern("N", "N", (), {}),
     WENCKEBACH: _RhythmPattern("BII", "N", ("atrial_percent",), {}),
+    MOBITZ_TWO: _RhythmPattern("BII", "N", ("atrial_percent",), {}),
     TWO_TO_ONE: _RhythmPattern("BII", "N", ("atrial_percent",), {}),
-    COMPLETE: _RhythmPattern("BIII", "j", _NO_SINUS, {}),
+    COMPLETE: _RhythmPattern("BIII", "j", _NO_SINUS, {"rate": (80, 65, 150)}),
+    SVT_TITLE: _RhythmPattern("SVTA", "S", (*_NO_SINUS, "ectopic_percent"), {"rate": (180, 140, 240)}),
     AF_TITLE: _RhythmPattern("AFIB", "N", _NO_SINUS, {}),
     FLUTTER_TITLE: _RhythmPattern("AFL", "N", _NO_SINUS, {"rate": (75, 50, 150)}),
     VT_TITLE: _RhythmPattern("VT", "V", (*_NO_SINUS, "ectopic_percent"), {**_WIDE, "rate": (170, 110, 250)}),
+    VF_TITLE: _RhythmPattern("VF", "", tuple(parameter.name for parameter in _USUAL), {}),
+    PACED_TITLE: _RhythmPattern(
+        "P", "/", ("atrial_percent",), {**_WIDE, "qrs_ms": (160, 130, 200), "rate": (70, 50, 130)}
+    ),
+    PRE_EXCITED: _RhythmPattern("PREX", "N", (), {"pr_ms": (100, 80, 115), "qrs_ms": (130, 115, 160)}),
     LEFT_BLOCK: _RhythmPattern("N", "L", (), _WIDE),
     RIGHT_BLOCK: _RhythmPattern("N", "R", (), _WIDE),
     LONG_QT: _RhythmPattern("N", "N", (), {"qt_ms": (520, 480, 650)}),
+    ST_ELEVATION: _RhythmPattern("N", "N", (), {}),
 }
 RHYTHMS = tuple(_PATTERNS)
 
@@ -101,14 +114,23 @@ def _spread(count: int, share: float, rng: np.random.Generator) -> np.ndarray:
     return np.diff(np.floor(np.arange(count + 1) * min(share, 1) + rng.random())) > 0
 
 
+def _escape_rate(heart: Heart) -> float:
+    """Near that of the junction or the ventricles. At a simple fraction of the sinus rate, it would look conducted."""
+    usual = _WIDE_ESCAPE if heart.qrs_ms >= _WIDE_MS else _NARROW_ESCAPE
+    rates = (heart.rate / (whole + fraction) for whole in range(1, 6) for fraction in _UNLOCKED)
+    return min(rates, key=lambda rate: abs(rate - usual))
+
+
 def _conducted(heart: Heart, atrial: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     cycle, pr, number = 60 / heart.rate, heart.pr_ms / 1000, np.arange(len(atrial))
     if heart.rhythm == WENCKEBACH:
         return (atrial + pr + np.array([0, 0.06, 0.09, 0])[number % 4])[number % 4 < 3]
+    if heart.rhythm == MOBITZ_TWO:
+        return (atrial + pr)[number % 4 < 3]
     if heart.rhythm == TWO_TO_ONE:
         return atrial[::2] + pr
     if heart.rhythm == COMPLETE:
-        return 0.6 + number * 60 / min(38, 0.55 * heart.rate)
+        return 0.6 + number * 60 / _escape_rate(heart)
     if heart.rhythm == AF_TITLE:
         return 0.1 + np.cumsum(np.maximum(cycle * rng.lognormal(0, 0.22, len(atrial)), 0.27))
     if heart.rhythm == FLUTTER_TITLE:  # only a whole number of flutter waves can lie between two beats
@@ -119,6 +141,8 @@ def _conducted(heart: Heart, atrial: np.ndarray, rng: np.random.Generator) -> np
 def timing_of(heart: Heart, rng: np.random.Generator) -> Onsets:
     """It runs on past the end of the record."""
     pattern, count = _PATTERNS[heart.rhythm], round(2 * heart.seconds * heart.rate / 60) + 8
+    if heart.rhythm == VF_TITLE:
+        return Onsets(np.empty(0), np.empty(0, bool), np.empty(0), np.empty(0, "U1"), pattern.code)
     ventricular, early_p = _spread(count, heart.ectopic_percent / 100, rng), np.zeros(count, bool)
     if spare := 100 - heart.ectopic_percent:
         early_p[~ventricular] = _spread(int((~ventricular).sum()), heart.atrial_percent / spare, rng)
@@ -133,5 +157,5 @@ def timing_of(heart: Heart, rng: np.random.Generator) -> Onsets:
     code = ("VT" if 60 / np.median(rr) > 100 else "IVR") if ventricular.all() else pattern.code
     if heart.ectopic_percent >= 100 and heart.rhythm != COMPLETE:  # nothing ties the atria to the ventricles any more
         atrial = atrial / _OUTPACED
-    shown = 0 if heart.rhythm in (AF_TITLE, FLUTTER_TITLE) else count
+    shown = 0 if heart.rhythm in (AF_TITLE, FLUTTER_TITLE, SVT_TITLE) else count
     return Onsets(atrial[:shown], early_p[:shown], beats, symbols, code)

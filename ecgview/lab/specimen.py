@@ -59,7 +59,7 @@ class Specimen:
         clean = Record.from_samples(record.read(start, start + length), record.fs, record.leads, record.name)
         own = annotations and excerpt(annotations, start, start + length)
         origin = SYNTHETIC_TITLE if is_synthetic(record) else f"{record.name} from {start / record.fs:.0f} s"
-        return cls(clean, own if own and len(own.waves) else None, origin)
+        return cls(clean, own if own and (len(own.waves) or is_synthetic(record)) else None, origin)
 
     @property
     def title(self) -> str:

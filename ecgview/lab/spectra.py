@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import freqz, lfilter, welch
+from scipy.signal import find_peaks, freqz, lfilter, welch
 
 from ecgview.detectors.afonso import bandpass
 from ecgview.detectors.base import Filter
@@ -15,6 +15,7 @@ _BEAT_HALF_S = 0.05
 _SHORTEST_PAUSE_S = 0.08
 _RINGING_LEVEL = 0.05
 _HIGHEST_CENTRE_HZ = 40
+_LINES_HZ, _LINES_PADDED_S, _LEAST_LINE = (0.4, 10), 120, 0.2
 NEXT_BEAT_MS = 200
 
 
@@ -63,6 +64,27 @@ def signal_to_noise(hertz: np.ndarray, spectra: Mapping[str, np.ndarray], q: flo
     return centres, 10 * np.log10((gains @ 10 ** (spectra["QRS"][passed] / 10)) / (gains @ np.sum(rest, 0)[passed]))
 
 
+class Lines(NamedTuple):
+    """The low end of a whole strip's spectrum, where a regular rhythm gives evenly spaced lines."""
+
+    hertz: np.ndarray
+    size: np.ndarray
+    """Against the strongest."""
+    first_hz: float
+    strongest_hz: float
+
+
+def spectral_lines(signal: np.ndarray, fs: float) -> Lines:
+    """The chapter reads the heart rate from the strongest line. That is often a multiple, so the first is given too."""
+    size = round(_LINES_PADDED_S * fs)
+    hertz, signal = np.fft.rfftfreq(size, 1 / fs), np.nan_to_num(signal - np.nanmean(signal))
+    shown = (hertz >= _LINES_HZ[0]) & (hertz <= _LINES_HZ[1])
+    hertz, sizes = hertz[shown], np.abs(np.fft.rfft(signal * np.hanning(len(signal)), size))[shown]
+    sizes /= sizes.max() or 1
+    peaks = np.r_[find_peaks(sizes, _LEAST_LINE)[0], sizes.argmax()]
+    return Lines(hertz, sizes, float(hertz[peaks.min()]), float(hertz[sizes.argmax()]))
+
+
 class Response(NamedTuple):
     hertz: np.ndarray
     gain_db: np.ndarray
@@ -71,7 +93,7 @@ class Response(NamedTuple):
     poles: np.ndarray
     impulse: np.ndarray
     ringing_ms: float
-    """Until the impulse response stays under 5 % of its peak."""
+    """From the impulse response's first sample to its last over 5 % of the peak."""
     left_percent: float
     """The largest swing, against the peak, once the next beat could come."""
 
@@ -94,6 +116,6 @@ def response_of(linear: Filter, most_roots: int = 130) -> Response:
         np.roots(linear.numerator) if len(linear.numerator) <= most_roots else np.empty(0),
         np.roots(linear.denominator),
         impulse,
-        1000 * (loud[-1] - loud[0] + 1) / linear.fs,
+        1000 * (loud[-1] - np.flatnonzero(impulse)[0]) / linear.fs,
         100 * np.abs(late).max(initial=0) / np.abs(impulse).max(),
     )

@@ -14,6 +14,7 @@ from ecgview.errors import EcgviewError, describe
 from ecgview.formats import records_in
 from ecgview.formats.references import references_beside
 from ecgview.lab import heart
+from ecgview.lab.clues import Conduction, conduction
 from ecgview.lab.generator import generate
 from ecgview.lab.noise import Noise
 from ecgview.lab.practice import BEATS, WAVES, Exercise
@@ -25,6 +26,8 @@ from ecgview.review.storage.signal_settings import open_as_reviewed
 from ecgview.waves import KINDS, QRS, Region, T, held_by
 
 _SECONDS = {WAVES: 4, BEATS: 6}
+_BLOCK_S = 6
+"""Long enough for a dropped beat and the group before it, or for three escapes."""
 _MARGIN_S = 0.06
 _LEAST_BEATS = 2
 _TRIES = 20
@@ -33,16 +36,22 @@ _BURY_T = (beats.FIBRILLATION, beats.FLUTTER)
 _RATES = {
     heart.FLUTTER_TITLE: (60, 110),
     heart.VT_TITLE: (140, 190),
+    heart.SVT_TITLE: (165, 210),
+    heart.COMPLETE: (70, 95),
     heart.LONG_QT: (50, 70),
     heart.TWO_TO_ONE: (66, 84),
 }
+_BLOCKS = (heart.WENCKEBACH, heart.MOBITZ_TWO, heart.TWO_TO_ONE, heart.COMPLETE)
 _WITH_ECTOPICS = (heart.SINUS, heart.SINUS, heart.SINUS, heart.RIGHT_BLOCK, heart.LEFT_BLOCK, heart.AF_TITLE)
 
 
-def strip_at(record: Record, annotations: AnnotationSet, lead: str, task: str, start: int) -> Exercise | None:
+def strip_at(
+    record: Record, annotations: AnnotationSet, lead: str, task: str, start: int, seconds: float = 0
+) -> Exercise | None:
     """It begins and ends between waves, where the reference is complete. None if that leaves too little."""
     fs, annotations = record.fs, annotations.on_leads([lead])
-    margin, stop = round(_MARGIN_S * fs), min(record.n_samples, start + round(_SECONDS[task] * record.heart_fs))
+    margin, length = round(_MARGIN_S * fs), round((seconds or _SECONDS[task]) * record.heart_fs)
+    stop = min(record.n_samples, start + length)
     waves = annotations.waves.take(annotations.waves.on_lead(lead))
     if task == WAVES:
         inside = waves.take((waves.first >= start) & (waves.last < stop))
@@ -107,8 +116,26 @@ def from_specimen(specimen: Specimen, lead: str, task: str, rng: np.random.Gener
     return replace(exercise, origin=specimen.title)
 
 
-def from_generator(task: str, rng: np.random.Generator) -> Exercise:
-    rhythm = str(rng.choice(heart.RHYTHMS if task == WAVES else _WITH_ECTOPICS))
+def _telling_strip(specimen: Specimen, rhythm: str, lead: str, rng: np.random.Generator) -> Exercise:
+    """A stretch of block that shows what it is."""
+    record = specimen.record
+    for start in rng.permutation(np.arange(0, record.duration_s - _BLOCK_S, 0.25)):
+        exercise = strip_at(record, specimen.reference, lead, WAVES, round(start * record.fs), _BLOCK_S)
+        if exercise and _shows_block(rhythm, conduction(exercise.reference.waves, record.fs)):
+            return exercise
+    return from_generator(WAVES, rng, rhythm)
+
+
+def _shows_block(rhythm: str, seen: Conduction) -> bool:
+    pr_ms = seen.pr_ms
+    if rhythm == heart.COMPLETE:  # the P waves that are in sight keep no one distance from the complexes
+        return len(seen.complexes) >= 4 and len(seen.p_waves) >= 5 and np.ptp(pr_ms[np.isfinite(pr_ms)]) > 150
+    pattern = "".join(np.where(seen.dropped, "x", "o"))
+    return ("oxoxo" if rhythm == heart.TWO_TO_ONE else "oooxo") in pattern
+
+
+def from_generator(task: str, rng: np.random.Generator, rhythm: str = "") -> Exercise:
+    rhythm = rhythm or str(rng.choice(heart.RHYTHMS if task == WAVES else _WITH_ECTOPICS))
     values = {p.name: p.default for p in heart.parameters_of(rhythm)}
     values["rate"] = rng.uniform(*_RATES.get(rhythm, (60, 90)))
     for name, spread in (("pr_ms", 30), ("qrs_ms", 12), ("qt_ms", 25)):
@@ -122,7 +149,19 @@ def from_generator(task: str, rng: np.random.Generator) -> Exercise:
     lead = "V1" if rhythm in (heart.LEFT_BLOCK, heart.RIGHT_BLOCK) else "II"
     if task == WAVES and rhythm in (heart.SINUS, heart.AF_TITLE, heart.VT_TITLE):
         lead = str(rng.choice(["II", "V1"]))
-    exercise = from_specimen(replace(specimen, noise=Noise(wander_mv=0.02, muscle_mv=0.004)), lead, task, rng)
+    specimen = replace(specimen, noise=Noise(wander_mv=0.02, muscle_mv=0.004))
+    if rhythm == heart.VF_TITLE:  # there is nothing to mark, and any mark is false
+        strip = Record.from_samples(
+            specimen.signal(lead)[None, : round(_SECONDS[task] * specimen.clean.fs)],
+            specimen.clean.fs,
+            [lead],
+            specimen.clean.name,
+        )
+        exercise = Exercise(strip, specimen.reference, task, "")
+    elif rhythm in _BLOCKS:
+        exercise = _telling_strip(specimen, rhythm, lead, rng)
+    else:
+        exercise = from_specimen(specimen, lead, task, rng)
     return replace(exercise, origin=SYNTHETIC_TITLE, rhythm=rhythm, rhythms=heart.RHYTHMS)
 
 

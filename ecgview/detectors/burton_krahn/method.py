@@ -10,6 +10,7 @@ from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Param
 from ecgview.detectors.burton_krahn.area_score import best_chords, denoised_intervals
 from ecgview.detectors.signal.filters import largest_deflection, typical_peak
 from ecgview.detectors.signal.flat import off_flat_lines
+from ecgview.detectors.signal.p_window import p_window_starts
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, P, T
 
@@ -25,6 +26,8 @@ _LONGEST_MIN_SEP = 0.36 * _FS
 _RELAXATIONS = 1
 _LOST = 4 * _FS
 _QUIET_SAMPLES = 3
+_WIDTHS_S = {P: (0.07, 0.12), T: (0.12, 0.22)}
+"""The score grows with the width, so a looser limit lets a wave take in the baseline after it."""
 # A chord's length mixes time and voltage. They are weighed as on paper, where 1 mV is as long as 0.4 s.
 _SAMPLES_PER_MV = 0.4 * _FS
 
@@ -149,7 +152,7 @@ def _find_humps(
     signal: np.ndarray, starts: np.ndarray, stops: np.ndarray, kind: int, params: Params, probe: Probe
 ) -> np.ndarray:
     """The best wave in each interval, as (n, 3) points with -1 rows where there is none."""
-    widths = {P: (round(0.07 * _FS), round(0.15 * _FS)), T: (round(0.12 * _FS), round(0.3 * _FS))}[kind]
+    widths = round(_WIDTHS_S[kind][0] * _FS), round(_WIDTHS_S[kind][1] * _FS)
     starts = np.clip(starts, 0, len(signal) - 1)
     lengths = np.maximum(np.minimum(stops, len(signal)) - starts, 1)
     intervals = denoised_intervals(signal, starts, lengths, int(lengths.max()) + 16)
@@ -172,7 +175,7 @@ def _find(signal: np.ndarray, fs: float, params: Params, probe: Probe) -> LeadWa
     t_stops = qrs[:, PEAK] + np.minimum(0.68 * rr, 0.56 * _FS).astype(int)
     t = _find_humps(signal, qrs[:, OFFSET] + round(0.04 * _FS), t_stops, T, params, probe)
     previous_end = np.r_[0, np.maximum(t[:-1, OFFSET], qrs[:-1, OFFSET])]
-    p_starts = np.maximum(qrs[:, ONSET] - round(0.26 * _FS), previous_end)
+    p_starts = p_window_starts(signal, _FS, qrs[:, ONSET], previous_end)
     p = _find_humps(signal, p_starts, qrs[:, ONSET] - round(0.01 * _FS), P, params, probe)
     return {kind: resampler.to_source(found[found[:, PEAK] >= 0]) for kind, found in ((P, p), (QRS, qrs), (T, t))}
 
@@ -183,7 +186,7 @@ DETECTOR = Detector(
     finds=KINDS,
     gives_boundaries=True,
     run=off_flat_lines(lead_by_lead(_find)),
-    version="2",
+    version="3",
     parameters=(
         Parameter("threshold", "Thresholds, as a share of the last beat", 0.25, 0.05, 0.9),
         Parameter("min_sep_ms", "Least time between beats", 200, 100, 600, "ms"),

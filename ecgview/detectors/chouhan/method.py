@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgview.detectors.base import Detector, Filter, LeadWaves, Parameter, Params, Probe, Strip
-from ecgview.detectors.chouhan.non_qrs import FS, marking_pulses, normalised
-from ecgview.detectors.signal.filters import frames, largest_deflection, smoothed
+from ecgview.detectors.chouhan.non_qrs import FS, marking_pulses, normalised, present
+from ecgview.detectors.signal.filters import frames, smoothed
 from ecgview.detectors.signal.flat import off_flat_lines
 from ecgview.detectors.signal.resampling import Resampler
 from ecgview.detectors.tidy import runs_of
-from ecgview.waves import KINDS, QRS, Waves
+from ecgview.waves import ABSENT, KINDS, PEAK, QRS, P, Waves
 
 _CONTOUR = FS // 2 + 1
 _THRESHOLDS = np.arange(0.15, 0.7, 0.05)
@@ -32,16 +32,11 @@ class _Candidates(NamedTuple):
     height: np.ndarray
 
 
-def _without_contour(signal: np.ndarray) -> np.ndarray:
-    return signal - smoothed(signal, _CONTOUR, passes=2)
-
-
 def _level(signal: np.ndarray) -> np.ndarray:
-    """Section 2.2: remove the contour, then the median."""
-    signal = _without_contour(signal)
-    for frame in frames(len(signal), FS):
-        signal[frame] -= np.median(signal[frame][::5])
-    return signal
+    """Section 2.2: remove the contour, then the median. A step between two frames' medians would pass for a complex."""
+    signal, parts = signal - smoothed(signal, _CONTOUR, passes=2), frames(len(signal), FS)
+    middles = [(frame.start + frame.stop) / 2 for frame in parts]
+    return signal - np.interp(np.arange(len(signal)), middles, [np.median(signal[frame][::5]) for frame in parts])
 
 
 def _qrs_feature(signal: np.ndarray) -> np.ndarray:
@@ -87,26 +82,35 @@ def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
     resampler = Resampler(strip.fs, FS)
     raw = resampler.apply(strip.samples)
     filtered = smoothed(raw, round(params["window"]), passes=2)
-    # A frame's median changes no slope, but the step from one frame's to the next would pass for a complex.
-    features = [_qrs_feature(_without_contour(signal)) for signal in filtered]
+    levelled = list(map(_level, filtered))
+    features = list(map(_qrs_feature, levelled))
     candidates = [_qrs_candidates(feature, params["candidate"]) for feature in features]
-    thresholds = _agreed_thresholds(candidates, raw.shape[1])
+    thresholds = _agreed_thresholds(candidates, length := raw.shape[1])
 
-    def delineate_lead(index: int) -> LeadWaves:
-        watch, lead, signal = probe.on(strip.leads[index]), candidates[index], filtered[index]
-        onsets, offsets = lead.spans[lead.height > thresholds[lead.at]].T
-        qrs = np.column_stack([onsets, largest_deflection(raw[index], onsets, offsets), offsets])
-        if watch:
-            watch.curve("Filtered signal", "S", _level(signal), FS)
+    def pulses_of(index: int) -> dict[int, np.ndarray]:
+        watch, lead, signal = probe.on(strip.leads[index]), candidates[index], levelled[index]
+        spans = lead.spans[lead.height > thresholds[lead.at]]
+        peaks = [onset + int(np.abs(signal[onset : offset + 1]).argmax()) for onset, offset in spans.tolist()]
+        qrs = np.column_stack([spans[:, 0], np.array(peaks, int), spans[:, 1]])
+        watch.curve("Filtered signal", "S", signal, FS)
         watch.curve("QRS feature", "F_Q", features[index], FS)
-        watch.pulses("QRS feature", "candidates C_Q", lead.spans, len(signal), FS)
+        watch.pulses("QRS feature", "candidates C_Q", lead.spans, length, FS)
         watch.curve("QRS feature", "agreed threshold", thresholds, FS)
-        found = {QRS: qrs, **(marking_pulses(signal, qrs, params["candidate"], watch) if len(qrs) else {})}
+        return {
+            QRS: qrs,
+            **(marking_pulses(filtered[index], qrs, params["candidate"], watch) if len(qrs) else {P: qrs}),
+        }
+
+    def marked(lead: str, found: dict[int, np.ndarray], has_p: np.ndarray) -> LeadWaves:
+        found = {kind: points[points[:, PEAK] != ABSENT] for kind, points in (found | {P: found[P][has_p]}).items()}
         for kind, points in sorted(found.items()):
-            watch.pulses("Marking pulses", f"MP_{KINDS[kind][0]}", points[:, ::2], len(signal), FS, 1 + (kind == QRS))
+            probe.on(lead).pulses(
+                "Marking pulses", f"MP_{KINDS[kind][0]}", points[:, ::2], length, FS, 1 + (kind == QRS)
+            )
         return {kind: resampler.to_source(points) for kind, points in found.items()}
 
-    return strip.table(map(delineate_lead, range(len(raw))))
+    every = list(map(pulses_of, range(len(raw))))
+    return strip.table(map(marked, strip.leads, every, present([(found[P], found[QRS]) for found in every])))
 
 
 def _filters(params: Params) -> list[Filter]:
@@ -120,7 +124,7 @@ DETECTOR = Detector(
     finds=KINDS,
     gives_boundaries=True,
     run=off_flat_lines(_run),
-    version="2",
+    version="3",
     parameters=(
         Parameter("window", "Points of the moving average, at 500 Hz", 11, 3, 60),
         Parameter("candidate", "A candidate exceeds this share of its feature's peak", 0.05, 0.005, 0.5),

@@ -1,12 +1,16 @@
 """Section 4: the feature F_NQ, its candidates C_NQ, and the rules that make MP_P and MP_T of them."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import grey_opening
 
 from ecgview.detectors.base import Probe
 from ecgview.detectors.signal.filters import fade_out, frames, smoothed
+from ecgview.detectors.signal.p_window import p_window_starts
 from ecgview.detectors.tidy import runs_of
-from ecgview.waves import OFFSET, ONSET, PEAK, P, T
+from ecgview.waves import ABSENT, OFFSET, ONSET, PEAK, P, T
 
 FS = 500
 _WIDTH = round(0.148 * FS) + 1
@@ -17,6 +21,10 @@ _HALF = {P: round(0.034 * FS), T: round(0.066 * FS)}
 _SHARE = {P: 0.62, T: 0.47}
 """A pulse ends where the feature has faded to this share of its height on that flank."""
 _SHORTEST = round(0.02 * FS)
+_AROUND, _STEADY = 6, round(0.016 * FS)
+_RHYTHM, _SAME_BEAT = 5 * FS, round(0.15 * FS)
+_LEAST_IN_RHYTHM, _LEAST_IN_BEAT = 0.35, 0.2
+"""The share of P pulses that keep their distance: within 5 s, and among one beat's leads."""
 
 
 def normalised(feature: np.ndarray) -> np.ndarray:
@@ -77,19 +85,48 @@ def _pulse(
 
 
 def marking_pulses(signal: np.ndarray, qrs: np.ndarray, floor: float, probe: Probe) -> dict[int, np.ndarray]:
-    """MP_P and MP_T as (n, 3) points. Each lies within one candidate."""
+    """MP_P and MP_T as (complexes, 3) points, ABSENT where there is none. Each lies within one candidate."""
     level = _between_complexes(signal, qrs)
     feature = _feature(level)
     candidates = np.asfortranarray(runs_of(feature > floor))
-    found: dict[int, list[tuple[int, int, int]]] = {P: [], T: []}
-    previous_end = 0
-    for (onset, peak, offset), rr in zip(qrs.tolist(), np.diff(qrs[:, PEAK], append=10**12).tolist(), strict=True):
-        if p := _pulse(level, feature, candidates, max(onset - round(0.26 * FS), previous_end), onset - 4, P):
-            found[P].append(p)
-        t_stop = peak + round(min(0.68 * rr, 0.56 * FS))
-        if t := _pulse(level, feature, candidates, offset + round(0.04 * FS), t_stop, T):
-            found[T].append(t)
-        previous_end = t[OFFSET] if t else offset
+
+    def pulses(kind: int, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+        windows = zip(starts.tolist(), stops.tolist(), strict=True)
+        return np.array([_pulse(level, feature, candidates, *window, kind) or (ABSENT,) * 3 for window in windows])
+
+    t_stops = qrs[:, PEAK] + np.minimum(0.68 * np.diff(qrs[:, PEAK], append=10**12), 0.56 * FS).round().astype(int)
+    t = pulses(T, qrs[:, OFFSET] + round(0.04 * FS), t_stops)
+    ends = np.r_[0, np.maximum(t[:-1, OFFSET], qrs[:-1, OFFSET])]
     probe.curve("Non-QRS feature", "F_NQ", feature, FS)
     probe.pulses("Non-QRS feature", "candidates C_NQ", candidates, len(level), FS)
-    return {kind: np.array(points, np.int64).reshape(-1, 3) for kind, points in found.items()}
+    return {P: pulses(P, p_window_starts(signal, FS, qrs[:, ONSET], ends), qrs[:, ONSET] - 4), T: t}
+
+
+def _steady(p: np.ndarray, qrs: np.ndarray) -> np.ndarray:
+    """For each P pulse, the share of the beats around it whose own lies as far before the complex."""
+    distance = np.where(p[:, PEAK] == ABSENT, np.nan, qrs[:, PEAK] - p[:, PEAK])
+    around = sliding_window_view(np.pad(distance, _AROUND, constant_values=np.nan), 2 * _AROUND + 1)
+    alike = np.maximum((np.abs(around - distance[:, None]) <= _STEADY).sum(axis=1) - 1, 0)
+    others = sliding_window_view(np.pad(np.ones(len(p)), _AROUND), 2 * _AROUND + 1).sum(axis=1) - 1
+    return np.divide(alike, others, out=np.ones(len(p)), where=others > 0)
+
+
+def present(found: Sequence[tuple[np.ndarray, np.ndarray]]) -> list[np.ndarray]:
+    """The test for absence, on each lead's P pulses and complexes.
+
+    Some hump lies before any complex. A P wave keeps its distance from beat to beat and does so in most leads, which
+    the waves of fibrillation and noise do not.
+    """
+    steady = [_steady(p, qrs) if len(qrs) else np.empty(0) for p, qrs in found]
+    times, every = np.concatenate([qrs[:, PEAK] for _, qrs in found]), np.concatenate(steady)
+    order = np.argsort(times)
+    times, sums = times[order], np.r_[0, np.cumsum(every[order])]
+
+    def shared(at: np.ndarray, reach: int) -> np.ndarray:
+        first, last = times.searchsorted([at - reach, at + reach])
+        return np.asarray((sums[last] - sums[first]) / (last - first))
+
+    return [
+        (shared(qrs[:, PEAK], _RHYTHM) >= _LEAST_IN_RHYTHM) & (shared(qrs[:, PEAK], _SAME_BEAT) >= _LEAST_IN_BEAT)
+        for _, qrs in found
+    ]

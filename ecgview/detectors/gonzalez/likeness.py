@@ -9,6 +9,7 @@ from ecgview.detectors.signal.filters import windows
 _NEIGHBOURS = 6
 _IRREGULAR = 0.1
 _PREMATURE = 0.8
+_ODD = 3
 _SHAPE = round(0.16 * FS)
 
 
@@ -29,11 +30,21 @@ def _locally(values: np.ndarray) -> np.ndarray:
     return median_filter(values, 2 * _NEIGHBOURS + 1, mode="mirror")
 
 
-def _is_irregular(beats: np.ndarray) -> np.ndarray:
-    if len(beats) < 4:
-        return np.zeros(len(beats), bool)
-    rr = np.diff(beats)
-    return np.pad(_locally(np.abs(np.diff(rr)) / np.maximum(rr[1:], 1)), 1, mode="edge") > _IRREGULAR
+def _is_irregular(beats: np.ndarray, odd: np.ndarray) -> np.ndarray:
+    """Judged by runs of three ordinary beats. Without any, nothing shows the rhythm to be regular."""
+    rr, ordinary = np.diff(beats), ~(odd[:-2] | odd[1:-1] | odd[2:])
+    if len(beats) < 4 or not ordinary.any():
+        return np.full(len(beats), len(beats) >= 4)
+    change = (np.abs(np.diff(rr)) / np.maximum(rr[1:], 1))[ordinary]
+    return np.interp(beats, beats[1:-1][ordinary], _locally(change)) > _IRREGULAR
+
+
+def _is_odd(signals: np.ndarray, beats: np.ndarray, timely: np.ndarray) -> np.ndarray:
+    """Whether a complex is unlike the typical timely one. A late ectopic and the first of a couplet are timely."""
+    shapes = np.array([windows(lead, beats, _SHAPE)[:, ::4] for lead in signals])
+    shapes = np.hstack(list(shapes - shapes.mean(axis=2, keepdims=True)))
+    distance = np.linalg.norm(shapes - np.median(shapes[timely], axis=0), axis=1)
+    return np.asarray(distance > max(_ODD * np.quantile(distance[timely], 0.3), 1e-6))
 
 
 def _is_premature(beats: np.ndarray) -> np.ndarray:
@@ -44,14 +55,18 @@ def _is_premature(beats: np.ndarray) -> np.ndarray:
     return premature
 
 
-def repeating(atrial: np.ndarray, zones: np.ndarray, beats: np.ndarray, least: float) -> np.ndarray:
+def repeating(
+    signals: np.ndarray, atrial: np.ndarray, zones: np.ndarray, beats: np.ndarray, least: float
+) -> np.ndarray:
     """The zones that recur as P waves do and fibrillation does not: before each beat, or in one shape by themselves."""
     before = beats - _SHAPE
-    # Coarse fibrillation waves resemble one another, so an irregular rhythm needs stronger evidence.
-    needed = np.where(_is_irregular(beats), (3 + least) / 4, least)
     # An ectopic beat has no P wave of the common shape, and must not count against the sinus beats around it.
     timely = ~_is_premature(beats)
-    coupled = np.interp(beats, beats[timely], _locally(_likeness(atrial, before[timely]))) >= needed
+    odd = _is_odd(signals, beats, timely)
+    # Coarse fibrillation waves resemble one another, so an irregular rhythm needs stronger evidence.
+    needed = np.where(_is_irregular(beats, odd), (3 + least) / 4, least)
+    common = timely & ~odd
+    coupled = np.interp(beats, beats[common], _locally(_likeness(atrial, before[common]))) >= needed
     following = np.minimum(np.searchsorted(beats, zones), len(beats) - 1)
     leads_a_beat = np.diff(following, append=-1) != 0
     leads_a_beat &= (coupled & timely)[following] & (np.abs(zones - before[following]) <= _SHAPE)

@@ -116,8 +116,8 @@ def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
     atrial = _atrial_only(smoothed(signals, 9), intervals)
     summed = smoothed(np.abs(atrial[independent]).sum(axis=0), 11)
     energy = _energy(summed)
-    candidates = _zones(energy, intervals, params)
-    zones = repeating(atrial[independent], candidates, beats, params["likeness"]) if len(candidates) else candidates
+    if len(zones := _zones(energy, intervals, params)):
+        zones = repeating(signals[independent], atrial[independent], zones, beats, params["likeness"])
     if probe.lead in strip.leads:
         probe.curve("QRS-T removed", "this lead", atrial[strip.leads.index(probe.lead)], FS)
     probe.curve("QRS-T removed", "all leads, summed", summed, FS)
@@ -144,7 +144,7 @@ DETECTOR = Detector(
     finds=KINDS,
     gives_boundaries=True,
     run=off_flat_lines(_run),
-    version="2",
+    version="3",
     parameters=(
         Parameter("mains_hz", "Mains frequency", 60, 50, 60, "Hz", choices=(50, 60)),
         Parameter("frontier", "QRS frontier, as a share of the spatial velocity's peak", 0.2, 0.02, 0.9),

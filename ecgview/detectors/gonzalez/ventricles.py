@@ -1,7 +1,9 @@
 """The first half of González-Fernández's method: QRS from the spatial velocity, T offsets from a tangent."""
 
+from bisect import bisect
+
 import numpy as np
-from scipy.ndimage import correlate1d, median_filter, minimum_filter1d
+from scipy.ndimage import correlate1d, maximum_filter1d, median_filter, minimum_filter1d, percentile_filter
 
 from ecgview.detectors.base import Probe
 from ecgview.detectors.signal.filters import fade_out, largest_deflection, running_level, smoothed
@@ -13,8 +15,16 @@ SUSTAINED = round(0.016 * FS)
 _SAME_COMPLEX = round(0.22 * FS)
 _SMOOTHING = round(0.034 * FS)
 _END = 0.9
+_SWING = round(0.16 * FS)
+_WEAK = 0.15
+"""A second frontier, as a share of the first."""
+_LEAST_SWING = (0.3, 0.42, 0.55), (1.2, 0.8, 0.4)
+"""By seconds since the last beat, as a share of the usual beat's swing. It is high where a T wave is due."""
+_CLEAR, _T_DUE = round(0.28 * FS), round(0.44 * FS)
+_T_SHARE = 0.35
 _REACH = round(0.14 * FS)
 _PAUSE = round(0.016 * FS)
+_TOP, _TOP_MV = 0.7, 0.4
 _SHORTEST_QRS = round(0.03 * FS)
 _SMALLEST_QRS_MV = 0.015
 _BASELINE = round(0.02 * FS)
@@ -32,6 +42,33 @@ def without_spikes(signals: np.ndarray) -> np.ndarray:
     return np.array([median_filter(signal, _SPIKE, mode="nearest") for signal in signals])
 
 
+def _with_slow_beats(found: np.ndarray, signals: np.ndarray, velocity: np.ndarray, frontier: np.ndarray) -> np.ndarray:
+    """A ventricular beat is as tall as the others but slower, and squaring the slope puts it under the frontier."""
+    if len(found) < 2:
+        return found
+    swing = (maximum_filter1d(signals, _SWING) - minimum_filter1d(signals, _SWING)).sum(axis=0)
+    # Not the median: where tall ectopics have raised the frontier, the beats sought are the small ones.
+    usual = percentile_filter(swing[found[:, PEAK]], 25, 31, mode="mirror")
+    weak = [
+        (start, start + int(velocity[start:stop].argmax()), stop - 1)
+        for start, stop in runs_of(velocity > _WEAK * frontier).tolist()
+        if stop - start > SUSTAINED
+    ]
+    beats, regions = found[:, PEAK].tolist(), list(map(tuple, found.tolist()))
+    for start, at, last in sorted(weak, key=lambda region: -velocity[region[PEAK]]):
+        place = bisect(beats, at)
+        since = at - (beats[place - 1] if place else 0)
+        if since < _CLEAR or (place < len(beats) and beats[place] - at < _CLEAR):
+            continue
+        beat = np.interp(at, found[:, PEAK], usual)
+        if place and since < _T_DUE:  # a tall beat has a tall T wave
+            beat = max(beat, swing[beats[place - 1]])
+        if swing[at] > np.interp(since / FS, *_LEAST_SWING) * beat:
+            beats.insert(place, at)
+            regions.insert(place, (start, at, fade_out(velocity, at, last, _END * velocity[at])))
+    return np.array(regions, np.int64)
+
+
 def find_regions(signals: np.ndarray, share: float, probe: Probe) -> np.ndarray:
     """Each zone in which the spatial velocity stays over its frontier, as its start, its peak and its end."""
     velocity = smoothed((np.diff(signals, append=signals[:, -1:]) ** 2).sum(axis=0), _SMOOTHING)
@@ -45,11 +82,13 @@ def find_regions(signals: np.ndarray, share: float, probe: Probe) -> np.ndarray:
             continue
         at = start + int(velocity[start:stop].argmax())
         region = start, at, fade_out(velocity, at, stop - 1, _END * velocity[at])
+        if regions and at - regions[-1][PEAK] < _T_DUE and velocity[at] < _T_SHARE * velocity[regions[-1][PEAK]]:
+            continue
         if not regions or at - regions[-1][PEAK] > _SAME_COMPLEX:
             regions.append(region)
         elif velocity[at] > velocity[regions[-1][PEAK]]:
             regions[-1] = region
-    table = np.array(regions, np.int64).reshape(-1, 3)
+    table = _with_slow_beats(np.array(regions, np.int64).reshape(-1, 3), signals, velocity, frontier)
     probe.points("Spatial velocity", "region ends at 90 %", table[:, OFFSET], velocity[table[:, OFFSET]], FS)
     return table
 
@@ -63,7 +102,10 @@ def complexes(signal: np.ndarray, slope: np.ndarray, regions: np.ndarray) -> np.
     floor = np.maximum(0.1 * size[steepest], 2 * noise)[:, None]
     limits = []
     for direction in (-1, 1):
-        quiet = size.take(steepest[:, None] + direction * np.arange(_REACH), mode="clip") <= floor
+        at = np.clip(steepest[:, None] + direction * np.arange(_REACH), 0, len(size) - 1)
+        quiet = size[at] <= floor
+        if direction < 0:  # the blunt top of a wide complex is quiet too, but far from the baseline
+            quiet &= (height := np.abs(signal[at])) <= np.maximum(_TOP * height.max(axis=1, keepdims=True), _TOP_MV)
         stays = np.all(np.lib.stride_tricks.sliding_window_view(quiet, _PAUSE, axis=1), axis=2)
         steps = np.where(stays.any(axis=1), stays.argmax(axis=1), _REACH // 2)
         limits.append(np.clip(steepest + direction * steps, 0, len(signal) - 1))
@@ -71,7 +113,7 @@ def complexes(signal: np.ndarray, slope: np.ndarray, regions: np.ndarray) -> np.
 
 
 def is_complex(signal: np.ndarray, qrs: np.ndarray) -> np.ndarray:
-    height = np.abs(signal[qrs[:, PEAK]] - signal[qrs[:, ONSET]])
+    height = np.ptp(signal[qrs], axis=1)
     return (qrs[:, OFFSET] - qrs[:, ONSET] >= _SHORTEST_QRS) & (height >= _SMALLEST_QRS_MV)
 
 

@@ -15,8 +15,9 @@ from ecgview.detectors.li.spline_wavelet import (
 )
 from ecgview.detectors.signal.filters import fade_out
 from ecgview.detectors.signal.flat import off_flat_lines
+from ecgview.detectors.signal.p_window import p_window_starts
 from ecgview.detectors.signal.resampling import Resampler
-from ecgview.waves import KINDS, OFFSET, PEAK, QRS, P, T
+from ecgview.waves import KINDS, OFFSET, ONSET, PEAK, QRS, P, T
 
 _QRS_REACH = round(0.11 * FS)
 _QRS_PAUSE = round(0.016 * FS)
@@ -75,15 +76,15 @@ def _find_humps(x: np.ndarray, qrs: np.ndarray, probe: Probe) -> dict[int, list[
     scale = at_scale(_without_complexes(x, qrs), SCALES)
     maxima = modulus_maxima(scale)
     probe.curve("P and T at scale 2⁴", "with the complexes bridged", scale, FS)
-    found: dict[int, list[tuple[int, int, int]]] = {P: [], T: []}
-    previous_end = 0
-    for (onset, peak, offset), rr in zip(qrs.tolist(), np.diff(qrs[:, PEAK], append=10**12).tolist(), strict=True):
-        if p := _hump(scale, maxima, max(onset - round(0.26 * FS), previous_end), onset - 1, P):
-            found[P].append(p)
-        if t := _hump(scale, maxima, offset + round(0.04 * FS), peak + round(min(0.68 * rr, 0.56 * FS)), T):
-            found[T].append(t)
-        previous_end = t[OFFSET] if t else offset
-    return found
+    stops = qrs[:, PEAK] + np.minimum(0.68 * np.diff(qrs[:, PEAK], append=10**12), 0.56 * FS).round().astype(int)
+    t = [
+        _hump(scale, maxima, start, stop, T)
+        for start, stop in zip(qrs[:, OFFSET] + round(0.04 * FS), stops, strict=True)
+    ]
+    ends = np.array([0, *(wave[OFFSET] if wave else end for wave, end in zip(t, qrs[:, OFFSET], strict=True))])
+    starts = p_window_starts(x, FS, qrs[:, ONSET], ends[:-1])
+    p = [_hump(scale, maxima, start, onset - 1, P) for start, onset in zip(starts, qrs[:, ONSET], strict=True)]
+    return {P: list(filter(None, p)), T: list(filter(None, t))}
 
 
 def _find(signal: np.ndarray, fs: float, params: Params, probe: Probe) -> LeadWaves:
@@ -111,7 +112,7 @@ DETECTOR = Detector(
     finds=KINDS,
     gives_boundaries=True,
     run=off_flat_lines(lead_by_lead(_find)),
-    version="2",
+    version="3",
     parameters=(
         Parameter("threshold", "Thresholds, as a share of recent maxima", 0.3, 0.05, 0.9),
         Parameter("blanking_ms", "Blanking after a beat", 200, 100, 600, "ms"),

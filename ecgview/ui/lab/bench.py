@@ -19,6 +19,7 @@ from ecgview.lab.specimen import STRIP_S, Specimen
 from ecgview.leads import TWELVE
 from ecgview.record import Record
 from ecgview.ui.lab.controls import Dials, picker
+from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.qt import Signal
 
 SYNTHETIC = "Synthetic"
@@ -87,8 +88,9 @@ class Bench(QWidget):
         self.lead, self.rhythm = picker([], "Lead", tell), picker(RHYTHMS, "Rhythm", self._show_signal)
         self.rate = picker([f"{rate} Hz" for rate in _RATES], "Sampling rate", tell)
         self.method = picker(NAMES, "Detector", self._show_method)
+        self.about = plain_label(wrap=True)
         self.signal = Dials("Signal", tell, self.source, self.lead, self.rhythm, self.rate)
-        self.detector, self.noise = Dials("Detector", tell, self.method), Dials("Added noise, RMS", tell)
+        self.detector, self.noise = Dials("Detector", tell, self.method, self.about), Dials("Added noise", tell)
         self.noise.show_parameters(_NOISE)
         column = QVBoxLayout(self)
         for group in (self.detector, self.signal, self.noise):
@@ -135,9 +137,10 @@ class Bench(QWidget):
             group.set_up(settings)
 
     def _show_method(self) -> None:
-        parameters = load_detector(self.method.currentText()).parameters
+        detector = load_detector(self.method.currentText())
+        self.about.setText(f"{detector.summary}.")
         self.detector.show_parameters(
-            [replace(p, high=STRIP_S / 2) if p.name == "template_s" else p for p in parameters]
+            [replace(p, high=STRIP_S / 2) if p.name == "template_s" else p for p in detector.parameters]
         )
         self.changed.emit()
 

@@ -40,7 +40,7 @@ class LeadsPage(LabPage):
         self.paper, self.heading, self.remark = Paper(theme), plain_label(wrap=True), plain_label(wrap=True)
         self.leads = picker(["All leads", "One lead"], "Leads on show", on_change)
         self.leads.setSizeAdjustPolicy(self.leads.SizeAdjustPolicy.AdjustToContents)
-        self.limits = QCheckBox("Reference")
+        self.limits = QCheckBox("Show the reference")
         self.limits.toggled.connect(lambda: on_change())
         top, column = QHBoxLayout(), QVBoxLayout(self)
         top.addWidget(self.heading, 1)

@@ -50,12 +50,16 @@ class LessonPane(QWidget):
             self._revealed ^= {index}
             self._write()
             if index in self._revealed:
+                if "calipers" in self.lesson.steps[index].settings:
+                    self._choose(index)
                 self.text.scrollToAnchor(f"at{index}")
 
     def _choose(self, index: int) -> None:
         self._current = index
         self._write()
-        self.step_chosen.emit(self.lesson.steps[index].settings)
+        # Calipers that are set give the answer away, so they come with it.
+        settings = self.lesson.steps[index].settings.items()
+        self.step_chosen.emit({k: v for k, v in settings if k != "calipers" or index in self._revealed})
 
     def advance(self, by: int) -> None:
         self._choose(min(max(self._current + by, 0), len(self.lesson.steps) - 1))

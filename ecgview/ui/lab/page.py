@@ -1,11 +1,12 @@
 """What the lab's tabs share."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QFont
+from PyQt6.QtGui import QFont, QFontMetrics
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from ecgview.analysis.scoring import Score
@@ -49,7 +50,8 @@ class LabPage(QWidget):
     def save(self, plot: pg.GraphicsView | None, setup: Setup) -> list[str]:
         """One plot, or else the page."""
         title = plot.accessibleName() if isinstance(plot, pg.PlotWidget) else ""
-        return save_picture(plot or self.picture, ". ".join(filter(None, [self.caption(setup), title])))
+        key = plot.property("key") if plot else None  # on screen it stands beside the plot
+        return save_picture(plot or self.picture, ". ".join(filter(None, [self.caption(setup), title])), key or ())
 
     def attempt(self, command: Callable[[], list[str]]) -> None:
         """Pass on what a command has to say, or why it was refused."""
@@ -86,23 +88,43 @@ class LabPage(QWidget):
         legend.setLabelTextSize(f"{self.font().pointSize()}pt")
         legend.setBrush(tinted(self.theme.paper, 0.8))
 
+    def key_to(self, waves: Waves) -> list[tuple[str, str]]:
+        return [(f"○\xa0{KINDS[kind]}", self.theme.waves[kind]) for kind in np.unique(waves.kind)]
+
     def draw_ecg(self, plot: pg.PlotWidget, signal: np.ndarray, waves: Waves, fs: float) -> None:
-        plot.plot(
-            np.arange(len(signal)) / fs, signal, pen=pg.mkPen(self.theme.trace, width=self.line_width), connect="finite"
-        )
+        pen = pg.mkPen(self.theme.trace, width=self.line_width)
+        plot.plot(np.arange(len(signal)) / fs, signal, pen=pen, connect="finite").setZValue(1)  # over its markers
         for kind, colour in enumerate(self.theme.waves):
             for at, symbol in zip(waves.points[waves.kind == kind].T, _SYMBOLS, strict=True):
                 at = at[(at != ABSENT) & (at < len(signal))]
-                pen = pg.mkPen(colour, width=2)
+                pen = pg.mkPen(colour, width=1.5)
                 plot.addItem(
                     pg.ScatterPlotItem(
-                        at / fs, signal[at], symbol=symbol, size=6 + 4 * self.line_width, pen=pen, brush=None
+                        at / fs, signal[at], symbol=symbol, size=8 + self.line_width, pen=pen, brush=None
                     )
                 )
 
 
+class _RoomyAxis(pg.AxisItem):
+    """pyqtgraph spaces its numbers for small type, and in a presentation they would overprint."""
+
+    def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
+        if maxVal <= minVal or size <= 0:
+            return []
+        lines = 1.1 if self.orientation == "left" else 4
+        least = (
+            (maxVal - minVal) / size * max(lines * QFontMetrics(self.style["tickFont"] or QFont()).height(), size / 9)
+        )
+        power = 10.0 ** math.floor(math.log10(least))
+        return [(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least), 0)]
+
+
+def lab_plot() -> pg.PlotWidget:
+    return plots.plot_widget(axes={side: _RoomyAxis(side) for side in ("left", "bottom")})
+
+
 def time_plot() -> pg.PlotWidget:
-    plot = plots.plot_widget()
+    plot = lab_plot()
     plot.setMouseEnabled(y=False)
     plot.getViewBox().setAutoVisible(y=True)
     plot.setCursor(Qt.CursorShape.OpenHandCursor)

@@ -1,6 +1,7 @@
 """The review window's own paper, on a review that is never saved."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -32,7 +33,7 @@ _OUTER_REACH_PX = 2
 
 
 class Paper(QWidget):
-    """Speed and gain are the clinic's. It is the millimetre that grows to fill the window."""
+    """The millimetre grows to fill the window. One lead by itself gets double gain where there is room."""
 
     said = Signal(str)
     menu_requested = Signal(object, QPoint)
@@ -97,8 +98,13 @@ class Paper(QWidget):
         if session := self.session:
             speed = _SPEEDS[self.speed.currentIndex()]
             across = self.width() / (MARGIN_MM + self._length_mm(speed) + 1)
-            down = self.height() / natural_height_mm(session.options, session.extents) / _SQUEEZE
-            session.look(speed=speed, mm=min(max(int(min(across, down)), PAPER_SIZES[0]), PAPER_SIZES[-1]))
+            plain, doubled = (
+                self.height() / natural_height_mm(replace(session.options, gain=gain), session.extents)
+                for gain in (STANDARD_GAIN, 2 * STANDARD_GAIN)
+            )
+            mm = min(max(int(min(across, plain / _SQUEEZE)), PAPER_SIZES[0]), PAPER_SIZES[-1])
+            doubles = len(session.options.leads) == 1 and doubled >= mm
+            session.look(speed=speed, mm=mm, gain=STANDARD_GAIN * (1 + doubles))
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self.fit()

@@ -9,12 +9,13 @@ from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QVBoxLayout
 from ecgview.annotation_set import AnnotationSet
 from ecgview.errors import EcgviewError
 from ecgview.export.files import write_csv
-from ecgview.lab import strips
+from ecgview.lab import clues, strips
 from ecgview.lab.lessons import Settings
 from ecgview.lab.practice import BEATS, TASKS, WAVES, Exercise, with_slips
 from ecgview.lab.scorebook import Scorebook
 from ecgview.review.sets import beat_labels
 from ecgview.ui.lab.bench import Setup
+from ecgview.ui.lab.clues import paint_clues
 from ecgview.ui.lab.controls import picker
 from ecgview.ui.lab.page import LabPage
 from ecgview.ui.lab.paper import Paper
@@ -26,7 +27,7 @@ from ecgview.ui.widgets.basic import button, plain_label
 from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import Waves
 
-GENERATOR, OWN_SIGNAL, FOLDER = _SOURCES = ("Generator", "The lab's signal", "A folder…")
+GENERATOR, OWN_SIGNAL, FOLDER = _SOURCES = ("Synthetic strips", "The lab's signal", "A folder…")
 _ACTIONS = {
     WAVES: ("type_", "delete", "undo", "redo", "earlier", "later", "much_", "cursor_", "span_", "next_marker",
             "previous_marker"),
@@ -49,6 +50,9 @@ class PracticePage(LabPage):
         self._example: list[str] | None = None
         """The slips of a lesson's worked example, which is the start of the lab's signal."""
         self._scored = False
+        self.errors: list[clues.Clue] = []
+        self.signs: list[clues.Clue] = []
+        """Drawn above and below the trace once the strip is checked."""
         self.exercise: Exercise | None = None
         self.book, self.paper, self.verdicts = Scorebook(), Paper(theme), PracticeResults()
         self.heading, self.hint, self.score = plain_label(wrap=True), plain_label(wrap=True), plain_label(wrap=True)
@@ -136,6 +140,10 @@ class PracticePage(LabPage):
             return seconds * (speed if exercise.task == WAVES else STANDARD_SPEED)
 
         self.paper.begin(exercise.review(marks), length_mm, _ACTIONS[exercise.task], **looks)
+        assert self.paper.view
+        for shown, above in ((self.errors, True), (self.signs, False)):
+            shown.clear()
+            self.paper.view.add_overlay(partial(paint_clues, shown, above))
         aim = f"mark every {', '.join(reference.kinds)}" if exercise.task == WAVES else "label every beat"
         self.heading.setText(f"{exercise.veiled_origin}: {aim if marks is None else 'a worked example'}")
         self.hint.setText(_HOW[exercise.task].format(keys="/".join(kind[0] for kind in reference.kinds)))
@@ -145,6 +153,10 @@ class PracticePage(LabPage):
         if exercise.task == BEATS:
             self.paper.label_in_turn("NSV")
         self._focus()
+
+    @property
+    def _asks_rhythm(self) -> bool:
+        return bool(self.exercise and self.exercise.rhythm) and self._example is None
 
     def _focus(self) -> None:
         if self.paper.view:
@@ -156,23 +168,26 @@ class PracticePage(LabPage):
             return
         reference = exercise.reference_in_words
         named = self.rhythm.currentText() if self.rhythm.currentIndex() > 0 else ""
+        sign, self.signs[:] = clues.of_rhythm(exercise) if self._asks_rhythm and named != exercise.rhythm else ("", [])
         if exercise.task == WAVES:
             counts, findings = exercise.mark(session.state.whole().waves)
             session.show_overlays([Overlay.of(AnnotationSet("", reference.waves))])
         else:
             counts, findings = None, exercise.mark_beats(beat_labels(session.state, reviewed_only=True))
             session.show_overlays([Overlay.of(replace(reference, waves=Waves.empty()))])
+        # A student who came only to name the rhythm needs no tag on every wave.
+        self.errors[:] = clues.of_findings(exercise, findings) if session.review.log or not self._asks_rhythm else []
         self.verdicts.show_findings(counts, findings, exercise.record.fs)
         if not self._scored:
             self.book.add(exercise, named, counts, () if counts else findings)
         self._scored = True
         self.heading.setText(exercise.origin)
-        verdict = "Right: " if named == exercise.rhythm else "No: " if named else "It is: "
+        verdict = "Right: " if named == exercise.rhythm else "No, it is: " if named else "It is: "
         shown = "crosses and hanging pulses" if counts else "lower row"
-        rhythm = f"{verdict}{exercise.rhythm}. " if exercise.rhythm and self._example is None else ""
+        rhythm = f"{verdict}{exercise.rhythm}. {sign} " if self._asks_rhythm else ""
         if counts and any(region.kinds == ("T",) for region in reference.unvouched):
             rhythm += "Buried T waves are not counted. "
-        self.hint.setText(f"{rhythm}Reference ({shown}): {reference.name}." + " Errors are in ms." * bool(counts))
+        self.hint.setText(f"{rhythm}Reference ({shown}): {reference.name}." + " Times are in ms." * bool(counts))
         self.score.setText(self.book.summary)
 
     def export(self) -> None:

@@ -12,8 +12,7 @@ from ecgview.lab.lessons import Settings
 from ecgview.lab.spectra import NEXT_BEAT_MS, Response, response_of
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.controls import picker
-from ecgview.ui.lab.page import LabPage
-from ecgview.ui.widgets import plots
+from ecgview.ui.lab.page import LabPage, lab_plot
 from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.theme import Theme
 
@@ -26,7 +25,7 @@ class FiltersPage(LabPage):
         self._responses: list[tuple[Filter, Response]] = []
         self._wanted = ""
         self.which, self.remark = picker([], "Filter", self._draw), plain_label(wrap=True)
-        self.gain, self.phase, self.roots, self.impulse = (plots.plot_widget() for _ in range(4))
+        self.gain, self.phase, self.roots, self.impulse = (lab_plot() for _ in range(4))
         self.roots.setAspectLocked()
         grid = QGridLayout(self)
         grid.addWidget(self.which, 0, 0)
@@ -89,5 +88,5 @@ class FiltersPage(LabPage):
         radius = f" Its poles have radius {np.abs(response.poles).max():.3f}." if len(response.poles) else ""
         self.remark.setText(
             f"At {linear.fs:g} Hz. It rings for {response.ringing_ms:.0f} ms, to 5 % of its peak. "
-            f"After {NEXT_BEAT_MS} ms, {response.left_percent:.1f} % is left.{radius}"
+            f"Beyond {NEXT_BEAT_MS} ms, {response.left_percent:.1f} % is left.{radius}"
         )

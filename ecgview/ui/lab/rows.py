@@ -20,7 +20,6 @@ from ecgview.ui.widgets.theme import Theme
 _PLOT_SHARE, _TEXT_SHARE = 9, 4
 _LEAST_ROW_PX = 56
 _NOTE_LINES = 3
-_FEW_ROWS = 5
 _SMALL_TYPE = 0.78
 
 
@@ -88,8 +87,6 @@ class PlotStack(QWidget):
             text.setVisible(row < count)
             plot.setLimits(xMin=0, xMax=seconds)
             plot.getAxis("bottom").setStyle(showValues=row == count - 1)
-            plot.getAxis("left").setStyle(maxTextLevel=0)
-            plot.getAxis("left").setTickDensity(0.7 if count > _FEW_ROWS else 1)
             # The last row has the times under it.
             self._grid.setRowStretch(row, 0 if row >= count else 5 if row == count - 1 else 4)
 
@@ -99,6 +96,7 @@ class PlotStack(QWidget):
         for plot, cursor, row in zip(self.plots, self.cursors, rows, strict=False):
             plot.addItem(cursor, ignoreBounds=True)
             plot.setAccessibleName(f"{row.heading}: {row.unit or 'no unit'} against seconds")
+            plot.setProperty("key", tuple(row.key))
         self._follow(None, self._seconds)
         self._write()
         self._read()

@@ -1,12 +1,13 @@
 """Saves the lab's pictures and tables."""
 
+import html
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pyqtgraph as pg
-from PyQt6.QtCore import QBuffer, QPoint, QRect, Qt
-from PyQt6.QtGui import QImage, QPaintDevice, QPainter
+from PyQt6.QtCore import QBuffer, QPoint, QRect
+from PyQt6.QtGui import QImage, QPaintDevice, QPainter, QTextDocument
 from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
@@ -15,7 +16,6 @@ from ecgview.export.guard import superseding
 
 _DOTS_PER_PX = 2
 _LEAST_HEIGHT_PX = 260
-_WRAPPED = Qt.TextFlag.TextWordWrap.value | Qt.AlignmentFlag.AlignHCenter.value
 
 
 def save_as(parent: QWidget, suggested: str, kinds: Sequence[str], write: Callable[[Path], None]) -> list[str]:
@@ -51,16 +51,23 @@ def _as_figure(widget: QWidget) -> Iterator[None]:
         yield
 
 
-def save_picture(widget: QWidget, caption: str) -> list[str]:
-    """As it is on screen, under a caption that says what signal it shows."""
-    top = widget.fontMetrics().boundingRect(QRect(0, 0, widget.width(), 0), _WRAPPED, caption).height() + 4
+def save_picture(widget: QWidget, caption: str, key: Sequence[tuple[str, str]] = ()) -> list[str]:
+    """As it is on screen, under a caption that says what signal it shows, and the label and colour of each curve."""
+    heading = QTextDocument()
+    heading.setDefaultFont(widget.font())
+    heading.setTextWidth(widget.width())
+    texts = (
+        " &nbsp; ".join(f'<span style="color: {colour}">{html.escape(text)}</span>' for text, colour in line)
+        for line in ([(caption, widget.palette().windowText().color().name())], key)
+        if line
+    )
+    heading.setHtml(f"<center>{'<br>'.join(texts)}</center>")
+    top = round(heading.size().height())
 
     def paint(device: QPaintDevice, frame: QRect) -> None:
         with QPainter(device) as painter:
             painter.fillRect(frame, widget.palette().window())
-            painter.setFont(widget.font())
-            painter.setPen(widget.palette().windowText().color())
-            painter.drawText(frame, _WRAPPED, caption)
+            heading.drawContents(painter)
             QWidget.render(widget, painter, QPoint(0, top))  # a plot's own `render` is another method
 
     @_as_figure(widget)

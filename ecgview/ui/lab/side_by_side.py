@@ -1,9 +1,13 @@
 """Several detectors on one strip, each scored against the reference."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import NamedTuple
 
-from PyQt6.QtWidgets import QCheckBox, QGridLayout, QVBoxLayout, QWidget
+import pyqtgraph as pg
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QMenu, QPushButton, QVBoxLayout, QWidget
 
 from ecgview.detectors import NAMES, load_detector
 from ecgview.detectors.runner import delineate
@@ -13,11 +17,18 @@ from ecgview.lab.lessons import Settings
 from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.page import LabPage, counts_text
 from ecgview.ui.lab.rows import PlotRow, PlotStack
-from ecgview.ui.widgets.theme import Theme
+from ecgview.ui.widgets.theme import Theme, tinted
 from ecgview.waves import Waves
 
 _AT_FIRST = ("neural", "li", "pan-tompkins")
-_Result = tuple[str, Waves, str]
+_LEAST_BAND_S = 0.04
+
+
+class _Result(NamedTuple):
+    name: str
+    waves: Waves
+    facts: str
+    errors: Mapping[str, Waves] = {}
 
 
 def _result(setup: Setup, name: str) -> _Result:
@@ -26,24 +37,28 @@ def _result(setup: Setup, name: str) -> _Result:
     try:
         waves = delineate(setup.specimen.record, name, params=setup.params if name == setup.detector else None)
     except EcgviewError as error:
-        return name, Waves.empty(), str(error)
-    score = setup.specimen.score(waves, setup.lead, detector.finds).score
-    limits = f"\n{percent(score.corrections_per_100)} corrections per 100 waves" if detector.gives_boundaries else ""
-    return name, waves.take(waves.on_lead(setup.lead)), counts_text(score) + limits
+        return _Result(name, Waves.empty(), str(error))
+    compared = setup.specimen.score(waves, setup.lead, detector.finds)
+    facts, errors = counts_text(compared.score), {"missed": compared.missed, "false": compared.false}
+    if detector.gives_boundaries:
+        facts += f"\n{percent(compared.score.corrections_per_100)} corrections per 100 waves"
+        errors["misplaced"] = compared.misplaced
+    return _Result(name, waves.take(waves.on_lead(setup.lead)), facts, errors)
 
 
 class SideBySidePage(LabPage):
     def __init__(self, theme: Theme, on_change: Callable[[], object]) -> None:
         super().__init__(theme)
-        self.rows, self.boxes = PlotStack(theme), {name: QCheckBox(name) for name in NAMES}
-        layout, grid = QVBoxLayout(self), QGridLayout()
-        for index, (name, box) in enumerate(self.boxes.items()):
+        self.rows, self.boxes = PlotStack(theme), {name: QAction(name) for name in NAMES}
+        layout, menu, chooser = QVBoxLayout(self), QMenu(self), QPushButton("Detectors to compare")
+        for name, box in self.boxes.items():
+            box.setCheckable(True)
             box.setChecked(name in _AT_FIRST)
-            box.clicked.connect(lambda: on_change())
-            grid.addWidget(box, *divmod(index, 4))
-        grid.setVerticalSpacing(0)
+            box.triggered.connect(lambda: on_change())
+            menu.addAction(box)
+        chooser.setMenu(menu)
         layout.setContentsMargins(4, 4, 0, 0)
-        layout.addLayout(grid)
+        layout.addWidget(chooser, 0, Qt.AlignmentFlag.AlignLeft)
         layout.addWidget(self.rows, 1)
 
     @property
@@ -60,7 +75,7 @@ class SideBySidePage(LabPage):
 
         def work() -> Callable[[], None]:
             specimen = setup.specimen
-            reference = (
+            reference = _Result(
                 f"{specimen.title}, lead {setup.lead}",
                 specimen.reference_waves(setup.lead),
                 f"Reference: {specimen.reference.name}",
@@ -72,7 +87,20 @@ class SideBySidePage(LabPage):
     def _show(self, setup: Setup, results: list[_Result]) -> None:
         record = setup.specimen.record
         self.rows.arrange(len(results), record.duration_s)
-        for row, (_, waves, _) in enumerate(results):
-            self.reset(self.rows.plots[row])
-            self.draw_ecg(self.rows.plots[row], setup.specimen.signal(setup.lead), waves, record.fs)
-        self.rows.describe([PlotRow(name, setup.unit, text) for name, _, text in results])
+        colours = {"missed": self.theme.ventricular, "false": self.theme.accent, "misplaced": self.theme.muted}
+        rows = []
+        for plot, (name, waves, facts, errors) in zip(self.rows.plots, results, strict=False):
+            self.reset(plot)
+            self.draw_ecg(plot, setup.specimen.signal(setup.lead), waves, record.fs)
+            key = [(f"▮\xa0{fault}", colours[fault]) for fault, faulty in errors.items() if len(faulty)]
+            for fault, faulty in errors.items():
+                for wave in faulty:
+                    margin = _LEAST_BAND_S * (wave.first == wave.last)
+                    span = wave.first / record.fs - margin, wave.last / record.fs + margin
+                    band = pg.LinearRegionItem(
+                        span, brush=tinted(colours[fault], 0.3), pen=pg.mkPen(None), movable=False
+                    )
+                    band.setZValue(-1)
+                    plot.addItem(band, ignoreBounds=True)
+            rows.append(PlotRow(name, setup.unit, facts, key=key if errors else self.key_to(waves)))
+        self.rows.describe(rows)

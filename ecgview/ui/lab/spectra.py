@@ -6,19 +6,19 @@ from functools import partial
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QVBoxLayout
+from PyQt6.QtWidgets import QGridLayout
 
 from ecgview.detectors.runner import delineate
 from ecgview.lab.specimen import is_synthetic
-from ecgview.lab.spectra import power_spectra, signal_to_noise
+from ecgview.lab.spectra import Lines, power_spectra, signal_to_noise, spectral_lines
 from ecgview.ui.lab.bench import Setup
-from ecgview.ui.lab.page import LabPage
-from ecgview.ui.widgets import plots
+from ecgview.ui.lab.page import LabPage, lab_plot
 from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.theme import Theme
+from ecgview.waves import QRS
 
 _HIGHEST_HZ = 70
-_QS = (1, 3, 5, 8)
+_QS = (1, 3, 5, 8, 20)
 _PARTS = ("ECG", "QRS", "P and T", "Muscle noise", "Motion artefact", "Between the waves", "Mains hum")
 _Curve = tuple[np.ndarray, np.ndarray]
 
@@ -26,14 +26,17 @@ _Curve = tuple[np.ndarray, np.ndarray]
 class SpectraPage(LabPage):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
-        self.plot, self.ratio, self.remark = plots.plot_widget(), plots.plot_widget(), plain_label(wrap=True)
+        self.plot, self.ratio, self.lines, self.remark = lab_plot(), lab_plot(), lab_plot(), plain_label(wrap=True)
         self.plot.setYRange(-60, 15)
-        layout = QVBoxLayout(self)
-        for plot, share in ((self.plot, 3), (self.ratio, 2)):
-            plot.setXRange(0, _HIGHEST_HZ)
+        grid = QGridLayout(self)
+        for plot, place in ((self.plot, (0, 0, 1, 2)), (self.ratio, (1, 0)), (self.lines, (1, 1))):
             plot.setMouseEnabled(x=False, y=False)
-            layout.addWidget(plot, share)
-        layout.addWidget(self.remark)
+            grid.addWidget(plot, *place)
+        for plot in (self.plot, self.ratio):
+            plot.setXRange(0, _HIGHEST_HZ)
+        grid.addWidget(self.remark, 2, 0, 1, 2)
+        grid.setColumnStretch(0, 3)
+        grid.setColumnStretch(1, 2)
 
     def prepare(self, setup: Setup) -> Callable[[], Callable[[], None]]:
         def work() -> Callable[[], None]:
@@ -44,11 +47,21 @@ class SpectraPage(LabPage):
                 clean.read(leads=[lead])[0], waves.take(waves.on_lead(lead)), clean.fs, specimen.noises(lead)
             )
             ratios = {q: signal_to_noise(hertz, spectra, q) for q in _QS}
-            return partial(self._show, f"{specimen.title}, lead {lead}", hertz, spectra, ratios)
+            lines, rr = spectral_lines(specimen.signal(lead), clean.fs), np.diff(waves.select(lead, QRS).anchor)
+            rate = f"; the beats come at {60 * clean.fs / rr.mean():.0f}/min" if len(rr) else ""
+            return partial(self._show, f"{specimen.title}, lead {lead}", hertz, spectra, ratios, lines, rate)
 
         return work
 
-    def _show(self, title: str, hertz: np.ndarray, spectra: dict[str, np.ndarray], ratios: dict[int, _Curve]) -> None:
+    def _show(
+        self,
+        title: str,
+        hertz: np.ndarray,
+        spectra: dict[str, np.ndarray],
+        ratios: dict[int, _Curve],
+        lines: Lines,
+        rate: str,
+    ) -> None:
         self.reset(self.plot, "Power: dB against Hz")
         self.add_legend(self.plot, (-4, 4), columns=2)
         for name, power in spectra.items():
@@ -57,14 +70,21 @@ class SpectraPage(LabPage):
             pen = pg.mkPen(colour, width=self.line_width + (name != "ECG"), style=style)
             if power.max() > -100:  # a generated signal has nothing between its waves
                 self.plot.plot(hertz, power, name=name, pen=pen)
-        self.reset(self.ratio, "Signal-to-noise ratio: dB against the filter's centre in Hz")
+        self.reset(self.lines, "The rhythm's lines, against Hz")
+        self.lines.plot(lines.hertz, lines.size, pen=pg.mkPen(self.theme.trace, width=self.line_width))
+        self.lines.addLine(x=lines.first_hz, pen=pg.mkPen(self.theme.accent, style=Qt.PenStyle.DashLine))
+        self.reset(self.ratio, "Signal-to-noise ratio: dB against centre Hz")
         self.add_legend(self.ratio, (-4, 4))
         for index, (q, curve) in enumerate(ratios.items()):
             self.ratio.plot(*curve, name=f"Q = {q}", pen=pg.mkPen(self.colour_of(index), width=self.line_width + 1))
         centres, decibels = ratios[3]
-        self.remark.setText(
-            f"{title}. With a Q of 3, the complexes stand highest above all else at "
-            f"{centres[decibels.argmax()]:.0f} Hz, by {decibels.max():.0f} dB."
+        best = (
+            f"With a Q of 3, the complexes stand highest above all else at {centres[decibels.argmax()]:.0f} Hz, "
+            f"by {decibels.max():.0f} dB."
             if len(centres)
-            else f"{title}. No complex was found."
+            else "No complex was found."
+        )
+        self.remark.setText(
+            f"{title}. {best} The first line, at {lines.first_hz:.2f} Hz, gives {60 * lines.first_hz:.0f}/min, "
+            f"and the strongest {60 * lines.strongest_hz:.0f}/min{rate}."
         )

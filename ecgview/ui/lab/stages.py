@@ -64,7 +64,7 @@ class StagesPage(LabPage):
         self.reset(rows.plots[0])
         self.draw_ecg(rows.plots[0], specimen.signal(setup.lead), waves, specimen.record.fs)
         facts = f"{counts_text(score)}\nReference: {specimen.reference.name}"
-        texts = [PlotRow(f"{specimen.title}, lead {setup.lead}", setup.unit, facts)]
+        texts = [PlotRow(f"{specimen.title}, lead {setup.lead}", setup.unit, facts, key=self.key_to(waves))]
         for row, stage in enumerate(self.stages, start=1):
             self.reset(rows.plots[row])
             key = self._draw_stage(rows.plots[row], [trace for trace in traces if trace.stage == stage])

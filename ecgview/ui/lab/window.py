@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pyqtgraph as pg
-from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtCore import QPoint, QSize, Qt
 from PyQt6.QtGui import QCloseEvent, QContextMenuEvent, QKeySequence
 from PyQt6.QtWidgets import (
     QApplication,
@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import (
     QMenu,
     QSplitter,
     QTabWidget,
+    QToolBar,
     QVBoxLayout,
     QWidget,
 )
@@ -31,8 +32,14 @@ from ecgview.ui.state.derived import Derived, stop_work
 from ecgview.ui.state.tasks import Work
 from ecgview.ui.widgets.banner import Banner
 from ecgview.ui.widgets.basic import scrolling
+from ecgview.ui.widgets.icons import icon
 from ecgview.ui.widgets.theme import Theme
 
+_BUTTONS = (
+    ("folder-open-outline", "Open"), ("image-outline", "Save picture"), ("chevron-left", "Previous step"),
+    ("chevron-right", "Next step of the lesson"), ("presentation", "Present"),
+)  # fmt: skip
+"""For the first items of the menu."""
 _LARGE_TYPE = 1.6
 _SIDE_WIDTH, _LARGE_SIDE_WIDTH = 290, 370
 
@@ -52,15 +59,15 @@ class LabWindow(QMainWindow):
         self.side_by_side, self.leads = SideBySidePage(theme, self.refresh), LeadsPage(theme, self.refresh)
         self.practice, self.lessons = PracticePage(theme, self.refresh), LessonPane(theme)
         self._pages: dict[str, LabPage] = {}
-        for page, title in (
-            (self.stages, "&Stages"),
-            (self.filters, "F&ilters"),
-            (self.spectra, "Sp&ectra"),
-            (self.side_by_side, "Si&de by side"),
-            (self.leads, "T&welve leads"),
-            (self.practice, "P&ractice"),
+        for page, title, purpose in (
+            (self.stages, "&Stages", "How the detector works, step by step"),
+            (self.filters, "F&ilters", "What its filters let through"),
+            (self.spectra, "Sp&ectra", "Which frequencies the waves and the noise are made of"),
+            (self.side_by_side, "Si&de by side", "Several detectors on one strip, with their errors"),
+            (self.leads, "T&welve leads", "The signal on ECG paper, with calipers"),
+            (self.practice, "P&ractice", "Mark a strip or name its rhythm, and have it checked"),
         ):
-            self.tabs.addTab(page, title)
+            self.tabs.setTabToolTip(self.tabs.addTab(page, title), purpose)
             self._pages[title.replace("&", "")] = page
             page.said.connect(self.banner.say)
         self.side.addTab(scrolling(self.bench), "Con&trols")
@@ -88,18 +95,29 @@ class LabWindow(QMainWindow):
         menu, bar = QMenu("&Lab", self), self.menuBar()
         assert bar
         bar.addMenu(menu)
+        self.toolbar = QToolBar("Toolbar")
+        self.toolbar.setMovable(False)
+        self.toolbar.setIconSize(QSize(20, 20))
+        self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self.addToolBar(self.toolbar)
+        buttons = iter(_BUTTONS)
         for text, keys, command in (
             ("&Open a recording…", ["Ctrl+O"], self._open),
             ("&Save the page as a picture…", ["Ctrl+S"], lambda: self._save(None)),
-            ("&Next step of the lesson", ["PgDown"], lambda: self._advance(1)),
-            ("Pre&vious step", ["PgUp"], lambda: self._advance(-1)),
-            ("Show or &hide the side pane", ["F9"], lambda: self.side.setVisible(self.side.isHidden())),
+            ("Pre&vious step", ["PgUp", "Ctrl+["], lambda: self._advance(-1)),
+            ("&Next step of the lesson", ["PgDown", "Ctrl+]"], lambda: self._advance(1)),
             ("&Presentation", ["F11"], lambda: self.present(not self.isFullScreen())),
             ("&Leave the presentation", ["Esc"], lambda: self.present(False)),
+            ("Show or &hide the side pane", ["F9"], lambda: self.side.setVisible(self.side.isHidden())),
             ("&Close", ["Ctrl+W", "Ctrl+Q"], self.close),
         ):
             if action := menu.addAction(text, command):
                 action.setShortcuts([QKeySequence(key) for key in keys])
+                if look := next(buttons, None):
+                    action.setIcon(icon(look[0]))
+                    action.setIconText(look[1])
+                    self.toolbar.addAction(action)
 
     @property
     def busy(self) -> bool:
@@ -176,6 +194,7 @@ class LabWindow(QMainWindow):
         scale, font = _LARGE_TYPE if on else 1, QApplication.font()
         font.setPointSize(round(font.pointSize() * scale))
         self.setFont(font)
+        self.toolbar.setVisible(not on)
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
         side = _LARGE_SIDE_WIDTH if on else _SIDE_WIDTH
         self._splitter.setSizes([side, self.width() - side])

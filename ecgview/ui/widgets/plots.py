@@ -30,10 +30,13 @@ class TimeAxis(pg.AxisItem):
 
 
 def plot_widget(
-    time_axis: bool = False, clock: Clock | None = None, view_box: pg.ViewBox | None = None
+    time_axis: bool = False,
+    clock: Clock | None = None,
+    view_box: pg.ViewBox | None = None,
+    axes: dict[str, pg.AxisItem] | None = None,
 ) -> pg.PlotWidget:
     widget = pg.PlotWidget(
-        axisItems={"bottom": TimeAxis(clock)} if time_axis else None, viewBox=view_box, enableMenu=False
+        axisItems={"bottom": TimeAxis(clock)} if time_axis else axes, viewBox=view_box, enableMenu=False
     )
     widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     widget.hideButtons()
