@@ -1,5 +1,7 @@
 """Regenerates the tables of docs/accuracy.md. It needs the `peers` extra and takes about five minutes."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from ecgview.analysis.scoring import CSE_LIMITS_MS, Score
@@ -7,17 +9,18 @@ from ecgview.detectors import NAMES
 from ecgview.formats.references import load_reference
 from ecgview.waves import KINDS, OFFSET, ONSET, POINTS, QRS, P, Waves
 from tools.benchmark import Benchmark, command_line, figure, hardware, require, share, table
-from tools.common import open_labelled
+from tools.common import DATA, open_labelled
 from tools.peers import PEERS, modules_of
 from tools.results import Results, failure_rate, run
 
 PAGE = "docs/accuracy.md"
 METHODS = [name for name in NAMES if name != "neural"]
 CLEAN = ["100", "101", "103", "112", "115", "117"]
-BURTON_KRAHN = [*CLEAN, "105", "111", "113", "116", "119", "202"]
+EXCERPTS = ["sel100", "sel103", "sel116", "sel117"]
+"""Those of its paper's records in which the QT Database has waves marked."""
 PUBLISHED_BEATS = {"li": "0.15", "pan-tompkins": "0.68"}
 PUBLISHED_WAVES = {
-    "burton-krahn": "98.41 / 99.52 / 98.63 correct by eye, MIT-BIH",
+    "burton-krahn": "see below",
     "li": "none",
     "chouhan": "96.95 / 98.56 / 98.01 found, CSE",
     "gonzalez": "P 96.47 found, none false, own data",
@@ -56,14 +59,10 @@ def beats(benchmark: Benchmark) -> dict[str, float]:
         every, clean = score.tallies[QRS], results.score(CLEAN).tallies[QRS]
         figures = failure_rate(score), PUBLISHED_BEATS.get(method, ""), figure(every.f1, 2), figure(clean.f1, 2)
         rows.append([f"`{method}`", every.missed, every.false, *figures])
-        if method == "burton-krahn":
-            own = results.score(BURTON_KRAHN).tallies[QRS]
         if method == "gonzalez":
             p_in_arrhythmia(benchmark, results)
     header = ["Method", "Missed", "False", "Failures, %", "In its paper", "F1, %", "F1 on the clean records"]
-    found, false = figure(own.sensitivity, 2), share(own.false, own.labelled, 2)
-    remark = f"On its paper's 12 records `burton-krahn` finds {found} % (paper: 99.52), with {false} % false."
-    benchmark.publish("beats", f"{table(header, rows)}\n\n{remark}")
+    benchmark.publish("beats", table(header, rows))
     return speeds
 
 
@@ -93,6 +92,28 @@ def cases(benchmark: Benchmark, results: Results) -> None:
     ]
     rows.append(["", "Mean ± SD", *(spread(column[~np.isnan(column)]) for column in medians.T)])
     benchmark.publish("cases", table(["No.", "Record", *(f"{name}, ms" for name in BOUNDARIES)], rows))
+
+
+def validation(benchmark: Benchmark) -> None:
+    """The layout of Burton-Krahn's Figure 6, where a misplaced wave counts as missed."""
+    results = run("burton-krahn", [DATA / "qtdb" / f"{name}.hea" for name in EXCERPTS], first_lead=True)
+
+    def counts(score: Score) -> list[int]:
+        return [n for t in score.tallies for n in (t.labelled, t.found - t.misplaced, t.missed + t.misplaced)]
+
+    def shares(label: str, texts: Iterable[str]) -> list[str]:
+        return [label, *(cell for text in texts for cell in ("", text, ""))]
+
+    whole = results.score()
+    rows: list[Sequence[object]] = [[name.removeprefix("sel"), *counts(results.score([name]))] for name in EXCERPTS]
+    rows += [
+        ["Totals", *counts(whole)],
+        shares("Accuracy, %", (share(t.found - t.misplaced, t.labelled, 2) for t in whole.tallies)),
+        shares("Found at all, %", (figure(t.sensitivity, 2) for t in whole.tallies)),
+        shares("The paper's accuracy, %", ("98.41", "99.52", "98.63")),
+    ]
+    header = ["Rec", *(f"{kind} {column}" for kind in KINDS for column in ("Tot", "Corr", "Miss"))]
+    benchmark.publish("validation", table(header, rows))
 
 
 def waves(benchmark: Benchmark) -> None:
@@ -135,9 +156,10 @@ def speed(benchmark: Benchmark, ours: dict[str, float]) -> None:
 
 def main() -> None:
     benchmark = Benchmark(PAGE, command_line("accuracy", __doc__).parse_args().trial)
-    require(["mitdb", "ludb"], modules_of([*DELINEATING_PEERS, "sleepecg"]))
+    require(["mitdb", "ludb", "qtdb"], modules_of([*DELINEATING_PEERS, "sleepecg"]))
     speed(benchmark, beats(benchmark))
     waves(benchmark)
+    validation(benchmark)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,8 @@ _BEAT_HALF_S = 0.05
 _SHORTEST_PAUSE_S = 0.08
 _RINGING_LEVEL = 0.05
 _HIGHEST_CENTRE_HZ = 40
-_LINES_HZ, _LINES_PADDED_S, _LEAST_LINE = (0.4, 10), 120, 0.2
+_LINES_HZ, _LINES_PADDED_S, _LEAST_LINE = (0.4, 10), 120, 0.1
+_FASTEST_HZ = 4.2
 NEXT_BEAT_MS = 200
 
 
@@ -81,8 +82,15 @@ def spectral_lines(signal: np.ndarray, fs: float) -> Lines:
     shown = (hertz >= _LINES_HZ[0]) & (hertz <= _LINES_HZ[1])
     hertz, sizes = hertz[shown], np.abs(np.fft.rfft(signal * np.hanning(len(signal)), size))[shown]
     sizes /= sizes.max() or 1
-    peaks = np.r_[find_peaks(sizes, _LEAST_LINE)[0], sizes.argmax()]
-    return Lines(hertz, sizes, float(hertz[peaks.min()]), float(hertz[sizes.argmax()]))
+
+    def evenness(first: float) -> float:
+        """Wander gives a line too, but no others at its multiples."""
+        multiples = np.arange(first, _LINES_HZ[1] + 1e-9, first)
+        return float(np.mean(np.interp(multiples, hertz, sizes) - np.interp(multiples - first / 2, hertz, sizes)))
+
+    peaks = hertz[np.r_[find_peaks(sizes, _LEAST_LINE)[0], sizes.argmax()]]
+    first_hz = max(peaks[peaks <= _FASTEST_HZ], key=evenness, default=peaks.min())
+    return Lines(hertz, sizes, float(first_hz), float(hertz[sizes.argmax()]))
 
 
 class Response(NamedTuple):

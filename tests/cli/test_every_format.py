@@ -8,9 +8,11 @@ import tempfile
 
 import edfio
 import numpy as np
+import pandas as pd
 import pytest
 import wfdb
 from pydicom import uid
+from scipy.io import wavfile
 
 from ecgview import open_record
 from ecgview.cli.arguments import _FORMATS as EXPORT_FORMATS
@@ -58,6 +60,16 @@ def dicom(folder):
 def npy(folder):
     np.save(folder / "rec.npy", np.array(ROWS[1:], [("time_s", float), ("II", float)]))
     return folder / "rec.npy"
+
+
+def parquet(folder):
+    pd.DataFrame(ROWS[1:], columns=ROWS[0]).to_parquet(folder / "rec.parquet")
+    return folder / "rec.parquet"
+
+
+def wav(folder):
+    wavfile.write(folder / "rec.wav", 500, MICROVOLTS)
+    return folder / "rec.wav"
 
 
 def table(folder):
@@ -108,6 +120,9 @@ BUILT = {
     "npy": npy,
     "npz": lambda folder: writers.npz(folder / "rec", VARIABLES),
     "hdf5": lambda folder: writers.hdf5(folder / "rec", VARIABLES),
+    "parquet": parquet,
+    "wav": wav,
+    "json": lambda folder: saved(folder / "rec.json", json.dumps({**VARIABLES, "ecg": X.tolist()}).encode()),
     "xlsx": lambda folder: writers.excel(folder / "rec", {"ECG": ROWS}),
     "xls": lambda folder: writers.xls(folder / "rec", np.array(ROWS[1::2])),
     "csv in gzip": in_gzip(table),

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import find_peaks
 
 from ecgview.analysis.intervals import GLOBAL, MEASURES, beats_of, typical
 from ecgview.lab import heart
+from ecgview.lab.clues import conduction
 from ecgview.lab.generator import generate
 from ecgview.lab.heart import RHYTHMS, Heart
 from ecgview.waves import QRS, P
@@ -46,7 +48,11 @@ def test_the_share_of_ectopic_beats_is_the_one_asked_for(percent):
         (heart.SINUS, "N", "N", 1),
         (heart.WENCKEBACH, "BII", "N", 4 / 3),
         (heart.TWO_TO_ONE, "BII", "N", 2),
-        (heart.COMPLETE, "BIII", "j", 60 / 33),
+        (heart.COMPLETE, "BIII", "j", 65 / 47),
+        (heart.MOBITZ_TWO, "BII", "N", 4 / 3),
+        (heart.SVT_TITLE, "SVTA", "S", 0),
+        (heart.PACED_TITLE, "P", "/", 1),
+        (heart.PRE_EXCITED, "PREX", "N", 1),
         (heart.AF_TITLE, "AFIB", "N", 0),
         (heart.FLUTTER_TITLE, "AFL", "N", 0),
         (heart.VT_TITLE, "VT", "V", 70 / 110),
@@ -95,7 +101,7 @@ def test_the_r_wave_grows_across_the_chest_and_overtakes_s_at_v3_or_v4():
     assert (r[:2] < s[:2] / 2).all() and 0.6 < r[2] / s[2] < 1.6 and (r[3:] > 1.5 * s[3:]).all()
 
 
-@pytest.mark.parametrize("settings", [*map(Heart, RHYTHMS), Heart(ectopic_percent=100)])
+@pytest.mark.parametrize("settings", [*(Heart(r) for r in RHYTHMS if r != heart.VF_TITLE), Heart(ectopic_percent=100)])
 def test_no_chest_lead_is_nearly_flat(settings):
     assert np.add(*chest_r_and_s(settings)).min() > 0.7
 
@@ -105,3 +111,47 @@ def test_p_waves_march_through_a_ventricular_rhythm():
     p_waves = np.r_[labels.waves.select("II", P).first, [region.start for region in labels.unvouched]]
     phases = (p_waves - labels.beats.at[0]) / np.diff(labels.beats.at).mean() % 1
     assert np.histogram(phases, 4, (0, 1))[0].all()
+
+
+def pr_intervals(settings):
+    waves = generate(settings)[1].waves
+    seen = conduction(waves.take(waves.on_lead("II")), settings.fs)
+    return seen.pr_ms[np.isfinite(seen.pr_ms)]
+
+
+@pytest.mark.parametrize("qrs_ms, slowest, fastest", [(90, 40, 60), (140, 25, 40)])
+def test_complete_block_never_looks_conducted_and_escapes_at_a_textbook_rate(qrs_ms, slowest, fastest):
+    for rate in range(65, 151):
+        onsets = heart.timing_of(Heart(heart.COMPLETE, rate, qrs_ms=qrs_ms), np.random.default_rng(0))
+        phases = (onsets.beats[:4] - onsets.p_waves[0]) * rate / 60 % 1
+        assert slowest <= 60 / np.diff(onsets.beats).mean() <= fastest and np.diff(np.sort(phases)).min() > 0.1, rate
+
+
+def test_mobitz_two_drops_a_beat_with_no_change_of_pr():
+    pr = pr_intervals(Heart(heart.MOBITZ_TWO, 60))
+    assert set(pr[pr < 400].round()) == {160} and 0.2 < (pr > 400).mean() < 0.3
+
+
+@pytest.mark.parametrize("rhythm", [heart.LEFT_BLOCK, heart.PACED_TITLE])
+def test_st_opposes_a_complex_that_starts_in_the_right_ventricle(rhythm):
+    record, labels = generate(Heart(rhythm))
+    qrs = labels.waves.select("II", QRS).row(1)
+    for lead in record.read(leads=["V1", "V2", "I"]):
+        assert lead[qrs.offset + 20] * np.sign(lead[qrs.onset + 5 : qrs.offset].sum()) < -0.04
+
+
+def test_ventricular_fibrillation_has_no_waves_and_no_one_rate():
+    record, labels = generate(Heart(heart.VF_TITLE))
+    assert not len(labels.waves) and not len(labels.beats) and [s.name for s in labels.beats.rhythms] == ["VF"]
+    cycles = np.diff(find_peaks(record.read(leads=["II"])[0], prominence=0.1)[0]) / record.fs
+    assert 0.12 < np.median(cycles) < 0.3 and cycles.std() > 0.15 * cycles.mean()
+
+
+def test_the_waves_of_atrial_fibrillation_are_no_sinusoid():
+    record, labels = generate(Heart(heart.AF_TITLE, 40))
+    lead = record.read(leads=["V1"])[0]
+    peaks = find_peaks(lead, prominence=0.01)[0]
+    waves = labels.waves.take(labels.waves.on_lead("V1"))
+    free = ~((peaks[:, None] > waves.first - 20) & (peaks[:, None] < waves.last + 20)).any(axis=1)
+    cycles = np.diff(peaks)[free[1:] & free[:-1]]
+    assert cycles.std() > 0.2 * cycles.mean()

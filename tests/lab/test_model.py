@@ -11,7 +11,7 @@ from ecgview.lab.explanations import explanation
 from ecgview.lab.generator import generate
 from ecgview.lab.heart import Heart
 from ecgview.lab.noise import Noise
-from ecgview.lab.spectra import power_spectra, response_of, signal_to_noise
+from ecgview.lab.spectra import power_spectra, response_of, signal_to_noise, spectral_lines
 from ecgview.waves import QRS
 
 
@@ -69,3 +69,10 @@ def test_the_signal_to_noise_curve_is_what_the_filter_gives_in_time():
         parts = (complexes, signal - complexes + sum(noises.values()))
         wanted, rest = (lfilter(band.numerator, band.denominator, part).var() for part in parts)
         assert decibels[centres == centre] == pytest.approx(10 * np.log10(wanted / rest), abs=1)
+
+
+@pytest.mark.parametrize("rate", [40, 60, 75, 130, 200])
+def test_the_spectrums_first_line_gives_the_rate_despite_wander(rate):
+    lead = generate(Heart(rate=rate))[0].read(leads=["II"])[0]
+    lead = lead + 0.05 * np.sin(2 * np.pi * 0.47 * np.arange(len(lead)) / 500)
+    assert 60 * spectral_lines(lead, 500).first_hz == pytest.approx(rate, abs=1)

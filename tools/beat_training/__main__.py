@@ -79,6 +79,7 @@ def train(every: list[Example], args: Namespace) -> None:
         if step % _REPORT_EVERY == 0:
             print(f"step {step}: {running.numpy().round(4)}, {(time.monotonic() - started) / 60:.1f} min", flush=True)
             running.zero_()
+            torch.save(average.module.state_dict(), args.weights)
     net.load_state_dict(average.module.state_dict())
     torch.save(net.state_dict(), args.weights)
     export(net, batch, args.output)

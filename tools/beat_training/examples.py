@@ -19,7 +19,7 @@ from ecgview.detectors.signal.filters import smoothed
 from ecgview.detectors.tidy import runs_of
 from tools.beat_training import mishaps
 from tools.beat_training import recordings as labels
-from tools.beat_training.pieces import Piece, parts_of
+from tools.beat_training.pieces import Piece, drawn_parts, parts_of
 from tools.beat_training.recordings import ATRIA, BEAT, VENTRICLES, N, Recording, S, V, detected
 from tools.beat_training.synthesis import Borrowed, synthesised
 from tools.common import DATA
@@ -105,12 +105,13 @@ def _variants(rng: np.random.Generator, header: Path, work: Path) -> Iterator[tu
         if len(part.signal) <= 2 and header.parent.name == "rdb":  # few leads may not show the flutter waves
             part = replace(part, labels=part.labels.copy())
             part.labels[ATRIA, part.labels[ATRIA] == labels.FLUTTER] = labels.ANY_RHYTHM
-        part = mishaps.resampled(part, rng.choice([128, 250, 360])) if rng.random() < 0.3 else part
+        part = mishaps.resampled(part, rng.choice([100, 128, 250, 360])) if rng.random() < 0.3 else part
         part = replace(part, fs=round(part.fs * pace), probes=None if blocks == SHORT_BLOCKS else part.probes)
         yield _disturbed(rng, part, {"mitdb": 0.25, "svdb": 0.25, "qtdb": 0.35}.get(header.parent.name, 0.06)), blocks
     for _ in range(synthetic):
         blocks = SHORT_BLOCKS if rng.random() < 0.3 else LONG_BLOCKS
         if parts := parts_of(rng, mishaps.with_some_leads(rng, whole, _LEADS[blocks]), found):
+            parts = drawn_parts(rng, len(parts.complexes[0].samples)) if rng.random() < 0.12 else parts
             made, unmarked = synthesised(rng, parts, _borrowed(work), blocks * BLOCK_S)
             made = replace(made, probes=None) if rng.random() < (0.7 if blocks == SHORT_BLOCKS else 0.1) else made
             yield _disturbed(rng, made, 0.1, unmarked), blocks

@@ -68,6 +68,22 @@ def _bump(times: np.ndarray, centre: float, sigma: float) -> np.ndarray:
     return np.exp(-(((times - centre) / sigma) ** 2) / 2)
 
 
+def drawn_parts(rng: np.random.Generator, leads: int) -> Parts:
+    """Domes and triangles, as a patient simulator makes them."""
+
+    def wave(times: np.ndarray, centre: float, half: float, height: float, pointed: bool = False) -> np.ndarray:
+        phase = np.clip((times - centre) / half, -1, 1)
+        shape = 1 - np.abs(phase) if pointed else np.abs(np.cos(np.pi / 2 * phase)) ** rng.uniform(1, 3)
+        return shape * height * rng.lognormal(0, 0.35, (leads, 1))
+
+    half, p_half, t_half = rng.uniform(0.03, 0.05), rng.uniform(0.035, 0.055), rng.uniform(0.06, 0.11)
+    p_times = np.arange(-half - rng.uniform(0.115, 0.19), -half, 0.002)
+    times, has_s = np.arange(-half, rng.uniform(0.28, 0.38), 0.002), rng.random() < 0.6
+    beat = wave(times, 0, half * (1 - 0.4 * has_s), 1.2, rng.random() < 0.5)
+    beat += wave(times, 0.6 * half, 0.4 * half, -0.3 * has_s) + wave(times, times[-1] - t_half, t_half, 0.3)
+    return Parts([Piece(wave(p_times, p_times[0] + p_half, p_half, 0.15), p_times)] * 4, [Piece(beat, times)], [], half)
+
+
 def ventricular_focus(rng: np.random.Generator, parts: Parts, others: Sequence[Piece] = ()) -> Piece:
     """One of the patient's own, one of some `others`, or a wide complex with a T wave that opposes it."""
     if parts.ventricular and rng.random() < 0.5:

@@ -226,7 +226,7 @@ class Heart:
 
 def synthesised(rng: np.random.Generator, parts: Parts, borrowed: Borrowed, seconds: float) -> tuple[Recording, bool]:
     """And whether it has waves in which only a detector can say where the beats are."""
-    fs, seed = rng.choice([128.0, 250.0, 250.0, 360.0, 500.0]), rng.integers(1 << 32)
+    fs, seed = rng.choice([100.0, 128.0, 250.0, 250.0, 360.0, 500.0]), rng.integers(1 << 32)
     heart, elsewhere = (Heart(np.random.default_rng(seed), parts, borrowed, fs, length) for length in (seconds, 24))
     heart.rng, lasting, episode = rng, _one_of(rng, _LASTING), _one_of(rng, _EPISODES) if rng.random() < 0.5 else ""
     if episode:

@@ -20,7 +20,6 @@ from tools.training.split import trained_on
 _PEAK_WEIGHT = 0.25
 _FUSED_WEIGHT = 2.0
 _RESTING_WEIGHT = 4.0
-_LEARNING_RATE = 3e-3
 _WARM_UP_STEPS = 200
 _SAVE_EVERY = 500
 _PHASES = 4
@@ -76,7 +75,7 @@ def train(args: argparse.Namespace) -> None:
         _choose_phases(logits.detach(), batch, batch.allowed)
         loss = loss_from(logits, batch.allowed, batch.peak.float(), members)
         share = min(step / _WARM_UP_STEPS, 1, (args.steps + 1 - step) / max(args.decay, 1))
-        optimiser.step(loss, _LEARNING_RATE * share)
+        optimiser.step(loss, args.rate * share)
         average.update_parameters(network)
         running += loss.item()
         if step % _SAVE_EVERY == 0 or step == args.steps:
@@ -95,6 +94,7 @@ if __name__ == "__main__":
     parser.add_argument("--start", type=Path, help="float weights to go on from, instead of random ones")
     parser.add_argument("--steps", type=int, default=40_000)
     parser.add_argument("--decay", type=int, default=20_000, help="the last steps, over which the learning rate falls")
+    parser.add_argument("--rate", type=float, default=3e-3, help="the learning rate at its highest")
     parser.add_argument("--all", action="store_true", help="train on the validation patients too")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--threads", type=int, default=1)

@@ -117,9 +117,16 @@ def impostor(rng: Generator, beats: np.ndarray, length: int) -> np.ndarray:
     if kind == 3:
         return _mishandled(rng, signal + np.sin(2 * np.pi * np.exp(rng.uniform(-2, 4.2)) * time))
     rise, decay, delay = rng.uniform(0.02, 0.11), rng.uniform(0.08, 0.6), rng.uniform(0.1, 0.45)
-    notch, echo = rng.uniform(0.22, 0.38), rng.uniform(0, 0.3)
+    notch, echo, sag = rng.uniform(0.22, 0.38), rng.uniform(0, 0.3), rng.uniform(0, 0.2)
+    # A quick heart's pulse falls back almost as fast as it rose, and then resembles a wide complex.
+    peak, power, is_brisk = rng.uniform(0.07, 0.15), rng.uniform(2, 5), rng.random() < 0.5
+    if is_brisk:
+        beats, echo = np.arange(-FS, length, FS * rng.uniform(0.38, 0.9)), echo * peak / 0.3
+        notch = peak * rng.uniform(2.8, 3.8)
     for beat in beats:
         since = np.maximum(time - beat / FS - delay, 0)
-        signal += (1 - np.exp(-((since / rise) ** 2))) * np.exp(-since / decay) * np.exp(rng.normal(0, 0.2))
+        brisk = (since / peak * np.exp(1 - since / peak)) ** power
+        slow = (1 - np.exp(-((since / rise) ** 2))) * np.exp(-since / decay)
+        signal += (brisk + sag * slow if is_brisk else slow) * np.exp(rng.normal(0, 0.2 - 0.1 * is_brisk))
         signal += echo * np.exp(-(((since - notch) / 0.05) ** 2)) * (since > 0)
     return _mishandled(rng, signal)

@@ -32,8 +32,7 @@ class SpectraPage(LabPage):
         for plot, place in ((self.plot, (0, 0, 1, 2)), (self.ratio, (1, 0)), (self.lines, (1, 1))):
             plot.setMouseEnabled(x=False, y=False)
             grid.addWidget(plot, *place)
-        for plot in (self.plot, self.ratio):
-            plot.setXRange(0, _HIGHEST_HZ)
+        self.plot.setXRange(0, _HIGHEST_HZ)
         grid.addWidget(self.remark, 2, 0, 1, 2)
         grid.setColumnStretch(0, 3)
         grid.setColumnStretch(1, 2)
@@ -85,6 +84,6 @@ class SpectraPage(LabPage):
             else "No complex was found."
         )
         self.remark.setText(
-            f"{title}. {best} The first line, at {lines.first_hz:.2f} Hz, gives {60 * lines.first_hz:.0f}/min, "
+            f"{title}. {best} The first of the even lines, at {lines.first_hz:.2f} Hz, gives {60 * lines.first_hz:.0f}/min, "
             f"and the strongest {60 * lines.strongest_hz:.0f}/min{rate}."
         )

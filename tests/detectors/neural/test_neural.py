@@ -40,7 +40,7 @@ def test_no_patient_is_on_both_sides_and_the_weights_are_small():
 
 def test_needs_few_corrections_on_held_out_patients_and_knows_which(data):
     scores, confidence, wrong = [], [], []
-    for record in (open_record(data / "ludb" / name) for name in SPLIT["validation"]["ludb"]):
+    for record in (open_record(data / "ludb" / name) for name in SPLIT["test"]["ludb"]):
         score, rows, faults = judge(load_reference("leads", record), waves := delineate(record), record, None)
         scores, confidence, wrong = [*scores, score], [*confidence, *waves.confidence[rows]], [*wrong, *faults]
     assert Score.total(scores).corrections_per_100 < 9

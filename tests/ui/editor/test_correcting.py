@@ -19,7 +19,7 @@ def test_the_main_job_gives_exact_counts(reviewer, tmp_path):
     user.press("Del", "Ctrl+Z", "Space")
     assert user.workspace.counts.table.texts(0) == ["21", "19", "20"]
 
-    user.will_pick(tmp_path / "counts")
+    user.will_pick(tmp_path / "counts.csv")
     user.will_answer()
     user.push("Export")
     user.wait()

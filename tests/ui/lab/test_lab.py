@@ -100,6 +100,15 @@ def test_a_plot_of_each_page_and_a_whole_page_are_saved(user, lab, tmp_path):
     assert svg.count("<image") <= len(lab.stages.rows.shown)  # backgrounds, but no symbols
 
 
+def test_a_saved_stage_names_its_curves(user, lab, tmp_path):
+    show(lab, lab.stages)
+    plot, at = lab.stages.rows.plots[1 + lab.stages.stages.index("Moving-window integral")], QPoint(100, 30)
+    user.will_pick(tmp_path / "row.svg")
+    QApplication.sendEvent(plot.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, plot.mapToGlobal(at)))
+    QTest.keyClick(QApplication.activePopupWidget(), Qt.Key.Key_P)
+    assert "second" in (tmp_path / "row.svg").read_text()
+
+
 def test_the_twelve_leads_are_on_one_page_with_the_references_intervals(lab):
     lab.bench.rhythm.setCurrentText("Long QT")
     show(lab, lab.leads)

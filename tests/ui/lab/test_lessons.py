@@ -10,11 +10,11 @@ from PyQt6.QtWidgets import QApplication
 from scipy.signal import find_peaks
 
 from ecgview.lab.generator import generate
-from ecgview.lab.heart import Heart
+from ecgview.lab.heart import ST_ELEVATION, Heart
 from ecgview.lab.lessons import read_lessons
 from ecgview.ui.lab.window import LabWindow
 from ecgview.ui.widgets.theme import LIGHT
-from ecgview.waves import T
+from ecgview.waves import KINDS, T
 from tests.ui.lab.student import click_link, curve, settle
 
 
@@ -72,8 +72,11 @@ def ringing(lab):
     return re.search(r"rings for (\d+ ms).* ([\d.]+ %) is left", lab.filters.remark.text()).groups()
 
 
-def found(text):
-    return re.search(r"QRS: (\d+ of \d+) found, (\d+) false", text.text()).groups()
+def found(text, kind="QRS"):
+    """A kind of wave that is neither there nor marked is not listed."""
+    assert "QRS: " in text.text()
+    counts = re.search(rf"{kind}: (\d+ of \d+) found, (\d+) false", text.text())
+    return counts.groups() if counts else ("0 of 0", "0")
 
 
 def noises(lab):
@@ -85,8 +88,55 @@ def noises(lab):
 
     centres, ratio = next(i for i in lab.spectra.ratio.listDataItems() if i.name() == "Q = 3").getOriginalDataset()
     edges = (5 * np.ceil(holding("Motion artefact", 0.9) / 5), 5 * round(holding("Muscle noise", 0.01) / 5))
-    best = max(lab.spectra.ratio.listDataItems(), key=lambda item: item.getOriginalDataset()[1].max())
-    return [*(f"{hertz:.0f} Hz" for hertz in (*edges, centres[ratio.argmax()])), best.name().split()[-1]]
+    gains = np.diff([item.getOriginalDataset()[1].max() for item in lab.spectra.ratio.listDataItems()])
+    return [*(f"{hertz:.0f} Hz" for hertz in (*edges, centres[ratio.argmax()])), "rises" if all(gains > 0) else "peaks"]
+
+
+def lines(lab):
+    hertz, size = lab.spectra.lines.listDataItems()[0].getOriginalDataset()
+    first = hertz[find_peaks(size, 0.1)[0][0]]
+    figures = [f"{first:.2f} Hz", f"{60 * first:.0f}/min", f"{60 * hertz[size.argmax()]:.0f}/min"]
+    assert all(figure in lab.spectra.remark.text() for figure in figures)
+    return figures
+
+
+def counted(kind, which=0):
+    """Of the counts above the stages, the found or the false."""
+    return lambda lab: [found(lab.stages.rows.texts[0], kind)[which]]
+
+
+def strongest(*stages):
+    def wave(lab, stage):
+        x, y = within(*curve(lab, stage), 2, 3)
+        at = 500 * x[np.abs(y).argmax()]
+        waves = generate(Heart())[1].waves
+        return KINDS[waves.kind[waves.on_lead("II") & (waves.first <= at) & (waves.last >= at)].item()]
+
+    return lambda lab: [wave(lab, stage) for stage in stages]
+
+
+def up_the_scales(lab):
+    def trend(size):
+        fine, coarse = (size(np.abs(curve(lab, f"Scale 2{power}")[1])) for power in "¹³")
+        return "grows" if coarse > fine else "shrinks"
+
+    return [trend(np.median), trend(np.max), *found(lab.stages.rows.texts[0])]
+
+
+def without_drift(lab):
+    def drift(x, y):
+        return np.ptp([np.median(within(x, y, at, at + 0.86)[1]) for at in range(2, 18)]) / np.ptp(y)
+
+    assert drift(*curve(lab, "Filtered signal")) < drift(*curve(lab)) / 2
+    return counted("T")(lab)
+
+
+def st_shifts(lab):
+    session = lab.leads.paper.session
+    qrs = generate(Heart(ST_ELEVATION, 60))[1].waves.select("II", 1).row(1)
+    shifts = session.record.read(leads=["III", "aVL"])[:, qrs.offset + 20]
+    assert all(np.abs(shifts) > 0.1)
+    return list(map(sign, shifts))
 
 
 def finders(lab):
@@ -191,6 +241,7 @@ MEASURES = {
     (2, 3): lambda lab: [ringing(lab)[1], f"{100 * lab.bench.detector.values['threshold']:.0f} %"],
     (2, 4): false_marks,
     (2, 5): noises,
+    (2, 6): lines,
     (3, 1): ringing,
     (3, 2): finders,
     (3, 3): lambda lab: found(lab.side_by_side.rows.texts[1]),
@@ -208,6 +259,30 @@ MEASURES = {
     (6, 1): table("share QRS", "accuracy QRS"),
     (6, 2): table("share P", "undetected P"),
     (6, 3): table("accuracy T", "accuracy P", "false P"),
+    (7, 1): strongest("Second derivative"),
+    (7, 2): counted("T"),
+    (7, 3): counted("QRS"),
+    (7, 4): counted("P"),
+    (7, 5): counted("P", 1),
+    (8, 1): up_the_scales,
+    (8, 2): counted("QRS"),
+    (8, 3): counted("P"),
+    (8, 4): counted("QRS"),
+    (9, 1): without_drift,
+    (9, 2): strongest("QRS feature", "Non-QRS feature"),
+    (9, 3): counted("P", 1),
+    (9, 4): counted("P"),
+    (9, 5): counted("P", 1),
+    (10, 1): strongest("Teager energy"),
+    (10, 2): counted("P"),
+    (10, 3): counted("P"),
+    (10, 4): counted("P"),
+    (10, 5): counted("P", 1),
+    (11, 1): pr_intervals,
+    (11, 2): lambda lab: [f"{rate_of(lab, 1, 0.8):.0f}/min"],
+    (11, 3): lambda lab: [f"{rate_of(lab, 1, 0.8):.0f}/min"],
+    (11, 4): lambda lab: [calipers(lab)],
+    (11, 5): st_shifts,
 }
 
 
@@ -231,6 +306,9 @@ def test_each_answer_is_what_the_lab_shows(qtbot, lab, number):
         click_link(lab, f"step:{index}")
         assert lab.tabs.tabText(lab.tabs.currentIndex()).replace("&", "") == step.settings["tab"]
         assert bool(step.answer) == ("?" in step.text)
+        if "calipers" in step.settings:
+            assert not lab.leads.paper.session.calipers
+            click_link(lab, f"answer:{index}")
         if step.answer:
             printed[index + 1] = re.findall(r"\*\*(.+?)\*\*", step.answer)
             measured[index + 1] = list(MEASURES[number, index + 1](lab))

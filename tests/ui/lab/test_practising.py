@@ -7,6 +7,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QComboBox, QLabel
 
 from ecgview.beats import classes_of
+from ecgview.lab import clues
 from ecgview.ui.state.tasks import Task
 from tests.ui.lab.student import settle, show
 
@@ -109,3 +110,16 @@ def test_a_drag_from_just_outside_a_marked_wave_begins_another(user, practice, g
     QTest.keyClick(paper.view, Qt.Key.Key_Q)
     waves = paper.session.state.whole().waves
     assert [wave.wave for wave in waves] == kinds and (waves.row(0).offset == end) == (gap_px > 0)
+
+
+def test_a_wrong_rhythm_is_explained_on_the_strip_and_only_after_the_check(user, lab, practice):
+    def picture():
+        return practice.paper.view.viewport().grab().toImage()
+
+    assert not practice.signs
+    practice.rhythm.setCurrentIndex(1 + (practice.rhythm.itemText(1) == practice.exercise.rhythm))
+    user.push("Check", lab)
+    explained = picture()
+    assert practice.signs and clues.of_rhythm(practice.exercise)[0] in words_on_show(lab)
+    practice.signs.clear()
+    assert picture() != explained

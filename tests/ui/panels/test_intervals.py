@@ -72,9 +72,9 @@ def test_a_p_wave_can_be_added_denied_and_reset(user, tmp_path):
 
 
 def test_setting_the_qt_leaves_the_st_levels_and_axes_alone(user, data, tmp_path):
-    for ending in ("hea", "dat"):
-        shutil.copy(data / f"ludb/13.{ending}", tmp_path)
-    user.open(tmp_path / "13.hea")
+    for ending in ("hea", "mat"):
+        shutil.copy(data / f"chapman/JS00006.{ending}", tmp_path)
+    user.open(tmp_path / "JS00006.hea")
     panel, live = opened(user), user.workspace.live_findings
     before = live.found.amplitudes.tolist(), live.found.axes.tolist()
     assert drag(user, panel, T_OFF, panel.lines[T_OFF].value() + 30)[3].endswith("*")
