@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import find_peaks, freqz, lfilter, welch
+from scipy.signal import freqz, lfilter, welch
 
 from ecgview.detectors.afonso import bandpass
 from ecgview.detectors.base import Filter
@@ -15,7 +15,7 @@ _BEAT_HALF_S = 0.05
 _SHORTEST_PAUSE_S = 0.08
 _RINGING_LEVEL = 0.05
 _HIGHEST_CENTRE_HZ = 40
-_LINES_HZ, _LINES_PADDED_S, _LEAST_LINE = (0.4, 10), 120, 0.1
+_LINES_HZ, _LINES_PADDED_S = (0.4, 10), 120
 _FASTEST_HZ = 4.2
 NEXT_BEAT_MS = 200
 
@@ -86,10 +86,10 @@ def spectral_lines(signal: np.ndarray, fs: float) -> Lines:
     def evenness(first: float) -> float:
         """Wander gives a line too, but no others at its multiples."""
         multiples = np.arange(first, _LINES_HZ[1] + 1e-9, first)
-        return float(np.mean(np.interp(multiples, hertz, sizes) - np.interp(multiples - first / 2, hertz, sizes)))
+        heights = np.interp(multiples, hertz, sizes) - np.interp(multiples - first / 2, hertz, sizes)
+        return float(heights.sum() / np.sqrt(len(heights)))
 
-    peaks = hertz[np.r_[find_peaks(sizes, _LEAST_LINE)[0], sizes.argmax()]]
-    first_hz = max(peaks[peaks <= _FASTEST_HZ], key=evenness, default=peaks.min())
+    first_hz = max(hertz[hertz <= _FASTEST_HZ], key=evenness)
     return Lines(hertz, sizes, float(first_hz), float(hertz[sizes.argmax()]))
 
 

@@ -84,6 +84,6 @@ class SpectraPage(LabPage):
             else "No complex was found."
         )
         self.remark.setText(
-            f"{title}. {best} The first of the even lines, at {lines.first_hz:.2f} Hz, gives {60 * lines.first_hz:.0f}/min, "
-            f"and the strongest {60 * lines.strongest_hz:.0f}/min{rate}."
+            f"{title}. {best} The first of the even lines, at {lines.first_hz:.2f} Hz, gives "
+            f"{60 * lines.first_hz:.0f}/min, and the strongest {60 * lines.strongest_hz:.0f}/min{rate}."
         )
