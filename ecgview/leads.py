@@ -30,7 +30,7 @@ _INVERTED = re.compile(r"^\s*[-−–]\s*|(?<=[\s_:])[-−–](?=\w)|\b(INV(ERTE
 _TWO_LEADS = re.compile(r"(?<![A-Z])I+[\s_:.-]+I+(?![A-Z])")
 _NOT_ECG = re.compile(
     r"(?<![A-Z])(ABP|ART|N?I?BP|PAP|CVP|ICP|LAP|RAP|PRESS\w*|RESP\w*|PLETH\w*|PPG|BVP|S[PAV]O2|CO2|EEG|EMG|EOG|EDA"
-    r"|GSR|TEMP\w*|ACC\w*|GYR\w*|PCG|HR|PULSE|FLOW|MARKER|EVENT|STATUS|TRIGGER)(?![A-Z])"
+    r"|GSR|TEMP\w*|ACC\w*|GYR\w*|PCG|HR|PULSE|FLOW|MARKER|EVENT|STATUS|TRIGGER|RR|LEADS?.?OFF)(?![A-Z])"
 )
 
 

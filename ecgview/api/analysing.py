@@ -33,6 +33,7 @@ from ecgview.waves import Waves
 if TYPE_CHECKING:
     import pandas
 
+_LONGEST_RR_S = 4
 _ADVICE = Advice("detector=", "the sampling rate (fs=) and the species (species=)")
 
 
@@ -60,11 +61,18 @@ def _source(source: Any, record: Record) -> str | AnnotationSet | None:
     name = Path("source")
     if hasattr(source, "to_csv") and source.ndim == 2:
         return peaks_in(name, source.to_csv(sep=";", index=False).splitlines(), record)
+    if isinstance(source, list) and source and all(isinstance(beat, LabelledBeat) for beat in source):
+        lines = (f"{beat.sample};{beat.label};{beat.rhythm}" for beat in source)
+        return peaks_in(name, ["sample;label;rhythm", *lines], record)
     try:
-        at = np.squeeze(np.asarray(source))
-        at = np.atleast_1d(np.flatnonzero(at) if at.dtype == bool else at).astype(float)
+        at = np.atleast_1d(np.squeeze(np.asarray(source))).astype(float)
+        if at.ndim == 1 and len(at) > 2 and np.isin(at, (0, 1)).all():
+            at = np.flatnonzero(at).astype(float)
         if at.ndim > 1 or not len(at) or not ((at >= 0) & (at < 2**53)).all():
             raise ValueError("it must have one dimension, and numbers from 0 up")
+        second = 1 if (at % 1).any() and at.max() < record.duration_s else record.fs
+        if (np.diff(at) > 0).any() and (np.diff(at) < 0).any() and at.max() < _LONGEST_RR_S * second:
+            raise ValueError("it seems to hold RR intervals; give their running sum from the first peak")
     except (TypeError, ValueError) as error:
         raise EcgviewError(f"source is no name, path or array of R peaks: {error}") from error
     if (at % 1).any():  # seconds, or samples that were interpolated

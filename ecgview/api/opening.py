@@ -10,8 +10,9 @@ from typing import Any
 from ecgview import formats
 from ecgview.errors import EcgviewError, EcgviewWarning
 from ecgview.formats.in_memory import record_of
+from ecgview.formats.source import UNCALIBRATED
 from ecgview.record import Record, name_list
-from ecgview.review.storage.signal_settings import open_as_reviewed
+from ecgview.review.storage.signal_settings import open_as_reviewed, saved_settings
 
 PathLike = str | os.PathLike[str]
 
@@ -95,7 +96,12 @@ def open_record(
     settings |= {name: _text(name, value) for name, value in texts.items() if value is not None}
     settings |= {name: name_list(value) for name, value in lists.items() if value is not None}
     _path(path)
-    return formats.open_record(path, **settings)
+    record = formats.open_record(path, **settings)
+    if aside := sorted(saved_settings(record).keys() - {name for name, value in settings.items() if value is not None}):
+        warn(
+            [f"Its review has signal settings ({', '.join(aside)}) that this record lacks. Pass the path to use them."]
+        )
+    return record
 
 
 def from_samples(
@@ -119,6 +125,7 @@ def from_samples(
         >>> record.leads, record.n_samples
         (('II', 'V1'), 10000)
     """
-    return record_of(
-        samples, _number("fs", fs), None if leads is None else name_list(leads), _text("unit", unit), species
-    )
+    names = None if leads is None else name_list(leads)
+    record = record_of(samples, _number("fs", fs), names, _text("unit", unit), species)
+    warn(record.warnings if unit != UNCALIBRATED else (w for w in record.warnings if not w.startswith("Uncalibrated")))
+    return record

@@ -12,7 +12,7 @@ _LAST_LEAD = {"D": 3, "V": 9, "CH": 18, **dict.fromkeys(("ML", "MCL", "MV", "CM"
 """A series that runs past this numbers something else, such as the electrodes D1 to D32 of an EEG cap."""
 _SCALP = re.compile(r"(FP[12Z]|[FCPO]Z|O[12]|F[3478]|T[3-8]|P[34])(\W.*)?")
 """Places of the 10-20 system. C3 and C4 are missing, since they are also chest electrodes."""
-_OTHER_UNIT = re.compile(r"HG|H2O|%|BPM|°|DEG|SIEMENS|MHO|OHM|/MIN|/S$|^[UΜ]S$|^K?PA$|M/S|^M?G$|RAD|^[UΜM]T$")  # noqa: RUF001
+_OTHER_UNIT = re.compile(r"HG|H2O|%|BPM|°|DEG|SIEMENS|MHO|OHM|/MIN|/S$|^K?PA$|M/S|^M?G$|RAD|^[UΜM]?[ALST]$")  # noqa: RUF001
 _AXES, _WITH_FRANKS_LEADS = ("X", "Y", "Z"), 8
 _MOST_LISTED = 20
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ecgview.errors import RecordError
+from ecgview.formats.arrays.container import check_size
 from ecgview.formats.arrays.series import is_time
 from ecgview.formats.assemble import assemble, check_overrides
 from ecgview.formats.source import Channel, DecodedChannel, Overrides, from_pieces
@@ -15,6 +16,8 @@ from ecgview.formats.text.header import split_unit
 from ecgview.record import IN_MEMORY, Record
 
 _PATH = Path("signal")
+_LEAST_GAP = 3.5
+"""In steps. A shorter skip may be a rounded or a jittery clock."""
 
 
 def _of_frame(frame: Any, leads: list[str] | None) -> tuple[Any, list[str] | None]:
@@ -23,6 +26,10 @@ def _of_frame(frame: Any, leads: list[str] | None) -> tuple[Any, list[str] | Non
     titles |= {title.lower(): title for title in titles.values()}
     if leads and all(lead.lower() in titles for lead in leads):
         return frame[[titles[lead.lower()] for lead in leads]], leads
+    if known := [lead for lead in leads or () if lead.lower() in titles]:
+        raise RecordError(
+            f"{known[0]} is a column, and some other leads are not; name only columns, or rename them all"
+        )
     frame = frame[[title for title in frame.select_dtypes("number").columns if not is_time(str(title))]]
     if leads or not titles:
         return frame, leads
@@ -31,9 +38,28 @@ def _of_frame(frame: Any, leads: list[str] | None) -> tuple[Any, list[str] | Non
     return frame.iloc[:, kept], [str(frame.columns[index]) for index in kept]
 
 
+def _on_its_clock(frame: Any, fs: float) -> tuple[Any, list[str]]:
+    """With a gap where a time column skips, and what to warn of."""
+    for title in (title for title in frame.select_dtypes("number").columns if is_time(str(title))):
+        steps = np.diff(frame[title].to_numpy(float))
+        if not len(steps) or not (steps >= 0).all() or not (step := np.median(steps)):
+            continue
+        counts = np.where(steps > _LEAST_GAP * step, np.round(steps / step), 1)
+        check_size(8 * frame.shape[1] * counts.sum())
+        rows, step = np.r_[0, np.cumsum(counts)].astype(int), steps.sum() / counts.sum()
+        fits = step == 1 or any(abs(fs * step / unit - 1) < 0.02 for unit in (1, 1e3, 1e6, 1e9))
+        warnings = [f"The column {title} steps by {step:.4g}, which does not fit {fs:g} Hz. Check fs."] * (not fits)
+        warnings += [f"Samples are missing where {title} skips, and are gaps."] * bool(counts.max() > 1)
+        return frame.set_axis(rows).reindex(range(rows[-1] + 1)), warnings
+    return frame, []
+
+
 def record_of(samples: Any, fs: float, leads: list[str] | None, unit: str, species: str | None) -> Record:
     check_overrides(overrides := Overrides(fs=fs, unit=unit, species=species))
-    samples, leads = _of_frame(samples, leads) if hasattr(samples, "select_dtypes") else (samples, leads)
+    warnings: list[str] = []
+    if hasattr(samples, "select_dtypes"):
+        samples, warnings = _on_its_clock(samples, fs)
+        samples, leads = _of_frame(samples, leads)
     try:
         if np.iscomplexobj(samples):
             raise TypeError("they are complex")
@@ -51,6 +77,6 @@ def record_of(samples: Any, fs: float, leads: list[str] | None, unit: str, speci
     titled = ((name or title, own or unit) for title in names for name, own in [split_unit(title)])
     channels = [Channel(name, fs, 0, own, presumed_ecg=True) for name, own in titled]
     pieces = [DecodedChannel(channel, 0, lead) for channel, lead in zip(channels, values, strict=True)]
-    source = replace(from_pieces(IN_MEMORY, _PATH, pieces), signal_files=())
+    source = replace(from_pieces(IN_MEMORY, _PATH, pieces, warnings), signal_files=())
     every = [channel.name for channel in channels] if len({c.name.lower() for c in channels}) == len(channels) else None
     return assemble(_PATH, source, replace(overrides, unit=None, channels=every))

@@ -15,6 +15,8 @@ from ecgview.waves import KINDS, QRS, P, T, Waves
 _LONGEST_PR_MS = 400
 _WIDE_MS = 120
 _EARLY = 0.9
+_SHOWN = 2
+"""How many beats have a width or a level pointed out."""
 _SIGNS = {
     heart.SINUS: ("PR", "A P wave leads each ordinary beat by the same time, and QRS, ST and QT are normal."),
     heart.WENCKEBACH: ("PR", "PR grows until a P wave is not conducted, and is shortest after the pause."),
@@ -23,7 +25,7 @@ _SIGNS = {
     heart.COMPLETE: ("PP", "P waves and complexes each keep their own rate, so PR is never the same."),
     heart.SVT_TITLE: ("RR", "The beats are fast, regular and narrow, with no P wave in sight."),
     heart.AF_TITLE: ("RR", "No two RR intervals are alike, and small irregular waves replace the P waves."),
-    heart.FLUTTER_TITLE: ("RR", "A sawtooth of about 300 a minute runs through the strip."),
+    heart.FLUTTER_TITLE: ("flutter", "A sawtooth of about 300 a minute runs through the strip."),
     heart.VT_TITLE: ("QRS", "The beats are fast and wide, and no P wave leads them."),
     heart.VF_TITLE: ("", "There is no complex and no baseline, only waves of no one size or length."),
     heart.PACED_TITLE: ("QRS", "A thin spike starts each wide complex."),
@@ -72,13 +74,17 @@ def _measured(name: str, exercise: Exercise) -> Iterator[Clue]:
     if name == "PP":
         yield from (Clue(at, at, "P") for at in seen.p_waves.tolist())
     if name in ("RR", "PP"):
-        yield from (Clue(a, b, f"RR {(b - a) * ms:.0f}") for a, b in pairwise(seen.complexes.tolist()))
-    for qrs in complexes:
+        yield from (Clue(a, b, f"RR {(b - a) * ms:.0f}") for a, b in pairwise(exercise.reference.beats.at.tolist()))
+    if name == "flutter":
+        end, cycle_ms = int(seen.complexes[1]), 60_000 / heart.FLUTTER_RATE
+        yield Clue(end - round(cycle_ms / ms), end, f"one flutter wave, {cycle_ms:.0f}")
+    for qrs in complexes.take(slice(1, 1 + _SHOWN)):
         ends = waves.last[(waves.kind == T) & (waves.last > qrs.last)]
         if name == "QRS" and qrs.last > qrs.first:
             yield Clue(qrs.first, qrs.last, f"QRS {(qrs.last - qrs.first) * ms:.0f}")
         elif name == "QT" and len(ends):
-            yield Clue(qrs.first, int(ends.min()), f"QT {(ends.min() - qrs.first) * ms:.0f}")
+            qt, rr = (ends.min() - qrs.first) * ms, np.median(np.diff(seen.complexes)) * ms / 1000
+            yield Clue(qrs.first, int(ends.min()), f"QT {qt:.0f}, QTc {qt / np.cbrt(rr):.0f} (Fridericia)")
         elif name == "ST" and len(ends):
             signal = exercise.record.read()[0]
             yield Clue(qrs.last, qrs.last, f"ST {signal[qrs.last] - signal[qrs.first]:+.1f} mV")
@@ -105,15 +111,17 @@ def _beat(exercise: Exercise, at: int) -> str:
     labels, waves, fs = exercise.reference.beats, exercise.reference.waves, exercise.record.fs
     index, rr = int(labels.at.searchsorted(at)), np.diff(labels.at)
     label, signs = str(beats.classes_of(labels.symbol)[index]), []
-    if index and len(rr) > 1 and beats.rhythm_at(labels.rhythms, labels.at)[index] != beats.FIBRILLATION:
+    is_fibrillation = beats.rhythm_at(labels.rhythms, labels.at)[index] == beats.FIBRILLATION
+    if index and len(rr) > 1 and not is_fibrillation:
         is_early = rr[index - 1] < _EARLY * np.median(rr)
         signs += ["early"] * bool(is_early and label != "N") + ["on time"] * bool(not is_early and label == "N")
     for qrs in waves.take((waves.kind == QRS) & (waves.first < at) & (waves.last > at)):
         signs.append("wide" if (qrs.last - qrs.first) * 1000 / fs >= _WIDE_MS else "narrow")
         seen = conduction(waves, fs)
-        if len(seen.p_waves) and index:
-            led = (~seen.dropped & (seen.p_waves < qrs.first) & (seen.p_waves > labels.at[index - 1])).any()
-            signs += ["after a P wave"] if led else ["no P wave before"] * (label == "V")
+        if len(seen.p_waves):
+            led = (~seen.dropped & (seen.p_waves < qrs.first) & (seen.p_waves > np.r_[-1, labels.at][index])).any()
+            signs += ["after a P wave"] if led else ["no P wave before"] * bool(label == "V" and index)
+    signs += ["and no beat is S in fibrillation"] * bool(is_fibrillation and label == "N")
     return f"{label}: {', '.join(signs) or beats.SYMBOLS[labels.symbol[index]].lower()}"
 
 
@@ -125,4 +133,8 @@ def of_findings(exercise: Exercise, findings: Sequence[Finding]) -> list[Clue]:
             return _misplacement(finding)
         return {"undetected": f"{finding.name} missed", "false": f"no {finding.name} here"}.get(finding.verdict, "")
 
-    return [Clue(finding.at, finding.at, words) for finding in findings if (words := text(finding))]
+    places: dict[str, list[int]] = {}
+    for finding in findings:
+        places.setdefault(text(finding), []).append(finding.at)
+    # A fault that repeats is pointed out once.
+    return [Clue(at[0], at[0], words + f" (×{len(at)})" * (len(at) > 1)) for words, at in places.items() if words]

@@ -8,7 +8,7 @@ import numpy as np
 from ecgview.annotation_set import AnnotationSet
 from ecgview.beats import PACED, BeatLabels, Rhythm
 from ecgview.lab import shapes
-from ecgview.lab.heart import AF_TITLE, FLUTTER_RATE, FLUTTER_TITLE, VF_TITLE, Heart, Onsets, timing_of
+from ecgview.lab.heart import AF_TITLE, FLUTTER_RATE, FLUTTER_TITLE, PACED_TITLE, VF_TITLE, Heart, Onsets, timing_of
 from ecgview.lab.shapes import AXES, Shape
 from ecgview.leads import TWELVE
 from ecgview.record import Record
@@ -64,6 +64,10 @@ def _background(heart: Heart, time: np.ndarray, rng: np.random.Generator) -> np.
     return 0
 
 
+def _axes(heart: Heart) -> np.ndarray:
+    return shapes.AXES_IN_PACING if heart.rhythm == PACED_TITLE else AXES
+
+
 def _between_waves(heart: Heart, events: list[_Event], time: np.ndarray) -> np.ndarray:
     """Pacing spikes, and ST shifts, which set in as the complex ends and fade with the T wave."""
     spikes, shift = np.zeros((2, len(time)))
@@ -73,7 +77,8 @@ def _between_waves(heart: Heart, events: list[_Event], time: np.ndarray) -> np.n
         if qrs.symbol not in ("", "V") and t.kind == "T":
             corners = [(qrs.onset_s + 2 * qrs.offset_s) / 3, qrs.offset_s, (t.onset_s + t.offset_s) / 2, t.offset_s]
             shift += np.sin(np.pi / 2 * np.interp(time, corners, [0, 1, 1, 0])) ** 2
-    return np.outer(AXES @ shapes.SPIKE, spikes) + np.outer(AXES @ shapes.ST_SHIFT.get(heart.rhythm, (0, 0, 0)), shift)
+    st_shift = _axes(heart) @ shapes.ST_SHIFT.get(heart.rhythm, (0, 0, 0))
+    return np.outer(AXES @ shapes.SPIKE, spikes) + np.outer(st_shift, shift)
 
 
 def generate(heart: Heart, seed: int = 0) -> tuple[Record, AnnotationSet]:
@@ -87,7 +92,7 @@ def generate(heart: Heart, seed: int = 0) -> tuple[Record, AnnotationSet]:
         phase, shape = np.linspace(0, 1, offset - onset + 1), np.zeros((len(TWELVE), offset - onset + 1))
         for begin, end, vector in event.deflections:
             bump = np.sin(np.pi * np.clip((phase - begin) / (end - begin), 0, 1)).clip(0) ** 1.5
-            shape += np.outer(AXES @ vector, bump)
+            shape += np.outer(_axes(heart) @ vector, bump)
         samples[:, onset : offset + 1] += shape
         overlapping = (e for e in events if e.kind != "P" and e.onset_s < event.offset_s and e.offset_s > event.onset_s)
         if event.kind == "P" and any(overlapping):

@@ -13,6 +13,7 @@ AF_TITLE, FLUTTER_TITLE, VT_TITLE = "Atrial fibrillation", "Atrial flutter", "Ve
 LEFT_BLOCK, RIGHT_BLOCK, LONG_QT = "Left bundle branch block", "Right bundle branch block", "Long QT"
 MOBITZ_TWO, SVT_TITLE, VF_TITLE = "Mobitz II block", "Supraventricular tachycardia", "Ventricular fibrillation"
 PACED_TITLE, PRE_EXCITED, ST_ELEVATION = "Ventricular pacing", "Pre-excitation", "ST elevation"
+SINUS_AND_MORE = (LEFT_BLOCK, RIGHT_BLOCK, LONG_QT, PRE_EXCITED, ST_ELEVATION)
 FLUTTER_RATE = 300
 _NARROW_ESCAPE, _WIDE_ESCAPE = 48, 33
 _UNLOCKED = (0.276, 0.382, 0.618, 0.724)
@@ -146,6 +147,7 @@ def timing_of(heart: Heart, rng: np.random.Generator) -> Onsets:
     ventricular, early_p = _spread(count, heart.ectopic_percent / 100, rng), np.zeros(count, bool)
     if spare := 100 - heart.ectopic_percent:
         early_p[~ventricular] = _spread(int((~ventricular).sum()), heart.atrial_percent / spare, rng)
+    early_p[1:] &= ~ventricular[:-1]  # after a pause it would not look early
     # An atrial ectopic resets the sinus node. A ventricular one does not, so its pause makes up for its earliness.
     cycles = 1 - _ATRIAL_EARLY * early_p[1:] + _SINUS_RECOVERY * early_p[:-1]
     atrial = _FIRST_P_S + np.cumsum(np.r_[0, cycles]) * 60 / (_SINUS_RATE if pattern.symbol == "V" else heart.rate)

@@ -18,10 +18,13 @@ _CHEST = [
     (1.0, 0.15, 0.3),
 ]
 AXES = np.array([_I, _II, _II - _I, -(_I + _II) / 2, _I - _II / 2, _II - _I / 2, *_CHEST])
+_OVER_THE_APEX = [(0.3, 0.5, -1.0), (0.5, 0.7, -0.55), (0.6, 0.8, -0.2), (0.6, 0.8, 0)]
+AXES_IN_PACING = np.array([*AXES[:8], *_OVER_THE_APEX])
+"""A paced beat starts under V3 to V6 and runs away from them, which one vector at the heart's centre cannot show."""
 Shape = tuple[tuple[float, float, tuple[float, float, float]], ...]
 """For each deflection: where it begins and ends within its wave, and its vector in millivolts."""
 SINUS_P = ((0, 1, (0.07, 0.14, -0.02)), (0, 0.6, (0, 0, -0.08)), (0.5, 1, (0, 0, 0.05)))
-ECTOPIC_P = ((0, 1, (0.04, -0.17, -0.04)),)  # from low in the atrium, so inverted in II, III and aVF
+ECTOPIC_P = ((0, 1, (0.02, -0.17, -0.11)),)  # from low in the atrium, so inverted in II, III and aVF
 # A complex swings from front to back. With one direction only, the chest lead at right angles to it would be flat.
 NARROW = (
     (
@@ -52,7 +55,7 @@ OF_RHYTHM: dict[str, tuple[Shape, Shape]] = {
         ((0, 1, (0.22, 0.18, 0.08)),),
     ),
     # From the right ventricle's apex: like left bundle branch block, but upwards.
-    PACED_TITLE: (((0, 0.7, (0.55, -0.85, 1.0)), (0.3, 1, (0.3, -0.5, 0.6))), ((0, 1, (-0.12, 0.3, -0.3)),)),
+    PACED_TITLE: (((0, 0.7, (0.25, -1.15, 1.0)), (0.3, 1, (0.2, -0.65, 0.6))), ((0, 1, (-0.12, 0.3, -0.3)),)),
     # The delta wave creeps through muscle until the ordinary complex overtakes it.
     PRE_EXCITED: (
         (

@@ -29,6 +29,11 @@ def test_chouhan_marks_no_p_in_fibrillation_and_keeps_them_in_sinus_rhythm(data)
     assert p_per_beat("38") < 0.05 and p_per_beat("1") > 0.85
 
 
+def test_chouhan_keeps_the_conducted_p_waves_of_wenckebach_block():
+    found = delineate(generate(heart.Heart(heart.WENCKEBACH, pr_ms=130))[0], "chouhan", leads=["II"])
+    assert len(found.select("II", P)) >= len(found.select("II", QRS)) - 1
+
+
 def test_burton_krahn_does_not_end_t_late(data):
     record = open_record(data / "ludb/1")
     found = AnnotationSet("found", delineate(record, "burton-krahn"), claims_all=True)
@@ -44,3 +49,8 @@ def test_gonzalez_finds_slow_ventricular_beats(data):
     ventricular = labels.at[(labels.symbol == "V") & (labels.at < stop)]
     misses = np.abs(found.anchor[found.kind == QRS][:, None] - ventricular).min(axis=0) > 0.15 * stored.fs
     assert len(ventricular) > 40 and misses.mean() < 0.05
+
+
+def test_gonzalez_takes_no_tail_of_an_inverted_t_wave_for_a_p_wave(data):
+    found = delineate(open_record(data / "ludb/61", gain=1000), "gonzalez")
+    assert len(found.select("II", P)) <= len(found.select("II", QRS)) + 1

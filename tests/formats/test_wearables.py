@@ -179,3 +179,47 @@ def test_the_signal_is_exported_as_it_is_read(tmp_path):
     again = open_record(tmp_path / "out.csv")
     np.testing.assert_allclose(again.read(), gapped * [[1], [-1]], atol=1e-6)
     assert (again.fs, again.leads, again.uncalibrated) == (360, ("II", "V5"), set())
+
+
+def opened(tmp_path, content, **settings):
+    (tmp_path / "a.json").write_text(json.dumps(content))
+    return open_record(tmp_path / "a.json", **settings)
+
+
+SWAY = np.round(np.sin(np.arange(500) / 4), 3).tolist()
+
+
+@pytest.mark.parametrize("axes", ["x", "xyz"])
+@pytest.mark.parametrize("name", ["samples", "values", "data"])
+def test_an_accelerometer_beside_the_ecg_is_never_taken_for_it(tmp_path, axes, name):
+    motion = {"acc": {"fs": 50, **dict.fromkeys(axes, SWAY)}}
+    assert is_the_strip(opened(tmp_path, motion | {"ecg": {"fs": FS, name: VALUES}}))
+    with pytest.raises(EcgviewError, match="none of its channels is an ECG"):
+        opened(tmp_path, motion)
+
+
+@pytest.mark.parametrize("size", [25, 73, 125, 250])
+@pytest.mark.parametrize("stated", [{"fs": FS}, {}])
+def test_timed_packets_of_any_size_are_one_lead_with_a_gap_where_one_was_lost(tmp_path, size, stated):
+    signal, late = np.r_[MV, MV], np.random.default_rng(0).uniform(0, 1, 200) * size / 10
+    starts = [at for at in range(0, len(MV) + 8 * size, size)[:90] if at != 5 * size]
+    data = [
+        {"timestamp": 1.7e12 + 4 * at + round(lag), "samples": signal[at : at + size].tolist()}
+        for at, lag in zip(starts, late, strict=False)
+    ]
+    record = opened(tmp_path, stated | {"data": data})
+    signal[5 * size : 6 * size] = np.nan
+    assert record.fs == pytest.approx(FS, rel=0.005)
+    np.testing.assert_allclose(record.read(), [signal[: starts[-1] + size]], atol=1e-6)
+
+
+def test_json_as_pandas_writes_it_by_default(tmp_path):
+    pd.DataFrame({"time_s": TIMES, "II (mV)": MV}).to_json(tmp_path / "a.json")
+    assert is_the_strip(open_record(tmp_path / "a.json"))
+
+
+@pytest.mark.parametrize(("name", "unit"), [("ECG_RR", "ms"), ("ECG lead off", ""), ("V", "L"), ("I", "mA")])
+def test_a_channel_that_is_no_voltage_is_no_lead(tmp_path, name, unit):
+    signals = [edfio.EdfSignal(MV, FS, label=n, physical_dimension=u) for n, u in (("ECG", "mV"), (name, unit))]
+    edfio.Edf(signals).write(tmp_path / "a.edf")
+    assert open_record(tmp_path / "a.edf").leads == ("ECG",)

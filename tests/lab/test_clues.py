@@ -49,3 +49,9 @@ def test_a_slip_is_named_with_its_size():
     assert [clue.text for clue in found] == ["P missed", "QRS ends 30 ms late"]
     third = exercise.reference.waves.select("II", QRS).row(2)
     assert third.onset <= found[1].start <= third.offset
+
+
+def test_a_fault_that_repeats_is_pointed_out_once():
+    exercise = strips.strip_at(*generate(heart.Heart(rate=60)), "II", WAVES, 0)
+    found = clues.of_findings(exercise, exercise.mark(Waves.empty())[1])
+    assert [clue.text for clue in found] == [f"{kind} missed (×4)" for kind in ("P", "QRS", "T")]

@@ -155,3 +155,15 @@ def test_the_waves_of_atrial_fibrillation_are_no_sinusoid():
     free = ~((peaks[:, None] > waves.first - 20) & (peaks[:, None] < waves.last + 20)).any(axis=1)
     cycles = np.diff(peaks)[free[1:] & free[:-1]]
     assert cycles.std() > 0.2 * cycles.mean()
+
+
+def test_an_atrial_ectopic_beat_always_comes_early():
+    labels = generate(Heart(ectopic_percent=25, atrial_percent=25, seconds=60))[1].beats
+    assert (early := np.diff(labels.at)[labels.symbol[1:] == "A"]).size > 0 and early.max() < 0.8 * 500 * 60 / 70
+
+
+def test_a_paced_complex_is_plain_in_every_lead_and_points_down_across_the_chest():
+    record, labels = generate(Heart(heart.PACED_TITLE))
+    qrs = labels.waves.select("II", QRS).row(1)
+    samples = record.read(qrs.onset + 3, qrs.offset)
+    assert np.ptp(samples, axis=1).min() > 0.2 and (samples[6:].mean(axis=1) < -0.2).all()

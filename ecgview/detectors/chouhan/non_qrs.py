@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import grey_opening
+from scipy.ndimage import grey_opening, median_filter, uniform_filter1d
 
 from ecgview.detectors.base import Probe
 from ecgview.detectors.signal.filters import fade_out, frames, smoothed
@@ -22,6 +22,7 @@ _SHARE = {P: 0.62, T: 0.47}
 """A pulse ends where the feature has faded to this share of its height on that flank."""
 _SHORTEST = round(0.02 * FS)
 _AROUND, _STEADY = 6, round(0.016 * FS)
+_MOSTLY = 0.75
 _RHYTHM, _SAME_BEAT = 5 * FS, round(0.15 * FS)
 _LEAST_IN_RHYTHM, _LEAST_IN_BEAT = 0.35, 0.2
 """The share of P pulses that keep their distance: within 5 s, and among one beat's leads."""
@@ -108,7 +109,17 @@ def _steady(p: np.ndarray, qrs: np.ndarray) -> np.ndarray:
     around = sliding_window_view(np.pad(distance, _AROUND, constant_values=np.nan), 2 * _AROUND + 1)
     alike = np.maximum((np.abs(around - distance[:, None]) <= _STEADY).sum(axis=1) - 1, 0)
     others = sliding_window_view(np.pad(np.ones(len(p)), _AROUND), 2 * _AROUND + 1).sum(axis=1) - 1
-    return np.divide(alike, others, out=np.ones(len(p)), where=others > 0)
+    return np.maximum(np.divide(alike, others, out=np.ones(len(p)), where=others > 0), _on_the_beat(p))
+
+
+def _on_the_beat(p: np.ndarray) -> np.ndarray:
+    """Whether the pulses around each keep a time of their own. In Wenckebach block they do, though PR changes."""
+    result, own = np.zeros(len(p), bool), np.flatnonzero(p[:, PEAK] != ABSENT)
+    if len(intervals := np.diff(p[own, PEAK])) >= _AROUND:
+        cycle = median_filter(intervals, 2 * _AROUND + 1, mode="mirror")
+        fits = np.abs(intervals - cycle * np.round(intervals / np.maximum(cycle, 1))) <= 2 * _STEADY
+        result[own] = uniform_filter1d(np.r_[fits[0], fits].astype(float), 2 * _AROUND + 1, mode="mirror") > _MOSTLY
+    return result
 
 
 def present(found: Sequence[tuple[np.ndarray, np.ndarray]]) -> list[np.ndarray]:

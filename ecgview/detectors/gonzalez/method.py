@@ -22,6 +22,7 @@ _LAG = round(0.016 * FS)
 _HALF_P = round(0.07 * FS)
 _SHORTEST_P = round(0.02 * FS)
 _P_TO_P = round(0.25 * FS)
+_T_TAIL, _LEAST_PR = round(0.08 * FS), round(0.03 * FS)
 _FLOOR_WINDOW = round(0.24 * FS) + 1
 
 
@@ -71,7 +72,8 @@ def _zones(energy: np.ndarray, intervals: np.ndarray, params: Params) -> np.ndar
         peaks = [start + a + int(part[a:b].argmax()) for a, b in runs.tolist() if b - a > SUSTAINED]
         kept: list[int] = []
         for peak in sorted(peaks, key=lambda at: -energy[at]):
-            if all(abs(peak - other) > _P_TO_P for other in kept):
+            is_tail, is_spike = bool(kept) and peak - start < _T_TAIL, stop - peak < _LEAST_PR
+            if not (is_tail or is_spike) and all(abs(peak - other) > _P_TO_P for other in kept):
                 kept.append(peak)
         centres += sorted(kept)
     return np.array(centres, np.int64)

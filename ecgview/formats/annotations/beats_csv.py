@@ -41,10 +41,10 @@ def names_by_stem(path: Path, record: Record) -> bool:
     return not rows or table.same_record(rows[0][1].get("record", record.name), record.name)
 
 
-def _labels(rows: Sequence[table.Row]) -> list[str]:
+def _labels(path: Path, rows: Sequence[table.Row]) -> tuple[list[str], list[str]]:
     titles = list(rows[0][1]) if rows else []
-    column = titles.index("label") if "label" in titles else label_column(titles, [[*row.values()] for _, row in rows])
-    return ["" if column is None else row.get(titles[column], "") for _, row in rows]
+    column, warnings = label_column(path, titles, [[row.get(title, "") for title in titles] for _, row in rows])
+    return ["" if column is None else row.get(titles[column], "") for _, row in rows], warnings
 
 
 def _beat(row: dict[str, str], label: str) -> tuple[int, str, float, str]:
@@ -61,20 +61,24 @@ def _rhythms(at: np.ndarray, names: Sequence[str], n_samples: int) -> list[Rhyth
     return painted(Rhythm(*span) for span in zip(edges, edges[1:], names, strict=False) if span[2])
 
 
-def set_of_beats(path: Path, record: Record, beats: BeatLabels, rhythms: Sequence[str] = ()) -> AnnotationSet:
+def set_of_beats(
+    path: Path, record: Record, beats: BeatLabels, rhythms: Sequence[str] = (), warnings: Sequence[str] = ()
+) -> AnnotationSet:
     """From beats in time order, with the rhythm of each. They may be those of a longer recording."""
     within = beats.take(beats.at < record.n_samples)
     if not len(within):
         raise RecordError(f"{path} has no beat within the record's {record.n_samples} samples")
     spans = tuple(_rhythms(within.at, rhythms, record.n_samples))
     warning = f"{path.name}: {len(beats) - len(within)} of its beats lie beyond the record's end, and are left out."
-    return AnnotationSet.of_beats(path.name, replace(within, rhythms=spans), [warning] * (len(within) < len(beats)))
+    return AnnotationSet.of_beats(
+        path.name, replace(within, rhythms=spans), [*warnings, *[warning] * (len(within) < len(beats))]
+    )
 
 
 def read_beats(path: Path, record: Record) -> AnnotationSet:
     """The rows of this record, in whatever order they were sorted; the file may hold others too."""
     beats: dict[int, tuple[int, str, float, str]] = {}
-    cells = _labels(rows := _own_rows(path, record))
+    cells, warnings = _labels(path, rows := _own_rows(path, record))
     for (line, row), cell, symbol in zip(rows, cells, symbols_of(cells), strict=True):
         if symbol in NO_BEATS:
             continue
@@ -89,4 +93,4 @@ def read_beats(path: Path, record: Record) -> AnnotationSet:
     if not beats:
         raise RecordError(f"{path} lists no beats")
     at, labels, confidence, rhythms = zip(*sorted(beats.values()), strict=True)
-    return set_of_beats(path, record, BeatLabels.of(at, labels, confidence), rhythms)
+    return set_of_beats(path, record, BeatLabels.of(at, labels, confidence), rhythms, warnings)

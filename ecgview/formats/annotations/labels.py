@@ -13,6 +13,8 @@ from ecgview.formats.decoding import cells_of, commonest
 NO_BEATS = frozenset('+~|x![]"')
 """What else a list of WFDB's annotations has: rhythm changes, noise, blocked P waves, flutter and comments."""
 _TITLE = re.compile(r"label|symbol|type|class|annot|^ann$|^sym$|^code$|description|^beat$|aami|category")
+_NO_LABELS = ("record", "rhythm", "lead", "status", "confidence")
+_LOOKED_AT, _MOST_KINDS = 500, 8
 _SPELLINGS = {
     "N": "normal sinus nor", "V": "v pvc vpc vpb veb ves ve ventricular", "/": "paced pace",
     "S": "pac apc apb sveb sves sve svpb supraventricular atrial", "F": "fusion", "L": "lbbb", "R": "rbbb",
@@ -31,6 +33,7 @@ class Labelled(NamedTuple):
     symbols: dict[int, str]
     rhythms: dict[int, str]
     """Both by the line's number. A rhythm is on the line of its first beat."""
+    warnings: list[str]
 
 
 def symbol_of(cell: str) -> str | None:
@@ -45,19 +48,36 @@ def symbols_of(cells: Sequence[str]) -> list[str | None]:
     return [symbol_of(cell.upper() if is_small else cell) for cell in cells]
 
 
-def label_column(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> int | None:
-    """By its cells, whatever its title. Failing that by its title, so that labels of another kind are not lost."""
-    columns = [[row[index] for row in rows[:500] if row[index:]] for index in range(max(map(len, rows), default=0))]
-    fitting = [
-        index
-        for index, cells in enumerate(columns)
-        if 2 * sum(symbol not in (None, UNLABELLED) for symbol in symbols_of(cells)) > sum(map(bool, cells))
-        if "".join(titles[index : index + 1]) not in ("record", "rhythm", "lead")
-    ]
-    titled = [index for index, title in enumerate(titles) if _TITLE.search(title) and "rhythm" not in title]
+def _has_labels(title: str, cells: Sequence[str]) -> bool:
+    """A reader's initial or a grade can be a symbol too. So a strange title needs the usual ones."""
+    symbols = symbols_of(cells)
+    is_mostly = 2 * sum(symbol not in (None, UNLABELLED) for symbol in symbols) > sum(map(bool, cells))
+    return is_mostly and bool(_TITLE.search(title) or not title or {*symbols} & {"N", "V", "/"})
+
+
+def label_column(path: Path, titles: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[int | None, list[str]]:
+    """By its cells, or else by its title, so that labels of another kind are not lost. And what to warn of."""
+    columns = [[row[index] for row in rows if row[index:]] for index in range(max(map(len, rows), default=0))]
+    names = ["".join(titles[index : index + 1]) for index in range(len(columns))]
+    free = [index for index, name in enumerate(names) if name not in _NO_LABELS]
+    fitting = [index for index in free if _has_labels(names[index], columns[index][:_LOOKED_AT])]
+    titled = [index for index in free if _TITLE.search(names[index]) and "rhythm" not in names[index]]
     # Under such a title, numbers that all differ count the beats.
-    coded = [i for i in titled if columns[i:] and any(columns[i]) and len(set(columns[i])) < len(columns[i])]
-    return next(iter([index for index in fitting if index in titled] or fitting or coded), None)
+    coded = [index for index in titled if any(columns[index]) and len(set(columns[index])) < len(columns[index])]
+    plain = [index for index in free if names[index] == "label"]
+    chosen = next(iter(plain or [index for index in fitting if index in titled] or fitting or coded), None)
+
+    def listed(indices: Sequence[int]) -> str:
+        return ", ".join(names[index] or f"column {index + 1}" for index in indices)
+
+    if chosen is None:
+        graded = [index for index in free if 1 < len(set(columns[index])) <= min(_MOST_KINDS, len(rows) / 3)]
+        warning = f"{path.name}: no labels were read from {listed(graded)}. Labels must be letters such as N and V."
+        return None, [warning] * bool(graded)
+    others = [index for index in fitting if symbols_of(columns[index]) != symbols_of(columns[chosen])]
+    if others and not plain:
+        raise RecordError(f"{path} has labels in {listed([chosen, *others])}; title the right column 'label'")
+    return chosen, [f"{path.name}: the labels are those of 'label', and not of {listed(others)}."] * bool(others)
 
 
 def unknown_label(cell: str) -> str:
@@ -82,10 +102,11 @@ def without_labels(path: Path, lines: Sequence[str]) -> Labelled:
     body = [n for n, row in enumerate(rows) if any(map(_NUMBER.fullmatch, row)) and row[0][:1] not in ("#", "%")]
     top = next((n for n in range(body[0] - 1, -1, -1) if rows[n]), None) if body else None
     titles = [] if top is None else [title.lstrip("# ").lower() for title in rows[top]]
-    if (column := label_column(titles, [rows[n] for n in body])) is None:
-        return Labelled(list(lines), {}, {})
+    column, warnings = label_column(path, titles, [rows[n] for n in body])
+    if column is None:
+        return Labelled(list(lines), {}, {}, warnings)
     is_rdann = bool(_RDANN.fullmatch(lines[body[0]]))
-    result, rhythm = Labelled([""] * len(lines), {}, {}), ""
+    result, rhythm = Labelled([""] * len(lines), {}, {}, warnings), ""
     own = titles.index("rhythm") if "rhythm" in titles else None
 
     def rest(row: Sequence[str]) -> str:

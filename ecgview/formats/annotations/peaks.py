@@ -27,6 +27,7 @@ _UNITS = {
 _PEAK_WORDS = {"r", "peak", "peaks", "rpeak", "rpeaks", "qrs", "beat", "beats"}
 _INTERVAL_WORDS = {"rr", "nn", "ibi", "interval", "intervals", "duration"}
 _TIME_WORDS = {"time", "onset", "position", "location"}
+_COUNT_WORDS = {"no", "nr", "number", "id"}
 _NUMBERS = re.compile(r"[\s\d.,;|'’\"eE+\[\]-]*\d[\s.,;|\"\]]*")
 _PANDAS_TITLES = (",0", ";0")
 _CHECKED_PEAKS = 20
@@ -97,6 +98,7 @@ def _pick(path: Path, names: Sequence[str]) -> int:
     stated = [i for i in titled if _unit(names[i]) and names[i].lower() != "index"]
     in_samples = [i for i in stated if _unit(names[i]) == "samples"]
     times = [i for i in titled if _TIME_WORDS & _words(names[i])]
+    of_peaks = [i for i in of_peaks if not (times and _words(names[i]) - _COUNT_WORDS <= {"beat"})]  # it counts them
     for chosen in (titled, in_samples, stated, of_peaks, times):
         if len(chosen) == 1:
             return chosen[0]
@@ -190,7 +192,9 @@ def peaks_in(path: Path, lines: Sequence[str], record: Record) -> AnnotationSet:
     rows = np.unique(at, return_index=True)[1][bool(is_title and not _on_complexes(at[:1], record)) :]
     numbers = [cells[row][0] for row in rows.tolist()]
     beats = BeatLabels.of(at[rows], [labelled.symbols.get(number, UNLABELLED) for number in numbers])
-    return set_of_beats(path, record, beats, [labelled.rhythms.get(number, "") for number in numbers])
+    return set_of_beats(
+        path, record, beats, [labelled.rhythms.get(number, "") for number in numbers], labelled.warnings
+    )
 
 
 def read_peaks(path: Path, record: Record) -> AnnotationSet:

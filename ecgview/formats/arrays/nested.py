@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ecgview.formats.arrays.container import FEWEST_SAMPLES, Key, Variables, check_count
+from ecgview.formats.arrays.container import FEWEST_SAMPLES, Key, Variables, check_count, check_size
+from ecgview.formats.arrays.series import is_time
+from ecgview.formats.tables.packets import packet_starts
 
 _NUMBERS = re.compile(r"[\[{(]?[-+\d.eE,; \t\nNa]+[\]})]?")
-_SHORTEST_STRIP = 1000
+_SHORTEST_STRIP, _MOST_LEADS = 1000, 32
 _FEWEST_RECORDS = 10
 """Fewer are recordings or channels, and more are rows."""
 
@@ -50,10 +52,40 @@ def _of_list(key: Key, items: list[Any]) -> Iterator[tuple[Key, np.ndarray]]:
         else:
             yield key, np.array(list(chain(*items)), float)
     elif all(isinstance(item, dict) for item in items) and _are_rows(items):
-        for name in items[0]:
-            yield from _flat((*key, str(name)), [item.get(name) for item in items])
+        columns = {str(name): [item.get(name) for item in items] for name in items[0]}
+        for name, column in _unpacked(columns).items():
+            yield from _flat((*key, name), column)
     elif not all(isinstance(item, bool) for item in filled):
         yield from _numbered(key, items)
+
+
+def _unpacked(columns: dict[str, list[Any]]) -> dict[str, Any]:
+    """Timed packets as a row for each sample, where they are too few or too long to be taken for a table's rows."""
+    lists = {name: cells for name, cells in columns.items() if all(map(_is_packet, cells))}
+    clocks = (name for name, cells in columns.items() if is_time(name) and all(map(_is_number, cells)))
+    if not lists or (clock := next((name for name in clocks if (np.diff(columns[name]) > 0).all()), None)) is None:
+        return columns
+    first = max(lists.values(), key=lambda cells: len(cells[0]))
+    if len(first) >= FEWEST_SAMPLES and len(first[0]) <= _MOST_LEADS:
+        return columns
+    lengths, times = list(map(len, first)), np.array(columns[clock], float)
+    starts = packet_starts(times, np.array(lengths))
+    check_size(8 * (total := int(starts[-1]) + lengths[-1]))
+    result: dict[str, Any] = {clock: (times[0] + np.arange(total) * (times[-1] - times[0]) / starts[-1]).tolist()}
+    for name, cells in lists.items():
+        if list(map(len, cells)) == lengths:
+            result[name] = [None] * total
+            for start, cell in zip(starts.tolist(), cells, strict=True):
+                result[name][start : start + len(cell)] = cell
+    return {name: cells[0] for name, cells in columns.items() if cells.count(cells[0]) == len(cells)} | result
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def _is_packet(cell: Any) -> bool:
+    return isinstance(cell, list) and bool(cell) and _is_number(cell[0])
 
 
 def _are_rows(records: Sequence[Mapping[str, Any]]) -> bool:
@@ -75,6 +107,8 @@ def _numbered(key: Key, items: list[Any]) -> Iterator[tuple[Key, np.ndarray]]:
 def _flat(key: Key, value: Any) -> Iterator[tuple[Key, np.ndarray]]:
     check_count(0, len(key))
     value = parsed(value) if isinstance(value, str) and len(value) > FEWEST_SAMPLES else value
+    if isinstance(value, dict) and len(value) >= FEWEST_SAMPLES and all(map(str.isdecimal, map(str, value))):
+        value = list(value.values())  # pandas writes each value under its row's number
     if isinstance(value, dict):
         for name, member in value.items():
             # Beside a strip, a plain frequency is its rate.

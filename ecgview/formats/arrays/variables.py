@@ -122,14 +122,20 @@ def _prepared(found: Variables, wanted: str | None) -> Variables:
     found = regrouped(found)
     tables = _tables(found)
     with np.errstate(all="ignore"):
-        if not _signals(found, tables):
-            found = {
-                (*key[:-1], "signal")
-                if _SAMPLES.fullmatch(key[-1]) and _is_long(v) and _behaves_like_a_signal(v)
-                else key: v
-                for key, v in found.items()
-            }
-        return _unstacked(found) if not _signals(found, tables) or (wanted and wanted not in tables) else found
+        owners = {key[:-1] for name in _signals(found, tables) for key in tables[name]}
+        found = {
+            (*key[:-1], "signal")
+            if _SAMPLES.fullmatch(key[-1]) and key[:-1] not in owners and _is_long(v) and _behaves_like_a_signal(v)
+            else key: v
+            for key, v in found.items()
+        }
+        return _unstacked(found) if not owners or (wanted and wanted not in tables) else found
+
+
+def _is_another_signal(key: Key) -> bool:
+    """By the last part of its name that tells. The `x` of an accelerometer is no lead of Frank's."""
+    verdicts = (names_an_ecg(part) for part in reversed(key) if part.lower() not in ("x", "y", "z"))
+    return next((verdict for verdict in verdicts if verdict is not None), None) is False
 
 
 def _stacks(found: Variables) -> list[str]:
@@ -159,6 +165,8 @@ def _vector(found: Variables, key: Key, signals: Sequence[Key], in_company: bool
     facts = Facts(own if is_time(key[-1]) else found, key, signals)
     (unit,), (gain,), (zero,) = facts.calibration(1)
     name = key[-1] if in_company else next(iter(facts.names(1)), key[-1] if key != ("array",) else "")
+    if _is_another_signal(key) and names_an_ecg(name) is not False and not is_time(name):
+        name = ".".join(key)
     return Series(np.ravel(found[key][()]), name, unit, gain, zero, facts.scales())
 
 
@@ -175,7 +183,8 @@ def source_of(kind: str, path: Path, found: Variables, overrides: Overrides, unr
         name, member, questions = (name, "", {}) if name in tables else (within[name], name, dict[str, str]())
     else:
         ecgs = [name for name, keys in tables.items() if any(names_an_ecg(part) for key in keys for part in key)]
-        unlike = [name for name in signals if all(names_an_ecg(key[-1]) is False for key in tables[name])]
+        unlike = [name for name in tables if all(_is_another_signal(k) or is_time(k[-1]) for k in tables[name])]
+        ecgs = [name for name in ecgs if name not in unlike]
         name, questions = choose_table(list(tables), [n for n in signals if n not in unlike], ecgs, "variable")
         member = ""
     keys, every = tables[name], [key for other in (*signals, name) for key in tables[other]]

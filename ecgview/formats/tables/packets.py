@@ -23,6 +23,14 @@ def _runs_along_its_rows(columns: np.ndarray) -> bool:
         return along < _SMOOTHER * _size(np.diff(columns))
 
 
+def packet_starts(times: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The first sample of each, with room for those that were lost. One that is only late has the next close behind."""
+    steps = np.diff(times) / lengths[:-1]
+    late = steps / np.median(steps) - 1
+    lost = np.round(np.clip(np.minimum(late, late + np.r_[late[1:], 0]), 0, 1e9)).astype(np.int64)
+    return np.r_[0, np.cumsum(lengths[:-1] * (1 + lost))]
+
+
 def joined(source: Source, given: Overrides) -> Source:
     """The source as it is, unless its columns are packets."""
     rows = [index for index, channel in enumerate(source.channels) if not channel.is_ruled_out]

@@ -24,6 +24,11 @@ def _saved(record: Record, name: str, at_start: bool = False) -> dict[str, Any] 
     return None
 
 
+def saved_settings(record: Record) -> dict[str, Any]:
+    """Those of the main review."""
+    return _saved(record, "") or {}
+
+
 def _borrowed(record: Record) -> dict[str, Any]:
     """The main review's, or else those that another began with. What its reviewer changed later is a judgement."""
     every = (_saved(record, name, at_start=bool(name)) for name in sorted(location.saved_reviews(record)))

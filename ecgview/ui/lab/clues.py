@@ -2,35 +2,36 @@
 
 from collections.abc import Sequence
 
-from PyQt6.QtCore import QLineF, Qt
-from PyQt6.QtGui import QPainter
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter
+from PyQt6.QtWidgets import QWidget
 
 from ecgview.lab.clues import Clue
-from ecgview.ui.editor.overlay import paint_tag
 from ecgview.ui.paper.scene import Scene
-from ecgview.ui.paper.traces import set_font
 from ecgview.ui.widgets.theme import Theme, pen, tinted
 
-_PADDING_PX = 16
+_PADDING_PX = 8
+_LINES = 2
 
 
-def paint_clues(clues: Sequence[Clue], above: bool, painter: QPainter, scene: Scene, theme: Theme) -> None:
-    """From the paper's upper or lower edge inwards, each on the first line that has room for it."""
+def paint_clues(
+    clues: Sequence[Clue], above: bool, paper: QWidget, painter: QPainter, scene: Scene, theme: Theme
+) -> None:
+    """At the paper's upper or lower edge, in the window's type. One that finds no room would bury the trace."""
     page, panel = scene.page, scene.page.panels[0]
-    set_font(painter, page)
+    painter.setFont(paper.font())
     metrics, taken, placed = painter.fontMetrics(), list[float](), []
     for clue in sorted(clue for clue in clues if page.start <= clue.start < page.stop):
-        left, right, half = (
-            page.x(clue.start),
-            page.x(clue.stop),
-            (metrics.horizontalAdvance(clue.text) + _PADDING_PX) / 2,
-        )
-        middle = min(max((left + right) / 2, half), page.width - half)
+        left, right = page.x(clue.start), page.x(clue.stop)
+        box = QRectF(0, 0, metrics.horizontalAdvance(clue.text) + _PADDING_PX, metrics.height() + 2)
+        middle = min(max((left + right) / 2, (half := box.width() / 2)), page.width - half)
         line = next((n for n, edge in enumerate(taken) if edge <= min(left, middle - half)), len(taken))
+        if line >= _LINES:
+            continue
         taken[line : line + 1] = [max(right, middle + half)]
-        depth = (line + 0.6) * (metrics.height() + 9)
-        y = panel.top + depth if above else panel.bottom - depth
-        placed.append((clue.text, middle, y))
+        depth = (line + 0.6) * (box.height() + 2)
+        box.moveCenter(QPointF(middle, y := panel.top + depth if above else panel.bottom - depth))
+        placed.append((clue.text, box))
         painter.setPen(pen(theme.accent, 2))
         painter.drawLine(QLineF(left, y, right, y))
         leader = pen(tinted(theme.accent, 0.7))
@@ -38,5 +39,8 @@ def paint_clues(clues: Sequence[Clue], above: bool, painter: QPainter, scene: Sc
         painter.setPen(leader)
         for x in {left, right}:
             painter.drawLine(QLineF(x, y, x, panel.baseline))
-    for text, x, y in placed:
-        paint_tag(painter, page, text, x, y, theme)
+    for text, box in placed:
+        painter.fillRect(box, QColor(theme.paper))
+        painter.setPen(pen(theme.accent))
+        painter.drawRect(box)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

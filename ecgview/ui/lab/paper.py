@@ -33,14 +33,14 @@ _OUTER_REACH_PX = 2
 
 
 class Paper(QWidget):
-    """The millimetre grows to fill the window. One lead by itself gets double gain where there is room."""
+    """The millimetre grows to fill the window. One lead by itself may get double gain where there is room."""
 
     said = Signal(str)
     menu_requested = Signal(object, QPoint)
 
-    def __init__(self, theme: Theme) -> None:
+    def __init__(self, theme: Theme, may_double: bool = True) -> None:
         super().__init__()
-        self._theme = theme
+        self._theme, self._may_double = theme, may_double
         self._length_mm: Callable[[float], float] = float
         self.session: Session | None = None
         self.view: EcgView | None = None
@@ -103,7 +103,7 @@ class Paper(QWidget):
                 for gain in (STANDARD_GAIN, 2 * STANDARD_GAIN)
             )
             mm = min(max(int(min(across, plain / _SQUEEZE)), PAPER_SIZES[0]), PAPER_SIZES[-1])
-            doubles = len(session.options.leads) == 1 and doubled >= mm
+            doubles = self._may_double and len(session.options.leads) == 1 and doubled >= mm
             session.look(speed=speed, mm=mm, gain=STANDARD_GAIN * (1 + doubles))
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:

@@ -10,6 +10,7 @@ from ecgview.annotation_set import AnnotationSet
 from ecgview.errors import EcgviewError
 from ecgview.export.files import write_csv
 from ecgview.lab import clues, strips
+from ecgview.lab.heart import SINUS, SINUS_AND_MORE
 from ecgview.lab.lessons import Settings
 from ecgview.lab.practice import BEATS, TASKS, WAVES, Exercise, with_slips
 from ecgview.lab.scorebook import Scorebook
@@ -54,7 +55,7 @@ class PracticePage(LabPage):
         self.signs: list[clues.Clue] = []
         """Drawn above and below the trace once the strip is checked."""
         self.exercise: Exercise | None = None
-        self.book, self.paper, self.verdicts = Scorebook(), Paper(theme), PracticeResults()
+        self.book, self.paper, self.verdicts = Scorebook(), Paper(theme, may_double=False), PracticeResults()
         self.heading, self.hint, self.score = plain_label(wrap=True), plain_label(wrap=True), plain_label(wrap=True)
         self.task = picker(["Mark waves", "Label beats"], "Task", self.next_strip)
         self.source, self.rhythm = picker(_SOURCES, "Source", lambda: None), picker([], "Rhythm", self._focus)
@@ -143,7 +144,7 @@ class PracticePage(LabPage):
         assert self.paper.view
         for shown, above in ((self.errors, True), (self.signs, False)):
             shown.clear()
-            self.paper.view.add_overlay(partial(paint_clues, shown, above))
+            self.paper.view.add_overlay(partial(paint_clues, shown, above, self))
         aim = f"mark every {', '.join(reference.kinds)}" if exercise.task == WAVES else "label every beat"
         self.heading.setText(f"{exercise.veiled_origin}: {aim if marks is None else 'a worked example'}")
         self.hint.setText(_HOW[exercise.task].format(keys="/".join(kind[0] for kind in reference.kinds)))
@@ -174,7 +175,9 @@ class PracticePage(LabPage):
             session.show_overlays([Overlay.of(AnnotationSet("", reference.waves))])
         else:
             counts, findings = None, exercise.mark_beats(beat_labels(session.state, reviewed_only=True))
-            session.show_overlays([Overlay.of(replace(reference, waves=Waves.empty()))])
+            session.show_overlays(
+                [Overlay.of(AnnotationSet("", Waves.empty(), beats=replace(reference.beats, rhythms=())))]
+            )
         # A student who came only to name the rhythm needs no tag on every wave.
         self.errors[:] = clues.of_findings(exercise, findings) if session.review.log or not self._asks_rhythm else []
         self.verdicts.show_findings(counts, findings, exercise.record.fs)
@@ -183,6 +186,7 @@ class PracticePage(LabPage):
         self._scored = True
         self.heading.setText(exercise.origin)
         verdict = "Right: " if named == exercise.rhythm else "No, it is: " if named else "It is: "
+        verdict = "Yes, but there is more: " if named == SINUS and exercise.rhythm in SINUS_AND_MORE else verdict
         shown = "crosses and hanging pulses" if counts else "lower row"
         rhythm = f"{verdict}{exercise.rhythm}. {sign} " if self._asks_rhythm else ""
         if counts and any(region.kinds == ("T",) for region in reference.unvouched):

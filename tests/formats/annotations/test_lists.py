@@ -175,3 +175,29 @@ def test_beats_among_the_annotations_of_edf(tmp_path):
     )
     labels = load_reference("embedded", open_record(tmp_path / "a.edf"))
     assert (labels.beats.at.tolist(), "".join(labels.beats.symbol), labels.notes[0].text) == (BEATS, TRUE, texts[0][1])
+
+
+def with_columns(titles, *columns):
+    return "\n".join([titles, *(",".join(map(str, row)) for row in zip(*columns, strict=True))])
+
+
+RIGHT = "NNNVNNNVNN"
+
+
+@pytest.mark.parametrize("time", ["sample", "r_peak"])
+def test_of_two_columns_of_labels_none_is_taken_in_silence(loaded, time):
+    with pytest.raises(EcgviewError, match="predicted, truth; title the right column 'label'"):
+        loaded(with_columns(f"{time},predicted,truth", BEATS, "N" * 10, RIGHT))
+    found = loaded(with_columns(f"{time},label,corrected", BEATS, "N" * 10, RIGHT))
+    assert "not of corrected" in found.warnings[0]
+
+
+@pytest.mark.parametrize(("title", "cells"), [("is_pvc", "0001000100"), ("quality", "AABAAAABAA")])
+def test_a_column_of_other_codes_is_named_and_not_read(loaded, title, cells):
+    found = loaded(with_columns(f"sample,{title}", BEATS, cells))
+    assert f"no labels were read from {title}" in found.warnings[0] and "A" not in found.beats.symbol
+
+
+def test_a_readers_initial_is_no_label_and_a_beats_number_is_no_time(loaded):
+    found = loaded(with_columns("beat,time,rater,verdict", range(1, 11), np.divide(BEATS, 500), "A" * 10, RIGHT))
+    assert "".join(found.beats.symbol) == RIGHT and found.beats.at.tolist() == BEATS and not found.warnings

@@ -93,6 +93,7 @@ def test_a_second_window_is_read_only(review):
             delete_one(second)
 
 
+@pytest.mark.posix
 def test_a_review_continues_in_the_users_folder_once_its_own_is_read_only(record, user_folder):
     first = edited(record)
     before = first.read_bytes()

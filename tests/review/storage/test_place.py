@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import sys
 from contextlib import closing, contextmanager
 
 import pytest
@@ -18,6 +19,12 @@ from tests.signals import ecg, write_wfdb
 
 @contextmanager
 def read_only(path):
+    if sys.platform == "win32" and path.is_dir():
+        # There only an access list forbids writing in a folder, and Wine keeps none.
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(location, "is_writable", lambda each, ask=location.is_writable: each != path and ask(each))
+            yield
+        return
     mode = path.stat().st_mode
     path.chmod(mode & ~0o222)
     try:

@@ -267,7 +267,7 @@ MEASURES = {
     (8, 1): up_the_scales,
     (8, 2): counted("QRS"),
     (8, 3): counted("P"),
-    (8, 4): counted("QRS"),
+    (8, 4): counted("P", 1),
     (9, 1): without_drift,
     (9, 2): strongest("QRS feature", "Non-QRS feature"),
     (9, 3): counted("P", 1),
