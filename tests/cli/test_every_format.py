@@ -63,6 +63,7 @@ def npy(folder):
 
 
 def parquet(folder):
+    pytest.importorskip("pyarrow", reason="the Windows program leaves it out")
     pd.DataFrame(ROWS[1:], columns=ROWS[0]).to_parquet(folder / "rec.parquet")
     return folder / "rec.parquet"
 
