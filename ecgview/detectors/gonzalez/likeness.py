@@ -1,7 +1,7 @@
 """Tells P waves from fibrillation, in place of the paper's unpublished floor on the energy."""
 
 import numpy as np
-from scipy.ndimage import correlate1d, median_filter
+from scipy.ndimage import correlate1d, median_filter, percentile_filter
 
 from ecgview.detectors.gonzalez.ventricles import FS
 from ecgview.detectors.signal.filters import windows
@@ -10,6 +10,7 @@ _NEIGHBOURS = 6
 _IRREGULAR = 0.1
 _PREMATURE = 0.8
 _ODD = 3
+_FEW_BEATS = 25
 _SHAPE = round(0.16 * FS)
 
 
@@ -36,7 +37,9 @@ def _is_irregular(beats: np.ndarray, odd: np.ndarray) -> np.ndarray:
     if len(beats) < 4 or not ordinary.any():
         return np.full(len(beats), len(beats) >= 4)
     change = (np.abs(np.diff(rr)) / np.maximum(rr[1:], 1))[ordinary]
-    return np.interp(beats, beats[1:-1][ordinary], _locally(change)) > _IRREGULAR
+    # On a short strip, half the intervals of fibrillation can be steady by chance.
+    usual = percentile_filter(change, 70 if len(beats) < _FEW_BEATS else 50, 2 * _NEIGHBOURS + 1, mode="mirror")
+    return np.interp(beats, beats[1:-1][ordinary], usual) > _IRREGULAR
 
 
 def _is_odd(signals: np.ndarray, beats: np.ndarray, timely: np.ndarray) -> np.ndarray:
