@@ -131,6 +131,11 @@ class _Labelling:
         chosen = self._sustained(_S, _TACHYCARDIA_RR_S)
         self._paint(SUPRAVENTRICULAR_TACHYCARDIA, self._around(chosen, 0.4), self.at, self.chances[:, _S].copy())
         self._merge(chosen, _S, _N)
+        # A few beats that neither come early nor change the pace are not premature.
+        is_even = np.r_[True, True, np.abs(np.diff(np.log(np.diff(self.times) + 1e-3))) < _STEADY / 2, True]
+        for first, stop in runs_of((self.classes == _S) & ~chosen).tolist():
+            if is_even[first : stop + 1].all() and self.times[stop - 1] - self.times[first] < _SUSTAINED_S / 2:
+                self._merge(np.arange(first, stop), _N, _S)
 
     def pacing(self) -> None:
         is_alone = np.multiply(*_mean_near(self.times, self.classes == _PACED, 2 * PACING_LAPSE_S)) < 2.5

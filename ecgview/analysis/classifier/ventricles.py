@@ -11,7 +11,7 @@ from ecgview.detectors.signal.filters import smoothed
 from ecgview.detectors.tidy import bridged, lasting
 
 _ORDINARY, _TACHYCARDIA, _FIBRILLATION, _ASYSTOLE = range(len(VENTRICULAR_RHYTHMS))
-_SURE, _LIKELY = 0.8, 0.4
+_SURE, _MORE_LIKELY, _LIKELY = 0.8, 0.55, 0.4
 _SHORTEST_S, _LAPSE_S, _BEATLESS_LAPSE_S = 1.5, 1.5, 12
 _ONE_KIND_S, _SHORTEST_FIBRILLATION_S, _SHORTEST_ASYSTOLE_S = 8, 2.5, 3
 
@@ -25,6 +25,8 @@ def ventricular_rhythms(chances: np.ndarray, beats: np.ndarray) -> np.ndarray:
     grave = smoothed(chances[:, _TACHYCARDIA] + chances[:, _FIBRILLATION], 3)
     is_beating = np.bincount(beats, minlength=len(grave))[: len(grave)] > 0
     is_sure = lasting(grave > _SURE, _blocks(_SHORTEST_S))
+    # A wide tachycardia that goes on is ventricular until shown otherwise.
+    is_sure |= (smoothed(chances[:, _TACHYCARDIA], _blocks(_ONE_KIND_S)) > _MORE_LIKELY) & (grave > _LIKELY)
     is_grave = is_sure | ((grave > _LIKELY) & (smoothed(is_sure.astype(float), _blocks(_BEATLESS_LAPSE_S)) > 0.1))
     is_grave = bridged(is_grave, _blocks(_LAPSE_S))
     is_still = lasting(smoothed(chances[:, _ASYSTOLE], 3) > _SURE, _blocks(_SHORTEST_ASYSTOLE_S)) & ~is_grave
