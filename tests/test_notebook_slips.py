@@ -44,3 +44,16 @@ def test_rr_intervals_are_refused_and_unsorted_peaks_are_not(unit):
     with pytest.raises(EcgviewError, match="RR intervals"):
         ecgview.measure(record, source=np.diff(PEAKS) / unit)
     assert ecgview.measure(record, source=np.roll(PEAKS, 3) / unit)["beats"] == 10
+
+
+@pytest.mark.parametrize("clock", [FRAME.time, pd.to_datetime(FRAME.time, unit="s", utc=True)])
+def test_times_may_be_dates_and_may_be_the_index(clock):
+    frame = FRAME.assign(time=clock).drop(range(1000, 1500))
+    for each in (frame, frame.set_index("time")):
+        with pytest.warns(EcgviewWarning, match="missing"):
+            assert ecgview.from_samples(each, 500).n_samples == 5000
+
+
+def test_a_table_with_a_row_for_each_sample_gives_its_r_peaks():
+    table = pd.DataFrame({"ECG_Clean": ecg(), "ECG_R_Peaks": np.isin(np.arange(5000), PEAKS).astype(int)})
+    assert ecgview.measure(ecgview.from_samples(ecg(), 500), source=table)["beats"] == 10

@@ -59,7 +59,9 @@ def _source(source: Any, record: Record) -> str | AnnotationSet | None:
     if source is None or isinstance(source, str | os.PathLike):
         return str(os.fspath(source)) if source else None
     name = Path("source")
-    if hasattr(source, "to_csv") and source.ndim == 2:
+    if hasattr(source, "to_csv") and source.ndim == 2 and len(source) == record.n_samples:  # a row for each sample
+        source = source.filter(regex="(?i)r.?peak") if source.shape[1] > 1 else source
+    elif hasattr(source, "to_csv") and source.ndim == 2:
         return peaks_in(name, source.to_csv(sep=";", index=False).splitlines(), record)
     if isinstance(source, list) and source and all(isinstance(beat, LabelledBeat) for beat in source):
         lines = (f"{beat.sample};{beat.label};{beat.rhythm}" for beat in source)

@@ -40,15 +40,20 @@ def _of_frame(frame: Any, leads: list[str] | None) -> tuple[Any, list[str] | Non
 
 def _on_its_clock(frame: Any, fs: float) -> tuple[Any, list[str]]:
     """With a gap where a time column skips, and what to warn of."""
-    for title in (title for title in frame.select_dtypes("number").columns if is_time(str(title))):
-        steps = np.diff(frame[title].to_numpy(float))
+    for title, column in (*frame.items(), (frame.index.name or "index", frame.index)):
+        if column.dtype.kind in "mM":
+            steps = np.diff(column.to_numpy(f"{column.dtype.kind}8[ns]")) / np.timedelta64(1, "s")
+        elif column.dtype.kind in "fiu" and is_time(str(title)) and (title != "index" or column.dtype.kind == "f"):
+            steps = np.diff(column.to_numpy(float))
+        else:
+            continue
         if not len(steps) or not (steps >= 0).all() or not (step := np.median(steps)):
             continue
         counts = np.where(steps > _LEAST_GAP * step, np.round(steps / step), 1)
         check_size(8 * frame.shape[1] * counts.sum())
         rows, step = np.r_[0, np.cumsum(counts)].astype(int), steps.sum() / counts.sum()
         fits = step == 1 or any(abs(fs * step / unit - 1) < 0.02 for unit in (1, 1e3, 1e6, 1e9))
-        warnings = [f"The column {title} steps by {step:.4g}, which does not fit {fs:g} Hz. Check fs."] * (not fits)
+        warnings = [f"The {title} steps by {step:.4g}, which does not fit {fs:g} Hz. Check fs."] * (not fits)
         warnings += [f"Samples are missing where {title} skips, and are gaps."] * bool(counts.max() > 1)
         return frame.set_axis(rows).reindex(range(rows[-1] + 1)), warnings
     return frame, []

@@ -70,14 +70,19 @@ def label_column(path: Path, titles: Sequence[str], rows: Sequence[Sequence[str]
     def listed(indices: Sequence[int]) -> str:
         return ", ".join(names[index] or f"column {index + 1}" for index in indices)
 
+    graded = [index for index in free if 1 < len(set(columns[index])) <= min(_MOST_KINDS, len(rows) / 3)]
     if chosen is None:
-        graded = [index for index in free if 1 < len(set(columns[index])) <= min(_MOST_KINDS, len(rows) / 3)]
         warning = f"{path.name}: no labels were read from {listed(graded)}. Labels must be letters such as N and V."
         return None, [warning] * bool(graded)
     others = [index for index in fitting if symbols_of(columns[index]) != symbols_of(columns[chosen])]
     if others and not plain:
         raise RecordError(f"{path} has labels in {listed([chosen, *others])}; title the right column 'label'")
-    return chosen, [f"{path.name}: the labels are those of 'label', and not of {listed(others)}."] * bool(others)
+    if not plain and chosen not in fitting:
+        raise RecordError(f"{path}: the labels in {listed([chosen])} must be letters such as N and V; change them")
+    others += [index for index in graded if index != chosen and symbol_of(names[index].removeprefix("is_"))]
+    return chosen, [f"{path.name}: the labels are those of {listed([chosen])}, and not of {listed(others)}."] * bool(
+        others
+    )
 
 
 def unknown_label(cell: str) -> str:

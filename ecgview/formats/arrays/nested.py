@@ -15,6 +15,8 @@ from ecgview.formats.tables.packets import packet_starts
 
 _NUMBERS = re.compile(r"[\[{(]?[-+\d.eE,; \t\nNa]+[\]})]?")
 _SHORTEST_STRIP, _MOST_LEADS = 1000, 32
+_COUNTER = re.compile(r"seq|counter|packet.?(id|n)", re.IGNORECASE)
+_MOSTLY = 0.8
 _FEWEST_RECORDS = 10
 """Fewer are recordings or channels, and more are rows."""
 
@@ -29,7 +31,7 @@ def parsed(text: str) -> Any:
 
 
 def _as_seconds(key: Key, texts: Sequence[str]) -> Iterator[tuple[Key, np.ndarray]]:
-    with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # about the time zone
+    with suppress(ValueError, TypeError), warnings.catch_warnings(action="ignore"):  # about the time zone
         times = np.array(texts, "datetime64[ns]")
         yield from ((key, (times - times[0]) / np.timedelta64(1, "s")), ((*key, "units"), np.array("s")))
 
@@ -59,25 +61,42 @@ def _of_list(key: Key, items: list[Any]) -> Iterator[tuple[Key, np.ndarray]]:
         yield from _numbered(key, items)
 
 
+def _clock(columns: Mapping[str, list[Any]]) -> tuple[str, np.ndarray] | None:
+    """The title that the times of the samples will have, and those of the packets. A counter gives no title."""
+    for name in sorted((name for name in columns if is_time(name) or _is_counter(name)), key=_is_counter):
+        if all(map(_is_number, cells := columns[name])):
+            title, times = name * (not _is_counter(name)), np.array(cells, float)
+        else:
+            title, times = "time_s", next(_as_seconds((), cells), ((), np.empty(0)))[1]
+        if len(times) and np.isfinite(times).all() and (np.diff(times) > 0).mean() > _MOSTLY:
+            return title, times
+    return None
+
+
+def _is_counter(name: str) -> bool:
+    return bool(_COUNTER.search(name))
+
+
 def _unpacked(columns: dict[str, list[Any]]) -> dict[str, Any]:
     """Timed packets as a row for each sample, where they are too few or too long to be taken for a table's rows."""
     lists = {name: cells for name, cells in columns.items() if all(map(_is_packet, cells))}
-    clocks = (name for name, cells in columns.items() if is_time(name) and all(map(_is_number, cells)))
-    if not lists or (clock := next((name for name in clocks if (np.diff(columns[name]) > 0).all()), None)) is None:
+    first = max(lists.values(), key=lambda cells: len(cells[0]), default=[])
+    if not first or (len(first) >= FEWEST_SAMPLES and len(first[0]) <= _MOST_LEADS) or not (clock := _clock(columns)):
         return columns
-    first = max(lists.values(), key=lambda cells: len(cells[0]))
-    if len(first) >= FEWEST_SAMPLES and len(first[0]) <= _MOST_LEADS:
-        return columns
-    lengths, times = list(map(len, first)), np.array(columns[clock], float)
-    starts = packet_starts(times, np.array(lengths))
+    # Radio sends some packets twice, or out of turn.
+    title, (times, rows) = clock[0], np.unique(clock[1], return_index=True)
+    lengths = [len(first[row]) for row in rows]
+    starts = packet_starts(times, np.array(lengths), is_counted=not title)
     check_size(8 * (total := int(starts[-1]) + lengths[-1]))
-    result: dict[str, Any] = {clock: (times[0] + np.arange(total) * (times[-1] - times[0]) / starts[-1]).tolist()}
+    result = {name: cells[0] for name, cells in columns.items() if cells.count(cells[0]) == len(cells)}
+    if title:
+        result[title] = (times[0] + np.arange(total) * (times[-1] - times[0]) / starts[-1]).tolist()
     for name, cells in lists.items():
-        if list(map(len, cells)) == lengths:
+        if [len(cells[row]) for row in rows] == lengths:
             result[name] = [None] * total
-            for start, cell in zip(starts.tolist(), cells, strict=True):
-                result[name][start : start + len(cell)] = cell
-    return {name: cells[0] for name, cells in columns.items() if cells.count(cells[0]) == len(cells)} | result
+            for start, row in zip(starts.tolist(), rows, strict=True):
+                result[name][start : start + len(cells[row])] = cells[row]
+    return result
 
 
 def _is_number(cell: Any) -> bool:

@@ -23,12 +23,13 @@ def _runs_along_its_rows(columns: np.ndarray) -> bool:
         return along < _SMOOTHER * _size(np.diff(columns))
 
 
-def packet_starts(times: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+def packet_starts(times: np.ndarray, lengths: np.ndarray, is_counted: bool) -> np.ndarray:
     """The first sample of each, with room for those that were lost. One that is only late has the next close behind."""
-    steps = np.diff(times) / lengths[:-1]
+    steps = np.diff(times) / (1 if is_counted else lengths[:-1])
     late = steps / np.median(steps) - 1
-    lost = np.round(np.clip(np.minimum(late, late + np.r_[late[1:], 0]), 0, 1e9)).astype(np.int64)
-    return np.r_[0, np.cumsum(lengths[:-1] * (1 + lost))]
+    late = np.clip(np.minimum(late, late + np.r_[late[1:], 0]), 0, 1e9)
+    lost = late * (late > 0.5) if np.ptp(lengths[:-1]) else np.round(late)
+    return np.r_[0, np.cumsum(np.round(lengths[:-1] * (1 + lost)))].astype(np.int64)
 
 
 def joined(source: Source, given: Overrides) -> Source:

@@ -151,7 +151,7 @@ def test_labels_are_kept_whatever_the_columns_are_called(loaded, kind):
 
 
 def test_labels_that_are_not_understood_are_never_dropped(loaded):
-    with pytest.raises(EcgviewError, match="line 2: the label '0'"):
+    with pytest.raises(EcgviewError, match="the labels in class must be letters"):
         loaded("seconds,class\n0.5,0\n1.5,0\n2.5,1\n")
 
 
