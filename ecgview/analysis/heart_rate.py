@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from ecgview.analysis.intervals import MEASURES, measures
 from ecgview.beats import UNLABELLED, Beats, kinds_of
@@ -15,7 +16,7 @@ BEAT = np.dtype(
 beat is N, in a rhythm that the sinus node leads."""
 _STANDSTILL_MS, _STANDSTILL_RATIO = 3000, 2.5
 _SINUS_RHYTHMS = np.array(["", "N", "NSR", "SBR", "PREX", "B", "T", "AB"], object)
-_PNN_MS = 50
+_PNN_MS, _DROPPED = 50, 1.75
 _ROUNDING_MS = 1e-3
 
 
@@ -86,9 +87,13 @@ class Variability(NamedTuple):
 
 
 def variability(beats: np.ndarray, pause_s: float) -> Variability:
-    """A pause is no normal interval. A difference is taken only between intervals that share a beat."""
+    """A pause is no normal interval, nor is one that has room for a dropped beat.
+
+    A difference is taken only between intervals that share a beat.
+    """
     rr = beats["rr_ms"][1:].astype(float)
     is_nn = beats["is_sinus"][1:] & beats["is_sinus"][:-1] & (rr < 1000 * pause_s - _ROUNDING_MS)
+    is_nn &= rr < _DROPPED * median_filter(np.nan_to_num(rr, nan=1000 * pause_s), 7, mode="mirror")
     steps, count = np.diff(rr)[is_nn[1:] & is_nn[:-1]], int(is_nn.sum())
     if not len(steps):
         return Variability(count, np.nan, np.nan, np.nan)

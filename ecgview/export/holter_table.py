@@ -38,7 +38,12 @@ def describe(item: ReviewedEvent, record: Record) -> str:
 
 def grave_findings(holter: Holter, record: Record) -> list[str]:
     """A line for each grave kind, with its worst example."""
-    return [describe(own[0], record) + f" (the longest of {len(own):,})" * (len(own) > 1) for own in holter.grave]
+    return [describe(own[0], record) + _among(own) for own in holter.grave]
+
+
+def _among(own: list[ReviewedEvent]) -> str:
+    sustained = sum(item.event.is_sustained for item in own)
+    return f" (the longest of {len(own):,}{f', {sustained:,} of them sustained' * bool(sustained)})" * (len(own) > 1)
 
 
 def _totals(holter: Holter, record: Record) -> tuple[int, str, int, int]:
@@ -109,7 +114,7 @@ class _Summary:
                 parts.append(runs + self._unconfirmed(own))
         text = ", ".join(parts)
         if runs_found := holter.standing(fast, slow):
-            longest = max(runs_found, key=lambda item: (item.event.size >= 30 and item.event.size, item.event.beats))
+            longest = max(runs_found, key=lambda item: item.event.size)
             fastest = max(runs_found, key=lambda item: np.nan_to_num(item.event.rate))
             text += f". Longest{' and fastest' * (fastest is longest)} run {self._example(longest)}"
             text += f"; fastest {self._example(fastest)}" * (fastest is not longest)
@@ -131,7 +136,8 @@ class _Summary:
     def lines(self) -> Iterator[tuple[str, str]]:
         standing, none = self.holter.standing, self.none
         yield "Heart rate", self.rate()
-        yield kinds.TITLES[kinds.VF], self.episodes(standing(kinds.VF))
+        chaos = sorted({item.event.title for item in standing(kinds.VF)})
+        yield "Ventricular fibrillation or flutter" if chaos[1:] else "".join(chaos), self.episodes(standing(kinds.VF))
         patterns = (kinds.COUPLET, kinds.BIGEMINY, kinds.TRIGEMINY)
         yield "Ventricular ectopy", self.ectopy(self.v, kinds.VT, kinds.V_RUN, *patterns) or none
         yield "Supraventricular ectopy", self.ectopy(self.s, kinds.SVT, kinds.S_RUN) or none

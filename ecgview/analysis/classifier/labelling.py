@@ -26,6 +26,8 @@ from ecgview.beats import (
     FLUTTER,
     ORDINARY,
     PACING,
+    QRS_OFF,
+    QRS_ON,
     SECOND_DEGREE_BLOCK,
     SUPRAVENTRICULAR_TACHYCARDIA,
     VENTRICULAR_FIBRILLATION,
@@ -45,7 +47,7 @@ CONTEXT_S = 50
 _SMOOTHING_S = 8.0
 _LONGEST_PAUSE_S = 10.0
 _FEWEST_TO_COMPARE = 3
-_FEWEST_IN_FIBRILLATION = 5
+_FEWEST_IN_FIBRILLATION, _AF_LAPSE_S = 5, 25
 _PLAIN_FLUTTER = 0.7
 """Of the two rhythms' probability. Where flutter waves cannot be seen, fibrillation is the commoner."""
 _SUSTAINED_S = 8.0
@@ -53,7 +55,10 @@ _SUSTAINED_S = 8.0
 _TACHYCARDIA_RR_S, _STEADY, _MOSTLY = 0.6, 0.08, 0.75
 _S_ODDS = 2.0
 """On patients that it has not seen, the net misses more premature atrial beats than it invents."""
-_PLAIN_FUSION, _PLAIN_PACING = 0.6, 0.9
+_PLAIN_FUSION, _PLAIN_PACING, _PLAIN_STANDSTILL = 0.6, 0.9, 0.9
+_WIDE_S = (0.36, 0.44), (0.118, 0.13)
+"""By the RR interval. In a very fast rhythm the detector's limits come out narrow."""
+_NARROW_S, _WIDE_TACHYCARDIA_RR_S, _PR_S = 0.1, 0.53, (0.1, 0.28)
 _N, _S, _V, _Q, _PACED, _F = range(len(LABELS))
 
 
@@ -99,10 +104,21 @@ class _Labelling:
             self.chances[rows, into] += self.chances[rows, other]
             self.chances[rows, other] = 0
 
-    def atria(self) -> None:
+    def _is_led(self, p_times: np.ndarray) -> np.ndarray:
+        """Whether a P wave peaks at a usual distance before each beat."""
+        pr = self.times - np.r_[p_times, np.inf][p_times.searchsorted(self.times) - 1]
+        return (pr > _PR_S[0]) & (pr < _PR_S[1])
+
+    def atria(self, p_times: np.ndarray) -> None:
         fibrillation, flutter = (self.output.atrial[:, column] * self.live for column in (1, 2))
         either, count = _mean_near(self.times, fibrillation + flutter, _SMOOTHING_S)
         is_either = (either > 0.5) & (count >= _FEWEST_IN_FIBRILLATION)
+        # A steadier stretch does not end an episode, unless P waves come back.
+        is_led = self._is_led(p_times)
+        for first, stop in runs_of(~is_either).tolist():
+            is_short = first > 0 and stop < len(self.at) and self.times[stop] - self.times[first - 1] < _AF_LAPSE_S
+            if is_short and is_led[first:stop].mean() < 0.25 and either[first:stop].mean() > 0.15:
+                is_either[first:stop] = True
         flutter, both = (
             _mean_near(self.times, each, 2 * _SMOOTHING_S)[0] for each in (flutter, fibrillation + flutter)
         )
@@ -157,10 +173,29 @@ class _Labelling:
             self._paint(name, Spans(*self.at[runs_of(chosen)].T), self.at[:0], np.empty(0))
         self._merge(1 + np.flatnonzero(is_blocked[:-1] & is_blocked[1:]), _N, _S)
 
+    def wide_tachycardia(self, widths_s: np.ndarray, p_times: np.ndarray) -> None:
+        """Where the ordinary beat is itself fast, nothing shows a wide complex to be the patient's own.
+
+        A wide, steady tachycardia that no P waves lead is then ventricular until shown otherwise.
+        """
+        rr = np.diff(self.times, prepend=-np.inf)
+        is_steady = np.r_[False, False, np.abs(np.diff(np.log(rr[1:] + 1e-3))) < _STEADY][: len(rr)]
+        fits = (widths_s >= np.interp(rr, *_WIDE_S)) & (rr < _WIDE_TACHYCARDIA_RR_S)
+        wide, steady, led, paced = (
+            _mean_near(self.times, each, _SMOOTHING_S / 2)[0]
+            for each in (fits, is_steady, self._is_led(p_times), self.classes == _PACED)
+        )
+        chosen = (wide > 0.6) & (steady > 0.6) & (led < 0.6) & (paced < 0.5) & (widths_s >= _NARROW_S)
+        self._merge(chosen, _V, _N, _S, _F)
+
     def ventricles(self) -> None:
         chances = self.output.ventricular
         edges = np.round((self.first_block + np.arange(len(chances) + 1)) * BLOCK_S * self.fs).astype(int)
-        is_conducted = self.judged & (self.chances[:, [_N, _S, _PACED]].sum(axis=1) > 0.8)
+        # Some detectors take P waves and spikes for beats. They do not outvote a plain standstill.
+        is_real = self.judged & (
+            chances[:, 3].take(edges.searchsorted(self.at, "right") - 1, mode="clip") < _PLAIN_STANDSTILL
+        )
+        is_conducted = is_real & (self.chances[:, [_N, _S, _PACED]].sum(axis=1) > 0.8)
         kinds = ventricular_rhythms(chances, np.searchsorted(edges, self.at[is_conducted], "right") - 1)
         spans = {name: Spans(*edges[runs_of(kinds == kind)].T) for kind, name in enumerate(VENTRICULAR_RHYTHMS)}
         fast = Spans.of(
@@ -177,10 +212,14 @@ class _Labelling:
             VENTRICULAR_TACHYCARDIA, Spans.of(span for span in fast if self._needs_a_span(span)), middles, grave
         )
         self._paint(VENTRICULAR_FIBRILLATION, spans[VENTRICULAR_FIBRILLATION], middles, grave)
-        sure = self.at[self.judged & (self.chances[:, _Q] < 0.3)]
+        sure = self.at[is_real & (self.chances[:, _Q] < 0.3)]
         beating = Spans.of(zip(sure - round(0.3 * self.fs), sure + round(0.5 * self.fs), strict=True))
         still = (span for span in spans[ASYSTOLE].without(beating) if span[1] - span[0] > 3 * self.fs)
         self._paint(ASYSTOLE, Spans.of(still), middles, chances[:, 3])
+        # What a standstill leaves of a block, at its two ends, is no episode.
+        blocks = (span for span in self.rhythms if span.name in (SECOND_DEGREE_BLOCK, COMPLETE_BLOCK))
+        ends = [span for span in blocks if np.diff(self.at.searchsorted([span.start, span.stop + 1])) < 2]
+        self.rhythms = painted(self.rhythms, (span._replace(name=ORDINARY) for span in ends))
         is_false = np.isin(rhythm_at(self.rhythms, self.at), (VENTRICULAR_FIBRILLATION, ASYSTOLE))
         self._merge(is_false, _Q, _N, _S, _V, _PACED, _F)
 
@@ -216,17 +255,20 @@ def classify(
     is_human, record = record.species.is_human, record.as_human()
     first_s, last_s = max(0, start / record.fs - CONTEXT_S), min(stop / record.fs + CONTEXT_S, record.duration_s)
     blocks = range(int(first_s / BLOCK_S), int(last_s / BLOCK_S) + 1)
-    at = beats_of(waves.take(waves.kind == QRS), record.fs)[GLOBAL].samples
-    at = at[(at >= first_s * record.fs) & (at <= last_s * record.fs)]
+    found = beats_of(waves.take(waves.kind == QRS), record.fs)[GLOBAL]
+    found = found.take((found.samples >= first_s * record.fs) & (found.samples <= last_s * record.fs))
+    at, p_times = found.samples, p_wave_times(waves, record.fs)
     # The net needs a beat, though it reads the signal without any.
     waveform, beats = evidence_of(record, at if len(at) else np.array([start]), blocks, ordinary)
     labels, atrial, ventricular = probabilities(waveform, beats, weights)
     output = Probabilities(labels[: len(at)], atrial[: len(at)], ventricular)
     labelling = _Labelling(record, at, output, beats.live[: len(at)].sum(axis=1) > 0, blocks.start)
     if is_human:
-        labelling.atria()
+        if ordinary.rr_s < _TACHYCARDIA_RR_S:
+            labelling.wide_tachycardia((found.limits[:, QRS_OFF] - found.limits[:, QRS_ON]) / record.fs, p_times)
+        labelling.atria(p_times)
         labelling.supraventricular_tachycardia()
         labelling.pacing()
-        labelling.block(p_wave_times(waves, record.fs))
+        labelling.block(p_times)
         labelling.ventricles()
     return labelling.between(start, stop)

@@ -41,8 +41,13 @@ KIND_IN_FORMAT_2 = {
     "Longest QTc": LONGEST_QTC,
 }  # fmt: skip
 SUGGESTED, FROM_FILE, REVIEWED = "model-labelled", "from file", "reviewed"
-_GRAVE_PAUSE_S = 3
+_GRAVE_PAUSE_S, _SUSTAINED_S = 3, 30
 _SAME_FINDING = {V_RUN: VT, S_RUN: SVT, NO_SIGNAL: PAUSE}
+
+
+def _whole(value: float) -> int:
+    """Rounded as the tables round: from the tenth, with halves going up."""
+    return int(round(value, 1) + 0.5)
 
 
 def are_alike(one: str, other: str) -> bool:
@@ -68,6 +73,10 @@ class Event(NamedTuple):
         return self.kind in (VF, VT, AV_BLOCK) or (self.kind in (PAUSE, NO_SIGNAL) and self.size >= _GRAVE_PAUSE_S)
 
     @property
+    def is_sustained(self) -> bool:
+        return self.kind in (VT, VF) and round(self.size) >= _SUSTAINED_S
+
+    @property
     def gravity(self) -> tuple[int, float]:
         """Sorts the gravest kind first, and within it the worst example."""
         return EVENT_KINDS.index(self.kind), self.size if self.kind == SLOWEST else -self.size
@@ -76,12 +85,14 @@ class Event(NamedTuple):
     def title(self) -> str:
         if self.kind == OTHER_RHYTHM or self.rhythm in (VENTRICULAR_FLUTTER, SECOND_DEGREE_BLOCK, COMPLETE_BLOCK):
             return RHYTHMS.get(self.rhythm, self.rhythm)
+        if self.kind in (V_RUN, S_RUN) and self.rate > 100:  # an animal's, which is never called tachycardia
+            return TITLES[self.kind].removeprefix("Slow ").capitalize()
         return TITLES[self.kind]
 
     @property
     def text(self) -> str:
         if self.kind in (*EXTREMES, COUPLET):
-            return f"{self.size:.0f} ms" if self.kind == LONGEST_QTC else f"{self.size:.0f}/min"
+            return f"{_whole(self.size)}{' ms' if self.kind == LONGEST_QTC else '/min'}"
         if self.kind == PAUSE and self.size < 60:
             return f"{self.size:.2f} s"
         is_short_run = self.kind in (VT, V_RUN, SVT, S_RUN) and self.beats and self.size < 30
@@ -92,7 +103,7 @@ class Event(NamedTuple):
             if self.size < 10
             else format_length(self.size)
         )
-        return f"{length}, {self.rate:.0f}/min" if self.rate == self.rate else length
+        return f"{length}, {_whole(self.rate)}/min" if self.rate == self.rate else length
 
 
 def event_over(kind: str, start: int, stop: int, beats: np.ndarray, fs: float, rhythm: str = "") -> Event:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ecgview.analysis.quality.silence import Advice, Silences, activity_ends, notices
 from ecgview.beats import ASYSTOLE, VENTRICULAR_CHAOS, VENTRICULAR_TACHYCARDIA
 from ecgview.clock import format_length
+from ecgview.detectors import DEFAULT
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
@@ -20,6 +21,11 @@ def missing_beat_notices(state: ReviewState, record: Record, advice: Advice, has
     """
     if state.source or state.missing_chunks or "QRS" not in state.run.finds:
         return
+    if has_events and state.run.detector != DEFAULT and record.species.is_human:
+        yield (
+            f"{state.run.detector} can take P waves or pacing spikes for beats, so it cannot exclude a standstill or"
+            f" block. Use {DEFAULT} for that."
+        )
     leads, until = [lead for lead in state.run.leads or record.leads if lead in record.leads], activity_ends(record)
     # The run's own waves are far quicker to go through, and nearly always settle it.
     for tables in (map(state.detected.__getitem__, sorted(state.detected)), (view.waves for view in state.views())):

@@ -6,7 +6,7 @@ from ecgview.analysis.classifier.excerpts import informative
 from ecgview.analysis.events.episodes import with_runs
 from ecgview.analysis.heart_rate import tabulate
 from ecgview.analysis.pacing import pacing_spikes
-from ecgview.beats import ASYSTOLE, PACED, Rhythm, clipped, kinds_of, painted
+from ecgview.beats import ASYSTOLE, COMPLETE_BLOCK, PACED, Rhythm, clipped, kinds_of, painted
 from ecgview.record import Record
 from ecgview.review.model.labelling import chunk_rhythms, rhythms_of, suggested_near
 from ecgview.review.model.measurements import beats_around
@@ -51,7 +51,7 @@ def _spikes_in(state: ReviewState, record: Record, chunk: int) -> np.ndarray:
     """Sought only where something speaks of a pacemaker, since a sharp artefact looks the same."""
     (start, stop), beats = state.chunks.bounds(chunk), beats_around(state, record, chunk)[0]
     paced, near = beats.samples[kinds_of(beats.label) == PACED], suggested_near(state, chunk)
-    may_lack_capture = any(span.name == ASYSTOLE for span in near.rhythms)
+    may_lack_capture = any(span.name in (ASYSTOLE, COMPLETE_BLOCK) for span in near.rhythms)
     if not (len(paced) or may_lack_capture) or not record.species.is_human:
         return np.empty(0, int)
     first, margin = max(0, start - round(record.fs)), round(record.fs)

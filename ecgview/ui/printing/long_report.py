@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 from PyQt6.QtCore import QRectF
 
+from ecgview.analysis.events.event import LONGEST_QTC
 from ecgview.analysis.intervals import GLOBAL, MEASURES
 from ecgview.clock import format_length
 from ecgview.export import holter_table
 from ecgview.export.findings_table import PACED_NOTE, whole
 from ecgview.export.writers import Snapshot
+from ecgview.record import Record
 from ecgview.review.model.beat_counts import count_unseen
 from ecgview.review.model.decisions import CONFIRMED, REJECTED
 from ecgview.review.results.findings import Findings, findings, lead_intervals
@@ -39,21 +41,22 @@ def _recording(snapshot: Snapshot, holter: Holter) -> str:
         f"{record.name}: {format_length(record.duration_s)}{start}, in {', '.join(record.leads)} at {record.fs:g} Hz."
     )
     if readable == record.n_samples:
-        return f"{text} All of it is readable."
+        return f"{text} All of it is readable{', in one lead at least' * bool(holter.suggested)}."
     text += f" Readable: {format_length(readable / record.fs)} ({min(100 * readable / record.n_samples, 99.9):.1f} %)."
     unreadable = holter.unread.without(holter.undetected).length
     text += f" Unreadable: {format_length(unreadable / record.fs)}." * bool(unreadable)
     return text + " Detection is not finished." * bool(holter.undetected)
 
 
-def _intervals(found: Findings) -> str:
+def _intervals(found: Findings, holter: Holter, record: Record) -> str:
     names = {"PR": "PR", "QRS": "QRS", "QT": "QT", "QTc Fridericia": "QTc (Fridericia)"}
     parts = [
         f"{text} {value} ms" + " (set by the reviewer)" * (name in found.set_by_reviewer)
         for name, text in names.items()
         if (value := whole(found.intervals[name])) != "-"
     ]
-    return f"Median {', '.join(parts)}." + f" {PACED_NOTE}" * found.is_paced if parts else ""
+    longest = "".join(f" {holter_table.describe(item, record)}." for item in holter.standing(LONGEST_QTC)[:1])
+    return f"Median {', '.join(parts)}.{longest}" + f" {PACED_NOTE}" * found.is_paced if parts else ""
 
 
 def _verdicts(holter: Holter) -> str:
@@ -89,7 +92,7 @@ def _print_first_page(pages: Pages, snapshot: Snapshot, holter: Holter, found: F
     pages.paragraph(review_status(snapshot) + _verdicts(holter), topic="Review")
     pages.skip(1.5)
     print_grave_findings(pages, holter, record)
-    for topic, text in [*holter_table.summary(holter, record), ("Intervals", _intervals(found))]:
+    for topic, text in [*holter_table.summary(holter, record), ("Intervals", _intervals(found, holter, record))]:
         if text:
             pages.paragraph(text, topic=topic)
     room = pages.room - conclusion_height(pages, snapshot) - _AROUND_TREND_MM
@@ -104,7 +107,7 @@ def _print_first_page(pages: Pages, snapshot: Snapshot, holter: Holter, found: F
 def _method(snapshot: Snapshot, holter: Holter) -> str:
     summary, record, limits = snapshot.summary, snapshot.record, snapshot.state.decisions.thresholds
     share, suggested = 100 * summary.reviewed_s / summary.duration_s, holter.suggested.length
-    unseen = f", {count:,} of them by group, unseen" if (count := count_unseen(snapshot.state)) else ""
+    unseen = f", {count:,} of them by group" if (count := count_unseen(snapshot.state)) else ""
     return (
         f"Accepted on the paper: {format_length(summary.reviewed_s)} ({share:.1f} %)."
         f" Beat labels reviewed: {summary.beats.beats:,} of {len(holter.beats):,}{unseen}."

@@ -10,6 +10,7 @@ from ecgview.record import Record
 from ecgview.review.model.decisions import Topic
 from ecgview.review.results.holter import Holter
 from ecgview.ui.printing.pages import TOPIC_WIDTH, Pages
+from ecgview.ui.state.settings import login_name
 from ecgview.ui.widgets.theme import LIGHT
 
 _SIGNATURE_MM = 12
@@ -25,7 +26,9 @@ def review_status(snapshot: Snapshot, labels_reviewed: bool = False) -> str:
     rest = f"waves and labels are {waves}" if waves == labels else f"waves are {waves}, and labels are {labels}"
     if not summary.is_reviewed:
         return f"{summary.note} The {rest}. The measurements rest on them."
-    names = ", ".join(summary.reviewers) or "an unnamed reviewer"
+    # Until someone gives their name, their steps go under the login's.
+    given = [name for name in summary.reviewers if name != login_name()]
+    names = ", ".join(given or summary.reviewers) or "an unnamed reviewer"
     if sides := dict.fromkeys(about.partition(": ")[0] for about in snapshot.state.decisions.about(Topic.DISPUTE)):
         names += f", adjudicating between {'; '.join(sides)}"
     if not summary.finished:

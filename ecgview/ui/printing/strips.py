@@ -1,11 +1,12 @@
 """The strips of a long record's report, at 25 mm/s and 10 mm/mV. An event with very tall beats has half that gain."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ecgview.analysis.display_filters import filtered
-from ecgview.analysis.events.event import BIGEMINY, EXTREMES, NO_SIGNAL, TRIGEMINY
+from ecgview.analysis.events.event import BIGEMINY, EXTREMES, NO_SIGNAL, REVIEWED, S_RUN, SVT, TRIGEMINY, V_RUN, VT
 from ecgview.analysis.templates import telling_leads
 from ecgview.clock import format_length
 from ecgview.export.holter_table import describe
@@ -49,14 +50,33 @@ def _of_span(record: Record, start: int, stop: int, caption: str, options: ViewO
         yield Strip(stop - 2 * length // 3, f"{caption} Its end, at {record.clock.text(stop)}.", options)
 
 
+def _seconds(item: ReviewedEvent) -> float:
+    return item.event.size
+
+
+def _rate(item: ReviewedEvent) -> float:
+    return 0 if math.isnan(item.event.rate) else item.event.rate
+
+
 def _chosen(holter: Holter, is_long: bool) -> list[ReviewedEvent]:
-    """The worst of each kind, and whatever was picked. Of a kind that is not grave, a confirmed one comes first.
+    """The worst of each kind, what the first page names, and whatever was picked or marked as grave by hand.
+
+    Of a kind that is not grave, a confirmed one comes first.
 
     A short record is printed whole, or nearly, so it needs only the grave kinds.
     """
     kinds = (own for own in holter.by_kind.values() if is_long or own[0].event.is_grave)
     worst = (own[0] if own[0].event.is_grave else max(own, key=lambda item: bool(item.said)) for own in kinds)
-    chosen = {item.key: item for item in (*worst, *(item for item in holter.events if item.picked))}
+    runs = (holter.standing(*own) for own in ((VT, V_RUN), (SVT, S_RUN)) if is_long)
+    named = [max(own, key=key) for own in runs if own for key in (_seconds, _rate)]
+    grave = (item for own in holter.grave for item in own)
+    weighty = [
+        item for item in grave if item.event.is_sustained or (item.event.rhythm and item.event.status == REVIEWED)
+    ]
+    chosen = {
+        item.key: item
+        for item in (*worst, *named, *weighty[:_MOST_STRIPS], *(item for item in holter.events if item.picked))
+    }
     return sorted(chosen.values(), key=lambda item: item.event.gravity)
 
 

@@ -18,6 +18,13 @@ def _kind_of(record: Record) -> str:
     return f"view/{record.species.name}-{length}-{leads}"
 
 
+def login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):  # an account with no name
+        return "reviewer"
+
+
 class Settings:
     """The user's preferences, which outlast any one record."""
 
@@ -40,10 +47,7 @@ class Settings:
 
     @property
     def reviewer(self) -> str:
-        try:
-            return self.text("reviewer") or getpass.getuser()
-        except (OSError, KeyError):  # an account with no name
-            return "reviewer"
+        return self.text("reviewer") or login_name()
 
     @property
     def theme(self) -> Theme:
