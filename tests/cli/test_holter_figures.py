@@ -73,3 +73,24 @@ def test_a_paced_records_qtc_comes_with_a_word_of_pacing(qapp, tmp_path):
         review.do(beats.relabel(beats.between(review.state, 0, 5000), "/"))
     assert run("export", record.path, "--format", "pdf", "-o", tmp_path / "r.pdf") == 0
     assert "The beats are paced" in texts(tmp_path / "r.pdf")[0] and measure(record)["paced_beats"] == 10
+
+
+def test_a_dropped_beat_under_the_pause_limit_stays_out_of_the_variability(qapp, tmp_path):
+    times = np.delete(np.arange(0.5, 359, 0.8), [100, 200])
+    assert "SDNN 0.0 ms" in report(tmp_path, ecg(FS, 360), np.round(times * FS).astype(int), "N" * len(times))
+
+
+def test_every_sustained_run_and_the_fastest_have_strips_and_page_1_counts_them(qapp, tmp_path):
+    runs = [np.arange(20, 70, 0.5), np.arange(120, 155, 0.5), np.arange(200, 202, 0.3), np.arange(250, 253, 0.5)]
+    normal = [at for at in np.arange(0.5, 359) if not any(run[0] - 1 < at < run[-1] + 1 for run in runs)]
+    times, symbols = zip(
+        *sorted([*((at, "N") for at in normal), *((at, "V") for at in np.concatenate(runs))]), strict=True
+    )
+    report(tmp_path, ecg(FS, 360), np.round(np.array(times) * FS).astype(int), symbols)
+    first, *rest = texts(tmp_path / "report.pdf")
+    assert "(the longest of 4, 2 of them sustained)" in first
+    assert re.findall(r"Ventricular tachycardia, [^.]*? at (\d:\d\d)\.(?! Its end)", " ".join(rest)) == [
+        "0:20",
+        "2:00",
+        "3:20",
+    ]

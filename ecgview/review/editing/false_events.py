@@ -63,8 +63,8 @@ def _own_spans(state: ReviewState, event: Event) -> list[Rhythm]:
     return [span for span in near if is_own(span.name) and span.start < event.stop and span.stop > event.start]
 
 
-def reject(state: ReviewState, event: Event, instead: Instead | None = None) -> Edit:
-    """As one step."""
+def reject(state: ReviewState, event: Event, instead: Instead | None = None, seen: range = range(0)) -> Edit:
+    """As one step. `seen` are the samples on the page."""
     key, margin, spans = EventKey.of(event), round(_MARGIN_S * state.heart_fs), _own_spans(state, event)
     rhythms = [span._replace(name=instead.rhythm if instead else ORDINARY) for span in spans]
     if instead is None:
@@ -75,9 +75,11 @@ def reject(state: ReviewState, event: Event, instead: Instead | None = None) -> 
     under = beats.between(state, whole.start, whole.stop)
     is_all = instead.label == "S" and event.kind not in _MADE_OF
     chosen = under.take((kinds_of(under.label) == _MADE_OF.get(event.kind, "")) | np.full(len(under), is_all))
+    is_seen = (chosen.at >= seen.start) & (chosen.at < seen.stop)
     parts = [
         Edit("", rhythms=(*rhythms, *[whole] * (not rhythms and instead.rhythm != ORDINARY))),
-        beats.relabel(chosen, instead.label, "propagated"),
+        beats.relabel(chosen.take(is_seen), instead.label),
+        beats.relabel(chosen.take(~is_seen), instead.label, "propagated"),
         Edit("", unreadable=(Region(whole.start, whole.stop),) * (instead == ARTEFACT)),
         Edit("", decisions=about_event(state, Topic.VERDICT, key, RELABELLED)),
     ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ecgview.analysis.quality.silence import Advice, Silences, activity_ends, notices
 from ecgview.beats import ASYSTOLE, VENTRICULAR_CHAOS, VENTRICULAR_TACHYCARDIA
 from ecgview.clock import format_length
-from ecgview.detectors import DEFAULT
+from ecgview.detectors import DEFAULT, NAMES
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.review.model.labelling import rhythms_of
@@ -21,7 +21,8 @@ def missing_beat_notices(state: ReviewState, record: Record, advice: Advice, has
     """
     if state.source or state.missing_chunks or "QRS" not in state.run.finds:
         return
-    if has_events and state.run.detector != DEFAULT and record.species.is_human:
+    is_published = state.run.detector in NAMES and state.run.detector != DEFAULT
+    if has_events and is_published and record.species.is_human and (record.is_long or "P" not in state.run.finds):
         yield (
             f"{state.run.detector} can take P waves or pacing spikes for beats, so it cannot exclude a standstill or"
             f" block. Use {DEFAULT} for that."

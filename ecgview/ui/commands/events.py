@@ -52,7 +52,9 @@ def reject(workspace: Workspace) -> None:
         if not accepted(dialog := FalseEventDialog(workspace.widget, item.event.title, choices)):
             return
         instead = dialog.chosen
-    workspace.event_list.decide(item, false_events.reject(workspace.session.state, item.event, instead))
+    page = workspace.session.page
+    seen = range(0) if page.zoomed_out else range(page.start, page.stop)
+    workspace.event_list.decide(item, false_events.reject(workspace.session.state, item.event, instead, seen))
 
 
 def set_thresholds(workspace: Workspace) -> None:

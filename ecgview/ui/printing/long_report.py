@@ -107,7 +107,7 @@ def _print_first_page(pages: Pages, snapshot: Snapshot, holter: Holter, found: F
 def _method(snapshot: Snapshot, holter: Holter) -> str:
     summary, record, limits = snapshot.summary, snapshot.record, snapshot.state.decisions.thresholds
     share, suggested = 100 * summary.reviewed_s / summary.duration_s, holter.suggested.length
-    unseen = f", {count:,} of them by group" if (count := count_unseen(snapshot.state)) else ""
+    unseen = f", {count:,} of them by group, unseen" if (count := count_unseen(snapshot.state)) else ""
     return (
         f"Accepted on the paper: {format_length(summary.reviewed_s)} ({share:.1f} %)."
         f" Beat labels reviewed: {summary.beats.beats:,} of {len(holter.beats):,}{unseen}."

@@ -143,3 +143,30 @@ def test_the_command_writes_events_and_makes_no_rhythm_up_for_an_animal(tmp_path
     assert [float(row[name]) for name in ("start_s", "stop_s", "confidence")] == pytest.approx([20, 40, 1], abs=0.7)
     assert run("events", header, "--species", "dog", "-o", table) == 0
     assert not {"vf", "vt", "af", "svt"} & {row["kind"] for row in read_csv(table)}
+
+
+def test_a_standstill_is_one_pause_even_where_the_detector_takes_its_p_waves_for_beats(data):
+    patient = Patient(data, "103")
+    record = patient.repeat(2 * patient.wave("N", -0.26, -0.07), 0.8).record()
+    assert sum(START < at < STOP for at in delineate(record, "pan-tompkins").select("MLII", QRS).anchor) > 20
+    assert "pause" in covering(record, "pan-tompkins")
+    assert [event.kind for event in events_of(record) if event.is_grave] == ["pause"]
+
+
+def test_a_published_detector_is_said_not_to_exclude_a_standstill(tmp_path, capsys):
+    header = write_wfdb(tmp_path, ecg())
+    for detector in ("neural", "pan-tompkins"):
+        assert run("events", header, "--detector", detector) == 0
+        assert ("cannot exclude a standstill" in capsys.readouterr().err) == (detector != "neural")
+
+
+@pytest.mark.parametrize("seconds", [10, 150])
+def test_a_wide_tachycardia_is_ventricular_even_with_no_other_beat_to_compare(data, seconds):
+    beat = Patient(data, "221").wave("V", -0.1, 0.36)
+    signal = np.tile(beat, int(seconds * FS / beat.shape[1]))
+    record = Record.from_samples(signal + np.random.default_rng(0).normal(0, 0.01, signal.shape), FS, ["II", "V1"])
+    assert max(event.size for event in events_of(record) if event.kind == "vt") > 0.85 * seconds
+
+
+def test_one_fibrillation_is_not_cut_up_by_its_steadier_stretches(data):
+    assert sum(event.kind == "af" for event in events_of(open_record(data / "mitdb/221"))) <= 2
