@@ -208,9 +208,9 @@ class _Labelling:
         self._merge(inside, _V, _N, _S, _Q, _PACED, _F)
         self.judged |= inside & self.live
         grave, middles = chances[:, 1] + chances[:, 2], (edges[:-1] + edges[1:]) // 2
-        self._paint(
-            VENTRICULAR_TACHYCARDIA, Spans.of(span for span in fast if self._needs_a_span(span)), middles, grave
-        )
+        # One that only its beats tell of is as likely as not, whatever was read in the signal.
+        lasting = Spans.of(span for span in fast if self._needs_a_span(span))
+        self._paint(VENTRICULAR_TACHYCARDIA, lasting, middles, np.maximum(grave, 0.5))
         self._paint(VENTRICULAR_FIBRILLATION, spans[VENTRICULAR_FIBRILLATION], middles, grave)
         sure = self.at[is_real & (self.chances[:, _Q] < 0.3)]
         beating = Spans.of(zip(sure - round(0.3 * self.fs), sure + round(0.5 * self.fs), strict=True))

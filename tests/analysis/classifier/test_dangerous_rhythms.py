@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ecgview import delineate, label_beats, open_record
+from ecgview import delineate, find_events, label_beats, open_record
 from ecgview.formats.references import load_reference
 from ecgview.record import Record
 from ecgview.review.results.holter import read_holter
@@ -166,6 +166,7 @@ def test_a_wide_tachycardia_is_ventricular_even_with_no_other_beat_to_compare(da
     signal = np.tile(beat, int(seconds * FS / beat.shape[1]))
     record = Record.from_samples(signal + np.random.default_rng(0).normal(0, 0.01, signal.shape), FS, ["II", "V1"])
     assert max(event.size for event in events_of(record) if event.kind == "vt") > 0.85 * seconds
+    assert find_events(record).query("kind == 'vt'").confidence.min() >= 0.5
 
 
 def test_one_fibrillation_is_not_cut_up_by_its_steadier_stretches(data):
