@@ -88,6 +88,7 @@ def accept_page(session: Session) -> bool:
     session.select()
     if page.top_row + page.rows_shown < page.rows:
         session.look(top_row=page.top_row + page.rows_shown)
+        session.said.emit("Only the leads that were in sight are accepted. These are the next.")
     elif page.stop < session.record.n_samples:
         session.look(start=page.stop - min(session.samples(_OVERLAP_S), page.span // 10), top_row=0)
     else:

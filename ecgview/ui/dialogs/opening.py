@@ -49,8 +49,9 @@ def share(parent: QWidget, path: Path, answers: Mapping[str, Any], folder: Folde
     if stopped:
         task.finish()
     left = [other.name for other, done in took.items() if not done]
-    news = f"The settings were applied to {len(took) - len(left)} more of the folder's files."
-    news = news[:-1] + f": {listed(done)}." if (done := [other.name for other, done in took.items() if done]) else news
+    news = f"The settings were applied to {path.name}. No other file of the folder took them."
+    if done := [other.name for other, done in took.items() if done]:
+        news = f"The settings were applied to {len(done)} more of the folder's files: {listed(done)}."
     if left:
         news += f" Left as they were, since they have a review or need other settings: {listed(left)}."
     folder.report(" ".join(filter(None, (news, task.error, "Stopped before the rest." if stopped else ""))))
