@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import h5py
@@ -51,7 +52,12 @@ def wait_for(what: str, is_so: Callable[[], object]) -> None:
 
 
 def running() -> list[str]:
-    return [line for line in wine("tasklist").splitlines() if "ecgview" in line]
+    """As Linux sees them, since Wine's `tasklist` lists nothing."""
+    found = []
+    for path in Path("/proc").glob("[0-9]*/cmdline"):
+        with suppress(OSError):
+            found.append(path.read_bytes().partition(b"\0")[0].decode(errors="replace"))
+    return [program for program in found if program.endswith(("ecgview.exe", "ecgview-window.exe"))]
 
 
 def xdotool(*words: object) -> None:
