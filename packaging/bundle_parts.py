@@ -16,6 +16,7 @@ _LICENCE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 _ICON_PX = 512
 _ABOUT = """ecgview is under the GNU General Public License, version 3: see ecgview/LICENSE.
 Each other folder has the licence of one library that it ships, and is named for that library and its version.
+Qt has other libraries within it, such as FreeType and HarfBuzz: see https://doc.qt.io/qt-6/licenses-used-in-qt.html.
 The icons are Material Design Icons, by Pictogrammers, under the Apache License 2.0.
 """
 
@@ -41,8 +42,8 @@ def _of_wheels(shipped: Iterable[str]) -> Iterator[tuple[str, Path]]:
             continue
         listed = [file for file in package.files or () if file.suffix not in (".py", ".pyc")]
         # Some state their licence only among their metadata.
-        for file in [f for f in listed if _LICENCE.search(f.name)] or [f for f in listed if f.name == "METADATA"]:
-            yield f"{name}-{package.version}/{'-'.join(file.parts[1:])[-60:]}", Path(str(file.locate()))
+        for file in [f for f in listed if _LICENCE.search(f.as_posix())] or [f for f in listed if f.name == "METADATA"]:
+            yield f"{name}-{package.version}/{'-'.join(file.parts[1:][-3:])}", Path(str(file.locate()))
 
 
 def _of_python() -> Iterator[tuple[str, Path]]:

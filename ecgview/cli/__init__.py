@@ -51,6 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     keep_blas_to_one_thread()
     _prepare_streams()
     args = parse(sys.argv[1:] if argv is None else argv)
+    if str(getattr(args, "output", "")).lower().endswith((".xlsx", ".xls")):
+        print("ecgview: warning: only the window writes workbooks; name this file .csv for Excel", file=sys.stderr)
     try:
         # Each command is a module, imported only now so that help and usage errors come at once.
         run = import_module(f"{__name__}.{args.command}").run

@@ -3,6 +3,7 @@
 import os
 import re
 import struct
+import sys
 import traceback
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -52,6 +53,8 @@ def open_record(path: str | os.PathLike[str], **settings: Any) -> Record:
     try:
         check_overrides(overrides)
         file = _main_file(Path(path).absolute())
+        if sys.platform == "win32" and (own := file.resolve().name).casefold() == file.name.casefold():
+            file = file.with_name(own)  # exports name it as it is spelled, not as it was typed
         try:
             given = {name: value for name, value in settings.items() if value is not None}
             return replace(assemble(file, _source(file, overrides), overrides), settings=given)

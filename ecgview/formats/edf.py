@@ -113,7 +113,8 @@ def _patient(head: bytes) -> str:
     if head[193:196] != b"DF+" or len(fields := text.split()) < 4:
         return text
     code, _, born, name = ("" if field == "X" else field for field in fields[:4])
-    return patient_line(name.replace("_", " "), patient_id=code, born=born)
+    recorded = "".join(_text(head[88:168]).split()[1:2]).removeprefix("X")
+    return patient_line(name.replace("_", " "), patient_id=code, born=born, recorded=recorded)
 
 
 def _layout(path: Path) -> tuple[bytes, list[dict[str, str]], _Records]:

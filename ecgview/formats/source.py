@@ -1,5 +1,6 @@
 """What a format's reader hands over: the file's channels as stored, before any choice of leads."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -122,10 +123,14 @@ class Source:
     """By field of `Overrides`: what is in doubt and which flag settles it. The channels are then a best guess."""
 
 
-def patient_line(family_name: str = "", given_name: str = "", patient_id: str = "", born: str = "") -> str:
-    """The date stays as it is written, since some formats leave the order of day and month to the locale."""
+def patient_line(
+    family_name: str = "", given_name: str = "", patient_id: str = "", born: str = "", recorded: str = ""
+) -> str:
+    """Dates keep their order, since some formats leave that of day and month to the locale."""
+    born, recorded = (re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d).*", r"\1-\2-\3", date) for date in (born, recorded))
     parts = (("", family_name), ("", given_name), ("ID ", patient_id), ("born ", born))
-    return ", ".join(label + " ".join(text.split()) for label, text in parts if text.strip())
+    line = ", ".join(label + " ".join(text.split()) for label, text in parts if text.strip())
+    return f"{line}, recorded {recorded.strip()}" if line and recorded.strip() else line
 
 
 def iso_date(year: int, month: int, day: int) -> str:

@@ -22,7 +22,7 @@ VIAddVersionKey LegalCopyright GPL-3.0
 !define MUI_ICON "${ICON}"
 !define MUI_UNICON "${ICON}"
 !define MUI_FINISHPAGE_RUN "${WINDOW}"
-!define MUI_WELCOMEPAGE_TEXT "This installs ecgview ${VERSION} for you alone, and needs no administrator. Your reviews and settings stay as they are.$\n$\necgview is free software under the GNU General Public License. It is not a certified medical device."
+!define MUI_WELCOMEPAGE_TEXT "This installs ecgview ${VERSION} for you alone, in about 240 MB, and needs no administrator. Your reviews and settings stay as they are.$\n$\necgview is free software under the GNU General Public License; the licences of its parts are in its folder, under _internal\licences. It is not a certified medical device."
 !insertmacro MUI_PAGE_WELCOME
 !insertmacro MUI_PAGE_INSTFILES
 !insertmacro MUI_PAGE_FINISH
@@ -92,6 +92,8 @@ Section
     WriteRegStr HKCU "${LISTED}" DisplayVersion "${VERSION}"
     WriteRegStr HKCU "${LISTED}" DisplayIcon "${WINDOW}"
     WriteRegStr HKCU "${LISTED}" UninstallString '"$INSTDIR\uninstall.exe"'
+    SectionGetSize 0 $0
+    WriteRegDWORD HKCU "${LISTED}" EstimatedSize $0
     WriteRegDWORD HKCU "${LISTED}" NoModify 1
     WriteRegDWORD HKCU "${LISTED}" NoRepair 1
 SectionEnd

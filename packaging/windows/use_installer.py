@@ -72,6 +72,7 @@ def install() -> None:
     assert SHORTCUT.is_file() and "ecgview.recording" in wine("reg", "query", r"HKCU\Software\Classes\.dcm", "/s")
     licensed = {path.name.rsplit("-", 1)[0].lower() for path in (PROGRAM / "_internal/licences").iterdir()}
     assert licensed >= {"ecgview", "python", "pyqt6", "pyqt6-qt6", "numpy", "scipy", "onnxruntime", "openssl"}, licensed
+    assert any(name.endswith("hdf5.txt") for name in shipped)
 
 
 def write_records() -> None:
@@ -136,6 +137,7 @@ def use_window() -> None:
         wait_for("the drag to be saved", lambda done=done: misplaced() == done)
         wine("taskkill", "/f", "/im", "ecgview-window.exe")
         wait_for("the killed window to go", lambda: not running() and not t_ends())
+    assert table("counts", "SHORT.HEA")[0]["record"] == "short"
     assert misplaced() == 2 and len([*WARD.glob("*.ecgreview"), *WARD.glob("*.other-*")]) == 1
     open_window("day.hea")
     wait_for("the worker process", lambda: len(running()) == 2)

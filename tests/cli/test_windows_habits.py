@@ -56,3 +56,8 @@ def test_exporting_over_a_file_that_is_open_says_to_close_it(header, tmp_path, m
         assert run("counts", header, "-o", output) == 2
     assert "open in another program, close it" in capsys.readouterr().err and output.read_bytes() == before
     assert not list(tmp_path.glob("*.part"))
+
+
+def test_a_table_that_is_named_as_a_workbook_brings_a_warning(tmp_path, capsys):
+    assert run("measure", write_wfdb(tmp_path, ecg()), "-o", tmp_path / "a.xlsx") == 0
+    assert "name this file .csv" in capsys.readouterr().err

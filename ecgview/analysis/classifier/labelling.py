@@ -1,6 +1,8 @@
 """From the net's probabilities to labels and rhythms."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -164,11 +166,13 @@ class _Labelling:
             PACING, self._around(chosen, 1).without(others), paced, self.chances[self.classes == _PACED, _PACED]
         )
 
-    def block(self, p_times: np.ndarray) -> None:
+    def block(self, p_times: np.ndarray, could_hide_a_beat: Callable[[int, int], bool]) -> None:
         classes = self.classes
         is_blocked, is_complete = blocked_intervals(p_times, self.times, classes != _N)
         is_own = ~np.isin(classes, (_PACED, _Q)) & (rhythm_at(self.rhythms, self.at) == ORDINARY)
         is_blocked &= is_own[:-1] & is_own[1:]
+        for first, stop in runs_of(is_blocked).tolist():
+            is_blocked[first] = stop - first > 1 or not could_hide_a_beat(self.at[first], self.at[stop])
         for name, chosen in ((SECOND_DEGREE_BLOCK, is_blocked), (COMPLETE_BLOCK, is_blocked & is_complete)):
             self._paint(name, Spans(*self.at[runs_of(chosen)].T), self.at[:0], np.empty(0))
         self._merge(1 + np.flatnonzero(is_blocked[:-1] & is_blocked[1:]), _N, _S)
@@ -245,6 +249,14 @@ class _Labelling:
         return replace(labels, rhythm_confidence=tuple(map(self._confidence_in, labels.rhythms)))
 
 
+def _could_hide_a_beat(record: Record, first: int, second: int) -> bool:
+    """Whether, clear of two beats, the leads swing as far as they do in the smaller of them."""
+    half, after, before = (round(seconds * record.fs) for seconds in (0.08, 0.5, 0.15))
+    spans = ((first - half, first + half), (second - half, second + half), (first + after, second - before))
+    one, other, between = (np.ptp(np.nan_to_num(record.read(a, max(b, a + 1))), axis=1) for a, b in spans)
+    return bool(between.sum() > min(one.sum(), other.sum()))
+
+
 def classify(
     record: Record, waves: Waves, start: int, stop: int, ordinary: OrdinaryBeat, weights: Path = WEIGHTS
 ) -> BeatLabels:
@@ -269,6 +281,6 @@ def classify(
         labelling.atria(p_times)
         labelling.supraventricular_tachycardia()
         labelling.pacing()
-        labelling.block(p_times)
+        labelling.block(p_times, partial(_could_hide_a_beat, record))
         labelling.ventricles()
     return labelling.between(start, stop)

@@ -35,7 +35,8 @@ def _data_offset(header: bytes) -> int:
 
 def _patient(header: bytes) -> str:
     given, family, patient_id, day, month, year = struct.unpack_from("<40s40s20s4x3h", header, 28)
-    return patient_line(terminated(family), terminated(given), terminated(patient_id), iso_date(year, month, day))
+    dates = iso_date(year, month, day), iso_date(*struct.unpack_from("<3h", header, 138)[::-1])
+    return patient_line(terminated(family), terminated(given), terminated(patient_id), *dates)
 
 
 def open_source(path: Path, overrides: Overrides) -> Source:

@@ -134,8 +134,9 @@ def _in_order(pieces: list[DecodedChannel]) -> list[DecodedChannel]:
 
 def _patient(dataset: Any) -> str:
     name, patient_id, born = (str(dataset.get(key) or "") for key in ("PatientName", "PatientID", "PatientBirthDate"))
+    recorded = str(dataset.get("AcquisitionDateTime") or dataset.get("ContentDate") or "")
     family, _, given = name.partition("^")
-    return patient_line(family, given.replace("^", " "), patient_id, born)
+    return patient_line(family, given.replace("^", " "), patient_id, born, recorded)
 
 
 def _source(path: Path, dataset: Any) -> Source:

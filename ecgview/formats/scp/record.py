@@ -70,10 +70,10 @@ def _fields(section: bytes) -> dict[int, bytes]:
 
 
 def _patient(fields: dict[int, bytes]) -> str:
-    """Tags 0 to 2 are the names and the ID, and 5 is the birth date."""
-    born = iso_date(*struct.unpack_from("<HBB", fields.get(5, b"") + bytes(4)))
+    """Tags 0 to 2 are the names and the ID, 5 is the birth date and 25 that of the recording."""
+    born, recorded = (iso_date(*struct.unpack_from("<HBB", fields.get(tag, b"") + bytes(4))) for tag in (5, 25))
     family, given, patient_id = (terminated(fields.get(tag, b"")) for tag in range(3))
-    return patient_line(family, given, patient_id, born)
+    return patient_line(family, given, patient_id, born, recorded)
 
 
 class _Block(NamedTuple):

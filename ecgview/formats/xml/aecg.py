@@ -117,6 +117,7 @@ def _patient(root: Element) -> str:
         "" if name is None else " ".join(name.itertext()),
         patient_id=xml.attribute(root, ".//trialSubject/id", "extension"),
         born=xml.attribute(root, ".//subjectDemographicPerson/birthTime", "value"),
+        recorded=xml.attribute(root, "component/series/effectiveTime/low", "value"),
     )
 
 

@@ -69,10 +69,13 @@ def _full_disclosure(root: Element) -> list[DecodedChannel]:
 
 
 def _patient(root: Element) -> str:
-    born = (root.findtext(f"PatientInfo/BirthDateTime/{tag}", "").strip() for tag in ("Year", "Month", "Day"))
+    def date(of: str) -> str:
+        parts = (root.findtext(f"{of}/{tag}", "").strip() for tag in ("Year", "Month", "Day"))
+        return "-".join(part.zfill(2) for part in parts if part)
+
     texts = (root.findtext(f"PatientInfo/{tag}", "") for tag in ("Name/FamilyName", "Name/GivenName", "PID"))
     family, given, patient_id = texts
-    return patient_line(family, given, patient_id, "-".join(part.zfill(2) for part in born if part))
+    return patient_line(family, given, patient_id, date("PatientInfo/BirthDateTime"), date("ObservationDateTime"))
 
 
 def open_source(path: Path, overrides: Overrides) -> Source:

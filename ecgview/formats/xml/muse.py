@@ -40,7 +40,8 @@ def open_source(path: Path, overrides: Overrides) -> Source:
             pieces.append(DecodedChannel(channel, 0, np.frombuffer(data, f"<i{size}", len(data) // size)))
     if not pieces:
         raise xml.nothing_found("rhythm strip", warnings)
-    patient = patient_line(*(root.findtext(f"PatientDemographics/{tag}", "") for tag in _PATIENT))
+    tags = (*(f"PatientDemographics/{tag}" for tag in _PATIENT), "TestDemographics/AcquisitionDate")
+    patient = patient_line(*(root.findtext(tag, "") for tag in tags))
     return replace(
         from_pieces("muse", path, pieces, warnings),
         start_s=time_of_day(*root.findtext("TestDemographics/AcquisitionTime", "").split(":")),

@@ -75,7 +75,8 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         warnings = [f"The last {padding / fs:.1f} s are padding and a calibration pulse, left out of detection."]
     else:
         padding, warnings = 0, []
-    patient = patient_line(*(root.findtext(f".//generalpatientdata/{tag}", "") for tag in _PATIENT))
+    family, given, patient_id, born = (root.findtext(f".//generalpatientdata/{tag}", "") for tag in _PATIENT)
+    patient = patient_line(family, given, patient_id, born, xml.attribute(root, ".//dataacquisition", "date"))
     cart = measured(measurements.of_sierra(root))
     start_s = time_of_day(*xml.attribute(root, ".//dataacquisition", "time").split(":"))
     return replace(

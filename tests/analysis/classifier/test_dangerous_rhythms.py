@@ -171,3 +171,11 @@ def test_a_wide_tachycardia_is_ventricular_even_with_no_other_beat_to_compare(da
 
 def test_one_fibrillation_is_not_cut_up_by_its_steadier_stretches(data):
     assert sum(event.kind == "af" for event in events_of(open_record(data / "mitdb/221"))) <= 2
+
+
+@pytest.mark.parametrize("millivolts", [0, 4])
+def test_one_dropped_beat_is_block_unless_an_artefact_could_hide_it(millivolts):
+    signal, time = ecg(seconds=40, rr=0.9), np.arange(20_000) / 500
+    signal[(np.abs(time - 18.5 - 0.16) < 0.22)] = 0
+    signal += millivolts * np.exp(-(((time - 18.75) / 0.12) ** 4)) * (time > 18.45)
+    assert ("av-block" in [event.kind for event in events_of(record_of(signal))]) == (not millivolts)

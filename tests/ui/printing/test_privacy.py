@@ -39,7 +39,7 @@ def test_the_report_names_the_patient_on_every_page_only_when_asked(user, named,
         user.choose(action)
         user.wait()
     assert not any(word in page for page in pages_of(tmp_path / "export_pdf.pdf") for word in IDENTITY)
-    line = "SURNAME, GIVEN, ID ID-ZQ-77, born 19310704"
+    line = "SURNAME, GIVEN, ID ID-ZQ-77, born 1931-07-04"
     assert {line in page for page in pages_of(tmp_path / "export_named_pdf.pdf")} == {True}
 
 
@@ -53,10 +53,10 @@ def test_the_flag_names_the_patient_on_a_report_and_is_refused_elsewhere(qapp, n
 @pytest.mark.parametrize(
     ("file", "line"),
     [
-        ("aecg/hl7-example.xml", "Clark, ID SBJ-123, born 19530508"),
-        ("scp/ecgtoolkit.scp", "Clark, ID SBJ-123, born 1953-05-08"),
-        ("sierra/v104-demo.xml", "ZZDEMOPTONLY, ADULT, ID 9999, born 1950-01-01"),
-        ("ishne/thew-12lead.ecg", "none, none, ID ECG_P28.01"),
+        ("aecg/hl7-example.xml", "Clark, ID SBJ-123, born 1953-05-08, recorded 2002-11-22"),
+        ("scp/ecgtoolkit.scp", "Clark, ID SBJ-123, born 1953-05-08, recorded 2002-11-22"),
+        ("sierra/v104-demo.xml", "ZZDEMOPTONLY, ADULT, ID 9999, born 1950-01-01, recorded 2010-01-19"),
+        ("ishne/thew-12lead.ecg", "none, none, ID ECG_P28.01, recorded 2000-01-01"),
         ("edf/plux-supine.edf", ""),
     ],
 )
