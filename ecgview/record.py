@@ -116,7 +116,7 @@ class Record:
     start_s: float | None = None
     """The time of day at the first sample, in seconds after midnight. The date is never read."""
     patient: str = field(default="", repr=False)
-    """Name, ID and birth date as the file spells them. Only a report that the user asks for by name may show it."""
+    """Name, ID, and the dates of birth and recording. Only a report that the user asks for by name may show it."""
     _unpacked: UnpackedFile | None = None
 
     @classmethod

@@ -21,7 +21,7 @@ from ecgview.formats.assemble import assemble, check_overrides
 from ecgview.formats.copies import is_exported_workbook, without_copies
 from ecgview.formats.devices import biopac, ishne, kardia, wav
 from ecgview.formats.dicom import record as dicom
-from ecgview.formats.names import distinct_names, identity
+from ecgview.formats.names import as_spelled, distinct_names, identity
 from ecgview.formats.scp import record as scp
 from ecgview.formats.source import RECORDING_SUFFIXES, Overrides, Source, read_bytes
 from ecgview.formats.tables import packets
@@ -52,9 +52,7 @@ def open_record(path: str | os.PathLike[str], **settings: Any) -> Record:
     overrides = Overrides(**settings)
     try:
         check_overrides(overrides)
-        file = _main_file(Path(path).absolute())
-        if sys.platform == "win32" and (own := file.resolve().name).casefold() == file.name.casefold():
-            file = file.with_name(own)  # exports name it as it is spelled, not as it was typed
+        file = as_spelled(_main_file(Path(path).absolute()))
         try:
             given = {name: value for name, value in settings.items() if value is not None}
             return replace(assemble(file, _source(file, overrides), overrides), settings=given)

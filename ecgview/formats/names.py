@@ -1,13 +1,21 @@
 """What the `record` column calls a recording: its stem, or as much more of its path as tells it from a namesake."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
 
+def as_spelled(path: Path) -> Path:
+    """Windows opens a file in any case of letters. Exports name it as it is spelled, not as it was typed."""
+    if sys.platform == "win32" and (own := path.resolve().name).casefold() == path.name.casefold():
+        return path.with_name(own) if own else path
+    return path
+
+
 def identity(path: Path) -> Path:
     """The same by whichever route the folder was reached. A linked file keeps the name that the user gave it."""
-    return path.parent.resolve() / path.name
+    return path.parent.resolve() / as_spelled(path).name
 
 
 def spellings(path: Path) -> list[str]:
