@@ -3,7 +3,6 @@
 import os
 import re
 import struct
-import sys
 import traceback
 from collections.abc import Callable, Iterable
 from contextlib import suppress
