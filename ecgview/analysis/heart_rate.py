@@ -18,9 +18,14 @@ _STANDSTILL_MS, _STANDSTILL_RATIO = 3000, 2.5
 _SINUS_RHYTHMS = np.array(["", "N", "NSR", "SBR", "PREX", "B", "T", "AB"], object)
 _PNN_MS, _DROPPED = 50, 1.75
 _ROUNDING_MS = 1e-3
+_BEATS_AT_ONCE = 50_000
+"""All the measures of ten days' beats would take 200 MB."""
 
 
 def tabulate(beats: Beats, record: Record) -> np.ndarray:
+    if len(beats) > _BEATS_AT_ONCE:
+        starts = range(0, len(beats), _BEATS_AT_ONCE)
+        return np.concatenate([tabulate(beats.take(slice(at, at + _BEATS_AT_ONCE)), record) for at in starts])
     values, table = measures(beats, record.fs, record.species.is_human), np.empty(len(beats), BEAT)
     table["at"], table["class"] = beats.samples, np.where(beats.label == UNLABELLED, UNLABELLED, kinds_of(beats.label))
     table["rr_ms"], table["qtc_ms"] = (values[:, MEASURES.index(name)] for name in ("RR", "QTc Fridericia"))

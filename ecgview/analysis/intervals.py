@@ -33,7 +33,7 @@ _LONGEST_PR_S = 0.45
 _LONGEST_RT_S = 0.7
 _OUTER_SHARE = 0.2
 _NEIGHBOURS = 5
-_ATRIAL = [MEASURES.index("P duration"), MEASURES.index("PR")]
+_ATRIAL = ("P duration", "PR")
 _QT = MEASURES.index("QT")
 
 
@@ -47,13 +47,22 @@ def _corrected(qt: np.ndarray, rr_s: np.ndarray) -> tuple[np.ndarray, ...]:
     return qt / np.sqrt(rr_s), qt / np.cbrt(rr_s), qt + 154 * (1 - rr_s), qt + 1.75 * (60 / rr_s - 60)
 
 
-def measures(beats: Beats, fs: float, is_human: bool = True) -> np.ndarray:
-    """An (n, MEASURES) table. QT is corrected with the RR interval before the beat, by formulas for humans only."""
+def _rr_s(beats: Beats, fs: float) -> np.ndarray:
+    return np.where(beats.at > beats.previous, beats.at - beats.previous, np.nan) / fs
+
+
+def _durations(beats: Beats, fs: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """P duration, PR, QRS and QT in ms."""
     p_on, p_off, qrs_on, qrs_off, t_off = beats.limits.T * 1000 / fs
     p_on = np.where((beats.rhythm == FIBRILLATION) | (beats.rhythm == FLUTTER), np.nan, p_on)
-    rr, qt = np.where(beats.at > beats.previous, beats.at - beats.previous, np.nan) / fs, t_off - qrs_on
+    return p_off - p_on, qrs_on - p_on, qrs_off - qrs_on, t_off - qrs_on
+
+
+def measures(beats: Beats, fs: float, is_human: bool = True) -> np.ndarray:
+    """An (n, MEASURES) table. QT is corrected with the RR interval before the beat, by formulas for humans only."""
+    rr, (p, pr, qrs, qt) = _rr_s(beats, fs), _durations(beats, fs)
     corrected = _corrected(qt, np.where(disturbed(beats) | (not is_human), np.nan, rr))
-    return np.column_stack([1000 * rr, 60 / rr, p_off - p_on, qrs_on - p_on, qrs_off - qrs_on, qt, *corrected])
+    return np.column_stack([1000 * rr, 60 / rr, p, pr, qrs, qt, *corrected])
 
 
 def dominant(beats: Beats) -> np.ndarray:
@@ -75,13 +84,15 @@ def typical(
     What is `given` stands in for the median of that name.
     """
     usual = beats.take(dominant(beats)) if usual is None else usual
-    rr, own = measures(beats, fs)[:, 0], measures(usual, fs)
-    # A few P waves among many beats with none are more likely false than typical.
-    own[:, _ATRIAL] = np.where(2 * np.isfinite(own[:, _ATRIAL]).sum(axis=0) >= len(own), own[:, _ATRIAL], np.nan)
-    values = quantile_by(np.tile(np.arange(len(MEASURES)), len(own)), own.ravel(), len(MEASURES), 0.5)
+    rr, (p, pr, qrs, qt) = 1000 * _rr_s(beats, fs), _durations(usual, fs)
+    values = np.full(len(MEASURES), np.nan)
+    for name, own in {"P duration": p, "PR": pr, "QRS": qrs, "QT": qt}.items():
+        # A few P waves among many beats with none are more likely false than typical.
+        if len(known := own[np.isfinite(own)]) and (name not in _ATRIAL or 2 * len(known) >= len(own)):
+            values[MEASURES.index(name)] = np.median(known)
     if len(known := rr[np.isfinite(rr)]):
         values[:2] = known.mean(), 60_000 / known.mean()
-    steady, qt = rr[np.isfinite(rr) & ~disturbed(beats)], own[np.isfinite(own[:, _QT]) & ~disturbed(usual), _QT]
+    steady, qt = rr[np.isfinite(rr) & ~disturbed(beats)], qt[np.isfinite(qt) & ~disturbed(usual)]
     for name, value in (given or {}).items():
         values[MEASURES.index(name)], qt = value, np.array([value]) if name == "QT" else qt
     values[_QT + 1 :] = (

@@ -20,6 +20,7 @@ from ecgview.review.editing import beats, groups, operations
 from ecgview.system.cores import keep_blas_to_one_thread
 from ecgview.ui.app import startup
 from ecgview.ui.app.main_window import MainWindow
+from ecgview.ui.state.derived import is_busy
 from ecgview.ui.state.tasks import Task, after_repaint
 from ecgview.ui.state.templates import Templates
 from ecgview.waves import OFFSET, T
@@ -29,19 +30,22 @@ from tools.speed.plan import workspace_of
 
 _TICK_MS = 2
 _QUIET_S = 0.2
-"""Longer than the timers by which panels put off their work."""
+"""For what is painted after the work has ended."""
 
 
 def held(action: Callable[[], object]) -> dict[str, float]:
     """The longest turn of the event loop, by two clocks, from an action to the end of the work that it starts."""
     clocks, loop, timer = (time.perf_counter, time.thread_time), QEventLoop(), QTimer()
     ticks, busy_until = [[clock() for clock in clocks]], [0.0]
+    windows = [widget for widget in QApplication.topLevelWidgets() if isinstance(widget, MainWindow)]
 
     def tick() -> None:
         ticks.append([clock() for clock in clocks])
-        if Task.alive or not busy_until[0]:
+        is_quiet = ticks[-1][0] > busy_until[0] + _QUIET_S
+        # Looking for work that is due takes too long for every tick.
+        if Task.alive or not busy_until[0] or (is_quiet and any(map(is_busy, windows))):
             busy_until[0] = ticks[-1][0]
-        elif loop.isRunning() and ticks[-1][0] > busy_until[0] + _QUIET_S:
+        elif is_quiet and loop.isRunning():
             loop.quit()
 
     timer.setTimerType(Qt.TimerType.PreciseTimer)

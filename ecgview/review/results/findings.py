@@ -34,8 +34,10 @@ class Findings:
     """Each figure is rounded here, to a tenth, a degree or a microvolt. Any that does not apply is NaN."""
 
     beats: Beats
-    dominant_beats: Beats
-    """Those whose intervals stand for the record."""
+    dominant_at: np.ndarray
+    """The times of those whose intervals stand for the record."""
+    is_paced: bool
+    """Whether most of those are paced."""
     median: MedianBeat | None
     intervals: dict[str, float]
     """By the names in `MEASURES`."""
@@ -54,11 +56,6 @@ class Findings:
     @property
     def paced_beats(self) -> int:
         return int((kinds_of(self.beats.label) == PACED).sum())
-
-    @property
-    def is_paced(self) -> bool:
-        """Whether the intervals are those of paced beats."""
-        return bool(2 * (kinds_of(self.dominant_beats.label) == PACED).sum() > len(self.dominant_beats))
 
     @property
     def qtc_omits_beats(self) -> bool:
@@ -117,9 +114,20 @@ def _readable_fibrillation(state: ReviewState, record: Record) -> Spans:
     return spans.without(lost_in(state, record)) if (spans := fibrillation_of(state)) else spans
 
 
+def findings_in_steps(state: ReviewState, record: Record) -> Iterator[Findings | None]:
+    """Yields None wherever it can be broken off, and at last the result."""
+    parts = []
+    for part in measured_beats(state, record):
+        parts.append(part)
+        yield None
+    beats = Beats.join(parts)
+    parts.clear()
+    yield None
+    yield _findings(state, record, beats, _readable_fibrillation(state, record), state.decisions.about(Topic.LIMIT))
+
+
 def findings(state: ReviewState, record: Record) -> Findings:
-    beats, decided = Beats.join(measured_beats(state, record)), state.decisions.about(Topic.LIMIT)
-    return _findings(state, record, beats, _readable_fibrillation(state, record), decided)
+    return next(filter(None, findings_in_steps(state, record)))
 
 
 def epochs(state: ReviewState, record: Record, seconds: float) -> Iterator[tuple[int, int, Findings]]:
@@ -147,7 +155,8 @@ def _findings(
         median = replace(median, set_limits=limits)
     return Findings(
         beats,
-        usual,
+        usual.at,
+        bool(2 * (kinds_of(usual.label) == PACED).sum() > len(usual)),
         median,
         intervals,
         np.round(axes(median, record)) if median else np.full(len(AXES), np.nan),
@@ -165,6 +174,6 @@ def lead_intervals(state: ReviewState, record: Record, found: Findings) -> dict[
     chunks, by_lead = [chunk_beats(state, record, chunk) for chunk in sorted(state.detected)], {}
     for lead in record.leads:
         own = Beats.join(chunk[lead] for chunk in chunks if lead in chunk)
-        usual = own.take(nearest(found.dominant_beats.at, own.at, SAME_BEAT_S * state.heart_fs) >= 0)
+        usual = own.take(nearest(found.dominant_at, own.at, SAME_BEAT_S * state.heart_fs) >= 0)
         by_lead[lead] = _intervals(record, found.beats if len(usual) else usual, usual)
     return by_lead

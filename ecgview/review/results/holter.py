@@ -82,12 +82,18 @@ class Holter:
     """What is suggested as unreadable in any lead. Where that leaves no lead, it is `lost` too."""
 
     @cached_property
-    def by_kind(self) -> dict[str, list[ReviewedEvent]]:
-        """Those that are not rejected: the gravest kind first, and within it the worst example."""
+    def ranked(self) -> dict[str, list[ReviewedEvent]]:
+        """The gravest kind first, and within it the worst example. The rejected ones come last in their kind."""
         found: dict[str, list[ReviewedEvent]] = {}
-        for item in sorted((item for item in self.events if item.said != REJECTED), key=lambda i: i.event.gravity):
+        for item in sorted(self.events, key=lambda item: item.event.gravity):
             found.setdefault(item.event.kind, []).append(item)
-        return found
+        return {kind: sorted(own, key=lambda item: item.said == REJECTED) for kind, own in found.items()}
+
+    @cached_property
+    def by_kind(self) -> dict[str, list[ReviewedEvent]]:
+        """The same without the rejected ones."""
+        standing = {kind: [item for item in own if item.said != REJECTED] for kind, own in self.ranked.items()}
+        return {kind: own for kind, own in standing.items() if own}
 
     def standing(self, *wanted: str) -> list[ReviewedEvent]:
         return [item for kind in wanted for item in self.by_kind.get(kind, ())]

@@ -1,11 +1,11 @@
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from ecgview.analysis.events.event import EXTREMES, STRIP
 from ecgview.errors import EditError
 from ecgview.review.editing.decisions import pick_strip
-from ecgview.review.model.decisions import REJECTED, EventKey
+from ecgview.review.model.decisions import EventKey
 from ecgview.review.model.edits import Edit
 from ecgview.review.results.holter import Holter, ReviewedEvent, analyse_holter, with_verdicts
 from ecgview.ui.state.derived import Derived
@@ -53,8 +53,14 @@ class EventList(QObject):
         self.derived.refresh()
 
     def _prepare(self) -> Work:
-        review = self._session.review
-        return partial(analyse_holter, review.state.snapshot(), review.record)
+        state, record = self._session.state.snapshot(), self._session.review.record
+
+        def work() -> Iterator[Holter | None]:
+            for holter in analyse_holter(state, record):
+                _ = holter and holter.by_kind  # sorted here, since thousands of events would hold up the window
+                yield holter
+
+        return work
 
     def _keep(self, holter: Holter) -> None:
         review = self._session.review
@@ -88,13 +94,11 @@ class EventList(QObject):
         if self.by_time:
             self.rows = [Row(item) for item in events]
             return
-        groups: dict[str, list[ReviewedEvent]] = {}
-        for item in sorted(events, key=lambda item: (item.event.gravity[0], item.said == REJECTED, item.event.gravity)):
-            groups.setdefault(item.event.kind, []).append(item)
         self.rows = []
-        for kind, (worst, *rest) in groups.items():
+        for kind, (worst, *rest) in self.holter.ranked.items() if self.holter else ():
             self.rows.append(Row(worst, (worst, *rest)))
-            self.rows += (Row(item, is_member=True) for item in rest if kind in self.unfolded)
+            if kind in self.unfolded:
+                self.rows += (Row(item, is_member=True) for item in rest)
 
     def set_order(self, by_time: bool) -> None:
         self.by_time = by_time
@@ -151,7 +155,9 @@ class EventList(QObject):
         every = (
             item
             for head in self.rows
-            for item in head.group
+            for item in (
+                head.group if head.item.event.is_grave or head.item.event.kind in self._opened else head.group[:1]
+            )
             if item is head.item or item.event.is_grave or item.event.kind in self._opened
         )
         return [item for item in every if item.is_open]

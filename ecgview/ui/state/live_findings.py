@@ -1,7 +1,7 @@
 """The record's measurements, and how much is left to check, kept up to date in the background."""
 
 from ecgview.review.editing.queue import count_to_check
-from ecgview.review.results.findings import Findings, findings
+from ecgview.review.results.findings import Findings, findings_in_steps
 from ecgview.ui.state.derived import Derived
 from ecgview.ui.state.session import Session
 from ecgview.ui.state.tasks import Work
@@ -36,7 +36,10 @@ class LiveFindings(QObject):
         if not state.is_complete:
             self._keep(None, None)
             return None
-        return lambda: [(findings(state, record), None if record.is_long else count_to_check(state))]
+        return lambda: (
+            found and (found, None if record.is_long else count_to_check(state))
+            for found in findings_in_steps(state, record)
+        )
 
     def _keep(self, found: Findings | None, to_check: int | None) -> None:
         self.found, self.to_check, self._revision, self.error = found, to_check, self._session.review.revision, ""

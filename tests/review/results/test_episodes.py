@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from ecgview import open_record
+from ecgview.analysis import heart_rate
 from ecgview.beats import BeatLabels, Rhythm
 from ecgview.export.events_csv import COLUMNS, event_rows
 from ecgview.review.editing import beats
 from ecgview.review.editing import operations as ops
 from ecgview.review.editing.decisions import decide, judge_event
 from ecgview.review.model.decisions import CONFIRMED, REJECTED, Topic
-from ecgview.review.results.findings import findings
+from ecgview.review.results.findings import findings, findings_in_steps
 from ecgview.review.results.holter import read_holter
 from ecgview.review.results.on_paper import shown_rhythms, whole_rhythm
 from ecgview.waves import Region
@@ -149,3 +150,18 @@ def test_the_table_says_how_sure_the_model_was_and_what_the_reviewer_said(record
         for said, status in ((CONFIRMED, "reviewed"), (REJECTED, "rejected")):
             review.do(judge_event(review.state, listed(review)[0].key, said))
             assert row(review)[-1] == status
+
+
+def test_measuring_can_be_broken_off_after_each_chunk(record):
+    with suggesting(record, "N") as review:
+        *rests, found = findings_in_steps(review.state, record)
+        assert len(rests) >= len(review.state.chunks) == 2 and not any(rests)
+        assert (len(found.beats), found.intervals["Heart rate"]) == (len(AT), 120)
+
+
+def test_a_long_table_of_beats_is_the_same_when_made_in_parts(record, monkeypatch):
+    with suggesting(record, "V") as review:
+        every = findings(review.state, record).beats
+    whole = heart_rate.tabulate(every, record)
+    monkeypatch.setattr(heart_rate, "_BEATS_AT_ONCE", 7)
+    assert heart_rate.tabulate(every, record).tobytes() == whole.tobytes() and len(whole) == len(AT)

@@ -15,6 +15,8 @@ from ecgview.analysis.quality.faults import Faults
 from ecgview.analysis.shapes import ShapeGroups
 from ecgview.beats import BeatLabels, Rhythm
 from ecgview.review import cache
+from ecgview.review.editing.decisions import judge_event
+from ecgview.review.model.decisions import REJECTED
 from ecgview.ui.dialogs import opening
 from ecgview.ui.state import event_list
 from ecgview.waves import Region
@@ -101,6 +103,32 @@ def test_each_kind_is_folded_under_its_worst_example_and_the_list_can_go_by_time
     QTest.keyClick(holter.workspace.events.order, Qt.Key.Key_Down)
     starts = [row.item.event.start for row in holter.workspace.event_list.rows]
     assert starts == sorted(starts) and len(starts) == len(holter.workspace.event_list.holter.events)
+
+
+def test_every_grave_event_awaits_a_verdict_and_of_the_others_the_worst_until_they_are_unfolded(user, tmp_path):
+    signal, silent = ecg(FS, 360), [100, 101, 102, 200, 201]
+    for second in silent:
+        signal[second * FS : (second + 1) * FS] = hiss(FS, 0.002)
+    waves = true_waves(record := open_record(header := write_wfdb(tmp_path, [signal, -signal], FS)))
+    waves = waves.take(~np.isin(waves.anchor // FS, silent))
+    at = np.unique(waves.anchor[waves.kind == 1])
+    labels = BeatLabels.of(at, np.where(np.isin(at // FS, [20, 21, 50, 51]), "V", "N"), 1, [Rhythm(0, 360 * FS, "N")])
+    with open_known(record, waves) as review:
+        for chunk in range(len(review.state.chunks)):
+            review.add_labels(review.run_id, chunk, labels.between(*review.state.chunks.bounds(chunk)))
+        review.file.save()
+    user.open(header)
+    events = user.workspace.event_list
+
+    def waiting():
+        return [item.event.kind for item in events.to_judge() if item.event.kind in ("pause", "couplet")]
+
+    assert waiting() == ["pause", "pause", "couplet"]
+    click_event(user, "couplet", column=0)
+    assert waiting() == ["pause", "pause", "couplet", "couplet"]
+    user.session.do(judge_event(user.session.state, events.rows[0].item.key, REJECTED))
+    user.wait()
+    assert [(item.event.size, item.said) for item in events.rows[0].group] == [(3, ""), (4, REJECTED)]
 
 
 def test_a_verdict_moves_on_and_the_grave_findings_stay_in_sight(holter):
