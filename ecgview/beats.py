@@ -78,7 +78,13 @@ def painted(rhythms: Iterable[Rhythm], over: Iterable[Rhythm] = ()) -> list[Rhyt
 
 
 def clipped(rhythms: Iterable[Rhythm], start: int, stop: int) -> list[Rhythm]:
-    return [Rhythm(max(a, start), min(b, stop), name) for a, b, name in rhythms if a < stop and b > start]
+    return [
+        span
+        if start <= span.start and span.stop <= stop
+        else Rhythm(max(span.start, start), min(span.stop, stop), span.name)
+        for span in rhythms
+        if span.start < stop and span.stop > start
+    ]
 
 
 def rhythm_at(rhythms: Sequence[Rhythm], at: np.ndarray) -> np.ndarray:

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ecgview.analysis.amplitudes import AXES
 from ecgview.record import Record
 from ecgview.review.results.findings import Findings
@@ -20,7 +18,7 @@ def whole(value: float | None) -> str:
     """From the tenth that a CSV gives, with halves going up, so that its 556.5 is 557 wherever it is printed."""
     if value is None or math.isnan(value):
         return "-"
-    return str(math.trunc(np.round(value, 1) + math.copysign(0.5, value)))
+    return str(math.trunc(round(value * 10) / 10 + math.copysign(0.5, value)))
 
 
 def ours(found: Findings) -> list[str]:

@@ -20,6 +20,7 @@ from ecgview.review.model.state import ReviewState
 from ecgview.review.results.findings import measured_rr_ms
 from ecgview.review.results.on_paper import shown_rhythms, spikes_between
 from ecgview.review.sets import source_notes
+from ecgview.ui.paper.batches import draw_rects
 from ecgview.ui.paper.layout import Page
 from ecgview.ui.paper.reference import Overlay
 from ecgview.ui.paper.traces import set_font
@@ -134,27 +135,31 @@ class BeatRow:
         return box
 
     def _paint_rhythms(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
+        spans = [s for s in self.labels.rhythms if s.name != ORDINARY and s.stop > page.start and s.start < page.stop]
+        if not (spans or self.title):
+            return
+        ends = np.array([(span.start, span.stop) for span in spans]).reshape(-1, 2)
+        lefts, rights = page.x(np.clip(ends, page.start, page.stop)).T
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(tinted(theme.accent, 0.16))
+        draw_rects(painter, lefts, area.top(), np.maximum(rights - lefts, 1), area.height())
+        if not page.zoomed_out:
+            painter.setBrush(QColor(theme.accent))
+            draw_rects(
+                painter, page.x(ends[(ends >= page.start) & (ends <= page.stop)]) - 1, area.top(), 2, area.height()
+            )
         set_font(painter, page, bold=True)
-        margin, name = QRectF(0, area.top(), page.left - page.mm, area.height()), self.title
         painter.setPen(pen(theme.accent))
-        for span in self.labels.rhythms:
-            if span.name == ORDINARY or span.stop <= page.start or span.start >= page.stop:
-                continue
-            left, right = page.x(max(span.start, page.start)), page.x(min(span.stop, page.stop))
-            painter.fillRect(QRectF(left, area.top(), max(right - left, 1), area.height()), tinted(theme.accent, 0.16))
-            for x in (
-                page.x(at) for at in (span.start, span.stop) if page.start <= at <= page.stop and not page.zoomed_out
-            ):
-                painter.fillRect(QRectF(x - 1, area.top(), 2, area.height()), QColor(theme.accent))
-            width = painter.fontMetrics().horizontalAdvance(span.name) + 2 * page.mm
+        margin, name = QRectF(0, area.top(), page.left - page.mm, area.height()), self.title
+        widths = {each: painter.fontMetrics().horizontalAdvance(each) + 2 * page.mm for each in {s.name for s in spans}}
+        # Clear of the labels: above the first row, and within others.
+        top = area.top() + (0 if self.lane else 1 - area.height())
+        for span, left, right in zip(spans, lefts.tolist(), rights.tolist(), strict=True):
+            width = widths[span.name]
             if not self.lane and span.start <= page.start and width <= page.left + page.mm:
                 name = span.name
-            elif (
-                right - left >= width or not page.zoomed_out
-            ):  # clear of the labels: above the first row, within others
-                box = QRectF(
-                    max(left, area.left()), area.top() + (0 if self.lane else 1 - area.height()), width, area.height()
-                )
+            elif right - left >= width or not page.zoomed_out:
+                box = QRectF(max(left, area.left()), top, width, area.height())
                 box = self._clear_of_labels(page, box) if self.lane else box
                 painter.fillRect(box, QColor(theme.paper))
                 painter.drawText(box, _CENTRE, span.name)
@@ -177,17 +182,18 @@ class BeatRow:
         colours = {"V": theme.ventricular, "F": theme.ventricular, "S": theme.waves[0], "Q": theme.muted}
         columns = (
             labels.at,
+            page.x(labels.at),
             labels.symbol,
             classes_of(labels.symbol),
             labels.confidence < DOUBTFUL_BELOW,
             self.reviewed,
         )
-        for at, symbol, name, doubtful, reviewed in zip(*(column.tolist() for column in columns), strict=True):
+        for at, x, symbol, name, doubtful, reviewed in zip(*(column.tolist() for column in columns), strict=True):
             if not page.start <= at < page.stop:
                 continue
             text = "·" if symbol == UNLABELLED else symbol + "?" * (doubtful and not reviewed)
             wide = half * (1.4 if len(text) > 1 else 1)
-            box, colour = QRectF(round(page.x(at) - wide), area.top(), 2 * wide, area.height() - 2), colours.get(name)
+            box, colour = QRectF(round(x - wide), area.top(), 2 * wide, area.height() - 2), colours.get(name)
             if boxed := colour and symbol != UNLABELLED:
                 painter.fillRect(box, QColor(colour))
             painter.setPen(pen(theme.paper if boxed else theme.trace))

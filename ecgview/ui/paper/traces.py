@@ -94,14 +94,14 @@ def far_traces(page: Page, signals: Signals) -> Iterator[Trace]:
     at = page.start + (x - page.left) / page.px_per_sample
     starts = np.clip((at - signals.start) // signals.step, 0, signals.low.shape[1] - 1).astype(int)
     low, high = by_column(signals.low, signals.high, starts)
+    x, heights = np.repeat(x, 2), np.stack([high, low], axis=2).reshape(len(low), -1) * page.px_per_mv
     for panel in page.panels:
         if panel.lead in signals.leads:
-            row = signals.leads.index(panel.lead)
-            shown = (at >= panel.start) & (at < panel.stop) & np.isfinite(low[row])
-            top, bottom = np.clip(
-                panel.baseline - np.array([high[row], low[row]])[:, shown] * page.px_per_mv, 0, page.height
-            )
-            yield Trace(np.repeat(x[shown], 2), np.column_stack([top, bottom + 1]).ravel(), upright=True)
+            part = slice(*2 * at.searchsorted([panel.start, panel.stop]))
+            y = np.clip(panel.baseline - heights[signals.leads.index(panel.lead), part], 0, page.height)
+            y[1::2] += 1
+            shown = np.isfinite(y[1::2]).repeat(2) if np.isnan(y.sum()) else slice(None)
+            yield Trace(x[part][shown], y[shown], upright=True)
 
 
 def set_font(painter: QPainter, page: Page, bold: bool = False) -> None:
