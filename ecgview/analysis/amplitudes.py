@@ -4,6 +4,7 @@ import numpy as np
 
 from ecgview.analysis.median import LEVEL_S, MedianBeat
 from ecgview.beats import FIBRILLATION, FLUTTER, P_OFF, P_ON, QRS_OFF, QRS_ON, T_OFF
+from ecgview.detectors.tidy import lasting
 from ecgview.formats.checks import breaks_einthoven
 from ecgview.leads import LIMB
 from ecgview.record import Record
@@ -11,7 +12,7 @@ from ecgview.record import Record
 AMPLITUDES = ("P", "Q", "R", "S", "ST J", "ST J+60", "T")
 """Signed millivolts."""
 AXES = ("P", "QRS", "T")
-_LEAST_WAVE_MV = 0.02
+_LEAST_WAVE_MV, _LEAST_WAVE_S = 0.02, 0.006
 _AFTER_J_S = 0.06
 _HALF_ROOT_3 = np.sqrt(3) / 2
 _FRONTAL = {
@@ -39,7 +40,7 @@ def _largest(wave: np.ndarray) -> np.ndarray:
     return wave[np.arange(len(wave)), np.abs(wave).argmax(axis=1)]
 
 
-def _q_r_s(complex_: np.ndarray) -> tuple[float, float, float]:
+def _q_r_s(complex_: np.ndarray, fs: float) -> tuple[float, float, float]:
     """Q lies before any upward wave, and S after one. A QS complex is all Q."""
     if np.isnan(complex_).any():
         return np.nan, np.nan, np.nan
@@ -48,6 +49,9 @@ def _q_r_s(complex_: np.ndarray) -> tuple[float, float, float]:
     upward = np.flatnonzero(complex_[: falling.max(initial=-1) + 1] >= _LEAST_WAVE_MV)
     if not len(upward) and complex_.min() > -_LEAST_WAVE_MV:
         upward = np.flatnonzero(complex_ >= _LEAST_WAVE_MV)
+    # A blip of noise at the onset would turn the Q wave into an S.
+    waves = upward[lasting(complex_ >= _LEAST_WAVE_MV, _LEAST_WAVE_S * fs)[upward]]
+    upward = upward[upward >= waves[0]] if len(waves) else upward
     first = upward[0] if len(upward) else len(complex_)
     q, r, s = complex_[:first].min(initial=0), complex_[upward].max(initial=0), complex_[first:].min(initial=0)
     return q * (q <= -_LEAST_WAVE_MV), r, s * (s <= -_LEAST_WAVE_MV)
@@ -61,7 +65,7 @@ def amplitudes(median: MedianBeat, record: Record) -> np.ndarray:
     if p_on is not None and p_off is not None:
         table[:, 0] = _largest(_above_level(samples, p_on, p_off, p_on, fs))
     if onset is not None and j is not None:
-        table[:, 1:4] = [_q_r_s(lead) for lead in _above_level(samples, onset, j, onset, fs)]
+        table[:, 1:4] = [_q_r_s(lead, fs) for lead in _above_level(samples, onset, j, onset, fs)]
         after = _above_level(samples, j, samples.shape[1], onset, fs)
         if (later := round(_AFTER_J_S * fs)) < after.shape[1]:
             table[:, 4:6] = after[:, [0, later]]

@@ -29,6 +29,22 @@ HEADER = (
     *(f"{name}_{column}" for name in _ECTOPICS for column in ("tot", "corr", "false")),
     "rhythm_s", "rhythm_corrected_s",
 )  # fmt: skip
+KEY = {
+    "P_tot, QRS_tot, T_tot": "The waves that were reviewed, each lead's by itself: correct and missed together",
+    "…_corr": "Correct: accepted, or moved by no more than the tolerance. The last row has their share of the total",
+    "…_miss": "Missed: misplaced and undetected together",
+    "…_misplaced": "Found by the detector, but moved by more than the tolerance or marked wrong",
+    "…_undetected": "Added by the reviewer",
+    "…_false": "Deleted by the reviewer. These are in no total",
+    "reviewed_s, coverage": "The seconds that were accepted, and their share of the record as the mean over the leads",
+    "propagated": "Waves that were corrected by applying a correction to similar beats",
+    "detector, version": "The method that was judged, with its version and settings",
+    "tolerance_ms": "How far a marker may be moved while its wave still counts as correct",
+    "beat_…": "The same for the beats' labels. A relabelled beat was given another class",
+    "V_…, S_…": "Ventricular and supraventricular beats; those that the model labelled so; and others that it did",
+    "rhythm_s, rhythm_corrected_s": "The seconds whose rhythm was reviewed, and those in which it was changed",
+    "Intervals": "What was set under Intervals is in the measurements and the report, and in no count",
+}
 
 
 @dataclass(frozen=True)

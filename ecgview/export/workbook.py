@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 
@@ -16,7 +16,7 @@ _TEXT_COLUMNS = ("record", "leads", "version", "reviewer", "note", "tolerance_ms
 _MOST_ROWS = 1 << 20
 
 
-def _write_workbook(path: Path, rows: Iterable[Sequence[object]]) -> None:
+def _write_workbook(path: Path, rows: Iterable[Sequence[object]], key: Mapping[str, str]) -> None:
     import xlsxwriter
 
     header, content = next(rows := iter(rows)), io.BytesIO()
@@ -35,10 +35,19 @@ def _write_workbook(path: Path, rows: Iterable[Sequence[object]]) -> None:
                     sheet.write_string(line, column, text, None if line else bold)
         sheet.freeze_panes(1, 1)
         sheet.autofit()
+        if key:
+            sheet = book.add_worksheet("Key")
+            for line, (columns, meaning) in enumerate(key.items()):
+                sheet.write_string(line, 0, columns, bold)
+                sheet.write_string(line, 1, meaning)
+            sheet.autofit()
     with replacing(path) as partial:
         partial.write_bytes(content.getvalue())
 
 
-def write_table(path: Path, rows: Iterable[Sequence[object]]) -> None:
-    """A workbook if the name says so, and otherwise CSV."""
-    (_write_workbook if path.suffix.lower() == SUFFIX else write_csv)(path, rows)
+def write_table(path: Path, rows: Iterable[Sequence[object]], key: Mapping[str, str] | None = None) -> None:
+    """A workbook if the name says so, and otherwise CSV. A workbook's second sheet has the `key` to its columns."""
+    if path.suffix.lower() == SUFFIX:
+        _write_workbook(path, rows, key or {})
+    else:
+        write_csv(path, rows)

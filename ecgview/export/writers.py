@@ -12,7 +12,7 @@ from ecgview.export.audit import write_audit
 from ecgview.export.files import write_csv
 from ecgview.export.measurements import write_measurements
 from ecgview.export.signal_csv import write_signal
-from ecgview.export.validation import Summary, validation_table
+from ecgview.export.validation import KEY, Summary, validation_table
 from ecgview.export.waves_csv import write_reviewed_waves
 from ecgview.export.workbook import write_table
 from ecgview.record import Record
@@ -74,7 +74,7 @@ def _write_aecg(path: Path, snapshot: Snapshot) -> None:
 
 
 WRITERS: dict[str, Callable[[Path, Snapshot], None]] = {
-    "counts": lambda path, s: write_table(path, validation_table([s.summary])),
+    "counts": lambda path, s: write_table(path, validation_table([s.summary]), KEY),
     "csv": lambda path, s: write_reviewed_waves(path, s.record.name, s.state, s.summary.tolerance_ms),
     "wfdb": lambda path, s: wfdb_corrected.write_waves(path, s.record, s.state),
     "wfdb-beats": lambda path, s: wfdb_corrected.write_beats(path, s.record, s.state),

@@ -152,6 +152,7 @@ class User:
         QTest.mouseClick(widget or self.paper, LEFT, PLAIN, position)
 
     def double_click(self, position):
+        self.click(position)
         QTest.mouseDClick(self.paper, LEFT, PLAIN, position)
 
     def drag(self, start, by, meanwhile=lambda: None, modifiers=PLAIN, widget=None):

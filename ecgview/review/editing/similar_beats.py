@@ -48,7 +48,9 @@ def to_similar_labels(record: Record, state: ReviewState, edit: Edit, start: int
     early = _earliness(home)[nearest(home.at, np.array([at]), margin)[0]]
     # A supraventricular ectopic beat has the ordinary shape, and only its timing tells it apart.
     by_timing = "S" in classes_of(np.array([before, symbol]))
-    chunks, found = state.chunks.covering(start, stop), []
+    # Like a beat that comes on time are all the ordinary ones, and they are not premature.
+    is_exception = classes_of(np.array([before, symbol])).tolist() == ["N", "S"] and early[0] > 1 - _AS_EARLY
+    chunks, found = () if is_exception else state.chunks.covering(start, stop), []
     for done, chunk in enumerate(chunks):
         (first, last), beats = state.chunks.bounds(chunk), beats_around(state, None, chunk)[0]
         alike = (

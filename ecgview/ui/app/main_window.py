@@ -154,8 +154,11 @@ class MainWindow(QMainWindow):
 
     def _update_worklist(self) -> None:
         if (workspace := self.workspace) and workspace.session.record.path in self.worklist.paths:
-            review = workspace.session.review
-            self.worklist.report(review.record.path, workspace.live_counts.summary)
+            review, summary = workspace.session.review, workspace.live_counts.summary
+            self.worklist.report(review.record.path, summary)
+            self.toolbar.show_done(
+                bool(summary and summary.finished and self.worklist.neighbour(review.record.path, 1))
+            )
             self.worklist.update_row_soon(review.record, review.state)
 
     def _look_ahead(self) -> None:

@@ -60,7 +60,12 @@ class Toolbar(QToolBar):
             self.draw_icons()
         self.setVisible(record is not None)
         self._place.setText(place)
+        self.show_done(False)
         shown = dict.fromkeys(_OF_LONG_RECORDS, bool(record and record.is_long))
         for name, is_shown in (shown | dict.fromkeys((*_OF_FOLDERS, "place"), bool(place))).items():
             if item := self._items[name]:
                 item.setVisible(is_shown)
+
+    def show_done(self, has_next: bool) -> None:
+        """On a finished record of a folder, the button that accepts goes on."""
+        self._actions["accept"].setIconText("Next record" if has_next else "Accept page")

@@ -13,7 +13,7 @@ from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 from ecgview.errors import EcgviewError, describe
 from ecgview.export import record_table
 from ecgview.export.guard import protect, superseding
-from ecgview.export.validation import saved_summary, validation_table
+from ecgview.export.validation import KEY, saved_summary, validation_table
 from ecgview.export.workbook import write_table
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats import batch_names, demo_path, records_in
@@ -194,7 +194,10 @@ class _FolderExport:
                 self._problems.append(f"Left out: {describe(error)}")
         if what := _ONE_TABLE.get(self._kind):
             with superseding(target, what, self._notes.append):
-                write_table(target, validation_table(results) if what == "counts" else [record_table.COLUMNS, *results])
+                if what == "counts":
+                    write_table(target, validation_table(results), KEY)
+                else:
+                    write_table(target, [record_table.COLUMNS, *results])
         told = [*self._problems, *self._notes]
         more = [f"And {len(told) - _MOST_PROBLEMS} more."] if told[_MOST_PROBLEMS:] else []
         done = f"Saved the {what or 'files'} of {len(results)} records in {target}."

@@ -55,7 +55,7 @@ def accept_page(window: Window) -> None:
             step_record(window, 1)
         elif summary.finished:
             has_next = is_listed and window.worklist.neighbour(session.record.path, 1)
-            advice = "Accept again (Space) opens the next one." if has_next else "Export writes the counts or a report."
+            advice = "Space or Next record opens the next one." if has_next else "Export writes the counts or a report."
             session.said.emit(f"This record is done. {advice}")
         elif session.options.columns > 1:
             text = f"This layout shows a part of each lead, so only {summary.percent_done} % of the record is accepted."
@@ -112,8 +112,9 @@ def tell_warnings(window: Window, record: Record) -> None:
     if other := as_microvolts(record, window.overrides):
         warnings = [text for text in warnings if not text.startswith("I + III")]
         window.banner.say(
-            "The amplitudes are probably wrong: the limb leads do not add up. They do if the file is in microvolts.",
-            {"Read such files as microvolts": partial(read_as_microvolts, other)},
+            "The file states wrong amplitudes: its limb leads add up only as microvolts. Read it so, and with it"
+            " those in its folder that have the same fault.",
+            {"Read as microvolts": partial(read_as_microvolts, other)},
         )
     if text := " ".join(warnings):
         is_curable = "Signal settings" in text or " --" in text or "gain" in text

@@ -28,6 +28,7 @@ from ecgview.waves import Waves
 
 _WHEEL_NOTCH = 120
 _PAGES_PER_NOTCH = 0.1
+_DOUBLE_CLICK_PX = 20
 
 
 class EcgView(PaperView):
@@ -46,6 +47,7 @@ class EcgView(PaperView):
         self.outer_reach_px = float("inf")
         """How far outside its wave a marker may be grabbed, within its usual reach."""
         self._wheel_rest = 0
+        self._pressed_at: QPointF | None = None
         session.check_drawn = self._check_drawn
         self.add_overlay(partial(paint_ghosts_and_notes, session))
         self.add_overlay(partial(paint_calipers, session))
@@ -161,6 +163,7 @@ class EcgView(PaperView):
         if not event or event.button() != Qt.MouseButton.LeftButton:
             return
         session, position, spot = self._session, event.position(), self._spot_at(event.position())
+        self._pressed_at = position
         if row := self._beat_row_at(position):
             self._gesture = self._press_in(row, position)
         elif spot and Qt.KeyboardModifier.ShiftModifier in event.modifiers():
@@ -195,14 +198,18 @@ class EcgView(PaperView):
             self.unsetCursor()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
-        spot = event and event.button() == Qt.MouseButton.LeftButton and self._spot_at(event.position())
+        first, self._pressed_at = self._pressed_at, None
+        # The first click may have been on a list or a button, which then gave way to the paper.
+        if not event or first is None or (event.position() - first).manhattanLength() > _DOUBLE_CLICK_PX:
+            return
+        spot = event.button() == Qt.MouseButton.LeftButton and self._spot_at(event.position())
         if spot and self._session.page.zoomed_out:
             self._session.select(cursor=spot)
             self._session.reveal(*spot)
         elif spot and not self._session.wave_at(spot):
             self._session.select(cursor=spot)
             self._session.attempt(lambda: editing.add_wave(self._session))
-        elif event and (row := self._beat_row_at(event.position())) and not self._session.page.zoomed_out:
+        elif (row := self._beat_row_at(event.position())) and not self._session.page.zoomed_out:
             self._add_beat(row, event.position())
         else:
             self.mousePressEvent(event)
@@ -228,6 +235,7 @@ class EcgView(PaperView):
             self.menu_requested.emit(event.globalPos())
 
     def leaveEvent(self, event: QEvent | None) -> None:
+        self._pressed_at = None
         self._hover(None)
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:

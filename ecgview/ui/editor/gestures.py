@@ -37,13 +37,14 @@ class MarkerDrag:
         self._to, self.magnifier = self._spot.at, Magnifier.above(session, origin, self._spot.at)
         self._grabbed_at = session.page.sample_at(origin.x())
         self._span: SpanDrag | None = None
-        self._started = self._was_magnified = False
+        self._started = self._was_magnified = self._has_stirred = False
         session.select(handle)
 
     def drag(self, to: QPointF) -> None:
         session = self._session
         is_magnified = self.magnifier.frame.contains(to)
         self._was_magnified |= is_magnified
+        self._has_stirred = abs(to.x() - self._origin.x()) >= 1
         self._started |= is_magnified or abs(to.x() - self._origin.x()) >= _CLICK_PX
         moved = session.page.sample_at(to.x()) - self._grabbed_at
         if abs(moved) > session.samples(_FARTHEST_S) and not self._was_magnified and session.selected == self._handle:
@@ -67,6 +68,8 @@ class MarkerDrag:
                 session.do(bulk.move_in_all_leads(session.state, *self._handle, self._to, session.options.leads))
             else:
                 session.do(operations.move(session.state, *self._handle, self._to))
+        elif self._has_stirred and not self._started:
+            session.said.emit("So short a drag counts as a click. Shift+Left and Shift+Right move the marker by 2 ms.")
 
 
 class SpanDrag:

@@ -10,7 +10,6 @@ from ecgview.ui.editor.readout import name_handle
 from ecgview.ui.paper.batches import draw_curve, draw_lines
 from ecgview.ui.paper.markers import Handle
 from ecgview.ui.paper.scene import Scene
-from ecgview.ui.paper.traces import set_font
 from ecgview.ui.state.session import Session
 from ecgview.ui.widgets.theme import Theme, pen
 from ecgview.waves import KINDS, OFFSET, ONSET, QRS
@@ -54,6 +53,14 @@ class Magnifier(NamedTuple):
         return self.origin + round((x - self.frame.center().x()) / self.px_per_sample)
 
 
+def _set_font(painter: QPainter, bold: bool) -> None:
+    """Of one size like the frame, whatever the paper's."""
+    font = painter.font()
+    font.setPixelSize(_LINE - 5)
+    font.setBold(bold)
+    painter.setFont(font)
+
+
 def paint_magnifier(magnifier: Magnifier, session: Session, painter: QPainter, scene: Scene, theme: Theme) -> None:
     if not (handle := session.selected) or handle.wave_id not in session.preview:
         return
@@ -76,11 +83,11 @@ def paint_magnifier(magnifier: Magnifier, session: Session, painter: QPainter, s
     marker = round(frame.center().x() + (at - middle) * px_per_sample)
     painter.fillRect(QRectF(marker - 1, plot.top(), 2, plot.height()), QColor(theme.waves[KINDS.index(was.wave)]))
     painter.setPen(pen(theme.trace))
-    set_font(painter, scene.page, bold=True)
+    _set_font(painter, bold=True)
     painter.drawText(QPointF(frame.left() + 5, plot.top() - 4), name_handle(session, handle))
     painter.drawText(QPointF(frame.left() + 5, frame.bottom() - 5), moving_interval(session, scene, handle))
     painter.drawText(frame.adjusted(0, 2, -5, 0), Qt.AlignmentFlag.AlignRight, f"{session.ms(at - origin):+.0f} ms")
-    set_font(painter, scene.page)
+    _set_font(painter, bold=False)
     corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
     painter.drawText(frame.adjusted(0, 0, -5, -2), corner, "Drag in here for fine steps")
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)

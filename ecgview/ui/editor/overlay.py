@@ -46,13 +46,15 @@ def _paint_ghosts(painter: QPainter, scene: Scene, session: Session) -> None:
             x = np.round(page.x(at)) + 0.5
             y = panel.baseline - scene.signals.millivolts([wave.lead], 0, at) * page.px_per_mv
             side = 1 if label == "]" else -1  # two versions of one wave go above and below it
-            top = round(y.mean() + side * 6 * page.mm) + 0.5
+            # Among crowded leads, a tall bracket's label would seem to be on the next one.
+            reach = min(6 * page.mm, (panel.bottom - panel.top) / 4)
+            top = round(y.mean() + side * reach) + 0.5
             painter.setPen(dashed)
-            draw_lines(painter, x, top, x, y - side * 2 * page.mm)
+            draw_lines(painter, x, top, x, y - side * reach / 3)
             painter.setPen(pen(session.theme.accent))
             draw_lines(painter, x[0], top, x[1], top)
             painter.drawText(
-                QRectF(x.mean() - 20, top + side * 2 * page.mm - 10, 40, 20), Qt.AlignmentFlag.AlignCenter, label
+                QRectF(x.mean() - 20, top + side * reach / 3 - 10, 40, 20), Qt.AlignmentFlag.AlignCenter, label
             )
 
 

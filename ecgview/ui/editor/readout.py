@@ -31,7 +31,7 @@ def _describe_beat(session: Session, at: int) -> str:
     beat = beats_around(state, None, state.chunks.index_of(at))[0].owning(at, state.heart_fs)
     parts = [f"Beat at {session.record.clock.text(at, 2)}"]
     for (_, label, _, confidence), reviewed in zip(beat, beat.reviewed, strict=True):
-        suggested = "from the file" if state.source and state.source.classifies else "a model-labelled suggestion"
+        suggested = "from the file" if state.source and state.source.classifies else "suggested by the model"
         sureness = "" if confidence is None else f", confidence {confidence:.2f}"
         parts += [f"{label}: {SYMBOLS[label].lower()}", "reviewed" if reviewed else suggested + sureness]
     return "  ·  ".join([*parts, "N, S or V labels it", "right-click for more"])
@@ -40,7 +40,8 @@ def _describe_beat(session: Session, at: int) -> str:
 def describe_selection(session: Session) -> str:
     if session.selected:
         mark = session.state.mark(session.selected.wave_id)
-        confidence = "" if mark.wave.confidence is None else f"confidence {mark.wave.confidence:.2f}"
+        is_detectors = mark.wave.confidence is not None and not mark.edited
+        confidence = f"confidence {mark.wave.confidence:.2f}" if is_detectors else ""
         extras = [confidence, mark.judged and f"marked {mark.judged}", mark.note]
         return "  ·  ".join(filter(None, [describe_handle(session, session.selected), *extras]))
     if session.beat is not None:

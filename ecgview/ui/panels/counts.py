@@ -13,7 +13,7 @@ from ecgview.waves import KINDS
 _KEY = """
 <p>{kinds}</p>
 <p><b>[</b> onset &nbsp; <b>▽</b> peak &nbsp; <b>]</b> end<br>A yellow wave is doubtful.</p>
-<p>The step under a wave is<br>□ hollow until it is reviewed,<br>▤ tinted once accepted,<br>■ solid once edited,<br>
+<p>The box under a wave is<br>□ hollow until it is reviewed,<br>▤ tinted once accepted,<br>■ solid once edited,<br>
 ✕ crossed if marked wrong.</p>
 <p>A beat's label is a suggestion until it is underlined. <b>?</b> marks a doubtful one.</p>
 """

@@ -19,6 +19,7 @@ ROWS = (*MEASURES, *(name for name in NAMES if name not in MEASURES))
 RECORD, CART, BEAT, BEAT_IN_LEAD = range(4)
 _SHORT = {"ST J": "J", "ST J+60": "J60"}
 _NEAR_S = 3
+_ONE_LEAD = "“Beat” and “Record” combine the leads, so one lead hardly moves them. Intervals sets the record's exactly."
 
 
 class FindingsPanel(QWidget):
@@ -102,7 +103,7 @@ class FindingsPanel(QWidget):
             both = self._selected_beat()
             caption = "No beat is here."
             if len(both[0]):
-                caption = f"The beat is at {record.clock.text(both[0].at[0], 2)}. “Beat” is over all leads."
+                caption = f"The beat is at {record.clock.text(both[0].at[0], 2)}. {_ONE_LEAD}"
         except RecordError as error:  # gaps in the signal decide what can be measured
             both, caption = (Beats.join(), Beats.join()), str(error)
         for column, beat in zip((BEAT, BEAT_IN_LEAD), both, strict=True):

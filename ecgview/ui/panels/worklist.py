@@ -35,8 +35,8 @@ from ecgview.waves import KINDS
 
 _DONE, _COUNTING = "done", "Counting…"
 _ALWAYS_SHOWN = 4
-_COLUMNS = ("Record", "Status", "Rate", "QTc", "To check", "Finding")
-_WIDTHS = (76, 52, 38, 38, 58, 66)
+_COLUMNS = ("Record", "Status", "Rate", "QTcF", "To check", "Finding")
+_WIDTHS = (72, 52, 38, 42, 58, 66)
 _RATE, _DOUBT, _FINDING = 2, 4, 5
 _SHORT = {"vf": "VF", "vt": "VT", "pause": "Pause", "av-block": "Block", "no-signal": "No signal"}
 _WARNING_RED = "#e0352b"
@@ -238,10 +238,10 @@ class Worklist(QWidget):
         item.setText(1, _status(outcome))
         total = Counts.total(s.counts for s in self._summaries.values())
         counted = ((index, kind) for index, kind in enumerate(KINDS) if total.tot(index))
-        parts = (f"{kind} {total.accuracy(index)} of {total.tot(index)}" for index, kind in counted)
+        parts = (f"{kind} {total.of(index, WaveOutcome.CORRECT):,} of {total.tot(index):,}" for index, kind in counted)
         false = sum(total.of(index, WaveOutcome.FALSE) for index in range(len(KINDS)))
         extra = f"; {false:,} false" * bool(false)
-        lines = [f"The detector had right: {text}{extra}"] if (text := ", ".join(parts)) else []
+        lines = [f"Correct waves in this folder so far:\n{text}{extra}"] if (text := ", ".join(parts)) else []
         self.totals.setText(
             _COUNTING
             if self._uncounted

@@ -95,6 +95,7 @@ class Propagation(QObject):
             return ""
         leads = _leads_of(self._correction)
         where = "" if not leads else f" of lead {leads[0]}" if len(leads) == 1 else f" of {len(leads)} leads"
+        where += f" within {NEARBY_S // 60} minutes" * (self._session.record.duration_s > NEARBY_S)
         return f"Also {self._correction.action.replace('offset', 'end')} in {_how_many(self.offer)}{where}?"
 
     def _require_in_sight(self) -> None:

@@ -142,3 +142,9 @@ def test_other_leads_other_shapes_and_corrections_by_hand_stay():
     assert [w.offset % 500 for w in t_waves["V4"]] == [450, 440, 450, 450, 430, *[450] * 5]
     assert {w.offset % 500 for w in t_waves["V5"]} == {430}
     assert [w.onset % 500 for w in t_waves["V5"]] == [*[330] * 4, 320, *[330] * 5]
+
+
+def test_a_blip_at_the_onset_does_not_turn_the_q_wave_into_an_s():
+    signal = drawn([-0.04, -0.038, -0.036, -0.024, 0, 0.04], [0, 0.05, 0, -0.15, 1.4, 0])
+    found = dict(zip(AMPLITUDES, measured(reviewed([signal], ["I"])).amplitudes[0], strict=True))
+    assert [found[name] for name in "QRS"] == pytest.approx([-0.15, 1.4, 0], abs=0.01)

@@ -37,6 +37,9 @@ def test_the_start_page_opens_a_folder_and_shows_its_progress_afterwards(user, f
     user.push("Accept page")
     user.wait()
     assert user.workspace.header.progress.text() == "✓ Done"
+    user.push("Next record")
+    user.wait()
+    assert user.session.record.name == "r1" and user.window.menus.actions["accept"].iconText() == "Accept page"
     user.press("Ctrl+W")
     recent = user.window.start_page.recent
     rows = {recent.topLevelItem(row).text(0): recent.topLevelItem(row) for row in range(recent.topLevelItemCount())}
@@ -131,7 +134,7 @@ def test_one_click_reads_a_ludb_folder_as_microvolts(user, data, tmp_path):
     user.window.open(tmp_path)
     user.wait()
     assert "--" not in user.messages and "Axes" not in user.workspace.header.figures.text()
-    user.push("Read such files as microvolts")
+    user.push("Read as microvolts")
     for _ in range(3):
         user.wait()
         assert not user.session.record.warnings and "Axes" in user.workspace.header.figures.text()

@@ -33,7 +33,7 @@ def test_a_worklist_is_reviewed_with_one_key_while_the_next_record_is_detected(u
     user.press("Space", "Space")
     user.wait()
     assert user.session.record.name == "r10" and "2 of 4 done" in worklist.totals.text()
-    assert "QRS 100.00% of 20" in worklist.totals.text()
+    assert "QRS 20 of 20" in worklist.totals.text()
     user.will_pick(tmp_path / "counts.csv")
     user.choose("export_folder_counts")
     user.wait()

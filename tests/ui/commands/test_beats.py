@@ -43,7 +43,7 @@ def test_a_detected_record_shows_its_labels_and_intervals(user, header):
     row = user.view.shown.beat_rows[0]
     assert "".join(row.labels.symbol) == "N" * 10 and row.rr_ms[1:] == pytest.approx(1000, abs=4)
     user.click(in_row(user, 750))
-    assert "model-labelled suggestion" in user.window.status.readout.text()
+    assert "suggested by the model" in user.window.status.readout.text()
 
 
 def test_one_key_labels_the_selected_beat_and_has_no_other_use(user, tmp_path):
@@ -142,3 +142,11 @@ def test_a_reference_shows_its_labels_rhythms_and_notes_and_keeps_them_when_it_i
     user.click(in_row(user, ours.labels.at[2]))
     user.press("Del")
     assert len(labels(user)) == 1986
+
+
+def test_an_s_that_comes_on_time_is_not_offered_for_the_ordinary_beats(user, tmp_path):
+    opened(user, tmp_path, "N" * 10, ecg())
+    user.click(in_row(user, 250 + 500 * 4))
+    user.press("S")
+    user.wait()
+    assert labels(user) == "NNNNSNNNNN" and not user.workspace.offer.isVisible()

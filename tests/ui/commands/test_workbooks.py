@@ -23,3 +23,5 @@ def test_the_counts_are_numbers_and_names_are_text(user, tmp_path):
     ]  # fmt: skip
     assert (accuracy["QRS_corr"].value, accuracy["QRS_corr"].number_format) == (1, "0.00%")
     assert "Saved" in user.messages and not list(tmp_path.glob("*.old-*")) and records_in(tmp_path) == [header]
+    key = dict(openpyxl.load_workbook(tmp_path / "counts.xlsx")["Key"].values)
+    assert key["…_corr"].startswith("Correct")

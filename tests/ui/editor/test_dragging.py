@@ -1,7 +1,9 @@
 """How precise a drag is, and what it takes."""
 
-from PyQt6.QtCore import QPoint
+from PyQt6.QtCore import QEvent, QPoint, QPointF
+from PyQt6.QtGui import QMouseEvent
 from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
 
 from ecgview.ui.editor.magnifier import moving_interval
 from ecgview.waves import OFFSET, ONSET
@@ -54,3 +56,18 @@ def test_an_offer_names_its_lead_and_changes_none_that_is_out_of_sight(reviewer)
     assert len(reviewer.session.review.log) == 1 and "II" in reviewer.session.options.leads
     reviewer.push("Apply (A)")
     assert len(reviewer.session.review.log) == 2
+
+
+def test_a_drag_too_short_to_count_says_so(reviewer):
+    reviewer.drag(reviewer.marker("II", "T", 2, OFFSET), (2, 0))
+    assert not reviewer.session.review.log and "counts as a click" in reviewer.messages
+
+
+def test_a_double_click_that_began_elsewhere_adds_no_wave(reviewer):
+    """As on a recent record, or on a button that then goes away."""
+    empty = reviewer.place("II", 2.1)
+    event = QMouseEvent(QEvent.Type.MouseButtonDblClick, QPointF(empty), QPointF(empty), LEFT, LEFT, PLAIN)
+    QApplication.sendEvent(reviewer.paper, event)
+    assert not reviewer.session.review.log
+    reviewer.double_click(empty)
+    assert "Added" in reviewer.messages

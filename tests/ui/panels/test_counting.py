@@ -64,4 +64,4 @@ def test_the_worklist_gets_the_counts_of_a_record_that_was_closed_meanwhile(user
     assert (worklist.status_of(reviewed.path), worklist.totals.text()) == ("…", "Counting…")
     user.window.close_record()
     user.wait()
-    assert worklist.status_of(reviewed.path) == "17 %" and "QRS 100.00% of 160" in worklist.totals.text()
+    assert worklist.status_of(reviewed.path) == "17 %" and "QRS 160 of 160" in worklist.totals.text()
