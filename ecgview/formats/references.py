@@ -2,6 +2,7 @@
 
 import glob
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -13,6 +14,7 @@ from ecgview.formats import edf, open_record
 from ecgview.formats.annotations import beats_csv, edf_beats, peaks, waves_csv
 from ecgview.formats.arrays import matlab, numpy_files
 from ecgview.formats.arrays.peaks import peaks_among
+from ecgview.formats.decoding import decode
 from ecgview.formats.devices import ishne
 from ecgview.formats.dicom import record as dicom
 from ecgview.formats.source import read_bytes
@@ -26,6 +28,7 @@ EMBEDDED = "embedded"
 _HEAD_BYTES = 4096
 _NEVER_LABELS = (".dat", ".hea", ".mat", ".ecgreview", ".lock", ".edf", ".bdf", ".dcm", ".scp", ".xml")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_JSON_OBJECT = re.compile(r'[\s\[]*\{\s*"[^"\0]*"\s*:')
 _TABLES = (".csv", ".tsv", ".txt")
 
 
@@ -89,6 +92,8 @@ def references_beside(record: Record, written_before: float = math.inf) -> dict[
 def load_file(path: Path, record: Record) -> AnnotationSet:
     try:
         head = read_bytes(path, 0, _HEAD_BYTES)
+        if _JSON_OBJECT.match(decode(head)):
+            raise RecordError(f"{path} is JSON; save the beats as CSV, with the columns 'sample' and 'label'")
         if waves_csv.looks_like_waves(head):
             return waves_csv.read_waves(path, record)
         if beats_csv.looks_like_beats(head):

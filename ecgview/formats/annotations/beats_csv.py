@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from ecgview.annotation_set import AnnotationSet
-from ecgview.beats import BeatLabels, Rhythm, painted
+from ecgview.beats import SYMBOLS, VENTRICULAR_CHAOS, BeatLabels, rhythm_at
 from ecgview.errors import RecordError
 from ecgview.formats.annotations import table
-from ecgview.formats.annotations.labels import NO_BEATS, label_column, symbols_of, unknown_label
+from ecgview.formats.annotations.labels import FLUTTER_WAVE, label_column, symbols_of, unknown_label
+from ecgview.formats.annotations.rhythms import Entry, named_rhythms, rhythm_column, rhythm_in
 from ecgview.formats.decoding import lines_of
+from ecgview.formats.flutter import bracketed, with_flutter
+from ecgview.formats.tables.choosing import listed
 from ecgview.record import Record
+
+_LONGEST_UNTIMED_S, _LONGEST_END_S = 2, 3
 
 
 def _header(lines: Sequence[str]) -> table.TitleRow | None:
@@ -41,56 +47,72 @@ def names_by_stem(path: Path, record: Record) -> bool:
     return not rows or table.same_record(rows[0][1].get("record", record.name), record.name)
 
 
-def _labels(path: Path, rows: Sequence[table.Row]) -> tuple[list[str], list[str]]:
-    titles = list(rows[0][1]) if rows else []
-    column, warnings = label_column(path, titles, [[row.get(title, "") for title in titles] for _, row in rows])
-    return ["" if column is None else row.get(titles[column], "") for _, row in rows], warnings
-
-
-def _beat(row: dict[str, str], label: str) -> tuple[int, str, float, str]:
+def _entry(row: dict[str, str], symbol: str, rhythm: str) -> Entry:
     at = table.sample(row.get("sample", ""))
     if at is None:
         raise ValueError("the sample must be a number")
-    confidence, rhythm = table.confidence(row.get("confidence", "")), row.get("rhythm", "").removeprefix("(")
-    return at, label, np.nan if confidence is None else confidence, "" if rhythm.lower() in table.NOTHING else rhythm
+    confidence = table.confidence(row.get("confidence", ""))
+    return Entry(at, symbol, rhythm, np.nan if confidence is None else confidence)
 
 
-def _rhythms(at: np.ndarray, names: Sequence[str], n_samples: int) -> list[Rhythm]:
-    """The file names each beat's rhythm, so a change is put midway between two beats."""
-    edges = [0, *((at[:-1] + at[1:] + 1) // 2).tolist(), n_samples]
-    return painted(Rhythm(*span) for span in zip(edges, edges[1:], names, strict=False) if span[2])
-
-
-def set_of_beats(
-    path: Path, record: Record, beats: BeatLabels, rhythms: Sequence[str] = (), warnings: Sequence[str] = ()
-) -> AnnotationSet:
-    """From beats in time order, with the rhythm of each. They may be those of a longer recording."""
-    within = beats.take(beats.at < record.n_samples)
+def set_of_beats(path: Path, record: Record, beats: BeatLabels, warnings: Sequence[str] = ()) -> AnnotationSet:
+    """From beats in time order. They may be those of a longer recording."""
+    within = beats.between(0, record.n_samples)
     if not len(within):
         raise RecordError(f"{path} has no beat within the record's {record.n_samples} samples")
-    spans = tuple(_rhythms(within.at, rhythms, record.n_samples))
     warning = f"{path.name}: {len(beats) - len(within)} of its beats lie beyond the record's end, and are left out."
-    return AnnotationSet.of_beats(
-        path.name, replace(within, rhythms=spans), [*warnings, *[warning] * (len(within) < len(beats))]
+    return AnnotationSet.of_beats(path.name, within, [*warnings, *[warning] * (len(within) < len(beats))])
+
+
+def set_of_entries(path: Path, record: Record, entries: Sequence[Entry], warnings: Sequence[str] = ()) -> AnnotationSet:
+    """From rows in any order. Of two beats at one sample, the first counts."""
+    entries = sorted(entries, key=lambda entry: entry.at)
+    at, symbols = np.array([each.at for each in entries], np.int64), np.array([each.symbol for each in entries], str)
+    flutter = tuple(span for span in bracketed(at, symbols, record.n_samples) if span.start < record.n_samples)
+    rhythms = with_flutter(named_rhythms(entries, record.n_samples), flutter)
+    rows = np.flatnonzero(np.isin(symbols, list(SYMBOLS)))
+    rows = rows[np.unique(at[rows], return_index=True)[1]]
+    beats = BeatLabels.of(at[rows], symbols[rows], [entries[row].confidence for row in rows.tolist()], rhythms)
+    if strays := sum(name not in VENTRICULAR_CHAOS for name in rhythm_at(rhythms, at[symbols == FLUTTER_WAVE])):
+        warning = f"{path.name}: {strays} flutter waves (!) are left out, as no rows with [ and ] mark their episode."
+        warnings = [*warnings, warning]
+    labels = set_of_beats(path, record, beats, warnings)
+    return replace(labels, ignored=flutter, flutter=flutter) if flutter else labels
+
+
+def _unexplained(path: Path, record: Record, beats: dict[int, dict[str, str]]) -> list[str]:
+    """Our export has a row for each beat, and so none for an episode without beats. It leaves that interval empty."""
+    at = sorted(sample for sample in beats if sample < record.n_samples)
+    if not at or "rr_ms" not in beats[at[0]]:
+        return []
+    untimed = [(a, b) for a, b in pairwise(at) if beats[b].get("rr_ms", "").lower() in table.NOTHING]
+    spans = [(a, b) for a, b in untimed if b - a > _LONGEST_UNTIMED_S * record.heart_fs]
+    spans += [(a, b) for a, b in ((0, at[0]), (at[-1], record.n_samples)) if b - a > _LONGEST_END_S * record.heart_fs]
+    times = listed([f"{a / record.fs:.1f} to {b / record.fs:.1f} s" for a, b in sorted(spans)])
+    warning = (
+        f"{path.name} has no beats from {times}, and a beats CSV cannot say why. Any ventricular flutter or"
+        " fibrillation there is not shown as such; an export as WFDB beats keeps it."
     )
+    return [warning] * bool(spans)
 
 
 def read_beats(path: Path, record: Record) -> AnnotationSet:
     """The rows of this record, in whatever order they were sorted; the file may hold others too."""
-    beats: dict[int, tuple[int, str, float, str]] = {}
-    cells, warnings = _labels(path, rows := _own_rows(path, record))
-    for (line, row), cell, symbol in zip(rows, cells, symbols_of(cells), strict=True):
-        if symbol in NO_BEATS:
-            continue
+    rows = _own_rows(path, record)
+    titles = list(dict.fromkeys(title for _, row in rows for title in row))
+    cells = [[row.get(title, "") for title in titles] for _, row in rows]
+    (column, warnings), rhythms = label_column(path, titles, cells), rhythm_column(titles, cells)
+    labels = ["" if column is None else each[column] for each in cells]
+    entries, beats = list[Entry](), dict[int, dict[str, str]]()
+    for (line, row), own, label, symbol in zip(rows, cells, labels, symbols_of(labels), strict=True):
         try:
             if symbol is None:
-                raise ValueError(unknown_label(cell))
-            beat = _beat(row, symbol)
-            if beats.setdefault(beat[0], beat) is not beat:
-                raise ValueError(f"there is already a beat at sample {beat[0]}")
+                raise ValueError(unknown_label(label))
+            entries.append(entry := _entry(row, symbol, rhythm_in(own, rhythms, symbol)))
+            if symbol in SYMBOLS and beats.setdefault(entry.at, row) is not row:
+                raise ValueError(f"there is already a beat at sample {entry.at}")
         except ValueError as error:
             raise RecordError(f"{path}, line {line}: {error}; correct that line") from error
     if not beats:
         raise RecordError(f"{path} lists no beats")
-    at, labels, confidence, rhythms = zip(*sorted(beats.values()), strict=True)
-    return set_of_beats(path, record, BeatLabels.of(at, labels, confidence), rhythms, warnings)
+    return set_of_entries(path, record, entries, [*warnings, *_unexplained(path, record, beats)])

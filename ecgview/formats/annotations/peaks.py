@@ -3,16 +3,18 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from ecgview.annotation_set import AnnotationSet
-from ecgview.beats import UNLABELLED, BeatLabels
+from ecgview.beats import SYMBOLS, UNLABELLED
 from ecgview.errors import RecordError
 from ecgview.formats.annotations import table
-from ecgview.formats.annotations.beats_csv import set_of_beats
-from ecgview.formats.annotations.labels import without_labels
+from ecgview.formats.annotations.beats_csv import set_of_entries
+from ecgview.formats.annotations.labels import Labelled, holds_numbers, without_labels
+from ecgview.formats.annotations.rhythms import Entry
 from ecgview.formats.checks import is_plausible_rr
 from ecgview.formats.decoding import cells_of, decode, lines_of
 from ecgview.formats.source import read_whole
@@ -27,6 +29,7 @@ _UNITS = {
 _PEAK_WORDS = {"r", "peak", "peaks", "rpeak", "rpeaks", "qrs", "beat", "beats"}
 _INTERVAL_WORDS = {"rr", "nn", "ibi", "interval", "intervals", "duration"}
 _TIME_WORDS = {"time", "onset", "position", "location"}
+_LIMIT_WORDS = re.compile(r"onset|offset|start|begin|stop|(?<![a-z])(on|off|end)(?![a-z])", re.IGNORECASE)
 _COUNT_WORDS = {"no", "nr", "number", "id"}
 _NUMBERS = re.compile(r"[\s\d.,;|'’\"eE+\[\]-]*\d[\s.,;|\"\]]*")
 _PANDAS_TITLES = (",0", ";0")
@@ -63,17 +66,40 @@ def looks_like_peaks(path: Path, head: bytes) -> bool:
         labelled = without_labels(path, lines[:-1] or lines)
         if not labelled.symbols and not names_peaks(f"{path.name} {lines[0]}"):
             return False
-        cells = _column(path, labelled.lines)[1][:-1]
+        cells = _times(path, lines[:-1] or lines, labelled)[1][:-1]
+        cells = [cell for cell in cells if labelled.symbols.get(cell[0], UNLABELLED) in SYMBOLS]
         return any((np.diff(values) > 0).all() for values in _as_numbers(cells))
     return False
 
 
+def _times(path: Path, lines: Sequence[str], labelled: Labelled) -> tuple[str, list[_Cell]]:
+    """The title and the cells of the column of times."""
+    if not labelled.rows:
+        return _column(path, lines)
+    columns = list(zip_longest(*labelled.rows.values(), fillvalue=""))
+    # Audacity gives a point as a span whose ends are the same.
+    numeric = list(dict.fromkeys(filter(holds_numbers, columns)))
+    if len(labelled.titles) >= len(columns) > 1:
+        index = _pick(path, labelled.titles[: len(columns)])
+        title, cells = labelled.titles[index], columns[index]
+    elif len(numeric) == 1:
+        title, cells = " ".join(labelled.titles), numeric[0]
+    else:
+        raise RecordError(
+            f"{path} has {len(numeric)} columns of numbers and does not say which has the R peaks; title each column in"
+            " a first line, and that one 'sample' or 'seconds'"
+        )
+    return title, list(zip(labelled.rows, cells, strict=True))
+
+
 def _column(path: Path, lines: Sequence[str]) -> tuple[str, list[_Cell]]:
-    """The title and the cells of the list."""
+    """The same, of a list without labels."""
     filled = [(n, line.strip()) for n, line in enumerate(lines, 1) if line.strip(' \t,;"[]')]
     numeric = (i for i, (_, line) in enumerate(filled) if _NUMBERS.fullmatch(line) and line not in _PANDAS_TITLES)
     start = next(numeric, None)
-    titles, body = filled[: start or 0], [(n, line) for n, line in filled[start or 0 :] if line[0] not in "#%"]
+    while start and start > 1 and table.is_spoilt(filled[start - 1][1]):  # it must not pass for the title
+        start -= 1
+    titles, body = filled[: start or 0], [(n, line) for n, line in filled[start or 0 :] if not table.is_comment(line)]
     if start is None and len(filled) > 1:  # a table with a column of text
         titles, body = filled[:1], filled[1:]
     if not body or (start is None and not titles):
@@ -91,9 +117,17 @@ def _column(path: Path, lines: Sequence[str]) -> tuple[str, list[_Cell]]:
     return title, [(n, line.strip(' \t,;"')) for n, line in body]
 
 
+def _names_the_peak(title: str) -> bool:
+    """And not its height, nor a limit of the complex."""
+    words = _words(title).difference({"ecg", "time"}, *_UNITS.values())
+    return bool(words - {"qrs", "beat", "beats"}) and words <= _PEAK_WORDS
+
+
 def _pick(path: Path, names: Sequence[str]) -> int:
     """Samples are exact, so they go before times. pandas leaves its own index without a title."""
     titled = [i for i, name in enumerate(names) if name and not _INTERVAL_WORDS & _words(name)]
+    if any(map(_names_the_peak, names)):
+        titled = [i for i in titled if not _LIMIT_WORDS.search(names[i])]
     of_peaks = [i for i in titled if names_peaks(names[i])]
     stated = [i for i in titled if _unit(names[i]) and names[i].lower() != "index"]
     in_samples = [i for i in stated if _unit(names[i]) == "samples"]
@@ -151,7 +185,7 @@ def _on_complexes(at: np.ndarray, record: Record) -> bool:
     return bool(np.mean(hits) >= _ON_A_COMPLEX)
 
 
-def _samples(path: Path, title: str, cells: Sequence[_Cell], record: Record) -> np.ndarray:
+def _samples(path: Path, title: str, cells: Sequence[_Cell], is_beat: np.ndarray, record: Record) -> np.ndarray:
     """Without a unit in the title, the numbers must fit the record in one way only, or the signal must decide."""
     if _INTERVAL_WORDS & _words(title):
         raise RecordError(f"{path} lists intervals, not the times of R peaks")
@@ -161,14 +195,15 @@ def _samples(path: Path, title: str, cells: Sequence[_Cell], record: Record) -> 
     readings = [
         (unit, at)
         for unit, at in readings
-        if at.max() < record.n_samples or ((at < record.n_samples).sum() > 2 and _on_complexes(at, record))
+        if at[is_beat].max() < record.n_samples
+        or ((at[is_beat] < record.n_samples).sum() > 2 and _on_complexes(at[is_beat], record))
     ]
     if not (stated and len(readings) == 1):
-        readings = [(unit, at) for unit, at in readings if _is_a_rhythm(at, record)]
+        readings = [(unit, at) for unit, at in readings if _is_a_rhythm(at[is_beat], record)]
         # Milliseconds are rare, and a comma may also part two columns, so neither is taken on trust.
         is_plain = not any("," in text for _, text in cells) and all(unit != "milliseconds" for unit, _ in readings)
         if len(readings) > 1 or not is_plain:
-            clear = [(unit, at) for unit, at in readings if _on_complexes(at, record)]
+            clear = [(unit, at) for unit, at in readings if _on_complexes(at[is_beat], record)]
             if readings and len(clear) != 1:
                 raise RecordError(
                     f"{path} does not say what its numbers are, and the signal does not tell; put 'sample', 'seconds'"
@@ -185,16 +220,17 @@ def _samples(path: Path, title: str, cells: Sequence[_Cell], record: Record) -> 
 
 def peaks_in(path: Path, lines: Sequence[str], record: Record) -> AnnotationSet:
     labelled = without_labels(path, lines)
-    title, cells = _column(path, labelled.lines)
-    at = _samples(path, title, cells, record)
+    title, cells = _times(path, lines, labelled)
+    symbols = [labelled.symbols.get(number, UNLABELLED) for number, _ in cells]
+    if not (is_beat := np.isin(symbols, list(SYMBOLS))).any():
+        raise RecordError(f"{path} lists no beats")
+    at = _samples(path, title, cells, is_beat, record)
+    rhythms = (labelled.rhythms.get(number, "") for number, _ in cells)
+    entries = list(map(Entry, at.tolist(), symbols, rhythms))
     # pandas titles a column 0 when it has no name.
-    is_title = not title and cells[1:] and cells[0][1] == "0" and cells[0][0] < cells[1][0]
-    rows = np.unique(at, return_index=True)[1][bool(is_title and not _on_complexes(at[:1], record)) :]
-    numbers = [cells[row][0] for row in rows.tolist()]
-    beats = BeatLabels.of(at[rows], [labelled.symbols.get(number, UNLABELLED) for number in numbers])
-    return set_of_beats(
-        path, record, beats, [labelled.rhythms.get(number, "") for number in numbers], labelled.warnings
-    )
+    is_title = not (title or labelled.rows) and cells[1:] and cells[0][1] == "0" and cells[0][0] < cells[1][0]
+    first = bool(is_title and not _on_complexes(at[:1], record))
+    return set_of_entries(path, record, entries[first:], labelled.warnings)
 
 
 def read_peaks(path: Path, record: Record) -> AnnotationSet:

@@ -17,6 +17,8 @@ NOTHING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—")
 # A sample is a whole number, so "1,234" and "1.234" can only be thousands, and "1234.0" only decimals.
 _GROUPED = re.compile(r"\d{1,3}([,.'’\s])\d{3}(\1\d{3})*(?=([.,]0{1,2})?$)")
 _WHOLE = re.compile(r"\+?(\d+)([.,]0*)?")
+_ERROR = r"#(?:[A-Z/0]+[!?]|N/A|NV|#+$)"
+_SPOILT = re.compile(rf"{_ERROR}|(?i:nan|na|n/a|null|none)|\d+(?:[.,]\d*)?[^\s:/]?\d*")
 
 
 Row = tuple[int, dict[str, str]]
@@ -27,6 +29,16 @@ class TitleRow(NamedTuple):
     line: int
     separator: str
     names: list[str]
+
+
+def is_comment(text: str) -> bool:
+    """A spreadsheet's `#DIV/0!` is none."""
+    return text[:1] in ("#", "%") and not re.match(_ERROR, text)
+
+
+def is_spoilt(cell: str) -> bool:
+    """Whether it stands where a number should: a missing value, a formula's error or a slip such as `3.24O`."""
+    return bool(_SPOILT.fullmatch(cell))
 
 
 def find_header(lines: Sequence[str], fits: Callable[[list[str]], bool], word: str = "") -> TitleRow | None:

@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from ecgview.annotation_set import EVERYWHERE, AnnotationSet, Note, SetOrigin, each_of, spanned_by
-from ecgview.beats import SYMBOLS, VENTRICULAR_CHAOS, VENTRICULAR_FLUTTER, BeatLabels, Rhythm, painted
+from ecgview.beats import SYMBOLS, BeatLabels, Rhythm
 from ecgview.errors import RecordError
+from ecgview.formats.flutter import bracketed, with_flutter
 from ecgview.formats.source import read_bytes
 from ecgview.formats.wfdb import quality
 from ecgview.formats.wfdb.annotations import Annotation, AnnotationFile, decode
 from ecgview.leads import FUSED, standard_name
 from ecgview.record import Record
-from ecgview.spans import Spans
 from ecgview.waves import ABSENT, KINDS, PEAK, QRS, P, Region, T, Waves
 
 BY_LEAD = b"# ecgview: chan is the lead"
@@ -128,16 +127,10 @@ class AnnotationReader:
         )
         stops = [*(at for at, _ in begins[1:]), self.record.n_samples]
         named = [Rhythm(at, stop, name) for (at, name), stop in zip(begins, stops, strict=False)]
-        chaos = Spans.of(span for span in named if span.name in VENTRICULAR_CHAOS)
-        bracketed = (span for span in self.flutter() if not chaos.within(span.start, span.stop))
-        return painted(named, (Rhythm(span.start, span.stop, VENTRICULAR_FLUTTER) for span in bracketed))
+        return with_flutter(named, self.flutter())
 
     def flutter(self) -> tuple[Region, ...]:
-        """As bxb reads them: from a `[` to the next `]`, whatever other brackets lie between or outside."""
-        rows = np.flatnonzero(np.isin(self.symbol, ["[", "]"]))
-        changes = np.diff(self.symbol[rows] == "[", prepend=False)
-        edges, end = self.sample[rows[changes]].tolist(), self.record.n_samples
-        return tuple(Region(a + 1, b + 1) for a, b in zip_longest(edges[::2], edges[1::2], fillvalue=end))
+        return bracketed(self.sample, self.symbol, self.record.n_samples)
 
     def beats(self) -> BeatLabels:
         """A file of waves by lead may use `N` for any complex, so it classifies only if it has other labels too."""
