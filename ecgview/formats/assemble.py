@@ -11,7 +11,7 @@ from ecgview import leads
 from ecgview.errors import RecordError
 from ecgview.formats.annotations.fiducials import rescaled
 from ecgview.formats.checks import check_limits, signal_warnings
-from ecgview.formats.choice import ecg_channels, left_out
+from ecgview.formats.choice import ecg_channels, left_out, question_about
 from ecgview.formats.source import DIRECTIONS, TIME_UNITS, UNCALIBRATED, Channel, Overrides, Source, millivolts_per
 from ecgview.record import Record
 from ecgview.species import HUMAN, SPECIES
@@ -157,7 +157,7 @@ def assemble(path: Path, source: Source, overrides: Overrides) -> Record:
     if overrides.channels:
         chosen = _picked(source, every, overrides.channels)
     elif not chosen:
-        questions["channels"] = f"none of its channels is an ECG ({', '.join(every[:20])}); pick one with --channels"
+        questions["channels"] = question_about(every)
         chosen = [0]
     if lacks_rate := any(math.isnan(channel.fs) for channel in source.channels):
         source = replace(source, channels=tuple(replace(channel, fs=_DRAFT_FS) for channel in source.channels))

@@ -13,6 +13,9 @@ _LAST_LEAD = {"D": 3, "V": 9, "CH": 18, **dict.fromkeys(("ML", "MCL", "MV", "CM"
 _SCALP = re.compile(r"(FP[12Z]|[FCPO]Z|O[12]|F[3478]|T[3-8]|P[34])(\W.*)?")
 """Places of the 10-20 system. C3 and C4 are missing, since they are also chest electrodes."""
 _OTHER_UNIT = re.compile(r"HG|H2O|%|BPM|°|DEG|SIEMENS|MHO|OHM|/MIN|/S$|^K?PA$|M/S|^M?G$|RAD|^[UΜM]?[ALST]$")  # noqa: RUF001
+_ACCESSORY = re.compile(
+    r"(?<![A-Z])(QUALITY|SQI|V?BAT(T|TERY)?|VCC|VDD|VREF|SUPPLY|MIC(ROPHONE)?|AUDIO|SOUND|RSSI)(?![A-Z])", re.IGNORECASE
+)
 _AXES, _WITH_FRANKS_LEADS = ("X", "Y", "Z"), 8
 _MOST_LISTED = 20
 
@@ -29,12 +32,21 @@ def _overrun(names: Sequence[str]) -> set[str]:
     }
 
 
+def without_accessories(names: Sequence[str], chosen: Sequence[int]) -> list[int]:
+    """A battery or a microphone gives a voltage too. Alone, `audio` is an ECG that a sound card recorded."""
+    return [index for index in chosen if not _ACCESSORY.search(names[index])] or list(chosen)
+
+
 def ecg_channels(channels: Sequence[Channel]) -> list[int]:
     """By the name, else by what the format presumes, else any voltage that is not among an EEG's."""
     names = [channel.name.strip().upper() for channel in channels]
     overrun, is_eeg = _overrun(names), sum(bool(_SCALP.fullmatch(name)) for name in names) > 1
 
-    others = [c for c, name in zip(channels, names, strict=True) if name not in _AXES and names_an_ecg(name)]
+    others = [
+        channel
+        for channel, name in zip(channels, names, strict=True)
+        if name not in _AXES and names_an_ecg(name) is not False and not _ACCESSORY.search(name)
+    ]
     has_voltage = any(millivolts_per(channel.unit) for channel in others)
 
     def is_ecg(channel: Channel, name: str) -> bool:
@@ -48,7 +60,15 @@ def ecg_channels(channels: Sequence[Channel]) -> list[int]:
             return False
         return millivolts_per(channel.unit) is not None if channel.presumed_ecg is None else channel.presumed_ecg
 
-    return [index for index, pair in enumerate(zip(channels, names, strict=True)) if is_ecg(*pair)]
+    return without_accessories(names, [index for index, name in enumerate(names) if is_ecg(channels[index], name)])
+
+
+def question_about(names: Sequence[str]) -> str:
+    """For a file in which no channel was chosen."""
+    listed = ", ".join(names[:_MOST_LISTED])
+    if len({*names} & {*_AXES}) > 1:
+        return f"its channels ({listed}) may be Frank's leads or an accelerometer's; pick the ECG with --channels"
+    return f"none of its channels is an ECG ({listed}); pick one with --channels"
 
 
 def left_out(names: Sequence[str], chosen: Sequence[int]) -> list[str]:

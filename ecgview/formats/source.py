@@ -87,6 +87,17 @@ class Channel:
     """The lead that the samples show it to be, where the file gives it no name."""
 
 
+class Clash(NamedTuple):
+    """A table's stated rate, and the other rate that its times give."""
+
+    stated: float
+    timed: float
+
+    @property
+    def warning(self) -> str:
+        return f"It states {self.stated:g} Hz but its times say {self.timed:.4g} Hz."
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
     """An opened file."""
@@ -121,6 +132,8 @@ class Source:
     table: Table | None = None
     questions: Mapping[str, str] = field(default_factory=dict)
     """By field of `Overrides`: what is in doubt and which flag settles it. The channels are then a best guess."""
+    clash: Clash | None = None
+    """Why the rate is unknown. Rows that turn out to be packets settle it."""
 
 
 def patient_line(

@@ -21,11 +21,24 @@ _LIST_IN_A_CELL = re.compile(
     r'[^\nA-Za-z]*[A-Za-z][^\n]*\n(?:[^\n]{0,2000}?[,;\t])?"?'
     rf'(?:[\[{{](?:{_NUMBER}[,; ]){{2}}|(?<=")(?:{_NUMBER}[,; ]){{20}})'
 )
+_BARE_LIST = re.compile(r"-?\d+(?:\.\d+)?([;, ])-?\d+(?:\.\d+)?(?:\1 ?-?\d+(?:\.\d+)?){3,}\1?")
+
+
+def _separator(titles: str) -> str:
+    return max(",;\t", key=titles.count)
+
+
+def _has_bare_lists(lines: list[str]) -> bool:
+    """A list needs no quotes if it has a separator of its own, as in `40,1;2;3;4;5` under `time,ecg`."""
+    titles, *rows = (line.split(_separator(lines[0])) for line in lines)
+    if not rows or len(titles) < 2 or not all(re.fullmatch(r'[ "]*[^\W\d][^,;\t]*', title) for title in titles):
+        return False
+    return all(len(row) == len(titles) and any(_BARE_LIST.fullmatch(cell.strip('" ')) for cell in row) for row in rows)
 
 
 def recognises(path: Path, head: bytes) -> bool:
     text = decode(head[:8192])
-    return bool(_JSON.match(text) or _LIST_IN_A_CELL.match(text))
+    return bool(_JSON.match(text) or _LIST_IN_A_CELL.match(text)) or _has_bare_lists(text.splitlines()[:3] or [""])
 
 
 def _content(text: str) -> Any:
@@ -39,7 +52,7 @@ def _content(text: str) -> Any:
     lines = text.splitlines(keepends=True)
     limit = csv.field_size_limit(min(sys.maxsize, 2**31 - 1))
     try:
-        titles, *rows = filter(None, csv.reader(lines, delimiter=max(",;\t", key=lines[0].count)))
+        titles, *rows = filter(None, csv.reader(lines, delimiter=_separator(lines[0])))
     finally:
         csv.field_size_limit(limit)
     if any(row[len(titles) :] for row in rows):

@@ -12,11 +12,13 @@ import numpy as np
 from ecgview.formats.arrays.container import FEWEST_SAMPLES, Key, Variables, check_count, check_size
 from ecgview.formats.arrays.series import is_time
 from ecgview.formats.tables.packets import packet_starts
+from ecgview.formats.text.long_form import may_name_leads, refuse_long_form
 
 _NUMBERS = re.compile(r"[\[{(]?[-+\d.eE,; \t\nNa]+[\]})]?")
 _SHORTEST_STRIP, _MOST_LEADS = 1000, 32
 _COUNTER = re.compile(r"seq|counter|packet.?(id|n)", re.IGNORECASE)
 _MOSTLY = 0.8
+_LOOKED_AT = 5000
 _FEWEST_RECORDS = 10
 """Fewer are recordings or channels, and more are rows."""
 
@@ -55,10 +57,21 @@ def _of_list(key: Key, items: list[Any]) -> Iterator[tuple[Key, np.ndarray]]:
             yield key, np.array(list(chain(*items)), float)
     elif all(isinstance(item, dict) for item in items) and _are_rows(items):
         columns = {str(name): [item.get(name) for item in items] for name in items[0]}
+        if not key or any(map(_is_packet, items[0].values())):
+            _check_form(columns)
         for name, column in _unpacked(columns).items():
             yield from _flat((*key, name), column)
     elif not all(isinstance(item, bool) for item in filled):
         yield from _numbered(key, items)
+
+
+def _check_form(columns: Mapping[str, list[Any]]) -> None:
+    """Records that each name their lead would be joined into one. A list of leads names each only once."""
+    for index, (name, cells) in enumerate(columns.items()):
+        if isinstance(cells[0], str | int | float) and may_name_leads(name, str(cells[0])):
+            texts = [f"{cell:g}" if _is_number(cell) else str(cell) for cell in cells]
+            if len(set(texts)) <= len(texts) / 3:
+                refuse_long_form(list(columns), index, texts[:_LOOKED_AT], texts[:: len(texts) // _LOOKED_AT + 1])
 
 
 def _clock(columns: Mapping[str, list[Any]]) -> tuple[str, np.ndarray] | None:

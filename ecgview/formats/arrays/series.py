@@ -41,16 +41,23 @@ def is_time(name: str) -> bool:
     return not is_vague and not names_an_ecg(name) and (name == "tm" or names_a_time(*split_unit(name)))
 
 
-def _twelve_leads(series: Sequence[Series]) -> tuple[str, ...]:
+def twelve_leads(series: Sequence[np.ndarray]) -> tuple[str, ...]:
     """Their names, if the third to sixth follow from the first two as III, aVR, aVL and aVF do, in any order."""
     if len(series) != len(TWELVE):
         return ()
-    limb = np.array([each.values[:_LOOKED_AT] for each in series[:6]], float)
+    limb = np.array([each[:_LOOKED_AT] for each in series[:6]], float)
     if not (limb := limb[:, np.isfinite(limb).all(axis=0)]).size:
         return ()
     fits = (_FROM_I_AND_II @ limb[:2] - limb[2:, None]).std(axis=2) < _LIMB_ERROR * limb[:2].std(axis=1).min()
     order = next((each for each in permutations(range(4)) if fits[range(4), each].all()), None)
     return (*TWELVE[:2], *(TWELVE[2 + index] for index in order), *TWELVE[6:]) if order else ()
+
+
+def guessed_names(twelve: Sequence[str]) -> str:
+    return (
+        f"Its leads have no names. Six fit {', '.join(twelve[:6])}; the rest are taken for V1 to V6, in an order that"
+        " is a guess."
+    )
 
 
 def _is_mask(each: Series) -> bool:
@@ -116,7 +123,7 @@ def source_of_series(
     _check_form(series)
     times = _time_columns(series, overrides)
     time, timing, doubt = _timing(series, times, overrides)
-    fs, warnings, questions = rate_of(stated_fs, timing, overrides)
+    fs, warnings, questions, clash = rate_of(stated_fs, timing, overrides)
     questions |= {"time_column": doubt} if doubt else {}
     length = timing.grid.n_samples if timing.grid else len(series[0].values)
     check_size(8 * length * len(series) * bool(timing.grid))
@@ -128,14 +135,11 @@ def source_of_series(
     if len(signals) == 1 and signals[0].name in ("x", "y", "z"):  # as for a plot, and no lead of Frank's
         signals = [signals[0]._replace(name="")]
     unnamed = not any(each.name for each in signals)
-    if twelve := _twelve_leads(signals) if unnamed else ():
+    if twelve := twelve_leads([each.values for each in signals]) if unnamed else ():
         # Reviews know leads of any other order as ECG1 to ECG12, so those stay the channels' names.
         signals = [each._replace(name=name * (twelve == TWELVE)) for each, name in zip(signals, twelve, strict=True)]
         if not overrides.names:
-            warnings.append(
-                f"Its leads have no names. Six fit {', '.join(twelve[:6])}; the rest are taken for V1 to V6,"
-                " in an order that is a guess. Correct it with --names or in File → Signal settings."
-            )
+            warnings.append(f"{guessed_names(twelve)} Correct it with --names or in File → Signal settings.")
     pieces, could_be = [], are_leads([each.name for each in signals], [each.unit for each in signals])
     for number, (each, is_lead) in enumerate(zip(signals, could_be, strict=True), 1):
         name = each.name or f"ECG{number if signals[1:] else ''}"
@@ -149,4 +153,4 @@ def source_of_series(
         pieces += [DecodedChannel(channel, start, values[row : row + length]) for row, start, length in runs]
     columns = [each.name for each in series]
     table = Table(rows, columns, direction, None if time is None else time + 1, overrides.time_unit or "")
-    return replace(from_pieces(kind, path, pieces, warnings), table=table, questions=questions)
+    return replace(from_pieces(kind, path, pieces, warnings), table=table, questions=questions, clash=clash)

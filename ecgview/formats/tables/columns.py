@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecgview.formats.source import Overrides, millivolts_per
+from ecgview.formats.choice import without_accessories
+from ecgview.formats.source import Clash, Overrides, millivolts_per
 from ecgview.formats.tables.steps import Values
 from ecgview.formats.tables.timing import SECONDS, Timing, names_a_time, runs_like_a_time, timing_of
 from ecgview.formats.tables.uneven import LONGEST_FILLED
@@ -20,10 +21,11 @@ _ABOUT_THE_SIGNAL = re.compile(
     re.IGNORECASE,
 )
 _APPARATUS = re.compile(r"(?<![a-z])(stim\w*|trig|ttl|sync\w*|counter|seq(uence)?|packets?)(?![a-z])", re.IGNORECASE)
+_THE_SIGNAL = re.compile(r"([\W_]*(signal|sig|samples?|values?|voltage|raw|amplitude|adc|data))+", re.IGNORECASE)
 _NO_VOLTAGE = re.compile(r".*Hg|bpm|%|m?g|m/s.*|°.*|k?ohms?", re.IGNORECASE)
 _FIRST_ROWS = 20_000
 _FEW_STEPS = 4
-_AXES = ("X", "Y", "Z")
+_AXES, _WITH_FRANKS_LEADS = ("X", "Y", "Z"), 8
 
 
 class Rate(NamedTuple):
@@ -31,6 +33,7 @@ class Rate(NamedTuple):
     """NaN if it is unknown."""
     warnings: list[str]
     questions: dict[str, str]
+    clash: Clash | None = None
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,8 @@ def _rate(stated: float | None, timing: Timing, given: Overrides) -> Rate:
     if timing.fs and (given.time_column is not None or given.time_unit):
         return Rate(timing.fs, [], {})
     if stated and timing.fs and abs(stated / timing.fs - 1) > (0.02 if timing.is_even else 0.05):
-        return Rate(math.nan, [f"It states {stated:g} Hz but its times say {timing.fs:.4g} Hz."], {})
+        clash = Clash(stated, timing.fs)
+        return Rate(math.nan, [clash.warning], {}, clash)
     if not stated and timing.lacks_unit:
         question = "its times have no unit; give it with --time-unit, or the sampling rate with --fs"
         return Rate(math.nan, [], {"time_unit": question})
@@ -122,7 +126,7 @@ def _rate(stated: float | None, timing: Timing, given: Overrides) -> Rate:
 
 def rate_of(stated: float | None, timing: Timing, given: Overrides) -> Rate:
     """Times that waver may be a change of rate, or even samples that were stamped late."""
-    fs, warnings, questions = _rate(stated, timing, given)
+    fs, warnings, questions, clash = _rate(stated, timing, given)
     if timing.steps_back:
         warnings.append(f"Its clock steps back at row {timing.steps_back + 1:,}. The rows are read in their order.")
     if grid := timing.grid:
@@ -138,7 +142,7 @@ def rate_of(stated: float | None, timing: Timing, given: Overrides) -> Rate:
             questions["time_column"] = f"{doubt}; {advice}"
         else:
             warnings.append(f"The rows are spaced evenly, though {doubt}.")
-    return Rate(fs, warnings, questions)
+    return Rate(fs, warnings, questions, clash)
 
 
 def are_leads(names: Sequence[str], units: Sequence[str]) -> list[bool]:
@@ -153,13 +157,23 @@ def are_leads(names: Sequence[str], units: Sequence[str]) -> list[bool]:
         return True if verdict is None and re.search(r"(?<![a-z])exg", name, re.IGNORECASE) else verdict
 
     verdicts = list(map(by_name, names, units))
-    named = {name: unit for name, unit, verdict in zip(names, units, verdicts, strict=True) if verdict}
-    others = {standard_name(name): unit for name, unit in named.items() if name.upper() not in _AXES}
-
-    def is_lead(name: str, unit: str, verdict: bool | None) -> bool:
-        if verdict and name.upper() in _AXES and others and not millivolts_per(unit):
-            # Beside one or two leads, x, y and z are an accelerometer's.
-            return len(others.keys() & set(TWELVE)) >= 8 and unit in others.values()
-        return bool(millivolts_per(unit) or not named) if verdict is None else verdict
-
-    return list(map(is_lead, names, units, verdicts))
+    columns = range(len(names))
+    axes = [i for i in columns if verdicts[i] and names[i].upper() in _AXES and not millivolts_per(units[i])]
+    others = [i for i in columns if verdicts[i] and names[i].upper() not in _AXES]
+    unknown = [i for i in without_accessories(names, columns) if verdicts[i] is None]
+    if others and len({standard_name(names[i]) for i in others} & set(TWELVE)) < _WITH_FRANKS_LEADS:
+        motion = axes
+    elif others:
+        motion = [i for i in axes if units[i] not in (units[other] for other in others)]
+    elif axes[1:] and unknown:
+        # They may be an accelerometer's. If nothing shows which column is the ECG instead, the user is asked.
+        signals = [i for i in unknown if millivolts_per(units[i]) or _THE_SIGNAL.fullmatch(names[i])]
+        return [index in signals for index in columns]
+    else:
+        motion = []
+    guesses = (bool(millivolts_per(unit)) or not any(verdicts) for unit in units)
+    leads = [
+        i for i, guess in enumerate(guesses) if i not in motion and (guess if verdicts[i] is None else verdicts[i])
+    ]
+    leads = without_accessories(names, leads)
+    return [index in leads for index in columns]

@@ -196,4 +196,5 @@ def open_source(path: Path, overrides: Overrides) -> Source:
         table=table,
         species=header.species,
         questions=timeline.questions,
+        clash=timeline.clash,
     )

@@ -8,7 +8,7 @@ import numpy as np
 from ecgview.clock import time_of_day
 from ecgview.errors import RecordError
 from ecgview.formats.decoding import cells_of
-from ecgview.formats.source import Overrides
+from ecgview.formats.source import Clash, Overrides
 from ecgview.formats.tables.columns import best_timing, rate_of, time_columns
 from ecgview.formats.tables.timing import Timing, names_a_time, runs_between
 from ecgview.formats.tables.uneven import Grid
@@ -32,6 +32,7 @@ class Timeline(NamedTuple):
     start_s: float | None
     warnings: list[str]
     questions: dict[str, str]
+    clash: Clash | None
 
 
 def _blocks(rows: RowReader, header: TextHeader, fs: float, warnings: list[str]) -> np.ndarray:
@@ -99,7 +100,7 @@ def timeline_of(rows: RowReader, found: Survey, first_line: str, overrides: Over
         advice = "sort the rows by time, or ignore the times with --time-column none"
         backwards["time_column"] = f"{rows.place_of(error.args[0])}: time runs backwards; {advice}"
         column, timing = None, Timing(None, None)
-    fs, warnings, questions = rate_of(header.fs, timing, overrides)
+    fs, warnings, questions, clash = rate_of(header.fs, timing, overrides)
     if timing.grid:
         runs = np.array([[0, 0, timing.grid.n_samples]])
     elif rows.block_headers:
@@ -110,4 +111,4 @@ def timeline_of(rows: RowReader, found: Survey, first_line: str, overrides: Over
     else:
         runs = _empty_rows(rows, warnings) if column is None else np.array([[0, 0, rows.count]])
     start_s = _start(rows, found, first_line, clocks)
-    return Timeline(fs, runs, timing.grid, column, times, start_s, warnings, backwards | questions)
+    return Timeline(fs, runs, timing.grid, column, times, start_s, warnings, backwards | questions, clash)

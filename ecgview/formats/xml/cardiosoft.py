@@ -1,6 +1,7 @@
 """GE CardioSoft XML."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -8,15 +9,20 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ecgview.clock import time_of_day
+from ecgview.errors import RecordError
 from ecgview.formats.cart import measured, number
 from ecgview.formats.source import Channel, DecodedChannel, Overrides, Source, from_pieces, patient_line
 from ecgview.formats.tables.choosing import find_table, left_out
 from ecgview.formats.xml import measurements
 from ecgview.formats.xml import parsing as xml
+from ecgview.leads import LIMB, standard_name
 from ecgview.record import Table
 
 _PER_STEP = re.compile(r"per\s*lsb", re.IGNORECASE)
 _LOOKED_AT = 100_000
+_MAINS_HZ, _MAINS_WIDTH_HZ = (50, 60), 2
+_FEWEST_SEAMS = 6
+_EINTHOVEN_SHARE = 0.1
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -43,18 +49,62 @@ def _strip(root: Element, path: str) -> list[DecodedChannel]:
     return [piece for piece in pieces if len(piece.values)]
 
 
-def _leads_in(values: np.ndarray, count: int, fs: float) -> np.ndarray:
+def _roughness(leads: np.ndarray, fs: float) -> float:
+    """Without mains hum, which is rough only when it is read rightly. It is taken from where the signal begins."""
+    start = int(np.diff(leads).any(axis=0).argmax())
+    steps = np.diff(leads[:, start : start + _LOOKED_AT])
+    hertz = np.fft.rfftfreq(steps.shape[1], 1 / fs)
+    is_hum = np.any([np.abs(hertz - mains) < _MAINS_WIDTH_HZ for mains in _MAINS_HZ], axis=0)
+    return float(np.square(np.abs(np.fft.rfft(steps)[:, ~is_hum])).sum() / steps.size**2)
+
+
+def _jumps_each_second(leads: np.ndarray, second: int) -> bool:
+    """Blocks of any other length leave a seam there: a step much larger than those beside it."""
+    at = np.arange(second, leads.shape[1] - 1, second)
+    before, step, after = (np.abs(leads[:, at + shift] - leads[:, at + shift - 1]) for shift in (-1, 0, 1))
+    beside, is_live = np.maximum(before, after), before + step + after > 0
+    if is_live.sum() < _FEWEST_SEAMS:
+        return False
+    return bool(step.sum() > 2 * beside.sum() and (step > 2 * beside + 1)[is_live].mean() > 1 / 3)
+
+
+def _block_that_adds_up(values: np.ndarray, names: Sequence[str], second: int) -> int | None:
+    """The length of block with which I + III = II, if the file has those leads. Unlike smoothness, noise keeps that."""
+    standard, length = list(map(standard_name, names)), len(values) // len(names)
+    if not {*LIMB[:3]} <= {*standard}:
+        return None
+    others = [*(n for n in range(2, min(second, 1000)) if second % n == 0), *(second * n for n in range(2, 11)), length]
+    for block in (each for each in (1, second, *others) if each <= length):
+        blocks = values[: length // block * block * len(names)].reshape(-1, len(names), block)
+        head = blocks[: _LOOKED_AT // block + 1, :, :_LOOKED_AT]
+        first, second_lead, third = (head[:, standard.index(lead)] for lead in LIMB[:3])
+        if (first + third - second_lead).std() < _EINTHOVEN_SHARE * second_lead.std():
+            return block
+    return None
+
+
+def _leads_in(values: np.ndarray, names: Sequence[str], fs: float) -> np.ndarray:
     """Files hold one sample of each lead in turn, or one second of each, and do not say which.
 
     Read the wrong way, a lead jumps between leads or runs several times too fast, so the smoother reading is right.
     """
+    count = len(names)
     values = values[: len(values) // count * count]
     by_sample = values.reshape(-1, count).T
-    if not fs >= 1 or len(values) < 3 * count:
+    if not fs >= 1 or len(values) < 3 * count or count == 1:
         return by_sample
-    seconds = np.split(values, range(round(fs) * count, len(values), round(fs) * count))
-    by_second = np.hstack([second.reshape(count, -1) for second in seconds])
-    return min(by_sample, by_second, key=lambda leads: float(np.square(np.diff(leads[:, :_LOOKED_AT])).mean()))
+    second = round(fs)
+    seconds = np.split(values, range(second * count, len(values), second * count))
+    by_second = np.hstack([each.reshape(count, -1) for each in seconds])
+    block = _block_that_adds_up(values, names, second)
+    if block == 1 or (not block and _roughness(by_sample, fs) <= _roughness(by_second, fs)):
+        return by_sample
+    if block == second or (not block and not _jumps_each_second(by_second, second)):
+        return by_second
+    raise RecordError(
+        "its full disclosure holds neither one sample nor one second of each lead in turn, so its leads cannot be told"
+        " apart; export the recording in another format"
+    )
 
 
 def _full_disclosure(root: Element) -> list[DecodedChannel]:
@@ -64,7 +114,7 @@ def _full_disclosure(root: Element) -> list[DecodedChannel]:
     names = [name for name in block.findtext("LeadOrder", "").split(",") if name.strip()]
     if len(names) != number(block.findtext("NumberOfChannels") or len(names)):
         raise ValueError("the full disclosure does not name each of its channels")
-    leads = _leads_in(values, len(names), number(block.findtext("SampleRate")))
+    leads = _leads_in(values, names, number(block.findtext("SampleRate")))
     return [_piece(block, name, lead) for name, lead in zip(names, leads, strict=True)]
 
 
