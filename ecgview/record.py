@@ -19,6 +19,7 @@ IN_MEMORY = "memory"
 _LONGEST_RESTING_S = 12
 _SHORTEST_LONG_S = 300
 _MOST_HELD = 1 << 21
+_MOST_OUTSIDE = 1 << 27
 _FINGERPRINT_BLOCKS = 16
 _FINGERPRINT_BLOCK_BYTES = 65536
 
@@ -191,8 +192,16 @@ class Record:
         except (TypeError, ValueError, OverflowError) as error:
             raise RecordError(f"start and stop must be numbers of samples, not {start!r} and {stop!r}") from error
         rows = range(len(self.leads)) if leads is None else [*map(self._index_of, name_list(leads))]
-        samples = np.empty((len(rows), max(stop - start, 0)), np.float32)
         first, last = max(start, 0), min(stop, self.n_samples)
+        if stop - start - max(last - first, 0) > _MOST_OUTSIDE:
+            raise RecordError(
+                f"samples {start} to {stop} reach far outside the record's {self.n_samples}; leave out stop to read to"
+                " its end"
+            )
+        try:
+            samples = np.empty((len(rows), max(stop - start, 0)), np.float32)
+        except MemoryError as error:
+            raise RecordError(f"there is not enough memory for samples {start} to {stop}; read fewer") from error
         if (first, last) != (start, stop):
             samples.fill(np.nan)
         if first < last and rows:

@@ -57,3 +57,27 @@ def test_times_may_be_dates_and_may_be_the_index(clock):
 def test_a_table_with_a_row_for_each_sample_gives_its_r_peaks():
     table = pd.DataFrame({"ECG_Clean": ecg(), "ECG_R_Peaks": np.isin(np.arange(5000), PEAKS).astype(int)})
     assert ecgview.measure(ecgview.from_samples(ecg(), 500), source=table)["beats"] == 10
+
+
+def test_columns_that_are_left_out_are_named():
+    with pytest.warns(EcgviewWarning, match="Columns left out: Resp, note"):
+        record = ecgview.from_samples(FRAME.assign(Resp=ecg(), note="rest"), 500)
+    assert record.leads == ("MLII", "V1")
+    np.testing.assert_allclose(record.read(), [ecg(), -ecg()], atol=1e-6)
+    with pytest.raises(EcgviewError, match="no column is plainly an ECG"):
+        ecgview.from_samples(pd.DataFrame(dict.fromkeys(["chest", "x", "y", "z"], ecg())), 500)
+
+
+def test_twelve_unnamed_leads_are_named_as_in_a_file(tmp_path):
+    limb = np.array([(1, 0), (0, 1), (-1, 1), (-0.5, -0.5), (-0.5, 1), (1, -0.5)]) @ [ecg(), ecg(rr=0.8)]
+    np.save(tmp_path / "a.npy", samples := np.r_[limb, np.outer(range(1, 7), ecg())])
+    with pytest.warns(EcgviewWarning, match="Six fit I, II, III, aVR, aVF, aVL"):
+        record = ecgview.from_samples(samples, 500)
+    stored = ecgview.open_record(tmp_path / "a.npy", fs=500, unit="mV")
+    assert record.leads == stored.leads and np.array_equal(record.read(), stored.read())
+
+
+@pytest.mark.parametrize("span", [(0, 1e12), (-1e30, 10)])
+def test_reading_far_outside_the_record_is_refused(span):
+    with pytest.raises(EcgviewError, match="far outside the record's 5000"):
+        ecgview.from_samples(ecg(), 500).read(*span)

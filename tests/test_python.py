@@ -72,7 +72,7 @@ def test_the_manuals_walk(with_demo, reviewing):
     [
         (TWO, {"leads": ["II", "V1"]}),
         (1000 * TWO.T, {"leads": ("ii", "v1"), "unit": "uV"}),
-        (pd.DataFrame({"time": np.arange(5000) / 500, "II": TWO[0], "V1 (uV)": 1000 * TWO[1], "Resp": TWO[0]}), {}),
+        (pd.DataFrame({"time": np.arange(5000) / 500, "II": TWO[0], "V1 (uV)": 1000 * TWO[1]}), {}),
         (pd.DataFrame({"V1": TWO[1], "V5": TWO[1], "II": TWO[0]}), {"leads": ["II", "V1"]}),
         (pd.DataFrame(TWO.T), {"leads": ["II", "V1"]}),
     ],

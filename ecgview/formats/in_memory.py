@@ -8,9 +8,10 @@ import numpy as np
 
 from ecgview.errors import RecordError
 from ecgview.formats.arrays.container import check_size
-from ecgview.formats.arrays.series import is_time
+from ecgview.formats.arrays.series import guessed_names, is_time, twelve_leads
 from ecgview.formats.assemble import assemble, check_overrides
 from ecgview.formats.source import Channel, DecodedChannel, Overrides, from_pieces
+from ecgview.formats.tables.choosing import listed
 from ecgview.formats.tables.columns import are_leads
 from ecgview.formats.text.header import split_unit
 from ecgview.record import IN_MEMORY, Record
@@ -20,22 +21,25 @@ _LEAST_GAP = 3.5
 """In steps. A shorter skip may be a rounded or a jittery clock."""
 
 
-def _of_frame(frame: Any, leads: list[str] | None) -> tuple[Any, list[str] | None]:
-    """`leads` picks among the titles if it can, and otherwise replaces them."""
+def _of_frame(frame: Any, leads: list[str] | None) -> tuple[Any, list[str] | None, list[str]]:
+    """`leads` picks among the titles if it can, and otherwise replaces them. Also gives what to warn of."""
     titles = {split_unit(title)[0].lower(): title for title in frame.columns if isinstance(title, str)}
     titles |= {title.lower(): title for title in titles.values()}
     if leads and all(lead.lower() in titles for lead in leads):
-        return frame[[titles[lead.lower()] for lead in leads]], leads
+        return frame[[titles[lead.lower()] for lead in leads]], leads, []
     if known := [lead for lead in leads or () if lead.lower() in titles]:
         raise RecordError(
             f"{known[0]} is a column, and some other leads are not; name only columns, or rename them all"
         )
-    frame = frame[[title for title in frame.select_dtypes("number").columns if not is_time(str(title))]]
-    if leads or not titles:
-        return frame, leads
-    names, units = zip(*(split_unit(str(title)) for title in frame.columns), strict=True) if frame.size else ((), ())
-    kept = np.flatnonzero(are_leads(names, units))
-    return frame.iloc[:, kept], [str(frame.columns[index]) for index in kept]
+    every = [title for title in frame.columns if not is_time(str(title))]
+    frame = frame[[title for title in frame.select_dtypes("number").columns if title in every]]
+    if titles and not leads and frame.size:
+        names, units = zip(*(split_unit(str(title)) for title in frame.columns), strict=True)
+        frame = frame.iloc[:, np.flatnonzero(are_leads(names, units))]
+        if not (leads := list(map(str, frame.columns))):
+            raise RecordError(f"no column is plainly an ECG ({listed(list(map(str, every)))}); pick some with leads")
+    others = listed([str(title) for title in every if title not in frame.columns])
+    return frame, leads, [f"Columns left out: {others}. Choose the columns with leads."] * bool(others)
 
 
 def _on_its_clock(frame: Any, fs: float) -> tuple[Any, list[str]]:
@@ -64,7 +68,8 @@ def record_of(samples: Any, fs: float, leads: list[str] | None, unit: str, speci
     warnings: list[str] = []
     if hasattr(samples, "select_dtypes"):
         samples, warnings = _on_its_clock(samples, fs)
-        samples, leads = _of_frame(samples, leads)
+        samples, leads, left_out = _of_frame(samples, leads)
+        warnings += left_out
     try:
         if np.iscomplexobj(samples):
             raise TypeError("they are complex")
@@ -75,6 +80,8 @@ def record_of(samples: Any, fs: float, leads: list[str] | None, unit: str, speci
         raise RecordError(f"the samples must be one lead or a table of leads, not of the shape {values.shape}")
     values = np.atleast_2d(values)
     values = values.T if len(values) > values.shape[1] else values
+    if not leads and (leads := list(twelve_leads(list(values)))):
+        warnings.append(f"{guessed_names(leads)} Correct it with leads.")
     names = leads or (["ECG"] if len(values) == 1 else [f"ECG{number + 1}" for number in range(len(values))])
     if len(names) != len(values):
         raise RecordError(f"leads has {len(names)} names for {len(values)} leads")
