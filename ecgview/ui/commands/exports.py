@@ -131,7 +131,7 @@ def _write(workspace: Workspace, name: str, path: Path, write: Callable[[Path, S
 
 
 def _save_view(workspace: Workspace, name: str, path: Path) -> None:
-    from ecgview.ui.printing.pictures import save_picture
+    from ecgview.ui.paper.pictures import save_picture
 
     with superseding(path, name, workspace.banner.say):
         save_picture(path, workspace.scene, workspace.session.theme)
@@ -139,7 +139,7 @@ def _save_view(workspace: Workspace, name: str, path: Path) -> None:
 
 
 def copy_view(workspace: Workspace) -> None:
-    from ecgview.ui.printing.pictures import image_of
+    from ecgview.ui.paper.pictures import image_of
 
     if clipboard := QApplication.clipboard():
         clipboard.setImage(image_of(workspace.scene, workspace.session.theme))
