@@ -11,10 +11,12 @@ from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtWidgets import QWidget
 
 from ecgview import cli, open_record
+from ecgview.analysis.events.event import PAUSE
 from ecgview.formats import demo_path
 from ecgview.lab.generator import generate
 from ecgview.lab.heart import AF_TITLE, VT_TITLE, Heart
 from ecgview.ui.app.main_window import MainWindow
+from ecgview.ui.dialogs.event_sheet import EventSheet
 from ecgview.ui.dialogs.export import ExportDialog
 from ecgview.ui.lab.window import LabWindow
 from ecgview.ui.paper.markers import Handle
@@ -52,7 +54,8 @@ def simulated_holter(folder: Path) -> Path:
     rates = 72 + 12 * np.sin(np.arange(30) / 3)
     parts = [minute(Heart(rate=rate, ectopic_percent=3, atrial_percent=2, fs=fs, seconds=60)) for rate in rates]
     parts[18:24] = [minute(Heart(AF_TITLE, 105, fs=fs, seconds=60)) for _ in range(6)]
-    parts.insert(24, np.zeros((len(leads), round(2.8 * fs))))
+    for place, seconds in ((28, 1.9), (27, 1.6), (26, 1.8), (25, 2.3), (24, 2.8)):
+        parts.insert(place, np.zeros((len(leads), round(seconds * fs))))
     parts.insert(9, minute(Heart(VT_TITLE, 165, qrs_ms=150, fs=fs, seconds=4)))
     samples = np.hstack(parts)
     microvolts = np.round(1000 * samples + rng.normal(0, 8, samples.shape)).astype("<i2")
@@ -71,6 +74,14 @@ def _drag_a_t_end(window: MainWindow, path: Path) -> None:
     save(window, path)
     window.workspace.escape()
     QTest.mouseRelease(view.viewport(), _LEFT, _PLAIN, start)
+
+
+def _take_a_sheet(window: MainWindow, path: Path) -> None:
+    assert window.workspace and window.workspace.event_list.holter
+    sheet = EventSheet(window, window.workspace.session, window.workspace.event_list.holter.standing(PAUSE)[:4])
+    sheet.show()
+    save(sheet, path)
+    sheet.close()
 
 
 def take_guide(folder: Path, scratch: Path) -> None:
@@ -92,6 +103,7 @@ def take_guide(folder: Path, scratch: Path) -> None:
     settle()
     window.menus.actions["next_event"].trigger()
     save(window, folder / "events.png")
+    _take_a_sheet(window, folder / "sheet.png")
     for action, name in (("shapes", "templates"), ("disclosure", "disclosure"), ("rr", "rr")):
         window.menus.actions[action].trigger()
         settle()

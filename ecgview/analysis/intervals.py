@@ -28,6 +28,8 @@ MEASURES = (
 """In ms, but the heart rate in beats a minute."""
 SAME_BEAT_S = 0.2
 """How far one lead may put a complex from the time of its beat."""
+_STANDSTILL = 2.5
+"""Times the median RR. One such interval would pass for a slow rate, and shorten QTc."""
 _ECTOPIC = ("S", "V", "F")
 _LONGEST_PR_S = 0.45
 _LONGEST_RT_S = 0.7
@@ -93,6 +95,7 @@ def typical(
     if len(known := rr[np.isfinite(rr)]):
         values[:2] = known.mean(), 60_000 / known.mean()
     steady, qt = rr[np.isfinite(rr) & ~disturbed(beats)], qt[np.isfinite(qt) & ~disturbed(usual)]
+    steady = steady[steady <= _STANDSTILL * np.median(steady)] if len(steady) else steady
     for name, value in (given or {}).items():
         values[MEASURES.index(name)], qt = value, np.array([value]) if name == "QT" else qt
     values[_QT + 1 :] = (

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from ecgview.detectors.signal.filters import windows
+from ecgview.record import Record
 
 _LOWEST_FS = 200
 _APART_S, _AROUND_S, _CALM_S = 0.05, 0.024, 0.25
@@ -37,3 +38,11 @@ def pacing_spikes(samples: np.ndarray, fs: float, paced: np.ndarray) -> np.ndarr
         if a < b and not is_plain[a:b].any():
             is_plain[a + height[at[a:b]].argmax()] = True
     return at[is_plain]
+
+
+def has_plain_spike(record: Record, at: int) -> bool:
+    """Before the beat at a sample."""
+    second = round(record.fs) + 1
+    spikes = pacing_spikes(record.read(at - second, at + second), record.fs, np.empty(0, int))
+    before_s = (second - spikes) / record.fs
+    return bool(((before_s <= _BEFORE_COMPLEX_S[0]) & (before_s >= _BEFORE_COMPLEX_S[1])).any())

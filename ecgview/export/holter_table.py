@@ -90,9 +90,15 @@ class _Summary:
         return f"{_count(len(own), noun)}{self._unconfirmed(own)}{total}; the longest {self._example(own[0])}"
 
     def rate(self) -> str:
+        """An extreme needs intervals in a row, while the mean is of all, standstills too. So it can lie beyond one."""
+
+        def where(item: ReviewedEvent, side: int) -> str:
+            is_passed = side * (float(whole(item.event.size)) - float(self.mean)) < 0
+            return " away from pauses and gaps" * is_passed
+
         extremes = (
-            f"{name} {self._example(own[0])}"
-            for name, kind in (("slowest", kinds.SLOWEST), ("fastest", kinds.FASTEST))
+            f"{name}{where(own[0], side)} {self._example(own[0])}"
+            for name, kind, side in (("slowest", kinds.SLOWEST, -1), ("fastest", kinds.FASTEST, 1))
             if (own := self.holter.standing(kind))
         )
         return (
@@ -111,7 +117,9 @@ class _Summary:
         for name, own in (("tachycardia", holter.standing(fast)), ("slow", holter.standing(slow))):
             if own:
                 runs = f"{_count(len(own), 'run')} of tachycardia" if name != "slow" else _count(len(own), "slower run")
-                parts.append(runs + self._unconfirmed(own))
+                lasts = len(own) > 1 and any(item.event.is_sustained for item in own)
+                total = f" for {format_length(sum(item.event.size for item in own))} in all" * lasts
+                parts.append(runs + self._unconfirmed(own) + total)
         text = ", ".join(parts)
         if runs_found := holter.standing(fast, slow):
             longest = max(runs_found, key=lambda item: item.event.size)
@@ -131,7 +139,9 @@ class _Summary:
 
     def pacing(self) -> str:
         count = int((self.holter.beats["class"] == PACED).sum())
-        return f"{_count(count, 'paced beat')} ({_share(count, self.total)})" if count else ""
+        own = self.holter.standing(kinds.PACED_RHYTHM)
+        stretches = f", in {_count(len(own), 'stretch')}{self._unconfirmed(own)}" * bool(own)
+        return f"{_count(count, 'paced beat')} ({_share(count, self.total)}){stretches}" if count else ""
 
     def lines(self) -> Iterator[tuple[str, str]]:
         standing, none = self.holter.standing, self.none
@@ -144,7 +154,9 @@ class _Summary:
         if self.record.species.is_human:
             yield kinds.TITLES[kinds.AF], self.fibrillation() or none
         yield "Pauses", self.episodes(standing(kinds.PAUSE), "pause") or none
-        yield from ((kinds.TITLES[kind], self.episodes(standing(kind))) for kind in (kinds.AV_BLOCK, *_OTHERS))
+        for own in (own for own in self.holter.by_kind.values() if own[0].event.kind == kinds.AV_BLOCK):
+            yield own[0].event.title, self.episodes(own)
+        yield from ((kinds.TITLES[kind], self.episodes(standing(kind))) for kind in _OTHERS)
         for title in dict.fromkeys(item.event.title for item in standing(kinds.OTHER_RHYTHM)):
             yield title, self.episodes([item for item in standing(kinds.OTHER_RHYTHM) if item.event.title == title])
         if unread := self.episodes(standing(kinds.NO_SIGNAL), "stretch"):

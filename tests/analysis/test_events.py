@@ -218,3 +218,18 @@ def test_the_hourly_table_adds_up_and_has_no_column_of_zeros(data):
     head, _, total = hourly_rows(holter_of(data, "119"), record)
     assert dict(zip(head, total, strict=True)).items() >= {"Beats": "1987", "V beats": "444", "Mean": "66"}.items()
     assert head[-2:] == ["Fastest", "V beats"]
+
+
+def test_no_threshold_hides_a_ventricular_tachycardia():
+    assert [event.beats for event in found(table("NVVVVN", 400), "vt", v_run=10)] == [4]
+
+
+def test_a_slow_run_after_a_tachycardia_is_no_part_of_it():
+    beats = table("N" + "V" * 60, [1000] + [300] * 30 + [1200] * 30)
+    events = found(beats, "vt", "v-run", rhythms=[(1200, 10_100, "VT")])
+    assert [(e.kind, e.beats, round(e.rate)) for e in events] == [("vt", 30, 200), ("v-run", 30, 50)]
+
+
+def test_a_tachycardia_whose_beats_were_not_found_has_a_length_and_no_rate():
+    (event,) = found(table("NNVVNN"), "vt", rhythms=[(2900, 4100, "VT")])
+    assert event.text == "1.0 s"

@@ -1,10 +1,13 @@
 """Atrioventricular block: P waves that come on time, and that no beat follows."""
 
+from collections.abc import Callable
+
 import numpy as np
-from scipy.ndimage import median_filter, percentile_filter
+from scipy.ndimage import median_filter, percentile_filter, uniform_filter1d
 
 from ecgview.analysis.grouping import events, quantile_by
 from ecgview.leads import FUSED
+from ecgview.record import Record
 from ecgview.waves import P, Waves
 
 _LONGEST_PR_S, _REFRACTORY_S = 0.46, 0.2
@@ -14,6 +17,7 @@ _NEAR_S = 10
 _STANDSTILL = 4
 """Unconducted P waves in a row."""
 _STEADY_RR, _WANDERING_PR_S = 0.08, 0.1
+_HALF_P_S, _SMOOTHED_S, _NEIGHBOURS, _LEAST_SHARE = 0.09, 0.025, 4, 0.5
 
 
 def p_wave_times(waves: Waves, fs: float) -> np.ndarray:
@@ -25,6 +29,25 @@ def p_wave_times(waves: Waves, fs: float) -> np.ndarray:
     votes = np.bincount(event := events(own, fs))
     times = quantile_by(event, own.anchor.astype(float), len(votes), 0.5) / fs
     return times[2 * votes >= len(np.unique(own.lead))]
+
+
+def is_like_its_neighbours(record: Record, p: np.ndarray, row: int) -> bool:
+    """Whether the signal holds at least half of the P wave around. A detector may mark one only because it is due."""
+    half, near = round(_HALF_P_S * record.fs), range(max(row - _NEIGHBOURS, 0), min(row + _NEIGHBOURS + 1, len(p)))
+    waves = np.nan_to_num([record.read(at - half, at + half + 1) for at in np.round(p[near] * record.fs).astype(int)])
+    waves = uniform_filter1d(waves, max(1, round(_SMOOTHED_S * record.fs)))
+    waves = waves - np.linspace(waves[..., 0], waves[..., -1], waves.shape[2], axis=2)
+    waves = (waves - waves.mean(axis=2, keepdims=True)).reshape(len(near), -1)
+    usual = np.median(np.delete(waves, near.index(row), axis=0), axis=0)
+    return bool(waves[near.index(row)] @ usual >= _LEAST_SHARE * usual @ usual)
+
+
+def could_hide_a_beat(record: Record, first: int, second: int) -> bool:
+    """Whether, clear of two beats, the leads swing as far as they do in the smaller of them."""
+    half, after, before = (round(seconds * record.fs) for seconds in (0.08, 0.5, 0.15))
+    spans = ((first - half, first + half), (second - half, second + half), (first + after, second - before))
+    one, other, between = (np.ptp(np.nan_to_num(record.read(a, max(b, a + 1))), axis=1) for a, b in spans)
+    return bool(between.sum() > min(one.sum(), other.sum()))
 
 
 def _unconducted(p: np.ndarray, beats: np.ndarray, is_ectopic: np.ndarray) -> np.ndarray:
@@ -40,13 +63,19 @@ def _unconducted(p: np.ndarray, beats: np.ndarray, is_ectopic: np.ndarray) -> np
     return is_alone & is_regular & ~np.r_[is_ectopic, False][after - 1]
 
 
-def blocked_intervals(p: np.ndarray, beats: np.ndarray, is_ectopic: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Which RR intervals lie in block, and which of those in complete block. Times are seconds."""
+def blocked_intervals(
+    p: np.ndarray, beats: np.ndarray, is_ectopic: np.ndarray, is_real: Callable[[int], bool]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which RR intervals lie in block, and which of those in complete block. Times are seconds.
+
+    `is_real` is asked about each P wave that no beat follows, by its index.
+    """
     if len(p) < 4 or len(beats) < 3:
         return (none := np.zeros(max(len(beats) - 1, 0), bool)), none
     rr = np.diff(beats)
     is_early = np.r_[False, rr < 0.8 * median_filter(rr, 7, mode="mirror")]
-    rows = np.searchsorted(beats, p[_unconducted(p, beats, is_ectopic & is_early)]) - 1
+    dropped = filter(is_real, np.flatnonzero(_unconducted(p, beats, is_ectopic & is_early)).tolist())
+    rows = np.searchsorted(beats, p[list(dropped)]) - 1
     has_drop = (counts := np.bincount(rows, minlength=len(rr))) > 0
     # One episode goes on through the conducted beats between two drops.
     drops, middles = np.r_[-np.inf, (beats[:-1] + rr / 2)[has_drop], np.inf], beats[:-1] + rr / 2

@@ -1,13 +1,13 @@
 """From the net's probabilities to labels and rhythms."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from scipy.ndimage import median_filter
 
-from ecgview.analysis.classifier.block import blocked_intervals, p_wave_times
+from ecgview.analysis.classifier.block import blocked_intervals, could_hide_a_beat, is_like_its_neighbours, p_wave_times
 from ecgview.analysis.classifier.model import (
     LABELS,
     VENTRICULAR_RHYTHMS,
@@ -17,10 +17,11 @@ from ecgview.analysis.classifier.model import (
     probabilities,
 )
 from ecgview.analysis.classifier.ordinary_beat import OrdinaryBeat
-from ecgview.analysis.classifier.ventricles import ventricular_rhythms
+from ecgview.analysis.classifier.ventricles import ventricular_rhythms, widths_by_height
 from ecgview.analysis.classifier.waveform import BLOCK_S
 from ecgview.analysis.events.ectopy import PACING_LAPSE_S
 from ecgview.analysis.intervals import GLOBAL, beats_of
+from ecgview.analysis.pacing import has_plain_spike
 from ecgview.beats import (
     ASYSTOLE,
     COMPLETE_BLOCK,
@@ -58,9 +59,11 @@ _TACHYCARDIA_RR_S, _STEADY, _MOSTLY = 0.6, 0.08, 0.75
 _S_ODDS = 2.0
 """On patients that it has not seen, the net misses more premature atrial beats than it invents."""
 _PLAIN_FUSION, _PLAIN_PACING, _PLAIN_STANDSTILL = 0.6, 0.9, 0.9
+_SLOWEST_PACING_RR_S = 1.25
 _WIDE_S = (0.36, 0.44), (0.118, 0.13)
 """By the RR interval. In a very fast rhythm the detector's limits come out narrow."""
 _NARROW_S, _WIDE_TACHYCARDIA_RR_S, _PR_S = 0.1, 0.53, (0.1, 0.28)
+_FEWEST_BEATS = {SECOND_DEGREE_BLOCK: 2, COMPLETE_BLOCK: 2, SUPRAVENTRICULAR_TACHYCARDIA: 3}
 _N, _S, _V, _Q, _PACED, _F = range(len(LABELS))
 
 
@@ -75,6 +78,7 @@ class _Labelling:
     """Lays one kind of rhythm over another, and brings the beats' labels into line with each."""
 
     def __init__(self, record: Record, at: np.ndarray, output: Probabilities, live: np.ndarray, first_block: int):
+        self.record = record
         self.fs, self.end, self.at, self.times = record.fs, record.n_samples, at, at / record.fs
         self.output, self.live, self.first_block = output, live, first_block
         odds = output.labels * np.where(np.arange(len(LABELS)) == _S, _S_ODDS, 1)
@@ -155,9 +159,18 @@ class _Labelling:
             if is_even[first : stop + 1].all() and self.times[stop - 1] - self.times[first] < _SUSTAINED_S / 2:
                 self._merge(np.arange(first, stop), _N, _S)
 
+    def _doubt_slow_pacing(self) -> None:
+        """A steady, wide escape rhythm looks paced. Few pacemakers are set so slow, so there a spike must be seen."""
+        rr = np.diff(self.times)
+        is_slow = median_filter(np.r_[rr[:1], rr], 5, mode="mirror") > _SLOWEST_PACING_RR_S if len(rr) else False
+        for row in np.flatnonzero((self.classes == _PACED) & is_slow).tolist():
+            if not has_plain_spike(self.record, int(self.at[row])):
+                self.chances[row, _PACED] = 0
+
     def pacing(self) -> None:
         is_alone = np.multiply(*_mean_near(self.times, self.classes == _PACED, 2 * PACING_LAPSE_S)) < 2.5
         self.chances[is_alone & (self.chances[:, _PACED] < _PLAIN_PACING), _PACED] = 0
+        self._doubt_slow_pacing()
         paced, others = self.at[self.classes == _PACED], Spans.of(s for s in self.rhythms if s.name != ORDINARY)
         chosen = np.zeros(len(self.at), bool)
         for first, last in runs_of(np.diff(paced) <= PACING_LAPSE_S * self.fs):
@@ -166,13 +179,14 @@ class _Labelling:
             PACING, self._around(chosen, 1).without(others), paced, self.chances[self.classes == _PACED, _PACED]
         )
 
-    def block(self, p_times: np.ndarray, could_hide_a_beat: Callable[[int, int], bool]) -> None:
+    def block(self, p_times: np.ndarray) -> None:
         classes = self.classes
-        is_blocked, is_complete = blocked_intervals(p_times, self.times, classes != _N)
+        is_real = partial(is_like_its_neighbours, self.record, p_times)
+        is_blocked, is_complete = blocked_intervals(p_times, self.times, classes != _N, is_real)
         is_own = ~np.isin(classes, (_PACED, _Q)) & (rhythm_at(self.rhythms, self.at) == ORDINARY)
         is_blocked &= is_own[:-1] & is_own[1:]
         for first, stop in runs_of(is_blocked).tolist():
-            is_blocked[first] = stop - first > 1 or not could_hide_a_beat(self.at[first], self.at[stop])
+            is_blocked[first] = stop - first > 1 or not could_hide_a_beat(self.record, self.at[first], self.at[stop])
         for name, chosen in ((SECOND_DEGREE_BLOCK, is_blocked), (COMPLETE_BLOCK, is_blocked & is_complete)):
             self._paint(name, Spans(*self.at[runs_of(chosen)].T), self.at[:0], np.empty(0))
         self._merge(1 + np.flatnonzero(is_blocked[:-1] & is_blocked[1:]), _N, _S)
@@ -182,7 +196,7 @@ class _Labelling:
 
         A wide, steady tachycardia that no P waves lead is then ventricular until shown otherwise.
         """
-        rr = np.diff(self.times, prepend=-np.inf)
+        rr, widths_s = np.diff(self.times, prepend=-np.inf), np.fmax(widths_s, widths_by_height(self.record, self.at))
         is_steady = np.r_[False, False, np.abs(np.diff(np.log(rr[1:] + 1e-3))) < _STEADY][: len(rr)]
         fits = (widths_s >= np.interp(rr, *_WIDE_S)) & (rr < _WIDE_TACHYCARDIA_RR_S)
         wide, steady, led, paced = (
@@ -220,9 +234,12 @@ class _Labelling:
         beating = Spans.of(zip(sure - round(0.3 * self.fs), sure + round(0.5 * self.fs), strict=True))
         still = (span for span in spans[ASYSTOLE].without(beating) if span[1] - span[0] > 3 * self.fs)
         self._paint(ASYSTOLE, Spans.of(still), middles, chances[:, 3])
-        # What a standstill leaves of a block, at its two ends, is no episode.
-        blocks = (span for span in self.rhythms if span.name in (SECOND_DEGREE_BLOCK, COMPLETE_BLOCK))
-        ends = [span for span in blocks if np.diff(self.at.searchsorted([span.start, span.stop + 1])) < 2]
+        # What a graver rhythm leaves of another, at its two ends, is no episode.
+        ends = [
+            span
+            for span in self.rhythms
+            if np.diff(self.at.searchsorted([span.start, span.stop + 1])) < _FEWEST_BEATS.get(span.name, 0)
+        ]
         self.rhythms = painted(self.rhythms, (span._replace(name=ORDINARY) for span in ends))
         is_false = np.isin(rhythm_at(self.rhythms, self.at), (VENTRICULAR_FIBRILLATION, ASYSTOLE))
         self._merge(is_false, _Q, _N, _S, _V, _PACED, _F)
@@ -249,14 +266,6 @@ class _Labelling:
         return replace(labels, rhythm_confidence=tuple(map(self._confidence_in, labels.rhythms)))
 
 
-def _could_hide_a_beat(record: Record, first: int, second: int) -> bool:
-    """Whether, clear of two beats, the leads swing as far as they do in the smaller of them."""
-    half, after, before = (round(seconds * record.fs) for seconds in (0.08, 0.5, 0.15))
-    spans = ((first - half, first + half), (second - half, second + half), (first + after, second - before))
-    one, other, between = (np.ptp(np.nan_to_num(record.read(a, max(b, a + 1))), axis=1) for a, b in spans)
-    return bool(between.sum() > min(one.sum(), other.sum()))
-
-
 def classify(
     record: Record, waves: Waves, start: int, stop: int, ordinary: OrdinaryBeat, weights: Path = WEIGHTS
 ) -> BeatLabels:
@@ -281,6 +290,6 @@ def classify(
         labelling.atria(p_times)
         labelling.supraventricular_tachycardia()
         labelling.pacing()
-        labelling.block(p_times, partial(_could_hide_a_beat, record))
+        labelling.block(p_times)
         labelling.ventricles()
     return labelling.between(start, stop)

@@ -7,13 +7,15 @@ import numpy as np
 
 from ecgview.analysis.classifier.model import VENTRICULAR_RHYTHMS
 from ecgview.analysis.classifier.waveform import BLOCK_S
-from ecgview.detectors.signal.filters import smoothed
+from ecgview.detectors.signal.filters import smoothed, windows
 from ecgview.detectors.tidy import bridged, lasting
+from ecgview.record import Record
 
 _ORDINARY, _TACHYCARDIA, _FIBRILLATION, _ASYSTOLE = range(len(VENTRICULAR_RHYTHMS))
 _SURE, _MORE_LIKELY, _LIKELY = 0.8, 0.55, 0.4
 _SHORTEST_S, _LAPSE_S, _BEATLESS_LAPSE_S = 1.5, 1.5, 12
 _ONE_KIND_S, _SHORTEST_FIBRILLATION_S, _SHORTEST_ASYSTOLE_S = 8, 2.5, 3
+_PEAK_S, _LEVEL_S = 0.065, 0.39
 
 
 def _blocks(seconds: float) -> int:
@@ -38,3 +40,24 @@ def ventricular_rhythms(chances: np.ndarray, beats: np.ndarray) -> np.ndarray:
     return np.select(
         [is_grave & (leaning > 0), is_grave, is_still], [_FIBRILLATION, _TACHYCARDIA, _ASYSTOLE], _ORDINARY
     )
+
+
+def widths_by_height(record: Record, at: np.ndarray) -> np.ndarray:
+    """Seconds: twice the width of each complex's tallest wave at half its height, as if that were a triangle.
+
+    In a tachycardia with no flat baseline, this shows a wide complex whose limits the detector has put too close.
+    """
+    if not len(at):
+        return np.empty(0)
+    near, far, rows = round(_PEAK_S * record.fs), round(_LEVEL_S * record.fs), np.arange(len(at))
+    signal = np.nan_to_num(record.read(int(at[0]) - far, int(at[-1]) + far + 1))
+    beats = np.array([windows(lead, at - at[0], 2 * far + 1) for lead in signal])
+    beats -= np.median(beats, axis=2, keepdims=True)
+    sizes = np.abs(beats[..., far - near : far + near + 1])
+    lead = sizes.max(axis=2).argmax(axis=0)
+    own, peak, columns = beats[lead, rows], far - near + sizes[lead, rows].argmax(axis=1), np.arange(2 * far + 1)
+    top = own[rows, peak][:, None]
+    is_low, is_after = own * top <= top**2 / 2, columns > peak[:, None]
+    first = np.where(is_low & ~is_after, columns, 0).max(axis=1)
+    last = np.where(is_low & is_after, columns, 2 * far).min(axis=1)
+    return 2 * (last - first - 1) / record.fs

@@ -21,25 +21,26 @@ def _events(kind: str, at: np.ndarray, rows: np.ndarray, fs: float) -> Iterator[
         yield Event(kind, start, stop, (stop - start) / fs, count + 1, 60 * fs * count / max(1, stop - start))
 
 
-def _fast_part(at: np.ndarray, run: Event, fs: float, fewest: int) -> list[Event]:
+def _fast_part(at: np.ndarray, run: Event, fs: float) -> list[Event]:
     """A run that is slow on the whole may hold a tachycardia."""
     own = at[slice(*np.searchsorted(at, [run.start, run.stop + 1]))]
     parts = _events(VT, own, runs_of(np.diff(own) < 60 * fs / _FAST), fs)
-    return sorted((part for part in parts if part.beats >= fewest), key=lambda part: part.beats)[-1:]
+    return sorted((part for part in parts if part.beats > 2), key=lambda part: part.beats)[-1:]
 
 
 def runs(beats: np.ndarray, fs: float, limits: Thresholds, is_human: bool) -> Iterator[Event]:
-    """An animal's are never called tachycardia."""
+    """An animal's are never called tachycardia, and no threshold hides a ventricular one."""
     is_linked = np.isfinite(beats["rr_ms"][1:])
     for name, fewest, fast, slow in (("V", limits.v_run, VT, V_RUN), ("S", limits.s_run, SVT, S_RUN)):
         own = beats["class"] == name
         for run in _events(slow, beats["at"], runs_of(own[:-1] & own[1:] & is_linked), fs):
             if name == "V" and run.beats == 2:
                 yield run._replace(kind=COUPLET, size=run.rate)
-            elif run.beats >= fewest:
-                yield run._replace(kind=fast) if is_human and run.rate > _FAST else run
-                if is_human and name == "V" and run.rate <= _FAST:
-                    yield from _fast_part(beats["at"], run, fs, fewest)
+            elif is_human and run.rate > _FAST:
+                yield from [run._replace(kind=fast)] * (name == "V" or run.beats >= fewest)
+            else:
+                yield from [run] * (run.beats >= fewest)
+                yield from _fast_part(beats["at"], run, fs) if is_human and name == "V" else ()
 
 
 def pacing(beats: np.ndarray, fs: float) -> Iterator[Event]:

@@ -19,7 +19,7 @@ KIND_OF_RHYTHM = {
 _NO_EVENT = (ORDINARY, "NSR", "", ASYSTOLE)
 _RHYTHM_OF_KIND = {KIND_OF_RHYTHM[name]: name for name in LABEL_IN_RHYTHM}
 _ABSORBING = (*_RHYTHM_OF_KIND, kinds.BIGEMINY, kinds.TRIGEMINY)
-_NEAR_S = 1.5
+_NEAR_S, _SLOWEST_VT, _MISSED = 1.5, 100, 1.6
 
 
 def _snapped(start: int, stop: int, at: np.ndarray, fs: float) -> tuple[int, int]:
@@ -27,6 +27,19 @@ def _snapped(start: int, stop: int, at: np.ndarray, fs: float) -> tuple[int, int
     own = at[slice(*np.searchsorted(at, [start, stop + 1]))]
     is_near = len(own) > 1 and max(own[0] - start, stop - own[-1]) < _NEAR_S * fs
     return (int(own[0]), int(own[-1])) if is_near else (start, stop)
+
+
+def _slow_parts(run: Event, fast: Spans, beats: np.ndarray, fs: float, limits: Thresholds) -> list[Event]:
+    """The slow runs before and after a tachycardia, which would lengthen it and lower its rate."""
+    outside = Spans.of([(run.start, run.stop + 1)]).without(fast)
+    parts = (beats[slice(*np.searchsorted(beats["at"], span))] for span in outside)
+    return [own for part in parts for own in runs(part, fs, limits, True) if own.kind == kinds.V_RUN]
+
+
+def _lacks_beats(event: Event, at: np.ndarray) -> bool:
+    """Whether a tachycardia seems slow only since many of its beats were not found."""
+    rr = np.diff(at[slice(*np.searchsorted(at, [event.start, event.stop + 1]))])
+    return len(rr) < 2 or bool(event.rate < _SLOWEST_VT and rr.max() > _MISSED * np.median(rr))
 
 
 def episodes(
@@ -44,8 +57,14 @@ def episodes(
         covered, absorbed = Spans.of(own), list[tuple[int, int]]()
         if kind in _ABSORBING:
             is_part = [are_alike(e.kind, kind) and bool(covered.touch(e.start, e.stop)) for e in of_beats]
-            absorbed = [(e.start, e.stop) for e, part in zip(of_beats, is_part, strict=True) if part]
+            touching = [e for e, part in zip(of_beats, is_part, strict=True) if part]
             of_beats = [e for e, part in zip(of_beats, is_part, strict=True) if not part]
+            for run in touching:
+                slow = (
+                    _slow_parts(run, covered, beats, fs, limits) if (kind, run.kind) == (kinds.VT, kinds.V_RUN) else []
+                )
+                of_beats += slow
+                absorbed += [] if slow else [(run.start, run.stop)]
         starts, at = [span.start for span in own], beats["at"]
         at = at[beats["class"] == "V"] if kind in (kinds.BIGEMINY, kinds.TRIGEMINY) else at
         for start, stop in Spans.of([*covered, *absorbed]):
@@ -54,12 +73,13 @@ def episodes(
             name = COMPLETE_BLOCK if COMPLETE_BLOCK in names else min(names)
             limits_in_time = _snapped(start, stop, at, fs) if kind in _ABSORBING else (start, stop)
             event = event_over(kind, *limits_in_time, beats, fs, name)
-            yield event._replace(beats=0, rate=np.nan) if kind == kinds.VF else event
+            is_uncounted = kind == kinds.VF or (kind == kinds.VT and _lacks_beats(event, at))
+            yield event._replace(beats=0, rate=np.nan) if is_uncounted else event
     # In complete block, slow ventricular beats are its escape rhythm.
     escapes = Spans.of(span for span in rhythms if span.name == COMPLETE_BLOCK)
-    slow = (kinds.V_RUN, kinds.COUPLET)
+    slow_kinds = (kinds.V_RUN, kinds.COUPLET)
     yield from (
-        e for e in of_beats if not (escapes and e.kind in slow and e.rate < 60 and escapes.touch(e.start, e.stop))
+        e for e in of_beats if not (escapes and e.kind in slow_kinds and e.rate < 60 and escapes.touch(e.start, e.stop))
     )
 
 

@@ -41,7 +41,7 @@ KIND_IN_FORMAT_2 = {
     "Longest QTc": LONGEST_QTC,
 }  # fmt: skip
 SUGGESTED, FROM_FILE, REVIEWED = "model-labelled", "from file", "reviewed"
-_GRAVE_PAUSE_S, _SUSTAINED_S = 3, 30
+GRAVE_PAUSE_S, _SUSTAINED_S = 3, 30
 _SAME_FINDING = {V_RUN: VT, S_RUN: SVT, NO_SIGNAL: PAUSE}
 
 
@@ -70,16 +70,21 @@ class Event(NamedTuple):
 
     @property
     def is_grave(self) -> bool:
-        return self.kind in (VF, VT, AV_BLOCK) or (self.kind in (PAUSE, NO_SIGNAL) and self.size >= _GRAVE_PAUSE_S)
+        return self.kind in (VF, VT, AV_BLOCK) or (self.kind in (PAUSE, NO_SIGNAL) and self.size >= GRAVE_PAUSE_S)
 
     @property
     def is_sustained(self) -> bool:
         return self.kind in (VT, VF) and round(self.size) >= _SUSTAINED_S
 
     @property
-    def gravity(self) -> tuple[int, float]:
-        """Sorts the gravest kind first, and within it the worst example."""
-        return EVENT_KINDS.index(self.kind), self.size if self.kind == SLOWEST else -self.size
+    def group(self) -> str:
+        """What it is listed under: its kind, except that complete block must not be lost among lesser blocks."""
+        return COMPLETE_BLOCK if self.rhythm == COMPLETE_BLOCK else self.kind
+
+    @property
+    def gravity(self) -> tuple[int, bool, float]:
+        """Sorts the gravest group first, and within it the worst example."""
+        return EVENT_KINDS.index(self.kind), self.group == self.kind, self.size if self.kind == SLOWEST else -self.size
 
     @property
     def title(self) -> str:

@@ -10,8 +10,8 @@ def _setting(default: float, text: str, least: float, most: float) -> Any:
 
 @dataclass(frozen=True)
 class Thresholds:
-    pause_s: float = _setting(2.0, "Shortest pause, s", 0.1, 60)
-    v_run: int = _setting(3, "Fewest beats in a run of V", 3, 100)
+    pause_s: float = _setting(2.0, "Shortest pause, s (one of 3 s is always listed)", 0.1, 60)
+    v_run: int = _setting(3, "Fewest beats in a slow run of V", 3, 100)
     s_run: int = _setting(3, "Fewest beats in a run of S", 2, 100)
     bigeminy: int = _setting(3, "Fewest V beats in bigeminy or trigeminy", 2, 100)
     fibrillation_s: float = _setting(0.0, "Shortest atrial fibrillation, s", 0, 3600)

@@ -7,7 +7,7 @@ import numpy as np
 from ecgview.analysis.events import event as kinds
 from ecgview.analysis.events.episodes import KIND_OF_RHYTHM
 from ecgview.analysis.events.event import Event, are_alike
-from ecgview.beats import ASYSTOLE, ORDINARY, PACED, Rhythm, clipped, kinds_of
+from ecgview.beats import ASYSTOLE, ORDINARY, PACED, VENTRICULAR_FIBRILLATION, Rhythm, clipped, kinds_of
 from ecgview.review.editing import beats
 from ecgview.review.editing.decisions import about_event, judge_event
 from ecgview.review.model.decisions import REJECTED, RELABELLED, EventKey, Topic
@@ -31,8 +31,9 @@ _SINUS, _S, _V = Instead("Sinus rhythm", "N"), Instead("Supraventricular beats",
 _FIBRILLATION, _FLUTTER = Instead("Atrial fibrillation", "N", "AFIB"), Instead("Atrial flutter", "N", "AFL")
 _OF_V = (NORMAL, _S, Instead("Paced beats", PACED), ARTEFACT)
 _CHOICES = {
-    kinds.VF: (ARTEFACT, Instead("Ventricular tachycardia", "V", "VT"), NORMAL),
-    **dict.fromkeys((kinds.VT, kinds.V_RUN, kinds.COUPLET), _OF_V),
+    kinds.VF: (ARTEFACT, Instead("Ventricular tachycardia", "V", "VT"), NORMAL, Instead("Asystole", "Q", ASYSTOLE)),
+    kinds.VT: (*_OF_V, Instead("Ventricular fibrillation", "Q", VENTRICULAR_FIBRILLATION)),
+    **dict.fromkeys((kinds.V_RUN, kinds.COUPLET), _OF_V),
     **dict.fromkeys((kinds.BIGEMINY, kinds.TRIGEMINY), _OF_V[:-1]),
     **dict.fromkeys((kinds.SVT, kinds.S_RUN), (NORMAL, _V, _FIBRILLATION, _FLUTTER, ARTEFACT)),
     kinds.AF: (_SINUS, _FLUTTER, ARTEFACT),
@@ -65,7 +66,9 @@ def _own_spans(state: ReviewState, event: Event) -> list[Rhythm]:
 
 def reject(state: ReviewState, event: Event, instead: Instead | None = None, seen: range = range(0)) -> Edit:
     """As one step. `seen` are the samples on the page."""
-    key, margin, spans = EventKey.of(event), round(_MARGIN_S * state.heart_fs), _own_spans(state, event)
+    key, spans = EventKey.of(event), _own_spans(state, event)
+    # Fibrillation does not end on a beat, and a margin would shorten the pause beside it.
+    margin = 0 if event.kind == kinds.VF else round(_MARGIN_S * state.heart_fs)
     rhythms = [span._replace(name=instead.rhythm if instead else ORDINARY) for span in spans]
     if instead is None:
         verdict = judge_event(state, key, REJECTED)

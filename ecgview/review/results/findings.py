@@ -97,8 +97,9 @@ def _dominant_median(state: ReviewState, record: Record, beats: Beats) -> tuple[
         median = next(readable_medians(state, record, beats), None)
         return median, median.members if median else beats
     usual, parts = beats.take(dominant(beats)), list[MedianBeat]()
-    for row in np.unique(np.linspace(0, len(usual), _MOST_STRETCHES, endpoint=False).astype(int))[: len(usual)]:
-        near = usual.take(np.arange(row, min(row + _STRETCH_BEATS, len(usual))))
+    count = min(_MOST_STRETCHES, -(-len(usual) // _STRETCH_BEATS))  # no beat is in two of them
+    for row, stop in pairwise(np.linspace(0, len(usual), count + 1).astype(int).tolist()):
+        near = usual.take(np.arange(row, min(row + _STRETCH_BEATS, stop)))
         parts += islice(readable_medians(state, record, near.between(0, near.at[0] + state.chunks.length)), 1)
     return pooled(parts) if parts else None, usual
 

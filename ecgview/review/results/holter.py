@@ -83,10 +83,10 @@ class Holter:
 
     @cached_property
     def ranked(self) -> dict[str, list[ReviewedEvent]]:
-        """The gravest kind first, and within it the worst example. The rejected ones come last in their kind."""
+        """The gravest group first, and within it the worst example. The rejected ones come last in their group."""
         found: dict[str, list[ReviewedEvent]] = {}
         for item in sorted(self.events, key=lambda item: item.event.gravity):
-            found.setdefault(item.event.kind, []).append(item)
+            found.setdefault(item.event.group, []).append(item)
         return {kind: sorted(own, key=lambda item: item.said == REJECTED) for kind, own in found.items()}
 
     @cached_property
@@ -96,7 +96,7 @@ class Holter:
         return {kind: own for kind, own in standing.items() if own}
 
     def standing(self, *wanted: str) -> list[ReviewedEvent]:
-        return [item for kind in wanted for item in self.by_kind.get(kind, ())]
+        return [item for kind in wanted for own in self.by_kind.values() if own[0].event.kind == kind for item in own]
 
     @property
     def grave(self) -> list[list[ReviewedEvent]]:
@@ -223,13 +223,16 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
     undetected, rhythms = Spans.of(map(state.chunks.bounds, state.missing_chunks)), rhythms_of(state)
     fs, end = record.fs, record.n_samples - record.padding
     found = _set_aside(state, record, beats, [at for part in parts for at in part.turbulent])
-    found += pauses(beats, fs, limits.pause_s)
+    pause_s = min(limits.pause_s, kinds.GRAVE_PAUSE_S)  # no threshold hides a grave finding
+    found += pauses(beats, fs, pause_s)
     told, rate = Spans.of((event.start, event.stop) for event in found), running_rate(beats, limits.rate_intervals)
     found += _episodes(state, record, beats, rhythms, unread)
     yield None
     found += extremes(beats, rate, limits, state.decisions.rejected_events)
     if record.species.is_human:
-        found += slow_and_fast(beats, rate, _standing(state, found, *_OWN_RATE), fs, limits)
+        # Beats that await their labels may be a ventricular tachycardia, which must not pass for a plain one.
+        named = Spans.of([*_standing(state, found, *_OWN_RATE), *map(state.chunks.bounds, state.unlabelled_chunks)])
+        found += slow_and_fast(beats, rate, named, fs, limits)
     # A set of annotations may leave out whatever it likes.
     searched = Spans.of([(0, end)] * (not state.source and "QRS" in state.run.finds)).without(undetected)
     searched = Spans.of([*searched, *(span for span in rhythms if span.name == ASYSTOLE)])
@@ -238,7 +241,7 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
     flat = flat.without(Spans.of(state.unreadable))
     in_noise = [at for part in parts for at in part.in_noise]
     at = np.insert(beats["at"], np.searchsorted(beats["at"], in_noise), in_noise)
-    found += open_pauses(at, told, Silence(searched, unread, flat, explained, is_turbulent), end, fs, limits.pause_s)
+    found += open_pauses(at, told, Silence(searched, unread, flat, explained, is_turbulent), end, fs, pause_s)
     found += (Event(*key) for key in state.decisions.about(Topic.STRIP) if key.kind == kinds.STRIP)
     found = _with_statuses(state, sorted(found, key=lambda event: event.start), beats)
     if gone := [key for key, said in state.decisions.about(Topic.VERDICT).items() if said == RELABELLED]:

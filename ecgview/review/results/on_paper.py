@@ -13,7 +13,7 @@ from ecgview.review.model.measurements import beats_around
 from ecgview.review.model.signal_faults import faults_are_known
 from ecgview.review.model.state import ReviewState
 
-_FEWEST_SPIKES = 4
+_FEWEST_SPIKES, _STILL_S = 4, 3
 
 
 def _shown_in(state: ReviewState, record: Record, chunk: int) -> list[Rhythm]:
@@ -52,6 +52,7 @@ def _spikes_in(state: ReviewState, record: Record, chunk: int) -> np.ndarray:
     (start, stop), beats = state.chunks.bounds(chunk), beats_around(state, record, chunk)[0]
     paced, near = beats.samples[kinds_of(beats.label) == PACED], suggested_near(state, chunk)
     may_lack_capture = any(span.name in (ASYSTOLE, COMPLETE_BLOCK) for span in near.rhythms)
+    may_lack_capture |= bool((beats.at - beats.previous >= _STILL_S * record.fs).any())
     if not (len(paced) or may_lack_capture) or not record.species.is_human:
         return np.empty(0, int)
     first, margin = max(0, start - round(record.fs)), round(record.fs)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import QEvent, Qt, QTimer
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QShowEvent
 from PyQt6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QVBoxLayout, QWidget
 
 from ecgview.errors import EcgviewError, describe
@@ -138,6 +138,10 @@ class MainWindow(QMainWindow):
                 event.accept()
                 return True
         return super().event(event)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        handle: Any = self.windowHandle()  # the stubs accept a filter only of the same class
+        handle.installEventFilter(self.menus)
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if not (event and self.menus.run_by_place(event)):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from PyQt6.QtCore import QPoint
+from PyQt6.QtCore import QEvent, QPoint
 from PyQt6.QtGui import QAction, QKeyEvent, QKeySequence
 from PyQt6.QtWidgets import QMenu
 
@@ -32,6 +32,7 @@ class Menus(QObject):
         for title, entries in MENUS.items():
             bar.addMenu(self._menu(title, entries))
         self.context = QMenu(window.widget)
+        self._released = (0, 0)
 
     def _menu(self, title: str, entries: Menu) -> QMenu:
         menu = QMenu(title, self._window.widget)
@@ -80,6 +81,19 @@ class Menus(QObject):
             if item.autoRepeat() or not event.isAutoRepeat():
                 item.trigger()
             return True
+        return False
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        """X11 repeats a key as a release and a press at one instant. When it is busy, Qt takes that for a new press."""
+        if not isinstance(event, QKeyEvent) or not event.timestamp():
+            return False
+        if event.type() == QEvent.Type.KeyRelease:
+            self._released = event.key(), event.timestamp()
+        elif self._released == (event.key(), event.timestamp()) and not event.isAutoRepeat():
+            chord = latin_chord(event) or QKeySequence(event.keyCombination())
+            if any(chord in item.shortcuts() and not item.autoRepeat() for item in self.actions.values()):
+                event.accept()
+                return True
         return False
 
     def refresh(self) -> None:

@@ -9,10 +9,12 @@ from ecgview.review import usual_thresholds
 from ecgview.review.editing import false_events
 from ecgview.review.editing.decisions import decide, judge_event
 from ecgview.review.model.decisions import CONFIRMED, REJECTED, Decision, Topic
+from ecgview.review.model.edits import Edit
 from ecgview.review.results.holter import ReviewedEvent
 from ecgview.ui.commands.exports import export_report
 from ecgview.ui.commands.targets import Workspace
 from ecgview.ui.dialogs.conclusion import ConclusionDialog
+from ecgview.ui.dialogs.event_sheet import EventSheet
 from ecgview.ui.dialogs.false_event import FalseEventDialog
 from ecgview.ui.dialogs.thresholds import ThresholdsDialog
 from ecgview.ui.widgets.basic import accepted
@@ -57,6 +59,23 @@ def reject(workspace: Workspace) -> None:
     workspace.event_list.decide(item, false_events.reject(workspace.session.state, item.event, instead, seen))
 
 
+def judge_several(workspace: Workspace) -> None:
+    """Sheet after sheet of one kind, each as one undo step."""
+    session, events = workspace.session, workspace.event_list
+    events.require_ready()
+    if not (waiting := events.open_in_group()):
+        raise EditError("No event is left to judge.")
+    while waiting and accepted(sheet := EventSheet(workspace.widget, session, waiting)):
+        parts = [
+            false_events.reject(session.state, item.event, sheet.instead, seen)
+            if is_false
+            else judge_event(session.state, item.key, CONFIRMED)
+            for item, is_false, seen in sheet.verdicts
+        ]
+        events.decide(waiting[0], Edit.joined(f"judge {len(parts)} events {waiting[0].event.kind}", parts))
+        waiting = waiting[len(parts) :]
+
+
 def set_thresholds(workspace: Workspace) -> None:
     """For this review, and for the long human records that are first opened from now on."""
     if accepted(dialog := ThresholdsDialog(workspace.widget, workspace.session.review.decisions.thresholds)):
@@ -95,5 +114,6 @@ BUTTONS: dict[str, Callable[[Workspace], None]] = {
     "✓ Confirm": confirm,
     "✗ Reject": reject,
     "★ Print it": lambda workspace: workspace.event_list.pick(),
+    "Judge several at once…": judge_several,
     "Conclusion and report…": write_conclusion,
 }

@@ -1,8 +1,9 @@
 """The row above the traces: each beat's label, the RR intervals between them, and the rhythm behind them."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -134,37 +135,49 @@ class BeatRow:
                 return box.translated(left - box.left(), 0)
         return box
 
-    def _paint_rhythms(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
-        spans = [s for s in self.labels.rhythms if s.name != ORDINARY and s.stop > page.start and s.start < page.stop]
-        if not (spans or self.title):
+    @cached_property
+    def _episodes(self) -> tuple[list[str], np.ndarray]:
+        """The names of the rhythms that are not ordinary, and their (spans, 2) limits."""
+        spans = [span for span in self.labels.rhythms if span.name != ORDINARY]
+        return [span.name for span in spans], np.array([span[:2] for span in spans]).reshape(-1, 2)
+
+    def names(self, painter: QPainter, page: Page) -> Iterator[tuple[str, QRectF]]:
+        """Where each rhythm is named: in the margin if it began before the page, and else clear of the labels."""
+        (names, ends), area = self._episodes, self.area(page)
+        if not names:
             return
-        ends = np.array([(span.start, span.stop) for span in spans]).reshape(-1, 2)
-        lefts, rights = page.x(np.clip(ends, page.start, page.stop)).T
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(tinted(theme.accent, 0.16))
-        draw_rects(painter, lefts, area.top(), np.maximum(rights - lefts, 1), area.height())
-        if not page.zoomed_out:
-            painter.setBrush(QColor(theme.accent))
-            draw_rects(
-                painter, page.x(ends[(ends >= page.start) & (ends <= page.stop)]) - 1, area.top(), 2, area.height()
-            )
         set_font(painter, page, bold=True)
+        widths = {name: painter.fontMetrics().horizontalAdvance(name) + 2 * page.mm for name in set(names)}
+        lefts, rights = page.x(np.clip(ends, page.start, page.stop)).T
+        for row in np.flatnonzero(rights - lefts > (min(widths.values()) if page.zoomed_out else 0)).tolist():
+            name, width = names[row], widths[names[row]]
+            if not self.lane and ends[row, 0] <= page.start and width <= page.left + page.mm:
+                yield name, QRectF(0, area.top(), page.left, area.height())
+            elif rights[row] - lefts[row] >= width or not page.zoomed_out:
+                box = QRectF(lefts[row], area.top(), width, area.height())
+                yield name, self._clear_of_labels(page, box) if self.lane else box.translated(0, 1 - area.height())
+
+    def _paint_rhythms(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
+        ends = self._episodes[1]
+        if len(ends := ends[(ends[:, 1] > page.start) & (ends[:, 0] < page.stop)]):
+            lefts, rights = page.x(np.clip(ends, page.start, page.stop)).T
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(tinted(theme.accent, 0.16))
+            draw_rects(painter, lefts, area.top(), np.maximum(rights - lefts, 1), area.height())
+            if not page.zoomed_out:
+                painter.setBrush(QColor(theme.accent))
+                edges = page.x(ends[(ends >= page.start) & (ends <= page.stop)])
+                draw_rects(painter, edges - 1, area.top(), 2, area.height())
         painter.setPen(pen(theme.accent))
-        margin, name = QRectF(0, area.top(), page.left - page.mm, area.height()), self.title
-        widths = {each: painter.fontMetrics().horizontalAdvance(each) + 2 * page.mm for each in {s.name for s in spans}}
-        # Clear of the labels: above the first row, and within others.
-        top = area.top() + (0 if self.lane else 1 - area.height())
-        for span, left, right in zip(spans, lefts.tolist(), rights.tolist(), strict=True):
-            width = widths[span.name]
-            if not self.lane and span.start <= page.start and width <= page.left + page.mm:
-                name = span.name
-            elif right - left >= width or not page.zoomed_out:
-                box = QRectF(max(left, area.left()), top, width, area.height())
-                box = self._clear_of_labels(page, box) if self.lane else box
-                painter.fillRect(box, QColor(theme.paper))
-                painter.drawText(box, _CENTRE, span.name)
-        name = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, round(page.left + page.mm))
-        painter.drawText(margin.adjusted(0, 0, page.mm, 0), _CENTRE, name)
+        for name, box in self.names(painter, page):
+            painter.fillRect(box, QColor(theme.paper))
+            painter.drawText(box, _CENTRE | Qt.TextFlag.TextDontClip, name)
+        if self.title:
+            set_font(painter, page, bold=True)
+            title = painter.fontMetrics().elidedText(
+                self.title, Qt.TextElideMode.ElideRight, round(page.left + page.mm)
+            )
+            painter.drawText(QRectF(0, area.top(), page.left, area.height()), _CENTRE, title)
 
     def _paint_intervals(self, painter: QPainter, page: Page, area: QRectF, theme: Theme) -> None:
         set_font(painter, page)

@@ -133,7 +133,8 @@ def _overlays(painter: QPainter, scene: Scene, theme: Theme) -> None:
 
 
 def _labels(painter: QPainter, scene: Scene, theme: Theme) -> None:
-    paint_labels(painter, scene.page, scene.record, scene.options, scene.caption, theme)
+    taken = [(box.left(), box.right()) for row in scene.beat_rows[:1] for _, box in row.names(painter, scene.page)]
+    paint_labels(painter, scene.page, scene.record, scene.options, scene.caption, theme, taken)
 
 
 def _beats(painter: QPainter, scene: Scene, theme: Theme) -> None:

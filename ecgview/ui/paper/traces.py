@@ -119,8 +119,15 @@ def _paint_calibration(painter: QPainter, page: Page, levels: list[float]) -> No
 
 
 def paint_labels(
-    painter: QPainter, page: Page, record: Record, options: ViewOptions, caption: str, theme: Theme
+    painter: QPainter,
+    page: Page,
+    record: Record,
+    options: ViewOptions,
+    caption: str,
+    theme: Theme,
+    taken: Sequence[tuple[float, float]] = (),
 ) -> None:
+    """`taken` are the stretches of the time scale in which something else is written."""
     set_font(painter, page, bold=True)
     painter.setPen(pen(theme.trace))
     pulse_floor, pulses = 0.0, []
@@ -150,5 +157,6 @@ def paint_labels(
     ):
         x = page.x(at)
         painter.drawLine(QPointF(x, 0), QPointF(x, 1.5 * page.mm))
-        if x + page.mm + painter.fontMetrics().horizontalAdvance(label) <= page.width:
+        end = x + page.mm + painter.fontMetrics().horizontalAdvance(label)
+        if end <= page.width and not any(left < end and x < right for left, right in taken):
             painter.drawText(QPointF(x + 0.7 * page.mm, 0.74 * page.lane), label)

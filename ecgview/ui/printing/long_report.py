@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PyQt6.QtCore import QRectF
 
-from ecgview.analysis.events.event import LONGEST_QTC
+from ecgview.analysis.events.event import GRAVE_PAUSE_S, LONGEST_QTC
 from ecgview.analysis.intervals import GLOBAL, MEASURES
 from ecgview.clock import format_length
 from ecgview.export import holter_table
@@ -113,8 +113,9 @@ def _method(snapshot: Snapshot, holter: Holter) -> str:
         f" Beat labels reviewed: {summary.beats.beats:,} of {len(holter.beats):,}{unseen}."
         + f" Left out of one lead or more, unconfirmed: {format_length(suggested / record.fs)}."
         * bool(suggested)
-        + f" A pause is {limits.pause_s:g} s or more, and a run {limits.v_run} V or {limits.s_run} S beats. Rates are"
-        f" over {limits.rate_intervals} intervals. Bigeminy has {limits.bigeminy} V beats or more."
+        + f" A pause is {min(limits.pause_s, GRAVE_PAUSE_S):g} s or more, and a run 3 fast V,"
+        f" {limits.v_run} slow V or {limits.s_run} S beats. Rates are over {limits.rate_intervals} intervals."
+        f" Bigeminy has {limits.bigeminy} V beats or more."
         + f" Atrial fibrillation of under {limits.fibrillation_s:g} s counts in the total time, but not as an episode."
         * bool(limits.fibrillation_s)
         + f" Bradycardia is under {limits.bradycardia} and tachycardia over {limits.tachycardia} a minute, for"

@@ -121,7 +121,7 @@ class EventList(QObject):
         session, event = self._session, item.event
         self.current = item
         if not any(self.is_current(row.item) for row in self.rows):
-            self.unfolded.add(event.kind)
+            self.unfolded.add(event.group)
             self._tell()
         session.reveal("", event.start)
         session.look(
@@ -156,11 +156,19 @@ class EventList(QObject):
             item
             for head in self.rows
             for item in (
-                head.group if head.item.event.is_grave or head.item.event.kind in self._opened else head.group[:1]
+                head.group if head.item.event.is_grave or head.item.event.group in self._opened else head.group[:1]
             )
-            if item is head.item or item.event.is_grave or item.event.kind in self._opened
+            if item is head.item or item.event.is_grave or item.event.group in self._opened
         )
         return [item for item in every if item.is_open]
+
+    def open_in_group(self) -> list[ReviewedEvent]:
+        """Those like the chosen event that await a verdict, or else those like the next to judge. The worst first."""
+        groups = self.holter.ranked if self.holter else {}
+        for event in (item.event for item in filter(None, [self.current, *self.to_judge()[:1]])):
+            if alike := [e for e in groups.get(event.group, ()) if e.is_open and e.event.is_grave == event.is_grave]:
+                return alike
+        return []
 
     def go_to_next_open(self, after: ReviewedEvent | None = None) -> None:
         def order(item: ReviewedEvent) -> tuple[float, ...]:
@@ -199,11 +207,18 @@ class EventList(QObject):
         item = next(filter(self.is_current, self.holter.events if self.holter else ()), None)
         return item if item and item.event.start < page.stop and item.event.stop >= page.start else None
 
-    def chosen(self) -> ReviewedEvent:
+    def require_ready(self) -> None:
+        """For a verdict."""
         if self._session.review.file.read_only:
             raise EditError("This review is read-only.")
         if self._moving_on:
             raise EditError("The events are being found anew. Try again in a moment.")
+
+    def chosen(self) -> ReviewedEvent:
+        self.require_ready()
         if not (item := self._current_now()):
+            if away := next(filter(self.is_current, self.holter.events if self.holter else ()), None):
+                self.show(away)
+                raise EditError("The chosen event was not on the page. Look at it, then judge it.")
             raise EditError("Choose an event first: click one in the list, or press F3.")
         return item

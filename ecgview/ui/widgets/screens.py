@@ -7,14 +7,14 @@ from PyQt6.QtWidgets import QWidget
 _FRAME = QMargins(8, 48, 8, 8)
 
 
-def _room(window: QWidget) -> QRect:
+def room_on_screen(window: QWidget) -> QRect:
     screen = window.screen()
     return screen.availableGeometry().marginsRemoved(_FRAME) if screen else window.geometry()
 
 
 def fit_to_screen(window: QWidget) -> None:
     """Call before showing. A window that has no place yet is left to the window manager to place."""
-    room, status = _room(window), window.windowState()
+    room, status = room_on_screen(window), window.windowState()
     if not window.testAttribute(Qt.WidgetAttribute.WA_Resized):
         return  # Qt keeps a size of its own choosing to two thirds of the screen
     size = window.size().boundedTo(room.size())

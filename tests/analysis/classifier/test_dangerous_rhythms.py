@@ -179,3 +179,21 @@ def test_one_dropped_beat_is_block_unless_an_artefact_could_hide_it(millivolts):
     signal[(np.abs(time - 18.5 - 0.16) < 0.22)] = 0
     signal += millivolts * np.exp(-(((time - 18.75) / 0.12) ** 4)) * (time > 18.45)
     assert ("av-block" in [event.kind for event in events_of(record_of(signal))]) == (not millivolts)
+
+
+def test_p_waves_that_are_not_in_the_signal_are_no_block(data):
+    """This patient has sinus pauses, in which the detector marks a P wave where one is due."""
+    part = record_of(open_record(data / "mitdb/232").read(0, 180 * FS), FS)
+    assert "av-block" not in {event.kind for event in events_of(part)}
+
+
+def test_a_slow_wide_rhythm_without_spikes_is_not_paced(data):
+    part = record_of(open_record(data / "vfdb/607").read(0, 120 * 250), 250)
+    assert "/" not in {beat.label for beat in label_beats(part, "neural")}
+
+
+def test_ten_seconds_of_a_fast_tachycardia_with_no_baseline_are_ventricular(data):
+    beat = Patient(data, "116").wave("V", -0.12, 0.23)
+    signal = np.tile(beat, 10 * FS // beat.shape[1])
+    signal += np.random.default_rng(0).normal(0, 0.01, signal.shape)
+    assert {event.kind for event in events_of(record_of(signal, FS))} & {"vt", "svt"} == {"vt"}

@@ -17,7 +17,7 @@ from ecgview.review.review import Review
 from ecgview.review.storage.review_file import ReviewFile
 from ecgview.waves import OFFSET, ONSET, QRS, Region, T, Waves
 from tests.reviews import add_run, true_waves, wave_id
-from tests.signals import beat_times, write_wfdb
+from tests.signals import beat_times, ecg, write_wfdb
 
 FS = 500
 TIME = np.arange(10 * FS) / FS
@@ -148,3 +148,12 @@ def test_a_blip_at_the_onset_does_not_turn_the_q_wave_into_an_s():
     signal = drawn([-0.04, -0.038, -0.036, -0.024, 0, 0.04], [0, 0.05, 0, -0.15, 1.4, 0])
     found = dict(zip(AMPLITUDES, measured(reviewed([signal], ["I"])).amplitudes[0], strict=True))
     assert [found[name] for name in "QRS"] == pytest.approx([-0.15, 1.4, 0], abs=0.01)
+
+
+def test_a_standstill_does_not_shorten_qtc_and_no_beat_is_in_the_median_twice():
+    record = Record.from_samples(ecg(100, 160), 100, ["II"])
+    waves, review = true_waves(record), Review(record, ReviewFile(record, on_disk=False))
+    add_run(review, waves.take((waves.anchor < 2000) | (waves.anchor >= 12_000)))
+    found = measured(review)
+    assert found.intervals["QTc Bazett"] == found.intervals["QT"]
+    assert len(set(found.median.members.samples)) == len(found.median.members) > 20

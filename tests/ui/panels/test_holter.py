@@ -13,10 +13,11 @@ from PyQt6.QtWidgets import QApplication
 from ecgview import open_record
 from ecgview.analysis.quality.faults import Faults
 from ecgview.analysis.shapes import ShapeGroups
-from ecgview.beats import BeatLabels, Rhythm
+from ecgview.beats import COMPLETE_BLOCK, BeatLabels, Rhythm
 from ecgview.review import cache
 from ecgview.review.editing.decisions import judge_event
 from ecgview.review.model.decisions import REJECTED
+from ecgview.review.model.edits import Edit
 from ecgview.ui.dialogs import opening
 from ecgview.ui.state import event_list
 from ecgview.waves import Region
@@ -105,7 +106,7 @@ def test_each_kind_is_folded_under_its_worst_example_and_the_list_can_go_by_time
     assert starts == sorted(starts) and len(starts) == len(holter.workspace.event_list.holter.events)
 
 
-def test_every_grave_event_awaits_a_verdict_and_of_the_others_the_worst_until_they_are_unfolded(user, tmp_path):
+def open_two_pauses_and_two_couplets(user, tmp_path):
     signal, silent = ecg(FS, 360), [100, 101, 102, 200, 201]
     for second in silent:
         signal[second * FS : (second + 1) * FS] = hiss(FS, 0.002)
@@ -118,6 +119,10 @@ def test_every_grave_event_awaits_a_verdict_and_of_the_others_the_worst_until_th
             review.add_labels(review.run_id, chunk, labels.between(*review.state.chunks.bounds(chunk)))
         review.file.save()
     user.open(header)
+
+
+def test_every_grave_event_awaits_a_verdict_and_of_the_others_the_worst_until_they_are_unfolded(user, tmp_path):
+    open_two_pauses_and_two_couplets(user, tmp_path)
     events = user.workspace.event_list
 
     def waiting():
@@ -140,7 +145,7 @@ def test_a_verdict_moves_on_and_the_grave_findings_stay_in_sight(holter):
         visited.append(current(holter)[0])
         holter.press("F4")
         holter.wait()
-    assert visited == ["pause", "no-signal", "fastest"]
+    assert visited == ["pause", "no-signal", "couplet"]
     assert bar.isVisible() and bar.findings.text().startswith("⚠ Pause, 3.00 s") and bar.button.text() == "Show"
 
 
@@ -206,15 +211,20 @@ def test_a_marked_tachycardia_is_on_page_1_with_its_onset_and_end_and_the_conclu
 
 
 def test_commands_use_the_thresholds_that_the_window_remembers(holter, tmp_path):
-    def pauses():
+    def kinds():
         assert run("events", holter.session.record.path, "--detector", "neural", "-o", tmp_path / "e.csv") == 0
-        return sum(row["kind"] == "pause" for row in read_csv(tmp_path / "e.csv"))
+        return [row["kind"] for row in read_csv(tmp_path / "e.csv") if row["kind"] in ("pause", "bradycardia")]
 
-    assert pauses() == 1
-    holter.will_answer(lambda dialog: dialog.boxes["pause_s"].setValue(3.5))
+    def fill(dialog):
+        dialog.boxes["bradycardia"].setValue(70)
+        dialog.boxes["pause_s"].setValue(15)
+
+    assert kinds() == ["pause"]
+    holter.will_answer(fill)
     holter.push("Thresholds…")
     holter.wait()
-    assert not listed(holter, "pause") and pauses() == 0
+    assert listed(holter, "bradycardia") and listed(holter, "pause")  # a grave one, whatever the threshold
+    assert set(kinds()) == {"pause", "bradycardia"}
 
 
 def test_verdicts_are_kept_and_shape_the_report(holter, tmp_path):
@@ -348,3 +358,43 @@ def test_the_window_keeps_its_results_for_the_next_opening(holter, monkeypatch):
     holter.wait()
     assert listed(holter, "pause", "couplet") == before and len(before) == 2
     assert sum(len(group.beats) for group in holter.workspace.templates.groups) == 353
+
+
+def test_a_sheet_judges_several_events_as_one_step(user, tmp_path):
+    open_two_pauses_and_two_couplets(user, tmp_path)
+    click_event(user, "couplet")
+    shown = []
+
+    def reject_one(sheet):
+        shown.extend(strip.item.event.start for strip in sheet.strips)
+        QTest.mouseClick(sheet.strips[0], Qt.MouseButton.LeftButton)
+        QTest.keyClick(sheet.really, Qt.Key.Key_Down)
+
+    def verdicts():
+        user.wait()
+        return {item.event.start: item.said for item in user.workspace.event_list.holter.ranked["couplet"]}
+
+    before = verdicts()
+    user.will_answer(reject_one)
+    user.push("Judge several at once…")
+    assert len(shown) > 1 and verdicts() == before | dict.fromkeys(shown, "confirmed") | {shown[0]: REJECTED}
+    assert user.session.global_beats(shown[0], shown[0] + 2 * FS).label.tolist() == ["S", "S"]
+    user.press("Ctrl+Z")
+    assert verdicts() == before
+
+
+def test_complete_block_is_named_beside_a_longer_second_degree_block(holter, tmp_path):
+    spans = (Rhythm(20 * FS, 150 * FS, "BII"), Rhythm(220 * FS, 240 * FS, COMPLETE_BLOCK))
+    holter.session.do(Edit("mark", rhythms=spans))
+    holter.wait()
+    assert [text.split(" block")[0] for text, _ in listed(holter, "av-block")] == ["Complete", "Second-degree"]
+    assert report_text(holter, tmp_path).count("Complete block") >= 3  # as grave, in the summary, and over its strip
+
+
+def test_only_the_heads_of_the_list_are_tall(holter):
+    label(holter, "V", 20, 21, 22, 100, 101, 102, 103)
+    click_event(holter, "v-run", column=0)
+    table, rows = holter.workspace.events.table, holter.workspace.event_list.rows
+    assert [table.rowHeight(row) > table.rowHeight(0) / 1.5 for row in range(len(rows))] == [
+        bool(r.group) for r in rows
+    ]

@@ -1,7 +1,9 @@
 """The worklist's figures and order."""
 
 import pytest
-from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtCore import QEvent, QPoint, Qt
+from PyQt6.QtGui import QKeyEvent
+from PyQt6.QtWidgets import QApplication
 
 from ecgview import open_record
 from ecgview.waves import Waves
@@ -116,3 +118,19 @@ def test_a_grave_finding_in_ten_seconds_is_told_in_the_list_the_window_and_the_r
     assert bar.isVisible() and bar.findings.text().startswith("⚠ Possible ventricular fibrillation, ")
     assert run("export", tmp_path / "b.hea", "--format", "pdf", "-o", tmp_path / "b.pdf") == 0
     assert "Grave findings Possible ventricular fibrillation, " in texts(tmp_path / "b.pdf")[0]
+
+
+def test_a_held_key_is_known_by_its_time_where_qt_does_not_mark_it(user, folder):
+    class Key(QKeyEvent):
+        def timestamp(self):
+            return self.ms
+
+    def is_taken(kind, ms):
+        event = Key(kind, Qt.Key.Key_Space, Qt.KeyboardModifier.NoModifier)
+        event.ms = ms
+        event.ignore()
+        QApplication.sendEvent(user.window.windowHandle(), event)
+        return event.isAccepted()
+
+    is_taken(QEvent.Type.KeyRelease, 500)
+    assert is_taken(QEvent.Type.ShortcutOverride, 500) and not is_taken(QEvent.Type.ShortcutOverride, 620)

@@ -20,6 +20,7 @@ _EVENTS: Menu = [
     ),
     on_workspace("confirm_event", "&Confirm the event", "F4 Ctrl+Return", events.confirm, enabled=writable),
     on_workspace("reject_event", "Re&ject the event", "Shift+F4 Ctrl+Backspace", events.reject, enabled=writable),
+    on_workspace("judge_several", "Judge several at &once…", "", events.judge_several, enabled=writable),
     on_workspace(
         "pick_event", "Print this as a &strip of the report", "Ctrl+K", lambda d: d.event_list.pick(), enabled=writable
     ),

@@ -41,7 +41,7 @@ class _Table(QAbstractTableModel):
         mark = _SIGNS[item.said] + "★" * item.picked
         if row.is_member:
             return "", place, mark
-        arrow = "▾" if event.kind in self._event_list.unfolded else "▸"
+        arrow = "▾" if event.group in self._event_list.unfolded else "▸"
         count = sum(each.said != REJECTED for each in row.group)
         return f"{arrow}\n{count}" if row.group[1:] else "", f"{item.title}\n{place}", mark
 
@@ -66,7 +66,7 @@ class EventsPanel(QWidget):
     """The record's totals, the list, and the buttons that judge an event and finish the report."""
 
     def __init__(self, session: Session, event_list: EventList, buttons: Mapping[str, Callable[[], None]]) -> None:
-        """The first of `buttons` stands beside the order, the last across the foot, and the others above that."""
+        """The first of `buttons` stands beside the order, the last two across the foot, and the others above that."""
         super().__init__()
         self._session, self._event_list = session, event_list
         self.summary = plain_label("Finding the events…", wrap=True)
@@ -75,13 +75,14 @@ class EventsPanel(QWidget):
         self.order.addItem("By time", True)
         self.model, self.table = _Table(event_list, session), QTableView()
         self._set_up_table()
-        first, *verdicts, last = (button(text, command) for text, command in buttons.items())
+        first, *verdicts, several, last = (button(text, command) for text, command in buttons.items())
         layout, above, below = QVBoxLayout(self), QGridLayout(), QGridLayout()
         above.addWidget(self.order, 0, 0)
         above.addWidget(first, 0, 1)
         for column, widget in enumerate(verdicts):
             below.addWidget(widget, 0, column)
-        below.addWidget(last, 1, 0, 1, -1)
+        below.addWidget(several, 1, 0, 1, -1)
+        below.addWidget(last, 2, 0, 1, -1)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.addWidget(self.summary)
         layout.addLayout(above)
@@ -112,7 +113,7 @@ class EventsPanel(QWidget):
     def _clicked(self, index: QModelIndex) -> None:
         row = self.model.rows[index.row()]
         if index.column() == _FOLD and row.group[1:]:
-            self._event_list.toggle_fold(row.item.event.kind)
+            self._event_list.toggle_fold(row.item.event.group)
         else:
             self._event_list.show(row.item)
 
@@ -120,8 +121,9 @@ class EventsPanel(QWidget):
         down, bar, line = self.table.verticalHeader(), self.table.verticalScrollBar(), self.fontMetrics().height()
         assert down is not None and bar is not None
         place = bar.value()
+        for number in (number for number, row in enumerate(self.model.rows) if row.group):
+            down.resizeSection(number, down.defaultSectionSize())  # or it stays tall, whichever row comes there
         self.model.refill()
-        down.setDefaultSectionSize(1)  # only a change resets the rows
         down.setDefaultSectionSize((2 * line + 6) if self._event_list.by_time else line + 3)
         for number in (number for number, row in enumerate(self.model.rows) if row.group):
             down.resizeSection(number, 2 * line + 6)
