@@ -1,20 +1,23 @@
 """What to point out on a practice strip, so that a student sees why an answer was wrong."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ecgview import beats
-from ecgview.analysis.matching import TOLERANCE_MS
+from ecgview.analysis.matching import MATCH_S, TOLERANCE_MS, nearest
 from ecgview.lab import heart
 from ecgview.lab.practice import Exercise, Finding
+from ecgview.lab.specimen import is_synthetic
 from ecgview.waves import KINDS, QRS, P, T, Waves
 
 _LONGEST_PR_MS = 400
 _WIDE_MS = 120
 _EARLY = 0.9
+_ECTOPIC, _SINUS = list("SAaJVrFQ"), list("NLRB")
+_HALF_COMPLEX_S, _SAME_SHAPE = 0.1, 0.9
 _SHOWN = 2
 """How many beats have a width or a level pointed out."""
 _SIGNS = {
@@ -22,9 +25,9 @@ _SIGNS = {
     heart.WENCKEBACH: ("PR", "PR grows until a P wave is not conducted, and is shortest after the pause."),
     heart.MOBITZ_TWO: ("PR", "A P wave is not conducted, and PR is the same before and after it."),
     heart.TWO_TO_ONE: ("PR", "Every other P wave is not conducted, and the rest have the same PR."),
-    heart.COMPLETE: ("PP", "P waves and complexes each keep their own rate, so PR is never the same."),
+    heart.COMPLETE: ("PP", "P waves and complexes each keep their own rate, so PR changes from beat to beat."),
     heart.SVT_TITLE: ("RR", "The beats are fast, regular and narrow, with no P wave in sight."),
-    heart.AF_TITLE: ("RR", "No two RR intervals are alike, and small irregular waves replace the P waves."),
+    heart.AF_TITLE: ("RR", "RR varies with no pattern, and small irregular waves replace the P waves."),
     heart.FLUTTER_TITLE: ("flutter", "A sawtooth of about 300 a minute runs through the strip."),
     heart.VT_TITLE: ("QRS", "The beats are fast and wide, and no P wave leads them."),
     heart.VF_TITLE: ("", "There is no complex and no baseline, only waves of no one size or length."),
@@ -64,26 +67,68 @@ def conduction(waves: Waves, fs: float) -> Conduction:
     return Conduction(p_waves, complexes, (following - p_waves) * 1000 / fs)
 
 
+def _is_ectopic(exercise: Exercise, at: np.ndarray) -> np.ndarray:
+    """Whether the beat at each place interrupts the rhythm, and so is no evidence of it."""
+    labels = exercise.reference.beats
+    if exercise.rhythm in (heart.VT_TITLE, heart.SVT_TITLE) or exercise.rhythm not in _SIGNS:
+        return np.zeros(len(at), bool)  # such beats may be what the rhythm is made of
+    symbols = np.append(labels.symbol, "N")[nearest(labels.at, at, MATCH_S * exercise.record.fs)]
+    return np.isin(symbols, _ECTOPIC)
+
+
+def _intervals(name: str, spans: Iterable[tuple[int, int]], fs: float) -> list[Clue]:
+    return [Clue(a, b, f"{name} {(b - a) * 1000 / fs:.0f}") for a, b in spans]
+
+
+def _rr_intervals(exercise: Exercise) -> list[Clue]:
+    at = exercise.reference.beats.at
+    spans = zip(pairwise(at.tolist()), pairwise(_is_ectopic(exercise, at)), strict=True)
+    return _intervals("RR", (span for span, ectopic in spans if not any(ectopic)), exercise.record.fs)
+
+
+def _pr_intervals(exercise: Exercise) -> Iterator[Clue]:
+    waves, fs = exercise.reference.waves, exercise.record.fs
+    seen = conduction(waves, fs)
+    ectopic = np.r_[False, _is_ectopic(exercise, np.sort(waves.anchor[waves.kind == QRS])), False]
+    for at, pr_ms, dropped in zip(seen.p_waves.tolist(), seen.pr_ms, seen.dropped, strict=True):
+        before = int(seen.complexes.searchsorted(at))
+        # A P wave that finds the ventricles spent by an ectopic beat is no sign of block.
+        if np.isfinite(pr_ms) and not ectopic[before if dropped else before + 1]:
+            yield (
+                Clue(at, at, "not conducted") if dropped else Clue(at, at + round(pr_ms * fs / 1000), f"PR {pr_ms:.0f}")
+            )
+
+
+def _dissociation(exercise: Exercise) -> list[Clue]:
+    """Every P wave, the first PP intervals, and then RR. Only the generator knows where the buried P waves lie."""
+    reference, is_known = exercise.reference, is_synthetic(exercise.record)
+    tags = [Clue(at, at, "P") for at in reference.waves.first[reference.waves.kind == P].tolist()]
+    buried = (region.start for region in reference.unvouched if is_known and region.kinds == ("P",))
+    tags = sorted([*tags, *(Clue(at, at, "P, hidden") for at in buried if at >= 0)])
+    pp = _intervals("PP", pairwise(tag.start for tag in tags[: 1 + _SHOWN] if is_known), exercise.record.fs)
+    return [*tags, *pp, *(rr for rr in _rr_intervals(exercise) if not pp or rr.start >= pp[-1].stop)]
+
+
 def _measured(name: str, exercise: Exercise) -> Iterator[Clue]:
     waves, ms = exercise.reference.waves, 1000 / exercise.record.fs
-    seen, complexes = conduction(waves, exercise.record.fs), waves.take(waves.kind == QRS)
+    complexes = waves.take(waves.kind == QRS)
     if name == "PR":
-        for at, pr_ms, dropped in zip(seen.p_waves.tolist(), seen.pr_ms, seen.dropped, strict=True):
-            if np.isfinite(pr_ms):
-                yield Clue(at, at, "not conducted") if dropped else Clue(at, at + round(pr_ms / ms), f"PR {pr_ms:.0f}")
+        yield from _pr_intervals(exercise)
     if name == "PP":
-        yield from (Clue(at, at, "P") for at in seen.p_waves.tolist())
-    if name in ("RR", "PP"):
-        yield from (Clue(a, b, f"RR {(b - a) * ms:.0f}") for a, b in pairwise(exercise.reference.beats.at.tolist()))
+        yield from _dissociation(exercise)
+    if name == "RR":
+        yield from _rr_intervals(exercise)
     if name == "flutter":
-        end, cycle_ms = int(seen.complexes[1]), 60_000 / heart.FLUTTER_RATE
+        end, cycle_ms = int(np.sort(complexes.first)[1]), 60_000 / heart.FLUTTER_RATE
         yield Clue(end - round(cycle_ms / ms), end, f"one flutter wave, {cycle_ms:.0f}")
-    for qrs in complexes.take(slice(1, 1 + _SHOWN)):
+    ordinary = complexes.take(~_is_ectopic(exercise, complexes.anchor))
+    first = int(len(ordinary) > _SHOWN)  # a tag has little room at the strip's edge
+    for qrs in ordinary.take(slice(first, first + _SHOWN)):
         ends = waves.last[(waves.kind == T) & (waves.last > qrs.last)]
         if name == "QRS" and qrs.last > qrs.first:
             yield Clue(qrs.first, qrs.last, f"QRS {(qrs.last - qrs.first) * ms:.0f}")
-        elif name == "QT" and len(ends):
-            qt, rr = (ends.min() - qrs.first) * ms, np.median(np.diff(seen.complexes)) * ms / 1000
+        elif name == "QT" and len(ends) and (cycles := [rr.stop - rr.start for rr in _rr_intervals(exercise)]):
+            qt, rr = (ends.min() - qrs.first) * ms, np.median(cycles) * ms / 1000
             yield Clue(qrs.first, int(ends.min()), f"QT {qt:.0f}, QTc {qt / np.cbrt(rr):.0f} (Fridericia)")
         elif name == "ST" and len(ends):
             signal = exercise.record.read()[0]
@@ -106,6 +151,16 @@ def _misplacement(finding: Finding) -> str:
     return f"{finding.name} {', '.join(faults) or 'lacks a limit'}"
 
 
+def _has_sinus_shape(exercise: Exercise, at: int) -> bool:
+    labels, signal = exercise.reference.beats, exercise.record.read()[0]
+    half = round(_HALF_COMPLEX_S * exercise.record.heart_fs)
+    own, *others = (
+        np.pad(signal, half, "edge")[place : place + 2 * half]
+        for place in (at, *labels.at[np.isin(labels.symbol, _SINUS)])
+    )
+    return any(np.ptp(own) and np.ptp(other) and np.corrcoef(own, other)[0, 1] > _SAME_SHAPE for other in others)
+
+
 def _beat(exercise: Exercise, at: int) -> str:
     """The right label, with those of its signs that the reference shows."""
     labels, waves, fs = exercise.reference.beats, exercise.reference.waves, exercise.record.fs
@@ -116,7 +171,14 @@ def _beat(exercise: Exercise, at: int) -> str:
         is_early = rr[index - 1] < _EARLY * np.median(rr)
         signs += ["early"] * bool(is_early and label != "N") + ["on time"] * bool(not is_early and label == "N")
     for qrs in waves.take((waves.kind == QRS) & (waves.first < at) & (waves.last > at)):
-        signs.append("wide" if (qrs.last - qrs.first) * 1000 / fs >= _WIDE_MS else "narrow")
+        if (qrs.last - qrs.first) * 1000 / fs < _WIDE_MS:
+            signs.append("narrow")
+        elif label != "S":
+            signs.append("wide")
+        elif _has_sinus_shape(exercise, at):  # in bundle branch block, width tells nothing
+            signs.append("but " * bool(signs) + "the same shape as the sinus beats")
+        else:
+            signs.append("wide from aberrant conduction")
         seen = conduction(waves, fs)
         if len(seen.p_waves):
             led = (~seen.dropped & (seen.p_waves < qrs.first) & (seen.p_waves > np.r_[-1, labels.at][index])).any()

@@ -73,7 +73,7 @@ def _between_waves(heart: Heart, events: list[_Event], time: np.ndarray) -> np.n
     spikes, shift = np.zeros((2, len(time)))
     for qrs, t in pairwise(events):
         if qrs.symbol == PACED:
-            spikes[round(qrs.onset_s * heart.fs)] = 1
+            spikes[round(qrs.onset_s * heart.fs) + 1] = 1  # the onset is the spike's foot, not its tip
         if qrs.symbol not in ("", "V") and t.kind == "T":
             corners = [(qrs.onset_s + 2 * qrs.offset_s) / 3, qrs.offset_s, (t.onset_s + t.offset_s) / 2, t.offset_s]
             shift += np.sin(np.pi / 2 * np.interp(time, corners, [0, 1, 1, 0])) ** 2

@@ -26,8 +26,8 @@ from ecgview.review.storage.signal_settings import open_as_reviewed
 from ecgview.waves import KINDS, QRS, Region, T, held_by
 
 _SECONDS = {WAVES: 4, BEATS: 6}
-_BLOCK_S = 6
-"""Long enough for a dropped beat and the group before it, or for three escapes."""
+_SYNTHETIC_S = 6
+"""Enough for a dropped beat and the group before it, or for three escapes. Any other length would betray a rhythm."""
 _MARGIN_S = 0.06
 _LEAST_BEATS = 2
 _TRIES = 20
@@ -65,7 +65,9 @@ def strip_at(
         start = max(first - reach, int(waves.last[waves.last < first].max(initial=-1)) + 1)
         stop = min(last + reach, int(waves.first[waves.first > last].min(initial=record.n_samples)))
     own = excerpt(replace(annotations, waves=waves), start, stop)
-    own = replace(own, beats=own.beats.take((own.beats.at > 2 * margin) & (own.beats.at < stop - start - 2 * margin)))
+    if task == BEATS:  # a complex that the edge cuts cannot be labelled
+        at = own.beats.at
+        own = replace(own, beats=own.beats.take((at > 2 * margin) & (at < stop - start - 2 * margin)))
     samples = record.read(start, stop, [lead])
     complexes = len(own.beats) if task == BEATS else (own.waves.kind == QRS).sum()
     unreadable = any(r.kinds == KINDS and (not r.leads or lead in r.leads) for r in own.ignored)
@@ -82,7 +84,7 @@ def strip_at(
 
 
 def _drawn(
-    record: Record, annotations: AnnotationSet, task: str, rng: np.random.Generator, lead: str = ""
+    record: Record, annotations: AnnotationSet, task: str, rng: np.random.Generator, lead: str = "", seconds: float = 0
 ) -> Exercise | None:
     leads = [name for name in record.leads if name in annotations.on_leads(record.leads).leads]
     if not leads or (task == BEATS and not len(annotations.beats)):
@@ -94,7 +96,7 @@ def _drawn(
         and (annotations.beats.symbol == "N").all()
     ):
         return None  # a file of waves may write N for any complex
-    length = round(_SECONDS[task] * record.heart_fs)
+    length = round((seconds or _SECONDS[task]) * record.heart_fs)
     # Ectopic beats are rare, and a strip without one teaches little about them.
     ectopic = annotations.beats.at[np.isin(beats.classes_of(annotations.beats.symbol), ["S", "V"])]
     places = annotations.waves.anchor if task == WAVES else ectopic if len(ectopic) else annotations.beats.at
@@ -103,13 +105,14 @@ def _drawn(
         # Shared labels were made on the first lead, and beats are told apart best where P waves are plain.
         usual = leads[0] if annotations.is_shared or "II" not in leads else "II"
         chosen = lead or (usual if task == BEATS or annotations.is_shared else leads[rng.integers(len(leads))])
-        if exercise := strip_at(record, annotations, chosen, task, max(0, min(start, record.n_samples - length))):
+        start = max(0, min(start, record.n_samples - length))
+        if exercise := strip_at(record, annotations, chosen, task, start, seconds):
             return exercise
     return None
 
 
-def from_specimen(specimen: Specimen, lead: str, task: str, rng: np.random.Generator) -> Exercise:
-    if not (exercise := _drawn(specimen.record, specimen.reference, task, rng, lead)):
+def from_specimen(specimen: Specimen, lead: str, task: str, rng: np.random.Generator, seconds: float = 0) -> Exercise:
+    if not (exercise := _drawn(specimen.record, specimen.reference, task, rng, lead, seconds)):
         raise EcgviewError(f"{specimen.origin} has too few labelled {task} in lead {lead}; choose another source")
     if is_synthetic(specimen.clean):  # annotations would call a long QT a normal rhythm
         exercise = replace(exercise, rhythm="", rhythms=())
@@ -119,8 +122,8 @@ def from_specimen(specimen: Specimen, lead: str, task: str, rng: np.random.Gener
 def _telling_strip(specimen: Specimen, rhythm: str, lead: str, rng: np.random.Generator) -> Exercise:
     """A stretch of block that shows what it is."""
     record = specimen.record
-    for start in rng.permutation(np.arange(0, record.duration_s - _BLOCK_S, 0.25)):
-        exercise = strip_at(record, specimen.reference, lead, WAVES, round(start * record.fs), _BLOCK_S)
+    for start in rng.permutation(np.arange(0, record.duration_s - _SYNTHETIC_S, 0.25)):
+        exercise = strip_at(record, specimen.reference, lead, WAVES, round(start * record.fs), _SYNTHETIC_S)
         if exercise and _shows_block(rhythm, conduction(exercise.reference.waves, record.fs)):
             return exercise
     return from_generator(WAVES, rng, rhythm)
@@ -152,7 +155,7 @@ def from_generator(task: str, rng: np.random.Generator, rhythm: str = "") -> Exe
     specimen = replace(specimen, noise=Noise(wander_mv=0.02, muscle_mv=0.004))
     if rhythm == heart.VF_TITLE:  # there is nothing to mark, and any mark is false
         strip = Record.from_samples(
-            specimen.signal(lead)[None, : round(_SECONDS[task] * specimen.clean.fs)],
+            specimen.signal(lead)[None, : round(_SYNTHETIC_S * specimen.clean.fs)],
             specimen.clean.fs,
             [lead],
             specimen.clean.name,
@@ -161,7 +164,7 @@ def from_generator(task: str, rng: np.random.Generator, rhythm: str = "") -> Exe
     elif rhythm in _BLOCKS:
         exercise = _telling_strip(specimen, rhythm, lead, rng)
     else:
-        exercise = from_specimen(specimen, lead, task, rng)
+        exercise = from_specimen(specimen, lead, task, rng, _SYNTHETIC_S)
     return replace(exercise, origin=SYNTHETIC_TITLE, rhythm=rhythm, rhythms=heart.RHYTHMS)
 
 

@@ -167,3 +167,10 @@ def test_a_paced_complex_is_plain_in_every_lead_and_points_down_across_the_chest
     qrs = labels.waves.select("II", QRS).row(1)
     samples = record.read(qrs.onset + 3, qrs.offset)
     assert np.ptp(samples, axis=1).min() > 0.2 and (samples[6:].mean(axis=1) < -0.2).all()
+
+
+def test_a_paced_complex_begins_at_the_foot_of_its_spike():
+    record, labels = generate(Heart(heart.PACED_TITLE))
+    onset = labels.waves.select("II", QRS).row(1).onset
+    foot, tip = record.read(onset, onset + 2, ["II"])[0]
+    assert abs(foot) < 0.01 and tip > 1

@@ -11,7 +11,8 @@ from ecgview.ui.paper.scene import Scene
 from ecgview.ui.widgets.theme import Theme, pen, tinted
 
 _PADDING_PX = 8
-_LINES = 2
+_LINES_ABOVE, _LINES_BELOW = 2, 3
+"""A rhythm's tags get a spare line, since one P wave left out would make the rest look irregular."""
 
 
 def paint_clues(
@@ -20,15 +21,19 @@ def paint_clues(
     """At the paper's upper or lower edge, in the window's type. One that finds no room would bury the trace."""
     page, panel = scene.page, scene.page.panels[0]
     painter.setFont(paper.font())
-    metrics, taken, placed = painter.fontMetrics(), list[float](), []
-    for clue in sorted(clue for clue in clues if page.start <= clue.start < page.stop):
+    metrics, placed = painter.fontMetrics(), []
+    taken = [list[tuple[float, float]]() for _ in range(_LINES_ABOVE if above else _LINES_BELOW)]
+    in_sight = (clue for clue in clues if page.start <= clue.start < page.stop)
+    # Intervals go first, so that they share a line.
+    for clue in sorted(in_sight, key=lambda clue: (clue.start == clue.stop, clue)):
         left, right = page.x(clue.start), page.x(clue.stop)
         box = QRectF(0, 0, metrics.horizontalAdvance(clue.text) + _PADDING_PX, metrics.height() + 2)
         middle = min(max((left + right) / 2, (half := box.width() / 2)), page.width - half)
-        line = next((n for n, edge in enumerate(taken) if edge <= min(left, middle - half)), len(taken))
-        if line >= _LINES:
+        begin, end = min(left, middle - half), max(right, middle + half)
+        free = (n for n, spans in enumerate(taken) if all(b <= begin or end <= a for a, b in spans))
+        if (line := next(free, None)) is None:
             continue
-        taken[line : line + 1] = [max(right, middle + half)]
+        taken[line].append((begin, end))
         depth = (line + 0.6) * (box.height() + 2)
         box.moveCenter(QPointF(middle, y := panel.top + depth if above else panel.bottom - depth))
         placed.append((clue.text, box))

@@ -186,7 +186,8 @@ class PracticePage(LabPage):
         self._scored = True
         self.heading.setText(exercise.origin)
         verdict = "Right: " if named == exercise.rhythm else "No, it is: " if named else "It is: "
-        verdict = "Yes, but there is more: " if named == SINUS and exercise.rhythm in SINUS_AND_MORE else verdict
+        if named == SINUS and exercise.rhythm in SINUS_AND_MORE:
+            verdict = "No. The rhythm is sinus, but the diagnosis is: "
         shown = "crosses and hanging pulses" if counts else "lower row"
         rhythm = f"{verdict}{exercise.rhythm}. {sign} " if self._asks_rhythm else ""
         if counts and any(region.kinds == ("T",) for region in reference.unvouched):

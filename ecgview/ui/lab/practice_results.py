@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from PyQt6.QtCore import QEvent
+from PyQt6.QtGui import QFont
 from PyQt6.QtWidgets import QHBoxLayout, QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ecgview.beats import SYMBOLS
@@ -42,8 +44,13 @@ class PracticeResults(QWidget):
         self.findings.setHeaderLabels(columns)
         for at, name, verdict, details in sorted(findings, key=lambda finding: finding.verdict == "correct"):
             item = QTreeWidgetItem(self.findings, [f"{at / fs:.2f}", name, verdict, *map(_cell, details)])
-            font = self.font()
+            font = QFont()  # it sets only the weight, so the size follows the window's
             font.setBold(verdict != "correct")
             item.setFont(2, font)
         self.setFixedHeight(self.counts.height())
         self.show()
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        super().changeEvent(event)
+        if event and event.type() == QEvent.Type.FontChange:
+            self.setFixedHeight(self.counts.height())

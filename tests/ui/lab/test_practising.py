@@ -1,4 +1,5 @@
 import csv
+from functools import partial
 
 import numpy as np
 import pytest
@@ -7,7 +8,8 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QComboBox, QLabel
 
 from ecgview.beats import classes_of
-from ecgview.lab import clues
+from ecgview.lab import clues, strips
+from ecgview.lab.heart import ST_ELEVATION
 from ecgview.ui.state.tasks import Task
 from tests.ui.lab.student import settle, show
 
@@ -123,3 +125,22 @@ def test_a_wrong_rhythm_is_explained_on_the_strip_and_only_after_the_check(user,
     assert practice.signs and clues.of_rhythm(practice.exercise)[0] in words_on_show(lab)
     practice.signs.clear()
     assert picture() != explained
+
+
+def test_sinus_rhythm_for_st_elevation_is_called_wrong_as_it_is_scored(user, lab, practice, monkeypatch):
+    monkeypatch.setattr(strips, "from_generator", partial(strips.from_generator, rhythm=ST_ELEVATION))
+    user.push("New strip", lab)
+    settle(lab)
+    practice.rhythm.setCurrentText("Sinus rhythm")
+    user.push("Check", lab)
+    assert practice.hint.text().startswith("No. The rhythm is sinus") and "rhythms 0 of 1" in practice.score.text()
+
+
+def test_the_verdicts_shrink_again_after_a_presentation(lab, practice):
+    lab.present(True)
+    practice.check()
+    lab.present(False)
+    verdicts = practice.verdicts
+    font = verdicts.findings.topLevelItem(0).font(2).resolve(verdicts.findings.font())
+    assert font.bold() and font.pointSize() == QApplication.font().pointSize()
+    assert verdicts.maximumHeight() == verdicts.counts.height()
