@@ -89,8 +89,10 @@ def spectral_lines(signal: np.ndarray, fs: float) -> Lines:
         heights = np.interp(multiples, hertz, sizes) - np.interp(multiples - first / 2, hertz, sizes)
         return float(heights.sum() / np.sqrt(len(heights)))
 
-    first_hz = max(hertz[hertz <= _FASTEST_HZ], key=evenness)
-    return Lines(hertz, sizes, float(first_hz), float(hertz[sizes.argmax()]))
+    first_hz, strongest_hz = float(max(hertz[hertz <= _FASTEST_HZ], key=evenness)), float(hertz[sizes.argmax()])
+    # Noise moves a line's top a little. Within the strip's resolution, it is still that line.
+    is_same = abs(strongest_hz - first_hz) < fs / len(signal)
+    return Lines(hertz, sizes, first_hz, first_hz if is_same else strongest_hz)
 
 
 class Response(NamedTuple):

@@ -20,6 +20,8 @@ from ecgview.ui.widgets.basic import plain_label
 from ecgview.ui.widgets.theme import Theme
 
 _PAGE_MM, _ONE_LEAD_MM = 200, 110
+_PRESENTED_PAGE_MM = 150
+"""The paper's type grows with its millimetre, so a presentation shows less of it."""
 _INTERVALS = {"PR": [P_ON, QRS_ON], "QRS": [QRS_ON, QRS_OFF], "QT": [QRS_ON, T_OFF]}
 _HOW = "Shift+drag for calipers; M marches them out. Left and Right scroll."
 
@@ -74,7 +76,7 @@ class LeadsPage(LabPage):
         is_twelve = not one and set(TWELVE) <= set(record.leads)
         session = self.paper.begin(
             scratch_review(record),
-            lambda speed: _ONE_LEAD_MM if one else _PAGE_MM,
+            lambda speed: _ONE_LEAD_MM if one else _PRESENTED_PAGE_MM if self.is_presented else _PAGE_MM,
             leads=(setup.lead,) if one else TWELVE if is_twelve else record.leads,
             columns=4 if is_twelve else 1,
             rhythm_lead=setup.lead,

@@ -16,7 +16,7 @@ from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.saving import save_picture
 from ecgview.ui.widgets import plots
 from ecgview.ui.widgets.qt import Signal
-from ecgview.ui.widgets.theme import Theme, tinted
+from ecgview.ui.widgets.theme import Theme
 from ecgview.waves import ABSENT, KINDS, Waves
 
 _SYMBOLS = ("t2", "o", "t3")  # triangles that point into the wave, and a ring at its peak
@@ -63,8 +63,12 @@ class LabPage(QWidget):
             self.said.emit(notice)
 
     @property
+    def is_presented(self) -> bool:
+        return self.font().pointSize() > QApplication.font().pointSize()
+
+    @property
     def line_width(self) -> int:
-        return 2 if self.font().pointSize() > QApplication.font().pointSize() else 1
+        return 2 if self.is_presented else 1
 
     def colour_of(self, index: int) -> str:
         theme = self.theme
@@ -82,11 +86,6 @@ class LabPage(QWidget):
         if title:
             plots.title(plot, title, self.theme, size)
             plot.getPlotItem().titleLabel.setMaximumHeight(2.4 * size)
-
-    def add_legend(self, plot: pg.PlotWidget, offset: tuple[int, int], columns: int = 1) -> None:
-        legend = plot.addLegend(offset=offset, labelTextColor=self.theme.trace, colCount=columns, verticalSpacing=-4)
-        legend.setLabelTextSize(f"{self.font().pointSize()}pt")
-        legend.setBrush(tinted(self.theme.paper, 0.8))
 
     def key_to(self, waves: Waves) -> list[tuple[str, str]]:
         return [(f"○\xa0{KINDS[kind]}", self.theme.waves[kind]) for kind in np.unique(waves.kind)]
@@ -117,6 +116,24 @@ class _RoomyAxis(pg.AxisItem):
         )
         power = 10.0 ** math.floor(math.log10(least))
         return [(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least), 0)]
+
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
+        """One number gives no scale, so a short row gets two round ones from near its ends."""
+        levels: list[tuple[float, list[float]]] = super().tickValues(minVal, maxVal, size)
+        if self.orientation != "left" or not levels:
+            return levels
+        metrics, per_px = QFontMetrics(self.style["tickFont"] or QFont()), (maxVal - minVal) / size
+        # pyqtgraph drops a number that would overhang either end.
+        margin = per_px * metrics.height() / 2
+        lowest, highest = minVal + margin, maxVal - margin
+        if sum(lowest <= value <= highest for value in levels[0][1]) > 1:
+            return levels
+        power = 10.0 ** math.floor(math.log10(maxVal - minVal))
+        for step in (power * factor for factor in (5, 2, 1, 0.5, 0.2, 0.1)):
+            low, high = step * math.ceil(lowest / step), step * math.floor(highest / step)
+            if high - low >= per_px * metrics.ascent():
+                return [(step, [low, high])]
+        return levels
 
 
 def lab_plot() -> pg.PlotWidget:

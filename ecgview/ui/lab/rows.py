@@ -14,6 +14,7 @@ from PyQt6.QtWidgets import QApplication, QGridLayout, QLabel, QSizePolicy, QVBo
 from ecgview.lab.lessons import Settings
 from ecgview.ui.lab.cursor_readout import reading_of
 from ecgview.ui.lab.page import FIRST_SECONDS, time_plot
+from ecgview.ui.lab.saving import SCREEN_ONLY
 from ecgview.ui.widgets.basic import scrolling
 from ecgview.ui.widgets.theme import Theme
 
@@ -72,6 +73,8 @@ class PlotStack(QWidget):
         self.readings.append(pg.TextItem(anchor=(1, 0)))
         self.readings[-1].textItem.document().setDocumentMargin(0)
         self.readings[-1].setParentItem(plot.getPlotItem())
+        for item in (self.cursors[-1], self.readings[-1]):
+            item.setProperty(SCREEN_ONLY, True)
         plot.getViewBox().sigResized.connect(lambda: self._read())
         self._grid.addWidget(plot, row, 0)
         self._grid.addWidget(text, row, 1)
@@ -129,7 +132,7 @@ class PlotStack(QWidget):
         for note_lines in (0, _NOTE_LINES):
             for text, row in zip(self.texts, self.shown, strict=False):
                 lines = filter(None, [*row.facts.splitlines(), "" if note_lines else row.explanation])
-                rest = "<br>".join([_key(row), *map(html.escape, lines)])
+                rest = "<br>".join([key_html(row.key), *map(html.escape, lines)])
                 size = (small if note_lines else self.font()).pointSize()
                 text.setText(f'<b>{html.escape(row.heading)}</b><span style="font-size: {size}pt">{rest}</span>')
             needed = sum(max(text.heightForWidth(width), _LEAST_ROW_PX) + 2 for text in self.texts[: len(self.shown)])
@@ -165,9 +168,8 @@ class PlotStack(QWidget):
         self._read()
 
 
-def _key(row: PlotRow) -> str:
+def key_html(key: Sequence[tuple[str, str]]) -> str:
     names = (
-        f'<span style="color: {colour}">{html.escape(label).replace(" ms", "&nbsp;ms")}</span>'
-        for label, colour in row.key
+        f'<span style="color: {colour}">{html.escape(label).replace(" ms", "&nbsp;ms")}</span>' for label, colour in key
     )
     return "".join(f" &nbsp; {name}" for name in names)

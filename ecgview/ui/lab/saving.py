@@ -16,6 +16,8 @@ from ecgview.export.guard import superseding
 
 _DOTS_PER_PX = 2
 _LEAST_HEIGHT_PX = 260
+SCREEN_ONLY = "screen_only"
+"""The property of an item, such as the cursor, that a saved picture leaves out."""
 
 
 def save_as(parent: QWidget, suggested: str, kinds: Sequence[str], write: Callable[[Path], None]) -> list[str]:
@@ -36,11 +38,14 @@ def save_as(parent: QWidget, suggested: str, kinds: Sequence[str], write: Callab
 def _as_figure(widget: QWidget) -> Iterator[None]:
     """A row that is saved alone needs height and its own times. Symbols are drawn afresh: SVG garbles cached ones."""
     plots = [widget] if isinstance(widget, pg.PlotWidget) else widget.findChildren(pg.PlotWidget)
-    symbols = [item for plot in plots for item in plot.scene().items() if isinstance(item, pg.ScatterPlotItem)]
     with ExitStack() as undo:
-        for item in symbols:
-            item.setExportMode(True, {"antialias": True})
-            undo.callback(item.setExportMode, False)
+        for item in [item for plot in plots for item in plot.scene().items()]:
+            if isinstance(item, pg.ScatterPlotItem):
+                item.setExportMode(True, {"antialias": True})
+                undo.callback(item.setExportMode, False)
+            elif isinstance(item, pg.GraphicsObject) and item.property(SCREEN_ONLY):
+                item.setOpacity(0)  # if it were hidden, a resize would show it again
+                undo.callback(item.setOpacity, 1)
         if isinstance(widget, pg.PlotWidget):
             axis = widget.getAxis("bottom")
             undo.callback(axis.setStyle, showValues=axis.style["showValues"])

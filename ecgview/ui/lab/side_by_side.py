@@ -1,14 +1,18 @@
 """Several detectors on one strip, each scored against the reference."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QMenu, QPushButton, QVBoxLayout, QWidget
 
+from ecgview.analysis.matching import TOLERANCE_MS
+from ecgview.analysis.scoring import Comparison, boundary_errors
 from ecgview.detectors import NAMES, load_detector
 from ecgview.detectors.runner import delineate
 from ecgview.errors import EcgviewError
@@ -18,7 +22,7 @@ from ecgview.ui.lab.bench import Setup
 from ecgview.ui.lab.page import LabPage, counts_text
 from ecgview.ui.lab.rows import PlotRow, PlotStack
 from ecgview.ui.widgets.theme import Theme, tinted
-from ecgview.waves import Waves
+from ecgview.waves import ABSENT, KINDS, OFFSET, ONSET, Waves
 
 _AT_FIRST = ("neural", "li", "pan-tompkins")
 _LEAST_BAND_S = 0.04
@@ -31,6 +35,19 @@ class _Result(NamedTuple):
     errors: Mapping[str, Waves] = {}
 
 
+def _misplaced(compared: Comparison, waves: Waves, fs: float) -> tuple[Waves, list[str]]:
+    """The waves with a limit in the wrong place, and a note on each limit that the method never gives."""
+    truth, notes = compared.misplaced_from, []
+    points = truth.points.copy()
+    for kind in np.unique(truth.kind):
+        for point, limit in ((ONSET, "onset"), (OFFSET, "end")):
+            if (waves.points[waves.kind == kind, point] == ABSENT).all():
+                points[truth.kind == kind, point] = ABSENT
+                notes.append(f"It gives no {KINDS[kind]} {limit}, so each {KINDS[kind]} counts as a correction")
+    _, is_off = boundary_errors(replace(truth, points=points), compared.misplaced, fs, TOLERANCE_MS)
+    return compared.misplaced.take(is_off), notes
+
+
 def _result(setup: Setup, name: str) -> _Result:
     """The detector that the sliders belong to runs with their values."""
     detector = load_detector(name)
@@ -41,8 +58,8 @@ def _result(setup: Setup, name: str) -> _Result:
     compared = setup.specimen.score(waves, setup.lead, detector.finds)
     facts, errors = counts_text(compared.score), {"missed": compared.missed, "false": compared.false}
     if detector.gives_boundaries:
-        facts += f"\n{percent(compared.score.corrections_per_100)} corrections per 100 waves"
-        errors["misplaced"] = compared.misplaced
+        errors["misplaced"], notes = _misplaced(compared, waves, setup.specimen.record.fs)
+        facts = "\n".join([facts, f"{percent(compared.score.corrections_per_100)} corrections per 100 waves", *notes])
     return _Result(name, waves.take(waves.on_lead(setup.lead)), facts, errors)
 
 
@@ -102,5 +119,5 @@ class SideBySidePage(LabPage):
                     )
                     band.setZValue(-1)
                     plot.addItem(band, ignoreBounds=True)
-            rows.append(PlotRow(name, setup.unit, facts, key=key if errors else self.key_to(waves)))
+            rows.append(PlotRow(name, setup.unit, facts, key=[*self.key_to(waves), *key]))
         self.rows.describe(rows)

@@ -2,7 +2,7 @@ import numpy as np
 import pyqtgraph as pg
 import pytest
 from PyQt6.QtCore import QPoint, QPointF, Qt
-from PyQt6.QtGui import QContextMenuEvent, QImage
+from PyQt6.QtGui import QContextMenuEvent, QImage, QPainter, QPicture
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
@@ -153,3 +153,67 @@ def test_a_zoomed_row_keeps_its_level_lines_in_sight(qtbot, lab):
     plot.setXRange(2, 3)
     plot.grab()
     assert plot.viewRange()[1][0] < -0.01
+
+
+def saved(user, lab, page, plot, path):
+    user.will_pick(path)
+    page.save(plot, lab.bench.setup)
+    return path
+
+
+def test_side_by_side_says_that_a_limit_is_not_given_and_a_saved_row_has_its_key(user, lab, tmp_path):
+    page = lab.side_by_side
+    page.set_up({"compare": "gonzalez"})
+    show(lab, page)
+    row, plot = page.rows.shown[1], page.rows.plots[1]
+    assert "It gives no T onset" in row.facts
+    assert not [item for item in plot.items() if isinstance(item, pg.LinearRegionItem)]
+    assert "○\xa0QRS" in saved(user, lab, page, plot, tmp_path / "row.svg").read_text()
+
+
+def test_a_saved_plot_leaves_out_the_cursor(user, lab, tmp_path):
+    show(lab, lab.stages)
+    rows, pictures = lab.stages.rows, []
+    for settings in ({}, {"cursor": "2.2"}):
+        rows.set_up(settings)
+        lab.refresh()
+        settle(lab)
+        pictures.append(QImage(str(saved(user, lab, lab.stages, rows.plots[0], tmp_path / f"{len(pictures)}.png"))))
+    assert pictures[0] == pictures[1] and rows.cursors[0].isVisible() and rows.cursors[0].opacity() == 1
+
+
+def test_the_spectra_name_their_curves_outside_the_plots_and_give_one_line_one_rate(user, lab, tmp_path):
+    page = lab.spectra
+    lab.set_up({"tab": "Spectra", "muscle_mv": "0.05", "motion_mv": "0.2"})
+    settle(lab)
+    assert "gives 70/min, and is the strongest" in page.remark.text()
+    assert not page.ratio.getPlotItem().legend and not page.plot.getPlotItem().legend
+    assert "Q\xa0=\xa020" in page.keys[page.ratio].text()
+    assert "Q\xa0=\xa020" in saved(user, lab, page, page.ratio, tmp_path / "ratio.svg").read_text()
+
+
+def project(lab):
+    lab.present(True)
+    QApplication.processEvents()  # it first takes the size of the test's own screen
+    lab.setFixedSize(1280, 720)
+
+
+def test_a_presentation_enlarges_the_twelve_leads(lab):
+    show(lab, lab.leads)
+    usual = lab.leads.paper.session.page.mm
+    project(lab)
+    settle(lab)
+    QApplication.processEvents()
+    page = lab.leads.paper.session.page
+    assert page.mm > usual and {panel.lead for panel in page.panels} == set(TWELVE)
+
+
+def test_every_row_of_a_presentation_has_two_numbers_on_its_axis(lab):
+    project(lab)
+    lab.set_up({"tab": "Stages", "method": "li", "ectopic_percent": "25", "to": "5"})
+    settle(lab)
+    lab.grab()
+    picture = QPicture()
+    with QPainter(picture) as painter:
+        drawn = [plot.getAxis("left").generateDrawSpecs(painter)[2] for plot in lab.stages.rows.plots[:7]]
+    assert min(map(len, drawn)) >= 2
