@@ -14,7 +14,7 @@ from ecgview.lab.heart import ST_ELEVATION, Heart
 from ecgview.lab.lessons import read_lessons
 from ecgview.ui.lab.window import LabWindow
 from ecgview.ui.widgets.theme import LIGHT
-from ecgview.waves import KINDS, T
+from ecgview.waves import KINDS, QRS, P, T
 from tests.ui.lab.student import click_link, curve, settle
 
 
@@ -120,7 +120,10 @@ def up_the_scales(lab):
         fine, coarse = (size(np.abs(curve(lab, f"Scale 2{power}")[1])) for power in "¹³")
         return "grows" if coarse > fine else "shrinks"
 
-    return [trend(np.median), trend(np.max), *found(lab.stages.rows.texts[0])]
+    onsets, _, ends = (item.getData()[0] for item in lab.stages.rows.plots[0].listDataItems()[4:7])
+    limits = "narrow" if np.median(ends - onsets) < 0.7 * Heart().qrs_ms / 1000 else "right"
+    bridged = strongest("P and T at scale 2⁴")(lab)
+    return [trend(np.median), trend(np.max), *found(lab.stages.rows.texts[0]), limits, *bridged]
 
 
 def without_drift(lab):
@@ -212,6 +215,14 @@ def rate_of(lab, direction, size):
     return 60 * record.fs / np.diff(peaks).mean()
 
 
+def complete_block(lab):
+    labels = generate(lab.bench.setup.source)[1]
+    p_waves = np.sort([*labels.waves.select("II", P).first, *(region.start for region in labels.unvouched)])
+    complexes = labels.waves.select("II", QRS).first
+    pr = complexes - p_waves[p_waves.searchsorted(complexes) - 1]
+    return [f"{rate_of(lab, 1, 0.8):.0f}/min", "changes" if np.abs(np.diff(pr)).min() > 20 else "repeats"]
+
+
 def flutter(lab):
     record = lab.leads.paper.session.record
     y = record.read(leads=["aVF"])[0].clip(-0.1, 0.1)  # without the complexes
@@ -279,7 +290,7 @@ MEASURES = {
     (10, 4): counted("P"),
     (10, 5): counted("P", 1),
     (11, 1): pr_intervals,
-    (11, 2): lambda lab: [f"{rate_of(lab, 1, 0.8):.0f}/min"],
+    (11, 2): complete_block,
     (11, 3): lambda lab: [f"{rate_of(lab, 1, 0.8):.0f}/min"],
     (11, 4): lambda lab: [calipers(lab)],
     (11, 5): st_shifts,
