@@ -38,6 +38,8 @@ _WORTH_A_WORKER = 30
 """Chunks. Fewer are done before it has made up for its start."""
 _WORKER_HEAD_START = 2
 """How many more jobs may wait there than here, where all labelling and storing is done too."""
+UNTOLD = "untold_notice"
+"""The setting that holds what the window has yet to say about a detection that was done without it."""
 
 
 def _beside(chunks: list[int], here: int) -> list[int]:
@@ -170,14 +172,28 @@ def new_version_notices(state: ReviewState) -> list[str]:
     ]
 
 
+def misreading_notices(review: Review) -> list[str]:
+    """What to tell the user when a run is done afresh because the signal is now read otherwise."""
+    if not review.misreading:
+        return []
+    kept = " Your corrections stay, and the counts are of the new waves." * bool(review.done)
+    return [f"The saved waves were detected {review.misreading}, so the record is detected afresh.{kept}"]
+
+
 def completing(review: Review, threads: int | None = 1, worker: bool = False) -> Iterator[int]:
     """Finish the current run, or make a first one with the default detector, yielding each chunk once it is stored.
 
-    A run that another version of its detector began is left as it is, and a whole new one takes its place.
+    A run that another version of its detector began, or that misread the signal, is left as it is, and a whole new one
+    takes its place.
     """
     recover_source(review)
     run, run_id, runner = review.state.run, review.run_id, None
-    if review.state.missing_chunks:
+    if notices := misreading_notices(review):
+        review.set(UNTOLD, notices[0])
+        run_id = review.begin_run(
+            Run.of(runner := Runner(review.record, run.detector, run.params, review.leads_left(run)))
+        )
+    elif review.state.missing_chunks:
         runner = Runner(review.record, run.detector or DEFAULT, run.params, run.leads or None)
         if not run_id or newer_version(review.state):
             run_id = review.begin_run(Run.of(runner))

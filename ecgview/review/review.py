@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
@@ -46,7 +47,7 @@ class Review:
     def __init__(self, record: Record, file: ReviewFile, reviewer: str = "", name: str = "") -> None:
         self.record, self.file, self.name = record, file, name
         self.warnings: Sequence[str] = ()
-        """About the set of annotations that it was made from."""
+        """About where its waves come from."""
         self.reviewer = name or reviewer
         """Who signs new steps. An independent review bears its reviewer's name."""
         self.log: list[Entry] = []
@@ -54,11 +55,14 @@ class Review:
         self.undone: list[Entry] = []
         self._states: dict[int, ReviewState] = {}
         self._looked_at = _NO_RUN
+        self._successors: dict[int, int] = {}
+        """For a run that misread the signal, the one that is shown in its place."""
         self._faults = Faults(record)
         store = file.store
         try:
             with reporting_damage(store.path):
                 self._settings, decisions, runs = store.settings(), store.decisions(), store.runs()
+                self._inverted = store.inverted_channels()
                 self._is_older_format = store.is_older_format
                 self._stored = {run_id: store.stored_run(run_id) for run_id in runs}
                 self._check_recording(is_new=not runs)
@@ -69,6 +73,7 @@ class Review:
                 self._runs = {run_id: run.renamed(self._from_file) for run_id, run in runs.items()}
                 self._corrections = Corrections(self._chunks, record.heart_fs, self._before_any_step())
                 self._replay(decisions)
+                self._find_successors()
                 self.state_of(self.run_id)
         except BaseException:
             file.close()
@@ -228,7 +233,40 @@ class Review:
     @property
     def run_id(self) -> int:
         """The run on screen. Switching is itself an edit, so undo switches back."""
-        return self._looked_at or (self.done[-1].run if self.done else _NO_RUN) or min(self._runs, default=_NO_RUN)
+        last = self._looked_at or (self.done[-1].run if self.done else _NO_RUN) or min(self._runs, default=_NO_RUN)
+        return self._successors.get(last, last)
+
+    def _misreading(self, run_id: int) -> str:
+        if not (fs := self._runs.get(run_id, Run()).fs):  # a set of annotations, which holds at any rate
+            return ""
+        if not math.isclose(fs, self.record.heart_fs):
+            return "at another sampling rate or for another species"
+        return "with a lead the other way up" * (self._inverted[run_id] != self.record.inverted)
+
+    @property
+    def misreading(self) -> str:
+        """How the run on screen read the signal, if the record is now read otherwise. Its waves are then of no use."""
+        return self._misreading(self.run_id)
+
+    def leads_left(self, run: Run) -> tuple[str, ...]:
+        """Those on which to repeat a run."""
+        return tuple(lead for lead in run.leads if lead in self.record.leads) or self.record.leads
+
+    def _repeats(self, new_id: int, old: Run) -> bool:
+        """And far enough that nothing which was reviewed drops out of the counts."""
+        new = self._runs[new_id]
+        return (
+            (new.detector, {*new.leads}) == (old.detector, {*self.leads_left(old)})
+            and all(old.params.get(name, value) == value for name, value in new.params.items())
+            and not self._misreading(new_id)
+            and all(chunk in self.state_of(new_id).detected for chunk in self.state_of(new_id).reviewed_chunks)
+        )
+
+    def _find_successors(self) -> None:
+        """This is no step, so that undo never brings back a misread run, and opening a record signs nothing."""
+        for old_id in filter(self._misreading, self._runs):
+            if new_id := next((each for each in reversed(self._runs) if self._repeats(each, self._runs[old_id])), None):
+                self._successors[old_id] = new_id
 
     @property
     def state(self) -> ReviewState:
@@ -251,11 +289,11 @@ class Review:
     def begin_run(self, run: Run) -> int:
         """The id under which to store a run's chunks. An equal run resumes."""
         for run_id in (self.run_id, *self._runs):
-            if run_id in self._runs and self._runs[run_id].is_like(run):
+            if run_id in self._runs and self._runs[run_id].is_like(run) and not self._misreading(run_id):
                 return run_id
         run_id = max(self._runs, default=_NO_RUN) + 1
-        self._runs[run_id] = run
-        self.file.store.put_run(run_id, run.renamed(self._to_file))
+        self._runs[run_id], self._inverted[run_id] = run, self.record.inverted
+        self.file.store.put_run(run_id, run.renamed(self._to_file), self.record.inverted)
         self.file.save()
         return run_id
 
@@ -284,6 +322,7 @@ class Review:
 
     def switch_to(self, run_id: int, unreadable: Iterable[Region] = ()) -> None:
         """Show another run under the same corrections, as one undo step. A set may bring unreadable spans."""
+        self._find_successors()
         fresh = tuple(span for span in unreadable if span not in self._corrections.unreadable)
         if run_id != self.run_id or fresh:
             self._append("do", run_id, Edit(_SWITCH + self._runs[run_id].detector, unreadable=fresh, switches=True))

@@ -9,7 +9,7 @@ from ecgview.errors import EcgviewError
 from ecgview.formats.references import load_reference
 from ecgview.record import Record
 from ecgview.review import sets
-from ecgview.review.completion import completing
+from ecgview.review.completion import completing, misreading_notices
 from ecgview.review.model.measurements import beats_around
 from ecgview.review.model.state import Run
 from ecgview.review.review import Review
@@ -38,7 +38,9 @@ def review_from(
     if name is not None and not (detector or params or leads):
         if source and location.stored_name(record, name) not in location.saved_reviews(record):
             raise EcgviewError(f"{record.path} has no review{name and f' named {name}'}; check the name")
-        return begin_with_them(Review.read(record, name))
+        review = begin_with_them(Review.read(record, name))
+        review.warnings = misreading_notices(review)
+        return review
     labels = load_reference(source, record) if source and isinstance(source, str) else source
     chosen = labels or Run.of(Runner(record, detector or DEFAULT, params, leads))
     review = begin_with_them(Review(record, ReviewFile(record, on_disk=False)))

@@ -194,10 +194,17 @@ class Store:
                     done.append(step if operation == "do" else undone.pop())
         return next((dict(said[step]) for step in reversed(done) if step in said), {})
 
-    def runs(self) -> dict[int, Run]:
+    def _descriptions(self) -> dict[int, dict[str, Any]]:
         rows = self._database.execute("SELECT id, description FROM runs ORDER BY id")
-        described = ((run, json.loads(text)) for run, text in rows)
-        return {run: Run(**{**d, "leads": tuple(d["leads"]), "finds": tuple(d["finds"])}) for run, d in described}
+        return {run: dict(json.loads(text)) for run, text in rows}
+
+    def runs(self) -> dict[int, Run]:
+        every = ((run, {k: v for k, v in d.items() if k != "inverted"}) for run, d in self._descriptions().items())
+        return {run: Run(**{**d, "leads": tuple(d["leads"]), "finds": tuple(d["finds"])}) for run, d in every}
+
+    def inverted_channels(self) -> dict[int, frozenset[str]]:
+        """Those that were turned over when each run was made."""
+        return {run: frozenset(d.get("inverted", ())) for run, d in self._descriptions().items()}
 
     def stored_run(self, run: int) -> StoredRun:
         def rows(columns: str, table: str) -> list[Any]:
@@ -225,8 +232,10 @@ class Store:
     def put_setting(self, key: str, value: object) -> None:
         self._queue.append(("INSERT OR REPLACE INTO settings VALUES (?, ?)", (key, json.dumps(value))))
 
-    def put_run(self, run_id: int, run: Run) -> None:
-        self._queue.append(("INSERT INTO runs VALUES (?, ?)", (run_id, json.dumps(asdict(run)))))
+    def put_run(self, run_id: int, run: Run, inverted: frozenset[str]) -> None:
+        # Left out if empty, since the releases of versions 1 and 2 refuse a key that they do not know.
+        description = asdict(run) | ({"inverted": sorted(inverted)} if inverted else {})
+        self._queue.append(("INSERT INTO runs VALUES (?, ?)", (run_id, json.dumps(description))))
 
     def put_chunk(self, run: int, chunk: int, waves: Waves) -> None:
         rows = np.empty(len(waves), _ROW)

@@ -3,7 +3,15 @@ from collections.abc import Mapping, Sequence
 from ecgview.detectors import DEFAULT
 from ecgview.detectors.runner import Runner
 from ecgview.errors import EditError
-from ecgview.review.completion import ChunkResult, PendingDetection, new_version_notices, newer_version, store
+from ecgview.review.completion import (
+    UNTOLD,
+    ChunkResult,
+    PendingDetection,
+    misreading_notices,
+    new_version_notices,
+    newer_version,
+    store,
+)
 from ecgview.review.model.state import ReviewState, Run
 from ecgview.review.sets import recover_source
 from ecgview.ui.state.session import Session
@@ -34,6 +42,14 @@ class Detection(QObject):
         self.share_done = 0.0
         self._unsaved = single_shot(self, self._review.file.save_soon)
         self._unannounced = single_shot(self, self._announce)
+        self._shown, self._opened_with = self._review.run_id, self._review.decisions.signal_settings
+        session.waves_changed.connect(self._follow_run)
+
+    def _follow_run(self) -> None:
+        """Undo can lead back to another detector's run that misread the signal. Other settings reopen the record."""
+        review, was, self._shown = self._review, self._shown, self._review.run_id
+        if was != self._shown and review.misreading and review.decisions.signal_settings == self._opened_with:
+            self.resume()
 
     @property
     def running(self) -> bool:
@@ -42,7 +58,12 @@ class Detection(QObject):
     def begin(self) -> None:
         """Resume unasked, unless the user has gone back to what an older version left."""
         review = self._review
-        if review.get(_SUPERSEDED) == review.run_id and not review.pending_run and (new := newer_version(review.state)):
+        if untold := review.get(UNTOLD, ""):
+            review.set(UNTOLD, "")
+            if not review.misreading:
+                self._session.warned.emit(untold)
+        is_left = review.get(_SUPERSEDED) == review.run_id and not review.pending_run and not review.misreading
+        if is_left and (new := newer_version(review.state)):
             self._session.warned.emit(
                 f"Detection by {review.state.run.detector} version {review.state.run.version} is unfinished. "
                 f"F5 detects the whole record afresh with version {new}."
@@ -55,6 +76,10 @@ class Detection(QObject):
         pending, state = self._review.pending_run, self._review.state
         recover_source(self._review)
         run = pending if pending and not self._review.file.read_only else state.run
+        if notices := misreading_notices(self._review):
+            self._session.warned.emit(*notices)
+            self.start(run.detector, run.params, self._review.leads_left(run))
+            return
         if run is state.run and newer_version(state):
             self._session.warned.emit(*new_version_notices(state))
             self._review.set(_SUPERSEDED, state.run_id)
