@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ecgview.detectors import DEFAULT, NAMES
+from ecgview.errors import EcgviewError
 from ecgview.species import SPECIES
 from ecgview.version import __version__
 
@@ -126,9 +127,17 @@ def _add_source(parser: ArgumentParser) -> None:
     parser.add_argument("--from", dest="source", metavar="SET", help=f"{_SETS}; default: the saved review, if any")
 
 
+def source_of(args: Namespace) -> str | None:
+    """`--review NAME` is short for `--from review:NAME`."""
+    if args.source and args.review:
+        raise EcgviewError("--from and --review both name what to read; give one of them")
+    return f"review:{args.review}" if args.review else args.source
+
+
 def _table(parser: ArgumentParser) -> None:
     _detect(parser)
     _add_source(parser)
+    _add_review(parser)
 
 
 def _detect(parser: ArgumentParser) -> None:

@@ -4,6 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ecgview.cli import tell, warn
+from ecgview.cli.arguments import source_of
 from ecgview.cli.batch import open_input
 from ecgview.cli.window import require_qt
 from ecgview.errors import EcgviewError
@@ -31,10 +32,7 @@ def run(args: Namespace) -> int:
     if args.paper and args.format != "pdf":
         raise EcgviewError("--paper needs --format pdf")
     record = open_input(args.file, args)
-    if args.source and args.review:
-        raise EcgviewError("--from and --review both name what to export; give one of them")
-    source = args.source or (f"review:{args.review}" if args.review else None)
-    name = review_name(source)
+    name = review_name(source := source_of(args))
     protect(args.output, [*record.files, *(files_named(args.source, record) if name is None else ())])
     if args.format == "signal":  # which needs no detection
         warn(record.warnings)
@@ -46,6 +44,7 @@ def run(args: Namespace) -> int:
     warn([*review.warnings, *new_version_notices(review.state)])
     with completed(review, worker=True):
         snapshot = Snapshot.of(review)
+        warn([f"{args.file}: {snapshot.summary.unsettled}"] if snapshot.summary.open_differences else [])
         if name is not None and not snapshot.summary.is_reviewed:
             others = ", ".join(snapshot.summary.other_reviews)
             remedy = others and f"; --review NAME exports an independent review ({others})"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ecgview.analysis.beat_scoring import EVENTS
 from ecgview.analysis.matching import usual_tolerance
-from ecgview.analysis.scoring import Score, compare
+from ecgview.analysis.scoring import Score
 from ecgview.annotation_set import EVERYWHERE, AnnotationSet
 from ecgview.cli import tell, warn
 from ecgview.cli.batch import Batch
@@ -23,19 +23,21 @@ from ecgview.export.validation import Summary, in_brief, validation_table
 from ecgview.formats.references import files_named, load_reference, names_by_stem
 from ecgview.leads import FUSED
 from ecgview.record import Record
-from ecgview.review.sets import detected_waves, saved_review
+from ecgview.review.adjudication.differences import agreement
+from ecgview.review.adjudication.sides import Side
+from ecgview.review.sets import detected_waves
 from ecgview.review.sources import completed, review_from
 from ecgview.review.storage.copies import cautions
 from ecgview.waves import KINDS, Region
 
 
-def _load(name: str, record: Record) -> AnnotationSet:
+def _load(name: str, record: Record) -> Side:
     kind, _, reviewer = name.partition(":")
     if kind != "review":
         warn((labels := load_reference(name, record)).warnings)
-        return labels
+        return Side.of_annotations(labels)
     warn(cautions(record, reviewer))
-    return saved_review(record, reviewer)
+    return Side.of_review(record, reviewer)
 
 
 def _require_told_apart(name: str, record: Record) -> None:
@@ -86,9 +88,9 @@ def run(args: Namespace) -> int:
             set_files.extend(files_named(name, record))
             if batch.name_of(record.path) != record.name:
                 _require_told_apart(name, record)
-        reference = _load(args.reference, record)
-        if args.test:
-            test = _load(args.test, record)
+        reference = (first := _load(args.reference, record)).settled
+        if second := args.test and _load(args.test, record):
+            test = second.settled
         elif len(reference.beats):
             with completed(review_from(record, None, detector, params, args.leads)) as review:
                 test = replace(detected_waves(review.state, detector), covered=EVERYWHERE)
@@ -101,7 +103,8 @@ def run(args: Namespace) -> int:
             raise EcgviewError(f"{test.name} has no fused rows; name a lead with --lead")
         lead = args.lead if args.lead in (None, FUSED) else record.find_leads([args.lead])[0]
         tolerance = args.tolerance or usual_tolerance(record)
-        comparison = compare(reference, test, record, lead, tolerance, args.skip_learning)
+        sides = replace(first, settled=reference), second or Side.of_annotations(test)
+        comparison = agreement(*sides, record, lead, tolerance, args.skip_learning)
         summary = Summary.of_comparison(record, comparison, (test.name, reference.name), tolerance)
         return replace(summary, record=batch.name_of(record.path)), comparison.score
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ecgview.cli import tell
 from ecgview.cli.advice import ADVICE
-from ecgview.cli.arguments import overrides
+from ecgview.cli.arguments import overrides, source_of
 from ecgview.cli.batch import Batch, open_input
 from ecgview.cli.workers import ahead, default_jobs, files_done, workers
 from ecgview.detectors import DEFAULT, load_detector
@@ -21,6 +21,7 @@ from ecgview.formats.assemble import QuestionError
 from ecgview.formats.names import identity
 from ecgview.formats.references import files_named
 from ecgview.record import Record
+from ecgview.review.adjudication.unsettled import open_differences, unsettled_note
 from ecgview.review.completion import new_version_notices
 from ecgview.review.model.state import ReviewState
 from ecgview.review.results.notices import left_out, missing_beat_notices
@@ -61,13 +62,15 @@ def _of_record(
         rows = [row[1:] for row in rows_of("", record, review.state)]
         notices = [*missing_beat_notices(review.state, record, ADVICE, args.command == "events")]
         notices += left_out(review.state, record) if args.command == "measure" else ()
+        notices += filter(None, [unsettled_note(open_differences(review.decisions))])
         warnings += [f"{record.path.name}: {notice}" for notice in notices]
     return _RecordRows(record.path, warnings, list(files_named(args.source, record)) if name is None else [], rows)
 
 
 def write_table(args: Namespace, columns: Sequence[str], rows_of: Rows) -> int:
+    args.source, flag = source_of(args), "--review" if args.review else "--from"
     if args.source and (args.detector or args.param or args.leads):
-        raise EcgviewError("--from names a set, so it cannot go with --detector, --param or --leads")
+        raise EcgviewError(f"{flag} names a set, so it cannot go with --detector, --param or --leads")
     load_detector(args.detector or DEFAULT).settings(dict(args.param))
     batch, stream, seen = Batch(args), None, set[Path]()
     jobs = min(args.jobs or default_jobs(batch.paths), max(1, len(batch.paths)))

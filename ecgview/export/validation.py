@@ -8,6 +8,7 @@ import numpy as np
 from ecgview.analysis.beat_tally import BeatTally
 from ecgview.analysis.scoring import Comparison
 from ecgview.record import Record
+from ecgview.review.adjudication.unsettled import OpenDifference, open_differences, unsettled_note
 from ecgview.review.model.beat_counts import count_beats
 from ecgview.review.model.counts import Counts, WaveOutcome, count
 from ecgview.review.model.coverage import coverage
@@ -62,7 +63,7 @@ class Summary:
     version: str
     reviewers: tuple[str, ...]
     tolerance_ms: tuple[float, ...]
-    finished: bool = False
+    is_all_seen: bool = False
     """Every lead has been seen from start to end."""
     beats: BeatTally = field(default_factory=BeatTally)
     finds: tuple[str, ...] = KINDS
@@ -70,16 +71,27 @@ class Summary:
     """The reviewer has said something that is in no count, such as a verdict on an event."""
     other_reviews: tuple[str, ...] = ()
     """The names of independent reviews, where this one is empty."""
+    open_differences: Sequence[OpenDifference] = ()
+    misreading: str = ""
+    """How the detector read the signal, if the record is now read otherwise."""
 
     @classmethod
     def of(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> "Summary":
-        return cls._of_state(review.state, review.record, review.reviewers, review.has_judgements, tolerance_ms)
+        given = (review.reviewers, review.has_judgements, review.misreading, tolerance_ms)
+        return cls._of_state(review.state, review.record, *given)
 
     @classmethod
     def deferred(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> Callable[[], "Summary"]:
         """Of the review as it is now, to be counted later and in any thread. It looks for other reviews on disk."""
         record, name, is_saved = review.record, review.name, review.file.on_disk
-        given = (review.state.snapshot(), record, review.reviewers, review.has_judgements, tolerance_ms)
+        given = (
+            review.state.snapshot(),
+            record,
+            review.reviewers,
+            review.has_judgements,
+            review.misreading,
+            tolerance_ms,
+        )
 
         def summarise() -> Summary:
             summary = cls._of_state(*given)
@@ -95,6 +107,7 @@ class Summary:
         record: Record,
         reviewers: tuple[str, ...],
         has_judgements: bool,
+        misreading: str,
         tolerance_ms: Sequence[float] | None,
     ) -> "Summary":
         tolerance = tuple(tolerance_ms or state.decisions.tolerance_ms)
@@ -115,6 +128,8 @@ class Summary:
             count_beats(state),
             tuple(run.finds),
             has_judgements,
+            open_differences=open_differences(state.decisions),
+            misreading=misreading,
         )
 
     @classmethod
@@ -133,31 +148,41 @@ class Summary:
         return bool(self.counts.table.any() or self.counts.propagated or self.reviewed_s or self.beats)
 
     @property
+    def finished(self) -> bool:
+        return self.is_all_seen and not self.open_differences
+
+    @property
+    def unsettled(self) -> str:
+        return unsettled_note(self.open_differences)
+
+    @property
     def percent_done(self) -> int:
-        return 100 if self.finished else min(99, round(100 * self.per_lead_s / self.duration_s))
+        return 100 if self.is_all_seen else min(99, round(100 * self.per_lead_s / self.duration_s))
 
     @property
     def is_reviewed(self) -> bool:
-        return self.has_counts or self.has_judgements
+        return self.has_counts or self.has_judgements or bool(self.open_differences)
 
     @property
     def note(self) -> str:
         if self.other_reviews:
             return f"Nothing in this review. There are independent reviews by {', '.join(self.other_reviews)}."
         if not self.has_counts:
-            return "No wave or beat was reviewed." if self.has_judgements else "Not reviewed."
+            return f"No wave or beat was reviewed. {self.unsettled}".strip() if self.is_reviewed else "Not reviewed."
         return self.caveats
 
     @property
     def caveats(self) -> str:
         """What a reader must know to take the figures rightly."""
-        picked, by_peak, notes = self.counts.picked, self.counts.by_peak, []
+        picked, by_peak, notes = self.counts.picked, self.counts.by_peak, [self.unsettled] * bool(self.unsettled)
+        if self.misreading and self.has_counts:
+            notes.append(f"The waves were detected {self.misreading}; open the record to detect them afresh.")
         if picked:
             how = "picked or propagated" if self.counts.propagated else "picked one by one,"
             notes.append(f"{_waves_were(picked)} {how} outside accepted pages, so accuracy is biased.")
         if by_peak:
             notes.append(f"{_waves_were(by_peak)} judged by the peak alone; accept those pages again to judge limits.")
-        if self.per_lead_s < self.reviewed_s - 0.05 and not self.finished:
+        if self.per_lead_s < self.reviewed_s - 0.05 and not self.is_all_seen:
             notes.append("Not every lead was reviewed for all of that time; coverage is the mean over the leads.")
         if self.beats.picked:
             notes.append("Beats that were reviewed outside accepted pages count too, which biases the beat columns.")
@@ -225,7 +250,11 @@ def validation_table(summaries: Sequence[Summary]) -> list[Sequence[object]]:
     )
     beats = BeatTally.total(s.beats for s in summaries)
     both = Summary("Totals", (), reviewed, per_lead, duration, total, "", "", (), (), beats=beats)
-    both = replace(both, finished=all(s.finished or s.per_lead_s >= s.reviewed_s - 0.05 for s in summaries))
+    both = replace(
+        both,
+        is_all_seen=all(s.is_all_seen or s.per_lead_s >= s.reviewed_s - 0.05 for s in summaries),
+        open_differences=[each for s in summaries for each in s.open_differences],
+    )
     note = f"{pooling_note(summaries)} {both.caveats}".strip()
     rows.append([both.record, "", *figures(both), "", f"ecgview {__version__}", "", "", note, *beat_cells(beats)])
     accuracy = ["Accuracy", "", "", *(cell for k in range(len(KINDS)) for cell in ("", total.accuracy(k), ""))]

@@ -97,10 +97,14 @@ def reviewed_waves(state: ReviewState, name: str) -> AnnotationSet:
     )
 
 
-def saved_state(record: Record, name: str) -> ReviewState:
+def read_saved(record: Record, name: str) -> Review:
     if name not in location.saved_reviews(record):
         raise ReviewError(f"{record.path} has no saved review{name and f' by {name}'}; make one in the window")
-    with Review.read(record, name) as review:
+    return Review.read(record, name)
+
+
+def saved_state(record: Record, name: str) -> ReviewState:
+    with read_saved(record, name) as review:
         return review.state
 
 

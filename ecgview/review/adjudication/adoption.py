@@ -15,6 +15,7 @@ from ecgview.review.adjudication.differences import Differences
 from ecgview.review.adjudication.disputes import BeatDispute, DecisionDispute, Dispute, ReadabilityDispute, WaveDispute
 from ecgview.review.adjudication.sides import Side
 from ecgview.review.adjudication.stretches import UNREADABLE
+from ecgview.review.adjudication.unsettled import choices_made, open_differences, open_value, reference_subject
 from ecgview.review.editing import beats, operations
 from ecgview.review.model.decisions import ABOUT_EVENTS, Topic
 from ecgview.review.model.edits import Edit
@@ -96,6 +97,10 @@ def _accepted_in(pages: Iterable[Region], lead: str, kind: str) -> Spans:
     return Spans.of(page for page in pages if kind in page.kinds and (not page.leads or lead in page.leads))
 
 
+def _parts(dispute: Dispute) -> tuple[Dispute, ...]:
+    return dispute.parts if isinstance(dispute, DecisionDispute) else (dispute,)
+
+
 def _pages(found: Differences, start: int, stop: int, state: ReviewState) -> Edit:
     """What both accepted is accepted here too, wherever nothing is left open."""
     around, view = round(_AROUND_S * state.heart_fs), state.view(start, stop)
@@ -105,7 +110,8 @@ def _pages(found: Differences, start: int, stop: int, state: ReviewState) -> Edi
     )
     places = [
         each.place.start
-        for each in still_open(found, state, start - around, stop + around)
+        for dispute in still_open(found, state, start - around, stop + around)
+        for each in _parts(dispute)
         if isinstance(each, WaveDispute | BeatDispute)
     ]
     pages: dict[tuple[int, int], dict[str, list[str]]] = {}
@@ -126,8 +132,19 @@ def _pages(found: Differences, start: int, stop: int, state: ReviewState) -> Edi
 
 
 def still_open(found: Differences, state: ReviewState, start: int = 0, stop: float = np.inf) -> list[Dispute]:
-    settled = state.decisions.about(Topic.DISPUTE)
-    return [each for each in found.disputes if start <= each.place.start < stop and found.name_of(each) not in settled]
+    settled = choices_made(state.decisions)
+    near = (each for each in (*found.disputes, *found.hidden) if each.place.stop >= start and each.place.start < stop)
+    return [each for each in near if found.name_of(each) not in settled]
+
+
+def _log_open(found: Differences, state: ReviewState) -> Edit:
+    """Only between two reviews: against any other set, a difference ends as soon as the waves are corrected."""
+    if not found.is_between_reviews:
+        return Edit("")
+    known = (each.name for each in open_differences(state.decisions) if each.name.startswith(f"{found.names}: "))
+    left = {found.name_of(each): open_value(each.place) for each in still_open(found, state)}
+    order = {reference_subject(found.names): found.first.name} if left else {}
+    return Edit("", decisions=state.decisions.changes(Topic.DISPUTE, {**dict.fromkeys(known), **order, **left}))
 
 
 def take_agreed(state: ReviewState, found: Differences) -> Edit:
@@ -139,6 +156,7 @@ def take_agreed(state: ReviewState, found: Differences) -> Edit:
         *(partial(step, found) for step in (_rhythms, _notes)),
         partial(_pages, found, 0, state.chunks.n_samples),
         lambda now: Edit("", decisions=now.decisions.changes(Topic.DISPUTE, {f"{found.names}: the rest": "agreed"})),
+        partial(_log_open, found),
     ]
     return _in_turn("take what both agree on", state, steps).prepared()
 
@@ -159,11 +177,14 @@ def _as_read_by(side: Side, place: Region) -> list[Callable[[ReviewState], Edit]
 def take_side(state: ReviewState, found: Differences, dispute: Dispute, side: int) -> Edit:
     """The choice is logged even where this review already has that version."""
     choice = state.decisions.changes(Topic.DISPUTE, {found.name_of(dispute): (found.first, found.second)[side].name})
-    is_read = isinstance(dispute, ReadabilityDispute) and dispute.version(side) != UNREADABLE
+    read = (
+        each for each in _parts(dispute) if isinstance(each, ReadabilityDispute) and each.version(side) != UNREADABLE
+    )
     place, reach = dispute.place, round(4 * _AROUND_S * state.heart_fs)
     steps: list[Callable[[ReviewState], Edit]] = [
         lambda now: replace(edit := dispute.take(now, side), decisions=edit.decisions + choice),
-        *(_as_read_by((found.first, found.second)[side], place) if is_read else ()),
+        *(step for each in read for step in _as_read_by((found.first, found.second)[side], each.place)),
         partial(_pages, found, max(0, place.start - reach), place.stop + reach),
+        partial(_log_open, found),
     ]
     return _in_turn("settle a difference", state, steps)

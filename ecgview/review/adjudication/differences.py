@@ -1,14 +1,14 @@
 """Finds all that two sides agree on and all that they dispute."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ecgview.analysis.intervals import owners
 from ecgview.analysis.matching import MATCH_S, match_times, match_waves
-from ecgview.analysis.scoring import Comparison, boundary_errors
+from ecgview.analysis.scoring import LEARNING_S, Comparison, Tally, boundary_errors, compare
 from ecgview.beats import UNLABELLED, BeatLabels, Rhythm, classes_of
 from ecgview.leads import FUSED
 from ecgview.record import Record
@@ -24,7 +24,7 @@ from ecgview.review.adjudication.sides import Side
 from ecgview.review.adjudication.stretches import readability_stretches, rhythm_stretches
 from ecgview.review.model.decisions import ABOUT_EVENTS, Decisions, Topic
 from ecgview.spans import Spans
-from ecgview.waves import Waves, held_by
+from ecgview.waves import Region, Waves, held_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +38,26 @@ class Differences:
     """With the agreed rhythms."""
     agreed_otherwise: list[ReadabilityDispute | DecisionDispute | WaveDispute]
     """They are stated like disputes, and either side may be taken."""
+    hidden: Sequence[Dispute] = ()
+    """Further disputes, outside the lead or the time that is being looked at."""
+
+    @property
+    def is_between_reviews(self) -> bool:
+        return self.first.is_review and self.second.is_review
 
     @property
     def names(self) -> str:
-        return " and ".join(sorted((self.first.name, self.second.name)))
+        return pair_name(self.first.name, self.second.name)
 
     def name_of(self, dispute: Dispute) -> str:
         """In the log, whichever side comes first."""
         place = dispute.place
         at = min(wave.anchor for wave in dispute.waves if wave) if isinstance(dispute, WaveDispute) else place.start
         return f"{self.names}: {' '.join([*place.leads, dispute.subject])} at {at}"
+
+
+def pair_name(first: str, second: str) -> str:
+    return " and ".join(sorted((first, second)))
 
 
 def position(dispute: Dispute, record: Record) -> tuple[int, int, str]:
@@ -138,6 +148,66 @@ def _decisions(first: Decisions, second: Decisions, fs: float) -> Iterator[Decis
         yield from (DecisionDispute(topic, subject, (None, value)) for subject, value in theirs.items())
 
 
+def _with_their_labels(disputes: list[Dispute], sides: tuple[Side, Side], fs: float) -> list[Dispute]:
+    """A verdict takes in what its rejection changed. Chosen apart, the two could contradict each other."""
+    verdicts = [each for each in disputes if isinstance(each, DecisionDispute) and each.topic == Topic.VERDICT]
+    for verdict in verdicts:
+        steps = [edit for side in sides for event, edit in side.rejections.items() if event.matches(verdict.about, fs)]
+        changed: dict[type, Spans] = {
+            ReadabilityDispute: Spans.of(span for edit in steps for span in edit.unreadable),
+            RhythmDispute: Spans.of(span for edit in steps for span in edit.rhythms),
+            BeatDispute: Spans.of(
+                (at - round(MATCH_S * fs), at + round(MATCH_S * fs))
+                for edit in steps
+                for at in edit.labels["at"].tolist()
+            ),
+        }
+        labels = tuple(
+            each
+            for kind, spans in changed.items()
+            for each in (disputes if spans else ())
+            if type(each) is kind
+            and spans.within(each.place.start, each.place.stop)
+            and not (isinstance(each, BeatDispute) and "" in each.labels)
+        )
+        taken = {*map(id, (verdict, *labels))}
+        disputes = [*(each for each in disputes if id(each) not in taken), replace(verdict, parts=labels)]
+    return disputes
+
+
+def agreement(
+    first: Side,
+    second: Side,
+    record: Record,
+    lead: str | None,
+    tolerance_ms: Sequence[float],
+    skip_learning: bool = False,
+) -> Comparison:
+    """Of what the two have settled. A wave that one reviewer marked wrong and the other did not is a disagreement.
+
+    Against any other set it is left out, since its reviewer has not said what is right.
+    """
+    result = compare(first.settled, second.settled, record, lead, tolerance_ms, skip_learning)
+    if not (first.is_review and second.is_review):
+        return result
+    tallies = list(result.score.tallies)
+    wanted = Region(round(LEARNING_S * record.fs) * skip_learning, record.n_samples, result.leads)
+    for own, other in ((first, second), (second, first)):
+        is_judged = held_by(other.settled.covered, own.wrong) & ~held_by(other.settled.ignored, own.wrong)
+        wrong = own.wrong.take(wanted.holds(own.wrong) & is_judged)
+        i, j = match_waves(wrong, other.settled.waves, record.heart_fs)
+        # A partner that lies clear of the wrong wave has been counted as unpaired.
+        paired, alone = (
+            wrong.kind[i[held_by(own.settled.ignored, other.settled.waves.take(j))]],
+            np.delete(wrong.kind, i),
+        )
+        for kind in range(len(tallies)):
+            misplaced, unpaired = int((paired == kind).sum()), int((alone == kind).sum())
+            missed, false = (unpaired, 0) if own is first else (0, unpaired)
+            tallies[kind] += Tally(missed, false, misplaced, np.full((misplaced, 3), np.nan))
+    return replace(result, score=replace(result.score, tallies=tuple(tallies)))
+
+
 def differences(
     first: Side, second: Side, comparison: Comparison, record: Record, tolerance_ms: tuple[float, ...]
 ) -> Differences:
@@ -159,5 +229,5 @@ def differences(
     (labels, disputed_labels), rhythms = _labels(sides, fs), rhythm_stretches(*sides, record)
     disputes += [*disputed_labels, *(RhythmDispute(stretch) for stretch in rhythms if not stretch.is_agreed)]
     spans = (Rhythm(stretch.start, stretch.stop, stretch.names[0]) for stretch in rhythms if stretch.is_agreed)
-    disputes.sort(key=lambda dispute: position(dispute, record))
+    disputes = sorted(_with_their_labels(disputes, sides, fs), key=lambda dispute: position(dispute, record))
     return Differences(*sides, comparison, disputes, BeatLabels.of(labels.at, labels.symbol, rhythms=spans), agreed)

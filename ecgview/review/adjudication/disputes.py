@@ -17,8 +17,11 @@ from ecgview.review.editing.decisions import about_event
 from ecgview.review.model.decisions import ABOUT_EVENTS, Topic, describe_signal_settings
 from ecgview.review.model.edits import Edit
 from ecgview.review.model.state import ReviewState
+from ecgview.review.results.findings import ONSET_SHIFT
 from ecgview.spans import Spans
 from ecgview.waves import OFFSET, ONSET, POINTS, Region, Wave
+
+_INTERVALS = {"PR": "PR interval", "QRS": "QRS duration", "QT": "QT interval"}
 
 
 class Dispute(Protocol):
@@ -165,13 +168,26 @@ class DecisionDispute:
     topic: Topic
     about: Any
     values: tuple[Any, Any]
+    parts: tuple[Dispute, ...] = ()
+    """What one side changed in rejecting an event. It stands or falls with the verdict."""
 
     @property
     def subject(self) -> str:
         if self.topic in ABOUT_EVENTS:
             return f"{self.topic} of event {TITLES.get(self.about.kind, self.about.kind)}"
-        name = Thresholds.title(self.about) if self.topic == Topic.THRESHOLD else self.about
-        return "signal settings" if self.topic == Topic.SIGNAL else f"{self.topic} {name}".strip()
+        if self.topic == Topic.LIMIT:
+            return f"reported {_INTERVALS.get(self.about, self.about)}"
+        if self.topic == Topic.TOLERANCE:
+            return f"tolerance for {self.about}"
+        if self.topic == Topic.THRESHOLD:
+            return f"threshold '{self._threshold[0]}'"
+        return "signal settings" if self.topic == Topic.SIGNAL else self.topic
+
+    @property
+    def _threshold(self) -> tuple[str, str]:
+        """Its title and its unit."""
+        title, _, unit = Thresholds.title(self.about).partition(", ")
+        return title, unit.partition(" ")[0]
 
     @property
     def place(self) -> Region:
@@ -183,9 +199,24 @@ class DecisionDispute:
             return "in the report" if value else "not picked"
         if self.topic == Topic.SIGNAL:
             return describe_signal_settings(value)
-        return "none" if value is None else str(value)
+        if value is None:
+            return "as measured" if self.topic == Topic.LIMIT else f"no {self.topic}"
+        if self.topic == Topic.LIMIT and self.about == ONSET_SHIFT:
+            return f"{abs(value):g} ms {'before' if value < 0 else 'after'} the measured one"
+        if self.topic == Topic.LIMIT and not value:
+            return f"no {_INTERVALS.get(self.about, self.about)}"
+        if self.topic in (Topic.LIMIT, Topic.TOLERANCE):
+            return f"{value:g} ms"
+        if self.topic == Topic.THRESHOLD:
+            return f"{value:g} {self._threshold[1]}".strip().replace(" /", "/")
+        return str(value)
 
     def take(self, state: ReviewState, side: int) -> Edit:
-        if self.topic in ABOUT_EVENTS:
-            return Edit("", decisions=about_event(state, self.topic, self.about, self.values[side]))
-        return Edit("", decisions=state.decisions.changes(self.topic, {self.about: self.values[side]}))
+        if self.topic not in ABOUT_EVENTS:
+            return Edit("", decisions=state.decisions.changes(self.topic, {self.about: self.values[side]}))
+        edits = [Edit("", decisions=about_event(state, self.topic, self.about, self.values[side]))]
+        for dispute in self.parts:
+            edits.append(dispute.take(state, side))
+            # Labels do not depend on one another, and a long run has thousands.
+            state = state if isinstance(dispute, BeatDispute) else state.after(edits[-1])
+        return Edit.joined("", edits)

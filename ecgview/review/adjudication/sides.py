@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ecgview.annotation_set import AnnotationSet
+from ecgview.record import Record
 from ecgview.review import sets
-from ecgview.review.model.decisions import Decisions
+from ecgview.review.model.decisions import REJECTED, RELABELLED, Decisions, EventKey, Topic
+from ecgview.review.model.edits import Edit
 from ecgview.review.model.marks import WRONG, Marks
-from ecgview.review.model.state import ReviewState
 from ecgview.waves import Region, Waves
 
 
@@ -27,13 +28,19 @@ class Side:
     wrong: Waves = field(default_factory=Waves.empty)
     noted: Marks = field(default_factory=Marks.of)
     decisions: Decisions | None = None
+    rejections: Mapping[EventKey, Edit] = field(default_factory=dict)
+    """The step that rejected each event, which also changed the labels under it."""
 
     @classmethod
     def of_annotations(cls, annotations: AnnotationSet) -> Side:
         return cls(annotations, annotations, annotations.unreadable)
 
     @classmethod
-    def of_review(cls, state: ReviewState, name: str) -> Side:
+    def of_review(cls, record: Record, name: str) -> Side:
+        with sets.read_saved(record, name) as review:
+            state, edits = review.state, [entry.edit for entry in review.done]
+        verdicts = state.decisions.about(Topic.VERDICT)
+        rejected = {event for event, said in verdicts.items() if said in (REJECTED, RELABELLED)}
         marks = Marks.join(map(state.marks_in, state.reviewed_chunks), state.leads)
         marks, title = marks.take(~marks["deleted"]), f"review:{name}" if name else "review"
         return cls(
@@ -46,6 +53,12 @@ class Side:
             marks.waves.take(marks["judged"] == WRONG),
             marks.take(marks["note"] > 0),
             state.decisions,
+            {
+                each.subject: edit
+                for edit in edits
+                for each in edit.decisions
+                if each.topic == Topic.VERDICT and each.subject in rejected
+            },
         )
 
     @property

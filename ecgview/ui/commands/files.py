@@ -46,13 +46,18 @@ def accept_page(window: Window) -> None:
     if not window.workspace:
         return
     session, revision = window.workspace.session, window.workspace.session.review.revision
+    live_comparison = window.workspace.live_comparison
 
     def accept() -> None:
+        live_comparison.require_settled_page()
         if editing.accept_page(session):
             return
         summary, is_listed = Summary.of(session.review), session.record.path in window.worklist.paths
         if is_listed and revision == session.review.revision:
             step_record(window, 1)
+        elif summary.open_differences:
+            live_comparison.resume({each.between for each in summary.open_differences})
+            session.said.emit(f"This is the end of the record. {summary.unsettled} D goes to the first.")
         elif summary.finished:
             has_next = is_listed and window.worklist.neighbour(session.record.path, 1)
             advice = "Space or Next record opens the next one." if has_next else "Export writes the counts or a report."
@@ -82,8 +87,8 @@ def folder_of(window: Window) -> Folder:
     return Folder(window.settings.reviewer, window.review_name, report)
 
 
-def _what_is_detected(record: Record) -> object:
-    return record.heart_fs, record.inverted, set(record.renamed.inverse().of(record.leads))
+def _channels(record: Record) -> set[str]:
+    return set(record.renamed.inverse().of(record.leads))
 
 
 def signal_settings(window: Window) -> None:
@@ -94,8 +99,8 @@ def signal_settings(window: Window) -> None:
             window.show_record(*opened)
             if opened[0].species != before.species:
                 window.workspace.session.look(speed=opened[0].species.paper_speed)
-            # Waves that were found at another rate or on other channels are of no use.
-            if _what_is_detected(opened[0]) != _what_is_detected(before) and run.detector in NAMES:
+            # Opening detects afresh at another rate or polarity, but cannot know that other channels are wanted.
+            if _channels(opened[0]) != _channels(before) and run.detector in NAMES:
                 window.workspace.detection.start(run.detector, run.params)
 
 

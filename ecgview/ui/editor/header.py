@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QWidget
 
 from ecgview.clock import format_length
 from ecgview.export.findings_table import whole
+from ecgview.review.adjudication.unsettled import open_differences
 from ecgview.review.results.findings import Findings
 from ecgview.ui.state.event_list import EventList
 from ecgview.ui.state.live_counts import LiveCounts
@@ -65,10 +66,12 @@ class Header(QWidget):
         summary, to_check, parts = self._counts.summary, self._findings.to_check, []
         if summary and summary.finished:
             return "✓ Done"
+        if differences := len(open_differences(self._session.review.decisions)):
+            parts.append(f"{differences:,} difference{'s' * (differences > 1)} to settle")
         if self._session.record.is_long and self._events.holter:
             count = len(self._events.to_judge())
             parts.append(f"{count:,} event{'s' * (count != 1)} to judge" if count else "No event left to judge")
-        elif to_check is not None:
+        elif to_check or (to_check == 0 and not differences):
             some = f", the first {MOST_ON_A_PAGE} in yellow" * (to_check > MOST_ON_A_PAGE)
             parts.append(f"{to_check:,} to check{some}" if to_check else "Nothing doubtful")
         if summary and (summary.reviewed_s or not self._session.record.is_long):

@@ -32,7 +32,8 @@ def review_status(snapshot: Snapshot, labels_reviewed: bool = False) -> str:
     if sides := dict.fromkeys(about.partition(": ")[0] for about in snapshot.state.decisions.about(Topic.DISPUTE)):
         names += f", adjudicating between {'; '.join(sides)}"
     if not summary.finished:
-        return f"Partly reviewed by {names}. The other {rest}."
+        said = f"Partly reviewed by {names}.", summary.unsettled, f"The other {rest}."
+        return " ".join(filter(None, said))
     return f"Reviewed by {names}." + ("" if labels_reviewed else f" Unconfirmed beat labels are {labels}.")
 
 

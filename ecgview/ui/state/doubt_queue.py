@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 
 from ecgview.errors import EditError
+from ecgview.review.adjudication.unsettled import open_differences, unsettled_note
 from ecgview.review.editing import queue
 from ecgview.review.editing.queue import NO_WAVE, REASONS, Doubt, Reason
 from ecgview.review.model.signal_faults import describe
@@ -45,7 +46,9 @@ class DoubtQueue:
         leads = [state.leads.index(lead) for lead in session.options.leads]
         if (doubt := queue.most_doubtful(lists, leads, session.options.shown_kinds, self._seen)) is None:
             self._seen = []
-            raise EditError("No doubtful wave is left in the leads on show. Space accepts the page.")
+            unsettled = unsettled_note(open_differences(state.decisions))
+            advice = f"{unsettled} D steps through the differences." if unsettled else "Space accepts the page."
+            raise EditError(f"No doubtful wave is left in the leads on show. {advice}")
         self._seen.append(doubt)
         self._show(doubt, f" ({sum(each.size for each in lists)} doubtful)")
 

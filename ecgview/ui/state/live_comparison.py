@@ -1,23 +1,24 @@
 import math
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import asdict, dataclass, replace
 from functools import cache, partial
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
 from ecgview.analysis.matching import MATCH_S
-from ecgview.analysis.scoring import LEARNING_S, Comparison, compare
+from ecgview.analysis.scoring import LEARNING_S, Comparison
 from ecgview.annotation_set import AnnotationSet
 from ecgview.errors import EditError
 from ecgview.formats.references import load_file, references_beside
 from ecgview.review import sets
 from ecgview.review.adjudication.adoption import still_open
-from ecgview.review.adjudication.differences import Differences, differences, position
+from ecgview.review.adjudication.differences import Differences, agreement, differences, pair_name, position
 from ecgview.review.adjudication.disputes import BeatDispute, Dispute, WaveDispute
 from ecgview.review.adjudication.sides import Side
-from ecgview.review.model.decisions import Topic
+from ecgview.review.adjudication.unsettled import choices_made, open_differences, reference_subject, unsettled_note
 from ecgview.review.model.state import ReviewState
 from ecgview.review.storage import location
 from ecgview.review.storage.copies import cautions, others_began
@@ -32,6 +33,10 @@ CURRENT, DETECTED = "Current waves", "Detector's output"
 _EXPORT = re.compile(r"(waves|beats)(_\w+|\.csv)?$")
 _SETTLE_MS = 200
 _BEFORE_ALL = (-1, -1, "")
+
+
+def _title(reviewer: str) -> str:
+    return f"Review by {reviewer}"
 
 
 @dataclass(frozen=True)
@@ -61,12 +66,16 @@ class LiveComparison(QObject):
         for name, load in references_beside(session.record, before).items():
             if not (is_blind and _EXPORT.search(name)):
                 self._offer(name, load)
-        for name in [] if is_blind else sorted(filter(None, location.saved_reviews(session.record))):
-            self._offer(f"Review by {name}", partial(self._read_review, name))
+        self._reviewers = [] if is_blind else sorted(filter(None, location.saved_reviews(session.record)))
+        for name in self._reviewers:
+            self._offer(_title(name), partial(self._read_review, name))
         self.found: Differences | None = None
         self.reference: Side | None = None
         self.current: Dispute | None = None
         self._position: tuple[int, int, str] | None = None
+        self._seeks_open = bool(open_differences(session.review.decisions))
+        """The next step forward passes over what is settled."""
+        self._is_step_due = False
         self._derived = Derived(self, self._prepare, self._show)
         self._derived.follow(session, _SETTLE_MS)
         self._derived.ended.connect(self._end)
@@ -82,7 +91,7 @@ class LiveComparison(QObject):
     def _read_review(self, name: str) -> Side:
         if warnings := cautions(self._session.record, name):
             self._session.said.emit(" ".join(warnings))
-        return Side.of_review(sets.saved_state(self._session.record, name), name)
+        return Side.of_review(self._session.record, name)
 
     def _offer(self, name: str, load: Callable[[], AnnotationSet | Side]) -> None:
         @cache
@@ -103,6 +112,7 @@ class LiveComparison(QObject):
     def choose(self, **changes: Any) -> None:
         self.choice = replace(self.choice, **changes)
         self.reference = self.found = self.current = None
+        self._is_step_due = False
         self._session.show_overlays([])
         self._session.show_ghosts([], "")
         self.changed.emit()
@@ -118,22 +128,20 @@ class LiveComparison(QObject):
 
         def work() -> Iterator[tuple[Side, Differences, list[Overlay]]]:
             reference, test = (load(state) for load in loaders)
-            result = compare(
-                reference.settled, test.settled, record, choice.lead or None, tolerance, choice.skip_learning
-            )
+            result = agreement(reference, test, record, choice.lead or None, tolerance, choice.skip_learning)
             found = differences(reference, test, result, record, tolerance)
-            if choice.lead:
-                found = replace(
-                    found, disputes=[d for d in found.disputes if choice.lead in (d.place.leads or [choice.lead])]
-                )
-            if choice.skip_learning:
-                found = replace(found, disputes=[d for d in found.disputes if d.place.start >= LEARNING_S * record.fs])
-            drawn = [reference] if choice.test == CURRENT else [reference, test]
-            yield (
-                reference,
-                found,
-                [Overlay.of(side.settled.on_leads(state.leads), side.unreadable, side.reviewer) for side in drawn],
-            )
+            shown, hidden = list[Dispute](), list[Dispute]()
+            for dispute in found.disputes:
+                start, _, leads, _ = dispute.place
+                is_elsewhere = choice.lead and leads and choice.lead not in leads
+                is_early = choice.skip_learning and start < LEARNING_S * record.fs
+                (hidden if is_elsewhere or is_early else shown).append(dispute)
+            overlays = []
+            for side in [reference] if choice.test == CURRENT else [reference, test]:
+                # Between reviews, labels are disputed as each side shows them, settled or not.
+                drawn = replace(side.settled, beats=side.shown.beats) if found.is_between_reviews else side.settled
+                overlays.append(Overlay.of(drawn.on_leads(state.leads), side.unreadable, side.reviewer))
+            yield reference, replace(found, disputes=shown, hidden=hidden), overlays
 
         return work
 
@@ -141,6 +149,9 @@ class LiveComparison(QObject):
         self.reference, self.found, overlays = outcome
         self._session.show_overlays(overlays)
         self.changed.emit()
+        if self._is_step_due:
+            self._is_step_due = False
+            self._session.attempt(partial(self.step, 1))
 
     def _end(self, error: str) -> None:
         if error:
@@ -149,13 +160,55 @@ class LiveComparison(QObject):
 
     def rewind(self) -> None:
         """The next step goes to the first dispute of the record, wherever the page is."""
-        self._position = _BEFORE_ALL
+        self._position, self._seeks_open = _BEFORE_ALL, False
+
+    def resume(self, between: Collection[str]) -> bool:
+        """Compare two reviews as they were compared when their differences were logged, if both are still there."""
+        logged = choices_made(self._session.review.decisions)
+        for first, second in permutations(self._reviewers, 2):
+            if (names := pair_name(first, second)) in between and logged.get(reference_subject(names)) == first:
+                if not (self.found and self.found.names == names and not self.found.hidden):
+                    self.choose(**asdict(Choice(_title(first), _title(second))))
+                self._seeks_open = True
+                return True
+        return False
+
+    def require_settled_page(self) -> None:
+        """Accepting the page would settle a difference for the detector, whose version may be neither side's."""
+        page, every = self._session.page, open_differences(self._session.review.decisions)
+        here = [each for each in every if each.place.start < page.stop and each.place.stop > page.start]
+        if here and self.resume({each.between for each in here}):
+            raise EditError(
+                f"This page was not accepted. On it, {unsettled_note(here)} D goes there, and [ or ] takes a side."
+            )
+
+    def _first_open(self, found: Differences) -> int | None:
+        """On the page or after it, or else anywhere."""
+        left = {*map(id, still_open(found, self._session.state))}
+        rows = [row for row, each in enumerate(found.disputes) if id(each) in left]
+        onward = (row for row in rows if found.disputes[row].place.stop > self._session.page.start)
+        return next(onward, rows[0] if rows else None)
+
+    def _tally(self, found: Differences) -> str:
+        if not found.second.is_review:
+            return ""
+        if left := still_open(found, self._session.state):
+            self._seeks_open = True
+            return f" {len(left)} of {len(found.disputes) + len(found.hidden)} are not settled."
+        if any(each.between == found.names for each in open_differences(self._session.review.decisions)):
+            return " The two no longer differ where they did. Take agreed adopts that."
+        return " All are settled."
 
     def step(self, direction: int) -> None:
         """Go to the next or previous dispute, from the last one if that is still on the page."""
         found, session, here = self.found, self._session, self._position
         if not found:
-            raise EditError("Choose a reference in the Compare panel first.")
+            between = {each.between for each in open_differences(session.review.decisions)}
+            if not (self.choice.reference or self.resume(between)):
+                raise EditError("Choose a reference in the Compare panel first.")
+            self._is_step_due = True
+            session.said.emit("Comparing…")
+            return
         if here is None or not (here == _BEFORE_ALL or session.page.start <= here[0] < session.page.stop):
             here = (session.page.start, -2, "")
         key = partial(position, record=session.record)
@@ -164,16 +217,11 @@ class LiveComparison(QObject):
             if direction > 0
             else bisect_left(found.disputes, here, key=key) - 1
         )
+        if self._seeks_open and direction > 0 and found.is_between_reviews:
+            index = index if (first := self._first_open(found)) is None else first
+        self._seeks_open = False
         if not 0 <= index < len(found.disputes):
-            left = len(still_open(found, session.state)) if found.second.is_review else None
-            tally = (
-                ""
-                if left is None
-                else f" {left} of {len(found.disputes)} are not settled."
-                if left
-                else " All are settled."
-            )
-            raise EditError(f"There are no more disagreements in this direction.{tally}")
+            raise EditError(f"There are no more disagreements in this direction.{self._tally(found)}")
         self.current = found.disputes[index]
         self._position = key(self.current)
         self._point_out(found, self.current, f"Disagreement {index + 1} of {len(found.disputes)}")
@@ -199,7 +247,7 @@ class LiveComparison(QObject):
         session.show_ghosts(
             ghosts, "      ".join(f"{key} takes {names[i]}: {dispute.version(i)}" for i, key in enumerate("[]"))
         )
-        chosen = session.state.decisions.about(Topic.DISPUTE).get(found.name_of(dispute))
+        chosen = choices_made(session.state.decisions).get(found.name_of(dispute))
         where = f" in {', '.join(place.leads)}" if place.leads else ""
         session.said.emit(f"{title}{where}: {what}" + (f". Settled for {chosen}" if chosen else ""))
         self.changed.emit()

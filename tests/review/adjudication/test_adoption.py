@@ -72,7 +72,7 @@ def contents(review):
 
 
 def between(record, names="AB"):
-    first, second = (Side.of_review(saved_state(record, name), name) for name in names)
+    first, second = (Side.of_review(record, name) for name in names)
     return differences(first, second, compare(first.settled, second.settled, record), record, (25, 20, 40))
 
 

@@ -3,7 +3,10 @@ from PyQt6.QtCore import Qt
 
 from ecgview.export.files import write_csv
 from ecgview.export.waves_csv import COLUMNS
+from ecgview.review.editing import beats
 from ecgview.waves import OFFSET, PEAK
+from tests.review.adjudication.test_adoption import DECISIONS, reviewed, started
+from tests.review.editing.test_beats import now, pick
 from tests.reviews import true_waves
 
 
@@ -68,3 +71,44 @@ def test_the_panel_works_from_the_keyboard(labels, reviewer):
     reviewer.wait()
     assert reviewer.workspace.live_comparison.choice.reference == "rec-expert.csv" and reviewer.view.hasFocus()
     assert not reviewer.session.selected
+
+
+def comparing(user, record, first, second):
+    started(record).close()
+    user.open(record.path)
+    user.workspace.live_comparison.choose(reference=f"Review by {first}", test=f"Review by {second}")
+    user.wait()
+
+
+def test_open_differences_survive_reopening_and_space_does_not_settle_them(user, record):
+    reviewed(record, "alice", [DECISIONS["marker"], lambda r: beats.relabel(pick(r, 3), "S")])
+    reviewed(record, "bob", [DECISIONS["label"]])
+    comparing(user, record, "bob", "alice")
+    user.choose("take_agreed")
+    user.wait()
+    user.press("D", "]")
+    for keys in (["D"], ["Space", "D"]):
+        user.open(record.path)
+        assert user.workspace.header.progress.text().startswith("1 difference to settle")
+        for key in keys:
+            user.press(key)
+            assert key == "D" or "not accepted. On it, 1 difference between alice and bob" in user.messages
+            user.wait()
+        assert "[ takes Review by bob: V" in user.session.hint and not now(user.session.review).reviewed[3]
+    user.press("[")
+    user.wait()
+    assert now(user.session.review).label[3] == "V" and user.workspace.header.progress.text() == "✓ Done"
+
+
+def test_both_reviewers_have_a_row_though_one_settled_no_label(user, record):
+    reviewed(record, "alice", [DECISIONS["verdict"]], accepts=False)
+    reviewed(record, "bob", [DECISIONS["rhythm"]], accepts=False)
+    comparing(user, record, "alice", "bob")
+    assert [row.title for row in user.session.beat_rows()] == ["", "alice", "bob"]
+
+
+def test_the_panel_counts_a_wave_that_one_reviewer_marked_wrong(user, record):
+    reviewed(record, "alice", [])
+    reviewed(record, "bob", [DECISIONS["wrong wave"]])
+    comparing(user, record, "alice", "bob")
+    assert user.workspace.compare.counts.texts(3) == ["0", "0", "1"]
