@@ -53,7 +53,7 @@ class Snapshot:
 
     def caution(self, format_name: str) -> str:
         """For the exports that could pass a detector's output off as a reviewer's."""
-        if format_name not in _UNMARKED or self.summary.finished or self.state.source or not self.log:
+        if format_name not in _UNMARKED or self.summary.is_all_seen or self.state.source or not self.log:
             return ""
         share = 100 * self.summary.per_lead_s / self.summary.duration_s
         return (

@@ -18,6 +18,7 @@ from ecgview.export.workbook import write_table
 from ecgview.export.writers import WRITERS, Snapshot
 from ecgview.formats import batch_names, demo_path, records_in
 from ecgview.record import Record
+from ecgview.review.completion import misreading_notices
 from ecgview.review.review import Review
 from ecgview.review.sources import completed
 from ecgview.review.storage.copies import cautions
@@ -162,7 +163,9 @@ class _FolderExport:
         self._notes, self._problems = list[str](), list[str]()
 
     def _completed(self, record: Record) -> Review:
-        return completed(begin_with_them(Review.read(record, self._name)))
+        review = begin_with_them(Review.read(record, self._name))
+        self._notes += (f"{record.name}: {text}" for text in misreading_notices(review))
+        return completed(review)
 
     def _result(self, name: str, record: Record, target: Path) -> Any:
         if self._kind == "counts":

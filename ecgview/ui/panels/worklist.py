@@ -65,6 +65,8 @@ def _figures(record: Record, state: ReviewState) -> _Figures:
 def _status(summary: Summary) -> str:
     if summary.finished:
         return _DONE
+    if summary.open_differences:
+        return "differs"
     if summary.is_reviewed:
         return f"{summary.percent_done} %" if summary.reviewed_s else "started"
     return "to do"
