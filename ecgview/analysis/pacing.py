@@ -46,3 +46,11 @@ def has_plain_spike(record: Record, at: int) -> bool:
     spikes = pacing_spikes(record.read(at - second, at + second), record.fs, np.empty(0, int))
     before_s = (second - spikes) / record.fs
     return bool(((before_s <= _BEFORE_COMPLEX_S[0]) & (before_s >= _BEFORE_COMPLEX_S[1])).any())
+
+
+def seems_paced_in_vain(record: Record, start: int, stop: int) -> bool:
+    """Whether a pause begins with plain spikes at a steady pace."""
+    clear = round(0.4 * record.fs)
+    samples = record.read(start + clear, max(start + clear + 1, min(stop - clear, start + round(10 * record.fs))))
+    steps = np.diff(pacing_spikes(samples, record.fs, np.empty(0, int)))
+    return len(steps) > 1 and bool(np.median(np.abs(steps / np.median(steps) - 1)) < 0.03)

@@ -1,13 +1,16 @@
 """A record's events and beat counts as text, for the window and the report. Rejected events are in none of them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from ecgview.analysis.events import event as kinds
 from ecgview.analysis.heart_rate import binned
+from ecgview.analysis.pacing import seems_paced_in_vain
 from ecgview.beats import PACED
 from ecgview.clock import format_length
+from ecgview.errors import RecordError
 from ecgview.export.findings_table import whole
 from ecgview.record import Record
 from ecgview.review.model.decisions import REJECTED
@@ -38,7 +41,14 @@ def describe(item: ReviewedEvent, record: Record) -> str:
 
 def grave_findings(holter: Holter, record: Record) -> list[str]:
     """A line for each grave kind, with its worst example."""
-    return [describe(own[0], record) + _among(own) for own in holter.grave]
+    return [describe(own[0], record) + _among(own) + _spikes(own[0], record) for own in holter.grave]
+
+
+def _spikes(item: ReviewedEvent, record: Record) -> str:
+    with suppress(RecordError):  # the paper says that the file has gone
+        if item.event.kind == kinds.PAUSE and seems_paced_in_vain(record, item.event.start, item.event.stop):
+            return ", with pacing spikes that capture nothing"
+    return ""
 
 
 def _among(own: list[ReviewedEvent]) -> str:
@@ -125,6 +135,7 @@ class _Summary:
             longest = max(runs_found, key=lambda item: item.event.size)
             fastest = max(runs_found, key=lambda item: np.nan_to_num(item.event.rate))
             text += f". Longest{' and fastest' * (fastest is longest)} run {self._example(longest)}"
+            text += " (a slow one)" * (longest.event.kind == slow and bool(holter.standing(fast)))
             text += f"; fastest {self._example(fastest)}" * (fastest is not longest)
         return text
 

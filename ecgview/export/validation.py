@@ -42,7 +42,7 @@ KEY = {
     "detector, version": "The method that was judged, with its version and settings",
     "tolerance_ms": "How far a marker may be moved while its wave still counts as correct",
     "beat_…": "The same for the beats' labels. A relabelled beat was given another class",
-    "V_…, S_…": "Ventricular and supraventricular beats; those that the model labelled so; and others that it did",
+    "V_…, S_…": "Ventricular and supraventricular beats: all, those labelled rightly, and others wrongly labelled so",
     "rhythm_s, rhythm_corrected_s": "The seconds whose rhythm was reviewed, and those in which it was changed",
     "Intervals": "What was set under Intervals is in the measurements and the report, and in no count",
 }

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import median_filter, percentile_filter, uniform_filter1d
 
 from ecgview.analysis.grouping import events, quantile_by
+from ecgview.detectors.tidy import lasting
 from ecgview.leads import FUSED
 from ecgview.record import Record
 from ecgview.waves import P, Waves
@@ -16,7 +17,7 @@ _ON_TIME = 0.14
 _NEAR_S = 10
 _STANDSTILL = 4
 """Unconducted P waves in a row."""
-_STEADY_RR, _WANDERING_PR_S = 0.08, 0.1
+_STEADY_RR, _WANDERING_PR_S, _FEWEST_DISSOCIATED = 0.08, 0.1, 3
 _HALF_P_S, _SMOOTHED_S, _NEIGHBOURS, _LEAST_SHARE = 0.09, 0.025, 4, 0.5
 
 
@@ -84,4 +85,5 @@ def blocked_intervals(
     pr = beats - np.r_[p, np.nan][np.searchsorted(p, beats - 0.06) - 1]
     wanders = median_filter(np.nan_to_num(np.abs(np.diff(pr))), 7, mode="mirror") > _WANDERING_PR_S / 2
     is_steady = median_filter(np.abs(np.diff(np.log(rr), prepend=np.log(rr[0]))), 7, mode="mirror") < _STEADY_RR
-    return is_blocked, (counts >= _STANDSTILL) | is_blocked & (median_filter(wanders & is_steady, 7, mode="mirror") > 0)
+    is_dissociated = is_blocked & (median_filter(wanders & is_steady, 7, mode="mirror") > 0)
+    return is_blocked, (counts >= _STANDSTILL) | lasting(is_dissociated, _FEWEST_DISSOCIATED)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PyQt6.QtCore import QSize, Qt
-from PyQt6.QtGui import QAction
+from PyQt6.QtGui import QAction, QMouseEvent
 from PyQt6.QtWidgets import QToolBar, QToolButton
 
 from ecgview.record import Record
@@ -23,6 +23,13 @@ _BUTTONS = (
 _OF_LONG_RECORDS, _OF_FOLDERS = ("shapes", "disclosure", "rr"), ("previous_record", "next_record")
 
 
+class _OnceButton(QToolButton):
+    """A double click is one click. Or it would close what it opened, or accept a page and leave it at once."""
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
+        pass
+
+
 class Toolbar(QToolBar):
     def __init__(self, actions: Mapping[str, QAction]) -> None:
         super().__init__("Toolbar")
@@ -40,7 +47,7 @@ class Toolbar(QToolBar):
                 self._items["place"] = self.addWidget(self._place)
             if text:
                 actions[name].setIconText(text)
-            button = QToolButton()
+            button = _OnceButton() if actions[name].isCheckable() or name == "accept" else QToolButton()
             button.setDefaultAction(actions[name])
             button.setAutoRaise(True)
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -192,7 +192,7 @@ class WorkspaceWidget(QWidget):
         """One column at the side leaves the paper its width."""
         self.side.insertWidget(0, worklist)
         self.side.setStretchFactor(1, 1)
-        self.side.setSizes([(min(rows, _MOST_LISTED) + 4) * (self.fontMetrics().height() + 2), 400])
+        self.side.setSizes([(min(rows, _MOST_LISTED) + 6) * (self.fontMetrics().height() + 2), 400])
 
     def _make_room_for_intervals(self, splitter: QSplitter) -> None:
         if self.details.is_showing("Intervals"):

@@ -67,10 +67,10 @@ def judge_several(workspace: Workspace) -> None:
         raise EditError("No event is left to judge.")
     while waiting and accepted(sheet := EventSheet(workspace.widget, session, waiting)):
         parts = [
-            false_events.reject(session.state, item.event, sheet.instead, seen)
-            if is_false
-            else judge_event(session.state, item.key, CONFIRMED)
-            for item, is_false, seen in sheet.verdicts
+            false_events.reject(session.state, strip.item.event, strip.instead, strip.seen)
+            if strip.isChecked()
+            else judge_event(session.state, strip.item.key, CONFIRMED)
+            for strip in sheet.strips
         ]
         events.decide(waiting[0], Edit.joined(f"judge {len(parts)} events {waiting[0].event.kind}", parts))
         waiting = waiting[len(parts) :]

@@ -117,8 +117,8 @@ def tell_warnings(window: Window, record: Record) -> None:
     if other := as_microvolts(record, window.overrides):
         warnings = [text for text in warnings if not text.startswith("I + III")]
         window.banner.say(
-            "The file states wrong amplitudes: its limb leads add up only as microvolts. Read it so, and with it"
-            " those in its folder that have the same fault.",
+            "This file's amplitudes are wrongly scaled. The button corrects them, here and in the folder's other files"
+            " with that fault.",
             {"Read as microvolts": partial(read_as_microvolts, other)},
         )
     if text := " ".join(warnings):

@@ -57,6 +57,16 @@ class EventStrip(QAbstractButton):
         options = fitted(options, extents, size.height() / mm)
         scene = Scene.still(record, options, size.width(), size.height(), mm, session.state, extents)
         self._page, self._image = scene.page, image_of(scene, session.theme)
+        self._choices, self.really = choices(event), QComboBox(self)
+        self.really.addItems(f"It is: {choice.text.split(':')[0].lower()}" for choice in self._choices)
+        self.really.adjustSize()
+        self.really.move(0, size.height() - self.really.height())
+        self.really.hide()
+        self.toggled.connect(lambda is_false: self.really.setVisible(is_false and len(self._choices) > 1))
+
+    @property
+    def instead(self) -> Instead | None:
+        return self._choices[self.really.currentIndex()] if self._choices else None
 
     @property
     def seen(self) -> range:
@@ -94,18 +104,21 @@ class EventSheet(QDialog):
         for number, strip in enumerate(self.strips):
             grid.addWidget(strip, *divmod(number, columns))
             strip.toggled.connect(self._follow)
-        self._choices, self.really, self._buttons = choices(waiting[0].event), QComboBox(), ok_cancel(self)
-        self.really.addItems(f"Rejected ones become: {choice.text.split(':')[0].lower()}" for choice in self._choices)
+            strip.really.activated.connect(self._suggest)
+        self._buttons = ok_cancel(self)
         foot.addWidget(button("Swap ✓ and ✗", self._swap))
-        if self._choices[1:]:
-            foot.addWidget(self.really)
         foot.addWidget(self._buttons, 1)
         column.addWidget(
-            plain_label("Click each strip that is false. A long event shows its onset. Ctrl+Z takes a sheet back.")
+            plain_label("Click each strip that is false. A long event shows its onset. Each sheet is one step of Undo.")
         )
         column.addLayout(grid)
         column.addLayout(foot)
         self._follow()
+
+    def _suggest(self, choice: int) -> None:
+        """The next that are rejected are likely of the same sort."""
+        for strip in (strip for strip in self.strips if not strip.isChecked()):
+            strip.really.setCurrentIndex(choice)
 
     def _swap(self) -> None:
         for strip in self.strips:
@@ -114,15 +127,5 @@ class EventSheet(QDialog):
     def _follow(self) -> None:
         false = sum(strip.isChecked() for strip in self.strips)
         counts = {"confirm": len(self.strips) - false, "reject": false}
-        self.really.setEnabled(false > 0)
         if ok := self._buttons.button(QDialogButtonBox.StandardButton.Ok):
             ok.setText(" and ".join(f"{verb} {count}" for verb, count in counts.items() if count).capitalize())
-
-    @property
-    def instead(self) -> Instead | None:
-        return self._choices[self.really.currentIndex()] if self._choices else None
-
-    @property
-    def verdicts(self) -> list[tuple[ReviewedEvent, bool, range]]:
-        """Each event, whether it is false, and the samples that were on show."""
-        return [(strip.item, strip.isChecked(), strip.seen) for strip in self.strips]

@@ -37,7 +37,7 @@ EXPORTS = {
     "events": Export("Events", "Pauses, runs and rhythms, with their times", "-events.xlsx", _EXCEL_OR_CSV),
     "beats": Export("Beats", "Each beat's time, label and rhythm", "-beats.csv"),
     "measurements": Export("Intervals of each beat", "PR, QRS and QT of every beat in every lead", "-measurements.csv"),
-    "csv": Export("Waves", "The onset, peak and offset of every wave, as corrected", "-waves.csv"),
+    "csv": Export("Waves", "The onset, peak and end of every wave, as corrected", "-waves.csv"),
     "wfdb": Export("Waves for WFDB", "For PhysioNet's programs", ".waves", _WFDB),
     "wfdb-beats": Export("Beats for WFDB", "For PhysioNet's programs", ".beats", _WFDB),
     "aecg": Export("HL7 aECG", "The signal with its waves, for a regulator", copies.ENDING, "HL7 aECG (*.xml)"),

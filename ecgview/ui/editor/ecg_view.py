@@ -1,10 +1,21 @@
+import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt
-from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PyQt6.QtGui import (
+    QContextMenuEvent,
+    QCursor,
+    QFocusEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PyQt6.QtWidgets import QApplication
 
 from ecgview.errors import EcgviewError, EditError
 from ecgview.review.model.edits import Edit
@@ -48,6 +59,8 @@ class EcgView(PaperView):
         """How far outside its wave a marker may be grabbed, within its usual reach."""
         self._wheel_rest = 0
         self._pressed_at: QPointF | None = None
+        self._uncovered = QPoint(), 0.0
+        """Where the pointer was, and when, as a dialog or a menu last closed."""
         session.check_drawn = self._check_drawn
         self.add_overlay(partial(paint_ghosts_and_notes, session))
         self.add_overlay(partial(paint_calipers, session))
@@ -159,8 +172,20 @@ class EcgView(PaperView):
             self._hovered = handle
             self.redraw()
 
+    def event(self, event: QEvent | None) -> bool:
+        is_after_menu = isinstance(event, QFocusEvent) and event.reason() == Qt.FocusReason.PopupFocusReason
+        if is_after_menu or (event and event.type() == QEvent.Type.WindowUnblocked):
+            self._uncovered = QCursor.pos(), time.monotonic()
+        return super().event(event)
+
+    def _is_stray(self, event: QMouseEvent) -> bool:
+        """Whether it is the second half of a double click on what has just closed."""
+        place, since = self._uncovered
+        is_soon = 1000 * (time.monotonic() - since) < QApplication.doubleClickInterval()
+        return is_soon and (event.globalPosition().toPoint() - place).manhattanLength() <= _DOUBLE_CLICK_PX
+
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        if not event or event.button() != Qt.MouseButton.LeftButton:
+        if not event or event.button() != Qt.MouseButton.LeftButton or self._is_stray(event):
             return
         session, position, spot = self._session, event.position(), self._spot_at(event.position())
         self._pressed_at = position
@@ -206,7 +231,7 @@ class EcgView(PaperView):
         if spot and self._session.page.zoomed_out:
             self._session.select(cursor=spot)
             self._session.reveal(*spot)
-        elif spot and not self._session.wave_at(spot):
+        elif spot and not self._session.wave_at(spot) and not self._handle_at(event.position()):
             self._session.select(cursor=spot)
             self._session.attempt(lambda: editing.add_wave(self._session))
         elif (row := self._beat_row_at(event.position())) and not self._session.page.zoomed_out:

@@ -19,7 +19,9 @@ ROWS = (*MEASURES, *(name for name in NAMES if name not in MEASURES))
 RECORD, CART, BEAT, BEAT_IN_LEAD = range(4)
 _SHORT = {"ST J": "J", "ST J+60": "J60"}
 _NEAR_S = 3
-_ONE_LEAD = "“Beat” and “Record” combine the leads, so one lead hardly moves them. Intervals sets the record's exactly."
+_ONE_LEAD = (
+    "“Beat” and “Record” combine the leads, so one lead hardly moves them. To set the record's own, press Intervals."
+)
 
 
 class FindingsPanel(QWidget):

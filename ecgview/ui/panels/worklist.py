@@ -242,8 +242,8 @@ class Worklist(QWidget):
         counted = ((index, kind) for index, kind in enumerate(KINDS) if total.tot(index))
         parts = (f"{kind} {total.of(index, WaveOutcome.CORRECT):,} of {total.tot(index):,}" for index, kind in counted)
         false = sum(total.of(index, WaveOutcome.FALSE) for index in range(len(KINDS)))
-        extra = f"; {false:,} false" * bool(false)
-        lines = [f"Correct waves in this folder so far:\n{text}{extra}"] if (text := ", ".join(parts)) else []
+        extra = f"\nIt marked {false:,} false wave{'s' * (false > 1)}" * bool(false)
+        lines = [f"The detector was right, so far, in:\n{text}{extra}"] if (text := ", ".join(parts)) else []
         self.totals.setText(
             _COUNTING
             if self._uncounted

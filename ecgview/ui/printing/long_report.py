@@ -55,7 +55,8 @@ def _intervals(found: Findings, holter: Holter, record: Record) -> str:
         for name, text in names.items()
         if (value := whole(found.intervals[name])) != "-"
     ]
-    longest = "".join(f" {holter_table.describe(item, record)}." for item in holter.standing(LONGEST_QTC)[:1])
+    whose = ", among the beats that are not paced" * found.is_paced
+    longest = "".join(f" {holter_table.describe(item, record)}{whose}." for item in holter.standing(LONGEST_QTC)[:1])
     return f"Median {', '.join(parts)}.{longest}" + f" {PACED_NOTE}" * found.is_paced if parts else ""
 
 

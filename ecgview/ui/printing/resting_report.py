@@ -18,6 +18,7 @@ from ecgview.review.model.decisions import REJECTED, Topic
 from ecgview.review.model.signal_faults import signal_faults_between
 from ecgview.review.results.findings import Findings, findings
 from ecgview.review.results.holter import Holter, read_holter
+from ecgview.review.results.on_paper import spikes_between
 from ecgview.ui.paper.batches import draw_curve
 from ecgview.ui.paper.grid import BOLD_EVERY, paint_grid
 from ecgview.ui.paper.layout import MARGIN_MM, baselines, to_scale
@@ -108,7 +109,7 @@ def _shade(painter: QPainter, tracing: _Tracing, spans: Sequence[Region]) -> Non
                 painter.fillRect(band, tinted(LIGHT.muted, 0.25))
 
 
-def _label_beats(pages: Pages, tracing: _Tracing, beats: Beats) -> None:
+def _label_beats(pages: Pages, tracing: _Tracing, beats: Beats, spikes: np.ndarray) -> None:
     """Under the last row of each stretch of time."""
     last = {row[0].start: number for number, row in enumerate(tracing.rows)}
     for number in last.values():
@@ -119,6 +120,8 @@ def _label_beats(pages: Pages, tracing: _Tracing, beats: Beats) -> None:
             if row[0].start <= at < row[-1].stop and label != UNLABELLED:
                 x = min(float(tracing.x(row, at)), WIDTH - 1.5)
                 pages.text(label, x - 3, y, 6, 2.6, label != "N", CENTRE, LIGHT.muted if label == "N" else LIGHT.trace)
+        for at in spikes[(spikes >= row[0].start) & (spikes < row[-1].stop)].tolist():
+            pages.text("▴", float(tracing.x(row, at)) - 3, y - 2, 6, 2.6, False, CENTRE, LIGHT.accent)
 
 
 def _scale_line(tracing: _Tracing) -> str:
@@ -146,6 +149,7 @@ def _notes(tracing: _Tracing, snapshot: Snapshot, found: Findings) -> str:
         f"the first {shown:.4g} s are shown": shown < length,
         "columns follow one another in time": len(tracing.rows[0]) > 1,
         "* after a lead: derived from I and II": record.derived,
+        "▴ pacing spike": len(spikes_between(snapshot.state, record, 0, record.n_samples)),
         "grey: marked unreadable": snapshot.state.unreadable,
         f"{unsure}: seems unreadable, wholly or in part, and is not measured there": unsure,
         findings_table.QTC_NOTE: found.qtc_omits_beats,
@@ -206,7 +210,7 @@ def print_resting(pages: Pages, snapshot: Snapshot, view: ViewOptions | None) ->
         paint_grid(painter, WIDTH * MM, height * MM, MM, _PAPER)
         _shade(painter, tracing, snapshot.state.unreadable)
         _paint_leads(pages, painter, tracing)
-        _label_beats(pages, tracing, found.beats)
+        _label_beats(pages, tracing, found.beats, spikes_between(snapshot.state, record, 0, record.n_samples))
     y = pages.reserve(_FOOTER)
     pages.text(_scale_line(tracing), 0, y + 1.5, WIDTH, bold=True)
     if not snapshot.state.decisions.about(Topic.CONCLUSION):  # which has its own line to sign

@@ -313,7 +313,7 @@ class Session(QObject):
         run_id = self.review.run_id
         if (edit := self._step(step)) is None:
             return
-        self.said.emit(f"{verb}: {edit.action}")
+        self.said.emit(f"{verb}: {edit.action.replace('offset', 'end')}")
         if run_id != self.review.run_id:
             return
         # A page that is zoomed out shows no marks, so its middle may stand for it.

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ecgview import delineate, find_events, label_beats, open_record
+from ecgview.export.holter_table import grave_findings
 from ecgview.formats.references import load_reference
 from ecgview.record import Record
 from ecgview.review.results.holter import read_holter
@@ -121,6 +122,7 @@ def test_pacing_spikes_are_found_also_where_they_capture_nothing():
         events = [item.event[:3] for item in read_holter(review.state, record).events if item.event.kind == "pause"]
         assert events == [("pause", pytest.approx(9750, abs=30), pytest.approx(15_250, abs=30))]
         assert spikes_between(review.state, record, 0, 30_000).tolist() == spikes.tolist()
+        assert "spikes that capture nothing" in grave_findings(read_holter(review.state, record), record)[0]
 
 
 def test_a_steady_sinus_tachycardia_is_normal():

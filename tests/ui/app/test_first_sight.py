@@ -7,7 +7,7 @@ import pytest
 from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtGui import QContextMenuEvent, QKeyEvent
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QApplication, QToolButton
 
 from ecgview.system.folders import resource
 from ecgview.ui.dialogs.export import EXPORTS, PICTURES
@@ -182,3 +182,12 @@ def test_the_guide_opens_with_all_its_pictures(user):
     assert all(resource(f"guide/{name}").is_file() for name in pictures)
     assert 800 < guide.text.document().idealWidth() < 940 and guide.text.document().size().height() > 4000
     guide.close()
+
+
+def test_a_double_click_on_a_button_is_one_click(reviewer):
+    action = reviewer.window.menus.actions["intervals"]
+    button = next(each for each in reviewer.window.toolbar.findChildren(QToolButton) if each.defaultAction() is action)
+    reviewer.click(button.rect().center(), button)
+    QTest.mouseDClick(button, Qt.MouseButton.LeftButton)
+    QTest.mouseRelease(button, Qt.MouseButton.LeftButton)
+    assert reviewer.workspace.details.is_showing("Intervals")

@@ -1,7 +1,7 @@
 """How precise a drag is, and what it takes."""
 
-from PyQt6.QtCore import QEvent, QPoint, QPointF
-from PyQt6.QtGui import QMouseEvent
+from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt
+from PyQt6.QtGui import QCursor, QMouseEvent
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
@@ -71,3 +71,21 @@ def test_a_double_click_that_began_elsewhere_adds_no_wave(reviewer):
     assert not reviewer.session.review.log
     reviewer.double_click(empty)
     assert "Added" in reviewer.messages
+
+
+def test_a_double_click_beside_a_marker_only_selects_it(reviewer):
+    reviewer.double_click(reviewer.marker("II", "T", 2, OFFSET) + QPoint(4, 0))
+    assert reviewer.session.selected.point == OFFSET and not reviewer.session.review.log
+
+
+def test_the_second_click_on_a_dialog_that_closed_moves_no_marker(reviewer):
+    marker, interval = reviewer.marker("II", "T", 2, OFFSET), QApplication.doubleClickInterval()
+    QCursor.setPos(reviewer.paper.mapToGlobal(marker))
+    reviewer.will_answer(key=Qt.Key.Key_Escape)
+    reviewer.press("Ctrl+E")
+    for waited, edits in ((False, 0), (True, 1)):
+        QApplication.setDoubleClickInterval(0 if waited else 600_000)
+        reviewer.drag(marker, (4, 0))
+        QApplication.setDoubleClickInterval(interval)
+        assert len(reviewer.session.review.log) == edits
+    QCursor.setPos(0, 0)

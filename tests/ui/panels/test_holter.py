@@ -368,7 +368,7 @@ def test_a_sheet_judges_several_events_as_one_step(user, tmp_path):
     def reject_one(sheet):
         shown.extend(strip.item.event.start for strip in sheet.strips)
         QTest.mouseClick(sheet.strips[0], Qt.MouseButton.LeftButton)
-        QTest.keyClick(sheet.really, Qt.Key.Key_Down)
+        QTest.keyClick(sheet.strips[0].really, Qt.Key.Key_Down)
 
     def verdicts():
         user.wait()
