@@ -177,6 +177,7 @@ def misreading_notices(review: Review) -> list[str]:
     if not review.misreading:
         return []
     kept = " Your corrections stay, and the counts are of the new waves." * bool(review.done)
+    kept += " The intervals that you set no longer hold; check them again." * review.has_stale_intervals
     return [f"The saved waves were detected {review.misreading}, so the record is detected afresh.{kept}"]
 
 

@@ -30,6 +30,7 @@ from ecgview.review.storage.version1 import Translator
 from ecgview.waves import Region, Waves
 
 _NO_RUN = 0
+_OTHER_RATE = "at another sampling rate or for another species"
 _SWITCH = "switch to "
 
 
@@ -240,7 +241,7 @@ class Review:
         if not (fs := self._runs.get(run_id, Run()).fs):  # a set of annotations, which holds at any rate
             return ""
         if not math.isclose(fs, self.record.heart_fs):
-            return "at another sampling rate or for another species"
+            return _OTHER_RATE
         return "with a lead the other way up" * (self._inverted[run_id] != self.record.inverted)
 
     @property
@@ -369,8 +370,20 @@ class Review:
         self.file.save()
         return edit
 
+    def _has_stale_intervals(self, entry: Entry) -> bool:
+        """Markers are samples and hold at any rate. An interval is in ms, and is wrong once the rate is corrected."""
+        is_set = any(each.topic == Topic.LIMIT for each in entry.edit.decisions)
+        return is_set and self._misreading(entry.run) == _OTHER_RATE
+
+    @property
+    def has_stale_intervals(self) -> bool:
+        return any(map(self._has_stale_intervals, self.done))
+
     def _play(self, entry: Entry) -> None:
-        (self._corrections.revert if entry.operation == "undo" else self._corrections.apply)(entry.edit)
+        edit = entry.edit
+        if self._has_stale_intervals(entry):
+            edit = replace(edit, decisions=tuple(each for each in edit.decisions if each.topic != Topic.LIMIT))
+        (self._corrections.revert if entry.operation == "undo" else self._corrections.apply)(edit)
         self.log.append(entry)
         if entry.operation == "do":
             self.done.append(entry)

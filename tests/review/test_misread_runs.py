@@ -4,7 +4,11 @@ import pytest
 
 from ecgview import open_record
 from ecgview.export.validation import Summary
+from ecgview.review.completion import misreading_notices
 from ecgview.review.editing import operations
+from ecgview.review.editing.decisions import decide
+from ecgview.review.model.decisions import Topic
+from ecgview.review.results.findings import findings
 from ecgview.review.review import Review
 from ecgview.review.sources import completed, review_from
 from ecgview.waves import OFFSET
@@ -52,3 +56,19 @@ def test_a_command_gives_what_it_gives_for_a_fresh_copy_and_says_so(header, tmp_
     completed(Review.open(open_record(header))).close()
     assert run("export", header, *flag, "-o", found := tmp_path / "found.csv") == 0
     assert read_csv(found) == read_csv(expected) and "detected afresh" in capsys.readouterr().err
+
+
+def test_an_interval_that_was_set_at_a_wrong_rate_is_not_reported(header):
+    wrong, right = open_record(header, fs=1000), open_record(header)
+    with completed(Review.open(wrong, "anna")) as review:
+        review.do(decide(review.state, Topic.LIMIT, {"QT": 231}))
+    with Review.open(right) as review:
+        assert "no longer hold" in misreading_notices(review)[0]
+        found = findings(completed(review).state, right)
+        assert not found.set_by_reviewer and found.intervals["QT"] > 330
+        review.do(decide(review.state, Topic.LIMIT, {"QT": 410}))
+        assert findings(review.state, right).intervals["QT"] == 410
+        review.undo()
+        review.undo()
+        review.redo()
+        assert not findings(review.state, right).set_by_reviewer

@@ -68,9 +68,7 @@ def take_agreed(workspace: Workspace) -> None:
     def finish(edit: Edit) -> None:
         session.do(edit)
         live_comparison.rewind()
-        left = (
-            f"D goes to the first of {len(found.disputes)} differences." if found.disputes else "They differ nowhere."
-        )
+        left = f"D goes through the differences: {len(found.disputes)}." if found.disputes else "They differ nowhere."
         session.said.emit(f"Took all that both agree on. {left}")
 
     work = partial(adoption.take_agreed, state, found)

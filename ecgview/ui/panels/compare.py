@@ -68,10 +68,11 @@ class ComparePanel(QWidget):
             leads = live_comparison.found.comparison.leads
             where = f"lead {leads[0]}" if len(leads) == 1 else f"{len(leads)} leads"
             text = f"{score_report.percent(score.corrections_per_100)} corrections per 100 waves in {where}."
+            count, text = len(live_comparison.found.disputes), text * bool(leads)
             test = "" if choice.test == CURRENT else ", and the test diamonds and dotted pulses"
             self.summary.setText(
-                f"{text} D steps through the {len(live_comparison.found.disputes)} disagreements."
-                f" The reference has crosses and hanging pulses{test}."
+                f"{text} D steps through the {count} disagreement{'s' * (count != 1)}.".lstrip()
+                + f" The reference has crosses and hanging pulses{test}."
             )
         else:
             self.summary.setText("Comparing…" if choice.reference else "Choose a reference to compare with.")
