@@ -64,8 +64,8 @@ def _source(source: Any, record: Record) -> str | AnnotationSet | None:
     elif hasattr(source, "to_csv") and source.ndim == 2:
         return peaks_in(name, source.to_csv(sep=";", index=False).splitlines(), record)
     if isinstance(source, list) and source and all(isinstance(beat, LabelledBeat) for beat in source):
-        lines = (f"{beat.sample};{beat.label};{beat.rhythm}" for beat in source)
-        return peaks_in(name, ["sample;label;rhythm", *lines], record)
+        lines = (f"{beat.sample};;{beat.label};{beat.rhythm};" for beat in source)
+        return peaks_in(name, [";".join(LabelledBeat._fields), *lines], record)
     try:
         at = np.atleast_1d(np.squeeze(np.asarray(source))).astype(float)
         if at.ndim == 1 and len(at) > 2 and np.isin(at, (0, 1)).all():

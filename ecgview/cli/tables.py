@@ -49,21 +49,27 @@ def _opened(path: Path, args: Namespace, reviewed: frozenset[str]) -> tuple[Reco
     return open_input(path, args), True
 
 
+def _about(record: Record, notices: Iterable[str]) -> list[str]:
+    """Those of a file's embedded annotations begin with its name already."""
+    name = record.path.name
+    return [notice if notice.startswith((f"{name}:", f"{name} ")) else f"{name}: {notice}" for notice in notices]
+
+
 def _of_record(
     path: Path, args: Namespace, reviewed: frozenset[str], rows_of: Rows, threads: int | None
 ) -> _RecordRows:
     (record, may_have_review), name = _opened(path, args, reviewed), review_name(args.source)
     record, detector = record.held(), args.detector or (None if may_have_review or args.source else DEFAULT)
-    warnings = [f"{record.path.name}: {warning}" for warning in record.warnings]
+    warnings = _about(record, record.warnings)
     warnings += [] if name is None or detector else cautions(record, name)
     review = review_from(record, args.source, detector, dict(args.param), args.leads)
-    warnings += [f"{record.path.name}: {notice}" for notice in (*review.warnings, *new_version_notices(review.state))]
+    warnings += _about(record, [*review.warnings, *new_version_notices(review.state)])
     with completed(review, threads, measured=True, worker=True):
         rows = [row[1:] for row in rows_of("", record, review.state)]
         notices = [*missing_beat_notices(review.state, record, ADVICE, args.command == "events")]
         notices += left_out(review.state, record) if args.command == "measure" else ()
         notices += filter(None, [unsettled_note(open_differences(review.decisions))])
-        warnings += [f"{record.path.name}: {notice}" for notice in notices]
+        warnings += _about(record, notices)
     return _RecordRows(record.path, warnings, list(files_named(args.source, record)) if name is None else [], rows)
 
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from ecgview.annotation_set import AnnotationSet
-from ecgview.beats import SYMBOLS, VENTRICULAR_CHAOS, BeatLabels, rhythm_at
+from ecgview.beats import SYMBOLS, UNLABELLED, VENTRICULAR_CHAOS, BeatLabels, classes_of, rhythm_at
 from ecgview.errors import RecordError
 from ecgview.formats.annotations import table
 from ecgview.formats.annotations.labels import FLUTTER_WAVE, label_column, symbols_of, unknown_label
-from ecgview.formats.annotations.rhythms import Entry, named_rhythms, rhythm_column, rhythm_in
+from ecgview.formats.annotations.rhythms import Entry, is_own, named_rhythms, rhythm_column, rhythm_in
 from ecgview.formats.decoding import lines_of
 from ecgview.formats.flutter import bracketed, with_flutter
 from ecgview.formats.tables.choosing import listed
@@ -64,14 +64,33 @@ def set_of_beats(path: Path, record: Record, beats: BeatLabels, warnings: Sequen
     return AnnotationSet.of_beats(path.name, within, [*warnings, *[warning] * (len(within) < len(beats))])
 
 
-def set_of_entries(path: Path, record: Record, entries: Sequence[Entry], warnings: Sequence[str] = ()) -> AnnotationSet:
-    """From rows in any order. Of two beats at one sample, the first counts."""
+def _one_a_sample(path: Path, record: Record, at: np.ndarray, symbols: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """The rows of the beats. Of two labels at one sample, the ectopic one counts, since it would be missed most."""
+    rows = np.flatnonzero(np.isin(symbols, list(SYMBOLS)))
+    classes, is_unlabelled = classes_of(symbols[rows]), symbols[rows] == UNLABELLED
+    rank = np.select([is_unlabelled, *(classes == each for each in "VSFN")], [5, 0, 1, 2, 4], 3)
+    rows = rows[np.lexsort((rank, at[rows]))]
+    _, first, place = np.unique(at[rows], return_index=True, return_inverse=True)
+    kept = rows[first][place]
+    clashes = [
+        f"{symbols[own]} and not {symbols[other]} at {at[own] / record.fs:.3f} s"
+        for own, other in zip(kept[kept != rows], rows[kept != rows], strict=True)
+        if symbols[other] not in (symbols[own], UNLABELLED)
+    ]
+    warning = f"{path.name} gives some beats two labels. Taken are {listed(clashes)}."
+    return rows[first], [warning] * bool(clashes)
+
+
+def set_of_entries(
+    path: Path, record: Record, entries: Sequence[Entry], warnings: Sequence[str] = (), is_per_beat: bool = False
+) -> AnnotationSet:
+    """From rows in any order. `is_per_beat` if a rhythm is known to be named for each beat that has it."""
     entries = sorted(entries, key=lambda entry: entry.at)
     at, symbols = np.array([each.at for each in entries], np.int64), np.array([each.symbol for each in entries], str)
     flutter = tuple(span for span in bracketed(at, symbols, record.n_samples) if span.start < record.n_samples)
-    rhythms = with_flutter(named_rhythms(entries, record.n_samples), flutter)
-    rows = np.flatnonzero(np.isin(symbols, list(SYMBOLS)))
-    rows = rows[np.unique(at[rows], return_index=True)[1]]
+    named, doubts = named_rhythms(path, entries, record.n_samples, is_per_beat)
+    rows, clashes = _one_a_sample(path, record, at, symbols)
+    rhythms, warnings = with_flutter(named, flutter), [*warnings, *doubts, *clashes]
     beats = BeatLabels.of(at[rows], symbols[rows], [entries[row].confidence for row in rows.tolist()], rhythms)
     if strays := sum(name not in VENTRICULAR_CHAOS for name in rhythm_at(rhythms, at[symbols == FLUTTER_WAVE])):
         warning = f"{path.name}: {strays} flutter waves (!) are left out, as no rows with [ and ] mark their episode."
@@ -101,7 +120,8 @@ def read_beats(path: Path, record: Record) -> AnnotationSet:
     rows = _own_rows(path, record)
     titles = list(dict.fromkeys(title for _, row in rows for title in row))
     cells = [[row.get(title, "") for title in titles] for _, row in rows]
-    (column, warnings), rhythms = label_column(path, titles, cells), rhythm_column(titles, cells)
+    rhythms, unread = rhythm_column(path, titles, cells)
+    column, warnings = label_column(path, titles, cells, rhythms)
     labels = ["" if column is None else each[column] for each in cells]
     entries, beats = list[Entry](), dict[int, dict[str, str]]()
     for (line, row), own, label, symbol in zip(rows, cells, labels, symbols_of(labels), strict=True):
@@ -115,4 +135,6 @@ def read_beats(path: Path, record: Record) -> AnnotationSet:
             raise RecordError(f"{path}, line {line}: {error}; correct that line") from error
     if not beats:
         raise RecordError(f"{path} lists no beats")
-    return set_of_entries(path, record, entries, [*warnings, *_unexplained(path, record, beats)])
+    return set_of_entries(
+        path, record, entries, [*warnings, *unread, *_unexplained(path, record, beats)], is_own(titles)
+    )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ecgview.beats import SYMBOLS, UNLABELLED
 from ecgview.errors import RecordError
-from ecgview.formats.annotations.rhythms import CHANGE, is_change, rhythm_column, rhythm_in
+from ecgview.formats.annotations.rhythms import CHANGE, is_change, is_own, rhythm_column, rhythm_in
 from ecgview.formats.annotations.table import NOTHING, is_comment, is_spoilt
 from ecgview.formats.decoding import cells_of, commonest
 
@@ -47,6 +47,7 @@ class Labelled(NamedTuple):
     symbols: dict[int, str]
     rhythms: dict[int, str]
     warnings: list[str]
+    is_own: bool = False
 
 
 @lru_cache(maxsize=1024)
@@ -71,11 +72,13 @@ def _has_labels(title: str, cells: Sequence[str]) -> bool:
     return is_mostly and bool(_TITLE.search(title) or not title or {*symbols} & {"N", "V", "/"})
 
 
-def label_column(path: Path, titles: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[int | None, list[str]]:
+def label_column(
+    path: Path, titles: Sequence[str], rows: Sequence[Sequence[str]], rhythms: int | None
+) -> tuple[int | None, list[str]]:
     """By its cells, or else by its title, so that labels of another kind are not lost. And what to warn of."""
     columns = [[row[index] for row in rows if row[index:]] for index in range(max(map(len, rows), default=0))]
     names = ["".join(titles[index : index + 1]) for index in range(len(columns))]
-    free = [index for index, name in enumerate(names) if name not in _NO_LABELS and "rhythm" not in name]
+    free = [i for i, name in enumerate(names) if name not in _NO_LABELS and "rhythm" not in name and i != rhythms]
     fitting = [index for index in free if _has_labels(names[index], columns[index][:_LOOKED_AT])]
     titled = [index for index in free if _TITLE.search(names[index])]
     # Under such a title, numbers that all differ count the beats.
@@ -138,7 +141,9 @@ def without_labels(path: Path, lines: Sequence[str]) -> Labelled:
     top = next((n for n in reversed(rows) if n < timed[0] and not is_entry(rows[n])), 0)
     titles = [title.lstrip("# ").lower() for title in rows.get(top, ())]
     body = [rows[n] for n in timed]
-    (column, warnings), own = label_column(path, titles, body), rhythm_column(titles, body)
+    own, unread = rhythm_column(path, titles, body)
+    column, warnings = label_column(path, titles, body, own)
+    warnings += unread
     if column is None and own is None:
         return Labelled([], {}, {}, {}, warnings)
 
@@ -155,7 +160,7 @@ def without_labels(path: Path, lines: Sequence[str]) -> Labelled:
         if symbol is None:
             raise RecordError(f"{path}, line {n}: {unknown_label(label(rows[n]))}; correct that line")
         result.rows[n], result.symbols[n], result.rhythms[n] = rest(rows[n]), symbol, rhythm_in(rows[n], own, symbol)
-    return result
+    return result._replace(is_own=is_own(titles))
 
 
 def holds_numbers(cells: Sequence[str]) -> bool:

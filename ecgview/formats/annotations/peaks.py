@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import zip_longest
+from itertools import islice, pairwise, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,7 @@ from ecgview.formats.annotations.rhythms import Entry
 from ecgview.formats.checks import is_plausible_rr
 from ecgview.formats.decoding import cells_of, decode, lines_of
 from ecgview.formats.source import read_whole
+from ecgview.formats.tables.choosing import listed
 from ecgview.record import Record
 
 _MOST_MEGABYTES = 64
@@ -30,10 +31,11 @@ _PEAK_WORDS = {"r", "peak", "peaks", "rpeak", "rpeaks", "qrs", "beat", "beats"}
 _INTERVAL_WORDS = {"rr", "nn", "ibi", "interval", "intervals", "duration"}
 _TIME_WORDS = {"time", "onset", "position", "location"}
 _LIMIT_WORDS = re.compile(r"onset|offset|start|begin|stop|(?<![a-z])(on|off|end)(?![a-z])", re.IGNORECASE)
+_OTHER_WAVE = re.compile(r"(?<![a-z])[pqstuj](?=peak|[^a-z]|$)")
 _COUNT_WORDS = {"no", "nr", "number", "id"}
 _NUMBERS = re.compile(r"[\s\d.,;|'’\"eE+\[\]-]*\d[\s.,;|\"\]]*")
 _PANDAS_TITLES = (",0", ";0")
-_CHECKED_PEAKS = 20
+_CHECKED_PEAKS, _COMPARED_ROWS = 20, 200
 _ON_A_COMPLEX = 0.7
 _Cell = tuple[int, str]
 """With its line's number."""
@@ -72,27 +74,27 @@ def looks_like_peaks(path: Path, head: bytes) -> bool:
     return False
 
 
-def _times(path: Path, lines: Sequence[str], labelled: Labelled) -> tuple[str, list[_Cell]]:
-    """The title and the cells of the column of times."""
+def _times(path: Path, lines: Sequence[str], labelled: Labelled) -> tuple[str, list[_Cell], list[str]]:
+    """The title and the cells of the column of times, and the titles of others that may be meant."""
     if not labelled.rows:
         return _column(path, lines)
     columns = list(zip_longest(*labelled.rows.values(), fillvalue=""))
     # Audacity gives a point as a span whose ends are the same.
     numeric = list(dict.fromkeys(filter(holds_numbers, columns)))
     if len(labelled.titles) >= len(columns) > 1:
-        index = _pick(path, labelled.titles[: len(columns)])
-        title, cells = labelled.titles[index], columns[index]
+        index = _pick(path, names := labelled.titles[: len(columns)])
+        title, cells, rivals = names[index], columns[index], _rivals(names, columns, index)
     elif len(numeric) == 1:
-        title, cells = " ".join(labelled.titles), numeric[0]
+        title, cells, rivals = " ".join(labelled.titles), numeric[0], []
     else:
         raise RecordError(
             f"{path} has {len(numeric)} columns of numbers and does not say which has the R peaks; title each column in"
             " a first line, and that one 'sample' or 'seconds'"
         )
-    return title, list(zip(labelled.rows, cells, strict=True))
+    return title, list(zip(labelled.rows, cells, strict=True)), rivals
 
 
-def _column(path: Path, lines: Sequence[str]) -> tuple[str, list[_Cell]]:
+def _column(path: Path, lines: Sequence[str]) -> tuple[str, list[_Cell], list[str]]:
     """The same, of a list without labels."""
     filled = [(n, line.strip()) for n, line in enumerate(lines, 1) if line.strip(' \t,;"[]')]
     numeric = (i for i, (_, line) in enumerate(filled) if _NUMBERS.fullmatch(line) and line not in _PANDAS_TITLES)
@@ -109,12 +111,14 @@ def _column(path: Path, lines: Sequence[str]) -> tuple[str, list[_Cell]]:
         names, rows = cells_of(title, separator), [cells_of(lines[n - 1], separator) for n, _ in body[:1]]
         if len(names) > 1 and len(rows[0]) == len(names):
             index = _pick(path, names)
-            return names[index], [(n, [*cells_of(lines[n - 1], separator)[index:], ""][0]) for n, _ in body]
+            columns = list(zip_longest(*(cells_of(lines[n - 1], separator) for n, _ in body), fillvalue=""))
+            cells = [(n, cell) for (n, _), cell in zip(body, columns[index], strict=True)]
+            return names[index], cells, _rivals(names, columns, index)
     if len(body) == 1 or body[0][1].startswith("["):  # a row, or a list as Python prints it
         spaced = any(re.search(r"[;|]|\d\s", line) for _, line in body)
         parts = r"[\s;|\[\]\"]+|,(?!\d)" if spaced else r"[\s,\[\]\"]+"
-        return title, [(n, cell) for n, line in body for cell in re.split(parts, line) if cell]
-    return title, [(n, line.strip(' \t,;"')) for n, line in body]
+        return title, [(n, cell) for n, line in body for cell in re.split(parts, line) if cell], []
+    return title, [(n, line.strip(' \t,;"')) for n, line in body], []
 
 
 def _names_the_peak(title: str) -> bool:
@@ -123,9 +127,16 @@ def _names_the_peak(title: str) -> bool:
     return bool(words - {"qrs", "beat", "beats"}) and words <= _PEAK_WORDS
 
 
+def _is_plain(title: str) -> bool:
+    """Whether it names the R peak, or just a time."""
+    return _names_the_peak(title) or not _words(title).difference({"time"}, *_UNITS.values())
+
+
 def _pick(path: Path, names: Sequence[str]) -> int:
     """Samples are exact, so they go before times. pandas leaves its own index without a title."""
     titled = [i for i, name in enumerate(names) if name and not _INTERVAL_WORDS & _words(name)]
+    lower = [name.lower() for name in names]  # p_peak is another wave's, if there is an r_peak too
+    titled = [i for i in titled if not {_OTHER_WAVE.sub(r, lower[i], 1) for r in ("r", "qrs")} & {*lower} - {lower[i]}]
     if any(map(_names_the_peak, names)):
         titled = [i for i in titled if not _LIMIT_WORDS.search(names[i])]
     of_peaks = [i for i in titled if names_peaks(names[i])]
@@ -133,6 +144,7 @@ def _pick(path: Path, names: Sequence[str]) -> int:
     in_samples = [i for i in stated if _unit(names[i]) == "samples"]
     times = [i for i in titled if _TIME_WORDS & _words(names[i])]
     of_peaks = [i for i in of_peaks if not (times and _words(names[i]) - _COUNT_WORDS <= {"beat"})]  # it counts them
+    in_samples = [i for i in in_samples if _is_plain(names[i])] or in_samples
     for chosen in (titled, in_samples, stated, of_peaks, times):
         if len(chosen) == 1:
             return chosen[0]
@@ -140,6 +152,20 @@ def _pick(path: Path, names: Sequence[str]) -> int:
         f"{path} is not a waves CSV or a beats CSV, and none of its columns is plainly a list of R peaks; title one"
         " 'sample' or 'seconds'"
     )
+
+
+def _rivals(names: Sequence[str], columns: Sequence[Sequence[str]], chosen: int) -> list[str]:
+    """Unless the chosen title is plain: the other columns that rise with it, and do not just count the rows."""
+    if _is_plain(names[chosen]):
+        return []
+
+    def rises_too(column: Sequence[str]) -> bool:
+        rows = list(zip(columns[chosen], column, strict=True))[:_COMPARED_ROWS]
+        pairs = sorted(tuple(both) for row in rows for both in islice(_as_numbers(list(enumerate(row))), 1))
+        steps = [b - a for (_, a), (_, b) in pairwise(pairs)]
+        return sum(step > 0 for step in steps) > 0.9 * len(steps) and set(steps) != {1}
+
+    return [name for i, name in enumerate(names) if name and i != chosen and rises_too(columns[i])]
 
 
 def _as_numbers(cells: Sequence[_Cell]) -> Iterator[np.ndarray]:
@@ -220,7 +246,7 @@ def _samples(path: Path, title: str, cells: Sequence[_Cell], is_beat: np.ndarray
 
 def peaks_in(path: Path, lines: Sequence[str], record: Record) -> AnnotationSet:
     labelled = without_labels(path, lines)
-    title, cells = _times(path, lines, labelled)
+    title, cells, rivals = _times(path, lines, labelled)
     symbols = [labelled.symbols.get(number, UNLABELLED) for number, _ in cells]
     if not (is_beat := np.isin(symbols, list(SYMBOLS))).any():
         raise RecordError(f"{path} lists no beats")
@@ -230,7 +256,12 @@ def peaks_in(path: Path, lines: Sequence[str], record: Record) -> AnnotationSet:
     # pandas titles a column 0 when it has no name.
     is_title = not (title or labelled.rows) and cells[1:] and cells[0][1] == "0" and cells[0][0] < cells[1][0]
     first = bool(is_title and not _on_complexes(at[:1], record))
-    return set_of_entries(path, record, entries[first:], labelled.warnings)
+    warning = (
+        f"{path.name}: the beats' times are those of {title}, and not of {listed(rivals)}. To take another column,"
+        " title it 'sample' or 'seconds'."
+    )
+    warnings = [*labelled.warnings, *[warning] * bool(rivals)]
+    return set_of_entries(path, record, entries[first:], warnings, labelled.is_own)
 
 
 def read_peaks(path: Path, record: Record) -> AnnotationSet:

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 import wfdb
 
-from ecgview import EcgviewError, open_record
+from ecgview import EcgviewError, label_beats, open_record
+from ecgview.api.analysing import LabelledBeat
 from ecgview.cli import main
 from ecgview.formats.references import load_file, load_reference
 from tests.signals import ecg
@@ -135,3 +136,75 @@ def test_edf_beats_go_by_their_names_and_others_are_named(tmp_path):
 def test_the_printed_score_has_the_row_as_in_bxb(header, reference, capsys):
     assert main(["score", str(header), "--reference", "atr", "--test", "atr"]) == 0
     assert "\nS as in bxb " in capsys.readouterr().out
+
+
+RHYTHMS = ["AFIB"] * 4 + ["N"] * 6
+SPANS = ((0, 2000, "AFIB"), (2000, 5000, "N"))
+
+
+def with_rhythms(cells):
+    return [f"{at},N,{cell}" for at, cell in zip(BEATS, cells, strict=True)]
+
+
+@pytest.mark.parametrize("time", ["sample", "r_peak"])
+def test_a_rhythm_that_is_named_only_where_it_changes_holds(loaded, time):
+    found = loaded(f"{time},symbol,rhythm", *with_rhythms(["AF", "", "", "", "N", *[""] * 5]))
+    assert (found.beats.rhythms, found.warnings) == (SPANS, ())
+
+
+def test_rhythms_of_single_beats_that_may_be_changes_are_a_warning(loaded):
+    found = loaded("sample,symbol,rhythm", *with_rhythms(["AFIB", *[""] * 4] * 2))
+    assert found.beats.rhythms == ((0, 500, "AFIB"), (2500, 3000, "AFIB")) and "2 single beats" in found.warnings[0]
+
+
+def test_in_our_own_beats_an_empty_rhythm_is_none(loaded, record):
+    cells = ["AFIB", "", "", "", "VT", *[""] * 5]
+    found = loaded("sample,label,rhythm,time_s,confidence", *(f"{row},," for row in with_rhythms(cells)))
+    assert found.beats.rhythms == ((0, 500, "AFIB"), (2000, 2500, "VT"))
+    beats = [LabelledBeat(at, at / 500, "N", cell, None) for at, cell in zip(BEATS, cells, strict=True)]
+    with pytest.warns(match="2 single beats"):
+        assert [beat.rhythm for beat in label_beats(record, source=beats)] == cells
+
+
+@pytest.mark.parametrize("titles", ["sample,symbol,ritmo", "r_peak,type,class"])
+def test_a_column_of_rhythms_is_known_by_its_cells(loaded, titles):
+    found = loaded(titles, *with_rhythms(RHYTHMS))
+    assert (found.beats.rhythms, found.warnings) == (SPANS, ())
+
+
+@pytest.mark.parametrize(("title", "cells"), [("reader", ["AF"] * 10), ("rhythm_code", "1111000000")])
+def test_a_column_that_may_hold_rhythms_is_named(loaded, title, cells):
+    found = loaded(f"sample,symbol,{title}", *with_rhythms(cells))
+    assert not found.beats.rhythms and f"no rhythms were read from {title}" in found.warnings[0]
+
+
+@pytest.mark.parametrize(("title", "cell"), [("rhythm", "AF/AFL"), ("ritmo", "AF/AFL"), ("aux", "(AF/AFL")])
+def test_an_unknown_rhythm_is_named(loaded, title, cell):
+    (warning,) = loaded(f"sample,symbol,{title}", *with_rhythms([cell] * 10)).warnings
+    assert "not known" in warning and "AF/AFL" in warning
+
+
+def test_of_two_labels_at_one_time_the_ectopic_one_counts(tmp_path):
+    found = embedded(tmp_path, [(250, "N"), (250, "PVC"), (750, "Beat"), (750, "N"), (1250, "N"), (1250, "Normal")])
+    assert "".join(found.beats.symbol) == "VNN"
+    assert found.warnings == ("a.edf gives some beats two labels. Taken are V and not N at 0.500 s.",)
+
+
+def test_a_warning_names_its_file_once(tmp_path, capsys):
+    embedded(tmp_path, [(250, "N"), (750, "Kammerschlag")])
+    assert main(["beats", str(tmp_path / "a.edf"), "--from", "embedded"]) == 0
+    assert "warning: a.edf: left out of the beats" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("title", ["r_wave", "r_pos", "fiducial"])
+@pytest.mark.parametrize("label", ["", ",N"])
+def test_times_that_are_passed_over_are_named(loaded, title, label):
+    rows = (f"{n},{at - 20},{at},{n % 3}{label}" for n, at in enumerate(BEATS))
+    found = loaded(f"no,onset_sample,{title},width{label and ',label'}", *rows)
+    assert f"those of onset_sample, and not of {title}." in found.warnings[-1]
+
+
+@pytest.mark.parametrize("titles", ["q_peak,r_peak,s_peak", "p_peak,qrs_peak,t_peak", "Ppeak,Rpeak,Tpeak"])
+def test_other_waves_peaks_are_not_the_beats(loaded, titles):
+    found = loaded(f"{titles},label", *(f"{at - 20},{at},{at + 20},N" for at in BEATS))
+    assert (found.beats.at.tolist(), found.warnings) == (BEATS, ())
