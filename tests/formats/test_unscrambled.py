@@ -1,6 +1,7 @@
 """Packets, motion and blocks are read as the leads that they hold, or asked about."""
 
 import json
+import re
 
 import edfio
 import numpy as np
@@ -136,3 +137,40 @@ def test_cardiosoft_with_hum_in_all_leads(tmp_path, block, hertz):
     hum = 40 * np.sin(2 * np.pi * hertz * np.arange(len(MV)) / FS)
     leads = np.round(np.outer([200, 300, 100], MV) + hum).astype(int)
     assert holds(cardiosoft(tmp_path, leads, "V1,V2,V3", block), leads / 200)
+
+
+def test_cardiosoft_says_when_the_signal_does_not_confirm_its_order(tmp_path):
+    leads = np.round(np.outer([200, 300], MV)).astype(int)  # every second begins and ends at the baseline
+    assert "order of its samples was inferred" in cardiosoft(tmp_path, leads, "V1,V2", len(MV)).warnings[0]
+    for block in (1, FS):
+        assert not cardiosoft(tmp_path, np.round(200 * TWO).astype(int), "V1,V2", block).warnings
+
+
+@pytest.mark.parametrize("form", ["a{}", "G{}", "{}_raw"])
+def test_axes_are_known_by_their_three_titles(tmp_path, form):
+    axes = {form.format(axis): SWAY for axis in "xyz"}
+    assert holds(opened(tmp_path, {"adc": MV, **axes}), [MV])
+    assert holds(opened(tmp_path, packets("{lead}{n}", "s") | dict.fromkeys(axes, SWAY[::10]), 10), [MV])
+    assert len(opened(tmp_path, axes).leads) == 3
+    with pytest.raises(QuestionError, match="--channels"):
+        opened(tmp_path, {"chest": MV, **axes})
+
+
+@pytest.mark.parametrize("number", [r"\.0", r"\.\d"], ids=["pandas", "repeated"])
+@pytest.mark.parametrize("leads", [("II",), ("II", "V5")])
+def test_packets_with_repeated_titles(tmp_path, number, leads):
+    columns = {"time_ms": np.arange(len(MV) // 10) * 40, **packets("{lead}.{n}", leads)}
+    pd.DataFrame(columns).rename(columns=lambda title: re.sub(number, "", title)).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    assert holds(record := open_record(tmp_path / "a.csv"), TWO[: len(leads)]) and record.leads == leads
+    assert holds(open_record(tmp_path / "a.csv", channels=["II"]), [MV])
+
+
+def test_many_columns_at_a_rate_too_low_for_an_ecg_are_a_question(tmp_path):
+    columns = packets("{lead}{n}", "s")
+    with pytest.raises(QuestionError, match="leave out --channels"):
+        opened(tmp_path, columns, 10, channels=list(columns))
+    with pytest.raises(QuestionError, match="may be packets"):
+        opened(tmp_path, dict.fromkeys("efgh", MV[::10]), 10)
+    assert opened(tmp_path, dict.fromkeys(["V1", "V2", "V3", "V4"], MV[::10]), 10).fs == 25

@@ -145,6 +145,15 @@ def rate_of(stated: float | None, timing: Timing, given: Overrides) -> Rate:
     return Rate(fs, warnings, questions, clash)
 
 
+def _in_threes(names: Sequence[str]) -> set[str]:
+    """The titles that differ only in an x, a y and a z, as `ax`, `ay` and `az` do. In small letters."""
+    lower = {name.lower() for name in names}
+    threes = (
+        {name[: x.start()] + axis + name[x.end() :] for axis in "xyz"} for name in lower for x in re.finditer("x", name)
+    )
+    return {name for three in threes if three <= lower for name in three}
+
+
 def are_leads(names: Sequence[str], units: Sequence[str]) -> list[bool]:
     """For the columns that are no times. A name or a voltage is evidence; with no lead's name, any will do."""
 
@@ -161,6 +170,10 @@ def are_leads(names: Sequence[str], units: Sequence[str]) -> list[bool]:
     axes = [i for i in columns if verdicts[i] and names[i].upper() in _AXES and not millivolts_per(units[i])]
     others = [i for i in columns if verdicts[i] and names[i].upper() not in _AXES]
     unknown = [i for i in without_accessories(names, columns) if verdicts[i] is None]
+    if not axes and not others:
+        threes = _in_threes(names)
+        axes = [i for i in unknown if names[i].lower() in threes and not millivolts_per(units[i])]
+        unknown = [i for i in unknown if i not in axes]
     if others and len({standard_name(names[i]) for i in others} & set(TWELVE)) < _WITH_FRANKS_LEADS:
         motion = axes
     elif others:

@@ -1,14 +1,15 @@
 """Rows that each hold several samples of a lead, as a wearable's packets do."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ecgview.formats.source import Overrides, Source
 from ecgview.formats.tables.choosing import listed
-from ecgview.leads import STANDARD, standard_name
+from ecgview.leads import STANDARD, distinct, names_an_ecg, standard_name
 
 _LOOKED_AT, _FEWEST_ROWS = 2000, 10
 _SMOOTHER, _SEAM, _WIDEST_WITH_SEAMS = 0.75, 3, 64
@@ -69,9 +70,16 @@ def _as_leads(source: Source, packets: Mapping[str, Sequence[int]]) -> Source:
     fs, warnings = first.fs * width if source.table and source.table.time_column else first.fs, source.warnings
     if (clash := source.clash) and abs(clash.timed * width / clash.stated - 1) < 0.05:
         fs, warnings = clash.stated, tuple(each for each in warnings if each != clash.warning)
-    names = list(packets) if columns[1:] else ["ECG"]
+    names = list(packets) if columns[1:] or standard_name(first.name) in STANDARD else ["ECG"]
     leads = tuple(
-        replace(source.channels[own[0]], name=name, fs=fs, n_samples=first.n_samples * width, presumed_ecg=True)
+        replace(
+            source.channels[own[0]],
+            name=name,
+            fs=fs,
+            n_samples=first.n_samples * width,
+            presumed_ecg=True,
+            is_ruled_out=False,
+        )
         for name, own in zip(names, columns, strict=True)
     )
     used = {index for own in columns for index in own}
@@ -84,30 +92,58 @@ def _as_leads(source: Source, packets: Mapping[str, Sequence[int]]) -> Source:
     return replace(source, channels=leads, read=read, warnings=(*remarks, *warnings), clash=None)
 
 
-def joined(source: Source, given: Overrides) -> Source:
-    """The source as it is, unless its columns are packets. If they may be, and cannot be joined, the user is asked."""
-    names = {index: channel.name for index, channel in enumerate(source.channels) if not channel.is_ruled_out}
-    if not source.table or given.direction or source.table.direction != "columns" or len(names) < 2:
-        return source
-    picks_a_column = {name.lower() for name in given.channels or ()} & {each.name.lower() for each in source.channels}
-    first = source.channels[min(names)]
-    if picks_a_column or first.n_samples < _FEWEST_ROWS or standard_name(first.name) in STANDARD:
-        return source
+def _titles(source: Source) -> dict[int, str]:
+    """Of the columns that may be leads. Repeated ones are numbered as pandas does it: II, II.1 and so on."""
+    titles, seen = {}, Counter[str]()
+    leads = {channel.name for channel in source.channels if not channel.is_ruled_out}
+    for index, channel in enumerate(source.channels):
+        if not channel.is_ruled_out or re.sub(r"\.\d+$", "", channel.name) in leads:
+            titles[index] = f"{channel.name}.{seen[channel.name]}" if seen[channel.name] else channel.name
+            seen[channel.name] += 1
+    # Beside an accelerometer's axes, no column with an unknown title is taken for a lead.
+    return titles or {i: each.name for i, each in enumerate(source.channels) if names_an_ecg(each.name) is None}
+
+
+def _candidates(source: Source, names: Mapping[int, str]) -> Iterator[dict[str, list[int]]]:
+    """The ways to group the columns in which each group runs along its rows."""
+    first = names[min(names)]
+    if standard_name(first) in STANDARD and f"{first}.1" not in names.values():  # V1 to V6 are no packet
+        return
     numbered = [series for which in (-1, 0) if (series := _series(names, which))]
-    is_mixed = False
     for packets in numbered or [{"": list(names)}]:
         channels = [source.channels[index] for own in packets.values() for index in own]
-        if len({(each.n_samples, each.unit, each.gain) for each in channels}) == 1:
-            heads = [source.read(own, 0, min(channels[0].n_samples, _LOOKED_AT)) for own in packets.values()]
-            if all(map(_runs_along_its_rows, heads)):
-                if not any(map(_mixes_leads, heads)):
-                    return _as_leads(source, packets)
-                is_mixed = True
+        is_alike = len({(each.n_samples, each.unit, each.gain) for each in channels}) == 1
+        if is_alike and all(_runs_along_its_rows(_head(source, own)) for own in packets.values()):
+            yield packets
+
+
+def _head(source: Source, columns: Sequence[int]) -> np.ndarray:
+    return source.read(columns, 0, min(source.channels[columns[0]].n_samples, _LOOKED_AT))
+
+
+def joined(source: Source, given: Overrides) -> Source:
+    """The source as it is, unless its columns are packets. If they may be, and cannot be joined, the user is asked."""
+    if not source.table or given.direction or source.table.direction != "columns" or not source.channels:
+        return source
+    first, names, is_mixed = source.channels[0], _titles(source), False
+    every = distinct([standard_name(each.name) for each in source.channels])
+    wanted = {standard_name(name).lower() for name in given.channels or ()}
+    picked = {index: name for index, name in enumerate(every) if name.lower() in wanted}
+    if source.channels[min(names, default=0)].n_samples < _FEWEST_ROWS:
+        return source
+    for packets in _candidates(source, names) if len(names) > 1 else ():
+        if picked and not wanted <= {standard_name(stem).lower() for stem in packets}:
+            continue  # single columns are meant
+        if not any(_mixes_leads(_head(source, own)) for own in packets.values()):
+            return _as_leads(source, packets)
+        is_mixed = True
+    # Whatever the titles are, many columns at a rate too low for an ECG are more likely samples than leads.
+    leads = picked or names
     is_slow = source.table.time_column and not given.fs and first.fs < _LOWEST_FS
-    if is_mixed or (is_slow and numbered and len(names) >= _MANY_COLUMNS):
+    if is_mixed or (is_slow and len(leads) >= _MANY_COLUMNS and any(every[index] not in STANDARD for index in leads)):
         question = (
-            f"its {len(names)} columns may be packets of samples, but do not join into leads; title them as II_0, II_1"
-            " and so on, or give --direction columns if each is a lead"
+            f"its {len(leads)} columns may be packets of samples, but do not join into leads; title them as II_0, II_1"
+            f" and so on{' and leave out --channels' * bool(picked)}, or give --direction columns if each is a lead"
         )
         return replace(source, questions={"direction": question, **source.questions})
     return source

@@ -23,6 +23,7 @@ _LOOKED_AT = 100_000
 _MAINS_HZ, _MAINS_WIDTH_HZ = (50, 60), 2
 _FEWEST_SEAMS = 6
 _EINTHOVEN_SHARE = 0.1
+_CLEARLY_ROUGHER = 6
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -68,13 +69,35 @@ def _jumps_each_second(leads: np.ndarray, second: int) -> bool:
     return bool(step.sum() > 2 * beside.sum() and (step > 2 * beside + 1)[is_live].mean() > 1 / 3)
 
 
+def _other_blocks(second: int, length: int) -> list[int]:
+    """The lengths of block that a file might have, besides a sample and a second."""
+    blocks = (*(n for n in range(2, min(second, 1000)) if second % n == 0), *(second * n for n in range(2, 11)), length)
+    return [block for block in blocks if block <= length and block != second]
+
+
+def _in_blocks(values: np.ndarray, count: int, block: int) -> np.ndarray:
+    """The last block may be shorter."""
+    whole, rest = np.split(values, [len(values) // (count * block) * count * block])
+    return np.hstack([whole.reshape(-1, count, block).transpose(1, 0, 2).reshape(count, -1), rest.reshape(count, -1)])
+
+
+def _is_clearly_smoothest(values: np.ndarray, count: int, block: int, second: int) -> bool:
+    """Readings differ only at their seams. Steps count by their logarithm, so that one complex cannot decide."""
+    head = values[: _LOOKED_AT * count]
+
+    def steps(length: int) -> float:
+        return float(np.log1p(np.abs(np.diff(_in_blocks(head, count, length)))).sum(dtype=float))
+
+    least = steps(block) + _CLEARLY_ROUGHER
+    return all(steps(other) > least for other in {1, second, *_other_blocks(second, len(head) // count)} - {block})
+
+
 def _block_that_adds_up(values: np.ndarray, names: Sequence[str], second: int) -> int | None:
     """The length of block with which I + III = II, if the file has those leads. Unlike smoothness, noise keeps that."""
     standard, length = list(map(standard_name, names)), len(values) // len(names)
     if not {*LIMB[:3]} <= {*standard}:
         return None
-    others = [*(n for n in range(2, min(second, 1000)) if second % n == 0), *(second * n for n in range(2, 11)), length]
-    for block in (each for each in (1, second, *others) if each <= length):
+    for block in (each for each in (1, second, *_other_blocks(second, length)) if each <= length):
         blocks = values[: length // block * block * len(names)].reshape(-1, len(names), block)
         head = blocks[: _LOOKED_AT // block + 1, :, :_LOOKED_AT]
         first, second_lead, third = (head[:, standard.index(lead)] for lead in LIMB[:3])
@@ -83,7 +106,7 @@ def _block_that_adds_up(values: np.ndarray, names: Sequence[str], second: int) -
     return None
 
 
-def _leads_in(values: np.ndarray, names: Sequence[str], fs: float) -> np.ndarray:
+def _leads_in(values: np.ndarray, names: Sequence[str], fs: float) -> tuple[np.ndarray, list[str]]:
     """Files hold one sample of each lead in turn, or one second of each, and do not say which.
 
     Read the wrong way, a lead jumps between leads or runs several times too fast, so the smoother reading is right.
@@ -92,29 +115,36 @@ def _leads_in(values: np.ndarray, names: Sequence[str], fs: float) -> np.ndarray
     values = values[: len(values) // count * count]
     by_sample = values.reshape(-1, count).T
     if not fs >= 1 or len(values) < 3 * count or count == 1:
-        return by_sample
+        return by_sample, []
     second = round(fs)
-    seconds = np.split(values, range(second * count, len(values), second * count))
-    by_second = np.hstack([each.reshape(count, -1) for each in seconds])
-    block = _block_that_adds_up(values, names, second)
-    if block == 1 or (not block and _roughness(by_sample, fs) <= _roughness(by_second, fs)):
-        return by_sample
-    if block == second or (not block and not _jumps_each_second(by_second, second)):
-        return by_second
-    raise RecordError(
-        "its full disclosure holds neither one sample nor one second of each lead in turn, so its leads cannot be told"
-        " apart; export the recording in another format"
+    by_second = _in_blocks(values, count, second)
+    block = verified = _block_that_adds_up(values, names, second)
+    if not block and _roughness(by_sample, fs) <= _roughness(by_second, fs):
+        block = 1
+    elif not block and not _jumps_each_second(by_second, second):
+        block = second
+    if block not in (1, second):
+        raise RecordError(
+            "its full disclosure holds neither one sample nor one second of each lead in turn, so its leads cannot be"
+            " told apart; export the recording in another format"
+        )
+    leads, unit = (by_sample, "sample") if block == 1 else (by_second, "second")
+    warning = (
+        f"The order of its samples was inferred, as one {unit} of each lead in turn, and the signal does not clearly"
+        " confirm it. If the leads jump or swap, export the recording in another format."
     )
+    return leads, [] if verified or _is_clearly_smoothest(values, count, block, second) else [warning]
 
 
-def _full_disclosure(root: Element) -> list[DecodedChannel]:
+def _full_disclosure(root: Element, warnings: list[str]) -> list[DecodedChannel]:
     block, data = root.find("FullDisclosure"), root.find("FullDisclosure/FullDisclosureData")
     if block is None or data is None or not len(values := _values(data)):
         return []
     names = [name for name in block.findtext("LeadOrder", "").split(",") if name.strip()]
     if len(names) != number(block.findtext("NumberOfChannels") or len(names)):
         raise ValueError("the full disclosure does not name each of its channels")
-    leads = _leads_in(values, names, number(block.findtext("SampleRate")))
+    leads, doubts = _leads_in(values, names, number(block.findtext("SampleRate")))
+    warnings += doubts
     return [_piece(block, name, lead) for name, lead in zip(names, leads, strict=True)]
 
 
@@ -139,7 +169,7 @@ def open_source(path: Path, overrides: Overrides) -> Source:
     elif pieces := _strip(root, "WaveformData"):
         if root.find("FullDisclosure/FullDisclosureData") is not None:
             warnings.append("Its strip is shown, and its full disclosure is left out.")
-    elif not (pieces := _full_disclosure(root)):
+    elif not (pieces := _full_disclosure(root, warnings)):
         raise xml.nothing_found("strip or full disclosure", warnings)
     elif start_s is not None:
         minutes, seconds = (number(root.findtext(f"FullDisclosure/StartTime/{t}") or 0) for t in ("Minute", "Second"))
