@@ -1,4 +1,4 @@
-# The checks of `make check`, with the tools that `make setup` installs. Turn them on with `.venv/bin/pre-commit install`.
+# The checks of `make check`, with the tools that it installs. Turn them on with `.venv/bin/pre-commit install`.
 repos:
   - repo: local
     hooks:

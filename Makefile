@@ -12,7 +12,7 @@ test: setup
 coverage: setup
 	$(BIN)/python -m pytest -n auto --cov --cov-report=term:skip-covered --cov-report=html
 
-check: setup
+check: setup build/numpy-types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -37,9 +37,11 @@ data: $(VENV)/installed
 setup: $(VENV)/installed
 	@sh packaging/qt-libraries.sh $(BIN)/python
 
-$(VENV)/installed: pyproject.toml
-	python3 -m venv $(VENV)
+$(VENV)/installed: pyproject.toml .python-version
+	python$$(cat .python-version) -m venv --clear $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	@# It declares Python 3.12, and works on 3.11.
-	$(BIN)/python -m pip install --quiet --no-deps --ignore-requires-python aecg==0.1.3
 	touch $@
+
+# numpy 2.6 has so many overloads of each operator that mypy does not finish one formula in minutes.
+build/numpy-types: | $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --no-deps --no-compile --target $@ 'numpy==2.4.*'

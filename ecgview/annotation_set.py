@@ -32,7 +32,7 @@ class SetOrigin(NamedTuple):
     is_shared: bool = False
     classifies: bool = False
 
-    def renamed(self, names: Renaming) -> "SetOrigin":
+    def renamed(self, names: Renaming) -> SetOrigin:
         return self._replace(lead=self.lead and names[self.lead])
 
 
@@ -63,7 +63,7 @@ class AnnotationSet:
     warnings: tuple[str, ...] = ()
 
     @classmethod
-    def of_beats(cls, name: str, beats: BeatLabels, warnings: Sequence[str] = ()) -> "AnnotationSet":
+    def of_beats(cls, name: str, beats: BeatLabels, warnings: Sequence[str] = ()) -> AnnotationSet:
         """A QRS peak of no one lead for each beat. With no label and no rhythm, the set does not classify."""
         beats = beats.take(np.argsort(beats.at, kind="stable"))
         points = np.full((len(beats), 3), ABSENT)
@@ -90,12 +90,12 @@ class AnnotationSet:
         """The labels belong to no one lead."""
         return self.leads == (FUSED,)
 
-    def renamed(self, names: Renaming) -> "AnnotationSet":
+    def renamed(self, names: Renaming) -> AnnotationSet:
         fields = ("covered", "ignored", "flutter", "unvouched")
         regions: dict[str, Any] = {f: tuple(region.renamed(names) for region in getattr(self, f)) for f in fields}
         return replace(self, waves=self.waves.renamed(names), **regions)
 
-    def on_leads(self, leads: Sequence[str]) -> "AnnotationSet":
+    def on_leads(self, leads: Sequence[str]) -> AnnotationSet:
         """Shared labels, repeated on each of these leads. Other labels stay as they are."""
         if not self.is_shared:
             return self

@@ -1,7 +1,5 @@
 """Beats, their labels and their rhythms. A heart beats once, however many leads see it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -187,7 +185,7 @@ class Beats:
 
     def __iter__(self) -> Iterator[Beat]:
         confidence = [None if value != value else round(value, 4) for value in self.confidence.tolist()]
-        return map(Beat, self.samples.tolist(), self.label.tolist(), self.rhythm.tolist(), confidence)
+        return map(Beat, self.samples.tolist(), self.label.tolist(), self.rhythm.tolist(), confidence, strict=True)
 
     @property
     def samples(self) -> np.ndarray:

@@ -85,8 +85,8 @@ class Renaming(dict[str, str]):
     def of(self, names: Iterable[str]) -> tuple[str, ...]:
         return tuple(self[name] for name in names)
 
-    def inverse(self) -> "Renaming":
+    def inverse(self) -> Renaming:
         return Renaming((new, old) for old, new in self.items())
 
-    def then(self, other: "Renaming") -> "Renaming":
+    def then(self, other: Renaming) -> Renaming:
         return Renaming((name, other[self[name]]) for name in {*self, *other})

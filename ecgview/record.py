@@ -121,7 +121,7 @@ class Record:
     _unpacked: UnpackedFile | None = None
 
     @classmethod
-    def from_samples(cls, samples: np.ndarray, fs: float, leads: Sequence[str], name: str = "signal") -> "Record":
+    def from_samples(cls, samples: np.ndarray, fs: float, leads: Sequence[str], name: str = "signal") -> Record:
         """A record held in memory, from (leads, samples) millivolts."""
         held = np.atleast_2d(np.asarray(samples, dtype=np.float32))
         return cls(Path(name), IN_MEMORY, fs, held.shape[1], tuple(leads), (), lambda rows, a, b: held[list(rows), a:b])
@@ -138,7 +138,7 @@ class Record:
     def files(self) -> tuple[Path, ...]:
         return (self.path, *self._signal_files)
 
-    def unpacked(self) -> "Record | None":
+    def unpacked(self) -> Record | None:
         """A record from an archive as it lies in its temporary folder, beside what was packed with it."""
         file = self._unpacked
         return replace(self, path=file.path) if file and file.path != self.path else None
@@ -152,7 +152,7 @@ class Record:
         """The rate at which this heart looks human. Windows and limits go by it, and printed times by `fs`."""
         return self.fs / self.species.pace
 
-    def as_human(self) -> "Record":
+    def as_human(self) -> Record:
         """The same samples at `heart_fs`, for the methods that know only human hearts."""
         return self if self.species.is_human else replace(self, fs=self.heart_fs, species=HUMAN)
 
@@ -211,7 +211,7 @@ class Record:
                 raise RecordError(f"{self.path.name} can no longer be read: {describe(error)}") from error
         return samples
 
-    def held(self) -> "Record":
+    def held(self) -> Record:
         """A short record read once and kept in memory, for work that goes over it many times."""
         if self.n_samples * len(self.leads) > _MOST_HELD:
             return self

@@ -1,7 +1,5 @@
 """Sets of stretches of time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -61,4 +59,4 @@ class Spans:
 
     def touch(self, first: Any, last: Any) -> Any:
         """Whether any sample from `first` to `last` lies in a span. False where `first` is NaN."""
-        return np.append(self.starts, np.inf)[np.searchsorted(self.stops, first, "right")] <= last
+        return np.append(self.starts, [np.inf])[np.searchsorted(self.stops, first, "right")] <= last

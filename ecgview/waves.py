@@ -1,7 +1,5 @@
 """A columnar table of waves."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -117,7 +115,14 @@ class Waves:
         return len(self.kind)
 
     def __iter__(self) -> Iterator[Wave]:
-        return map(self._wave, self.lead.tolist(), self.kind.tolist(), self.points.tolist(), self.confidence.tolist())
+        return map(
+            self._wave,
+            self.lead.tolist(),
+            self.kind.tolist(),
+            self.points.tolist(),
+            self.confidence.tolist(),
+            strict=True,
+        )
 
     def row(self, index: int) -> Wave:
         return self._wave(self.lead[index], self.kind[index], self.points[index].tolist(), self.confidence.item(index))

@@ -9,7 +9,6 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TypeVar
 
 from tqdm import tqdm
 
@@ -17,8 +16,6 @@ from tools import common
 from tools.training.split import split
 
 TRIAL_RECORDS = 2
-
-Item = TypeVar("Item")
 
 
 def command_line(name: str, description: str | None) -> ArgumentParser:
@@ -56,7 +53,7 @@ def require_display() -> None:
         raise SystemExit('No display. Put this before the command: xvfb-run -s "-screen 0 1920x1080x24"')
 
 
-def progress(items: Collection[Item], label: str) -> Iterator[Item]:
+def progress[Item](items: Collection[Item], label: str) -> Iterator[Item]:
     # With tqdm's own choice of `miniters`, a slow item after quick ones would not be shown.
     return iter(tqdm(items, label, leave=False, miniters=1))
 

@@ -26,7 +26,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          python-version-file: .python-version
       - run: python -m pip install --editable '.[dev,bundle]'
       - if: runner.os == 'Linux'
         run: sudo sh packaging/qt-libraries.sh "$(command -v python)"
@@ -45,10 +45,10 @@ jobs:
 
   installer:
     runs-on: ubuntu-latest
-    container: debian:12
+    container: python:3.14-bookworm
     timeout-minutes: 60
     steps:
-      - run: apt-get update && apt-get install -y --no-install-recommends bzip2 ca-certificates git make python3-venv
+      - run: apt-get update && apt-get install -y --no-install-recommends bzip2 ca-certificates git make
       - uses: actions/checkout@v4
       - uses: mamba-org/setup-micromamba@v2
         with:

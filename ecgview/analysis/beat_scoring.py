@@ -1,7 +1,5 @@
 """Compares two sets' beat classes and fibrillation, by the rules of ANSI/AAMI EC57."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -63,9 +61,9 @@ def compare_beats(
     missed = missed[claimed.touch(truth.at[missed], truth.at[missed])]
     false = false[looked.touch(found.at[false], found.at[false]) & (not reference.selective)]
 
-    true = np.append(class_numbers(truth.symbol), NO_BEAT)[np.r_[i, missed, np.full(len(false), -1)]]
+    true = np.append(class_numbers(truth.symbol), [NO_BEAT])[np.r_[i, missed, np.full(len(false), -1)]]
     partners = np.r_[j, np.full(len(missed), -1), false]
-    said = np.append(class_numbers(found.symbol), NO_BEAT)[partners]
+    said = np.append(class_numbers(found.symbol), [NO_BEAT])[partners]
     true_rhythm = rhythm_at(truth.rhythms, np.r_[truth.at[i], truth.at[missed], found.at[false]])
     said_rhythm = np.append(rhythm_at(found.rhythms, found.at), "")[partners]
     known = (true_rhythm != "") & (true_rhythm != FLUTTER)

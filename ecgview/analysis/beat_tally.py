@@ -1,7 +1,5 @@
 """Beats counted by their true class and by the class that they were given."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 

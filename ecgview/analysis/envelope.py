@@ -39,7 +39,7 @@ class Envelope:
         self.low, self.high = np.full((2, len(record.leads), -(-(stop - start) // size)), np.nan, np.float32)
 
     @classmethod
-    def of_whole(cls, record: Record) -> "Envelope":
+    def of_whole(cls, record: Record) -> Envelope:
         """Its memory does not grow with the record's length."""
         return cls(record, 0, record.n_samples, -(-record.n_samples // _MOST_BINS))
 

@@ -56,7 +56,7 @@ def quantile_by(group: np.ndarray, values: np.ndarray, count: int, share: float 
     """For each of `count` groups, a quantile of its values that are not NaN; NaN if it has none."""
     valid = ~np.isnan(values)
     group, values = group[valid], values[valid]
-    ordered = np.append(values[np.lexsort((values, group))], np.nan)
+    ordered = np.append(values[np.lexsort((values, group))], [np.nan])
     sizes = np.bincount(group, minlength=count)
     place = np.where(sizes > 0, np.cumsum(sizes) - sizes + share * (sizes - 1), len(values))
     low = place.astype(int)

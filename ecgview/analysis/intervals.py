@@ -1,7 +1,5 @@
 """Intervals of each beat: in each lead, and over all leads."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -121,7 +119,7 @@ def owners(waves: Waves, beats: np.ndarray, fs: float) -> np.ndarray:
 
 def _of_leads(waves: Waves, was: np.ndarray, wrong: np.ndarray, fs: float) -> Beats:
     """`waves` are ordered by lead, then time. A beat's P wave is the one just before it, and its T the one after."""
-    anchor, lead, kind = np.append(waves.anchor, np.nan), np.append(waves.lead, -1), np.append(waves.kind, -1)
+    anchor, lead, kind = np.append(waves.anchor, [np.nan]), np.append(waves.lead, [-1]), np.append(waves.kind, [-1])
     # A wave that begins at sample 0 began before the record did.
     points = np.vstack([np.where((waves.points <= 0) | wrong[:, None], np.nan, waves.points), [np.nan] * 3])
     beats = np.flatnonzero(waves.kind == QRS)

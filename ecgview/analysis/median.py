@@ -1,7 +1,5 @@
 """Median beats: the beats of one label and shape, aligned, freed of baseline wander, and reduced to one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 

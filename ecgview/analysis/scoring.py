@@ -1,7 +1,5 @@
 """Compares two sets of waves, one to one within 150 ms."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 

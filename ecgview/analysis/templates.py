@@ -63,7 +63,7 @@ class ShapeSorter:
         self._shapes = ShapeGroups()
         self._placed: dict[int, np.ndarray] = {}
 
-    def copy(self) -> "ShapeSorter":
+    def copy(self) -> ShapeSorter:
         twin = ShapeSorter()
         twin._shapes, twin._placed = deepcopy(self._shapes), self._placed.copy()
         return twin

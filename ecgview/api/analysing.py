@@ -189,7 +189,7 @@ def measure(
     return dict(zip(record_table.COLUMNS, row, strict=True))
 
 
-def _frame(rows: Any, columns: Sequence[str], texts: Sequence[str]) -> "pandas.DataFrame":
+def _frame(rows: Any, columns: Sequence[str], texts: Sequence[str]) -> pandas.DataFrame:
     """A column of numbers stays one even if all its values are missing."""
     import pandas
 
@@ -204,7 +204,7 @@ def measure_beats(
     source: Any = None,
     params: Mapping[str, object] | None = None,
     leads: Sequence[str] | None = None,
-) -> "pandas.DataFrame":
+) -> pandas.DataFrame:
     """Measure the intervals of each beat, in each lead and over all leads.
 
     Args:
@@ -235,7 +235,7 @@ def find_events(
     source: Any = None,
     params: Mapping[str, object] | None = None,
     leads: Sequence[str] | None = None,
-) -> "pandas.DataFrame":
+) -> pandas.DataFrame:
     """List pauses, tachycardias, fibrillation, block and other events, as `ecgview events` does.
 
     Args:

@@ -5,7 +5,6 @@ import os
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TypeVar
 
 from ecgview.cli import complain, warn
 from ecgview.cli.arguments import overrides
@@ -16,8 +15,6 @@ from ecgview.formats.names import identity
 from ecgview.record import Record
 from ecgview.review.sources import review_name
 from ecgview.review.storage.signal_settings import open_as_reviewed
-
-_Result = TypeVar("_Result")
 
 
 def open_input(path: Path, args: Namespace) -> Record:
@@ -57,7 +54,7 @@ class Batch:
     def protect(self, output: Path | None) -> None:
         protect(output, self.paths)
 
-    def each(self, work: Callable[[Record], _Result]) -> Iterator[_Result]:
+    def each[Result](self, work: Callable[[Record], Result]) -> Iterator[Result]:
         """Each record once, however many of its files were named."""
         seen = set()
         for path in self.paths:

@@ -12,7 +12,7 @@ from functools import partial
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from threading import Thread
-from typing import Any, TypeVar
+from typing import Any
 
 from tqdm import tqdm
 
@@ -20,14 +20,13 @@ from ecgview.system.cores import usable_cores
 
 _WORTH_PROCESSES_BYTES = 4 << 20
 _MOST_ON_WINDOWS = 61
-_Item = TypeVar("_Item")
 Submit = Callable[..., Callable[[], Any]]
 """Starts a function with some arguments, and returns how to wait for it."""
 
 
-def ahead(items: Iterable[_Item], count: int) -> Iterator[_Item]:
+def ahead[Item](items: Iterable[Item], count: int) -> Iterator[Item]:
     """The same items, each taken some steps before it is handed on. That keeps workers busy and memory flat."""
-    waiting: deque[_Item] = deque()
+    waiting: deque[Item] = deque()
     for item in items:
         waiting.append(item)
         if len(waiting) > count:
@@ -79,6 +78,6 @@ def workers(jobs: int) -> Iterator[Submit]:
         pool.shutdown(cancel_futures=True)
 
 
-def files_done(total: int) -> "tqdm[Any]":
+def files_done(total: int) -> tqdm[Any]:
     shape = "{percentage:3.0f}%|{bar}| {n:.0f} of {total} files, {remaining} left"
     return tqdm(total=total, bar_format=shape, disable=None, leave=False)

@@ -26,7 +26,7 @@ NAMES = tuple(_MODULES)
 DEFAULT = "neural"
 
 
-def load_detector(name: str) -> "Detector":
+def load_detector(name: str) -> Detector:
     if name not in NAMES:
         raise DetectorError(f"there is no detector {name}; choose from {', '.join(NAMES)}")
     return import_module(f"{__name__}.{_MODULES[name]}").DETECTOR

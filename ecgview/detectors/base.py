@@ -1,7 +1,5 @@
 """What a detector is given, what it declares, and how it shows its work."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field

@@ -24,7 +24,7 @@ class Chunks:
     length: int
 
     @classmethod
-    def of(cls, record: Record) -> "Chunks":
+    def of(cls, record: Record) -> Chunks:
         return cls(record.n_samples, CHUNK_S * round(record.fs))
 
     def __len__(self) -> int:

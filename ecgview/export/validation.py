@@ -76,12 +76,12 @@ class Summary:
     """How the detector read the signal, if the record is now read otherwise."""
 
     @classmethod
-    def of(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> "Summary":
+    def of(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> Summary:
         given = (review.reviewers, review.has_judgements, review.misreading, tolerance_ms)
         return cls._of_state(review.state, review.record, *given)
 
     @classmethod
-    def deferred(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> Callable[[], "Summary"]:
+    def deferred(cls, review: Review, tolerance_ms: Sequence[float] | None = None) -> Callable[[], Summary]:
         """Of the review as it is now, to be counted later and in any thread. It looks for other reviews on disk."""
         record, name, is_saved = review.record, review.name, review.file.on_disk
         given = (
@@ -109,7 +109,7 @@ class Summary:
         has_judgements: bool,
         misreading: str,
         tolerance_ms: Sequence[float] | None,
-    ) -> "Summary":
+    ) -> Summary:
         tolerance = tuple(tolerance_ms or state.decisions.tolerance_ms)
         counts, run, seen = count(state, tolerance), state.run, coverage(state)
         settings = ", ".join(f"{name}={value:g}" for name, value in run.params.items())
@@ -135,7 +135,7 @@ class Summary:
     @classmethod
     def of_comparison(
         cls, record: Record, comparison: Comparison, names: tuple[str, str], tolerance_ms: Sequence[float]
-    ) -> "Summary":
+    ) -> Summary:
         """`names` are those of the test and of the reference, which stands in for the reviewer."""
         seconds = Spans.of(comparison.covered).length / record.fs
         counts, tolerance = Counts.of_score(comparison.score), tuple(tolerance_ms)

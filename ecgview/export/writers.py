@@ -38,7 +38,7 @@ class Snapshot:
     """What was in force before the first step."""
 
     @classmethod
-    def of(cls, review: Review) -> "Snapshot":
+    def of(cls, review: Review) -> Snapshot:
         return cls(
             review.record,
             review.state.snapshot(),

@@ -145,7 +145,7 @@ def _holds_no_samples(file: Path) -> bool:
             return file.stat().st_size <= _LARGEST_STRAY_BYTES and not reader.holds_samples(file)
         head = read_bytes(file, 0, _HEAD_BYTES)
         return reader is delimited and not holds_samples(head) and not delimited.has_dialect(file, head)
-    except (OSError, RecordError):
+    except OSError, RecordError:
         return False
 
 

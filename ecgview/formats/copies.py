@@ -35,7 +35,7 @@ def is_exported_aecg(path: Path) -> bool:
         # The author follows the samples, so the head spares reading other people's files whole.
         if _NO_TRIAL not in read_bytes(path, 0, _HEAD_BYTES) or _AUTHOR not in read_whole(path, xml.MOST_MEGABYTES):
             return False
-    except (OSError, RecordError):
+    except OSError, RecordError:
         return False
     return not any(path.parent.glob(f"{glob.escape(path.stem)}.*.ecgreview"))
 

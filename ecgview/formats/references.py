@@ -82,7 +82,7 @@ def references_beside(record: Record, written_before: float = math.inf) -> dict[
                     per_lead.append(file)
                 else:
                     found[file.suffix[1:]] = partial(load_file, file, record)
-        except (OSError, RecordError):
+        except OSError, RecordError:
             continue  # a neighbour that cannot be read is not on offer
     if per_lead:
         found[PER_LEAD] = partial(wfdb_labels.read_per_lead, PER_LEAD, per_lead, record)

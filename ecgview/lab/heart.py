@@ -93,7 +93,7 @@ class Heart:
     seconds: float = 20
     atrial_percent: float = field(default=0, kw_only=True)
 
-    def within_limits(self) -> "Heart":
+    def within_limits(self) -> Heart:
         """A long QT is long, and a bundle branch block wide, whatever was asked for."""
         pattern = _PATTERNS[self.rhythm]
         values = {name: min(max(getattr(self, name), low), high) for name, (_, low, high) in pattern.ranges.items()}

@@ -53,7 +53,7 @@ class Specimen:
     noise: Noise = Noise()  # noqa: RUF009 (it is frozen)
 
     @classmethod
-    def cut(cls, record: Record, annotations: AnnotationSet | None, start_s: float) -> "Specimen":
+    def cut(cls, record: Record, annotations: AnnotationSet | None, start_s: float) -> Specimen:
         length = min(record.n_samples, round(STRIP_S * record.fs))
         start = max(0, min(round(start_s * record.fs), record.n_samples - length))
         clean = Record.from_samples(record.read(start, start + length), record.fs, record.leads, record.name)

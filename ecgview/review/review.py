@@ -1,7 +1,5 @@
 """A review: detector runs and the log, from which the corrections, undo and redo all derive."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence

@@ -19,7 +19,7 @@ def remembered() -> dict[str, Any]:
     """Whatever is unknown or impossible is left out."""
     try:
         saved = dict(json.loads(_path().read_text(encoding="utf-8")))
-    except (OSError, ValueError, TypeError):
+    except OSError, ValueError, TypeError:
         return {}
     return {name: value for name, value in saved.items() if Thresholds.allows(name, value)}
 

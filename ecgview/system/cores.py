@@ -7,9 +7,7 @@ _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THRE
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return min(os.cpu_count() or 1, _MOST_PROCESSES_ON_WINDOWS)
+    return min(os.process_cpu_count() or 1, _MOST_PROCESSES_ON_WINDOWS)
 
 
 def keep_blas_to_one_thread() -> None:

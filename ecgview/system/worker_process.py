@@ -15,10 +15,9 @@ from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread, Timer
-from typing import IO, Any, TypeVar
+from typing import IO, Any
 
 FLAG = "--worker-process"
-_Result = TypeVar("_Result")
 _SIZE_BYTES = 8
 PATIENCE_S = 30.0
 """For one job. They take about a second, and the first also waits for the libraries to load."""
@@ -63,12 +62,12 @@ class WorkerProcess:
             self._pending.popleft()
         return len(self._pending)
 
-    def submit(self, job: Callable[[], _Result]) -> Future[_Result]:
+    def submit[Result](self, job: Callable[[], Result]) -> Future[Result]:
         jobs, results = self._process.stdin, self._process.stdout
         assert jobs and results
         sent = self._sending.submit(lambda: _send(jobs, pickle.dumps(job, pickle.HIGHEST_PROTOCOL)))
 
-        def collect() -> _Result:
+        def collect() -> Result:
             if not self.failed:
                 (watchdog := Timer(PATIENCE_S, self._process.kill)).start()
                 try:

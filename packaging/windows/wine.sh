@@ -36,7 +36,7 @@ from_conda() {
 # Usage: install_wheels FOLDER LIST
 install_wheels() {
     "$PYTHON" -m pip install --quiet --no-compile --no-deps --target "$1" --find-links "$work/wheels" \
-        --platform win_amd64 --python-version 3.11 --only-binary=:all: --ignore-requires-python --requirement "$2"
+        --platform win_amd64 --python-version "$(cat .python-version)" --only-binary=:all: --ignore-requires-python --requirement "$2"
 }
 
 # Usage: stand_in NAME, with the exports on standard input

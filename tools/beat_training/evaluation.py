@@ -37,7 +37,7 @@ class Result(NamedTuple):
     events: list[Event]
 
     @classmethod
-    def of(cls, header: Path) -> "Result":
+    def of(cls, header: Path) -> Result:
         record = common.open_labelled(header).held()
         with completed(review_from(record, detector="neural")) as review:
             events = [item.event for item in read_holter(review.state, record).events]

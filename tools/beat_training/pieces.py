@@ -21,7 +21,7 @@ class Piece(NamedTuple):
     samples: np.ndarray  # (leads, samples)
     times: np.ndarray  # seconds from the beat
 
-    def stretched(self, factor: float) -> "Piece":
+    def stretched(self, factor: float) -> Piece:
         return Piece(self.samples, self.times * factor)
 
     def add_to(self, signal: np.ndarray, time: float, fs: float, gain: float = 1) -> None:

@@ -52,7 +52,7 @@ class Recording:
     """(leads, places, samples) from elsewhere in the record, if there is more of it."""
 
     @classmethod
-    def blank(cls, signal: np.ndarray, fs: float, at: np.ndarray, beat: int = Q) -> "Recording":
+    def blank(cls, signal: np.ndarray, fs: float, at: np.ndarray, beat: int = Q) -> Recording:
         return cls(signal, fs, at, np.repeat(np.array([[beat], [ORDINARY], [ORDINARY]], np.uint8), signal.shape[1], 1))
 
     @property

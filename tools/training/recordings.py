@@ -3,8 +3,6 @@
 Sets let unlabelled stretches, missing T onsets and beat-only labels all train one net. Row -1 is the fused row.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise

@@ -4,7 +4,6 @@ The labels travel with the pieces, so every limit is still one that LUDB's cardi
 """
 
 from collections.abc import Sequence
-from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -12,8 +11,6 @@ from numpy.random import Generator
 from ecgview.detectors.tidy import runs_of
 from tools.training.recordings import FS, IS_P, IS_QRS, IS_T, NONE, UNKNOWN, Example, ms
 from tools.training.waveforms import SPIKE_AT_S, log_uniform, pacing_spike
-
-Item = TypeVar("Item")
 
 RHYTHMS = {
     "sinus": 0.15, "fast sinus": 0.08, "slow conduction": 0.15, "second-degree block": 0.1, "complete block": 0.14,
@@ -99,7 +96,7 @@ def _without_t(piece: Example, qrs: int) -> Example:
     return complex_alone
 
 
-def pick(rng: Generator, items: Sequence[Item]) -> Item:
+def pick[Item](rng: Generator, items: Sequence[Item]) -> Item:
     return items[int(rng.integers(len(items)))]
 
 

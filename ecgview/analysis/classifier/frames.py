@@ -18,7 +18,7 @@ class Frames:
     present: np.ndarray  # False for the places that are left over
 
     @classmethod
-    def of(cls, times: np.ndarray) -> "Frames":
+    def of(cls, times: np.ndarray) -> Frames:
         numbers, of_beat = np.unique(times // _FRAME_S, return_inverse=True)
         distance = np.abs(times - (numbers[:, None] + 0.5) * _FRAME_S)
         peers = np.argsort(distance, axis=1, kind="stable")[:, :_MOST]

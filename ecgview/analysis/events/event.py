@@ -1,7 +1,5 @@
 """The kinds of event, and one event."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

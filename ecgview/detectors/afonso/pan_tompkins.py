@@ -87,7 +87,7 @@ def _find(signal: np.ndarray, fs: float, params: Params, probe: Probe) -> LeadWa
     if probe:
         # The thresholds hold to the end, even if no further peak comes to move them.
         thresholds.append((decider.filtered.threshold, decider.integrated.threshold))
-        (on_band, on_integral), moved = np.transpose(thresholds), np.append(at, len(x))
+        (on_band, on_integral), moved = np.transpose(thresholds), np.append(at, [len(x)])
         again = np.array(decider.found_again, np.int64)
         probe.curve("Low-pass", "delayed 25 ms", low, FS)
         probe.curve("Band-pass", "delayed 105 ms", band, FS)

@@ -60,7 +60,7 @@ class _Model:
     max_width: float = _NARROWEST_MAX_WIDTH
 
     @classmethod
-    def after(cls, beat: _Candidate, fraction: float) -> "_Model":
+    def after(cls, beat: _Candidate, fraction: float) -> _Model:
         width = max(2 * (beat.after - beat.before), _NARROWEST_MAX_WIDTH)
         return cls(fraction * beat.d2, fraction * beat.d2_height, fraction * beat.height, width)
 
@@ -72,7 +72,7 @@ class _Model:
             and candidate.after - candidate.before <= self.max_width
         )
 
-    def relaxed(self) -> "_Model":
+    def relaxed(self) -> _Model:
         return replace(self, d2=self.d2 / 2, d2_height=self.d2_height / 2, height=self.height / 2)
 
 

@@ -110,7 +110,9 @@ def _run(strip: Strip, params: Params, probe: Probe) -> Waves:
         return {kind: resampler.to_source(points) for kind, points in found.items()}
 
     every = list(map(pulses_of, range(len(raw))))
-    return strip.table(map(marked, strip.leads, every, present([(found[P], found[QRS]) for found in every])))
+    return strip.table(
+        map(marked, strip.leads, every, present([(found[P], found[QRS]) for found in every]), strict=True)
+    )
 
 
 def _filters(params: Params) -> list[Filter]:

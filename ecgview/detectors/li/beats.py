@@ -143,7 +143,7 @@ class BeatFinder:
             self._search_back(beat.peak)
         self._add(beat, strength)
         self._regularity += 0.125 * (main.regularity - self._regularity)
-        sizes = list(map(max, main.sizes, partner.sizes))
+        sizes = list(map(max, main.sizes, partner.sizes, strict=True))
         too_large = [size >= 2 * level for size, level in zip(sizes, self._levels, strict=True)]
         self._levels = [
             level if held else 0.875 * level + 0.125 * size

@@ -1,7 +1,6 @@
 """The learning phase of the template methods: a typical QRS complex for each lead of a record."""
 
 from collections.abc import Callable, Iterator
-from typing import TypeVar
 
 import numpy as np
 
@@ -21,7 +20,6 @@ _STANDS_OUT = 3
 """A complex is this many times steeper than the second on either side. Peaks of noise are not."""
 _ALIKE = 0.8
 _FEWEST = 3
-_Lesson = TypeVar("_Lesson")
 
 PICKED_BEAT = Parameter("template_s", "Time of the beat to use as the template; −1 learns one", -1, -1, 1e7, "s")
 WIDTH = Parameter("width_ms", "Length of the template", 140, 40, 400, "ms")
@@ -104,10 +102,12 @@ def _learned(record: Record, lead: str, half: int) -> np.ndarray | None:
     return fallback
 
 
-def learner(study: Callable[[np.ndarray], _Lesson]) -> Callable[[Record, tuple[str, ...], Params], dict[str, _Lesson]]:
+def learner[Lesson](
+    study: Callable[[np.ndarray], Lesson],
+) -> Callable[[Record, tuple[str, ...], Params], dict[str, Lesson]]:
     """A detector's `learn`, from what it makes of a lead's typical complex."""
 
-    def learn(record: Record, leads: tuple[str, ...], params: Params) -> dict[str, _Lesson]:
+    def learn(record: Record, leads: tuple[str, ...], params: Params) -> dict[str, Lesson]:
         lessons, picked, half = {}, params[PICKED_BEAT.name], half_width(params)
         for lead in leads:
             template = _picked(record, lead, picked, half) if picked >= 0 else _learned(record, lead, half)

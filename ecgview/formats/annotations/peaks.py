@@ -252,7 +252,7 @@ def peaks_in(path: Path, lines: Sequence[str], record: Record) -> AnnotationSet:
         raise RecordError(f"{path} lists no beats")
     at = _samples(path, title, cells, is_beat, record)
     rhythms = (labelled.rhythms.get(number, "") for number, _ in cells)
-    entries = list(map(Entry, at.tolist(), symbols, rhythms))
+    entries = list(map(Entry, at.tolist(), symbols, rhythms, strict=True))
     # pandas titles a column 0 when it has no name.
     is_title = not (title or labelled.rows) and cells[1:] and cells[0][1] == "0" and cells[0][0] < cells[1][0]
     first = bool(is_title and not _on_complexes(at[:1], record))

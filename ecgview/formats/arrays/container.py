@@ -34,7 +34,7 @@ def library_errors() -> Iterator[None]:
     """On a damaged file these libraries raise nearly anything, and a panic in Rust is not even an `Exception`."""
     try:
         yield
-    except (RecordError, MemoryError, ImportError, KeyboardInterrupt, SystemExit, GeneratorExit):
+    except RecordError, MemoryError, ImportError, KeyboardInterrupt, SystemExit, GeneratorExit:
         raise
     except BaseException as error:
         raise RecordError(f"it is damaged or cut off ({str(error)[:200]}); copy or export it again") from error

@@ -65,7 +65,7 @@ def _load(path: Path) -> tuple[Any, list[np.ndarray]]:
 def open_source(path: Path, overrides: Overrides) -> Source:
     try:
         file, stored = _load(path)
-    except (RecordError, OSError, MemoryError):
+    except RecordError, OSError, MemoryError:
         raise
     except Exception as error:  # bioread has no error class of its own
         raise RecordError(f"the BIOPAC file is damaged ({describe(error)[:120]}); export it again") from error

@@ -165,7 +165,7 @@ def _source(path: Path, dataset: Any) -> Source:
     fs = max(channel.fs for channel in source.channels)
     try:
         waves = annotations.waves(dataset, strips, fs, max((_seconds(groups[i]) for i in medians), default=0))
-    except (AttributeError, LookupError, TypeError, ValueError):
+    except AttributeError, LookupError, TypeError, ValueError:
         return replace(source, warnings=(*source.warnings, "Its annotations are damaged and were left out."))
     length = max(round(channel.n_samples * fs / channel.fs) for channel in source.channels)
     return replace(source, labels=labels_of("embedded", waves, length), labels_fs=fs)

@@ -85,7 +85,7 @@ class _Block(NamedTuple):
     leads: list[np.ndarray]
 
     @classmethod
-    def read(cls, section: bytes, tables: list[Table], lengths: list[int]) -> "_Block":
+    def read(cls, section: bytes, tables: list[Table], lengths: list[int]) -> _Block:
         nanovolts, interval_us, order, bimodal, *sizes = struct.unpack_from(f"<HHBB{len(lengths)}H", section)
         starts = 6 + 2 * len(sizes) + np.cumsum([0, *sizes])
         coded = (section[start : start + size] for start, size in zip(starts, sizes, strict=False))
@@ -102,7 +102,7 @@ class _Beats(NamedTuple):
     protected: list[tuple[int, int]]
 
     @classmethod
-    def read(cls, section: bytes) -> "_Beats":
+    def read(cls, section: bytes) -> _Beats:
         reference_ms, fiducial, count = struct.unpack_from("<3H", section)
         zones, areas = section[6:][: 14 * count], section[6 + 14 * count :][: 8 * count]
         return cls(

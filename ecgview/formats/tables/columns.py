@@ -165,7 +165,7 @@ def are_leads(names: Sequence[str], units: Sequence[str]) -> list[bool]:
             return False
         return True if verdict is None and re.search(r"(?<![a-z])exg", name, re.IGNORECASE) else verdict
 
-    verdicts = list(map(by_name, names, units))
+    verdicts = list(map(by_name, names, units, strict=True))
     columns = range(len(names))
     axes = [i for i in columns if verdicts[i] and names[i].upper() in _AXES and not millivolts_per(units[i])]
     others = [i for i in columns if verdicts[i] and names[i].upper() not in _AXES]

@@ -66,7 +66,7 @@ def has_dialect(path: Path, head: bytes) -> bool:
     """A damaged one counts too, so that it is reported."""
     try:
         return dialect_of(lines_of(head), path) is not None
-    except (RecordError, ValueError, ArithmeticError):
+    except RecordError, ValueError, ArithmeticError:
         return True
 
 

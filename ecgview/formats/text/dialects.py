@@ -148,7 +148,7 @@ def _bids(lines: Sequence[str], path: Path) -> Dialect | None:
         stated = json.loads(decode(read_bytes(beside, 0, _INF_BYTES)))
         names, fs = list(map(str, stated["Columns"])), float(stated["SamplingFrequency"])
         described = [dict(stated.get(name, {})) for name in names]
-    except (ValueError, LookupError, TypeError):
+    except ValueError, LookupError, TypeError:
         return None
     header = _header(names, [str(each.get("Units", "")) for each in described], fs)
     for index, (name, each) in enumerate(zip(names, described, strict=True)):

@@ -87,7 +87,7 @@ class RowReader:
             stamps = {index: copy(each) for index, each in self._stamps.items()}
             for index, each in stamps.items():
                 table[:, index] = each.many(cells[index])
-        except (ValueError, IndexError):
+        except ValueError, IndexError:
             return None
         self._stamps = stamps
         return table[:, layout.used]

@@ -39,7 +39,7 @@ def without_units(lines: Sequence[str], separator: str, units: Sequence[str]) ->
         return match[1] if match and match[2] == unit else cell
 
     padded = [*units, *[""] * 1000]
-    return [separator.join(map(bare, line.split(separator), padded)) for line in lines]
+    return [separator.join(map(bare, line.split(separator), padded, strict=False)) for line in lines]
 
 
 class LinesWithoutUnits(Lines):

@@ -1,7 +1,5 @@
 """The kinds of dispute. Each says where it lies and what each side holds, and takes one side into a review."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, Protocol
 

@@ -1,7 +1,5 @@
 """One of the two things that are compared: a saved review, or any set of annotations."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 

@@ -39,7 +39,7 @@ class MedianWaves:
         start, stop = int(median.aligned.min()) - margin, int(median.aligned.max()) + margin
         view, beats = state.view(start, stop), Beats.join(global_beats(state, record, start, stop))
         self._view = view = view.take(np.lexsort((view.waves.anchor, view.waves.lead)))
-        member_of_beat = np.append(nearest(median.members.at, beats.at, 0.1 * state.heart_fs), -1)
+        member_of_beat = np.append(nearest(median.members.at, beats.at, 0.1 * state.heart_fs), [-1])
         self._member = np.where(
             view.status == WaveStatus.UNREADABLE, -1, member_of_beat[owners(view.waves, beats.at, state.heart_fs)]
         )

@@ -1,7 +1,5 @@
 """Ranks unreviewed waves by how likely they are to need a correction, and says why."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple

@@ -32,7 +32,7 @@ class _Waveform:
     beat_shape: np.ndarray | None
 
     @classmethod
-    def of(cls, record: Record, state: ReviewState, wave: Wave) -> "_Waveform":
+    def of(cls, record: Record, state: ReviewState, wave: Wave) -> _Waveform:
         leads = [wave.lead] if wave.lead in record.leads else record.leads
         margin, around, half = (round(s * record.heart_fs) for s in (_MARGIN_S, _AROUND_S, QRS_HALF_S))
         excerpt = Excerpt(record, wave.first - margin, wave.last + margin, leads)

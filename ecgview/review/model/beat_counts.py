@@ -33,7 +33,7 @@ def _of_chunk(state: ReviewState, chunk: int) -> BeatTally:
         return BeatTally()
     (start, stop), (beats, lost) = state.chunks.bounds(chunk), beats_around(state, None, chunk)
     suggested = suggested_near(state, chunk)
-    rows, said = suggestion_of(beats, suggested, state.heart_fs), np.append(class_numbers(suggested.symbol), NO_BEAT)
+    rows, said = suggestion_of(beats, suggested, state.heart_fs), np.append(class_numbers(suggested.symbol), [NO_BEAT])
     counted = beats.reviewed & (beats.at >= start) & (beats.at < stop)
     # A suggestion loses its beat only when the reviewer deletes that, or accepts a page without it.
     gone = np.setdiff1d(np.flatnonzero((suggested.at >= start) & (suggested.at < stop)), rows)
@@ -59,7 +59,7 @@ def settled_by_eye(state: ReviewState, chunk: int, beats: Beats) -> np.ndarray:
     settled = state.corrections.labels((chunk - 1, chunk, chunk + 1))[::-1]
     latest = settled[np.unique(settled["at"], return_index=True)[1]]
     rows = nearest(latest["at"], beats.at, MATCH_S * state.heart_fs)
-    return beats.reviewed & (np.append(latest["edited"], 0)[rows] != PROPAGATED)
+    return beats.reviewed & (np.append(latest["edited"], [0])[rows] != PROPAGATED)
 
 
 def count_unseen(state: ReviewState) -> int:

@@ -1,7 +1,5 @@
 """All that the reviewer has settled. It belongs to no detector, so a change of detector leaves it as it is."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Verdicts on reviewed waves, and their totals."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum

@@ -1,7 +1,5 @@
 """What a reviewer decides about events and the whole record, as opposed to single waves and beats."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields

@@ -1,7 +1,5 @@
 """A run's waves, chunk by chunk. They are most of a long record's memory, so they are held in few bytes."""
 
-from __future__ import annotations
-
 import zlib
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple

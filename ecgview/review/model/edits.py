@@ -1,7 +1,5 @@
 """One step of undo, and its form in the review file."""
 
-from __future__ import annotations
-
 import json
 import zlib
 from collections.abc import Iterable, Sequence

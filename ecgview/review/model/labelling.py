@@ -96,7 +96,7 @@ def labelled(state: ReviewState, chunk: int, beats: Beats) -> Beats:
         beats.at // state.chunks.length, [c for c in range(chunk - 1, chunk + 2) if c in state.suggested]
     )
     label = np.where((rows < 0) & is_classified, "Q", np.append(suggested.symbol, UNLABELLED)[rows])
-    confidence, reviewed = np.append(suggested.confidence, np.nan)[rows].astype(float), np.zeros(len(beats), bool)
+    confidence, reviewed = np.append(suggested.confidence, [np.nan])[rows].astype(float), np.zeros(len(beats), bool)
     if len(settled):
         by_place, by_origin = (
             nearest(getattr(beats, key), settled[key], MATCH_S * state.heart_fs) for key in ("at", "was")

@@ -1,7 +1,5 @@
 """What a reviewer has said about single waves: one `Mark`, or a columnar table of them."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple

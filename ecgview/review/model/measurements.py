@@ -132,7 +132,7 @@ def _linked(state: ReviewState, record: Record, chunk: int, around: Beats, lost:
 
 def _of_global_beat(values: np.ndarray, overall: Beats, own: Beats, fs: float) -> np.ndarray:
     """For each of a lead's complexes, its global beat's value. NaN for a complex that is no beat."""
-    return np.append(values, np.nan)[nearest(overall.at, own.at, SAME_BEAT_S * fs)]
+    return np.append(values, [np.nan])[nearest(overall.at, own.at, SAME_BEAT_S * fs)]
 
 
 def with_global_rr(own: Beats, overall: Beats, fs: float) -> Beats:

@@ -1,7 +1,5 @@
 """Tables of marks that stay compressed, a block for each chunk, so that an edit of a whole day is light to hold."""
 
-from __future__ import annotations
-
 import zlib
 from collections.abc import Collection, Iterable
 from typing import NamedTuple

@@ -1,12 +1,10 @@
 """The current waves: one detector run, with the reviewer's corrections laid over it."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,7 +24,6 @@ from ecgview.review.model.pairing import pair
 from ecgview.waves import KINDS, Region, Wave, Waves, held_by
 
 _CACHED_CHUNKS = 8
-_Derived = TypeVar("_Derived")
 
 
 class WaveStatus(IntEnum):
@@ -328,9 +325,9 @@ class ReviewState:
     def in_unreadable_span(self, waves: Waves) -> np.ndarray:
         return held_by(self.unreadable, waves)
 
-    def derived(
-        self, chunk: int, key: Hashable, compute: Callable[[int], _Derived], labelled: bool = False
-    ) -> _Derived:
+    def derived[Derived](
+        self, chunk: int, key: Hashable, compute: Callable[[int], Derived], labelled: bool = False
+    ) -> Derived:
         """A result for one chunk, kept until an edit in or near it. Only a `labelled` one depends on beat labels."""
         results = (self._labelled if labelled else self._derived).setdefault(chunk, {})
         if key not in results:

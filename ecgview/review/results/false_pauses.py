@@ -44,7 +44,7 @@ def rejected(state: ReviewState, at: np.ndarray, rr: np.ndarray) -> np.ndarray:
         return np.zeros(len(at), bool)
     starts, stops = np.array([(event.start, event.stop) for event in pauses]).reshape(-1, 2).T
     found, rows = np.zeros(len(at), bool), nearest(at, stops, reach)
-    found[rows[(rows >= 0) & (np.abs(np.append(at - rr, np.nan)[rows] - starts) <= reach)]] = True
+    found[rows[(rows >= 0) & (np.abs(np.append(at - rr, [np.nan])[rows] - starts) <= reach)]] = True
     return found
 
 

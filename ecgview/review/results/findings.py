@@ -72,7 +72,7 @@ def measured_rr_ms(beats: Beats, measured: Beats, record: Record) -> np.ndarray:
     """For each listed beat, the interval that the record's figures rest on, or NaN if they leave it out."""
     reach = MATCH_S * record.heart_fs
     rows = nearest(measured.at, beats.at, reach)
-    at, previous = (np.append(times, np.nan)[rows] for times in (measured.at, measured.previous))
+    at, previous = (np.append(times, [np.nan])[rows] for times in (measured.at, measured.previous))
     return np.where(np.abs(previous - beats.previous) <= reach, (at - previous) * 1000 / record.fs, np.nan)
 
 

@@ -207,7 +207,7 @@ def _with_statuses(state: ReviewState, events: list[Event], beats: np.ndarray) -
             is_reviewed = bool(seen) and seen.within(event.start, event.stop) >= _MOSTLY * (event.stop - event.start)
         return kinds.REVIEWED if is_reviewed or event.kind == kinds.STRIP else status
 
-    every = zip(events, map(status_of, events, are_reviewed.tolist()), strict=True)
+    every = zip(events, map(status_of, events, are_reviewed.tolist(), strict=True), strict=True)
     return [event if own == event.status else event._replace(status=own) for event, own in every]
 
 

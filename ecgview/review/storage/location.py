@@ -148,7 +148,7 @@ def _is_twin(record: Record, path: Path) -> bool | None:
         except QuestionError as question:
             other = question.draft
         return other.fingerprint_with(record.table.name if record.table else "") == record.fingerprint
-    except (RecordError, OSError):
+    except RecordError, OSError:
         return None
 
 

@@ -1,7 +1,5 @@
 """The review file: one SQLite database, described in docs/review-file.md."""
 
-from __future__ import annotations
-
 import json
 import sqlite3
 import threading

@@ -83,7 +83,7 @@ class Menus(QObject):
             return True
         return False
 
-    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+    def eventFilter(self, watched: object, event: QEvent | None) -> bool:
         """X11 repeats a key as a release and a press at one instant. When it is busy, Qt takes that for a new press."""
         if not isinstance(event, QKeyEvent) or not event.timestamp():
             return False

@@ -1,17 +1,15 @@
 """Commands that change how the record is drawn."""
 
 from collections.abc import Sequence
-from typing import TypeVar
 
 from ecgview.ui.paper.options import GAINS, PAPER_SIZES, SPEEDS, STANDARD_GAIN
 from ecgview.ui.state.session import Session
 from ecgview.waves import KINDS
 
 _FAR_SPEEDS = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 2.5)
-_Number = TypeVar("_Number", int, float)
 
 
-def _stepped(choices: Sequence[_Number], current: float, steps: int) -> _Number:
+def _stepped[Number: (int, float)](choices: Sequence[Number], current: float, steps: int) -> Number:
     nearest = min(range(len(choices)), key=lambda index: abs(choices[index] - current))
     return choices[min(max(nearest + steps, 0), len(choices) - 1)]
 

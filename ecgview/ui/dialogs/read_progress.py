@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from typing import TypeVar
 
 from PyQt6.QtCore import QEventLoop, Qt
 from PyQt6.QtWidgets import QApplication, QProgressDialog, QWidget
@@ -14,7 +13,6 @@ from ecgview.ui.widgets.basic import plain_label
 
 PATIENCE_S = 0.5
 _TURN_S = 0.02
-_Result = TypeVar("_Result")
 
 
 class CancelledError(Exception):
@@ -58,7 +56,7 @@ def reading_shown(parent: QWidget) -> Iterator[None]:
             dialog.deleteLater()
 
 
-def wait_for(parent: QWidget, text: str, work: Callable[[], _Result]) -> _Result:
+def wait_for[Result](parent: QWidget, text: str, work: Callable[[], Result]) -> Result:
     """The window goes on painting meanwhile. Keys and clicks wait their turn."""
     dialog, since = None, time.monotonic()
     with ThreadPoolExecutor(1) as thread:

@@ -42,7 +42,7 @@ class Magnifier(NamedTuple):
     px_per_sample: float
 
     @classmethod
-    def above(cls, session: Session, pointer: QPointF, origin: int) -> "Magnifier":
+    def above(cls, session: Session, pointer: QPointF, origin: int) -> Magnifier:
         page, gap = session.page, 9 * session.page.mm
         top = pointer.y() - gap - _HEIGHT if pointer.y() - gap - _HEIGHT >= 0 else pointer.y() + gap
         left = max(0, min(page.x(origin) - _WIDTH / 2, page.width - _WIDTH - 1))

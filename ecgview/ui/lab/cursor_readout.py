@@ -18,7 +18,7 @@ def _value_at(curve: pg.PlotDataItem, seconds: float) -> float | None:
     if x is None or not len(x):
         return None
     if curve.opts["symbol"]:
-        value = np.append(y, np.nan)[nearest(x, np.array([seconds]), _POINT_REACH_S)[0]]
+        value = np.append(y, [np.nan])[nearest(x, np.array([seconds]), _POINT_REACH_S)[0]]
     else:
         between = np.flatnonzero((x[:-1] <= seconds) & (seconds < x[1:]))
         value = next((np.interp(seconds, x[i : i + 2], y[i : i + 2]) for i in between), np.nan)

@@ -116,7 +116,7 @@ class IntervalsPanel(QWidget):
         if not found or not (median := found.median):
             self.caption.setText(self._findings.error or ("There is no beat to measure." if found else "Measuring…"))
             return
-        time = np.append((np.arange(median.samples.shape[1]) - median.onset) * session.ms(1), np.nan)
+        time = np.append((np.arange(median.samples.shape[1]) - median.onset) * session.ms(1), [np.nan])
         traces = np.vstack([median.samples, vector_magnitude(median.samples, session.record)])
         traces = np.pad(traces, ((0, 0), (0, 1)), constant_values=np.nan)
         self._leads.setData(np.tile(time, len(traces) - 1), traces[:-1].ravel(), pen=tinted(theme.trace, 0.6))

@@ -116,7 +116,7 @@ class MedianEditor(QWidget):
         traces = np.vstack([median.samples[rows], vector_magnitude(median.samples, session.record)])
         spacing = 0.6 * np.nan_to_num(nan_median(np.ptp(traces, axis=1))) + 0.05
         self._offsets = -np.arange(len(traces)) * spacing * apart
-        time = np.append(self._ms(np.arange(traces.shape[1])), np.nan)
+        time = np.append(self._ms(np.arange(traces.shape[1])), [np.nan])
         traces = np.pad(traces + self._offsets[:, None], ((0, 0), (0, 1)), constant_values=np.nan)
         own = traces[leads.index(self._lead)] if self._lead in leads else time * np.nan
         others = theme.trace if apart else tinted(theme.muted, 0.55)

@@ -56,7 +56,7 @@ class BeatRow:
     spikes: Sequence[int] = ()
 
     @classmethod
-    def on_page(cls, page: Page, state: ReviewState, record: Record) -> "BeatRow":
+    def on_page(cls, page: Page, state: ReviewState, record: Record) -> BeatRow:
         after = page.stop + round(_NEXT_BEAT_S * record.fs)
         if page.zoomed_out:
             beats, rhythms, spikes = Beats.join(), rhythms_of(state, page.start - 1, after), []
@@ -78,7 +78,7 @@ class BeatRow:
         return cls(labels, rr_ms, beats.reviewed, notes, spikes=spikes)
 
     @classmethod
-    def of_overlay(cls, page: Page, overlay: Overlay, lane: int, title: str) -> "BeatRow":
+    def of_overlay(cls, page: Page, overlay: Overlay, lane: int, title: str) -> BeatRow:
         labels, notes = overlay.labels.beats.between(page.start - 1, page.stop + 1), _on(page, overlay.labels.notes)
         unreadable = [span for span in overlay.unreadable if span.start < page.stop and span.stop > page.start]
         return cls(labels, np.full(len(labels), np.nan), np.zeros(len(labels), bool), notes, lane, title, unreadable)

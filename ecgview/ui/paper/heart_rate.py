@@ -67,7 +67,7 @@ def _paint_rate(painter: QPainter, bins: Bins, area: QRectF, letter: int, theme:
 def _through_pauses(holter: Holter, edges: np.ndarray) -> Bins:
     """A column that lies within a pause takes the rate at which that ends, so the line dips and does not break."""
     bins = binned(holter.beats, holter.rate, edges)
-    following = np.append(holter.rate, np.nan)[np.searchsorted(holter.beats["at"], edges[:-1])]
+    following = np.append(holter.rate, [np.nan])[np.searchsorted(holter.beats["at"], edges[:-1])]
     rates = {name: np.where(bins.beats == 0, following, getattr(bins, name)) for name in ("mean", "least", "most")}
     return bins._replace(**rates)
 

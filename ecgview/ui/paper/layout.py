@@ -138,7 +138,7 @@ class Page:
         """The grid scrolls with the trace, as paper does."""
         return round(self.start * self.px_per_sample % (BOLD_EVERY * self.mm))
 
-    def shifted(self, samples: int) -> "Page":
+    def shifted(self, samples: int) -> Page:
         """Both pages must be full."""
         panels = tuple(p._replace(start=p.start + samples, stop=p.stop + samples) for p in self.panels)
         return replace(self, panels=panels, start=self.start + samples, stop=self.stop + samples)

@@ -65,9 +65,7 @@ class Markers:
     mm: float
 
     @classmethod
-    def place(
-        cls, page: Page, view: View, signals: Signals, options: ViewOptions, doubtful: ArrayLike = ()
-    ) -> "Markers":
+    def place(cls, page: Page, view: View, signals: Signals, options: ViewOptions, doubtful: ArrayLike = ()) -> Markers:
         """`doubtful` has the ids of the waves that are to stand out."""
         waves = view.waves
         first, last = waves.first, waves.last

@@ -58,7 +58,7 @@ class ViewOptions:
         return {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
 
     @classmethod
-    def from_saved(cls, saved: dict[str, Any], shown: tuple[str, ...], known: tuple[str, ...]) -> "ViewOptions":
+    def from_saved(cls, saved: dict[str, Any], shown: tuple[str, ...], known: tuple[str, ...]) -> ViewOptions:
         """Whatever is unknown or impossible is left out."""
         usual, values = asdict(cls(shown)), dict[str, Any]()
         for name in saved.keys() & usual.keys():

@@ -29,7 +29,7 @@ class Overlay(NamedTuple):
     reviewer: str
 
     @classmethod
-    def of(cls, annotations: AnnotationSet, unreadable: Sequence[Region] = (), reviewer: str = "") -> "Overlay":
+    def of(cls, annotations: AnnotationSet, unreadable: Sequence[Region] = (), reviewer: str = "") -> Overlay:
         waves = annotations.waves.in_time_order()
         return cls(annotations, waves, waves.anchor, unreadable, reviewer)
 

@@ -58,7 +58,7 @@ class Scene:
         mm: float,
         state: ReviewState | None = None,
         extents: Extents | None = None,
-    ) -> "Scene":
+    ) -> Scene:
         """A page that is painted once, straight from the record."""
         record, options = to_scale(record), replace(options, beat_row=options.beat_row and state is not None)
         page = lay_out(record, options, extents or measure_extents(record), width, height, mm)

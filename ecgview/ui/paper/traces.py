@@ -29,12 +29,12 @@ class Signals:
     high: np.ndarray
 
     @classmethod
-    def centred(cls, leads: tuple[str, ...], start: int, step: int, low: np.ndarray, high: np.ndarray) -> "Signals":
+    def centred(cls, leads: tuple[str, ...], start: int, step: int, low: np.ndarray, high: np.ndarray) -> Signals:
         level = baselines(low if step == 1 else (low + high) / 2)[:, None]
         centred = low - level
         return cls(leads, start, step, centred, centred if step == 1 else high - level)
 
-    def as_shown(self, options: ViewOptions) -> "Signals":
+    def as_shown(self, options: ViewOptions) -> Signals:
         if not any(inverted := [options.is_inverted(lead) for lead in self.leads]):
             return self
         flip = np.array(inverted)[:, None]

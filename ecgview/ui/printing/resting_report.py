@@ -49,7 +49,7 @@ class _Tracing:
     baselines: np.ndarray
 
     @classmethod
-    def of(cls, record: Record, options: ViewOptions, height: float) -> "_Tracing":
+    def of(cls, record: Record, options: ViewOptions, height: float) -> _Tracing:
         rows = arrange(options.ordered_leads, options.rhythm_lead, signal_length(record), record.fs)
         shown = filtered(to_scale(record), options.filters).read()
         traces = {}

@@ -21,7 +21,7 @@ def _kind_of(record: Record) -> str:
 def login_name() -> str:
     try:
         return getpass.getuser()
-    except (OSError, KeyError):  # an account with no name
+    except OSError, KeyError:  # an account with no name
         return "reviewer"
 
 
@@ -56,7 +56,7 @@ class Settings:
     def saved(self, key: str) -> dict[str, Any]:
         try:
             return dict(json.loads(self.text(key, "{}")))
-        except (ValueError, TypeError):
+        except ValueError, TypeError:
             return {}
 
     def view_defaults(self, record: Record) -> dict[str, Any]:

@@ -41,7 +41,7 @@ class Task(QThread):
     """
 
     _produced = Signal(object)
-    alive: ClassVar[set["Task"]] = set()
+    alive: ClassVar[set[Task]] = set()
 
     def __init__(self, owner: QObject, work: Work, on_item: Slot, on_end: Slot = lambda error: None) -> None:
         """`on_end` gets the error's message, or an empty one."""

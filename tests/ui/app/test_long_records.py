@@ -71,7 +71,7 @@ def alive():
 
 def bytes_held():
     """Leaves out this test's notes, and the weak references that pandas piles up for wfdb and prunes now and then."""
-    sys._clear_type_cache()  # it keeps thousands of attribute names
+    sys._clear_internal_caches()  # it keeps thousands of attribute names
     by_file = tracemalloc.take_snapshot().statistics("filename")
     ignored = (__file__, tracemalloc.__file__, *find_spec("pandas").submodule_search_locations)
     return sum(each.size for each in by_file if not each.traceback[0].filename.startswith(ignored))

@@ -1,18 +1,14 @@
 """A row of the table of actions, and short ways to write one."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Generic, Literal, TypeVar, TypeVarTuple
+from typing import Any, Literal
 
 from ecgview.ui.commands.targets import Window, Workspace
 from ecgview.ui.state.session import Session
 
 Condition = Callable[[Workspace], object]
 Target = Literal["window", "workspace", "session"]
-_T = TypeVar("_T")
-_Arguments = TypeVarTuple("_Arguments")
 
 
 @dataclass(frozen=True)
@@ -55,19 +51,19 @@ def repeating(*actions: Action | None) -> Menu:
 
 
 @dataclass(frozen=True)
-class _Maker(Generic[_T]):
+class _Maker[T]:
     """Generic so that mypy checks each command, lambdas too, against what it will be called with."""
 
     target: Target
     enabled: Condition | None = None
 
-    def __call__(
+    def __call__[*Arguments](
         self,
         name: str,
         text: str,
         keys: str,
-        command: Callable[[_T, *_Arguments], object],
-        *arguments: *_Arguments,
+        command: Callable[[T, *Arguments], object],
+        *arguments: *Arguments,
         enabled: Condition | None = None,
         checked: Condition | None = None,
     ) -> Action:

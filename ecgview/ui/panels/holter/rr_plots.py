@@ -135,7 +135,10 @@ class RrPlotsPanel(QWidget):
     def _select(self, low: float, high: float, after: tuple[float, float] | None = None) -> None:
         if holter := self._event_list.holter:
             rr = holter.beats["rr_ms"]
-            chosen, next_rr = (rr >= low) & (rr <= (np.inf if high == _LONGEST_MS else high)), np.append(rr[1:], np.nan)
+            chosen, next_rr = (
+                (rr >= low) & (rr <= (np.inf if high == _LONGEST_MS else high)),
+                np.append(rr[1:], [np.nan]),
+            )
             if after:
                 chosen &= (next_rr >= after[0]) & (next_rr <= after[1])
             self.selected = holter.beats["at"][chosen]
