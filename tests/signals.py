@@ -1,5 +1,7 @@
 """Synthetic recordings with known waves."""
 
+from pathlib import Path
+
 import numpy as np
 import wfdb
 
@@ -34,6 +36,7 @@ def write_wfdb(folder, samples, fs=500, leads=("II", "V5"), name="rec"):
     """Write millivolts as a WFDB record and return its header."""
     samples = np.atleast_2d(samples)
     count = len(samples)
+    Path(folder, f"{name}.dat").unlink(missing_ok=True)
     wfdb.wrsamp(
         name, fs, ["mV"] * count, list(leads[:count]), p_signal=samples.T, fmt=["16"] * count,
         adc_gain=[1000] * count, baseline=[0] * count, write_dir=str(folder),

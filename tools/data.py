@@ -54,7 +54,9 @@ def checksums(address: str, release: Release) -> dict[str, str]:
     try:
         with urlopen(url, timeout=TIMEOUT_S) as response:
             listing = response.read().decode(errors="replace")
-    except (OSError, HTTPException, ValueError) as error:
+    except (OSError, HTTPException) as error:
+        if isinstance(error, HTTPError):
+            error.close()
         raise DownloadError(f"{url}: {error}") from error
     line = rf"^([0-9a-f]{{64}}) +\*?(?:\./)?{release.within}({release.files})\s*$"
     if not (found := {name: digest for digest, name in re.findall(line, listing, re.MULTILINE)}):

@@ -32,7 +32,7 @@ _MARKS = {
 
 def _marked(header: Path, shape: tuple[int, int], fs: float) -> dict[str, np.ndarray]:
     """Masks by lead and sample. Each change of quality or rhythm holds until the next."""
-    marks = wfdb.rdann(str(header.with_suffix("")), "atr")
+    marks = wfdb.read_annotations(str(header.with_suffix("")), annotator="atr")
     quality, ventricular, pause = np.zeros(shape[1], np.uint8), np.zeros(shape, bool), np.zeros(shape, bool)
     for at, symbol, subtype, text in zip(marks.sample, marks.symbol, marks.subtype, marks.aux_note, strict=True):
         if symbol == "~":

@@ -3,6 +3,8 @@
 With no detector, parameters, leads or source, they come from the saved review, or else from the default detector.
 """
 
+from __future__ import annotations  # so that a signature can be shown without loading pandas
+
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -3,7 +3,8 @@
 here=$PWD/packaging/windows
 work=$PWD/build/windows
 export WINEPREFIX=$work/prefix WINEDEBUG=-all LANG=C.UTF-8 LC_ALL=C.UTF-8
-export WINEDLLOVERRIDES="mscoree,mshtml=;winemenubuilder.exe=;ucrtbase=n,b;mscms=n"
+# Without wbemprox, Python asks WMI nothing: reading the answer needs a function that Wine 8 lacks.
+export WINEDLLOVERRIDES="mscoree,mshtml=;winemenubuilder.exe=;wbemprox=;ucrtbase=n,b;mscms=n"
 python=$work/python
 
 install_tools() {

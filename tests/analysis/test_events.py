@@ -131,7 +131,7 @@ def holter_of(data, name):
 
 
 def test_variability_equals_neurokits_over_normal_to_normal_intervals(data):
-    atr = wfdb.rdann(str(data / "mitdb/233"), "atr")
+    atr = wfdb.read_annotations(str(data / "mitdb/233"), annotator="atr")
     symbol, at = (np.array(each)[np.isin(atr.symbol, list("NVAF"))] for each in (atr.symbol, atr.sample))
     is_nn = (symbol[1:] == "N") & (symbol[:-1] == "N")
     with warnings.catch_warnings(action="ignore"):

@@ -83,7 +83,7 @@ def edited(header, rows, span):
     with completed(review_from(open_record(header), "own")) as review:
         review.do(beats.add_rhythm(review.state, span))
         WRITERS["wfdb-beats"](header.with_suffix(".out"), Snapshot.of(review))
-    read = wfdb.rdann(str(header.with_suffix("")), "out")
+    read = wfdb.read_annotations(str(header.with_suffix("")), annotator="out")
     marks = zip(read.sample.tolist(), read.symbol, read.aux_note, strict=True)
     return [(at, note or symbol) for at, symbol, note in marks if symbol in "[]" or note.startswith("(V")]
 

@@ -41,7 +41,7 @@ def test_beats_uses_reviews_makes_none_and_finishes_the_other_files(review, tmp_
 def test_beats_from_a_set_are_that_sets(data, tmp_path):
     rows, ann = (
         table(data / "mitdb/207", "--from", "atr", "-o", tmp_path / "b.csv"),
-        wfdb.rdann(str(data / "mitdb/207"), "atr"),
+        wfdb.read_annotations(str(data / "mitdb/207"), annotator="atr"),
     )
     expected = [(str(at), symbol) for at, symbol in zip(ann.sample, ann.symbol, strict=True) if symbol in "LRAVE"]
     assert [(row["sample"], row["label"]) for row in rows] == expected

@@ -78,7 +78,7 @@ def test_exported_annotations_read_back_equal(review, tmp_path):
     review.do(ops.move(review.state, 0, 0, 0))
     review.do(ops.delete(review.state, [wave_id(review.state, "V5", "T", 3)]))
     assert run("export", review.record.path, "--format", "wfdb", "-o", tmp_path / "my rec.v1") == 0
-    read = wfdb.rdann(str(tmp_path / "my rec"), "v1")
+    read = wfdb.read_annotations(str(tmp_path / "my rec"), annotator="v1")
     assert read.fs == 500
     for channel, lead in enumerate(("II", "V5")):
         expected = [wave for wave in rows(review.state) if wave.lead == lead]
@@ -89,7 +89,7 @@ def test_exported_annotations_read_back_equal(review, tmp_path):
 
 def test_a_record_with_no_waves_exports_an_empty_annotation_file(tmp_path):
     assert run("export", write_wfdb(tmp_path, ecg()[:50]), "--format", "wfdb", "-o", tmp_path / "rec.waves") == 0
-    assert len(wfdb.rdann(str(tmp_path / "rec"), "waves").sample) == 0
+    assert len(wfdb.read_annotations(str(tmp_path / "rec"), annotator="waves").sample) == 0
 
 
 def test_exported_waves_carry_corrections_and_verdicts(review, tmp_path):

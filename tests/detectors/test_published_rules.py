@@ -38,7 +38,7 @@ def test_chouhan_marks_p_and_t_only_within_the_candidates_that_it_shows(floor, k
 @pytest.mark.parametrize("leads", [1, 2])
 def test_gonzalez_finds_the_p_of_sinus_beats_among_ventricular_ones(data, leads):
     record = replace(open_record(data / "mitdb/119"), n_samples=360 * 120)
-    labels = wfdb.rdann(str(data / "mitdb/119"), "atr", sampto=record.n_samples)
+    labels = wfdb.read_annotations(str(data / "mitdb/119"), annotator="atr", stop=record.n_samples)
     p = delineate(record, "gonzalez", leads=record.leads[:leads]).select(record.leads[0], P).anchor
     before = (labels.sample[:, None] - p) / 360
     has_p, symbol = ((before > 0.08) & (before < 0.3)).any(axis=1), np.array(labels.symbol)

@@ -41,7 +41,7 @@ def test_an_unreadable_span_reads_back_as_ignored(review, record, kind, spans):
 
 def test_wfdb_marks_signal_quality_in_the_subtype(review, tmp_path):
     exported(review, "wfdb")
-    read = wfdb.rdann(str(tmp_path / "rec"), "out")
+    read = wfdb.read_annotations(str(tmp_path / "rec"), annotator="out")
     marks = np.array(read.symbol) == "~"
     assert read.sample[marks].tolist() == [900, 1500, 2000, 3000]
     assert read.subtype[marks].tolist() == [-1, -1, 0x22, 0]

@@ -63,7 +63,7 @@ def test_fused_rows_that_nobody_saw_are_not_exported_among_reviewed_waves(record
         for name, file in (("wfdb", "rec.waves"), ("aecg", "copy.xml")):
             WRITERS[name](tmp_path / file, Snapshot.of(review))
         in_aecg = open_record(tmp_path / "copy.xml").labels[0].waves.on_lead("all").sum()
-        return (wfdb.rdann(str(tmp_path / "rec"), "waves").chan == 2).sum() / 3, in_aecg
+        return (wfdb.read_annotations(str(tmp_path / "rec"), annotator="waves").chan == 2).sum() / 3, in_aecg
 
     waves = true_waves(record)
     fused = Waves.from_rows(wave._replace(lead="all") for wave in waves if wave.lead == "II")

@@ -1,4 +1,4 @@
-"""A WFDB annotation file comes back as it was, but for what was corrected. `wfdb.rdann` is the judge."""
+"""A WFDB annotation file comes back as it was, but for what was corrected. The wfdb package is the judge."""
 
 import shutil
 import sqlite3
@@ -27,7 +27,7 @@ from tests.reviews import open_known, true_waves, wave_id
 
 
 def read(path):
-    ann = wfdb.rdann(str(path.with_suffix("")), path.suffix[1:])
+    ann = wfdb.read_annotations(str(path.with_suffix("")), annotator=path.suffix[1:])
     columns = (ann.sample, ann.symbol, ann.subtype, ann.chan, ann.num, ann.aux_note)
     return list(zip(*(np.array(column, object).tolist() for column in columns), strict=True))
 
@@ -78,11 +78,13 @@ def test_any_annotations_survive_encoding(rows):
     assert decode(encode([b"## time resolution: 360"], rows), "") == ((b"## time resolution: 360",), rows)
 
 
-def test_what_the_wfdb_package_would_lose_comes_back(record):
+def test_a_comment_at_the_start_and_custom_labels_come_back(record):
     rows = [Annotation(0, 22, note="Größe, 心電図".encode()), Annotation(250, 5, -3, 1, -7), Annotation(700, 42)]
     head = [b"## annotation type definitions", b"42 z custom", b"## end of definitions"]
     record.path.with_suffix(".atr").write_bytes(content := encode(head, rows))
-    assert read(record.path.with_suffix(".atr")) == [(250, "V", -3, 1, -7, ""), (700, "z", 0, 0, 0, "")]
+    comment, *others = read(record.path.with_suffix(".atr"))
+    assert comment == (0, '"', 0, 0, 0, rows[0].note.decode("latin-1"))
+    assert others == [(250, "V", -3, 1, -7, ""), (700, "z", 0, 0, 0, "")]
     assert load_reference("atr", record).notes[0] == (0, '"', "Größe, 心電図")
     assert (
         export(record.path, record.path.with_suffix(".out"), "--from", "atr", "--format", "wfdb").read_bytes()

@@ -229,6 +229,10 @@ def test_a_channel_that_is_no_voltage_is_no_lead(tmp_path, name, unit):
 @pytest.mark.parametrize("size", [50, 125])
 def test_packets_go_by_a_date_or_a_counter_even_if_some_come_twice_or_out_of_turn(tmp_path, stamp, size):
     order = [0, 1, 3, 2, 4, 4, *range(5, len(MV) // size)]
-    stamps = order if stamp == "seq" else [str(np.datetime64("2024-01-01", "ms") + 4 * size * n) for n in order]
+    stamps = (
+        order
+        if stamp == "seq"
+        else [str(np.datetime64("2024-01-01", "ms") + np.timedelta64(4 * size * n, "ms")) for n in order]
+    )
     data = [{stamp: at, "samples": VALUES[n * size : (n + 1) * size]} for at, n in zip(stamps, order, strict=True)]
     assert is_the_strip(opened(tmp_path, {"fs": FS, "data": data}))

@@ -53,7 +53,7 @@ def test_exported_and_embedded_annotations_follow_their_channel(header, tmp_path
         review.do(ops.move(review.state, wave_id(review.state, "V5", "T", 0), OFFSET, 470))
         for name, file in (("wfdb", "rec.waves"), ("aecg", "copy.xml")):
             WRITERS[name](tmp_path / file, Snapshot.of(review))
-    written = wfdb.rdann(str(tmp_path / "rec"), "waves")
+    written = wfdb.read_annotations(str(tmp_path / "rec"), annotator="waves")
     assert written.chan[written.sample == 470].tolist() == [0]
     embedded = open_record(tmp_path / "copy.xml", channels=["V5"], names=["V6"]).labels[0]
     for labels, lead in (

@@ -98,10 +98,12 @@ def test_records_arrive_directly_in_their_folders_and_only_once(mirror, tmp_path
 def test_alarms_and_electrode_motion_are_cut_as_training_reads_them(mirror, tmp_path):
     download()
     assert [path.stem for path in common.headers("alarms")] == ["v101l"]
-    alarm = wfdb.rdrecord(str(tmp_path / "alarms/v101l"))
+    alarm = wfdb.read_record(tmp_path / "alarms/v101l", layout="uniform").to_legacy_record()
     assert (alarm.sig_name, alarm.comments) == (["II", "V"], ["Ventricular_Tachycardia", "True alarm"])
     assert alarm.p_signal[:, 0].tolist() == [3] * 15 * 250 + [4] * 60 * 250
-    parts = [wfdb.rdrecord(str(tmp_path / f"noise/em{number}")).p_signal for number in range(1, 8)]
+    parts = [
+        wfdb.read_record(tmp_path / f"noise/em{number}", layout="uniform").signals.values for number in range(1, 8)
+    ]
     assert np.vstack(parts).ravel() == pytest.approx(np.arange(1400) / 200)
 
 

@@ -89,7 +89,7 @@ def _is_dominant(recording: Recording) -> np.ndarray:
 
 
 def _holter(recording: Recording, header: Path) -> Recording:
-    notes = wfdb.rdann(str(header.with_suffix("")), "atr")
+    notes = wfdb.read_annotations(str(header.with_suffix("")), annotator="atr")
     is_beat = np.isin(notes.symbol, [*SYMBOLS, "!"]) & (notes.sample < recording.signal.shape[1])
     at, symbols = notes.sample[is_beat], np.array(notes.symbol)[is_beat]
     recording, bits = replace(recording, at=at), np.array([_ALLOWED.get(symbol, N) for symbol in symbols])

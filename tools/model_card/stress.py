@@ -16,7 +16,7 @@ def with_motion(record: Record, level_db: float) -> Record:
     samples, second, reach = record.read(), round(record.fs), round(_QRS_REACH_S * record.fs)
     around = load_reference("atr", record).waves.anchor[:, None] + np.arange(-reach, reach + 1)
     size = np.median(np.ptp(samples.take(around, axis=1, mode="clip"), axis=2), axis=1)
-    motion = wfdb.rdrecord(str(DATA / "noise" / MOTION_FOR_TESTING)).p_signal.T
+    motion = wfdb.read_record(DATA / "noise" / MOTION_FOR_TESTING, layout="uniform").signals.values.T
     rms = motion[:, : motion.shape[1] // second * second].reshape(2, -1, second).std(axis=2).mean(axis=1)
     # Played to and fro, so that it has no step where it starts again.
     motion = np.pad(motion, ((0, 0), (0, record.n_samples - motion.shape[1])), "reflect")

@@ -73,7 +73,7 @@ def _label_episode(recording: LongRecording, name: str, start: int, stop: int) -
 
 def long_recording(database: str, name: str) -> LongRecording:
     record, signal, scale = opened(database, name)
-    notes = wfdb.rdann(str(record.path.with_suffix("")), "atr")
+    notes = wfdb.read_annotations(str(record.path.with_suffix("")), annotator="atr")
     times, symbols = np.round(notes.sample * scale).astype(int), np.array(notes.symbol)
     is_beat = np.isin(symbols, list(SYMBOLS))
     example = Example.blank(signal, ANY - IS_QRS if is_beat.any() else ANY)

@@ -23,8 +23,9 @@ def _recording(names: tuple[str, ...]) -> np.ndarray:
     """Both channels of the named noise records, end to end, with an RMS of one within a typical second."""
     parts = []
     for name in names:
-        record = wfdb.rdrecord(str(DATA / "noise" / name))
-        part = Resampler(record.fs, _RECORDED_FS).apply((record.p_signal - record.p_signal.mean(axis=0)).T)
+        record = wfdb.read_record(DATA / "noise" / name, layout="uniform")
+        values = record.signals.values
+        part = Resampler(record.metadata.fs, _RECORDED_FS).apply((values - values.mean(axis=0)).T)
         if name == "em1":
             part = np.delete(part, slice(*(at * _RECORDED_FS for at in _TEST_MOTION_IN_EM1_S)), axis=1)
         parts.append(part)

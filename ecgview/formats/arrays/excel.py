@@ -77,7 +77,8 @@ def _sheets(path: Path) -> Iterator[dict[str, Any]]:
             raise RecordError("it is protected by a password; save a copy without one") from error
         with closing(book):
             names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-            sheets = {name: sheet for name in names if (sheet := book.get_sheet_by_name(name)).start}
+            every = ((name, book.get_sheet_by_name(name, load_merged_cells=False)) for name in names)
+            sheets = {name: sheet for name, sheet in every if sheet.start}
     yield sheets
 
 

@@ -1,6 +1,6 @@
 """WFDB's MIT annotation format, byte for byte.
 
-`wfdb.wrann` cannot write all that `rdann` reads, and `rdann` drops a comment at sample 0, so files lose parts.
+A file must come back from a review with the same bytes wherever nothing was corrected.
 """
 
 import re

@@ -1,6 +1,6 @@
 """Windows of a WFDB signal file, in the storage formats of signal(5).
 
-`wfdb.rdrecord` parses the header again for every window and refuses a file that is cut off. The tests hold
+The wfdb package parses the header again for every window and refuses a file that is cut off. The tests hold
 these decoders equal to it.
 """
 

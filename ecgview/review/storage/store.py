@@ -116,9 +116,18 @@ def reporting_damage(path: Path | None) -> Iterator[None]:
         raise DamagedReviewError(path, error) from error
 
 
+class _InMemory(sqlite3.Connection):
+    """It holds no file and no lock, so it may be dropped unclosed without a warning."""
+
+    def __del__(self) -> None:
+        self.close()
+
+
 def _connect(path: Path | None) -> sqlite3.Connection:
+    if path is None:
+        return _InMemory(":memory:", check_same_thread=False)
     # The default rollback journal stays: WAL does not work on network shares.
-    return sqlite3.connect(":memory:" if path is None else path, timeout=2, check_same_thread=False)
+    return sqlite3.connect(path, timeout=2, check_same_thread=False)
 
 
 class Store:

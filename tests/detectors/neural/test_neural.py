@@ -123,5 +123,7 @@ def test_plain_noise_yields_no_confident_waves(demo, colour):
 def test_a_pressure_channel_yields_no_confident_waves(data, demo):
     import wfdb
 
-    pressure = wfdb.rdrecord(str(data / "formats/wfdb/multifreq-212/03700181"), channel_names=["ABP"]).p_signal.T
+    pressure = wfdb.read_record(
+        data / "formats/wfdb/multifreq-212/03700181", layout="uniform", channel_names=["ABP"]
+    ).signals.values.T
     assert not (detect(pressure, demo, fs=125).confidence > 0.5).any()

@@ -17,8 +17,8 @@ from tests.signals import ecg, write_wfdb
     ],
 )  # fmt: skip
 def test_whole_and_windowed_reads_equal_the_wfdb_package(data, name):
-    record, theirs = open_record(data / name), wfdb.rdrecord(str(data / name), smooth_frames=False)
-    expected = np.array([theirs.e_p_signal[record.channels.index(lead)] for lead in record.leads])
+    record, theirs = open_record(data / name), wfdb.read_record(data / name, layout="expanded")
+    expected = np.array([theirs.signals.values[record.channels.index(lead)] for lead in record.leads])
     np.testing.assert_allclose(record.read(), expected, rtol=1e-5, atol=1e-6)
     np.testing.assert_allclose(record.read(101, 400), expected[:, 101:400], rtol=1e-5, atol=1e-6)
 
