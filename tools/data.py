@@ -54,7 +54,7 @@ def checksums(address: str, release: Release) -> dict[str, str]:
     try:
         with urlopen(url, timeout=TIMEOUT_S) as response:
             listing = response.read().decode(errors="replace")
-    except (OSError, HTTPException) as error:
+    except (OSError, HTTPException, ValueError) as error:
         if isinstance(error, HTTPError):
             error.close()
         raise DownloadError(f"{url}: {error}") from error

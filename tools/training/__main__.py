@@ -60,7 +60,9 @@ class _Stream(IterableDataset[Batch]):
 
 def train(args: argparse.Namespace) -> None:
     torch.manual_seed(args.seed)
-    batches = DataLoader(_Stream(Batches(trained_on(args.all), args.seed)), None, num_workers=1, prefetch_factor=16)
+    stream = _Stream(Batches(trained_on(args.all), args.seed))
+    # Forked, so that the worker shares the recordings and need not be sent a copy.
+    batches = DataLoader(stream, None, num_workers=1, prefetch_factor=16, multiprocessing_context="fork")
     network = Network()
     if args.start:
         network.load_state_dict(torch.load(args.start))
