@@ -58,7 +58,8 @@ def _keep_copy(path: Path) -> Path:
     """A copy, so that an export which then fails leaves the file where it was."""
     copy = next(name for number in count(1) if not (name := path.with_name(f"{path.name}.old-{number}")).exists())
     try:
-        shutil.copy2(path, copy)
+        shutil.copyfile(path, copy)  # Wine 8 lacks the call behind copy2
+        shutil.copystat(path, copy)
     except OSError as error:
         with suppress(OSError):
             copy.unlink()

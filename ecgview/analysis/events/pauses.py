@@ -21,6 +21,8 @@ class Silence(NamedTuple):
     """Ventricular fibrillation or tachycardia, in which beats are missing for another reason."""
     is_turbulent: Callable[[int, int], bool]
     """Whether a stretch is full of large waves, so that the heart may not be still."""
+    stated: Spans
+    """Asystole that a reviewer or a file labelled. It is a pause, whatever the signal seems to be."""
 
 
 def pauses(beats: np.ndarray, fs: float, least_s: float) -> Iterator[Event]:
@@ -41,7 +43,8 @@ def open_pauses(at: np.ndarray, told: Spans, silence: Silence, end: int, fs: flo
         if told.touch(gap[0] + 1, gap[1] - 1):
             continue
         beatless = Spans.of([gap]).without(silence.explained.between(*gap))
-        unread = Spans.common([beatless, silence.unreadable.between(*gap)])
+        stated = Spans.common([beatless, silence.stated.between(*gap)])
+        unread = Spans.common([beatless, silence.unreadable.between(*gap)]).without(stated)
         readable = Spans.common([beatless, silence.searched.between(*gap)]).without(unread)
         # What is too short to be a pause, beside unreadable signal, belongs to that.
         long = Spans.of(
@@ -50,6 +53,7 @@ def open_pauses(at: np.ndarray, told: Spans, silence: Silence, end: int, fs: flo
         if long:
             joined = Spans.of([*readable, *Spans.common([unread, silence.flat.between(*gap)])])
             long = Spans.of(span for span in joined if long.touch(span[0], span[1] - 1))
+        long = Spans.of([*long, *stated])
         rest = Spans.of([*unread, *readable]).without(long)
         for kind, spans in ((PAUSE, long), (NO_SIGNAL, rest)):
             for start, stop in (span for span in spans if span[1] - span[0] >= least_s * fs):

@@ -1,12 +1,14 @@
 """Many events of one kind side by side, so that one look and one key judge them."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
 from PyQt6.QtCore import QRect, QSize, Qt
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import (
     QAbstractButton,
+    QApplication,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -43,6 +45,8 @@ class EventStrip(QAbstractButton):
         super().__init__()
         self.item, self._theme, record, event = item, session.theme, session.record, item.event
         self.setText(f"{record.clock.text(event.start)}   {event.text}")
+        self.deaf_until = 0.0
+        """A double click on an entry of a list would land on the strip under it."""
         self.setCheckable(True)
         self.setFixedSize(size)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -67,6 +71,13 @@ class EventStrip(QAbstractButton):
     @property
     def instead(self) -> Instead | None:
         return self._choices[self.really.currentIndex()] if self._choices else None
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if time.monotonic() >= self.deaf_until:
+            super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
+        """It counts as one click, or it would take its own verdict back."""
 
     @property
     def seen(self) -> range:
@@ -117,8 +128,10 @@ class EventSheet(QDialog):
 
     def _suggest(self, choice: int) -> None:
         """The next that are rejected are likely of the same sort."""
-        for strip in (strip for strip in self.strips if not strip.isChecked()):
-            strip.really.setCurrentIndex(choice)
+        for strip in self.strips:
+            strip.deaf_until = time.monotonic() + QApplication.doubleClickInterval() / 1000
+            if not strip.isChecked():
+                strip.really.setCurrentIndex(choice)
 
     def _swap(self) -> None:
         for strip in self.strips:

@@ -7,6 +7,7 @@ from ecgview import delineate, find_events, label_beats, open_record
 from ecgview.export.holter_table import grave_findings
 from ecgview.formats.references import load_reference
 from ecgview.record import Record
+from ecgview.review.editing.false_events import choices, reject
 from ecgview.review.results.holter import read_holter
 from ecgview.review.results.on_paper import spikes_between
 from ecgview.review.sources import completed, review_from
@@ -199,3 +200,13 @@ def test_ten_seconds_of_a_fast_tachycardia_with_no_baseline_are_ventricular(data
     signal = np.tile(beat, 10 * FS // beat.shape[1])
     signal += np.random.default_rng(0).normal(0, 0.01, signal.shape)
     assert {event.kind for event in events_of(record_of(signal, FS))} & {"vt", "svt"} == {"vt"}
+
+
+def test_what_a_reviewer_calls_asystole_is_a_pause_however_large_its_waves():
+    signal = ecg(250, 60)
+    signal[5000:10_000] = fibrillation(5000, 250, 5, 0.6)
+    with completed(review_from(record := record_of(signal, 250), detector="neural")) as review:
+        (false,) = (item.event for item in read_holter(review.state, record).standing("vf"))
+        review.do(reject(review.state, false, next(each for each in choices(false) if each.text == "Asystole")))
+        ((pause,),) = read_holter(review.state, record).grave
+        assert (pause.event.kind, pause.status) == ("pause", "reviewed") and pause.event.size > 19

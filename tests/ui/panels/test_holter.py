@@ -368,7 +368,13 @@ def test_a_sheet_judges_several_events_as_one_step(user, tmp_path):
     def reject_one(sheet):
         shown.extend(strip.item.event.start for strip in sheet.strips)
         QTest.mouseClick(sheet.strips[0], Qt.MouseButton.LeftButton)
+        QTest.mouseDClick(sheet.strips[0], Qt.MouseButton.LeftButton)
+        QTest.mouseRelease(sheet.strips[0], Qt.MouseButton.LeftButton)
+        interval = QApplication.doubleClickInterval()
+        QApplication.setDoubleClickInterval(600_000)
         QTest.keyClick(sheet.strips[0].really, Qt.Key.Key_Down)
+        QApplication.setDoubleClickInterval(interval)
+        QTest.mouseClick(sheet.strips[1], Qt.MouseButton.LeftButton)  # the second half of a double click on the list
 
     def verdicts():
         user.wait()
