@@ -7,7 +7,7 @@ from typing import Any
 
 from PyQt6 import QtTest
 from PyQt6.QtCore import QTimer
-from PyQt6.QtWidgets import QApplication, QDialog, QLabel
+from PyQt6.QtWidgets import QApplication, QDialog, QLabel, QProgressDialog
 from tqdm import tqdm
 
 from ecgview.ui.state.tasks import Task
@@ -26,7 +26,8 @@ def unattended_application() -> QApplication:
 
 
 def _refuse_dialog() -> None:
-    if isinstance(dialog := QApplication.activeModalWidget(), QDialog):
+    dialog = QApplication.activeModalWidget()
+    if isinstance(dialog, QDialog) and not isinstance(dialog, QProgressDialog):  # which ends by itself
         texts = [dialog.windowTitle(), *(label.text() for label in dialog.findChildren(QLabel))]
         print("\nA dialog waits for an answer:", *filter(None, texts), sep="\n", file=sys.stderr, flush=True)
         os._exit(1)  # an exception cannot leave the dialog's event loop
