@@ -51,6 +51,10 @@ def detecting(plan: Plan) -> None:
     plan.benchmark.publish("detection", f"{text}\n\nMeasured on {hardware()}.")
 
 
+def _three_digits(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,g}"
+
+
 def lengths(plan: Plan) -> None:
     columns = []
     for days in progress((1, 10), "Lengths"):
@@ -69,5 +73,7 @@ def lengths(plan: Plan) -> None:
             }
         )
     day, ten = columns
-    rows = [[name, f"{day[name]:.3g}", f"{ten[name]:.3g}", f"{ten[name] / day[name]:.1f}×"] for name in day]
+    rows = [
+        [name, *(_three_digits(each[name]) for each in (day, ten)), f"{ten[name] / day[name]:.1f}×"] for name in day
+    ]
     plan.benchmark.publish("length", table(["", "One day", "Ten days", "Ratio"], rows))
