@@ -2,6 +2,7 @@
 # Installs dist/ecgview-setup.exe under Wine and uses it, then runs tests there. `make windows-check` runs it.
 set -euo pipefail
 . packaging/windows/wine.sh
+unset ECGVIEW_HOME  # the check looks for the settings where Windows keeps them
 on_own_display "$0"
 prepare
 openbox </dev/null >/dev/null 2>&1 &
