@@ -192,22 +192,18 @@ def _standing(state: ReviewState, events: list[Event], *wanted: str) -> Spans:
     return Spans.of((item.event.start, item.event.stop) for item in judged if item.said != REJECTED)
 
 
-def _settled(state: ReviewState) -> Spans:
-    """The time whose rhythm the reviewer set or accepted."""
-    return Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
-
-
-def _stated_asystole(state: ReviewState, rhythms: list[Rhythm]) -> Spans:
+def _stated_asystole(state: ReviewState, rhythms: list[Rhythm], settled: Spans) -> Spans:
     still = Spans.of(span for span in rhythms if span.name == ASYSTOLE)
     if still and unreviewed_status(state) == kinds.SUGGESTED:
-        still = Spans.common([still, _settled(state)])
+        still = Spans.common([still, settled])
     return still.without(Spans.of(span for span in state.unreadable if not span.leads))
 
 
-def _with_statuses(state: ReviewState, events: list[Event], beats: np.ndarray, stated: Spans) -> list[Event]:
+def _with_statuses(
+    state: ReviewState, events: list[Event], beats: np.ndarray, settled: Spans, stated: Spans
+) -> list[Event]:
     """An event is reviewed once its span is, or else its beats. A lack of beats is reviewed once its page is."""
     status, accepted = unreviewed_status(state), Spans.of(page for page in state.accepted if "QRS" in page.kinds)
-    settled = _settled(state)
     still = Spans.of([*accepted, *Spans.common([stated, settled])])
     reach = round(1.5 * state.heart_fs)  # to the beats on either side
     marked = Spans.of([*accepted, *((s.start - reach, s.stop + reach) for s in state.unreadable if not s.leads)])
@@ -235,7 +231,9 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
     unread, faults = Spans.of(s for part in parts for s in part.lost), Spans.of(f for p in parts for f in p.faults)
     undetected, rhythms = Spans.of(map(state.chunks.bounds, state.missing_chunks)), rhythms_of(state)
     fs, end = record.fs, record.n_samples - record.padding
-    stated = _stated_asystole(state, rhythms)
+    # The time whose rhythm the reviewer set or accepted.
+    settled = Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
+    stated = _stated_asystole(state, rhythms, settled)
     found = _set_aside(state, record, beats, [at for part in parts for at in part.turbulent])
     found = [event for event in found if event.kind != kinds.NO_SIGNAL or not stated.within(event.start, event.stop)]
     pause_s = min(limits.pause_s, kinds.GRAVE_PAUSE_S)  # no threshold hides a grave finding
@@ -258,7 +256,7 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
     at = np.insert(beats["at"], np.searchsorted(beats["at"], in_noise), in_noise)
     found += open_pauses(at, told, Silence(searched, unread, flat, explained, is_turbulent, stated), end, fs, pause_s)
     found += (Event(*key) for key in state.decisions.about(Topic.STRIP) if key.kind == kinds.STRIP)
-    found = _with_statuses(state, sorted(found, key=lambda event: event.start), beats, stated)
+    found = _with_statuses(state, sorted(found, key=lambda event: event.start), beats, settled, stated)
     if gone := [key for key, said in state.decisions.about(Topic.VERDICT).items() if said == RELABELLED]:
         standing = {
             kind: Spans.of((e.start, e.stop) for e in found if kinds.are_alike(e.kind, kind))
