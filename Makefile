@@ -1,7 +1,7 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test coverage check setup wheel bundle windows windows-check data
+.PHONY: run test coverage types check setup wheel bundle windows windows-check data
 
 run: setup
 	$(BIN)/ecgview --demo
@@ -12,10 +12,12 @@ test: setup
 coverage: setup
 	$(BIN)/python -m pytest -n auto --cov --cov-report=term:skip-covered --cov-report=html
 
-check: setup build/numpy-types
+types: setup build/numpy-types
+	$(BIN)/mypy
+
+check: types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 wheel: setup
