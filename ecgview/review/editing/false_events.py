@@ -75,12 +75,14 @@ def reject(state: ReviewState, event: Event, instead: Instead | None = None, see
         return Edit.joined(verdict.action, [verdict, Edit("", rhythms=tuple(rhythms))])
     whole = Rhythm(event.start - margin, event.stop + margin, instead.rhythm)
     (whole,) = clipped([whole], 0, state.chunks.n_samples)
-    under = beats.between(state, whole.start, whole.stop)
+    renaming = Edit("", rhythms=(*rhythms, *[whole] * (not rhythms and instead.rhythm != ORDINARY)))
+    # That brings back what the detector marked in fibrillation.
+    under = beats.between(state.after(renaming) if event.kind == kinds.VF else state, whole.start, whole.stop)
     is_all = instead.label == "S" and event.kind not in _MADE_OF
     chosen = under.take((kinds_of(under.label) == _MADE_OF.get(event.kind, "")) | np.full(len(under), is_all))
     is_seen = (chosen.at >= seen.start) & (chosen.at < seen.stop)
     parts = [
-        Edit("", rhythms=(*rhythms, *[whole] * (not rhythms and instead.rhythm != ORDINARY))),
+        renaming,
         beats.relabel(chosen.take(is_seen), instead.label),
         beats.relabel(chosen.take(~is_seen), instead.label, "propagated"),
         Edit("", unreadable=(Region(whole.start, whole.stop),) * (instead == ARTEFACT)),

@@ -37,7 +37,7 @@ def _of_chunk(state: ReviewState, chunk: int) -> BeatTally:
     counted = beats.reviewed & (beats.at >= start) & (beats.at < stop)
     # A suggestion loses its beat only when the reviewer deletes that, or accepts a page without it.
     gone = np.setdiff1d(np.flatnonzero((suggested.at >= start) & (suggested.at < stop)), rows)
-    gone = gone[~lost.touch(suggested.at[gone], suggested.at[gone])]
+    gone = gone[~Spans.of([*lost, *state.waveless(chunk)]).touch(suggested.at[gone], suggested.at[gone])]
     truth = np.r_[class_numbers(beats.label[counted]), np.full(len(gone), NO_BEAT)]
     at, pages = np.r_[beats.at[counted], suggested.at[gone]], Spans.of(state.corrections.pages_near(chunk))
     tally = BeatTally.of(truth, said[np.r_[rows[counted], gone]], *_rhythm_seconds(state, chunk))

@@ -11,7 +11,7 @@ import numpy as np
 from ecgview.analysis.quality.faults import Faults
 from ecgview.analysis.templates import ShapeSorter
 from ecgview.annotation_set import SetOrigin
-from ecgview.beats import BeatLabels
+from ecgview.beats import VENTRICULAR_CHAOS, BeatLabels, painted
 from ecgview.detectors.runner import Runner
 from ecgview.leads import FUSED, Renaming
 from ecgview.record import Record
@@ -21,6 +21,7 @@ from ecgview.review.model.detected import Detected
 from ecgview.review.model.edits import Change, Edit
 from ecgview.review.model.marks import DIRECT, PROPAGATED, WRONG, Mark, Marks, Origin, chunk_of, row_of, wave_id
 from ecgview.review.model.pairing import pair
+from ecgview.spans import Spans
 from ecgview.waves import KINDS, Region, Wave, Waves, held_by
 
 _CACHED_CHUNKS = 8
@@ -283,17 +284,19 @@ class ReviewState:
         (start, stop), reach = self.chunks.bounds(chunk), self.corrections.reach
         marks, pages = self._marks_around(chunk, start - reach, stop + reach), self.corrections.pages_near(chunk)
         if not len(marks) and not pages:
-            view, nothing = self._detected_in(chunk), Waves.empty(self.leads)
+            view, nothing = self._outside_fibrillation(self._detected_in(chunk), chunk), Waves.empty(self.leads)
             return Resolved(self._finished(view), _NO_MARKS, nothing, np.zeros(0, bool), nothing)
         found = View.join(map(self._detected_in, (chunk - 1, chunk, chunk + 1)), self.leads)
         found = found.take((found.waves.anchor >= start - reach) & (found.waves.anchor < stop + reach))
+        if unseen := self._suggested_fibrillation(chunk):  # accepting a page says nothing of waves that it hid
+            pages = tuple(p._replace(start=a, stop=b) for p in pages for a, b in Spans.of([p]).without(unseen))
         pairing = pair(marks, found.waves, found.ids, self.run_id, pages, self.heart_fs, self.chunks.n_samples)
         own = chunk_of(pairing.marks["id"]) == chunk
         marks, rows = pairing.marks.take(own), pairing.detected[own]
         rest = pairing.untouched, pairing.rejected
         untouched, rejected = (found.take(r[chunk_of(found.ids[r]) == chunk]) for r in rest)
         shown = View(marks.waves, marks["id"], _statuses(marks)).take(~marks["deleted"])
-        view = self._finished(View.join([untouched, shown], self.leads))
+        view = self._finished(View.join([self._outside_fibrillation(untouched, chunk), shown], self.leads))
         return Resolved(view, marks, found.waves.take(rows[rows >= 0]), pairing.lent[own], rejected.waves)
 
     def _detected_in(self, chunk: int) -> View:
@@ -304,6 +307,22 @@ class ReviewState:
         view = view.take(waves.lead < len(self.leads))
         waves = view.waves
         return View(Waves(self.leads, waves.lead, waves.kind, waves.points, waves.confidence), view.ids, view.status)
+
+    def _suggested_fibrillation(self, chunk: int) -> Spans:
+        """Ventricular, and by the classifier."""
+        rhythms = self.suggested[chunk].rhythms if chunk in self.suggested and not self.source else ()
+        return Spans.of(span for span in rhythms if span.name in VENTRICULAR_CHAOS)
+
+    def waveless(self, chunk: int) -> Spans:
+        """Fibrillation has no waves, whatever a detector marked. They return if the reviewer names another rhythm."""
+        if not (suggested := self._suggested_fibrillation(chunk)):
+            return suggested
+        named = painted((), (span for span, confirmed in self.corrections.rhythms(chunk) if not confirmed))
+        return suggested.without(Spans.of(span for span in named if span.name not in VENTRICULAR_CHAOS))
+
+    def _outside_fibrillation(self, detected: View, chunk: int) -> View:
+        spans = self.waveless(chunk)
+        return detected.take(~spans.touch(at := detected.waves.anchor, at)) if spans else detected
 
     def _marks_around(self, chunk: int, start: int, stop: int) -> Marks:
         near = [index for index in (chunk - 1, chunk, chunk + 1) if self.corrections.has_marks(index)]
@@ -346,11 +365,14 @@ class ReviewState:
         return key in self._derived.get(chunk, ()) or key in self._labelled.get(chunk, ())
 
     def forget(self, chunks: Iterable[int], relabelled: Iterable[int] = ()) -> None:
-        for chunk in chunks:
-            for results in (self._resolved, self._derived, self._labelled):
-                results.pop(chunk, None)
+        outdated = set(chunks)
         for chunk in relabelled:
             self._labelled.pop(chunk, None)
+            if self._suggested_fibrillation(chunk):  # there the waves depend on the rhythm
+                outdated.update((chunk - 1, chunk, chunk + 1))
+        for chunk in outdated:
+            for results in (self._resolved, self._derived, self._labelled):
+                results.pop(chunk, None)
 
     def _cached(self, chunk: int) -> Resolved:
         resolved = self.resolve(chunk)
