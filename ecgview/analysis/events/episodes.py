@@ -19,7 +19,7 @@ KIND_OF_RHYTHM = {
 _NO_EVENT = (ORDINARY, "NSR", "", ASYSTOLE)
 _RHYTHM_OF_KIND = {KIND_OF_RHYTHM[name]: name for name in LABEL_IN_RHYTHM}
 _ABSORBING = (*_RHYTHM_OF_KIND, kinds.BIGEMINY, kinds.TRIGEMINY)
-_NEAR_S, _SLOWEST_VT, _MISSED = 1.5, 100, 1.6
+_NEAR_S, _SLOWEST_VT, _MISSED, _WHOLE, _FEWEST_FOR_A_RATE = 1.5, 100, 1.6, 0.95, 12
 
 
 def _snapped(start: int, stop: int, at: np.ndarray, fs: float) -> tuple[int, int]:
@@ -36,10 +36,18 @@ def _slow_parts(run: Event, fast: Spans, beats: np.ndarray, fs: float, limits: T
     return [own for part in parts for own in runs(part, fs, limits, True) if own.kind == kinds.V_RUN]
 
 
-def _lacks_beats(event: Event, at: np.ndarray) -> bool:
-    """Whether a tachycardia seems slow only since many of its beats were not found."""
-    rr = np.diff(at[slice(*np.searchsorted(at, [event.start, event.stop + 1]))])
-    return len(rr) < 2 or bool(event.rate < _SLOWEST_VT and rr.max() > _MISSED * np.median(rr))
+def _despite_lost_beats(event: Event, at: np.ndarray, fs: float) -> Event:
+    """A tachycardia of which many complexes are not marked gets no count, and the rate of its unbroken stretches."""
+    rr = np.diff(at[slice(*np.searchsorted(at, [event.start, event.stop + 1]))]) / fs
+    if len(rr) < 2:
+        return event._replace(beats=0, rate=np.nan)
+    unbroken = rr[rr <= _MISSED * np.quantile(rr, 0.3)]
+    is_short = len(rr) < _FEWEST_FOR_A_RATE and event.rate >= _SLOWEST_VT  # a salvo may well be uneven
+    if is_short or unbroken.sum() >= _WHOLE * event.size:
+        return event
+    rate = 60 / float(unbroken.mean())
+    is_told = len(unbroken) >= _FEWEST_FOR_A_RATE and unbroken.sum() >= event.size / 4 and rate >= _SLOWEST_VT
+    return event._replace(beats=0, rate=rate if is_told else np.nan)
 
 
 def episodes(
@@ -73,8 +81,9 @@ def episodes(
             name = COMPLETE_BLOCK if COMPLETE_BLOCK in names else min(names)
             limits_in_time = _snapped(start, stop, at, fs) if kind in _ABSORBING else (start, stop)
             event = event_over(kind, *limits_in_time, beats, fs, name)
-            is_uncounted = kind == kinds.VF or (kind == kinds.VT and _lacks_beats(event, at))
-            yield event._replace(beats=0, rate=np.nan) if is_uncounted else event
+            if kind == kinds.VT:
+                event = _despite_lost_beats(event, at, fs)
+            yield event._replace(beats=0, rate=np.nan) if kind == kinds.VF else event
     # In complete block, slow ventricular beats are its escape rhythm.
     escapes = Spans.of(span for span in rhythms if span.name == COMPLETE_BLOCK)
     slow_kinds = (kinds.V_RUN, kinds.COUPLET)

@@ -5,16 +5,20 @@ import pytest
 
 from ecgview import open_record
 from ecgview.analysis import heart_rate
+from ecgview.analysis.beat_tally import NO_BEAT
 from ecgview.beats import BeatLabels, Rhythm
 from ecgview.export.events_csv import COLUMNS, event_rows
 from ecgview.review.editing import beats
 from ecgview.review.editing import operations as ops
 from ecgview.review.editing.decisions import decide, judge_event
+from ecgview.review.editing.false_events import choices, reject
+from ecgview.review.model.beat_counts import count_beats
+from ecgview.review.model.counts import WaveOutcome, count
 from ecgview.review.model.decisions import CONFIRMED, REJECTED, Topic
 from ecgview.review.results.findings import findings, findings_in_steps
 from ecgview.review.results.holter import read_holter
 from ecgview.review.results.on_paper import shown_rhythms, whole_rhythm
-from ecgview.waves import Region
+from ecgview.waves import QRS, Region
 from tests.reviews import open_known, true_waves
 from tests.signals import beat_times, ecg, write_wfdb
 
@@ -101,6 +105,38 @@ def test_ventricular_fibrillation_has_no_beats_and_is_no_pause_until_it_is_rejec
         assert (len(figures.beats), figures.longest_rr_ms) == (len(AT) - 40, 500)
         review.do(judge_event(review.state, item.key, REJECTED))
         assert spans(review)[0] == ("no-signal", 11_000, 13_050)  # its waves are too large for a pause
+
+
+def marked_inside(review):
+    waves = review.state.whole().waves
+    return int(((waves.anchor >= EPISODE[0]) & (waves.anchor < EPISODE[1])).sum())
+
+
+@pytest.mark.parametrize("accepted", [False, True])
+def test_fibrillation_shows_no_waves_until_the_reviewer_names_another_rhythm(record, accepted):
+    with suggesting(record, "Q", "VF") as review:
+        assert (marked_inside(review), labels(review)) == (0, "")
+        if accepted:
+            review.do(beats.accept_with_labels(review.state, [Region(10_000, 14_000)]))
+            assert marked_inside(review) == 0
+            assert count(review.state, (25, 20, 40)).of(QRS, WaveOutcome.FALSE) == 0
+            assert count_beats(review.state).matrix[NO_BEAT].sum() == 0
+        (item,) = listed(review)
+        review.do(reject(review.state, item.event, next(each for each in choices(item.event) if each.label == "V")))
+        assert marked_inside(review) >= 3 * 39 and labels(review) == "V" * 40
+        assert [each.event.text for each in listed(review) if each.event.kind == "vt"] == ["40 beats, 120/min"]
+        review.undo()
+        assert marked_inside(review) == 0
+
+
+def test_a_tachycardia_keeps_its_rate_and_gives_no_count_where_complexes_are_lost(record):
+    waves = true_waves(record, RR)
+    lost = AT[INSIDE][4:-1:4]
+    with open_known(record, waves.take(np.abs(waves.anchor[:, None] - lost).min(axis=1) > 0.1 * FS)) as review:
+        found = BeatLabels.of(AT, np.where(INSIDE, "V", "N"), 0.8, [Rhythm(*EPISODE, "VT")]).take(~np.isin(AT, lost))
+        for chunk in range(len(review.state.chunks)):
+            review.add_labels(review.run_id, chunk, found.between(*review.state.chunks.bounds(chunk)))
+        assert [(item.event.beats, item.event.rate) for item in listed(review)] == [(0, pytest.approx(120))]
 
 
 def test_a_tachycardia_whose_complexes_were_not_found_is_no_pause(record):
