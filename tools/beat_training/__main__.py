@@ -15,7 +15,7 @@ from ecgview.analysis.classifier.waveform import PATCH
 from tools.beat_training.examples import LONG_BLOCKS, SHORT_BLOCKS, Example, examples
 from tools.beat_training.network import INPUTS, Net, export
 from tools.beat_training.recordings import ANY_BEAT, NO_RUN
-from tools.training.optimiser import Optimiser
+from tools.training.optimiser import Optimiser, mixed_precision
 
 _BATCH = {LONG_BLOCKS: 14, SHORT_BLOCKS: 24}
 _SHORT_EVERY = 3
@@ -69,7 +69,7 @@ def train(every: list[Example], args: Namespace) -> None:
     for step in range(1, args.steps + 1):
         blocks = LONG_BLOCKS if step % _SHORT_EVERY else SHORT_BLOCKS
         batch = _batch(rng, [pools[blocks][row] for row in rng.integers(len(pools[blocks]), size=_BATCH[blocks])])
-        with torch.autocast("cpu", torch.bfloat16):
+        with mixed_precision():
             outputs = net(*(batch[name] for name in INPUTS))
         losses = _losses(outputs, batch)
         rate = _LEARNING_RATE * min(step / _WARM_UP_STEPS, 1, (args.steps + 1 - step) / (0.7 * args.steps))

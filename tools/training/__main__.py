@@ -13,7 +13,7 @@ from torch.utils.data import DataLoader, IterableDataset
 from ecgview.detectors.neural.method import MANY_LEADS
 from tools.training.batches import Batch, Batches
 from tools.training.network import Network
-from tools.training.optimiser import Optimiser
+from tools.training.optimiser import Optimiser, mixed_precision
 from tools.training.recordings import ANY, IS_QRS
 from tools.training.split import trained_on
 
@@ -72,7 +72,7 @@ def train(args: argparse.Namespace) -> None:
     forward, loss_from = torch.compile(network, dynamic=False), torch.compile(loss_of, dynamic=False)
     for step, batch in zip(range(1, args.steps + 1), batches, strict=False):
         members = torch.nn.functional.one_hot(batch.owner).T.float()
-        with torch.autocast("cpu", torch.bfloat16):
+        with mixed_precision():
             logits = forward(batch.signal, batch.size, members).float()
         _choose_phases(logits.detach(), batch, batch.allowed)
         loss = loss_from(logits, batch.allowed, batch.peak.float(), members)

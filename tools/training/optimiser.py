@@ -4,30 +4,41 @@ import torch
 from torch import Tensor, nn
 
 _FEWEST_ROWS = 8
+_MOMENTUM = 0.95
 
 
-def _matrix(weight: Tensor) -> Tensor:
-    """A view of the same numbers. torch's Muon takes two dimensions only."""
-    return weight.movedim(1, -1).view(len(weight), -1)
+def mixed_precision() -> torch.autocast:
+    """bfloat16 where the processor has it. Elsewhere it is emulated, and eight times slower than floats."""
+    return torch.autocast("cpu", torch.bfloat16, enabled=torch.ops.mkldnn._is_mkldnn_bf16_supported())
+
+
+def _orthogonalised(matrix: Tensor) -> Tensor:
+    """By five Newton-Schulz steps (Jordan et al. 2024). torch's own Muon takes them in bfloat16 on any processor."""
+    if len(matrix) > matrix.shape[1]:
+        return _orthogonalised(matrix.T).T
+    matrix = matrix / (matrix.norm() + 1e-7)
+    for _ in range(5):
+        gram = matrix @ matrix.T
+        matrix = 3.4445 * matrix + (2.0315 * gram @ gram - 4.775 * gram) @ matrix
+    return matrix
 
 
 class Optimiser:
     def __init__(self, network: nn.Module, weight_decay: float) -> None:
-        """Convolutions must be in the channels-last format."""
-        self._all = list(network.parameters())
-        self._matrices = {p: _matrix(p.detach()) for p in self._all if p.ndim > 1 and len(p) >= _FEWEST_ROWS}
-        self._both = [
-            torch.optim.Muon(self._matrices.values(), weight_decay=weight_decay, adjust_lr_fn="match_rms_adamw"),
-            torch.optim.AdamW([p for p in self._all if p not in self._matrices], weight_decay=0, fused=True),
-        ]
+        self._all, self._weight_decay = list(network.parameters()), weight_decay
+        self._momenta = {p: torch.zeros_like(p) for p in self._all if p.ndim > 1 and len(p) >= _FEWEST_ROWS}
+        self._adam = torch.optim.AdamW([p for p in self._all if p not in self._momenta], weight_decay=0, fused=True)
 
     def step(self, loss: Tensor, rate: float) -> None:
         torch.autograd.backward(loss)
         nn.utils.clip_grad_norm_(self._all, 1, foreach=True)
-        for weight, matrix in self._matrices.items():
-            matrix.grad = None if weight.grad is None else weight.grad.movedim(1, -1).flatten(1)
-        for optimiser in self._both:
-            optimiser.param_groups[0]["lr"] = rate
-            optimiser.step()
+        self._adam.param_groups[0]["lr"] = rate
+        self._adam.step()
+        for weight, momentum in self._momenta.items():
+            if (gradient := weight.grad) is not None:
+                update = _orthogonalised(gradient.lerp(momentum.lerp_(gradient, 1 - _MOMENTUM), _MOMENTUM).flatten(1))
+                # Scaled to the size of AdamW's steps, so that one rate serves both.
+                update *= 0.2 * max(update.shape) ** 0.5
+                weight.detach().mul_(1 - rate * self._weight_decay).sub_(update.reshape(weight.shape), alpha=rate)
         for weight in self._all:
             weight.grad = None
