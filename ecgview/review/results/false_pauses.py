@@ -8,6 +8,7 @@ from ecgview.analysis.events.event import PAUSE
 from ecgview.analysis.matching import MATCH_S, nearest
 from ecgview.analysis.quality.silence import SHORTEST_S
 from ecgview.beats import Beats
+from ecgview.detectors.tidy import bridge_gaps
 from ecgview.record import Record
 from ecgview.review.model.state import ReviewState
 
@@ -23,10 +24,10 @@ def is_turbulent(record: Record, start: int, stop: int) -> bool:
     half, leads = round(record.heart_fs / 2), [lead for lead in record.leads if lead not in record.uncalibrated]
     swings = []
     for at in np.linspace(start + 2 * half, stop - 2 * half, _PROBES, dtype=int).tolist():
-        samples = record.read(at, at + half, leads)
+        samples = bridge_gaps(record.read(at, at + half, leads))  # wild swings overflow, which leaves gaps
         ends = np.median(samples[:, : half // 8 + 1], axis=1), np.median(samples[:, -(half // 8) - 1 :], axis=1)
         levelled = samples - np.linspace(*ends, half, axis=1)
-        swings.append(np.nan_to_num(np.diff(np.quantile(levelled, [0.08, 0.92], axis=1), axis=0)[0]).max(initial=0))
+        swings.append(np.diff(np.quantile(levelled, [0.08, 0.92], axis=1), axis=0).max(initial=0))
     return bool(np.median(swings) > _LARGE_MV)
 
 

@@ -15,12 +15,13 @@ from ecgview.review.editing.false_events import choices, reject
 from ecgview.review.model.beat_counts import count_beats
 from ecgview.review.model.counts import WaveOutcome, count
 from ecgview.review.model.decisions import CONFIRMED, REJECTED, Topic
+from ecgview.review.results.false_pauses import is_turbulent
 from ecgview.review.results.findings import findings, findings_in_steps
 from ecgview.review.results.holter import read_holter
 from ecgview.review.results.on_paper import shown_rhythms, whole_rhythm
 from ecgview.waves import QRS, Region
 from tests.reviews import open_known, true_waves
-from tests.signals import beat_times, ecg, write_wfdb
+from tests.signals import beat_times, ecg, record_of, write_wfdb
 
 FS, RR, SECONDS = 100, 0.5, 200
 AT = np.round(beat_times(SECONDS, RR) * FS).astype(int)
@@ -137,6 +138,11 @@ def test_a_tachycardia_keeps_its_rate_and_gives_no_count_where_complexes_are_los
         for chunk in range(len(review.state.chunks)):
             review.add_labels(review.run_id, chunk, found.between(*review.state.chunks.bounds(chunk)))
         assert [(item.event.beats, item.event.rate) for item in listed(review)] == [(0, pytest.approx(120))]
+
+
+def test_wild_swings_are_no_pause_where_they_overflow_into_gaps():
+    signal = 3 * np.sin(np.arange(2000) / 6)
+    assert is_turbulent(record_of(np.where(np.abs(signal) > 2.9, np.nan, signal), FS), 0, 2000)
 
 
 def test_a_tachycardia_whose_complexes_were_not_found_is_no_pause(record):
