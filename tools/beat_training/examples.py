@@ -9,11 +9,13 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+from scipy.signal import butter, sosfiltfilt
 from tqdm import tqdm
 
+from ecgview.analysis.classifier.excerpts import STEP_S
 from ecgview.analysis.classifier.model import evidence_of
 from ecgview.analysis.classifier.ordinary_beat import ordinary_beat_in
-from ecgview.analysis.classifier.waveform import BLOCK_S
+from ecgview.analysis.classifier.waveform import BLOCK, BLOCK_S, PATCH
 from ecgview.beats import Beats
 from ecgview.detectors.signal.filters import smoothed
 from ecgview.detectors.tidy import runs_of
@@ -26,6 +28,7 @@ from tools.common import DATA
 from tools.training.split import trained_on
 
 LONG_BLOCKS, SHORT_BLOCKS = 160, 32
+_SLOWEST_FIBRILLATION_HZ, _SLOWEST_TACHYCARDIA_HZ = 2.3, 1.7
 _LEADS = {LONG_BLOCKS: 2, SHORT_BLOCKS: 6}
 _COUNTS = {
     "mitdb": (150, 20, 40), "svdb": (150, 20, 40), "qtdb": (40, 6, 40), "vfdb": (170, 40, 0), "cudb": (80, 20, 0),
@@ -74,9 +77,13 @@ def _disturbed(rng: np.random.Generator, recording: Recording, share_harsh: floa
     recording = mishaps.drifted(rng, recording)
     if len(recording.signal) > 1 and rng.random() < 0.08:
         recording = mishaps.with_loose_lead(rng, recording)
-    is_harsh = rng.random() < share_harsh
+    if rng.random() < 0.06:
+        recording = mishaps.faded(rng, recording)
+    if is_shaken := rng.random() < 0.09:
+        recording = mishaps.shaken(rng, recording)
+    is_harsh = rng.random() < share_harsh and not is_shaken
     recording = mishaps.noisy(rng, recording, rng.uniform(0.4, 2.2) if is_harsh else np.exp(rng.uniform(-4.5, -0.7)))
-    if is_harsh or unmarked:
+    if is_harsh or is_shaken or unmarked:
         return replace(
             recording, at=detected(recording.record, "neural" if rng.random() < 0.8 else "pan-tompkins").samples
         )
@@ -88,6 +95,9 @@ def _notable(rng: np.random.Generator, recording: Recording) -> int:
     beats, rhythms = recording.labels[BEAT, recording.at], recording.labels[VENTRICLES, ::25]
     kinds = [recording.at, recording.at[beats == S], recording.at[beats == V], recording.at[beats > labels.NO_RUN]]
     kinds += [25 * np.flatnonzero(rhythms & bits == 0) for bits in (labels.ORDINARY, labels.ORDINARY | labels.ASYSTOLE)]
+    # Where beats are lacking and yet it is no fibrillation.
+    gaps = ((recording.at[1:] + recording.at[:-1]) // 2)[np.diff(recording.at) > 1.8 * recording.fs]
+    kinds.append(gaps[recording.labels[VENTRICLES, gaps] & labels.VF == 0])
     shares = np.minimum([len(kind) for kind in kinds], 10) + np.r_[1e-9, np.zeros(len(kinds) - 1)]
     places = kinds[rng.choice(len(kinds), p=shares / shares.sum())]
     return int(rng.choice(places)) if len(places) else 0
@@ -132,6 +142,25 @@ def _example(recording: Recording, blocks: int) -> Example:
     }  # fmt: skip
 
 
+def _without_slow_fibrillation(example: Example) -> Example:
+    """The databases' fibrillation goes on through chest compressions, whose slow waves must not be learned as such."""
+    leads = example["waveform"][..., :PATCH].reshape(len(example["waveform"]), -1).astype(np.float32)
+
+    def share_below(hz: float) -> np.ndarray:
+        """Of each block's power, in the lead where that is least."""
+        slow, every = (
+            smoothed(sosfiltfilt(butter(4, top, fs=1 / STEP_S, output="sos"), leads) ** 2, 401) for top in (hz, 12)
+        )
+        return ((slow + 1e-6) / (every + 1e-6)).min(axis=0)[BLOCK // 2 :: BLOCK]
+
+    bits = example["ventricular"]
+    if (is_fibrillation := np.isin(bits, (labels.VF, labels.VT | labels.VF))).any():
+        bits[is_fibrillation & (share_below(_SLOWEST_FIBRILLATION_HZ) > 0.6)] = labels.ANY_RHYTHM
+    if (is_open := bits == labels.ANY_RHYTHM - labels.VF).any():
+        bits[is_open & (share_below(_SLOWEST_TACHYCARDIA_HZ) > 0.5)] -= labels.VT
+    return example
+
+
 def _examples_of(seed: int, work: Path, header: Path) -> Path:
     if not (path := work / f"{header.parent.name}-{header.stem}.examples-{seed}").exists():
         rng = np.random.default_rng([seed, *path.stem.encode()])
@@ -145,4 +174,4 @@ def examples(seed: int, work: Path, with_validation: bool, jobs: int) -> list[Ex
     _borrowed(work)
     with ProcessPoolExecutor(jobs) as pool:
         paths = list(tqdm(pool.map(partial(_examples_of, seed, work), headers), "examples", len(headers), disable=None))
-    return [example for path in paths for example in pickle.loads(path.read_bytes())]
+    return [_without_slow_fibrillation(each) for path in paths for each in pickle.loads(path.read_bytes())]

@@ -9,9 +9,11 @@ import numpy as np
 from ecgview import open_record
 from ecgview.detectors.signal.ordinary import ordinary_sizes
 from ecgview.detectors.signal.resampling import Resampler
-from tools.beat_training.recordings import BEAT, PACED, N, Recording
+from tools.beat_training.recordings import ASYSTOLE, BEAT, ORDINARY, PACED, VENTRICLES, N, Recording
 from tools.common import headers
 from tools.training.noise import MOTION_FOR_TESTING, impostor
+from tools.training.rhythms import episode_in
+from tools.training.waveforms import log_uniform, rhythmic_artefact
 
 
 @cache
@@ -96,6 +98,31 @@ def noisy(rng: np.random.Generator, recording: Recording, level: float) -> Recor
                 noise *= np.interp(np.arange(length) / fs / 3, np.arange(len(knots)), knots)
             row += noise
     return replace(recording, signal=signal)
+
+
+def faded(rng: np.random.Generator, recording: Recording) -> Recording:
+    """In a failing heart, or under a drying electrode, the beats shrink to a fraction of the ordinary one."""
+    if recording.probes is None:
+        return recording
+    gains = log_uniform(rng, 0.18, 0.6) * rng.lognormal(0, 0.3, (len(recording.signal), 1))
+    return replace(recording, signal=(recording.signal * gains).astype(np.float32))
+
+
+def shaken(rng: np.random.Generator, recording: Recording) -> Recording:
+    """Tremor or scratching, which passes for fibrillation, or the slower and larger waves of chest compressions."""
+    (leads, length), fs, is_slow = recording.signal.shape, recording.fs, rng.random() < 0.4
+    sizes = np.median(
+        [np.ptp(part, axis=1) for part in np.array_split(recording.signal, int(length / fs / 2) + 1, 1)], 0
+    )
+    hz, unrest = (rng.uniform(1.1, 2.6), 0.12) if is_slow else (log_uniform(rng, 2.8, 9), 0.25)
+    waves = rhythmic_artefact(rng, leads, length, fs / hz, rng.uniform(0.02, unrest))
+    sizes *= (log_uniform(rng, 0.5, 3) if is_slow else log_uniform(rng, 0.2, 1.1)) * rng.lognormal(0, 0.4, leads)
+    start, stop = episode_in(rng, length)
+    strength = np.clip(np.minimum(np.arange(length) - start, stop - np.arange(length)) / (0.4 * fs), 0, 1)
+    labels = recording.labels.copy()
+    labels[VENTRICLES, (strength > 0) & (labels[VENTRICLES] == ASYSTOLE)] |= ORDINARY
+    signal = recording.signal + (waves * sizes[:, None] * strength).astype(np.float32)
+    return replace(recording, signal=signal, labels=labels)
 
 
 def with_loose_lead(rng: np.random.Generator, recording: Recording) -> Recording:

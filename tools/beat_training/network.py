@@ -11,7 +11,7 @@ from ecgview.analysis.classifier.model import ATRIAL_RHYTHMS, LABELS, VENTRICULA
 from ecgview.analysis.classifier.waveform import BLOCK_S, CHANNELS
 from tools.training.network import layer
 
-_RHYTHM_WIDTH, _WIDTH = 56, 56
+_RHYTHM_WIDTH, _WIDTH, _SHAPE_WIDTH = 56, 56, 12
 _LAGS = ((1, 3.0), (2, 4.0), (4, 6.0))
 """How many beats away each layer looks, and the most seconds. Limits in time keep labels the same in every chunk."""
 _POOL_S = 16.0
@@ -65,6 +65,7 @@ class Net(nn.Module):
         self.neighbours = nn.ModuleList(nn.Linear(3 * _WIDTH, _WIDTH) for _ in _LAGS)
         self.summary, self.dropout = nn.Linear(_WIDTH, _WIDTH // 2), nn.Dropout(0.1)
         outputs = len(LABELS) + len(ATRIAL_RHYTHMS)
+        self.shape, self.kin = nn.Linear(_WIDTH, _SHAPE_WIDTH), nn.Linear(_WIDTH, _WIDTH, bias=False)
         self.hidden, self.head = nn.Linear(2 * _WIDTH, _WIDTH), nn.Linear(_WIDTH, outputs)
 
     def forward(
@@ -73,8 +74,8 @@ class Net(nn.Module):
         blocks, leads = self.rhythm(waveform), self.lead(shapes)
         own = (times / BLOCK_S).long().clamp(min=0).minimum(torch.ones_like(blocks[0, :, 0]).sum().long() - 1)
         around = blocks.gather(1, own[..., None].expand(-1, -1, _RHYTHM_WIDTH))
-        beats = torch.cat([_weighed(leads, self.trust(leads), live[..., None], 2), timing, self.dropout(around)], 2)
-        beats = torch.relu(self.beat(beats))
+        looks = _weighed(leads, self.trust(leads), live[..., None], 2)
+        beats = torch.relu(self.beat(torch.cat([looks, timing, self.dropout(around)], 2)))
         for (lag, reach_s), each in zip(_LAGS, self.neighbours, strict=True):
             padded, when = functional.pad(beats, (0, 0, lag, lag)), functional.pad(times, (lag, lag))
             earlier = padded[:, : -2 * lag] * (times - when[:, : -2 * lag] < reach_s)[..., None].float()
@@ -84,7 +85,11 @@ class Net(nn.Module):
         nearness = torch.relu(1 - (ahead / _POOL_S) ** 2)
         sides = [nearness * (ahead <= 0).float(), nearness * (ahead >= 0).float()]
         pooled = (side @ summary / (side.sum(2, keepdim=True) + 1) for side in sides)
-        scores = self.head(torch.relu(self.hidden(torch.cat([beats, *pooled], 2))))
+        # Beats of one shape have one origin, so what is plain in some of them speaks for the rest.
+        shape = functional.normalize(self.shape(looks), dim=2)
+        likeness = nearness * torch.exp(8 * (shape @ shape.transpose(1, 2) - 1))
+        kin = self.kin(likeness @ beats / (likeness.sum(2, keepdim=True) + 1))
+        scores = self.head(torch.relu(self.hidden(torch.cat([beats, *pooled], 2)) + kin))
         return scores[..., : len(LABELS)], scores[..., len(LABELS) :], self.ventricular(blocks)
 
 

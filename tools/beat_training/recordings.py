@@ -179,7 +179,8 @@ def _resting(recording: Recording, header: Path) -> Recording:
     if header.parent.name == "ludb":
         rhythm = "AFIB" if "Atrial fibrillation" in text else "AF" if "Atrial flutter" in text else "SR"
     rr, is_dominant = np.diff(recording.at, prepend=np.nan), _is_dominant(recording)
-    is_plain = rhythm == "SI" or (header.parent.name == "ludb" and "extrasystole" not in text)
+    # LUDB names the extrasystoles of a sinus rhythm, but not every wide beat in fibrillation.
+    is_plain = rhythm == "SI" or (header.parent.name == "ludb" and rhythm == "SR" and "extrasystole" not in text)
     bits = np.full(len(rr), {"AFIB": N | S, "AF": N | S, "AT": N | S, "VT": S}.get(rhythm, N))
     bits[(bits == N) & ~(rr > 0.92 * np.nanmedian(rr)) & (not is_plain)] = N | S
     bits[~is_dominant & (not is_plain)] = ANY_BEAT - PACED

@@ -16,8 +16,8 @@ from tools.training.waveforms import log_uniform, wobble
 
 _LASTING = {"sinus": 0.56, "fibrillation": 0.2, "flutter": 0.06, "paced": 0.08, "fast_sinus": 0.1}
 _EPISODES = {
-    "tachycardia": 0.23, "supraventricular": 0.16, "chaos": 0.13, "smooth": 0.08, "standstill": 0.12, "escape": 0.1,
-    "block": 0.05, "fibrillation": 0.06, "flutter": 0.04, "paced": 0.03,
+    "tachycardia": 0.21, "supraventricular": 0.16, "chaos": 0.13, "smooth": 0.08, "standstill": 0.12, "escape": 0.13,
+    "block": 0.04, "fibrillation": 0.06, "flutter": 0.04, "paced": 0.03,
 }  # fmt: skip
 _ALLOWED = {SINUS: N, ATRIAL: S, JUNCTIONAL: S, VENTRICULAR: V, CONDUCTED: N | S, PACED: labels.PACED, FUSION: labels.F}
 
@@ -120,12 +120,14 @@ class Heart:
         self._fibrillation_waves(self.time, end)
         self._beat(rhythms.fibrillation(self.rng), end)
 
-    def _fibrillation_waves(self, start: float, end: float) -> None:
+    def _fibrillation_waves(self, start: float, end: float, least: float = 0.04) -> None:
         rng, length = self.rng, round((end - start) * self.fs) + 1
         phase = np.cumsum(rng.uniform(4.5, 8) + 1.2 * wobble(rng, length, 0.2 * self.fs)) * 2 * np.pi / self.fs
         phase = phase + rng.uniform(0, 2 * np.pi, self.size.shape)
         waves = (np.sin(phase) + 0.3 * np.sin(2 * phase)) * (1 + 0.4 * wobble(rng, length, 0.4 * self.fs))
-        self._fill(start, waves * np.ptp(self.parts.p_waves[0].samples, axis=1)[:, None] * log_uniform(rng, 0.04, 0.5))
+        self._fill(
+            start, waves * np.ptp(self.parts.p_waves[0].samples, axis=1)[:, None] * log_uniform(rng, least, 0.55)
+        )
         self.recording.paint(ATRIA, start, end, labels.FIBRILLATION)
 
     def flutter(self, end: float) -> None:
@@ -158,7 +160,10 @@ class Heart:
             (VENTRICULAR, log_uniform(rng, 0.7, 2.4)) if rng.random() < 0.7 else (CONDUCTED, rng.uniform(1.1, 1.8))
         )
         self._beat(steady(rng, origin, cycle, 0.012), end)
-        self._p_waves(start, end if rng.random() < 0.7 else start)
+        if (atria := rng.random()) < 0.55:
+            self._p_waves(start, end)
+        elif atria < 0.75:
+            self._fibrillation_waves(start, end, least=0.3)
 
     def paced(self, end: float) -> None:
         """The ventricles alone, after the patient's P waves or after paced ones; or the atria alone."""

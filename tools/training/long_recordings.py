@@ -15,9 +15,9 @@ from tools.training.annotations import CHAOTIC, VENTRICULAR, rhythms_in
 from tools.training.recordings import ANY, FS, IS_P, IS_QRS, IS_T, NONE, Example, ms, opened
 
 _WINDOW, _HOP = 4 * FS, FS
-_REGULAR, _IRREGULAR = 0.72, 0.55
+_REGULAR, _IRREGULAR = 0.75, 0.65
 """Autocorrelation at one cycle."""
-_SHORTEST_CYCLE, _FLUTTER_CYCLE = ms(245), ms(215)
+_SHORTEST_CYCLE, _FLUTTER_CYCLE = ms(245), ms(225)
 _LONGEST_RR = ms(2500)
 
 
@@ -60,7 +60,7 @@ def _label_episode(recording: LongRecording, name: str, start: int, stop: int) -
         if likeness > _REGULAR and cycle >= _SHORTEST_CYCLE and name not in CHAOTIC:
             row[own], cycles[middle] = NONE | IS_T, cycle
             recording.tachycardia.append(middle)
-        elif cycle < _FLUTTER_CYCLE or (likeness < _IRREGULAR and name != "VT"):
+        elif name in CHAOTIC or cycle < _FLUTTER_CYCLE or (likeness < _IRREGULAR and name != "VT"):
             row[own] = NONE
             recording.chaos.append(middle)
     for first, last in runs_of(row[start:stop] == NONE | IS_T):

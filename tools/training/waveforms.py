@@ -23,7 +23,7 @@ def _in_leads(rng: Generator, sources: list[np.ndarray], leads: int) -> np.ndarr
 
 
 def ventricular_fibrillation(rng: Generator, leads: int, length: int, fs: float) -> np.ndarray:
-    rate, spread, sources = rng.uniform(3.2, 7.5), rng.uniform(0.07, 0.3), []
+    rate, spread, sources = log_uniform(rng, 2.8, 7.5), rng.uniform(0.05, 0.3), []
     for _ in range(rng.integers(2, 6)):
         hz = rate * np.exp(rng.normal(0, 0.12) + spread * wobble(rng, length, fs * rng.uniform(0.15, 0.6)))
         phase = 2 * np.pi * np.cumsum(hz) / fs + rng.uniform(0, 6.3)
@@ -42,6 +42,18 @@ def smooth_tachycardia(rng: Generator, leads: int, length: int, cycle: float) ->
         for _ in range(3)
     ]
     return _in_leads(rng, sources, leads), np.flatnonzero(np.diff(turns // 1))
+
+
+def rhythmic_artefact(rng: Generator, leads: int, length: int, cycle: float, unrest: float) -> np.ndarray:
+    """A movement that repeats. One electrode takes most of it, so it has much the same shape in every lead."""
+    turns, fading = np.cumsum(np.exp(unrest * wobble(rng, length, 2 * cycle))) / cycle, rng.uniform(0.1, 0.6)
+    sources = [
+        sum(np.sin(2 * np.pi * k * turns + rng.uniform(0, 6.3)) * fading ** (k - 1) for k in range(1, 5))
+        * (1 + rng.uniform(0.1, 0.5) * wobble(rng, length, rng.uniform(1, 6) * cycle))
+        * share
+        for share in (1, 0.4)
+    ]
+    return _in_leads(rng, sources, leads)
 
 
 def pacing_spike(rng: Generator, leads: int, fs: float, least_blur_s: float) -> np.ndarray:

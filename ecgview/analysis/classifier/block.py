@@ -1,8 +1,9 @@
-"""Atrioventricular block: P waves that come on time, and that no beat follows."""
+"""Atrioventricular block: P waves that come on time and that no beat follows, or even beats in fibrillation."""
 
 from collections.abc import Callable
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import median_filter, percentile_filter, uniform_filter1d
 
 from ecgview.analysis.grouping import events, quantile_by
@@ -18,6 +19,7 @@ _NEAR_S = 10
 _STANDSTILL = 4
 """Unconducted P waves in a row."""
 _STEADY_RR, _WANDERING_PR_S, _FEWEST_DISSOCIATED = 0.08, 0.1, 3
+_ESCAPE_RR_S, _EVEN_ESCAPES, _FEWEST_ESCAPES = 1.2, 0.06, 7
 _HALF_P_S, _SMOOTHED_S, _NEIGHBOURS, _LEAST_SHARE = 0.09, 0.025, 4, 0.5
 
 
@@ -87,3 +89,16 @@ def blocked_intervals(
     is_steady = median_filter(np.abs(np.diff(np.log(rr), prepend=np.log(rr[0]))), 7, mode="mirror") < _STEADY_RR
     is_dissociated = is_blocked & (median_filter(wanders & is_steady, 7, mode="mirror") > 0)
     return is_blocked, (counts >= _STANDSTILL) | lasting(is_dissociated, _FEWEST_DISSOCIATED)
+
+
+def escapes_in_fibrillation(beats: np.ndarray, may_escape: np.ndarray, is_fibrillating: np.ndarray) -> np.ndarray:
+    """Which RR intervals are slow and even though the atria fibrillate or flutter, so that nothing is conducted.
+
+    A short strip that is even from end to end will do.
+    """
+    rr = np.diff(beats) * (may_escape[:-1] & may_escape[1:])
+    if len(rr) < (count := min(max(len(rr), 4), _FEWEST_ESCAPES)) or rr.max() < _ESCAPE_RR_S:
+        return np.zeros(len(rr), bool)
+    runs, atria = sliding_window_view(rr, count), sliding_window_view(is_fibrillating, count + 1)
+    is_even = (runs.min(axis=1) >= _ESCAPE_RR_S) & (runs.max(axis=1) < (1 + _EVEN_ESCAPES) * runs.min(axis=1))
+    return np.convolve(is_even & (atria.mean(axis=1) >= 0.5), np.ones(count)) > 0

@@ -7,7 +7,13 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import median_filter
 
-from ecgview.analysis.classifier.block import blocked_intervals, could_hide_a_beat, is_like_its_neighbours, p_wave_times
+from ecgview.analysis.classifier.block import (
+    blocked_intervals,
+    could_hide_a_beat,
+    escapes_in_fibrillation,
+    is_like_its_neighbours,
+    p_wave_times,
+)
 from ecgview.analysis.classifier.model import (
     LABELS,
     VENTRICULAR_RHYTHMS,
@@ -56,7 +62,7 @@ _PLAIN_FLUTTER = 0.7
 _SUSTAINED_S = 8.0
 """A shorter tachycardia whose beats were all found needs no span: its labels tell it."""
 _TACHYCARDIA_RR_S, _STEADY, _MOSTLY = 0.6, 0.08, 0.75
-_S_ODDS = 2.0
+_S_ODDS = 1.4
 """On patients that it has not seen, the net misses more premature atrial beats than it invents."""
 _PLAIN_FUSION, _PLAIN_PACING, _PLAIN_STANDSTILL = 0.6, 0.9, 0.9
 _SLOWEST_PACING_RR_S = 1.25
@@ -180,15 +186,19 @@ class _Labelling:
         )
 
     def block(self, p_times: np.ndarray) -> None:
-        classes = self.classes
+        classes, rhythm = self.classes, rhythm_at(self.rhythms, self.at)
         is_real = partial(is_like_its_neighbours, self.record, p_times)
         is_blocked, is_complete = blocked_intervals(p_times, self.times, classes != _N, is_real)
-        is_own = ~np.isin(classes, (_PACED, _Q)) & (rhythm_at(self.rhythms, self.at) == ORDINARY)
+        is_own = ~np.isin(classes, (_PACED, _Q)) & (rhythm == ORDINARY)
         is_blocked &= is_own[:-1] & is_own[1:]
         for first, stop in runs_of(is_blocked).tolist():
             is_blocked[first] = stop - first > 1 or not could_hide_a_beat(self.record, self.at[first], self.at[stop])
-        for name, chosen in ((SECOND_DEGREE_BLOCK, is_blocked), (COMPLETE_BLOCK, is_blocked & is_complete)):
+        may_escape = ~np.isin(classes, (_PACED, _Q)) & ~self._is_led(p_times)
+        is_escape = escapes_in_fibrillation(self.times, may_escape, (rhythm == FIBRILLATION) | (rhythm == FLUTTER))
+        is_complete = (is_blocked & is_complete) | is_escape
+        for name, chosen in ((SECOND_DEGREE_BLOCK, is_blocked), (COMPLETE_BLOCK, is_complete)):
             self._paint(name, Spans(*self.at[runs_of(chosen)].T), self.at[:0], np.empty(0))
+        is_blocked |= is_escape
         self._merge(1 + np.flatnonzero(is_blocked[:-1] & is_blocked[1:]), _N, _S)
 
     def wide_tachycardia(self, widths_s: np.ndarray, p_times: np.ndarray) -> None:

@@ -14,7 +14,7 @@ from ecgview.record import Record
 _ORDINARY, _TACHYCARDIA, _FIBRILLATION, _ASYSTOLE = range(len(VENTRICULAR_RHYTHMS))
 _SURE, _MORE_LIKELY, _LIKELY = 0.8, 0.55, 0.4
 _SHORTEST_S, _LAPSE_S, _BEATLESS_LAPSE_S = 1.5, 1.5, 12
-_ONE_KIND_S, _SHORTEST_FIBRILLATION_S, _SHORTEST_ASYSTOLE_S = 8, 2.5, 3
+_ONE_KIND_S, _ORDERLY_S, _SHORTEST_FIBRILLATION_S, _SHORTEST_ASYSTOLE_S = 8, 20, 2.5, 3
 _PEAK_S, _LEVEL_S = 0.065, 0.39
 
 
@@ -37,9 +37,9 @@ def ventricular_rhythms(chances: np.ndarray, beats: np.ndarray) -> np.ndarray:
     # A moment of fibrillation by itself is far more often an artefact.
     is_grave &= lasting(is_grave, _blocks(_SHORTEST_FIBRILLATION_S)) | (leaning <= 0)
     is_still = bridged(is_still, _blocks(_BEATLESS_LAPSE_S), is_beating | is_grave)
-    return np.select(
-        [is_grave & (leaning > 0), is_grave, is_still], [_FIBRILLATION, _TACHYCARDIA, _ASYSTOLE], _ORDINARY
-    )
+    # Its waves grow orderly now and then, which does not end it.
+    is_chaotic = bridged(is_grave & (leaning > 0), _blocks(_ORDERLY_S), ~is_grave)
+    return np.select([is_chaotic, is_grave, is_still], [_FIBRILLATION, _TACHYCARDIA, _ASYSTOLE], _ORDINARY)
 
 
 def widths_by_height(record: Record, at: np.ndarray) -> np.ndarray:

@@ -1,9 +1,12 @@
 """Grave rhythms, spliced into real recordings and found from end to end. Nothing here measures accuracy."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 
 from ecgview import delineate, find_events, label_beats, open_record
+from ecgview.analysis.classifier.ventricles import ventricular_rhythms
 from ecgview.export.holter_table import grave_findings
 from ecgview.formats.references import load_reference
 from ecgview.record import Record
@@ -210,3 +213,28 @@ def test_what_a_reviewer_calls_asystole_is_a_pause_however_large_its_waves():
         review.do(reject(review.state, false, next(each for each in choices(false) if each.text == "Asystole")))
         ((pause,),) = read_holter(review.state, record).grave
         assert (pause.event.kind, pause.status) == ("pause", "reviewed") and pause.event.size > 19
+
+
+@pytest.mark.parametrize(("scatter", "title"), [(0.005, "Complete block"), (0.2, "Atrial fibrillation")])
+def test_slow_even_beats_in_atrial_fibrillation_are_complete_block(data, scatter, title):
+    patient = Patient(data, "112")
+    patient.signal[:, START:STOP] += fibrillation(2 * (STOP - START), FS, 6.5, 0.035).reshape(2, -1)
+    beat = patient.wave("N", -0.06, 0.4)
+    for at in START + (np.cumsum(np.random.default_rng(2).lognormal(0.35, scatter, 40)) * FS).astype(int) - FS:
+        if at < STOP - beat.shape[1]:
+            patient.signal[:, at : at + beat.shape[1]] += beat
+    named = [event for event in events_of(patient.record()) if event.kind in ("af", "av-block") and event.size > 20]
+    assert [event.title for event in named] == [title]
+
+
+def test_orderly_moments_do_not_cut_one_fibrillation_up():
+    ordinary, orderly, chaotic = np.array([[1, 0, 0, 0], [0, 0.9, 0.1, 0], [0, 0.1, 0.9, 0]])
+    chances = np.repeat([ordinary, orderly, chaotic, orderly, chaotic, ordinary], 45, axis=0)
+    assert [kind for kind, _ in groupby(ventricular_rhythms(chances, np.empty(0, int)).tolist())] == [0, 1, 2, 0]
+
+
+@pytest.mark.parametrize("hz", [4, 6])
+def test_tremor_through_which_the_complexes_march_is_no_fibrillation(data, hz):
+    signal, time = open_record(data / "mitdb/112").read(0, 240 * FS).copy(), np.arange(STOP - START) / FS
+    signal[:, START:STOP] += 0.3 * np.sin(2 * np.pi * hz * time + 2 * np.sin(time)) * (1 + 0.3 * np.sin(2.3 * time))
+    assert not [event for event in events_of(record_of(signal, FS)) if event.is_grave]
