@@ -21,19 +21,19 @@ _STEP = recordings.FS / FS
 _DELINEATED, _LONG = ("ludb", "rdb", "qtdb"), ("mitdb", "svdb", "vfdb", "cudb")
 # How many examples of each source a batch has, and the numbers of leads that they have.
 _MENU = {
-    "ludb": (12, 12, 6, 3, 2, 1),
-    "rdb": (12, 6, 4, 4),
+    "ludb": (12, 12, 4, 2, 1),
+    "rdb": (12, 8, 5, 4, 4),
     "composed": (8, 4, 2, 2, 2, 1, 1),
     "qtdb": (2, 2, 2, 2, 2, 1),
     "beats": (2, 2, 2, 2, 2, 2, 2, 1, 1),
-    "ventricular": (2, 1, 1),
+    "ventricular": (2, 2, 1, 1),
     "emergency": (4, 2, 2, 2, 1),
 }
 _EMERGENCIES = {
     emergencies.standstill: 0.38, emergencies.asystole: 0.34, emergencies.fibrillation: 0.18,
     emergencies.wide_tachycardia: 0.1,
 }  # fmt: skip
-_FLUTTER_KEPT = 0.5
+_FLUTTER_KEPT = 0.7
 """Of RDB's flutter. At two to one it looks like sinus rhythm, and so teaches to miss P waves."""
 
 
@@ -83,7 +83,7 @@ class Batches:
     def _of_long_recording(self, source: str, leads: int) -> Example:
         rng = self.rng
         if source == "ventricular":
-            is_regular, episodes = rng.random() < 0.45, [*self._long["vfdb"], *self._long["cudb"] * (leads == 1)]
+            is_regular, episodes = rng.random() < 0.4, [*self._long["vfdb"], *self._long["cudb"] * (leads == 1)]
             choices = [
                 (each, places) for each in episodes if (places := each.tachycardia if is_regular else each.chaos)
             ]

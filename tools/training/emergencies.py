@@ -56,7 +56,7 @@ def standstill(rng: Generator, example: Example) -> None:
 def asystole(rng: Generator, example: Example) -> None:
     start, stop = _episode(rng, example)
     _cleared(rng, example, start, stop, NONE)
-    if rng.random() < 0.35:
+    if rng.random() < 0.5:
         add_spikes(rng, example, np.arange(start + ms(100), stop, ms(rng.uniform(600, 1200))))
 
 

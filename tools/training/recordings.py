@@ -140,7 +140,9 @@ def rdb(name: str) -> Example:
     # Its tachycardias leave plain P waves unlabelled, so only flutter and fibrillation are known to have none.
     for before, after in pairwise([] if name.startswith("AF") else np.flatnonzero(waves.kind == QRS)):
         if P not in waves.kind[before:after]:
-            row[(waves.last[before] + waves.first[after]) // 2 - ms(40) : waves.first[after]] |= IS_P
+            # Only a sinus P wave may take the place of a T wave's end. Other tachycardias would lose their T waves.
+            if name.startswith("S"):
+                row[(waves.last[before] + waves.first[after]) // 2 - ms(40) : waves.first[after]] |= IS_P
             between = row[waves.last[before] : waves.first[after]]
             between[between == NONE] |= IS_P
     example.allowed[:-1] = loosened(row)

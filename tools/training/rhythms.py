@@ -53,7 +53,7 @@ def episode_in(rng: Generator, length: int) -> tuple[float, float]:
 
 def add_spikes(rng: Generator, example: Example, times: np.ndarray) -> None:
     size = size_of(example.signal) if example.size is None else example.size
-    spike = pacing_spike(rng, len(size), FS, 0.0016) * size[:, None] * log_uniform(rng, 0.08, 2)
+    spike = pacing_spike(rng, len(size), FS, 0.0016) * size[:, None] * log_uniform(rng, 0.08, 5)
     for start in np.round(times - SPIKE_AT_S * FS).astype(int):
         target = example.signal[:, max(start, 0) : max(start + spike.shape[1], 0)]
         target += spike[:, max(-start, 0) :][:, : target.shape[1]] * rng.uniform(0.7, 1)

@@ -20,7 +20,7 @@ _STANDSTILL = 4
 """Unconducted P waves in a row."""
 _STEADY_RR, _WANDERING_PR_S, _FEWEST_DISSOCIATED = 0.08, 0.1, 3
 _ESCAPE_RR_S, _EVEN_ESCAPES, _FEWEST_ESCAPES = 1.2, 0.06, 7
-_HALF_P_S, _SMOOTHED_S, _NEIGHBOURS, _LEAST_SHARE = 0.09, 0.025, 4, 0.5
+_HALF_P_S, _SMOOTHED_S, _NEIGHBOURS, _LEAST_SHARE, _LEAST_LIKENESS = 0.09, 0.025, 4, 0.5, 0.8
 
 
 def p_wave_times(waves: Waves, fs: float) -> np.ndarray:
@@ -35,14 +35,15 @@ def p_wave_times(waves: Waves, fs: float) -> np.ndarray:
 
 
 def is_like_its_neighbours(record: Record, p: np.ndarray, row: int) -> bool:
-    """Whether the signal holds at least half of the P wave around. A detector may mark one only because it is due."""
+    """Whether it has their shape, and at least half their size. A detector may mark a P wave only because it is due."""
     half, near = round(_HALF_P_S * record.fs), range(max(row - _NEIGHBOURS, 0), min(row + _NEIGHBOURS + 1, len(p)))
     waves = np.nan_to_num([record.read(at - half, at + half + 1) for at in np.round(p[near] * record.fs).astype(int)])
     waves = uniform_filter1d(waves, max(1, round(_SMOOTHED_S * record.fs)))
     waves = waves - np.linspace(waves[..., 0], waves[..., -1], waves.shape[2], axis=2)
     waves = (waves - waves.mean(axis=2, keepdims=True)).reshape(len(near), -1)
     usual = np.median(np.delete(waves, near.index(row), axis=0), axis=0)
-    return bool(waves[near.index(row)] @ usual >= _LEAST_SHARE * usual @ usual)
+    own, size = waves[near.index(row)], np.linalg.norm(usual)
+    return bool(own @ usual >= size * max(_LEAST_SHARE * size, _LEAST_LIKENESS * np.linalg.norm(own)))
 
 
 def could_hide_a_beat(record: Record, first: int, second: int) -> bool:

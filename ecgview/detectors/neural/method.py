@@ -152,6 +152,6 @@ DETECTOR = Detector(
     gives_boundaries=True,
     run=_run,
     parameters=(Parameter("min_probability", "Least probability that a wave is there", 0.6, 0.5, 0.99),),
-    version="3",
+    version="4",
     learn=_learn,
 )

@@ -238,3 +238,10 @@ def test_tremor_through_which_the_complexes_march_is_no_fibrillation(data, hz):
     signal, time = open_record(data / "mitdb/112").read(0, 240 * FS).copy(), np.arange(STOP - START) / FS
     signal[:, START:STOP] += 0.3 * np.sin(2 * np.pi * hz * time + 2 * np.sin(time)) * (1 + 0.3 * np.sin(2.3 * time))
     assert not [event for event in events_of(record_of(signal, FS)) if event.is_grave]
+
+
+def test_real_coarse_fibrillation_is_one_episode_with_no_waves(data):
+    part = record_of(open_record(data / "vfdb/430").read(900 * 250, 1020 * 250), 250)
+    with completed(review_from(part, detector="neural")) as review:
+        (item,) = read_holter(review.state, part).standing("vf")
+        assert item.event.size > 90 and not len(review.state.view(0, 90 * 250))
