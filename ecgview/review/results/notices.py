@@ -39,7 +39,10 @@ def missing_beat_notices(state: ReviewState, record: Record, advice: Advice, has
     chaos = Spans.common([settled, Spans.of(span for span in rhythms_of(state) if span.name in VENTRICULAR_CHAOS)])
     told = (*VENTRICULAR_CHAOS, VENTRICULAR_TACHYCARDIA, ASYSTOLE) * has_events
     reach = round(2 * record.heart_fs)
-    chaos = Spans.of([*chaos, *((a - reach, b + reach) for a, b, name in rhythms_of(state) if name in told)])
+    # A standstill that lasts to the end may be electrodes that came off, which no event says.
+    last = record.n_samples - record.padding - reach
+    named = (span for span in rhythms_of(state) if span.name in told and (span.name != ASYSTOLE or span.stop < last))
+    chaos = Spans.of([*chaos, *((start - reach, stop + reach) for start, stop, _ in named)])
     marked = {lead: [*chaos, *(s for s in state.unreadable if not s.leads or lead in s.leads)] for lead in leads}
     yield from notices(record, leads, silences, advice, {lead: Spans.of(spans) for lead, spans in marked.items()})
 
