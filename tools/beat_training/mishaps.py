@@ -111,9 +111,7 @@ def faded(rng: np.random.Generator, recording: Recording) -> Recording:
 def shaken(rng: np.random.Generator, recording: Recording) -> Recording:
     """Tremor or scratching, which passes for fibrillation, or the slower and larger waves of chest compressions."""
     (leads, length), fs, is_slow = recording.signal.shape, recording.fs, rng.random() < 0.4
-    sizes = np.median(
-        [np.ptp(part, axis=1) for part in np.array_split(recording.signal, int(length / fs / 2) + 1, 1)], 0
-    )
+    sizes = ordinary_sizes(recording.signal[:, None], fs)
     hz, unrest = (rng.uniform(1.1, 2.6), 0.12) if is_slow else (log_uniform(rng, 2.8, 9), 0.25)
     waves = rhythmic_artefact(rng, leads, length, fs / hz, rng.uniform(0.02, unrest))
     sizes *= (log_uniform(rng, 0.5, 3) if is_slow else log_uniform(rng, 0.2, 1.1)) * rng.lognormal(0, 0.4, leads)

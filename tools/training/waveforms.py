@@ -22,6 +22,11 @@ def _in_leads(rng: Generator, sources: list[np.ndarray], leads: int) -> np.ndarr
     return mixed / np.ptp(mixed, axis=1, keepdims=True) * np.exp(rng.normal(0, 0.3, (leads, 1)))
 
 
+def _repeating(rng: Generator, turns: np.ndarray, fading: float) -> np.ndarray:
+    """A random shape, once in each turn. Each harmonic is `fading` times the one before."""
+    return np.sum([np.sin(2 * np.pi * k * turns + rng.uniform(0, 6.3)) * fading ** (k - 1) for k in range(1, 5)], 0)
+
+
 def ventricular_fibrillation(rng: Generator, leads: int, length: int, fs: float) -> np.ndarray:
     rate, spread, sources = log_uniform(rng, 2.8, 7.5), rng.uniform(0.05, 0.3), []
     for _ in range(rng.integers(2, 6)):
@@ -37,9 +42,7 @@ def smooth_tachycardia(rng: Generator, leads: int, length: int, cycle: float) ->
     turns = np.cumsum(np.exp(rng.uniform(0.003, 0.04) * wobble(rng, length, 2 * cycle))) / cycle + rng.random()
     fading = rng.uniform(0.1, 0.55)
     sources = [
-        sum(np.sin(2 * np.pi * k * turns + rng.uniform(0, 6.3)) * fading ** (k - 1) for k in range(1, 5))
-        * (1 + rng.uniform(0, 0.12) * wobble(rng, length, 4 * cycle))
-        for _ in range(3)
+        _repeating(rng, turns, fading) * (1 + rng.uniform(0, 0.12) * wobble(rng, length, 4 * cycle)) for _ in range(3)
     ]
     return _in_leads(rng, sources, leads), np.flatnonzero(np.diff(turns // 1))
 
@@ -48,7 +51,7 @@ def rhythmic_artefact(rng: Generator, leads: int, length: int, cycle: float, unr
     """A movement that repeats. One electrode takes most of it, so it has much the same shape in every lead."""
     turns, fading = np.cumsum(np.exp(unrest * wobble(rng, length, 2 * cycle))) / cycle, rng.uniform(0.1, 0.6)
     sources = [
-        sum(np.sin(2 * np.pi * k * turns + rng.uniform(0, 6.3)) * fading ** (k - 1) for k in range(1, 5))
+        _repeating(rng, turns, fading)
         * (1 + rng.uniform(0.1, 0.5) * wobble(rng, length, rng.uniform(1, 6) * cycle))
         * share
         for share in (1, 0.4)
