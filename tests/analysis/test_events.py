@@ -36,10 +36,10 @@ def table(classes, rr_ms=1000):
     return beats
 
 
-def found(beats, *kinds, rejected=(), rhythms=(), is_human=True, **thresholds):
+def found(beats, *kinds, rejected=(), rhythms=(), is_human=True, from_file=False, **thresholds):
     limits, rate = Thresholds(**thresholds), running_rate(beats, 8)
     events = [
-        *episodes(beats, [Rhythm(*span) for span in rhythms], 1000, limits, is_human),
+        *episodes(beats, [Rhythm(*span) for span in rhythms], 1000, limits, is_human, from_file),
         *pauses(beats, 1000, limits.pause_s),
         *rates.extremes(beats, rate, limits, rejected),
         *rates.slow_and_fast(beats, rate, NOTHING, 1000, limits),
@@ -233,3 +233,9 @@ def test_a_slow_run_after_a_tachycardia_is_no_part_of_it():
 def test_a_tachycardia_whose_beats_were_not_found_has_a_length_and_no_rate():
     (event,) = found(table("NNVVNN"), "vt", rhythms=[(2900, 4100, "VT")])
     assert event.text == "1.0 s"
+
+
+@pytest.mark.parametrize(("from_file", "count"), [(True, 20), (False, 0)])
+def test_an_uneven_tachycardia_keeps_the_count_that_a_file_gives(from_file, count):
+    beats = table("V" * 20, [300, 300, 300, 580] * 5)
+    assert [e.beats for e in found(beats, "vt", rhythms=[(200, 7500, "VT")], from_file=from_file)] == [count]

@@ -66,6 +66,7 @@ _S_ODDS = 1.4
 """On patients that it has not seen, the net misses more premature atrial beats than it invents."""
 _PLAIN_FUSION, _PLAIN_PACING, _PLAIN_STANDSTILL = 0.6, 0.9, 0.9
 _SLOWEST_PACING_RR_S = 1.25
+_STANDSTILL_S = 3
 _WIDE_S = (0.36, 0.44), (0.118, 0.13)
 """By the RR interval. In a very fast rhythm the detector's limits come out narrow."""
 _NARROW_S, _WIDE_TACHYCARDIA_RR_S, _PR_S = 0.1, 0.53, (0.1, 0.28)
@@ -189,11 +190,12 @@ class _Labelling:
         classes, rhythm = self.classes, rhythm_at(self.rhythms, self.at)
         is_real = partial(is_like_its_neighbours, self.record, p_times)
         is_blocked, is_complete = blocked_intervals(p_times, self.times, classes != _N, is_real)
-        is_own = ~np.isin(classes, (_PACED, _Q)) & (rhythm == ORDINARY)
+        is_natural = ~np.isin(classes, (_PACED, _Q))
+        is_own = is_natural & (rhythm == ORDINARY)
         is_blocked &= is_own[:-1] & is_own[1:]
         for first, stop in runs_of(is_blocked).tolist():
             is_blocked[first] = stop - first > 1 or not could_hide_a_beat(self.record, self.at[first], self.at[stop])
-        may_escape = ~np.isin(classes, (_PACED, _Q)) & ~self._is_led(p_times)
+        may_escape = is_natural & ~self._is_led(p_times)
         is_escape = escapes_in_fibrillation(self.times, may_escape, (rhythm == FIBRILLATION) | (rhythm == FLUTTER))
         is_complete = (is_blocked & is_complete) | is_escape
         for name, chosen in ((SECOND_DEGREE_BLOCK, is_blocked), (COMPLETE_BLOCK, is_complete)):
@@ -240,10 +242,8 @@ class _Labelling:
         lasting = Spans.of(span for span in fast if self._needs_a_span(span))
         self._paint(VENTRICULAR_TACHYCARDIA, lasting, middles, np.maximum(grave, 0.5))
         self._paint(VENTRICULAR_FIBRILLATION, spans[VENTRICULAR_FIBRILLATION], middles, grave)
-        sure = self.at[is_real & (self.chances[:, _Q] < 0.3)]
-        beating = Spans.of(zip(sure - round(0.3 * self.fs), sure + round(0.5 * self.fs), strict=True))
-        still = (span for span in spans[ASYSTOLE].without(beating) if span[1] - span[0] > 3 * self.fs)
-        self._paint(ASYSTOLE, Spans.of(still), middles, chances[:, 3])
+        others = Spans.of([*fast, *spans[VENTRICULAR_FIBRILLATION]])
+        self._paint(ASYSTOLE, self._standstills(spans[ASYSTOLE], is_real, others), middles, chances[:, 3])
         # What a graver rhythm leaves of another, at its two ends, is no episode.
         ends = [
             span
@@ -253,6 +253,18 @@ class _Labelling:
         self.rhythms = painted(self.rhythms, (span._replace(name=ORDINARY) for span in ends))
         is_false = np.isin(rhythm_at(self.rhythms, self.at), (VENTRICULAR_FIBRILLATION, ASYSTOLE))
         self._merge(is_false, _Q, _N, _S, _V, _PACED, _F)
+
+    def _standstills(self, read: Spans, is_real: np.ndarray, other_rhythms: Spans) -> Spans:
+        """The net is less sure at their ends, where a false mark would then shorten the pause."""
+
+        def beating(chosen: np.ndarray) -> Spans:
+            at = self.at[is_real & chosen]
+            return Spans.of(zip(at - round(0.3 * self.fs), at + round(0.5 * self.fs), strict=True))
+
+        reach = round(_STANDSTILL_S * self.fs)
+        plain = Spans.of((a, b) for a, b in read.without(beating(self.chances[:, _Q] < 0.3)) if b - a > reach)
+        wider = Spans.of((a - reach, b + reach) for a, b in plain).without(other_rhythms)
+        return Spans.of([*plain, *(s for s in wider.without(beating(self.classes != _Q)) if plain.within(*s))])
 
     def _is_slow(self, span: tuple[int, int]) -> bool:
         """Whether its beats were all found, and come too slowly for a tachycardia. Their own labels then stand."""

@@ -36,14 +36,14 @@ def _slow_parts(run: Event, fast: Spans, beats: np.ndarray, fs: float, limits: T
     return [own for part in parts for own in runs(part, fs, limits, True) if own.kind == kinds.V_RUN]
 
 
-def _despite_lost_beats(event: Event, at: np.ndarray, fs: float) -> Event:
+def _despite_lost_beats(event: Event, at: np.ndarray, fs: float, from_file: bool) -> Event:
     """A tachycardia of which many complexes are not marked gets no count, and the rate of its unbroken stretches."""
     rr = np.diff(at[slice(*np.searchsorted(at, [event.start, event.stop + 1]))]) / fs
     if len(rr) < 2:
         return event._replace(beats=0, rate=np.nan)
     unbroken = rr[rr <= _MISSED * np.quantile(rr, 0.3)]
     is_short = len(rr) < _FEWEST_FOR_A_RATE and event.rate >= _SLOWEST_VT  # a salvo may well be uneven
-    if is_short or unbroken.sum() >= _WHOLE * event.size:
+    if from_file or is_short or unbroken.sum() >= _WHOLE * event.size:
         return event
     rate = 60 / float(unbroken.mean())
     is_told = len(unbroken) >= _FEWEST_FOR_A_RATE and unbroken.sum() >= event.size / 4 and rate >= _SLOWEST_VT
@@ -51,9 +51,9 @@ def _despite_lost_beats(event: Event, at: np.ndarray, fs: float) -> Event:
 
 
 def episodes(
-    beats: np.ndarray, rhythms: Sequence[Rhythm], fs: float, limits: Thresholds, is_human: bool
+    beats: np.ndarray, rhythms: Sequence[Rhythm], fs: float, limits: Thresholds, is_human: bool, from_file: bool
 ) -> Iterator[Event]:
-    """A span of asystole is left to the pauses."""
+    """A span of asystole is left to the pauses. Beats that come `from_file` are taken to be all there are."""
     of_beats = [*runs(beats, fs, limits, is_human), *pacing(beats, fs), *patterns(beats, fs, limits.bigeminy)]
     spans: dict[str, list[Rhythm]] = {}
     for span in (span for span in rhythms if span.name not in _NO_EVENT):
@@ -82,7 +82,7 @@ def episodes(
             limits_in_time = _snapped(start, stop, at, fs) if kind in _ABSORBING else (start, stop)
             event = event_over(kind, *limits_in_time, beats, fs, name)
             if kind == kinds.VT:
-                event = _despite_lost_beats(event, at, fs)
+                event = _despite_lost_beats(event, at, fs, from_file)
             yield event._replace(beats=0, rate=np.nan) if kind == kinds.VF else event
     # In complete block, slow ventricular beats are its escape rhythm.
     escapes = Spans.of(span for span in rhythms if span.name == COMPLETE_BLOCK)

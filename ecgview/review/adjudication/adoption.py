@@ -19,6 +19,7 @@ from ecgview.review.adjudication.unsettled import choices_made, open_differences
 from ecgview.review.editing import beats, operations
 from ecgview.review.model.decisions import ABOUT_EVENTS, Topic
 from ecgview.review.model.edits import Edit
+from ecgview.review.model.labelling import settled_rhythms
 from ecgview.review.model.marks import DIRECT
 from ecgview.review.model.state import ReviewState, WaveStatus
 from ecgview.spans import Spans
@@ -61,7 +62,7 @@ def _labels(agreed: BeatLabels, start: int, stop: int, state: ReviewState) -> Ed
 
 
 def _rhythms(found: Differences, state: ReviewState) -> Edit:
-    settled = Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
+    settled = settled_rhythms(state)
     unsettled = Spans.of(found.agreed_labels.rhythms).without(settled)
     spans: Iterator[Rhythm] = (part for span in unsettled for part in clipped(found.agreed_labels.rhythms, *span))
     return Edit("", rhythms=tuple(spans))

@@ -86,6 +86,11 @@ def rhythms_of(state: ReviewState, start: int = 0, stop: int | None = None) -> l
     return clipped(painted(spans), start, stop)
 
 
+def settled_rhythms(state: ReviewState) -> Spans:
+    """The time whose rhythm the reviewer set or accepted."""
+    return Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
+
+
 def labelled(state: ReviewState, chunk: int, beats: Beats) -> Beats:
     """For the global beats of a chunk and its surroundings. One that the run lacks is `Q` until it is given a label."""
     if not len(beats):

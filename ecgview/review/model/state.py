@@ -11,7 +11,7 @@ import numpy as np
 from ecgview.analysis.quality.faults import Faults
 from ecgview.analysis.templates import ShapeSorter
 from ecgview.annotation_set import SetOrigin
-from ecgview.beats import VENTRICULAR_CHAOS, BeatLabels, painted
+from ecgview.beats import VENTRICULAR_CHAOS, BeatLabels, Rhythm, painted
 from ecgview.detectors.runner import Runner
 from ecgview.leads import FUSED, Renaming
 from ecgview.record import Record
@@ -289,7 +289,9 @@ class ReviewState:
         found = View.join(map(self._detected_in, (chunk - 1, chunk, chunk + 1)), self.leads)
         found = found.take((found.waves.anchor >= start - reach) & (found.waves.anchor < stop + reach))
         if unseen := self._suggested_fibrillation(chunk):  # accepting a page says nothing of waves that it hid
-            pages = tuple(p._replace(start=a, stop=b) for p in pages for a, b in Spans.of([p]).without(unseen))
+            pages = tuple(
+                p._replace(start=a, stop=b) for p in pages for a, b in Spans.of([p]).without(Spans.of(unseen))
+            )
         pairing = pair(marks, found.waves, found.ids, self.run_id, pages, self.heart_fs, self.chunks.n_samples)
         own = chunk_of(pairing.marks["id"]) == chunk
         marks, rows = pairing.marks.take(own), pairing.detected[own]
@@ -308,14 +310,14 @@ class ReviewState:
         waves = view.waves
         return View(Waves(self.leads, waves.lead, waves.kind, waves.points, waves.confidence), view.ids, view.status)
 
-    def _suggested_fibrillation(self, chunk: int) -> Spans:
+    def _suggested_fibrillation(self, chunk: int) -> list[Rhythm]:
         """Ventricular, and by the classifier."""
         rhythms = self.suggested[chunk].rhythms if chunk in self.suggested and not self.source else ()
-        return Spans.of(span for span in rhythms if span.name in VENTRICULAR_CHAOS)
+        return [span for span in rhythms if span.name in VENTRICULAR_CHAOS]
 
     def waveless(self, chunk: int) -> Spans:
         """Fibrillation has no waves, whatever a detector marked. They return if the reviewer names another rhythm."""
-        if not (suggested := self._suggested_fibrillation(chunk)):
+        if not (suggested := Spans.of(self._suggested_fibrillation(chunk))):
             return suggested
         named = painted((), (span for span, confirmed in self.corrections.rhythms(chunk) if not confirmed))
         return suggested.without(Spans.of(span for span in named if span.name not in VENTRICULAR_CHAOS))

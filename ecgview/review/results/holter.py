@@ -18,7 +18,7 @@ from ecgview.analysis.quality.faults import FLAT, Fault
 from ecgview.beats import ASYSTOLE, VENTRICULAR_CHAOS, Rhythm
 from ecgview.record import Record
 from ecgview.review.model.decisions import REJECTED, RELABELLED, Decisions, EventKey, Topic
-from ecgview.review.model.labelling import fibrillation_of, rhythms_of, unreviewed_status
+from ecgview.review.model.labelling import fibrillation_of, rhythms_of, settled_rhythms, unreviewed_status
 from ecgview.review.model.measurements import beats_around, global_beats
 from ecgview.review.model.signal_faults import signal_faults_in
 from ecgview.review.model.state import ReviewState
@@ -178,7 +178,7 @@ def _set_aside(state: ReviewState, record: Record, beats: np.ndarray, turbulent_
 def _episodes(state: ReviewState, record: Record, beats: np.ndarray, rhythms: list[Rhythm], lost: Spans) -> list[Event]:
     """Fibrillation goes on through unreadable time, which its length leaves out."""
     limits, found = state.decisions.thresholds, []
-    for event in episodes(beats, rhythms, record.fs, limits, record.species.is_human):
+    for event in episodes(beats, rhythms, record.fs, limits, record.species.is_human, bool(state.source)):
         if event.kind == kinds.AF:
             event = event._replace(size=event.size - lost.within(event.start, event.stop) / record.fs)
         if event.kind != kinds.AF or event.size >= max(limits.fibrillation_s, 0.5 / record.fs):
@@ -231,8 +231,7 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
     unread, faults = Spans.of(s for part in parts for s in part.lost), Spans.of(f for p in parts for f in p.faults)
     undetected, rhythms = Spans.of(map(state.chunks.bounds, state.missing_chunks)), rhythms_of(state)
     fs, end = record.fs, record.n_samples - record.padding
-    # The time whose rhythm the reviewer set or accepted.
-    settled = Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
+    settled = settled_rhythms(state)
     stated = _stated_asystole(state, rhythms, settled)
     found = _set_aside(state, record, beats, [at for part in parts for at in part.turbulent])
     found = [event for event in found if event.kind != kinds.NO_SIGNAL or not stated.within(event.start, event.stop)]

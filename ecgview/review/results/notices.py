@@ -8,7 +8,7 @@ from ecgview.clock import format_length
 from ecgview.detectors import DEFAULT, NAMES
 from ecgview.leads import FUSED
 from ecgview.record import Record
-from ecgview.review.model.labelling import rhythms_of
+from ecgview.review.model.labelling import rhythms_of, settled_rhythms
 from ecgview.review.model.signal_faults import signal_faults_between
 from ecgview.review.model.state import ReviewState
 from ecgview.spans import Spans
@@ -35,13 +35,12 @@ def missing_beat_notices(state: ReviewState, record: Record, advice: Advice, has
             silences.add(waves)
         if not leads or silences.are_none(leads, record.n_samples - record.padding):
             return
-    settled = Spans.of(span for chunk in state.reviewed_chunks for span, _ in state.corrections.rhythms(chunk))
-    chaos = Spans.common([settled, Spans.of(span for span in rhythms_of(state) if span.name in VENTRICULAR_CHAOS)])
+    rhythms, end = rhythms_of(state), record.n_samples - record.padding
+    chaos = Spans.common([settled_rhythms(state), Spans.of(s for s in rhythms if s.name in VENTRICULAR_CHAOS)])
     told = (*VENTRICULAR_CHAOS, VENTRICULAR_TACHYCARDIA, ASYSTOLE) * has_events
     reach = round(2 * record.heart_fs)
     # A standstill that lasts to the end may be electrodes that came off, which no event says.
-    last = record.n_samples - record.padding - reach
-    named = (span for span in rhythms_of(state) if span.name in told and (span.name != ASYSTOLE or span.stop < last))
+    named = (span for span in rhythms if span.name in told and (span.name != ASYSTOLE or span.stop < end))
     chaos = Spans.of([*chaos, *((start - reach, stop + reach) for start, stop, _ in named)])
     marked = {lead: [*chaos, *(s for s in state.unreadable if not s.leads or lead in s.leads)] for lead in leads}
     yield from notices(record, leads, silences, advice, {lead: Spans.of(spans) for lead, spans in marked.items()})

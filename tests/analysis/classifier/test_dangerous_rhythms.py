@@ -16,7 +16,8 @@ from ecgview.review.results.on_paper import spikes_between
 from ecgview.review.sources import completed, review_from
 from ecgview.waves import QRS, P
 from tests.cli.test_cli import read_csv, run
-from tests.signals import beat_times, ecg, fibrillation, record_of, write_wfdb
+from tests.reviews import open_known
+from tests.signals import beat_times, ecg, fibrillation, hiss, record_of, write_wfdb
 
 FS = 360
 START, STOP = 100 * FS, 140 * FS
@@ -245,3 +246,12 @@ def test_real_coarse_fibrillation_is_one_episode_with_no_waves(data):
     with completed(review_from(part, detector="neural")) as review:
         (item,) = read_holter(review.state, part).standing("vf")
         assert item.event.size > 90 and not len(review.state.view(0, 90 * 250))
+
+
+@pytest.mark.parametrize(("start_s", "seconds"), [(30, 7), (54, 6.5)], ids=["within", "to the end"])
+def test_false_beats_at_the_ends_of_a_standstill_do_not_shorten_it(tmp_path, start_s, seconds):
+    signal = np.array([ecg(250, 60), 0.8 * ecg(250, 60)])
+    signal[:, start_s * 250 : (start_s + 6) * 250] = hiss(6 * 250, 0.003)
+    with completed(open_known(record := open_record(write_wfdb(tmp_path, signal, 250)))) as review:
+        sizes = [item.event.size for item in read_holter(review.state, record).standing("pause")]
+    assert sizes == [pytest.approx(seconds, abs=0.02)]
