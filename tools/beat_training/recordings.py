@@ -40,6 +40,8 @@ _ALLOWED = {
 }  # fmt: skip
 _MATCH_S = 0.15
 _ALARM_S, _PAUSE_S = 12, 2
+_PACED_AT_CREIGHTON = ("cu12", "cu15", "cu24", "cu25", "cu32")
+"""As the database's description lists them. Its annotations do not say."""
 
 
 @dataclass(frozen=True)
@@ -137,7 +139,8 @@ def _malignant(recording: Recording, header: Path) -> Recording:
             recording.paint(VENTRICLES, start, stop, bits)
         recording.paint(BEAT, start, stop, V | Q if name in VENTRICULAR else ANY_BEAT)
         recording.paint(ATRIA, start, stop, FIBRILLATION if name == "AFIB" else ANY_RHYTHM)
-    _of_dominant_beats(recording, N | S | PACED)
+    may_be_paced = header.stem in _PACED_AT_CREIGHTON or any(name == "PM" for name, _, _ in rhythms_in(header))
+    _of_dominant_beats(recording, N | S | PACED * may_be_paced)
     episodes, second = long_recording(header.parent.name, header.stem), round(recording.fs / 2)
     for places, rhythm, beat in ((episodes.tachycardia, VT, V), (episodes.chaos, VF, V | Q)):
         for at in (round(place * recording.fs / delineated.FS) for place in places):
