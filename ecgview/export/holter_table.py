@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ecgview.analysis.events import event as kinds
+from ecgview.analysis.events.event import Event
 from ecgview.analysis.heart_rate import binned
 from ecgview.analysis.pacing import seems_paced_in_vain
 from ecgview.beats import PACED
@@ -41,14 +42,17 @@ def describe(item: ReviewedEvent, record: Record) -> str:
 
 def grave_findings(holter: Holter, record: Record) -> list[str]:
     """A line for each grave kind, with its worst example."""
-    return [describe(own[0], record) + _among(own) + _spikes(own[0], record) for own in holter.grave]
+    return [describe(own[0], record) + _remarks(own[0].event, record) + _among(own) for own in holter.grave]
 
 
-def _spikes(item: ReviewedEvent, record: Record) -> str:
+def _remarks(event: Event, record: Record) -> str:
+    if event.kind != kinds.PAUSE:
+        return ""
+    text = ", to the end of the record" * (event.is_cut_off and event.stop + 1 >= record.n_samples - record.padding)
     with suppress(RecordError):  # the paper says that the file has gone
-        if item.event.kind == kinds.PAUSE and seems_paced_in_vain(record, item.event.start, item.event.stop):
-            return ", with pacing spikes that capture nothing"
-    return ""
+        if seems_paced_in_vain(record, event.start, event.stop):
+            return f"{text}, with pacing spikes that capture nothing"
+    return text + ", with P waves that are not conducted" * event.has_p_waves
 
 
 def _among(own: list[ReviewedEvent]) -> str:

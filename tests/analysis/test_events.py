@@ -239,3 +239,19 @@ def test_a_tachycardia_whose_beats_were_not_found_has_a_length_and_no_rate():
 def test_an_uneven_tachycardia_keeps_the_count_that_a_file_gives(from_file, count):
     beats = table("V" * 20, [300, 300, 300, 580] * 5)
     assert [e.beats for e in found(beats, "vt", rhythms=[(200, 7500, "VT")], from_file=from_file)] == [count]
+
+
+def test_slow_ventricular_beats_after_a_rest_do_not_lengthen_a_tachycardia():
+    events = found(table("N" + "V" * 34, [1000] + [300] * 30 + [1500] * 4), "vt", "v-run")
+    assert [(e.kind, e.beats, round(e.rate)) for e in events] == [("vt", 30, 200), ("v-run", 4, 40)]
+
+
+def test_a_few_marks_at_its_start_give_a_tachycardia_no_count_and_no_rate():
+    (event,) = found(table("N" + "V" * 9, 300), "vt", rhythms=[(500, 8600, "VT")])
+    assert event.text == "8.1 s"
+
+
+def test_asystole_is_graver_than_a_salvo_and_a_short_pause_is_not():
+    beats = table("NNVVVNN", [1000, 4000, 400, 400, 400, 1000, 12_000])
+    ranked = sorted(found(beats, "pause", "vt"), key=lambda event: event.gravity)
+    assert [event.title for event in ranked] == ["Asystole", "Ventricular tachycardia", "Pause"]

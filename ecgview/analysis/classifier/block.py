@@ -1,9 +1,8 @@
-"""Atrioventricular block: P waves that come on time and that no beat follows, or even beats in fibrillation."""
+"""Atrioventricular block: P waves that come on time and that no beat follows."""
 
 from collections.abc import Callable
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import median_filter, percentile_filter, uniform_filter1d
 
 from ecgview.analysis.grouping import events, quantile_by
@@ -19,7 +18,6 @@ _NEAR_S = 10
 _STANDSTILL = 4
 """Unconducted P waves in a row."""
 _STEADY_RR, _WANDERING_PR_S, _FEWEST_DISSOCIATED = 0.08, 0.1, 3
-_ESCAPE_RR_S, _EVEN_ESCAPES, _FEWEST_ESCAPES = 1.2, 0.06, 7
 _HALF_P_S, _SMOOTHED_S, _NEIGHBOURS, _LEAST_SHARE, _LEAST_LIKENESS = 0.09, 0.025, 4, 0.5, 0.8
 
 
@@ -46,12 +44,18 @@ def is_like_its_neighbours(record: Record, p: np.ndarray, row: int) -> bool:
     return bool(own @ usual >= size * max(_LEAST_SHARE * size, _LEAST_LIKENESS * np.linalg.norm(own)))
 
 
-def could_hide_a_beat(record: Record, first: int, second: int) -> bool:
-    """Whether, clear of two beats, the leads swing as far as they do in the smaller of them."""
+def has_p_waves(record: Record, waves: Waves) -> bool:
+    """Whether the waves of a standstill show the atria going on."""
+    p = p_wave_times(waves, record.fs)
+    return len(p) >= _STANDSTILL and sum(is_like_its_neighbours(record, p, row) for row in range(len(p))) >= _STANDSTILL
+
+
+def swing_between(record: Record, first: int, second: int) -> float:
+    """How far the leads swing clear of two beats, against the smaller of them. A large swing could hide a beat."""
     half, after, before = (round(seconds * record.fs) for seconds in (0.08, 0.5, 0.15))
     spans = ((first - half, first + half), (second - half, second + half), (first + after, second - before))
     one, other, between = (np.ptp(np.nan_to_num(record.read(a, max(b, a + 1))), axis=1) for a, b in spans)
-    return bool(between.sum() > min(one.sum(), other.sum()))
+    return float(between.sum() / (min(one.sum(), other.sum()) + 1e-9))
 
 
 def _unconducted(p: np.ndarray, beats: np.ndarray, is_ectopic: np.ndarray) -> np.ndarray:
@@ -90,16 +94,3 @@ def blocked_intervals(
     is_steady = median_filter(np.abs(np.diff(np.log(rr), prepend=np.log(rr[0]))), 7, mode="mirror") < _STEADY_RR
     is_dissociated = is_blocked & (median_filter(wanders & is_steady, 7, mode="mirror") > 0)
     return is_blocked, (counts >= _STANDSTILL) | lasting(is_dissociated, _FEWEST_DISSOCIATED)
-
-
-def escapes_in_fibrillation(beats: np.ndarray, may_escape: np.ndarray, is_fibrillating: np.ndarray) -> np.ndarray:
-    """Which RR intervals are slow and even though the atria fibrillate or flutter, so that nothing is conducted.
-
-    A short strip that is even from end to end will do.
-    """
-    rr = np.diff(beats) * (may_escape[:-1] & may_escape[1:])
-    if len(rr) < (count := min(max(len(rr), 4), _FEWEST_ESCAPES)) or rr.max() < _ESCAPE_RR_S:
-        return np.zeros(len(rr), bool)
-    runs, atria = sliding_window_view(rr, count), sliding_window_view(is_fibrillating, count + 1)
-    is_even = (runs.min(axis=1) >= _ESCAPE_RR_S) & (runs.max(axis=1) < (1 + _EVEN_ESCAPES) * runs.min(axis=1))
-    return np.convolve(is_even & (atria.mean(axis=1) >= 0.5), np.ones(count)) > 0

@@ -9,10 +9,9 @@ from scipy.ndimage import median_filter
 
 from ecgview.analysis.classifier.block import (
     blocked_intervals,
-    could_hide_a_beat,
-    escapes_in_fibrillation,
     is_like_its_neighbours,
     p_wave_times,
+    swing_between,
 )
 from ecgview.analysis.classifier.model import (
     LABELS,
@@ -67,10 +66,17 @@ _S_ODDS = 1.4
 _PLAIN_FUSION, _PLAIN_PACING, _PLAIN_STANDSTILL = 0.6, 0.9, 0.9
 _SLOWEST_PACING_RR_S = 1.25
 _STANDSTILL_S = 3
+_REST_S, _QUIET_REST_S, _QUIET, _SHORTEST_SALVO_S = (0.75, 3), 1, 0.4, 1.5
 _WIDE_S = (0.36, 0.44), (0.118, 0.13)
 """By the RR interval. In a very fast rhythm the detector's limits come out narrow."""
 _NARROW_S, _WIDE_TACHYCARDIA_RR_S, _PR_S = 0.1, 0.53, (0.1, 0.28)
-_FEWEST_BEATS = {SECOND_DEGREE_BLOCK: 2, COMPLETE_BLOCK: 2, SUPRAVENTRICULAR_TACHYCARDIA: 3}
+_FEWEST_BEATS = {
+    SECOND_DEGREE_BLOCK: 2,
+    COMPLETE_BLOCK: 2,
+    SUPRAVENTRICULAR_TACHYCARDIA: 3,
+    FIBRILLATION: 3,
+    FLUTTER: 3,
+}
 _N, _S, _V, _Q, _PACED, _F = range(len(LABELS))
 
 
@@ -190,17 +196,12 @@ class _Labelling:
         classes, rhythm = self.classes, rhythm_at(self.rhythms, self.at)
         is_real = partial(is_like_its_neighbours, self.record, p_times)
         is_blocked, is_complete = blocked_intervals(p_times, self.times, classes != _N, is_real)
-        is_natural = ~np.isin(classes, (_PACED, _Q))
-        is_own = is_natural & (rhythm == ORDINARY)
+        is_own = ~np.isin(classes, (_PACED, _Q)) & (rhythm == ORDINARY)
         is_blocked &= is_own[:-1] & is_own[1:]
         for first, stop in runs_of(is_blocked).tolist():
-            is_blocked[first] = stop - first > 1 or not could_hide_a_beat(self.record, self.at[first], self.at[stop])
-        may_escape = is_natural & ~self._is_led(p_times)
-        is_escape = escapes_in_fibrillation(self.times, may_escape, (rhythm == FIBRILLATION) | (rhythm == FLUTTER))
-        is_complete = (is_blocked & is_complete) | is_escape
-        for name, chosen in ((SECOND_DEGREE_BLOCK, is_blocked), (COMPLETE_BLOCK, is_complete)):
+            is_blocked[first] = stop - first > 1 or swing_between(self.record, self.at[first], self.at[stop]) <= 1
+        for name, chosen in ((SECOND_DEGREE_BLOCK, is_blocked), (COMPLETE_BLOCK, is_blocked & is_complete)):
             self._paint(name, Spans(*self.at[runs_of(chosen)].T), self.at[:0], np.empty(0))
-        is_blocked |= is_escape
         self._merge(1 + np.flatnonzero(is_blocked[:-1] & is_blocked[1:]), _N, _S)
 
     def wide_tachycardia(self, widths_s: np.ndarray, p_times: np.ndarray) -> None:
@@ -230,7 +231,7 @@ class _Labelling:
         spans = {name: Spans(*edges[runs_of(kinds == kind)].T) for kind, name in enumerate(VENTRICULAR_RHYTHMS)}
         fast = Spans.of(
             [
-                *(span for span in spans[VENTRICULAR_TACHYCARDIA] if not self._is_slow(span)),
+                *(s for s in self._salvos(spans[VENTRICULAR_TACHYCARDIA], is_conducted) if not self._is_slow(s)),
                 *self._around(self._sustained(_V, _TACHYCARDIA_RR_S), 0.4),
             ]
         )
@@ -253,6 +254,16 @@ class _Labelling:
         self.rhythms = painted(self.rhythms, (span._replace(name=ORDINARY) for span in ends))
         is_false = np.isin(rhythm_at(self.rhythms, self.at), (VENTRICULAR_FIBRILLATION, ASYSTOLE))
         self._merge(is_false, _Q, _N, _S, _V, _PACED, _F)
+
+    def _salvos(self, read: Spans, is_conducted: np.ndarray) -> list[tuple[int, int]]:
+        """The net reads a burst of salvos as one tachycardia. A rest parts them, unless it lost complexes."""
+        rests, clear = np.diff(self.at, prepend=self.at[:1]), round(_TACHYCARDIA_RR_S / 2 * self.fs)
+        chosen = read.touch(self.at, self.at) & (rests > _REST_S[0] * self.fs) & (rests < _REST_S[1] * self.fs)
+        for row in np.flatnonzero(chosen & ~is_conducted).tolist():
+            is_long = rests[row] > _QUIET_REST_S * self.fs
+            chosen[row] = is_long and swing_between(self.record, self.at[row - 1], self.at[row]) < _QUIET
+        between = Spans.of(zip((self.at - rests)[chosen] + clear, self.at[chosen] + clear, strict=True))
+        return [(start, stop) for start, stop in read.without(between) if stop - start >= _SHORTEST_SALVO_S * self.fs]
 
     def _standstills(self, read: Spans, is_real: np.ndarray, other_rhythms: Spans) -> Spans:
         """The net is less sure at their ends, where a false mark would then shorten the pause."""

@@ -11,7 +11,7 @@ from ecgview.detectors.tidy import runs_of
 
 PACING_LAPSE_S = 10
 """A demand pacemaker rests now and then. So short a rest does not end a stretch of pacing."""
-_FAST = 100
+_FAST, _REST_S = 100, 1
 _FEWEST_PACED = 3
 
 
@@ -28,12 +28,23 @@ def _fast_part(at: np.ndarray, run: Event, fs: float) -> list[Event]:
     return sorted((part for part in parts if part.beats > 2), key=lambda part: part.beats)[-1:]
 
 
+def _ends_of_tachycardias(at: np.ndarray, is_pair: np.ndarray, fs: float) -> np.ndarray:
+    """The long intervals that part a tachycardia from slower beats of its class, which would lengthen it."""
+    first, last = runs_of(is_pair & (np.diff(at) < _REST_S * fs)).T
+    is_fast = (last - first >= 2) & (60 * fs * (last - first) > _FAST * (at[last] - at[first]))
+    ends = np.r_[first[is_fast] - 1, last[is_fast]]
+    return ends[(ends >= 0) & (ends < len(is_pair))]
+
+
 def runs(beats: np.ndarray, fs: float, limits: Thresholds, is_human: bool) -> Iterator[Event]:
     """An animal's are never called tachycardia, and no threshold hides a ventricular one."""
     is_linked = np.isfinite(beats["rr_ms"][1:])
     for name, fewest, fast, slow in (("V", limits.v_run, VT, V_RUN), ("S", limits.s_run, SVT, S_RUN)):
         own = beats["class"] == name
-        for run in _events(slow, beats["at"], runs_of(own[:-1] & own[1:] & is_linked), fs):
+        is_pair = own[:-1] & own[1:] & is_linked
+        if is_human:
+            is_pair[_ends_of_tachycardias(beats["at"], is_pair, fs)] = False
+        for run in _events(slow, beats["at"], runs_of(is_pair), fs):
             if name == "V" and run.beats == 2:
                 yield run._replace(kind=COUPLET, size=run.rate)
             elif is_human and run.rate > _FAST:

@@ -3,12 +3,24 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgview.analysis.events import event as kinds
 from ecgview.analysis.events.ectopy import pacing, patterns, runs
 from ecgview.analysis.events.event import Event, are_alike, event_over
 from ecgview.analysis.events.thresholds import Thresholds
-from ecgview.beats import ASYSTOLE, COMPLETE_BLOCK, LABEL_IN_RHYTHM, ORDINARY, VENTRICULAR_CHAOS, Rhythm, painted
+from ecgview.beats import (
+    ASYSTOLE,
+    COMPLETE_BLOCK,
+    FIBRILLATION,
+    FLUTTER,
+    LABEL_IN_RHYTHM,
+    ORDINARY,
+    PACED,
+    VENTRICULAR_CHAOS,
+    Rhythm,
+    painted,
+)
 from ecgview.spans import Spans
 
 KIND_OF_RHYTHM = {
@@ -20,6 +32,7 @@ _NO_EVENT = (ORDINARY, "NSR", "", ASYSTOLE)
 _RHYTHM_OF_KIND = {KIND_OF_RHYTHM[name]: name for name in LABEL_IN_RHYTHM}
 _ABSORBING = (*_RHYTHM_OF_KIND, kinds.BIGEMINY, kinds.TRIGEMINY)
 _NEAR_S, _SLOWEST_VT, _MISSED, _WHOLE, _FEWEST_FOR_A_RATE = 1.5, 100, 1.6, 0.95, 12
+_ESCAPE_RR_MS, _EVEN_ESCAPES, _FEWEST_ESCAPES = 1200, 1.06, (4, 7)
 
 
 def _snapped(start: int, stop: int, at: np.ndarray, fs: float) -> tuple[int, int]:
@@ -42,12 +55,29 @@ def _despite_lost_beats(event: Event, at: np.ndarray, fs: float, from_file: bool
     if len(rr) < 2:
         return event._replace(beats=0, rate=np.nan)
     unbroken = rr[rr <= _MISSED * np.quantile(rr, 0.3)]
-    is_short = len(rr) < _FEWEST_FOR_A_RATE and event.rate >= _SLOWEST_VT  # a salvo may well be uneven
-    if from_file or is_short or unbroken.sum() >= _WHOLE * event.size:
+    # A salvo may well be uneven.
+    is_salvo = len(rr) < _FEWEST_FOR_A_RATE and event.rate >= _SLOWEST_VT and rr.sum() >= _WHOLE * event.size
+    if from_file or is_salvo or unbroken.sum() >= _WHOLE * event.size:
         return event
     rate = 60 / float(unbroken.mean())
     is_told = len(unbroken) >= _FEWEST_FOR_A_RATE and unbroken.sum() >= event.size / 4 and rate >= _SLOWEST_VT
     return event._replace(beats=0, rate=rate if is_told else np.nan)
+
+
+def _blocks_in_fibrillation(beats: np.ndarray, rhythms: Sequence[Rhythm], fs: float) -> Iterator[Event]:
+    """Slow and even beats though the atria fibrillate or flutter. A short strip will do if it is even throughout."""
+    spans = [span for span in rhythms if span.name in (FIBRILLATION, FLUTTER)]
+    if not spans or len(beats) <= (count := int(np.clip(len(beats) - 1, *_FEWEST_ESCAPES))):
+        return
+    at, is_own = beats["at"], ~np.isin(beats["class"], (PACED, "Q"))
+    rr = sliding_window_view(beats["rr_ms"][1:] * (is_own[:-1] & is_own[1:]), count)
+    slow = np.flatnonzero(rr[:, 0] >= _ESCAPE_RR_MS)
+    shortest, longest = rr[slow].min(axis=1), rr[slow].max(axis=1)
+    even = slow[(shortest >= _ESCAPE_RR_MS) & (longest < _EVEN_ESCAPES * shortest)]
+    even = even[sliding_window_view(Spans.of(spans).touch(at, at), count + 1)[even].mean(axis=1) >= 0.5]
+    for start, stop in Spans.of(zip(at[even].tolist(), at[even + count].tolist(), strict=True)):
+        atria = max(spans, key=lambda span: min(span.stop, stop) - max(span.start, start))
+        yield event_over(kinds.AV_BLOCK, start, stop, beats, fs, atria.name)
 
 
 def episodes(
@@ -84,8 +114,12 @@ def episodes(
             if kind == kinds.VT:
                 event = _despite_lost_beats(event, at, fs, from_file)
             yield event._replace(beats=0, rate=np.nan) if kind == kinds.VF else event
+    blocks = list(_blocks_in_fibrillation(beats, rhythms, fs)) if is_human and not from_file else []
+    yield from blocks
     # In complete block, slow ventricular beats are its escape rhythm.
-    escapes = Spans.of(span for span in rhythms if span.name == COMPLETE_BLOCK)
+    escapes = Spans.of(
+        [*(span for span in rhythms if span.name == COMPLETE_BLOCK), *((e.start, e.stop) for e in blocks)]
+    )
     slow_kinds = (kinds.V_RUN, kinds.COUPLET)
     yield from (
         e for e in of_beats if not (escapes and e.kind in slow_kinds and e.rate < 60 and escapes.touch(e.start, e.stop))

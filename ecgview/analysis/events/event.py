@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecgview.beats import COMPLETE_BLOCK, RHYTHMS, SECOND_DEGREE_BLOCK, VENTRICULAR_FLUTTER
+from ecgview.beats import (
+    ASYSTOLE,
+    COMPLETE_BLOCK,
+    FIBRILLATION,
+    FLUTTER,
+    RHYTHMS,
+    SECOND_DEGREE_BLOCK,
+    VENTRICULAR_FLUTTER,
+)
 from ecgview.clock import format_length
 
 TITLES = {
@@ -39,7 +47,7 @@ KIND_IN_FORMAT_2 = {
     "Longest QTc": LONGEST_QTC,
 }  # fmt: skip
 SUGGESTED, FROM_FILE, REVIEWED = "model-labelled", "from file", "reviewed"
-GRAVE_PAUSE_S, _SUSTAINED_S = 3, 30
+GRAVE_PAUSE_S, _ASYSTOLE_S, _SUSTAINED_S = 3, 10, 30
 _SAME_FINDING = {V_RUN: VT, S_RUN: SVT, NO_SIGNAL: PAUSE}
 
 
@@ -65,6 +73,18 @@ class Event(NamedTuple):
     """The name of the span that it comes from, if it does."""
     status: str = SUGGESTED
     """Who gave the labels that it rests on."""
+    is_cut_off: bool = False
+    """A pause that reaches an end of the record, so that it may be longer."""
+    has_p_waves: bool = False
+
+    @property
+    def is_asystole(self) -> bool:
+        return self.kind == PAUSE and self.size >= _ASYSTOLE_S
+
+    @property
+    def is_block_in_fibrillation(self) -> bool:
+        """Or in flutter. The span names the atria's rhythm, and the block follows from the times of the beats."""
+        return self.kind == AV_BLOCK and self.rhythm in (FIBRILLATION, FLUTTER)
 
     @property
     def is_grave(self) -> bool:
@@ -77,15 +97,20 @@ class Event(NamedTuple):
     @property
     def group(self) -> str:
         """What it is listed under: its kind, except that complete block must not be lost among lesser blocks."""
-        return COMPLETE_BLOCK if self.rhythm == COMPLETE_BLOCK else self.kind
+        return self.title if self.rhythm == COMPLETE_BLOCK or self.is_block_in_fibrillation else self.kind
 
     @property
-    def gravity(self) -> tuple[int, bool, float]:
+    def gravity(self) -> tuple[float, bool, float]:
         """Sorts the gravest group first, and within it the worst example."""
-        return EVENT_KINDS.index(self.kind), self.group == self.kind, self.size if self.kind == SLOWEST else -self.size
+        rank = EVENT_KINDS.index(VT) - 0.5 if self.is_asystole else EVENT_KINDS.index(self.kind)
+        return rank, self.group == self.kind, self.size if self.kind == SLOWEST else -self.size
 
     @property
     def title(self) -> str:
+        if self.is_asystole:
+            return RHYTHMS[ASYSTOLE]
+        if self.is_block_in_fibrillation:
+            return f"{RHYTHMS[COMPLETE_BLOCK]} in {RHYTHMS[self.rhythm].lower()}"
         if self.kind == OTHER_RHYTHM or self.rhythm in (VENTRICULAR_FLUTTER, SECOND_DEGREE_BLOCK, COMPLETE_BLOCK):
             return RHYTHMS.get(self.rhythm, self.rhythm)
         if self.kind in (V_RUN, S_RUN) and self.rate > 100:  # an animal's, which is never called tachycardia
@@ -96,8 +121,10 @@ class Event(NamedTuple):
     def text(self) -> str:
         if self.kind in (*EXTREMES, COUPLET):
             return f"{_whole(self.size)}{' ms' if self.kind == LONGEST_QTC else '/min'}"
-        if self.kind == PAUSE and self.size < 60:
-            return f"{self.size:.2f} s"
+        if self.kind == PAUSE:
+            return "at least " * self.is_cut_off + (
+                f"{self.size:.2f} s" if self.size < 60 else format_length(self.size)
+            )
         is_short_run = self.kind in (VT, V_RUN, SVT, S_RUN) and self.beats and self.size < 30
         length = (
             f"{self.beats} beats"

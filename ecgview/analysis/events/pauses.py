@@ -57,4 +57,5 @@ def open_pauses(at: np.ndarray, told: Spans, silence: Silence, end: int, fs: flo
         rest = Spans.of([*unread, *readable]).without(long)
         for kind, spans in ((PAUSE, long), (NO_SIGNAL, rest)):
             for start, stop in (span for span in spans if span[1] - span[0] >= least_s * fs):
-                yield Event(kind, start, min(stop, end - 1), (min(stop, end - 1) - start) / fs)
+                last = min(stop, end - 1)
+                yield Event(kind, start, last, (last - start) / fs, is_cut_off=start == 0 or stop >= end)

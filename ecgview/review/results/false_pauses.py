@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecgview.analysis.events.event import PAUSE
+from ecgview.analysis.events.event import GRAVE_PAUSE_S, PAUSE
 from ecgview.analysis.matching import MATCH_S, nearest
-from ecgview.analysis.quality.silence import SHORTEST_S
 from ecgview.beats import Beats
 from ecgview.detectors.tidy import bridge_gaps
 from ecgview.record import Record
@@ -14,12 +13,12 @@ from ecgview.review.model.state import ReviewState
 
 _LARGE_MV = 0.45
 """More than the P waves of a ventricular standstill reach."""
-_PROBES = 7
+_PROBES, _SHORTEST_S = 7, 2
 
 
 def is_turbulent(record: Record, start: int, stop: int) -> bool:
     """By half seconds clear of the two beats. They are short, so that wander does not count, nor does a spike."""
-    if stop - start < SHORTEST_S * record.heart_fs:
+    if stop - start < _SHORTEST_S * record.heart_fs:
         return False
     half, leads = round(record.heart_fs / 2), [lead for lead in record.leads if lead not in record.uncalibrated]
     swings = []
@@ -33,7 +32,7 @@ def is_turbulent(record: Record, start: int, stop: int) -> bool:
 
 def turbulent(record: Record, at: np.ndarray, rr: np.ndarray) -> np.ndarray:
     """Which intervals are long and full of large waves, as in ventricular flutter. `rr` samples end at `at`."""
-    found = rr >= SHORTEST_S * record.heart_fs
+    found = rr >= GRAVE_PAUSE_S * record.heart_fs
     found[found] = [is_turbulent(record, round(b - a), round(b)) for a, b in zip(rr[found], at[found], strict=True)]
     return found
 

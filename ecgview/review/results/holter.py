@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecgview.analysis.classifier.block import has_p_waves
 from ecgview.analysis.events import event as kinds
 from ecgview.analysis.events.episodes import episodes
 from ecgview.analysis.events.event import Event
@@ -29,6 +30,8 @@ _STATED_AS_FACT = (*kinds.EXTREMES, kinds.NO_SIGNAL, kinds.STRIP)
 _OWN_RATE = (kinds.VT, kinds.VF, kinds.SVT)
 """The rhythms whose name says that they are fast."""
 _MOSTLY = 0.9
+_ATRIA_S = 8
+"""How much of a standstill is searched for P waves."""
 _GONE = "gone"
 """The status of an event that was relabelled away, and is listed only as rejected."""
 
@@ -80,6 +83,8 @@ class Holter:
     variability: Variability
     suggested: Spans
     """What is suggested as unreadable in any lead. Where that leaves no lead, it is `lost` too."""
+    shortest_pause: float
+    """In samples."""
 
     @cached_property
     def ranked(self) -> dict[str, list[ReviewedEvent]]:
@@ -107,7 +112,9 @@ class Holter:
     def unread(self) -> Spans:
         """All the time of which nothing can be said."""
         silent = ((item.event.start, item.event.stop) for item in self.standing(kinds.NO_SIGNAL))
-        return Spans.of([*self.lost, *self.undetected, *(span for span in silent if not self.lost.touch(*span))])
+        # Such an event runs from beat to beat, so its short margins beside lost time are ordinary intervals.
+        beyond = (span for span in Spans.of(silent).without(self.lost) if span[1] - span[0] >= self.shortest_pause)
+        return Spans.of([*self.lost, *self.undetected, *beyond])
 
     def fibrillation_in(self, start: int, stop: int) -> int:
         """Readable samples."""
@@ -199,6 +206,21 @@ def _stated_asystole(state: ReviewState, rhythms: list[Rhythm], settled: Spans) 
     return still.without(Spans.of(span for span in state.unreadable if not span.leads))
 
 
+def _with_p_waves(state: ReviewState, record: Record, events: list[Event], rhythms: list[Rhythm]) -> list[Event]:
+    """They tell block from sinus arrest, where a standstill has taken the place of a span of block."""
+    still = Spans.of(span for span in rhythms if span.name == ASYSTOLE)
+
+    def with_them(event: Event) -> Event:
+        start, stop = event.start + round(record.fs / 2), min(event.stop, event.start + round(_ATRIA_S * record.fs))
+        found = state.derived(
+            state.chunks.index_of(start), ("has P waves", start, stop),
+            lambda _: has_p_waves(record, state.view(start, stop).in_time_order().waves),
+        )  # fmt: skip
+        return event._replace(has_p_waves=found)
+
+    return [with_them(e) if still and e.kind == kinds.PAUSE and still.within(e.start, e.stop) else e for e in events]
+
+
 def _with_statuses(
     state: ReviewState, events: list[Event], beats: np.ndarray, settled: Spans, stated: Spans
 ) -> list[Event]:
@@ -211,6 +233,8 @@ def _with_statuses(
     are_reviewed = np.diff(np.r_[0, np.cumsum(~beats["reviewed"])][rows])[:, 0] == 0
 
     def status_of(event: Event, is_reviewed: bool) -> str:
+        if event.is_block_in_fibrillation:  # to accept the fibrillation says nothing of that
+            return status
         if event.rhythm or event.kind in (kinds.PAUSE, kinds.NO_SIGNAL):
             seen = settled if event.rhythm else marked if event.kind == kinds.NO_SIGNAL else still
             is_reviewed = bool(seen) and seen.within(event.start, event.stop) >= _MOSTLY * (event.stop - event.start)
@@ -255,7 +279,8 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
     at = np.insert(beats["at"], np.searchsorted(beats["at"], in_noise), in_noise)
     found += open_pauses(at, told, Silence(searched, unread, flat, explained, is_turbulent, stated), end, fs, pause_s)
     found += (Event(*key) for key in state.decisions.about(Topic.STRIP) if key.kind == kinds.STRIP)
-    found = _with_statuses(state, sorted(found, key=lambda event: event.start), beats, settled, stated)
+    found = _with_p_waves(state, record, sorted(found, key=lambda event: event.start), rhythms)
+    found = _with_statuses(state, found, beats, settled, stated)
     if gone := [key for key, said in state.decisions.about(Topic.VERDICT).items() if said == RELABELLED]:
         standing = {
             kind: Spans.of((e.start, e.stop) for e in found if kinds.are_alike(e.kind, kind))
@@ -267,7 +292,8 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
         found.sort(key=lambda event: event.start)
     events = with_verdicts(found, state.decisions, state.heart_fs)
     spans = (fibrillation_of(state, rhythms), unread, undetected, Spans.of(state.accepted))
-    yield Holter(beats, rate, limits.rate_intervals, *spans, events, variability(beats, limits.pause_s), faults)
+    spread = variability(beats, limits.pause_s)
+    yield Holter(beats, rate, limits.rate_intervals, *spans, events, spread, faults, pause_s * fs)
 
 
 def read_holter(state: ReviewState, record: Record) -> Holter:

@@ -27,21 +27,23 @@ def missing_beat_notices(state: ReviewState, record: Record, advice: Advice, has
             f"{state.run.detector} can take P waves or pacing spikes for beats, so it cannot exclude a standstill or"
             f" block. Use {DEFAULT} for that."
         )
+    rhythms, end = rhythms_of(state), record.n_samples - record.padding
+    if has_events and any(span.name == ASYSTOLE and span.start < end <= span.stop for span in rhythms):
+        judged = Spans.of([*settled_rhythms(state), *(span for span in state.unreadable if not span.leads)])
+        if not judged.touch(end - record.heart_fs, end):
+            yield "No beats return: a standstill lasts to the end of the record. Check whether electrodes came off."
     leads, until = [lead for lead in state.run.leads or record.leads if lead in record.leads], activity_ends(record)
     # The run's own waves are far quicker to go through, and nearly always settle it.
     for tables in (map(state.detected.__getitem__, sorted(state.detected)), (view.waves for view in state.views())):
         silences = Silences(record.heart_fs, until)
         for waves in tables:
             silences.add(waves)
-        if not leads or silences.are_none(leads, record.n_samples - record.padding):
+        if not leads or silences.are_none(leads, end):
             return
-    rhythms, end = rhythms_of(state), record.n_samples - record.padding
     chaos = Spans.common([settled_rhythms(state), Spans.of(s for s in rhythms if s.name in VENTRICULAR_CHAOS)])
     told = (*VENTRICULAR_CHAOS, VENTRICULAR_TACHYCARDIA, ASYSTOLE) * has_events
     reach = round(2 * record.heart_fs)
-    # A standstill that lasts to the end may be electrodes that came off, which no event says.
-    named = (span for span in rhythms if span.name in told and (span.name != ASYSTOLE or span.stop < end))
-    chaos = Spans.of([*chaos, *((start - reach, stop + reach) for start, stop, _ in named)])
+    chaos = Spans.of([*chaos, *((start - reach, stop + reach) for start, stop, name in rhythms if name in told)])
     marked = {lead: [*chaos, *(s for s in state.unreadable if not s.leads or lead in s.leads)] for lead in leads}
     yield from notices(record, leads, silences, advice, {lead: Spans.of(spans) for lead, spans in marked.items()})
 

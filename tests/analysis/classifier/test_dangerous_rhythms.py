@@ -216,16 +216,17 @@ def test_what_a_reviewer_calls_asystole_is_a_pause_however_large_its_waves():
         assert (pause.event.kind, pause.status) == ("pause", "reviewed") and pause.event.size > 19
 
 
-@pytest.mark.parametrize(("scatter", "title"), [(0.005, "Complete block"), (0.2, "Atrial fibrillation")])
-def test_slow_even_beats_in_atrial_fibrillation_are_complete_block(data, scatter, title):
+@pytest.mark.parametrize(("scatter", "blocks"), [(0.005, 1), (0.2, 0)])
+def test_slow_even_beats_in_atrial_fibrillation_are_complete_block(data, scatter, blocks):
     patient = Patient(data, "112")
     patient.signal[:, START:STOP] += fibrillation(2 * (STOP - START), FS, 6.5, 0.035).reshape(2, -1)
     beat = patient.wave("N", -0.06, 0.4)
     for at in START + (np.cumsum(np.random.default_rng(2).lognormal(0.35, scatter, 40)) * FS).astype(int) - FS:
         if at < STOP - beat.shape[1]:
             patient.signal[:, at : at + beat.shape[1]] += beat
-    named = [event for event in events_of(patient.record()) if event.kind in ("af", "av-block") and event.size > 20]
-    assert [event.title for event in named] == [title]
+    lasting = [event for event in events_of(patient.record()) if event.size > 20]
+    (atria,) = (event.title.lower() for event in lasting if event.kind in ("af", "flutter"))
+    assert [event.title for event in lasting if event.kind == "av-block"] == [f"Complete block in {atria}"] * blocks
 
 
 def test_orderly_moments_do_not_cut_one_fibrillation_up():
@@ -255,3 +256,18 @@ def test_false_beats_at_the_ends_of_a_standstill_do_not_shorten_it(tmp_path, sta
     with completed(open_known(record := open_record(write_wfdb(tmp_path, signal, 250)))) as review:
         sizes = [item.event.size for item in read_holter(review.state, record).standing("pause")]
     assert sizes == [pytest.approx(seconds, abs=0.02)]
+
+
+@pytest.mark.parametrize("has_p_waves", [True, False])
+def test_a_long_standstill_is_asystole_and_says_whether_the_atria_go_on(data, has_p_waves):
+    patient = Patient(data, "103")
+    record = patient.repeat(has_p_waves * patient.wave("N", -0.26, -0.06), 0.8).record()
+    with completed(review_from(record, detector="neural")) as review:
+        (line,) = grave_findings(read_holter(review.state, record), record)
+    assert line.startswith("Possible asystole, 4") and ("P waves that are not conducted" in line) == has_p_waves
+
+
+def test_salvos_with_rests_between_them_are_no_one_tachycardia(data):
+    part = record_of(open_record(data / "vfdb/609").read(1930 * 250, 2030 * 250), 250)
+    salvos = [event for event in events_of(part) if event.kind == "vt" and 48 * 250 < event.start < 59 * 250]
+    assert len(salvos) >= 3 and max(event.size for event in salvos) < 3

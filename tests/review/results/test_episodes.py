@@ -8,6 +8,7 @@ from ecgview.analysis import heart_rate
 from ecgview.analysis.beat_tally import NO_BEAT
 from ecgview.beats import BeatLabels, Rhythm
 from ecgview.export.events_csv import COLUMNS, event_rows
+from ecgview.export.holter_table import grave_findings
 from ecgview.review.editing import beats
 from ecgview.review.editing import operations as ops
 from ecgview.review.editing.decisions import decide, judge_event
@@ -15,13 +16,14 @@ from ecgview.review.editing.false_events import choices, reject
 from ecgview.review.model.beat_counts import count_beats
 from ecgview.review.model.counts import WaveOutcome, count
 from ecgview.review.model.decisions import CONFIRMED, REJECTED, Topic
+from ecgview.review.model.edits import Edit
 from ecgview.review.results.false_pauses import is_turbulent
 from ecgview.review.results.findings import findings, findings_in_steps
 from ecgview.review.results.holter import read_holter
 from ecgview.review.results.on_paper import shown_rhythms, whole_rhythm
 from ecgview.waves import QRS, Region
 from tests.reviews import open_known, true_waves
-from tests.signals import beat_times, ecg, record_of, write_wfdb
+from tests.signals import beat_times, ecg, fibrillation, hiss, record_of, write_wfdb
 
 FS, RR, SECONDS = 100, 0.5, 200
 AT = np.round(beat_times(SECONDS, RR) * FS).astype(int)
@@ -207,3 +209,44 @@ def test_a_long_table_of_beats_is_the_same_when_made_in_parts(record, monkeypatc
     whole = heart_rate.tabulate(every, record)
     monkeypatch.setattr(heart_rate, "_BEATS_AT_ONCE", 7)
     assert heart_rate.tabulate(every, record).tobytes() == whole.tobytes() and len(whole) == len(AT)
+
+
+def test_block_in_fibrillation_leaves_the_fibrillation_whole_even_when_rejected(tmp_path):
+    record = open_record(write_wfdb(tmp_path, ecg(FS, 60, 1.6), FS))
+    with open_known(record, true_waves(record, 1.6)) as review:
+        at = np.round(beat_times(60, 1.6) * FS).astype(int)
+        review.add_labels(review.run_id, 0, BeatLabels.of(at, np.full(len(at), "N"), 0.8, [Rhythm(0, 60 * FS, "AFIB")]))
+        (block,) = read_holter(review.state, record).standing("av-block")
+        assert block.title == "Possible complete block in atrial fibrillation" and not choices(block.event)
+        review.do(reject(review.state, block.event))
+        holter = read_holter(review.state, record)
+        assert not holter.grave and list(holter.fibrillation) == [(0, 60 * FS)]
+
+
+def test_a_standstill_to_the_end_has_a_least_length(tmp_path):
+    signal = ecg(FS, 60)
+    signal[40 * FS :] = hiss(20 * FS, 0.003)
+    record = open_record(write_wfdb(tmp_path, signal, FS))
+    with open_known(record, true_waves(record).between(0, 40 * FS)) as review:
+        (line,) = grave_findings(read_holter(review.state, record), record)
+    assert line.startswith("Possible asystole, at least 20.49 s") and line.endswith("to the end of the record")
+
+
+def test_unreadable_time_includes_all_of_a_stretch_with_no_readable_signal(tmp_path):
+    signal = ecg(FS, 60)
+    signal[20 * FS : 40 * FS] = fibrillation(20 * FS, FS, 3, 1)
+    record = open_record(write_wfdb(tmp_path, signal, FS))
+    waves = true_waves(record)
+    with open_known(record, waves.take(~Region(20 * FS, 40 * FS).holds(waves))) as review:
+        review.do(Edit("mark", unreadable=(Region(28 * FS, 30 * FS),)))
+        assert read_holter(review.state, record).unread.length == pytest.approx(21 * FS, abs=2)
+
+
+@pytest.mark.parametrize(("millivolts", "kind"), [(0.003, "pause"), (1, "no-signal")])
+def test_three_seconds_without_a_beat_are_no_pause_if_full_of_large_waves(tmp_path, millivolts, kind):
+    signal, gap = ecg(FS, 60, RR), Region(2030, 2330)
+    signal[gap.start : gap.stop] = fibrillation(300, FS, 3, millivolts)
+    record = open_record(write_wfdb(tmp_path, signal, FS))
+    waves = true_waves(record, RR)
+    with open_known(record, waves.take(~gap.holds(waves))) as review:
+        assert [(item.event.kind, item.event.size) for item in listed(review)] == [(kind, 3.5)]
