@@ -21,7 +21,7 @@ INPUTS = ("waveform", *BeatEvidence._fields)
 def _weighed(features: Tensor, score: Tensor, live: Tensor, axis: int) -> Tensor:
     """A mean over the leads, in which the net can turn a noisy one down."""
     trust = torch.exp(4 * torch.tanh(score / 4)) * live
-    return (trust * features).sum(axis) / (trust.sum(axis) + 1e-6)
+    return (trust / (trust.sum(axis, keepdim=True) + 1e-6) * features).sum(axis)
 
 
 class RhythmNet(nn.Module):
@@ -43,10 +43,10 @@ class RhythmNet(nn.Module):
         features = self.lead(waveform.flatten(0, 1)[:, None].permute(0, 3, 1, 2))
         for each in self.own_context:
             features = features + self.dropout(each(features))
-        score = self.trust(features).permute(0, 2, 3, 1).reshape(examples, leads, -1, 8, 1)
-        features = features.permute(0, 2, 3, 1).reshape(examples, leads, -1, 8, _RHYTHM_WIDTH // 8)
+        score = self.trust(features).reshape(examples, leads, 8, 1, -1)
+        features = features.reshape(examples, leads, 8, _RHYTHM_WIDTH // 8, -1)
         live = (waveform[..., 0].abs().amax(2) > 1e-3).float()[..., None, None, None]
-        features = _weighed(features, score, live, 1).flatten(2)[:, None].permute(0, 3, 1, 2)
+        features = _weighed(features, score, live, 1).flatten(1, 2)[:, :, None]
         for each in self.context:
             features = features + self.dropout(each(features))
         return features[:, :, 0].transpose(1, 2)
@@ -82,12 +82,12 @@ class Net(nn.Module):
             later = padded[:, 2 * lag :] * (when[:, 2 * lag :] - times < reach_s)[..., None].float()
             beats = beats + self.dropout(torch.relu(each(torch.cat([earlier, beats, later], 2))))
         summary, ahead = torch.relu(self.summary(beats)), times[:, None] - times[:, :, None]
-        nearness = torch.relu(1 - (ahead / _POOL_S) ** 2)
-        sides = [nearness * (ahead <= 0).float(), nearness * (ahead >= 0).float()]
+        nearness = torch.relu(1 - ahead * ahead * _POOL_S**-2)
+        sides = [before := nearness * (ahead <= 0).float(), before.transpose(1, 2)]
         pooled = (side @ summary / (side.sum(2, keepdim=True) + 1) for side in sides)
         # Beats of one shape have one origin, so what is plain in some of them speaks for the rest.
         shape = functional.normalize(self.shape(looks), dim=2)
-        likeness = nearness * torch.exp(8 * (shape @ shape.transpose(1, 2) - 1))
+        likeness = nearness * torch.exp(8 * shape @ shape.transpose(1, 2) - 8)
         kin = self.kin(likeness @ beats / (likeness.sum(2, keepdim=True) + 1))
         scores = self.head(torch.relu(self.hidden(torch.cat([beats, *pooled], 2)) + kin))
         return scores[..., : len(LABELS)], scores[..., len(LABELS) :], self.ventricular(blocks)

@@ -85,6 +85,8 @@ def blocked_intervals(
     dropped = filter(is_real, np.flatnonzero(_unconducted(p, beats, is_ectopic & is_early)).tolist())
     rows = np.searchsorted(beats, p[list(dropped)]) - 1
     has_drop = (counts := np.bincount(rows, minlength=len(rr))) > 0
+    if not has_drop.any():
+        return has_drop, has_drop
     # One episode goes on through the conducted beats between two drops.
     drops, middles = np.r_[-np.inf, (beats[:-1] + rr / 2)[has_drop], np.inf], beats[:-1] + rr / 2
     after = np.searchsorted(drops, middles)

@@ -150,6 +150,8 @@ class _Labelling:
         """The beats of long, quick runs of a class. A few others at the same pace do not end one."""
         classes, rr = self.classes, np.diff(self.times)
         is_quick = np.r_[rr < longest_rr_s, False] | np.r_[False, rr < longest_rr_s]
+        if is_quick.sum() < _SUSTAINED_S / (1.3 * longest_rr_s) or self.chances[:, own].sum() < 2:
+            return np.zeros(len(classes), bool)
         is_slow = np.r_[False, rr > 1.3 * longest_rr_s]
         is_steady = np.r_[False, np.abs(np.diff(np.log(rr + 1e-3))) < _STEADY, False][: len(classes)]
         is_own = (classes == own) | (is_steady & (_mean_near(self.times, self.chances[:, own], _SMOOTHING_S)[0] > 0.4))
@@ -267,6 +269,8 @@ class _Labelling:
 
     def _standstills(self, read: Spans, is_real: np.ndarray, other_rhythms: Spans) -> Spans:
         """The net is less sure at their ends, where a false mark would then shorten the pause."""
+        if not read:
+            return read
 
         def beating(chosen: np.ndarray) -> Spans:
             at = self.at[is_real & chosen]

@@ -24,6 +24,8 @@ def _blocks(seconds: float) -> int:
 
 def ventricular_rhythms(chances: np.ndarray, beats: np.ndarray) -> np.ndarray:
     """An index of `VENTRICULAR_RHYTHMS` for each block. `beats` are the blocks with a beat that seems conducted."""
+    if chances[:, _ORDINARY].min() > 1 - _LIKELY:
+        return np.full(len(chances), _ORDINARY)
     grave = smoothed(chances[:, _TACHYCARDIA] + chances[:, _FIBRILLATION], 3)
     is_beating = np.bincount(beats, minlength=len(grave))[: len(grave)] > 0
     is_sure = lasting(grave > _SURE, _blocks(_SHORTEST_S))
