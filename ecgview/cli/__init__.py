@@ -47,13 +47,21 @@ def _is_closed_pipe(error: BaseException) -> bool:
     return isinstance(error, BrokenPipeError) or (is_invalid and stat.S_ISFIFO(os.fstat(1).st_mode))
 
 
+def _check_is_no_workbook(output: Path | None) -> None:
+    if output and output.suffix.lower() in (".xlsx", ".xls"):
+        import zipfile
+
+        if zipfile.is_zipfile(output):
+            raise EcgviewError(f"{output} is a workbook, and only the window writes those; name a .csv file")
+        warn(["only the window writes workbooks, and Excel will not open this text; name this file .csv"])
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     keep_blas_to_one_thread()
     _prepare_streams()
     args = parse(sys.argv[1:] if argv is None else argv)
-    if str(getattr(args, "output", "")).lower().endswith((".xlsx", ".xls")):
-        print("ecgview: warning: only the window writes workbooks; name this file .csv for Excel", file=sys.stderr)
     try:
+        _check_is_no_workbook(getattr(args, "output", None))
         # Each command is a module, imported only now so that help and usage errors come at once.
         run = import_module(f"{__name__}.{args.command}").run
         with import_module(f"{__name__}.read_progress").reading_shown():

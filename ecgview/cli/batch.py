@@ -27,6 +27,8 @@ def open_input(path: Path, args: Namespace) -> Record:
 
 def _expanded(pattern: Path) -> list[Path]:
     """The shells of Windows leave `*.hea` to the program. Brackets are part of a name there."""
+    if pattern.name.endswith('"') and not os.path.lexists(pattern):  # cmd takes a folder's last backslash for an escape
+        pattern = Path(str(pattern)[:-1])
     if not {"*", "?"} & set(str(pattern)) or os.path.lexists(pattern):
         return [pattern]
     return sorted(map(Path, glob.glob(str(pattern).replace("[", "[[]")))) or [pattern]  # noqa: PTH207

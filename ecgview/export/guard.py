@@ -2,6 +2,7 @@
 
 import hashlib
 import shutil
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
@@ -12,6 +13,7 @@ from ecgview.formats.contents import Content, content_of
 from ecgview.system.folders import user_folder
 
 _PRECIOUS = (Content.RECORDING, Content.REVIEW, Content.ANNOTATIONS, Content.UNKNOWN_BINARY)
+_NOT_IN_A_NAME = frozenset('<>:"|?*' if sys.platform == "win32" else "")
 
 
 def _receipt(path: Path) -> Path:
@@ -41,6 +43,9 @@ def protect(output: Path | None, inputs: Iterable[Path] = ()) -> None:
     """Refuse a file that must stay. `inputs` are read by this command, so they stay even if they are exports."""
     if output is None:
         return
+    # NTFS would take what follows a colon for a hidden stream of another file.
+    if signs := sorted(_NOT_IN_A_NAME.intersection(output.name)):
+        raise EcgviewError(f"{output} cannot be written: Windows allows no {' or '.join(signs)} in a file's name")
     try:
         content = content_of(output)
     except OSError as error:

@@ -28,7 +28,7 @@ class Content(Enum):
     REPORT = "is a picture or a table of results"
     WAVES = "is shaped like an export that someone may have worked on"
     UNKNOWN_TEXT = "is some other text"
-    RECORDING = "is part of the recording of an ECG"
+    RECORDING = "is part of the recording of an ECG, or has the format of one"
     REVIEW = "is the name of a review"
     ANNOTATIONS = "is a set of annotations"
     UNKNOWN_BINARY = "is no export and may hold a recording"

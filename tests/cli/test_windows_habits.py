@@ -8,6 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from ecgview.export import guard
+from ecgview.export.guard import superseding
+from ecgview.export.workbook import write_table
 from tests.cli.test_cli import read_csv, run
 from tests.signals import ecg, write_wfdb
 
@@ -61,3 +64,22 @@ def test_exporting_over_a_file_that_is_open_says_to_close_it(header, tmp_path, m
 def test_a_table_that_is_named_as_a_workbook_brings_a_warning(tmp_path, capsys):
     assert run("measure", write_wfdb(tmp_path, ecg()), "-o", tmp_path / "a.xlsx") == 0
     assert "name this file .csv" in capsys.readouterr().err
+
+
+def test_a_command_leaves_the_windows_workbook_alone(header, tmp_path, capsys):
+    with superseding(book := tmp_path / "counts.xlsx", "counts", print):
+        write_table(book, [["record"], ["a"]])
+    before = book.read_bytes()
+    assert run("counts", header, "-o", book) == 2
+    assert "is a workbook" in capsys.readouterr().err and book.read_bytes() == before
+
+
+def test_a_quoted_folder_may_end_in_a_backslash(header):
+    assert run("counts", f'{header.parent}"') == 0
+
+
+def test_a_name_that_windows_forbids_is_refused_for_that(header, tmp_path, monkeypatch, capsys):
+    if sys.platform != "win32":
+        monkeypatch.setattr(guard, "_NOT_IN_A_NAME", frozenset(":"))
+    assert run("counts", header, "-o", tmp_path / "ECG 10:30.csv") == 2
+    assert "allows no : in a file's name" in capsys.readouterr().err

@@ -53,7 +53,7 @@ class MainWindow(QMainWindow):
         self.worklist.chosen.connect(self.open_listed)
         self.workspace: WorkspaceWidget | None = None
         self.banner, self.jobs = Banner(), Jobs(self)
-        self.jobs.failed.connect(self.banner.say)
+        self.jobs.failed.connect(self.banner.say_failure)
         self.status = StatusBar(self.jobs)
         self.setStatusBar(self.status)
         self.menus = Menus(self)

@@ -10,7 +10,8 @@ from ecgview.ui.widgets.basic import button, plain_label
 
 _MOST_MESSAGES = 4
 _FLAG = r"(?<![\w-])--[a-z][a-z-]+"
-_STYLE = "QFrame { background: rgba(255, 200, 0, 55); } QLabel { background: none; }"
+_STYLE = "QFrame {{ background: rgba({}, 55); }} QLabel {{ background: none; }}"
+_YELLOW, _RED = "255, 200, 0", "255, 40, 20"
 
 
 def without_flags(text: str) -> str:
@@ -42,7 +43,7 @@ class Banner(QWidget):
         for old in [message for message in self._shown if message not in self._lasting][: 1 - _MOST_MESSAGES]:
             self.withdraw(old)
         frame = self._shown[text] = QFrame()
-        frame.setStyleSheet(_STYLE)
+        frame.setStyleSheet(_STYLE.format(_YELLOW))
         row = QHBoxLayout(frame)
         row.setContentsMargins(8, 3, 4, 3)
         label = plain_label(without_flags(text), wrap=True)
@@ -56,6 +57,13 @@ class Banner(QWidget):
         else:
             row.addWidget(button("Dismiss", lambda: self.withdraw(text)))
         self._layout.addWidget(frame)
+
+    def say_failure(self, text: str) -> None:
+        """In red. The news of an earlier export goes, lest it be read as this one's."""
+        for old in [message for message in self._shown if message.startswith("Saved ")]:
+            self.withdraw(old)
+        self.say(text)
+        self._shown[text].setStyleSheet(_STYLE.format(_RED))
 
     def withdraw(self, text: str) -> None:
         self._lasting.discard(text)
