@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import butter, sosfilt
 
 from tools.beat_training import recordings as labels
 from tools.beat_training import rhythms
@@ -117,14 +118,23 @@ class Heart:
         self._beat(rhythms.second_degree_block(self.rng), end)
 
     def fibrillation(self, end: float) -> None:
-        self._fibrillation_waves(self.time, end)
-        self._beat(rhythms.fibrillation(self.rng), end)
+        """Now and then with a long pause, in which the same waves go on and are no ventricular fibrillation."""
+        rng, events, pauses = self.rng, rhythms.fibrillation(self.rng), self.rng.random() < 0.3
+        self._fibrillation_waves(self.time, end, least=0.2 if pauses else 0.04)
+        if pauses:
+            self._beat(events, rng.uniform(self.time, (self.time + end) / 2))
+            self._still_until(min(self.time + log_uniform(rng, 3, 20), end))
+        self._beat(events, end)
 
     def _fibrillation_waves(self, start: float, end: float, least: float = 0.04) -> None:
         rng, length = self.rng, round((end - start) * self.fs) + 1
         phase = np.cumsum(rng.uniform(4.5, 8) + 1.2 * wobble(rng, length, 0.2 * self.fs)) * 2 * np.pi / self.fs
         phase = phase + rng.uniform(0, 2 * np.pi, self.size.shape)
         waves = (np.sin(phase) + 0.3 * np.sin(2 * phase)) * (1 + 0.4 * wobble(rng, length, 0.4 * self.fs))
+        if rng.random() < 0.35:  # with no one rate
+            band = butter(2, (rng.uniform(3.5, 5), rng.uniform(7, 10)), "bandpass", fs=self.fs, output="sos")
+            noise = rng.normal(size=(len(self.size), 2)) @ sosfilt(band, rng.normal(size=(2, length)))
+            waves = 0.75 * noise / (noise.std(axis=1, keepdims=True) + 1e-9)
         self._fill(
             start, waves * np.ptp(self.parts.p_waves[0].samples, axis=1)[:, None] * log_uniform(rng, least, 0.55)
         )
@@ -209,7 +219,7 @@ class Heart:
         self._without_baseline(waves * log_uniform(rng, 0.5, 3), end, labels.VT)
 
     def standstill(self, end: float) -> None:
-        start, kind, self.time = self.time, self.rng.integers(7), end
+        start, kind = self.time, self.rng.integers(7)
         if kind == 3:
             self._flutter_waves(start, end, self.rng.uniform(0.18, 0.27))
         elif kind == 4:
@@ -217,6 +227,10 @@ class Heart:
         self._p_waves(start, end if kind < 2 else start)
         for time in np.arange(start + 0.8, end, self.rng.uniform(0.6, 1.2)) if kind == 2 else ():
             self._add_spike(time)
+        self._still_until(end)
+
+    def _still_until(self, end: float) -> None:
+        start, self.time = self.time, end
         self.recording.paint(VENTRICLES, start + 0.5, end + 0.5, labels.ORDINARY | labels.ASYSTOLE)
         self.recording.paint(VENTRICLES, start + 1.5, end - 0.5, labels.ASYSTOLE)
 
