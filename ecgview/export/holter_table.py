@@ -15,6 +15,7 @@ from ecgview.errors import RecordError
 from ecgview.export.findings_table import whole
 from ecgview.record import Record
 from ecgview.review.model.decisions import REJECTED
+from ecgview.review.results.false_pauses import may_hide_beats
 from ecgview.review.results.holter import Holter, ReviewedEvent
 
 _COUNTED = {
@@ -49,10 +50,13 @@ def _remarks(event: Event, record: Record) -> str:
     if event.kind != kinds.PAUSE:
         return ""
     text = ", to the end of the record" * (event.is_cut_off and event.stop + 1 >= record.n_samples - record.padding)
+    text += ", with P waves that are not conducted" * event.has_p_waves
     with suppress(RecordError):  # the paper says that the file has gone
         if seems_paced_in_vain(record, event.start, event.stop):
             return f"{text}, with pacing spikes that capture nothing"
-    return text + ", with P waves that are not conducted" * event.has_p_waves
+        if may_hide_beats(record, event.start, event.stop):
+            return f"{text}, with large waves that may be unmarked beats"
+    return text
 
 
 def _among(own: list[ReviewedEvent]) -> str:

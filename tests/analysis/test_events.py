@@ -255,3 +255,8 @@ def test_asystole_is_graver_than_a_salvo_and_a_short_pause_is_not():
     beats = table("NNVVVNN", [1000, 4000, 400, 400, 400, 1000, 12_000])
     ranked = sorted(found(beats, "pause", "vt"), key=lambda event: event.gravity)
     assert [event.title for event in ranked] == ["Asystole", "Ventricular tachycardia", "Pause"]
+
+
+def test_a_short_pause_comes_after_every_grave_event():
+    events = found(table("NNNNN", [1000, 2500, 1000, 1000, 1000]), "pause", "av-block", rhythms=[(4500, 6500, "BII")])
+    assert [event.kind for event in sorted(events, key=lambda event: event.gravity)] == ["av-block", "pause"]

@@ -61,7 +61,7 @@ def test_a_pause_block_and_a_sustained_tachycardia_stay_out_of_the_variability_a
     rhythms = [(0, "N"), (120, "BII"), (160, "N"), (200, "SVTA"), (260.3, "N"), (300, "NOD"), (330, "N")]
     text = with_rhythms(tmp_path, [(at, "N") for at in times], rhythms)
     assert "SDNN 0.0 ms, RMSSD 0.0 ms" in text and "slowest 30/min" in text
-    assert "Grave findings Pause, 13.00 s, at 1:00. Second-degree block, 40 s, 30/min, at 2:00." in text
+    assert "Grave findings Asystole, 13.00 s, at 1:00. Second-degree block, 40 s, 30/min, at 2:00." in text
     # From its first beat to its last.
     assert "1 run of tachycardia. Longest and fastest run 59 s, 150/min, at 3:20." in text
     assert "Junctional rhythm 1 episode: 30 s, 60/min, at 5:00." in text

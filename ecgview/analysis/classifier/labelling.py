@@ -22,7 +22,7 @@ from ecgview.analysis.classifier.model import (
     probabilities,
 )
 from ecgview.analysis.classifier.ordinary_beat import OrdinaryBeat
-from ecgview.analysis.classifier.ventricles import ventricular_rhythms, widths_by_height
+from ecgview.analysis.classifier.ventricles import salvos, standstills, ventricular_rhythms, widths_by_height
 from ecgview.analysis.classifier.waveform import BLOCK_S
 from ecgview.analysis.events.ectopy import PACING_LAPSE_S
 from ecgview.analysis.intervals import GLOBAL, beats_of
@@ -65,8 +65,6 @@ _S_ODDS = 1.4
 """On patients that it has not seen, the net misses more premature atrial beats than it invents."""
 _PLAIN_FUSION, _PLAIN_PACING, _PLAIN_STANDSTILL = 0.6, 0.9, 0.9
 _SLOWEST_PACING_RR_S = 1.25
-_STANDSTILL_S = 3
-_REST_S, _QUIET_REST_S, _QUIET, _SHORTEST_SALVO_S = (0.75, 3), 1, 0.4, 1.5
 _WIDE_S = (0.36, 0.44), (0.118, 0.13)
 """By the RR interval. In a very fast rhythm the detector's limits come out narrow."""
 _NARROW_S, _WIDE_TACHYCARDIA_RR_S, _PR_S = 0.1, 0.53, (0.1, 0.28)
@@ -231,12 +229,9 @@ class _Labelling:
         is_conducted = is_real & (self.chances[:, [_N, _S, _PACED]].sum(axis=1) > 0.8)
         kinds = ventricular_rhythms(chances, np.searchsorted(edges, self.at[is_conducted], "right") - 1)
         spans = {name: Spans(*edges[runs_of(kinds == kind)].T) for kind, name in enumerate(VENTRICULAR_RHYTHMS)}
-        fast = Spans.of(
-            [
-                *(s for s in self._salvos(spans[VENTRICULAR_TACHYCARDIA], is_conducted) if not self._is_slow(s)),
-                *self._around(self._sustained(_V, _TACHYCARDIA_RR_S), 0.4),
-            ]
-        )
+        read = salvos(self.record, spans[VENTRICULAR_TACHYCARDIA], self.at, is_conducted)
+        sustained = self._around(self._sustained(_V, _TACHYCARDIA_RR_S), 0.4)
+        fast = Spans.of([*(span for span in read if not self._is_slow(span)), *sustained])
         inside = fast.touch(self.at, self.at)
         self._merge(inside, _V, _N, _S, _Q, _PACED, _F)
         self.judged |= inside & self.live
@@ -246,7 +241,8 @@ class _Labelling:
         self._paint(VENTRICULAR_TACHYCARDIA, lasting, middles, np.maximum(grave, 0.5))
         self._paint(VENTRICULAR_FIBRILLATION, spans[VENTRICULAR_FIBRILLATION], middles, grave)
         others = Spans.of([*fast, *spans[VENTRICULAR_FIBRILLATION]])
-        self._paint(ASYSTOLE, self._standstills(spans[ASYSTOLE], is_real, others), middles, chances[:, 3])
+        sure, likely = self.at[is_real & (self.chances[:, _Q] < 0.3)], self.at[is_real & (self.classes != _Q)]
+        self._paint(ASYSTOLE, standstills(spans[ASYSTOLE], sure, likely, others, self.fs), middles, chances[:, 3])
         # What a graver rhythm leaves of another, at its two ends, is no episode.
         ends = [
             span
@@ -256,30 +252,6 @@ class _Labelling:
         self.rhythms = painted(self.rhythms, (span._replace(name=ORDINARY) for span in ends))
         is_false = np.isin(rhythm_at(self.rhythms, self.at), (VENTRICULAR_FIBRILLATION, ASYSTOLE))
         self._merge(is_false, _Q, _N, _S, _V, _PACED, _F)
-
-    def _salvos(self, read: Spans, is_conducted: np.ndarray) -> list[tuple[int, int]]:
-        """The net reads a burst of salvos as one tachycardia. A rest parts them, unless it lost complexes."""
-        rests, clear = np.diff(self.at, prepend=self.at[:1]), round(_TACHYCARDIA_RR_S / 2 * self.fs)
-        chosen = read.touch(self.at, self.at) & (rests > _REST_S[0] * self.fs) & (rests < _REST_S[1] * self.fs)
-        for row in np.flatnonzero(chosen & ~is_conducted).tolist():
-            is_long = rests[row] > _QUIET_REST_S * self.fs
-            chosen[row] = is_long and swing_between(self.record, self.at[row - 1], self.at[row]) < _QUIET
-        between = Spans.of(zip((self.at - rests)[chosen] + clear, self.at[chosen] + clear, strict=True))
-        return [(start, stop) for start, stop in read.without(between) if stop - start >= _SHORTEST_SALVO_S * self.fs]
-
-    def _standstills(self, read: Spans, is_real: np.ndarray, other_rhythms: Spans) -> Spans:
-        """The net is less sure at their ends, where a false mark would then shorten the pause."""
-        if not read:
-            return read
-
-        def beating(chosen: np.ndarray) -> Spans:
-            at = self.at[is_real & chosen]
-            return Spans.of(zip(at - round(0.3 * self.fs), at + round(0.5 * self.fs), strict=True))
-
-        reach = round(_STANDSTILL_S * self.fs)
-        plain = Spans.of((a, b) for a, b in read.without(beating(self.chances[:, _Q] < 0.3)) if b - a > reach)
-        wider = Spans.of((a - reach, b + reach) for a, b in plain).without(other_rhythms)
-        return Spans.of([*plain, *(s for s in wider.without(beating(self.classes != _Q)) if plain.within(*s))])
 
     def _is_slow(self, span: tuple[int, int]) -> bool:
         """Whether its beats were all found, and come too slowly for a tachycardia. Their own labels then stand."""

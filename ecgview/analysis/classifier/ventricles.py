@@ -5,16 +5,19 @@ Every rule looks only some seconds ahead and back, so that chunks agree at their
 
 import numpy as np
 
+from ecgview.analysis.classifier.block import swing_between
 from ecgview.analysis.classifier.model import VENTRICULAR_RHYTHMS
 from ecgview.analysis.classifier.waveform import BLOCK_S
 from ecgview.detectors.signal.filters import smoothed, windows
 from ecgview.detectors.tidy import bridged, lasting
 from ecgview.record import Record
+from ecgview.spans import Spans
 
 _ORDINARY, _TACHYCARDIA, _FIBRILLATION, _ASYSTOLE = range(len(VENTRICULAR_RHYTHMS))
 _SURE, _MORE_LIKELY, _LIKELY = 0.8, 0.55, 0.4
 _SHORTEST_S, _LAPSE_S, _BEATLESS_LAPSE_S = 1.5, 1.5, 12
 _ONE_KIND_S, _ORDERLY_S, _SHORTEST_FIBRILLATION_S, _SHORTEST_ASYSTOLE_S = 8, 20, 2.5, 3
+_REST_S, _QUIET_REST_S, _QUIET = (0.75, 3), 1, 0.4
 _PEAK_S, _LEVEL_S = 0.065, 0.39
 
 
@@ -42,6 +45,33 @@ def ventricular_rhythms(chances: np.ndarray, beats: np.ndarray) -> np.ndarray:
     # Its waves grow orderly now and then, which does not end it.
     is_chaotic = bridged(is_grave & (leaning > 0), _blocks(_ORDERLY_S), ~is_grave)
     return np.select([is_chaotic, is_grave, is_still], [_FIBRILLATION, _TACHYCARDIA, _ASYSTOLE], _ORDINARY)
+
+
+def salvos(record: Record, read: Spans, at: np.ndarray, is_conducted: np.ndarray) -> list[tuple[int, int]]:
+    """The net reads a burst of salvos as one tachycardia. A rest parts them, unless it lost complexes."""
+    fs, rests, clear = record.fs, np.diff(at, prepend=at[:1]), round(0.3 * record.fs)
+    chosen = read.touch(at, at) & (rests > _REST_S[0] * fs) & (rests < _REST_S[1] * fs)
+    for row in np.flatnonzero(chosen & ~is_conducted).tolist():
+        chosen[row] = rests[row] > _QUIET_REST_S * fs and swing_between(record, at[row - 1], at[row]) < _QUIET
+    between = Spans.of(zip((at - rests)[chosen] + clear, at[chosen] + clear, strict=True))
+    return [(start, stop) for start, stop in read.without(between) if stop - start >= _SHORTEST_S * fs]
+
+
+def standstills(read: Spans, sure: np.ndarray, likely: np.ndarray, other_rhythms: Spans, fs: float) -> Spans:
+    """What was `read` between the `sure` beats, carried on to the `likely` ones.
+
+    The net is in doubt at their ends, where a false mark would shorten the pause.
+    """
+    if not read:
+        return read
+
+    def beating(at: np.ndarray) -> Spans:
+        return Spans.of(zip(at - round(0.3 * fs), at + round(0.5 * fs), strict=True))
+
+    reach = round(_SHORTEST_ASYSTOLE_S * fs)
+    plain = Spans.of((start, stop) for start, stop in read.without(beating(sure)) if stop - start > reach)
+    wider = Spans.of((start - reach, stop + reach) for start, stop in plain).without(other_rhythms)
+    return Spans.of([*plain, *(span for span in wider.without(beating(likely)) if plain.within(*span))])
 
 
 def widths_by_height(record: Record, at: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from ecgview.beats import (
     COMPLETE_BLOCK,
     FIBRILLATION,
     FLUTTER,
+    ORDINARY,
     RHYTHMS,
     SECOND_DEGREE_BLOCK,
     VENTRICULAR_FLUTTER,
@@ -82,9 +83,9 @@ class Event(NamedTuple):
         return self.kind == PAUSE and self.size >= _ASYSTOLE_S
 
     @property
-    def is_block_in_fibrillation(self) -> bool:
-        """Or in flutter. The span names the atria's rhythm, and the block follows from the times of the beats."""
-        return self.kind == AV_BLOCK and self.rhythm in (FIBRILLATION, FLUTTER)
+    def is_inferred_block(self) -> bool:
+        """As in fibrillation. The span then names the atria's rhythm, and the block follows from the beats' times."""
+        return self.kind == AV_BLOCK and self.rhythm in (FIBRILLATION, FLUTTER, ORDINARY)
 
     @property
     def is_grave(self) -> bool:
@@ -97,20 +98,20 @@ class Event(NamedTuple):
     @property
     def group(self) -> str:
         """What it is listed under: its kind, except that complete block must not be lost among lesser blocks."""
-        return self.title if self.rhythm == COMPLETE_BLOCK or self.is_block_in_fibrillation else self.kind
+        return self.title if self.rhythm == COMPLETE_BLOCK or self.is_inferred_block else self.kind
 
     @property
-    def gravity(self) -> tuple[float, bool, float]:
+    def gravity(self) -> tuple[bool, float, bool, float]:
         """Sorts the gravest group first, and within it the worst example."""
         rank = EVENT_KINDS.index(VT) - 0.5 if self.is_asystole else EVENT_KINDS.index(self.kind)
-        return rank, self.group == self.kind, self.size if self.kind == SLOWEST else -self.size
+        return not self.is_grave, rank, self.group == self.kind, self.size if self.kind == SLOWEST else -self.size
 
     @property
     def title(self) -> str:
         if self.is_asystole:
             return RHYTHMS[ASYSTOLE]
-        if self.is_block_in_fibrillation:
-            return f"{RHYTHMS[COMPLETE_BLOCK]} in {RHYTHMS[self.rhythm].lower()}"
+        if self.is_inferred_block:
+            return RHYTHMS[COMPLETE_BLOCK] + f" in {RHYTHMS[self.rhythm].lower()}" * (self.rhythm != ORDINARY)
         if self.kind == OTHER_RHYTHM or self.rhythm in (VENTRICULAR_FLUTTER, SECOND_DEGREE_BLOCK, COMPLETE_BLOCK):
             return RHYTHMS.get(self.rhythm, self.rhythm)
         if self.kind in (V_RUN, S_RUN) and self.rate > 100:  # an animal's, which is never called tachycardia

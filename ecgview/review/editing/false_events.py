@@ -50,7 +50,7 @@ _MARGIN_S = 0.15
 
 def choices(event: Event) -> tuple[Instead, ...]:
     """The likeliest first. There are none for an event that rests on no label."""
-    return () if event.is_block_in_fibrillation else _CHOICES.get(event.kind, ())
+    return () if event.is_inferred_block else _CHOICES.get(event.kind, ())
 
 
 def _own_spans(state: ReviewState, event: Event) -> list[Rhythm]:
@@ -58,7 +58,7 @@ def _own_spans(state: ReviewState, event: Event) -> list[Rhythm]:
 
     def is_own(name: str) -> bool:
         kind = kinds.PAUSE if name == ASYSTOLE else KIND_OF_RHYTHM.get(name, "")
-        return (name == event.rhythm and not event.is_block_in_fibrillation) or are_alike(kind, event.kind)
+        return (name == event.rhythm and not event.is_inferred_block) or are_alike(kind, event.kind)
 
     near = rhythms_of(state, event.start - reach, event.stop + reach)
     return [span for span in near if is_own(span.name) and span.start < event.stop and span.stop > event.start]

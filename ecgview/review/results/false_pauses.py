@@ -14,20 +14,39 @@ from ecgview.review.model.state import ReviewState
 _LARGE_MV = 0.45
 """More than the P waves of a ventricular standstill reach."""
 _PROBES, _SHORTEST_S = 7, 2
+_BEAT_MV, _MOST_HALF_SECONDS = 1, 240
+
+
+def _swing(samples: np.ndarray) -> np.ndarray:
+    """Of half seconds along the last axis. They are short, so that wander does not count, nor does a spike."""
+    edge = samples.shape[-1] // 8 + 1
+    ends = np.median(samples[..., :edge], axis=-1), np.median(samples[..., -edge:], axis=-1)
+    low, high = np.quantile(samples - np.linspace(*ends, samples.shape[-1], axis=-1), [0.08, 0.92], axis=-1)
+    swings: np.ndarray = (high - low).max(axis=0, initial=0)
+    return swings
+
+
+def _calibrated(record: Record, start: int, stop: int) -> np.ndarray:
+    """Wild swings overflow, which leaves gaps."""
+    return bridge_gaps(record.read(start, stop, [lead for lead in record.leads if lead not in record.uncalibrated]))
 
 
 def is_turbulent(record: Record, start: int, stop: int) -> bool:
-    """By half seconds clear of the two beats. They are short, so that wander does not count, nor does a spike."""
+    """Mostly, clear of the two beats."""
     if stop - start < _SHORTEST_S * record.heart_fs:
         return False
-    half, leads = round(record.heart_fs / 2), [lead for lead in record.leads if lead not in record.uncalibrated]
-    swings = []
-    for at in np.linspace(start + 2 * half, stop - 2 * half, _PROBES, dtype=int).tolist():
-        samples = bridge_gaps(record.read(at, at + half, leads))  # wild swings overflow, which leaves gaps
-        ends = np.median(samples[:, : half // 8 + 1], axis=1), np.median(samples[:, -(half // 8) - 1 :], axis=1)
-        levelled = samples - np.linspace(*ends, half, axis=1)
-        swings.append(np.diff(np.quantile(levelled, [0.08, 0.92], axis=1), axis=0).max(initial=0))
-    return bool(np.median(swings) > _LARGE_MV)
+    half = round(record.heart_fs / 2)
+    places = np.linspace(start + 2 * half, stop - 2 * half, _PROBES, dtype=int).tolist()
+    return bool(np.median([_swing(_calibrated(record, at, at + half)) for at in places]) > _LARGE_MV)
+
+
+def may_hide_beats(record: Record, start: int, stop: int) -> bool:
+    """Whether a pause has waves the size of a beat now and then, as a dying heart's, which a detector can miss."""
+    half = round(record.heart_fs / 2)
+    if (count := min((stop - start) // half - 3, _MOST_HALF_SECONDS)) < 1:
+        return False
+    samples = _calibrated(record, start + 2 * half, start + (2 + count) * half)
+    return bool(_swing(samples.reshape(len(samples), count, half)).max() > _BEAT_MV)
 
 
 def turbulent(record: Record, at: np.ndarray, rr: np.ndarray) -> np.ndarray:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecgview.analysis.classifier.block import has_p_waves
 from ecgview.analysis.events import event as kinds
 from ecgview.analysis.events.episodes import episodes
 from ecgview.analysis.events.event import Event
@@ -19,19 +18,22 @@ from ecgview.analysis.quality.faults import FLAT, Fault
 from ecgview.beats import ASYSTOLE, VENTRICULAR_CHAOS, Rhythm
 from ecgview.record import Record
 from ecgview.review.model.decisions import REJECTED, RELABELLED, Decisions, EventKey, Topic
-from ecgview.review.model.labelling import fibrillation_of, rhythms_of, settled_rhythms, unreviewed_status
+from ecgview.review.model.labelling import (
+    fibrillation_of,
+    rhythms_of,
+    settled_rhythms,
+    unreviewed_status,
+)
 from ecgview.review.model.measurements import beats_around, global_beats
 from ecgview.review.model.signal_faults import signal_faults_in
 from ecgview.review.model.state import ReviewState
-from ecgview.review.results import false_pauses
+from ecgview.review.results import blocks, false_pauses
 from ecgview.spans import Spans
 
 _STATED_AS_FACT = (*kinds.EXTREMES, kinds.NO_SIGNAL, kinds.STRIP)
 _OWN_RATE = (kinds.VT, kinds.VF, kinds.SVT)
 """The rhythms whose name says that they are fast."""
 _MOSTLY = 0.9
-_ATRIA_S = 8
-"""How much of a standstill is searched for P waves."""
 _GONE = "gone"
 """The status of an event that was relabelled away, and is listed only as rejected."""
 
@@ -190,7 +192,7 @@ def _episodes(state: ReviewState, record: Record, beats: np.ndarray, rhythms: li
             event = event._replace(size=event.size - lost.within(event.start, event.stop) / record.fs)
         if event.kind != kinds.AF or event.size >= max(limits.fibrillation_s, 0.5 / record.fs):
             found.append(event)
-    return found
+    return [*found, *blocks.confirmed(state, beats, found, rhythms)]
 
 
 def _standing(state: ReviewState, events: list[Event], *wanted: str) -> Spans:
@@ -206,21 +208,6 @@ def _stated_asystole(state: ReviewState, rhythms: list[Rhythm], settled: Spans) 
     return still.without(Spans.of(span for span in state.unreadable if not span.leads))
 
 
-def _with_p_waves(state: ReviewState, record: Record, events: list[Event], rhythms: list[Rhythm]) -> list[Event]:
-    """They tell block from sinus arrest, where a standstill has taken the place of a span of block."""
-    still = Spans.of(span for span in rhythms if span.name == ASYSTOLE)
-
-    def with_them(event: Event) -> Event:
-        start, stop = event.start + round(record.fs / 2), min(event.stop, event.start + round(_ATRIA_S * record.fs))
-        found = state.derived(
-            state.chunks.index_of(start), ("has P waves", start, stop),
-            lambda _: has_p_waves(record, state.view(start, stop).in_time_order().waves),
-        )  # fmt: skip
-        return event._replace(has_p_waves=found)
-
-    return [with_them(e) if still and e.kind == kinds.PAUSE and still.within(e.start, e.stop) else e for e in events]
-
-
 def _with_statuses(
     state: ReviewState, events: list[Event], beats: np.ndarray, settled: Spans, stated: Spans
 ) -> list[Event]:
@@ -233,7 +220,7 @@ def _with_statuses(
     are_reviewed = np.diff(np.r_[0, np.cumsum(~beats["reviewed"])][rows])[:, 0] == 0
 
     def status_of(event: Event, is_reviewed: bool) -> str:
-        if event.is_block_in_fibrillation:  # to accept the fibrillation says nothing of that
+        if event.is_inferred_block:  # to accept the fibrillation says nothing of that
             return status
         if event.rhythm or event.kind in (kinds.PAUSE, kinds.NO_SIGNAL):
             seen = settled if event.rhythm else marked if event.kind == kinds.NO_SIGNAL else still
@@ -279,7 +266,7 @@ def analyse_holter(state: ReviewState, record: Record) -> Iterator[Holter | None
     at = np.insert(beats["at"], np.searchsorted(beats["at"], in_noise), in_noise)
     found += open_pauses(at, told, Silence(searched, unread, flat, explained, is_turbulent, stated), end, fs, pause_s)
     found += (Event(*key) for key in state.decisions.about(Topic.STRIP) if key.kind == kinds.STRIP)
-    found = _with_p_waves(state, record, sorted(found, key=lambda event: event.start), rhythms)
+    found = blocks.with_p_waves(state, record, sorted(found, key=lambda event: event.start), rhythms)
     found = _with_statuses(state, found, beats, settled, stated)
     if gone := [key for key, said in state.decisions.about(Topic.VERDICT).items() if said == RELABELLED]:
         standing = {

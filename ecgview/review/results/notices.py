@@ -43,7 +43,10 @@ def missing_beat_notices(state: ReviewState, record: Record, advice: Advice, has
     chaos = Spans.common([settled_rhythms(state), Spans.of(s for s in rhythms if s.name in VENTRICULAR_CHAOS)])
     told = (*VENTRICULAR_CHAOS, VENTRICULAR_TACHYCARDIA, ASYSTOLE) * has_events
     reach = round(2 * record.heart_fs)
-    chaos = Spans.of([*chaos, *((start - reach, stop + reach) for start, stop, name in rhythms if name in told)])
+    named = Spans.of((start - reach, stop + reach) for start, stop, name in rhythms if name in told)
+    # The events tell of the whole silence around such a span, with times that a notice would contradict.
+    around = (span for span in Spans.common(silences.of(lead, end) for lead in (*leads, FUSED)) if named.within(*span))
+    chaos = Spans.of([*chaos, *named, *around])
     marked = {lead: [*chaos, *(s for s in state.unreadable if not s.leads or lead in s.leads)] for lead in leads}
     yield from notices(record, leads, silences, advice, {lead: Spans.of(spans) for lead, spans in marked.items()})
 

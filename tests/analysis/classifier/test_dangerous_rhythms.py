@@ -271,3 +271,10 @@ def test_salvos_with_rests_between_them_are_no_one_tachycardia(data):
     part = record_of(open_record(data / "vfdb/609").read(1930 * 250, 2030 * 250), 250)
     salvos = [event for event in events_of(part) if event.kind == "vt" and 48 * 250 < event.start < 59 * 250]
     assert len(salvos) >= 3 and max(event.size for event in salvos) < 3
+
+
+def test_no_notice_gives_other_times_for_a_standstill_than_its_event(data, tmp_path, capsys):
+    part = open_record(data / "vfdb/427").read(1400 * 250, 1700 * 250)
+    assert run("events", write_wfdb(tmp_path, part, 250)) == 0
+    printed = capsys.readouterr()
+    assert "Possible asystole, at least 2 min" in printed.out and "No beats were found" not in printed.err

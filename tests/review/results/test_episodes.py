@@ -211,16 +211,41 @@ def test_a_long_table_of_beats_is_the_same_when_made_in_parts(record, monkeypatc
     assert heart_rate.tabulate(every, record).tobytes() == whole.tobytes() and len(whole) == len(AT)
 
 
-def test_block_in_fibrillation_leaves_the_fibrillation_whole_even_when_rejected(tmp_path):
-    record = open_record(write_wfdb(tmp_path, ecg(FS, 60, 1.6), FS))
+@pytest.fixture
+def blocked(tmp_path):
+    """Even beats at 37 a minute, in suggested atrial fibrillation."""
+    record, at = open_record(write_wfdb(tmp_path, ecg(FS, 60, 1.6), FS)), np.round(beat_times(60, 1.6) * FS).astype(int)
     with open_known(record, true_waves(record, 1.6)) as review:
-        at = np.round(beat_times(60, 1.6) * FS).astype(int)
         review.add_labels(review.run_id, 0, BeatLabels.of(at, np.full(len(at), "N"), 0.8, [Rhythm(0, 60 * FS, "AFIB")]))
-        (block,) = read_holter(review.state, record).standing("av-block")
-        assert block.title == "Possible complete block in atrial fibrillation" and not choices(block.event)
-        review.do(reject(review.state, block.event))
-        holter = read_holter(review.state, record)
-        assert not holter.grave and list(holter.fibrillation) == [(0, 60 * FS)]
+        yield review
+
+
+def test_block_in_fibrillation_leaves_the_fibrillation_whole_even_when_rejected(blocked):
+    (block,) = read_holter(blocked.state, blocked.record).standing("av-block")
+    assert block.title == "Possible complete block in atrial fibrillation" and not choices(block.event)
+    blocked.do(reject(blocked.state, block.event))
+    holter = read_holter(blocked.state, blocked.record)
+    assert not holter.grave and list(holter.fibrillation) == [(0, 60 * FS)]
+
+
+@pytest.mark.parametrize("confirmed", [True, False])
+def test_a_confirmed_block_outlasts_the_fibrillation_that_it_was_found_in(blocked, confirmed):
+    block, atria = read_holter(blocked.state, blocked.record).standing("av-block", "af")
+    if confirmed:
+        blocked.do(judge_event(blocked.state, block.key, CONFIRMED))
+    blocked.do(reject(blocked.state, atria.event, choices(atria.event)[0]))
+    left = read_holter(blocked.state, blocked.record).standing("av-block", "af")
+    assert [item.title for item in left] == ["Complete block"] * confirmed
+
+
+def test_an_asystole_that_holds_large_waves_says_so(tmp_path):
+    signal = ecg(FS, 60)
+    signal[20 * FS : 50 * FS] = 2.5 * np.sin(np.pi * np.arange(30 * FS) / (7.3 * FS)) ** 1000 + hiss(30 * FS, 0.01)
+    record = open_record(write_wfdb(tmp_path, signal, FS))
+    waves = true_waves(record)
+    with open_known(record, waves.take(~Region(20 * FS, 50 * FS).holds(waves))) as review:
+        (line,) = grave_findings(read_holter(review.state, record), record)
+    assert line.startswith("Possible asystole, 31") and line.endswith("may be unmarked beats")
 
 
 def test_a_standstill_to_the_end_has_a_least_length(tmp_path):
