@@ -51,6 +51,8 @@ class Batch:
 
     def fail(self, path: Path, cause: BaseException | str) -> None:
         text = cause if isinstance(cause, str) else describe(cause)
+        if '" ' in path.name:
+            text += ". In quotes, leave out a folder's last backslash"
         self.status = complain(text if str(path) in text else f"{path}: {text}")
 
     def protect(self, output: Path | None) -> None:

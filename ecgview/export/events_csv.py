@@ -8,6 +8,7 @@ from ecgview.analysis.events import event as kinds
 from ecgview.analysis.events.episodes import KIND_OF_RHYTHM
 from ecgview.analysis.events.event import Event
 from ecgview.beats import ASYSTOLE
+from ecgview.export.holter_table import remarks
 from ecgview.record import Record
 from ecgview.review.model.state import ReviewState
 from ecgview.review.results.holter import read_holter
@@ -42,4 +43,5 @@ def event_rows(name: str, record: Record, state: ReviewState) -> Iterator[tuple[
         times = (round(at / record.fs, 3) for at in (event.start, event.stop))
         rate = round(event.rate, 1) if event.rate == event.rate else None
         confidence = _confidence(state, event) if event.status == kinds.SUGGESTED else None
-        yield name, event.kind, *times, event.beats, rate, confidence, item.status, f"{item.title}, {event.text}"
+        description = f"{item.title}, {event.text}{remarks(event, record)}"
+        yield name, event.kind, *times, event.beats, rate, confidence, item.status, description

@@ -1,5 +1,6 @@
 """What an export may take the place of. It never destroys a recording, a review or annotations."""
 
+import filecmp
 import hashlib
 import shutil
 import sys
@@ -76,9 +77,17 @@ def _keep_copy(path: Path) -> Path:
 def superseding(output: Path | None, kind: str, say: Callable[[str], object]) -> Iterator[None]:
     """Surrounds the writing of an export. What may hold someone's work is first kept under another name."""
     protect(output)
-    if output and content_of(output) not in (Content.NOTHING, Content.REPORT) and _written_as(output) != kind:
-        say(f"The earlier {output.name} is kept as {_keep_copy(output)}.")
-    yield
+    is_work = output and content_of(output) not in (Content.NOTHING, Content.REPORT) and _written_as(output) != kind
+    copy = _keep_copy(output) if output and is_work else None
+    try:
+        yield
+    except BaseException:
+        with suppress(OSError):  # a failed export replaces nothing, so each try would only add a copy
+            if output and copy and filecmp.cmp(output, copy, shallow=False):
+                copy.unlink()
+        raise
+    if output and copy:
+        say(f"The earlier {output.name} is kept as {copy}.")
     if output and output.is_file():
         with suppress(OSError):  # without a receipt, the next export only keeps a needless copy
             (receipt := _receipt(output)).parent.mkdir(parents=True, exist_ok=True)

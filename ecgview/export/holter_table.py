@@ -43,11 +43,12 @@ def describe(item: ReviewedEvent, record: Record) -> str:
 
 def grave_findings(holter: Holter, record: Record) -> list[str]:
     """A line for each grave kind, with its worst example."""
-    return [describe(own[0], record) + _remarks(own[0].event, record) + _among(own) for own in holter.grave]
+    return [describe(own[0], record) + remarks(own[0].event, record) + _among(own) for own in holter.grave]
 
 
-def _remarks(event: Event, record: Record) -> str:
-    if event.kind != kinds.PAUSE:
+def remarks(event: Event, record: Record) -> str:
+    """What a grave pause holds, to follow its description."""
+    if event.kind != kinds.PAUSE or not event.is_grave:
         return ""
     text = ", to the end of the record" * (event.is_cut_off and event.stop + 1 >= record.n_samples - record.padding)
     text += ", with P waves that are not conducted" * event.has_p_waves

@@ -52,13 +52,13 @@ def test_exporting_over_a_file_that_is_open_says_to_close_it(header, tmp_path, m
 
     output = tmp_path / "out.csv"
     assert run("counts", header, "-o", output) == 0
-    before = output.read_bytes()
+    output.write_bytes(before := b"My own notes")
     if sys.platform != "win32":
         monkeypatch.setattr(Path, "replace", refuse)
     with output.open("rb"):
         assert run("counts", header, "-o", output) == 2
     assert "open in another program, close it" in capsys.readouterr().err and output.read_bytes() == before
-    assert not list(tmp_path.glob("*.part"))
+    assert not [*tmp_path.glob("*.part"), *tmp_path.glob("*.old-*")]
 
 
 def test_a_table_that_is_named_as_a_workbook_brings_a_warning(tmp_path, capsys):
@@ -74,8 +74,9 @@ def test_a_command_leaves_the_windows_workbook_alone(header, tmp_path, capsys):
     assert "is a workbook" in capsys.readouterr().err and book.read_bytes() == before
 
 
-def test_a_quoted_folder_may_end_in_a_backslash(header):
+def test_a_quoted_folder_may_end_in_a_backslash(header, capsys):
     assert run("counts", f'{header.parent}"') == 0
+    assert run("counts", f'{header.parent}" -o b.csv') == 2 and "last backslash" in capsys.readouterr().err
 
 
 def test_a_name_that_windows_forbids_is_refused_for_that(header, tmp_path, monkeypatch, capsys):

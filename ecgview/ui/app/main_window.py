@@ -54,6 +54,7 @@ class MainWindow(QMainWindow):
         self.workspace: WorkspaceWidget | None = None
         self.banner, self.jobs = Banner(), Jobs(self)
         self.jobs.failed.connect(self.banner.say_failure)
+        self.jobs.started.connect(lambda job: self.banner.withdraw_all(f"{job.title} failed"))
         self.status = StatusBar(self.jobs)
         self.setStatusBar(self.status)
         self.menus = Menus(self)

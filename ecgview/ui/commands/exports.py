@@ -203,7 +203,7 @@ class _FolderExport:
                     write_table(target, [record_table.COLUMNS, *results])
         told = [*self._problems, *self._notes]
         more = [f"And {len(told) - _MOST_PROBLEMS} more."] if told[_MOST_PROBLEMS:] else []
-        done = f"Saved the {what or 'files'} of {len(results)} records in {target}."
+        done = f"Saved the {what or 'files'} of {len(results)} record{'s' * (len(results) != 1)} in {target}."
         yield "\n".join([done, *told[:_MOST_PROBLEMS], *more])
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ecgview.analysis.events.event import EXTREMES, STRIP
 from ecgview.errors import EditError
+from ecgview.export.holter_table import remarks
 from ecgview.review.editing.decisions import pick_strip
 from ecgview.review.model.decisions import EventKey
 from ecgview.review.model.edits import Edit
@@ -130,9 +131,8 @@ class EventList(QObject):
         session.make_room_for(session.global_beats(session.page.start, session.page.stop).samples)
         self._span = Region(event.start, event.stop + 1) if event.stop < session.page.stop else None
         session.select(span=self._span)
-        session.said.emit(
-            f"{item.title}: {event.text}. F4 confirms it, Shift+F4 rejects it, Ctrl+K picks it for the report."
-        )
+        what = f"{item.title}: {event.text}{remarks(event, session.record)}"
+        session.said.emit(f"{what}. F4 confirms it, Shift+F4 rejects it, Ctrl+K picks it for the report.")
         self.event_chosen.emit()
 
     def step(self, direction: int) -> None:

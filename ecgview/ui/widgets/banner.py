@@ -60,8 +60,7 @@ class Banner(QWidget):
 
     def say_failure(self, text: str) -> None:
         """In red. The news of an earlier export goes, lest it be read as this one's."""
-        for old in [message for message in self._shown if message.startswith("Saved ")]:
-            self.withdraw(old)
+        self.withdraw_all("Saved ")
         self.say(text)
         self._shown[text].setStyleSheet(_STYLE.format(_RED))
 
@@ -70,6 +69,10 @@ class Banner(QWidget):
         if frame := self._shown.pop(text, None):
             frame.hide()
             frame.deleteLater()
+
+    def withdraw_all(self, beginning: str) -> None:
+        for text in [message for message in self._shown if message.startswith(beginning)]:
+            self.withdraw(text)
 
     def clear(self, lasting_too: bool = False) -> None:
         for text in list(self._shown):

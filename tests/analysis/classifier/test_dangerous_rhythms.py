@@ -277,4 +277,5 @@ def test_no_notice_gives_other_times_for_a_standstill_than_its_event(data, tmp_p
     part = open_record(data / "vfdb/427").read(1400 * 250, 1700 * 250)
     assert run("events", write_wfdb(tmp_path, part, 250)) == 0
     printed = capsys.readouterr()
-    assert "Possible asystole, at least 2 min" in printed.out and "No beats were found" not in printed.err
+    assert "Possible asystole, at least 2 min" in printed.out and "to the end of the record" in printed.out
+    assert "No beats were found" not in printed.err

@@ -27,11 +27,11 @@ def test_the_counts_are_numbers_and_names_are_text(user, tmp_path):
     assert key["…_corr"].startswith("Correct")
 
 
-def test_a_failed_export_takes_back_the_news_of_the_one_before(user, tmp_path):
+def test_an_export_takes_back_the_news_of_the_one_before(user, tmp_path):
     user.open(write_wfdb(tmp_path, ecg()))
     user.will_pick_folder(tmp_path)
-    for target, is_saved in ((tmp_path / "counts.xlsx", True), (tmp_path / "gone" / "counts.xlsx", False)):
-        user.will_pick(target)
+    for is_saved in (True, False, True):
+        user.will_pick(tmp_path / ("" if is_saved else "gone") / "counts.xlsx")
         user.choose("export_folder_counts")
         user.wait()
         assert ("Saved the counts" in user.messages, "be written" in user.messages) == (is_saved, not is_saved)
