@@ -22,7 +22,13 @@ from ecgview.analysis.classifier.model import (
     probabilities,
 )
 from ecgview.analysis.classifier.ordinary_beat import OrdinaryBeat
-from ecgview.analysis.classifier.ventricles import salvos, standstills, ventricular_rhythms, widths_by_height
+from ecgview.analysis.classifier.ventricles import (
+    has_atrial_waves_alone,
+    salvos,
+    standstills,
+    ventricular_rhythms,
+    widths_by_height,
+)
 from ecgview.analysis.classifier.waveform import BLOCK_S
 from ecgview.analysis.events.ectopy import PACING_LAPSE_S
 from ecgview.analysis.intervals import GLOBAL, beats_of
@@ -228,6 +234,10 @@ class _Labelling:
         )
         is_conducted = is_real & (self.chances[:, [_N, _S, _PACED]].sum(axis=1) > 0.8)
         kinds = ventricular_rhythms(chances, np.searchsorted(edges, self.at[is_conducted], "right") - 1)
+        for first, stop in runs_of(kinds == VENTRICULAR_RHYTHMS.index(VENTRICULAR_FIBRILLATION)).tolist():
+            fibrillating = self.at[is_conducted & np.isin(rhythm_at(self.rhythms, self.at), (FIBRILLATION, FLUTTER))]
+            if has_atrial_waves_alone(self.record, edges[first], edges[stop], fibrillating):
+                kinds[first:stop] = VENTRICULAR_RHYTHMS.index(ASYSTOLE)
         spans = {name: Spans(*edges[runs_of(kinds == kind)].T) for kind, name in enumerate(VENTRICULAR_RHYTHMS)}
         read = salvos(self.record, spans[VENTRICULAR_TACHYCARDIA], self.at, is_conducted)
         sustained = self._around(self._sustained(_V, _TACHYCARDIA_RR_S), 0.4)
@@ -242,7 +252,7 @@ class _Labelling:
         self._paint(VENTRICULAR_FIBRILLATION, spans[VENTRICULAR_FIBRILLATION], middles, grave)
         others = Spans.of([*fast, *spans[VENTRICULAR_FIBRILLATION]])
         sure, likely = self.at[is_real & (self.chances[:, _Q] < 0.3)], self.at[is_real & (self.classes != _Q)]
-        self._paint(ASYSTOLE, standstills(spans[ASYSTOLE], sure, likely, others, self.fs), middles, chances[:, 3])
+        self._paint(ASYSTOLE, standstills(self.record, spans[ASYSTOLE], sure, likely, others), middles, chances[:, 3])
         # What a graver rhythm leaves of another, at its two ends, is no episode.
         ends = [
             span

@@ -9,7 +9,7 @@ from ecgview.analysis.classifier.block import swing_between
 from ecgview.analysis.classifier.model import VENTRICULAR_RHYTHMS
 from ecgview.analysis.classifier.waveform import BLOCK_S
 from ecgview.detectors.signal.filters import smoothed, windows
-from ecgview.detectors.tidy import bridged, lasting
+from ecgview.detectors.tidy import bridged, lasting, runs_of
 from ecgview.record import Record
 from ecgview.spans import Spans
 
@@ -18,6 +18,7 @@ _SURE, _MORE_LIKELY, _LIKELY = 0.8, 0.55, 0.4
 _SHORTEST_S, _LAPSE_S, _BEATLESS_LAPSE_S = 1.5, 1.5, 12
 _ONE_KIND_S, _ORDERLY_S, _SHORTEST_FIBRILLATION_S, _SHORTEST_ASYSTOLE_S = 8, 20, 2.5, 3
 _REST_S, _QUIET_REST_S, _QUIET = (0.75, 3), 1, 0.4
+_BETWEEN_S, _ROOMY_RR_S, _FLANK_S, _LONGEST_ATRIAL_PAUSE_S, _HARDLY_LARGER = 0.2, 0.65, 10, 20, 2
 _PEAK_S, _LEVEL_S = 0.065, 0.39
 
 
@@ -57,21 +58,46 @@ def salvos(record: Record, read: Spans, at: np.ndarray, is_conducted: np.ndarray
     return [(start, stop) for start, stop in read.without(between) if stop - start >= _SHORTEST_S * fs]
 
 
-def standstills(read: Spans, sure: np.ndarray, likely: np.ndarray, other_rhythms: Spans, fs: float) -> Spans:
+def _without_signal(record: Record, start: int, stop: int) -> list[list[int]]:
+    """Long stretches in which no lead changes at all, or has any samples."""
+    runs = start + runs_of(~(np.abs(np.diff(record.read(start, stop))) > 0).any(axis=0))
+    return [run for run in runs.tolist() if run[1] - run[0] > _SHORTEST_ASYSTOLE_S * record.fs]
+
+
+def standstills(record: Record, read: Spans, sure: np.ndarray, likely: np.ndarray, other_rhythms: Spans) -> Spans:
     """What was `read` between the `sure` beats, carried on to the `likely` ones.
 
     The net is in doubt at their ends, where a false mark would shorten the pause.
     """
     if not read:
         return read
+    fs, dead = record.fs, Spans.of(run for span in read for run in _without_signal(record, *span))
 
     def beating(at: np.ndarray) -> Spans:
         return Spans.of(zip(at - round(0.3 * fs), at + round(0.5 * fs), strict=True))
 
     reach = round(_SHORTEST_ASYSTOLE_S * fs)
-    plain = Spans.of((start, stop) for start, stop in read.without(beating(sure)) if stop - start > reach)
-    wider = Spans.of((start - reach, stop + reach) for start, stop in plain).without(other_rhythms)
+    plain = Spans.of((start, stop) for start, stop in read.without(dead).without(beating(sure)) if stop - start > reach)
+    wider = Spans.of((start - reach, stop + reach) for start, stop in plain).without(other_rhythms).without(dead)
     return Spans.of([*plain, *(span for span in wider.without(beating(likely)) if plain.within(*span))])
+
+
+def has_atrial_waves_alone(record: Record, start: int, stop: int, fibrillating: np.ndarray) -> bool:
+    """Whether a short span has waves hardly larger than those between the `fibrillating` beats around it."""
+    fs, width = record.fs, round(_BETWEEN_S * record.fs)
+    late = fibrillating[1:][np.diff(fibrillating) > _ROOMY_RR_S * fs] - round(0.07 * fs) - width
+    sides = [late[(late > a) & (late < b)] for a, b in ((start - _FLANK_S * fs, start), (stop, stop + _FLANK_S * fs))]
+    if stop - start > _LONGEST_ATRIAL_PAUSE_S * fs or min(map(len, sides)) < 2:
+        return False
+
+    def size(places: np.ndarray) -> np.ndarray:
+        waves = np.nan_to_num([record.read(at, at + width) for at in places.tolist()])
+        waves -= np.linspace(waves[..., 0], waves[..., -1], width, axis=2)
+        return np.array(np.median(waves.std(axis=2), axis=0))
+
+    return bool(
+        (size(np.arange(start, stop - width, width)) < _HARDLY_LARGER * size(np.concatenate(sides)) + 1e-9).all()
+    )
 
 
 def widths_by_height(record: Record, at: np.ndarray) -> np.ndarray:

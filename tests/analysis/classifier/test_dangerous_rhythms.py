@@ -4,6 +4,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfiltfilt
 
 from ecgview import delineate, find_events, label_beats, open_record
 from ecgview.analysis.classifier.ventricles import ventricular_rhythms
@@ -279,3 +280,15 @@ def test_no_notice_gives_other_times_for_a_standstill_than_its_event(data, tmp_p
     printed = capsys.readouterr()
     assert "Possible asystole, at least 2 min" in printed.out and "to the end of the record" in printed.out
     assert "No beats were found" not in printed.err
+
+
+@pytest.mark.parametrize(("seconds", "millivolts", "kind"), [(6, 0, "pause"), (9, 0, "pause"), (9, 0.15, "vf")])
+def test_a_pause_in_atrial_fibrillation_is_told_from_ventricular_fibrillation(data, seconds, millivolts, kind):
+    rng, beat = np.random.default_rng(1), Patient(data, "100").wave("N", -0.07, 0.47)
+    waves = sosfiltfilt(butter(2, (4.5, 8), "bandpass", fs=FS, output="sos"), rng.normal(size=120 * FS))
+    signal = np.outer([0.03, 0.02], waves / waves.std()) + rng.normal(0, 0.008, (2, len(waves)))
+    times = np.cumsum(rng.uniform(0.55, 1.1, 120))
+    for at in (FS * (times + (seconds - 0.8) * (times > 50))).astype(int):
+        signal[:, at : at + beat.shape[1]] += beat
+    signal[:, round(50.3 * FS) : round(58.3 * FS)] += fibrillation(16 * FS, FS, 5, millivolts).reshape(2, -1)
+    assert [event.kind for event in events_of(record_of(signal[:, : 90 * FS], FS)) if event.is_grave] == [kind]
