@@ -60,7 +60,7 @@ def salvos(record: Record, read: Spans, at: np.ndarray, is_conducted: np.ndarray
 
 def _without_signal(record: Record, start: int, stop: int) -> list[list[int]]:
     """Long stretches in which no lead changes at all, or has any samples."""
-    runs = start + runs_of(~(np.abs(np.diff(record.read(start, stop))) > 0).any(axis=0))
+    runs = start + runs_of(np.nan_to_num(np.abs(np.diff(record.read(start, stop)))).max(axis=0) == 0)
     return [run for run in runs.tolist() if run[1] - run[0] > _SHORTEST_ASYSTOLE_S * record.fs]
 
 
