@@ -234,10 +234,12 @@ class _Labelling:
         )
         is_conducted = is_real & (self.chances[:, [_N, _S, _PACED]].sum(axis=1) > 0.8)
         kinds = ventricular_rhythms(chances, np.searchsorted(edges, self.at[is_conducted], "right") - 1)
+        still = chances[:, 3].copy()
         for first, stop in runs_of(kinds == VENTRICULAR_RHYTHMS.index(VENTRICULAR_FIBRILLATION)).tolist():
             fibrillating = self.at[is_conducted & np.isin(rhythm_at(self.rhythms, self.at), (FIBRILLATION, FLUTTER))]
             if has_atrial_waves_alone(self.record, edges[first], edges[stop], fibrillating):
                 kinds[first:stop] = VENTRICULAR_RHYTHMS.index(ASYSTOLE)
+                still[first:stop] = np.maximum(still[first:stop], 0.5)  # by rule, so as likely as not
         spans = {name: Spans(*edges[runs_of(kinds == kind)].T) for kind, name in enumerate(VENTRICULAR_RHYTHMS)}
         read = salvos(self.record, spans[VENTRICULAR_TACHYCARDIA], self.at, is_conducted)
         sustained = self._around(self._sustained(_V, _TACHYCARDIA_RR_S), 0.4)
@@ -252,7 +254,7 @@ class _Labelling:
         self._paint(VENTRICULAR_FIBRILLATION, spans[VENTRICULAR_FIBRILLATION], middles, grave)
         others = Spans.of([*fast, *spans[VENTRICULAR_FIBRILLATION]])
         sure, likely = self.at[is_real & (self.chances[:, _Q] < 0.3)], self.at[is_real & (self.classes != _Q)]
-        self._paint(ASYSTOLE, standstills(self.record, spans[ASYSTOLE], sure, likely, others), middles, chances[:, 3])
+        self._paint(ASYSTOLE, standstills(self.record, spans[ASYSTOLE], sure, likely, others), middles, still)
         # What a graver rhythm leaves of another, at its two ends, is no episode.
         ends = [
             span

@@ -282,11 +282,11 @@ def test_no_notice_gives_other_times_for_a_standstill_than_its_event(data, tmp_p
     assert "No beats were found" not in printed.err
 
 
-@pytest.mark.parametrize(("seconds", "millivolts", "kind"), [(6, 0, "pause"), (9, 0, "pause"), (9, 0.15, "vf")])
+@pytest.mark.parametrize(("seconds", "millivolts", "kind"), [(6, 0, "pause"), (9, 0, "pause"), (9, 0.25, "vf")])
 def test_a_pause_in_atrial_fibrillation_is_told_from_ventricular_fibrillation(data, seconds, millivolts, kind):
     rng, beat = np.random.default_rng(1), Patient(data, "100").wave("N", -0.07, 0.47)
     waves = sosfiltfilt(butter(2, (4.5, 8), "bandpass", fs=FS, output="sos"), rng.normal(size=120 * FS))
-    signal = np.outer([0.03, 0.02], waves / waves.std()) + rng.normal(0, 0.008, (2, len(waves)))
+    signal = np.outer([0.05, 0.03], waves / waves.std()) + rng.normal(0, 0.008, (2, len(waves)))
     times = np.cumsum(rng.uniform(0.55, 1.1, 120))
     for at in (FS * (times + (seconds - 0.8) * (times > 50))).astype(int):
         signal[:, at : at + beat.shape[1]] += beat
